@@ -1,0 +1,35 @@
+"""What every use case hands to the command line and to Python."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+Row = dict[str, Any]
+Progress = Callable[[str, int, int], None]
+"""Called with what is being done, how much of it is done, and how much there is."""
+
+
+def no_progress(task: str, done: int, total: int) -> None:
+    """The progress report of a caller who wants none."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Flat rows, and what a person should be told beside them."""
+
+    fields: Sequence[str]
+    rows: list[Row]
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+
+
+def listing(names: Sequence[str], most: int = 5) -> str:
+    """'a, b, c and 4 more'."""
+    shown = ", ".join(names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def counted(number: int, noun: str) -> str:
+    """'1 record', '8,760 records'."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,13 @@
+"""Folders that ship with the package."""
+
+from pathlib import Path
+
+
+def _shipped(name: str) -> Path:
+    package = Path(__file__).parent
+    # A wheel holds them inside the package; a checkout, beside it.
+    return package / name if (package / name).is_dir() else package.parent / name
+
+
+SEEDS = _shipped("seeds")
+MIGRATIONS = _shipped("migrations")
