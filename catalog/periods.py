@@ -1,0 +1,118 @@
+"""Runs of months, and the strategies that divide a year into them."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from catalog.errors import UsageError
+
+MONTH_NAMES = (
+    "January", "February", "March", "April", "May", "June",
+    "July", "August", "September", "October", "November", "December",
+)  # fmt: skip
+MONTHS = tuple(name[:3] for name in MONTH_NAMES)
+DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+
+
+@dataclass(frozen=True)
+class Period:
+    """Months `first` to `last` (1 to 12), inclusive. It may run through New Year."""
+
+    first: int
+    last: int
+
+    @cached_property
+    def months(self) -> tuple[int, ...]:
+        length = (self.last - self.first) % 12 + 1
+        return tuple((self.first - 1 + step) % 12 + 1 for step in range(length))
+
+    @cached_property
+    def mask(self) -> int:
+        return month_mask(self.months)
+
+    @cached_property
+    def name(self) -> str:
+        if (self.first, self.last) == (1, 12):
+            return "year"
+        if self.first == self.last:
+            return MONTHS[self.first - 1]
+        return f"{MONTHS[self.first - 1]}-{MONTHS[self.last - 1]}"
+
+    @property
+    def start(self) -> str:
+        return f"{self.first:02}-01"
+
+    @property
+    def end(self) -> str:
+        return f"{self.last:02}-{DAYS_IN_MONTH[self.last - 1]}"
+
+
+YEAR = Period(1, 12)
+STRATEGIES: dict[str, tuple[Period, ...]] = {
+    "horizontal": (YEAR,),
+    "latitude": (YEAR,),
+    "fixed": (YEAR,),
+    "semiannual": (Period(4, 9), Period(10, 3)),
+    "seasonal": (Period(12, 2), Period(3, 5), Period(6, 8), Period(9, 11)),
+    "quarterly": (Period(1, 3), Period(4, 6), Period(7, 9), Period(10, 12)),
+    "monthly": tuple(Period(month, month) for month in range(1, 13)),
+}
+CUSTOM = "custom"
+SEASONS = ("winter", "spring", "summer", "autumn")
+
+
+def month_mask(months: Iterable[int]) -> int:
+    """A set of months as one integer: bit 0 is January."""
+    return sum(1 << (month - 1) for month in months)
+
+
+def months_named(mask: int) -> str:
+    return ", ".join(name for bit, name in enumerate(MONTHS) if mask >> bit & 1)
+
+
+@lru_cache(maxsize=64)
+def season_period(season: str, *, southern: bool) -> Period:
+    """A season by its name, in that hemisphere, or any run of months."""
+    word = season.strip().lower().replace("fall", "autumn")
+    if word in SEASONS:
+        return STRATEGIES["seasonal"][(SEASONS.index(word) + 2 * southern) % 4]
+    try:
+        return parse_period(season)
+    except UsageError:
+        raise UsageError(
+            f'"{season}" is not a season. Give {", ".join(SEASONS)}, a month such as Jul, '
+            "or a run such as Nov-Feb."
+        ) from None
+
+
+def parse_period(text: str) -> Period:
+    if text.strip().lower() == "year":
+        return YEAR
+    months = [_month_number(end.strip().lower()) for end in re.split("[-–]", text)]
+    if len(months) > 2 or not all(months):
+        raise UsageError(f'"{text}" is not a run of months. Write it like Jul or Nov-Feb.')
+    return Period(months[0], months[-1])
+
+
+def parse_division(periods: str | Sequence[str]) -> tuple[Period, ...]:
+    """Periods that hold each month exactly once."""
+    parts = periods.split(",") if isinstance(periods, str) else periods
+    division = tuple(parse_period(part) for part in parts)
+    used = [month for period in division for month in period.months]
+    twice = month_mask({month for month in used if used.count(month) > 1})
+    left_out = YEAR.mask & ~month_mask(set(used))
+    if twice or left_out:
+        fault = f"repeat {months_named(twice)}" if twice else f"leave out {months_named(left_out)}"
+        raise UsageError(
+            f"The periods {fault}. --periods needs each month once, as in Oct-Feb,Mar-Sep; "
+            "for one run of months use --season."
+        )
+    return division
+
+
+def _month_number(word: str) -> int:
+    for number, name in enumerate(MONTH_NAMES, start=1):
+        if word == str(number) or (len(word) >= 3 and name.lower().startswith(word)):
+            return number
+    return 0

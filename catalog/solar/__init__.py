@@ -1,0 +1,1 @@
+"""The computation core: NumPy arrays in and out; no files, no SQL, no clock."""

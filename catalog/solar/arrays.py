@@ -1,0 +1,22 @@
+"""Array types, and the two array idioms that the core repeats."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+BLOCK_LENGTH = 200_000
+
+
+def ratio(numerator: Array | float, denominator: Array, otherwise: float = 0.0) -> Array:
+    """The quotient where the denominator is positive."""
+    positive = denominator > 0
+    return np.where(positive, numerator / np.where(positive, denominator, 1), otherwise)
+
+
+def blocks(length: int, size: int = BLOCK_LENGTH) -> Iterator[slice]:
+    """Slices short enough to keep temporary arrays small on years of minutes."""
+    for first in range(0, max(length, 1), size):
+        yield slice(first, first + size)

@@ -1,0 +1,81 @@
+"""Records of whole days, and of other intervals too long for one position of the sun."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from catalog.solar.arrays import Array, ratio
+from catalog.solar.calendar import DAY_S, HOUR_S, day_of_year
+from catalog.solar.curves import TILTS_DEG, PlaneParts
+from catalog.solar.days import day_geometry, day_light, day_planes_w_m2, mean_cos_incidence
+from catalog.solar.diffuse import daily_diffuse_fraction
+from catalog.solar.records import Records, cut_intervals
+from catalog.solar.samples import Weighted
+from catalog.solar.sky import Light
+from catalog.solar.sun import ephemeris, extraterrestrial_w_m2, sun_in_intervals
+
+
+@dataclass(frozen=True)
+class Days(Weighted):
+    """What `Samples` is for short intervals."""
+
+    latitude_deg: float
+    day_of_year: Array
+
+    def curves_kwh_m2(self, sky_model: str, albedo: Array | float, azimuth_deg: float) -> Array:
+        return self._planes(sky_model, albedo, TILTS_DEG, azimuth_deg).total
+
+    def plane_kwh_m2(
+        self, sky_model: str, albedo: Array | float, tilt_deg: float, azimuth_deg: float
+    ) -> PlaneParts:
+        parts = self._planes(sky_model, albedo, np.array([tilt_deg]), azimuth_deg)
+        return PlaneParts(parts.beam[:, 0], parts.diffuse[:, 0], parts.ground[:, 0])
+
+    def _planes(
+        self, sky_model: str, albedo: Array | float, tilt_deg: Array, azimuth_deg: float
+    ) -> PlaneParts:
+        days, day_row = np.unique(self.day_of_year, return_inverse=True)
+        incidence = mean_cos_incidence(self.latitude_deg, days[:, None], tilt_deg, azimuth_deg)
+        means = day_planes_w_m2(self.light, albedo, sky_model, incidence[day_row], tilt_deg)
+        weights = (self.group == np.arange(self.group_count)[:, None]) * self.weight_kh
+        return PlaneParts(weights @ means.beam, weights @ means.diffuse, weights @ means.ground)
+
+
+def light_of_days(days: Records, latitude_deg: float, longitude_deg: float) -> tuple[Light, Array]:
+    """With their own diffuse part, else the daily Erbs split; and each one's day of the year."""
+    day = day_of_year(days.solar_middle_s(longitude_deg))
+    geometry = day_geometry(latitude_deg, day)
+    ghi = np.maximum(days.ghi, 0)
+    clearness = ratio(ghi, geometry.extraterrestrial_w_m2)
+    estimated = ghi * daily_diffuse_fraction(clearness, geometry.sunset_deg)
+    return day_light(geometry, ghi, np.where(np.isnan(days.dhi), estimated, days.dhi)), day
+
+
+def hours_of_long_records(records: Records, latitude_deg: float, longitude_deg: float) -> Records:
+    """Cut what is longer than an hour into hours of equal clearness."""
+    if not (is_long := records.duration_s > HOUR_S).any():
+        return records
+    long = records[is_long]
+    position = latitude_deg, longitude_deg
+    whole_day = long.duration_s >= DAY_S
+    dhi = np.where(whole_day, light_of_days(long, *position)[0].dhi, long.dhi)
+    parent, start_s, duration_s = cut_intervals(
+        long.start_s, long.duration_s, np.full(len(long), HOUR_S)
+    )
+
+    def spread(mean: Array, like: Array) -> Array:
+        mean_like = np.bincount(parent, like * duration_s) / long.duration_s
+        return mean[parent] * ratio(like, mean_like[parent], 1)
+
+    above = extraterrestrial_w_m2(start_s, duration_s, *position)
+    sunlit = sun_in_intervals(ephemeris(start_s, duration_s), *position).sunlit_share
+    hours = replace(
+        long[parent],
+        start_s=start_s,
+        duration_s=duration_s,
+        ghi=spread(long.ghi, above),
+        dni=spread(np.where(whole_day, np.nan, long.dni), sunlit),
+        dhi=spread(dhi, above),
+    )
+    joined = Records.joined([records[~is_long], hours])
+    return joined[np.argsort(joined.start_s, kind="stable")]

@@ -1,0 +1,110 @@
+"""Twelve monthly means, for many sites in one array."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from catalog.solar.arrays import Array, ratio
+from catalog.solar.calendar import DAYS_IN_MONTH, FIRST_DAY_OF_MONTH, KWH_DAY_PER_W, MONTH_OF_DAY
+from catalog.solar.curves import TILTS_DEG, PlaneParts, equator_azimuth_deg
+from catalog.solar.days import (
+    DayGeometry,
+    day_geometry,
+    day_light,
+    day_planes_w_m2,
+    mean_cos_incidence,
+)
+from catalog.solar.diffuse import MONTHLY_FIT_RANGE, monthly_diffuse_fraction
+from catalog.solar.sky import Light
+
+MEAN_DAYS = np.array([17, 47, 75, 105, 135, 162, 198, 228, 258, 288, 318, 344])  # Klein (1977)
+_ALL_DAYS = np.arange(1, 366)
+_MEAN_DAY_TOLERANCE = 0.05
+
+
+def extraterrestrial_kwh_m2_day(latitude_deg: Array) -> Array:
+    """Mean over all the days of each month: a row a site."""
+    latitudes, site_row = np.unique(latitude_deg, return_inverse=True)
+    days = day_geometry(latitudes[:, None], _ALL_DAYS).extraterrestrial_w_m2
+    return _month_means(days)[site_row] * KWH_DAY_PER_W
+
+
+@dataclass(frozen=True)
+class MonthlyClimate:
+    """Means in kWh/m² a day, a row a site and a column a month. NaN is not known."""
+
+    latitude_deg: Array
+    ghi: Array
+    dhi: Array
+
+    @cached_property
+    def geometry(self) -> DayGeometry:
+        """Of the mean days; of all the month's days where its mean day misrepresents it."""
+        mean_day = day_geometry(self.latitude_deg[:, None], MEAN_DAYS)
+        whole_month = extraterrestrial_kwh_m2_day(self.latitude_deg) / KWH_DAY_PER_W
+        height = np.where(
+            self._needs_all_days, whole_month / mean_day.normal_w_m2, mean_day.mean_cos_zenith
+        )
+        return DayGeometry(
+            mean_day.declination_deg, mean_day.sunset_deg, height, mean_day.normal_w_m2
+        )
+
+    @cached_property
+    def clearness(self) -> Array:
+        """NaN in polar night."""
+        return ratio(self.ghi / KWH_DAY_PER_W, self.geometry.extraterrestrial_w_m2, np.nan)
+
+    @cached_property
+    def extrapolated(self) -> Array:
+        """Where the diffuse share comes from outside the range of the Erbs fit."""
+        low, high = MONTHLY_FIT_RANGE
+        outside = (self.clearness < low) | (self.clearness > high)
+        return outside & np.isnan(self.dhi) & (self.ghi > 0)
+
+    @cached_property
+    def light(self) -> Light:
+        fraction = monthly_diffuse_fraction(np.nan_to_num(self.clearness), self.geometry.sunset_deg)
+        dhi = np.where(np.isnan(self.dhi), self.ghi * fraction, self.dhi)
+        return day_light(self.geometry, self.ghi / KWH_DAY_PER_W, dhi / KWH_DAY_PER_W)
+
+    def curves_kwh_m2(self, sky: str, albedo: Array | float) -> Array:
+        """Each month's irradiation against tilt toward the equator: site, month, tilt."""
+        return self.planes_kwh_m2(sky, albedo, TILTS_DEG).total
+
+    def planes_kwh_m2(
+        self, sky: str, albedo: Array | float, tilt_deg: Array, azimuth_deg: float | None = None
+    ) -> PlaneParts:
+        """Each month's irradiation on each tilt. With no azimuth, toward the equator."""
+        incidence = self._incidence(tilt_deg, azimuth_deg)
+        means = day_planes_w_m2(self.light, albedo, sky, incidence, tilt_deg)
+        for part in (means.beam, means.diffuse, means.ground):
+            part *= DAYS_IN_MONTH[:, None] * KWH_DAY_PER_W
+        return means
+
+    @cached_property
+    def _needs_all_days(self) -> Array:
+        mean_day = day_geometry(self.latitude_deg[:, None], MEAN_DAYS).extraterrestrial_w_m2
+        month = extraterrestrial_kwh_m2_day(self.latitude_deg) / KWH_DAY_PER_W
+        return np.abs(mean_day - month) > _MEAN_DAY_TOLERANCE * month
+
+    def _incidence(self, tilt_deg: Array, azimuth_deg: float | None) -> Array:
+        latitudes, first_site, site_row = np.unique(
+            self.latitude_deg, return_index=True, return_inverse=True
+        )
+        azimuths = equator_azimuth_deg(latitudes)
+        if azimuth_deg is not None:
+            azimuths[:] = azimuth_deg
+        incidence = mean_cos_incidence(
+            latitudes[:, None, None], MEAN_DAYS[:, None], tilt_deg, azimuths[:, None, None]
+        )
+        for row, month in np.argwhere(self._needs_all_days[first_site]):
+            days = _ALL_DAYS[month == MONTH_OF_DAY]
+            daily = mean_cos_incidence(latitudes[row], days[:, None], tilt_deg, azimuths[row])
+            normal = day_geometry(0.0, np.append(days, MEAN_DAYS[month])).normal_w_m2
+            incidence[row, month] = normal[:-1] @ daily / (len(days) * normal[-1])
+        return incidence[site_row]
+
+
+def _month_means(by_day: Array) -> Array:
+    return np.add.reduceat(by_day, FIRST_DAY_OF_MONTH, axis=-1) / DAYS_IN_MONTH
