@@ -1,0 +1,169 @@
+"""Names of places: slugs, countries and regions; and distances between places."""
+
+import csv
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+
+from catalog.errors import UsageError
+from catalog.resources import SEEDS
+
+EARTH_RADIUS_KM = 6371.0
+LONGEST_SLUG = 80
+_WITHOUT_DECOMPOSITION = str.maketrans(
+    {"ı": "i", "ø": "o", "ł": "l", "đ": "d", "æ": "ae", "œ": "oe", "þ": "th", "ð": "d"}
+)
+_COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
+_SPOKEN_REGIONS = {
+    "west africa": "western africa",
+    "east africa": "eastern africa",
+    "north africa": "northern africa",
+    "central africa": "middle africa",
+    "south asia": "southern asia",
+    "east asia": "eastern asia",
+    "west asia": "western asia",
+    "southeast asia": "south eastern asia",
+    "south east asia": "south eastern asia",
+    "latin america": "latin america and the caribbean",
+}
+
+
+@dataclass(frozen=True)
+class Country:
+    code: str
+    name: str
+    aliases: tuple[str, ...]
+    subregion: str
+    continent: str
+    wider_regions: tuple[str, ...]
+
+
+def fold(text: str) -> str:
+    """Without case or accents, for matching what people type."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text).casefold().translate(_WITHOUT_DECOMPOSITION)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def name_key(text: str) -> str:
+    """Folded words, one space apart."""
+    return " ".join(re.findall(r"[^\W_]+", fold(text)))
+
+
+def slugify(text: str) -> str:
+    """Folded words joined by hyphens; a decimal point stays. Empty if there is no word."""
+    words = re.findall(r"[^\W_]+(?:(?<=\d)\.\d[^\W_]*)?", fold(text))
+    return "-".join(words)[:LONGEST_SLUG].rstrip("-.")
+
+
+def checked_slug(text: str, flag: str) -> str:
+    if slug := slugify(text):
+        return slug
+    raise UsageError(f'{flag} needs a letter or a digit, and "{text}" has none.')
+
+
+def coordinate_slug(latitude: float, longitude: float) -> str:
+    return (
+        f"{abs(latitude):.2f}{'s' if latitude < 0 else 'n'}-"
+        f"{abs(longitude):.2f}{'w' if longitude < 0 else 'e'}"
+    )
+
+
+def plain_text(text: str, longest: int = 200) -> str:
+    """One printable line: no control character reaches a terminal or a database."""
+    if not text.isprintable():
+        text = "".join(letter if letter.isprintable() else " " for letter in text)
+    return " ".join(text.split())[:longest]
+
+
+def coordinate_fault(latitude: float | None, longitude: float | None) -> str | None:
+    if latitude is not None and not -90 <= latitude <= 90:
+        return f"Latitude {latitude:g} is not between -90 and 90. Is it swapped with the longitude?"
+    if longitude is not None and not -180 <= longitude <= 180:
+        return f"Longitude {longitude:g} is not between -180 and 180 (west is negative)."
+    return None
+
+
+def elevation_fault(elevation_m: float | None) -> str | None:
+    if elevation_m is not None and not -500 <= elevation_m <= 9000:
+        return f"Elevation {elevation_m:g} m is not between -500 and 9000."
+    return None
+
+
+def check_position(
+    latitude: float | None, longitude: float | None, elevation_m: float | None = None
+) -> None:
+    """Refuse arguments that are nowhere on Earth."""
+    if fault := coordinate_fault(latitude, longitude) or elevation_fault(elevation_m):
+        raise UsageError(fault)
+
+
+def distance_km(here: tuple[float, float], there: tuple[float, float]) -> float:
+    """Along the great circle between two (latitude, longitude) pairs."""
+    lat1, lon1, lat2, lon2 = map(math.radians, (*here, *there))
+    haversine = (
+        math.sin((lat2 - lat1) / 2) ** 2
+        + math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
+    )
+    return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(haversine, 1)))
+
+
+def facing(azimuth_deg: float | None) -> str | None:
+    """The nearest of the eight compass words."""
+    return None if azimuth_deg is None else _COMPASS[round(azimuth_deg / 45) % 8]
+
+
+@cache
+def countries() -> dict[str, Country]:
+    with (SEEDS / "countries.csv").open(encoding="utf-8", newline="") as file:
+        rows = list(csv.reader(file))[1:]
+    return {
+        code: Country(code, name, _split(aliases), subregion, continent, _split(wider))
+        for code, name, aliases, subregion, continent, wider in rows
+    }
+
+
+def country_code(text: str) -> str | None:
+    """ISO 3166 alpha-2, from that code, the three-letter one or a name."""
+    code = text.strip().upper()
+    return code if code in countries() else _codes_by_name().get(name_key(text))
+
+
+def checked_country(text: str) -> str:
+    if code := country_code(text):
+        return code
+    raise UsageError(f'"{text}" is not a country. Give its two-letter ISO code, such as GH.')
+
+
+def countries_of_region(name: str) -> list[str]:
+    """Of a continent, a UN region or a country's name; empty if it is none of those."""
+    key = name_key(name)
+    key = _SPOKEN_REGIONS.get(key, key)
+    members = [
+        country.code
+        for country in countries().values()
+        if key in map(name_key, (country.subregion, country.continent, *country.wider_regions))
+    ]
+    code = _codes_by_name().get(key)
+    return members or ([code] if code else [])
+
+
+def region_names() -> list[str]:
+    names = {name for c in countries().values() for name in (c.name, c.subregion, c.continent)}
+    return sorted(names)
+
+
+@cache
+def _codes_by_name() -> dict[str, str]:
+    return {
+        name_key(name): country.code
+        for country in countries().values()
+        for name in (*country.aliases, country.name)
+    }
+
+
+def _split(names: str) -> tuple[str, ...]:
+    return tuple(filter(None, names.split("|")))
