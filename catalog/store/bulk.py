@@ -1,0 +1,60 @@
+"""Many rows at once, by each driver's fastest way."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import Any, TypeVar
+
+from sqlalchemy import Connection, Table, func, select
+
+_Item = TypeVar("_Item")
+_KEYS_PER_QUERY = 5000
+_ROWS_PER_INSERT = 50
+
+
+def batches(items: Iterable[_Item], size: int = _KEYS_PER_QUERY) -> Iterator[list[_Item]]:
+    """Lists short enough for one IN (...)."""
+    rest = iter(items)
+    while batch := list(islice(rest, size)):
+        yield batch
+
+
+def insert_rows(
+    connection: Connection,
+    table: Table,
+    rows: Iterable[Sequence[Any]],
+    columns: Sequence[str] | None = None,
+) -> None:
+    """`rows` follow `columns`, or else all of the table's."""
+    columns = columns or table.columns.keys()
+    target = f"{table.name} ({', '.join(columns)})"
+    driver: Any = connection.connection.driver_connection
+    if connection.dialect.name == "sqlite":
+        marks = f"({', '.join('?' * len(columns))})"
+        for batch in batches(rows, _ROWS_PER_INSERT):
+            statement = f"INSERT INTO {target} VALUES {', '.join([marks] * len(batch))}"
+            driver.execute(statement, list(chain.from_iterable(batch)))
+    else:
+        with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row(row)
+
+
+def insert_numbered(
+    connection: Connection, table: Table, columns: Sequence[str], rows: Sequence[Sequence[Any]]
+) -> list[int]:
+    """Insert rows and return their new ids, in order. The caller is the only writer."""
+    if not rows:
+        return []
+    highest = connection.scalar(select(func.max(table.c.id))) or 0
+    insert_rows(connection, table, rows, columns)
+    return list(connection.scalars(select(table.c.id).where(table.c.id > highest).order_by("id")))
+
+
+def nullable(values: Any) -> list[Any]:
+    """A NumPy array as a list, with None for NaN."""
+    missing = values != values
+    if not missing.any():
+        return list(values.tolist())
+    cells = values.astype(object)
+    cells[missing] = None
+    return list(cells.tolist())

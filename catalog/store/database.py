@@ -1,0 +1,170 @@
+"""A catalog's database: its format version, and transactions on it."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sqlalchemy import Connection, column, func, inspect, select, table, text
+from sqlalchemy.exc import DBAPIError
+
+from catalog.errors import CatalogError
+from catalog.store import schema
+from catalog.store.engine import database_url, make_engine, printable, set_pragma
+
+__all__ = ["Connection", "Database"]
+
+_WRITER_LOCK = int.from_bytes(b"tilt")
+
+
+class Database:
+    """Nothing is opened or created until the first transaction."""
+
+    def __init__(self, url: str | os.PathLike[str] | None = None) -> None:
+        self.url = database_url(url)
+        self.name = printable(self.url)
+        self.engine = make_engine(self.url)
+        self.is_sqlite = self.url.drivername == "sqlite"
+        self._known_current = False
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """One unchanging view of an existing catalog."""
+        self.require_current()
+        with self._explained(), self.engine.connect() as connection:
+            if not self.is_sqlite:
+                connection.execution_options(
+                    isolation_level="REPEATABLE READ", postgresql_readonly=True
+                )
+            with connection.begin():
+                yield connection
+
+    @contextmanager
+    def writing(self, *, create: bool = True) -> Iterator[Connection]:
+        """All or nothing, and one writer at a time."""
+        if create:
+            self.create_if_missing()
+        self.require_current()
+        with self._explained(), self.engine.connect() as connection, self._exclusive(connection):
+            yield connection
+
+    def revision(self) -> str | None:
+        """The format version; None where there is no catalog yet. It changes nothing."""
+        with self._explained():
+            if not self._exists():
+                return None
+            with self.engine.connect() as connection:
+                return self._revision(connection)
+
+    def create_if_missing(self) -> None:
+        if not self._known_current and self.revision() is None:
+            self.upgrade()
+
+    def require_current(self) -> None:
+        if self._known_current:
+            return
+        revision = self.revision()
+        if revision is None:
+            raise CatalogError(
+                f"There is no catalog at {self.name}. Start one with `catalog demo` or "
+                "`catalog ingest FILE`, or point --db at yours."
+            )
+        if revision != schema.REVISIONS[-1]:
+            raise CatalogError(
+                f"{self.name} was written by an older release (format {revision}). "
+                "Run `catalog db upgrade`."
+            )
+        self._known_current = True
+
+    def upgrade(self, to_revision: str = "head") -> None:
+        """Create the catalog, or bring it to this release's format, in one transaction."""
+        from alembic import command
+        from alembic.config import Config
+
+        from catalog.resources import MIGRATIONS
+
+        config = Config()
+        config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+        with self.migrating() as connection:
+            config.attributes["connection"] = connection
+            command.upgrade(config, to_revision)
+
+    @contextmanager
+    def migrating(self) -> Iterator[Connection]:
+        self.revision()  # refuses a newer or a foreign database before anything touches it
+        with self._explained():
+            if not self._exists():
+                self._create()
+            with self.engine.connect() as connection:
+                set_pragma(connection, "journal_mode = WAL")
+                # SQLite alters a table by dropping it, which would cascade to its children.
+                set_pragma(connection, "foreign_keys = OFF")
+                try:
+                    with self._exclusive(connection):
+                        yield connection
+                finally:
+                    set_pragma(connection, "foreign_keys = ON")
+
+    @contextmanager
+    def _exclusive(self, connection: Connection) -> Iterator[None]:
+        with connection.execution_options(writing=True).begin():
+            if not self.is_sqlite:
+                connection.execute(select(func.pg_advisory_xact_lock(_WRITER_LOCK)))
+            yield
+
+    def _revision(self, connection: Connection) -> str | None:
+        tables = set(inspect(connection).get_table_names())
+        revision = None
+        if "alembic_version" in tables:
+            versions = table("alembic_version", column("version_num"))
+            revision = connection.scalar(select(versions))
+        # A PostgreSQL database may be shared with other tables; a SQLite file is ours or is not.
+        in_the_way = tables if self.is_sqlite else tables & set(schema.metadata.tables)
+        if revision is None and in_the_way - {"alembic_version"}:
+            raise CatalogError(
+                f"{self.name} holds other tables and is not a catalog. Give --db another database."
+            )
+        if revision is not None and revision not in schema.REVISIONS:
+            raise CatalogError(
+                f"{self.name} has format {revision}, which a newer release (or another program) "
+                "wrote. It was left untouched. Upgrade tilt-catalog to open it."
+            )
+        return None if revision is None else str(revision)
+
+    def _exists(self) -> bool:
+        if self.is_sqlite:
+            return self.name == ":memory:" or Path(self.name).exists()
+        try:
+            self.engine.connect().close()
+        except DBAPIError as error:
+            if f'database "{self.url.database}" does not exist' in str(error.orig):
+                return False
+            raise
+        return True
+
+    def _create(self) -> None:
+        if self.is_sqlite:
+            Path(self.name).parent.mkdir(parents=True, exist_ok=True)
+            return
+        server = make_engine(self.url.set(database="postgres"))
+        name = server.dialect.identifier_preparer.quote_identifier(str(self.url.database))
+        try:
+            with server.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+                connection.execute(text("CREATE DATABASE " + name.replace(":", r"\:")))
+        except DBAPIError:
+            if not self._exists():  # else another process made it first
+                raise
+        finally:
+            server.dispose()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        """Turn the driver's errors into one line that names the database."""
+        try:
+            yield
+        except (DBAPIError, OSError, self.engine.dialect.loaded_dbapi.Error) as error:
+            cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
+            raise CatalogError(f"Cannot use the database {self.name}: {cause}") from error

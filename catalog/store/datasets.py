@@ -1,0 +1,103 @@
+"""Datasets, and which of a site's is preferred."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from sqlalchemy import Connection, bindparam, delete, func, select, update
+
+from catalog.store.bulk import batches, insert_numbered
+from catalog.store.schema import dataset, site
+
+
+@dataclass(frozen=True, slots=True)
+class Dataset:
+    """Its id is 0 until it is stored. Without `real_years` it is a typical or long-term year."""
+
+    site_id: int
+    name: str
+    kind: str
+    resolution: str
+    real_years: bool
+    credit: str | None = None
+    licence: str | None = None
+    revision: int = 0
+    preferred: bool = False
+    has_albedo: bool = False
+    missing_month_mask: int = 0
+    id: int = 0
+
+
+DATASET_COLUMNS = [dataset.c[name] for name in Dataset.__slots__]
+_GIVEN = Dataset.__slots__[:-1]
+_DERIVED = ("resolution", "has_albedo", "missing_month_mask")
+
+
+def datasets_of(connection: Connection, site_ids: Iterable[int]) -> list[Dataset]:
+    """Oldest first within each site."""
+    query = select(*DATASET_COLUMNS).order_by(dataset.c.id)
+    return [
+        Dataset(*row)
+        for batch in batches(site_ids)
+        for row in connection.execute(query.where(dataset.c.site_id.in_(batch)))
+    ]
+
+
+def add_datasets(connection: Connection, datasets: Sequence[Dataset]) -> list[Dataset]:
+    rows = [[getattr(new, name) for name in _GIVEN] for new in datasets]
+    ids = insert_numbered(connection, dataset, _GIVEN, rows)
+    return [replace(new, id=dataset_id) for new, dataset_id in zip(datasets, ids, strict=True)]
+
+
+def revise_datasets(connection: Connection, changed: Sequence[Dataset]) -> None:
+    """Record what their data now are. The new revision makes their results stale."""
+    if not changed:
+        return
+    statement = update(dataset).where(dataset.c.id == bindparam("changed_id"))
+    connection.execute(
+        statement.values(revision=dataset.c.revision + 1),
+        [
+            {"changed_id": one.id} | {name: getattr(one, name) for name in _DERIVED}
+            for one in changed
+        ],
+    )
+    settle_preferences(connection, {one.site_id for one in changed})
+
+
+def remove_dataset(connection: Connection, removed: Dataset) -> None:
+    connection.execute(delete(dataset).where(dataset.c.id == removed.id))
+    if removed.preferred:
+        owner = update(site).where(site.c.id == removed.site_id)
+        connection.execute(owner.values(preference_settled=False))
+        settle_preferences(connection, [removed.site_id])
+
+
+def prefer_dataset(connection: Connection, chosen: Dataset) -> None:
+    _mark_preferred(connection, [chosen.site_id], [chosen.id])
+    owner = update(site).where(site.c.id == chosen.site_id)
+    connection.execute(owner.values(preference_settled=True))
+
+
+def settle_preferences(connection: Connection, site_ids: Iterable[int]) -> None:
+    """Prefer each site's first dataset with twelve months, for good; until then, its first."""
+    first_whole = func.min(dataset.c.id).filter(dataset.c.missing_month_mask == 0)
+    for batch in batches(site_ids):
+        choices = connection.execute(
+            select(dataset.c.site_id, first_whole, func.min(dataset.c.id))
+            .join(site)
+            .where(site.c.id.in_(batch), ~site.c.preference_settled)
+            .group_by(dataset.c.site_id)
+        ).all()
+        if not choices:
+            continue
+        chosen = [whole or first for _, whole, first in choices]
+        _mark_preferred(connection, [site_id for site_id, *_ in choices], chosen)
+        settled = [site_id for site_id, whole, _ in choices if whole]
+        connection.execute(
+            update(site).where(site.c.id.in_(settled)).values(preference_settled=True)
+        )
+
+
+def _mark_preferred(connection: Connection, site_ids: list[int], dataset_ids: list[int]) -> None:
+    former = update(dataset).where(dataset.c.site_id.in_(site_ids), dataset.c.preferred)
+    connection.execute(former.values(preferred=False))
+    connection.execute(update(dataset).where(dataset.c.id.in_(dataset_ids)).values(preferred=True))

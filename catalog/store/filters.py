@@ -1,0 +1,121 @@
+"""A `Selection` as SQL."""
+
+import difflib
+import math
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, and_, func, or_, select
+
+from catalog.errors import CatalogError
+from catalog.places import EARTH_RADIUS_KM, countries_of_region, name_key, region_names
+from catalog.selection import Selection
+from catalog.store.schema import dataset, site, site_region
+
+Condition = ColumnElement[bool]
+_SEARCH_RADII_KM = (100, 400, 1600, 6400)
+
+
+def chosen_dataset(selection: Selection) -> Condition:
+    """Joins a site to the dataset that the selection means."""
+    which = dataset.c.name == selection.dataset if selection.dataset else dataset.c.preferred
+    return and_(dataset.c.site_id == site.c.id, which)
+
+
+def selected(connection: Connection, query: Any, selection: Selection) -> Any:
+    """A query on `site`, narrowed and put in order: nearest first, else by slug."""
+    require_sites(connection, selection.sites)
+    if selection.sites:
+        query = query.where(site.c.slug.in_(selection.sites))
+    if selection.countries:
+        query = query.where(site.c.country.in_(selection.countries))
+    if selection.regions:
+        query = query.where(or_(*(_in_region(connection, name) for name in selection.regions)))
+    if selection.bbox:
+        query = query.where(_in_box(*selection.bbox))
+    if selection.near:
+        latitude, longitude = selection.near
+        radius_km = selection.within_km
+        if radius_km is None and selection.limit:
+            radius_km = _radius_holding(connection, query, latitude, longitude, selection.limit)
+        if radius_km is not None:
+            query = query.where(_in_circle(latitude, longitude, radius_km))
+        # Whole numbers, so that two sites equally far are a tie on both databases.
+        query = query.order_by(func.round(_haversine(latitude, longitude) * 1e14))
+    return query.order_by(site.c.slug).limit(selection.limit)
+
+
+def require_sites(connection: Connection, slugs: tuple[str, ...]) -> None:
+    if not slugs:
+        return
+    known = set(connection.scalars(select(site.c.slug).where(site.c.slug.in_(slugs))))
+    for slug in slugs:
+        if slug not in known:
+            alike = select(site.c.slug).where(site.c.slug.startswith(slug[:1], autoescape=True))
+            hint = _did_you_mean(slug, list(connection.scalars(alike)))
+            raise CatalogError(f'There is no site "{slug}".{hint} `catalog site list` shows all.')
+
+
+def _in_region(connection: Connection, name: str) -> Condition:
+    members = select(site_region.c.site_id).where(site_region.c.name_key == name_key(name))
+    conditions = []
+    if codes := countries_of_region(name):
+        conditions.append(site.c.country.in_(codes))
+    if connection.scalar(members.limit(1)) is not None:
+        conditions.append(site.c.id.in_(members))
+    if not conditions:
+        own = connection.scalars(select(site_region.c.name).distinct())
+        raise CatalogError(
+            f'There is no region "{name}".{_did_you_mean(name, [*region_names(), *own])} Give a '
+            "continent, a UN subregion, a country, or one made by `catalog site edit --region`."
+        )
+    return or_(*conditions)
+
+
+def _did_you_mean(word: str, known: list[str]) -> str:
+    by_key = {name_key(name): name for name in known}
+    key = name_key(word)
+    close = [other for other in by_key if key and other.startswith(key)][:1]
+    close = close or difflib.get_close_matches(key, by_key, n=1)
+    return f' Did you mean "{by_key[close[0]]}"?' if close else ""
+
+
+def _in_box(west: float, south: float, east: float, north: float) -> Condition:
+    """As a subquery, or SQLite would start from the datasets and pass the index by."""
+    either_or_both = and_ if west <= east else or_
+    placed = site.alias().c
+    inside = select(placed.id).where(
+        placed.latitude_deg.between(south, north),
+        either_or_both(placed.longitude_deg >= west, placed.longitude_deg <= east),
+    )
+    return site.c.id.in_(inside)
+
+
+def _in_circle(latitude: float, longitude: float, radius_km: float) -> Condition:
+    """The box around the circle lets the index do most of the work."""
+    angle = min(radius_km / EARTH_RADIUS_KM + 1e-9, math.pi)
+    south, north = latitude - math.degrees(angle), latitude + math.degrees(angle)
+    west, east = -180.0, 180.0
+    if south > -90 and north < 90:
+        reach = math.degrees(math.asin(math.sin(angle) / math.cos(math.radians(latitude))))
+        west, east = ((longitude + side * reach + 180) % 360 - 180 for side in (-1, 1))
+    inside = _haversine(latitude, longitude) <= math.sin(angle / 2) ** 2
+    return and_(_in_box(west, south, east, north), inside)
+
+
+def _haversine(latitude: float, longitude: float) -> ColumnElement[float]:
+    radian = math.pi / 180
+    northward = func.sin((site.c.latitude_deg - latitude) * (radian / 2))
+    eastward = func.sin((site.c.longitude_deg - longitude) * (radian / 2))
+    narrowing = func.cos(site.c.latitude_deg * radian) * math.cos(latitude * radian)
+    return northward * northward + narrowing * eastward * eastward
+
+
+def _radius_holding(
+    connection: Connection, query: Any, latitude: float, longitude: float, count: int
+) -> float | None:
+    """A small circle that holds the nearest `count` sites, so that not all are measured."""
+    for radius_km in _SEARCH_RADII_KM:
+        inside = query.where(_in_circle(latitude, longitude, radius_km))
+        if connection.execute(inside.offset(count - 1).limit(1)).first():
+            return radius_km
+    return None

@@ -1,0 +1,61 @@
+"""Monthly means, given or derived, to and from arrays."""
+
+from collections.abc import Iterable, Sequence
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, bindparam, delete, select
+
+from catalog.solar.arrays import blocks
+from catalog.solar.month_rows import MonthRows
+from catalog.store.bulk import batches, insert_rows, nullable
+from catalog.store.schema import LONG_TERM, monthly_radiation
+
+_COLUMNS = list(monthly_radiation.c)[:-1]
+_table = monthly_radiation.c
+
+
+def load_given_months(connection: Connection, dataset_ids: Iterable[int]) -> MonthRows:
+    """The rows that files gave. A row's owner is its dataset's id."""
+    return _load(connection, dataset_ids, _table.import_id.is_not(None))
+
+
+def load_long_term_months(connection: Connection, dataset_ids: Sequence[int]) -> MonthRows:
+    """As `MonthRows.by_calendar_month` lays them out: a row for each id, in that order."""
+    rows = _load(connection, dataset_ids, _table.year == LONG_TERM)
+    return rows.by_calendar_month(np.array(dataset_ids, int))
+
+
+def add_months(connection: Connection, months: MonthRows, import_id: int | None) -> None:
+    """Without an import they are derived."""
+    for block in blocks(len(months)):
+        rows = zip(*map(nullable, months[block].columns()), repeat(import_id))
+        insert_rows(connection, monthly_radiation, rows)
+
+
+def remove_months(connection: Connection, months: MonthRows) -> None:
+    if len(months):
+        key = {"dataset_id": months.owner, "year": months.year, "month": months.month}
+        statement = delete(monthly_radiation).where(*(_table[n] == bindparam(n) for n in key))
+        cells = zip(*(column.tolist() for column in key.values()), strict=True)
+        connection.execute(statement, [dict(zip(key, row, strict=True)) for row in cells])
+
+
+def replace_derived_months(
+    connection: Connection, dataset_ids: Iterable[int], months: MonthRows
+) -> None:
+    for batch in batches(dataset_ids):
+        derived = (_table.dataset_id.in_(batch), _table.import_id.is_(None))
+        connection.execute(delete(monthly_radiation).where(*derived))
+    add_months(connection, months, None)
+
+
+def _load(connection: Connection, dataset_ids: Iterable[int], condition: Any) -> MonthRows:
+    query = select(*_COLUMNS).where(condition).order_by(*monthly_radiation.primary_key)
+    pages = [np.empty((0, len(_COLUMNS)))]
+    for batch in batches(dataset_ids):
+        with connection.execute(query.where(_table.dataset_id.in_(batch))) as result:
+            pages.append(np.array(result.cursor.fetchall(), float).reshape(-1, len(_COLUMNS)))
+    columns = np.concatenate(pages).T
+    return MonthRows(*columns[:3].astype(int), *columns[3:])

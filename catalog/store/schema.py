@@ -1,0 +1,241 @@
+"""The tables. A change here needs a migration, and a new entry in `REVISIONS`."""
+
+from typing import Any
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    CheckConstraint,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    SmallInteger,
+    Table,
+    Text,
+    UniqueConstraint,
+    text,
+)
+
+REVISIONS = ("0001",)
+"""Every migration, oldest first. Known here so that a query need not load Alembic."""
+LONG_TERM = 0
+"""The `year` of monthly means that stand for all years."""
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+        "ck": "ck_%(table_name)s_%(constraint_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+    }
+)
+
+
+def _id() -> Column[int]:
+    return Column("id", Integer, primary_key=True)
+
+
+def _owner(table: str, *, key: bool = False) -> Column[int]:
+    parent = ForeignKey(f"{table}.id", ondelete="CASCADE")
+    return Column(f"{table}_id", Integer, parent, nullable=False, primary_key=key)
+
+
+def _required(name: str, kind: Any) -> Column[Any]:
+    return Column(name, kind, nullable=False)
+
+
+def _key(name: str, kind: Any) -> Column[Any]:
+    return Column(name, kind, primary_key=True, autoincrement=False)
+
+
+def _between(name: str, low: float, high: float) -> CheckConstraint:
+    return CheckConstraint(f"{name} BETWEEN {low} AND {high}", name=name)
+
+
+def _at_least(name: str, low: float) -> CheckConstraint:
+    return CheckConstraint(f"{name} >= {low}", name=name)
+
+
+def _gains() -> list[Column[float]]:
+    return [Column(f"gain_vs_{name}_pct", Double) for name in ("horizontal", "latitude", "fixed")]
+
+
+site = Table(
+    "site",
+    metadata,
+    _id(),
+    # Byte order on both databases, so that both sort alike.
+    _required("slug", Text().with_variant(Text(collation="C"), "postgresql")),
+    _required("name", Text),
+    _required("latitude_deg", Double),
+    _required("longitude_deg", Double),
+    Column("elevation_m", Double),
+    Column("country", Text, index=True),
+    Column("time_zone", Text),
+    # False while the preferred dataset is only a stand-in that lacks months.
+    _required("preference_settled", Boolean),
+    UniqueConstraint("slug"),
+    Index(None, "latitude_deg", "longitude_deg"),
+    _between("latitude_deg", -90, 90),
+    _between("longitude_deg", -180, 180),
+    CheckConstraint("length(country) = 2", name="country"),
+    sqlite_autoincrement=True,
+)
+
+site_region = Table(
+    "site_region",
+    metadata,
+    _owner("site", key=True),
+    Column("name_key", Text, primary_key=True, index=True),
+    _required("name", Text),
+)
+
+dataset = Table(
+    "dataset",
+    metadata,
+    _id(),
+    _owner("site"),
+    _required("name", Text),
+    _required("kind", Text),
+    _required("resolution", Text),
+    _required("real_years", Boolean),
+    Column("credit", Text),
+    Column("licence", Text),
+    _required("revision", Integer),
+    _required("preferred", Boolean),
+    _required("has_albedo", Boolean),
+    _required("missing_month_mask", SmallInteger),
+    UniqueConstraint("site_id", "name"),
+    Index(
+        "ix_dataset_one_preferred",
+        "site_id",
+        unique=True,
+        sqlite_where=text("preferred"),
+        postgresql_where=text("preferred"),
+    ),
+    CheckConstraint("kind IN ('measured', 'satellite', 'typical-year', 'estimated')", name="kind"),
+    _between("missing_month_mask", 0, 4095),
+    sqlite_autoincrement=True,
+)
+
+file_import = Table(
+    "file_import",
+    metadata,
+    _id(),
+    _required("file_name", Text),
+    Column("sha256", Text, nullable=False, index=True),
+    _required("reader", Text),
+    _required("imported_utc", Text),
+    _required("assumptions", JSON),
+    _required("warnings", JSON),
+    _required("records", Integer),
+    _required("records_added", Integer),
+    _required("records_replaced", Integer),
+    sqlite_autoincrement=True,
+)
+
+radiation_record = Table(
+    "radiation_record",
+    metadata,
+    _owner("dataset", key=True),
+    _key("start_utc_s", BigInteger),
+    _required("duration_s", Integer),
+    Column("ghi_w_m2", Double),
+    Column("dni_w_m2", Double),
+    Column("dhi_w_m2", Double),
+    Column("air_temperature_c", Double),
+    Column("albedo", Double),
+    _required("flags", SmallInteger),
+    Column("import_id", Integer, ForeignKey("file_import.id"), nullable=False),
+    _between("duration_s", 1, 86400),
+    _between("albedo", 0, 1),
+    sqlite_with_rowid=False,
+)
+
+monthly_radiation = Table(
+    "monthly_radiation",
+    metadata,
+    _owner("dataset", key=True),
+    _key("year", SmallInteger),
+    _key("month", SmallInteger),
+    Column("ghi_kwh_m2_day", Double),
+    Column("dhi_kwh_m2_day", Double),
+    Column("albedo", Double),
+    Column("air_temperature_c", Double),
+    _required("coverage", Double),
+    # Null in a row that is derived from records or from other rows.
+    Column("import_id", Integer, ForeignKey("file_import.id")),
+    _between("month", 1, 12),
+    _at_least("ghi_kwh_m2_day", 0),
+    _at_least("dhi_kwh_m2_day", 0),
+    _between("albedo", 0, 1),
+    _between("coverage", 0, 1),
+    sqlite_with_rowid=False,
+)
+
+model = Table(
+    "model",
+    metadata,
+    _id(),
+    _required("settings", Text),
+    _required("sky", Text),
+    Column("albedo", Double),
+    _required("objective", Text),
+    UniqueConstraint("settings"),
+    _between("albedo", 0, 1),
+)
+
+run = Table(
+    "run",
+    metadata,
+    _id(),
+    _owner("dataset"),
+    _owner("model"),
+    _required("dataset_revision", Integer),
+    _required("method_version", Integer),
+    _required("extrapolated_month_mask", SmallInteger),
+    # Little-endian doubles, 12 months by 181 tilts. Null for monthly data.
+    Column("curves_kwh_m2", LargeBinary),
+    UniqueConstraint("dataset_id", "model_id"),
+    sqlite_autoincrement=True,
+)
+
+optimum = Table(
+    "optimum",
+    metadata,
+    _owner("run", key=True),
+    _key("strategy", Text),
+    _key("position", SmallInteger),
+    _required("period", Text),
+    _required("start_day", Text),
+    _required("end_day", Text),
+    _required("month_mask", SmallInteger),
+    Column("tilt_deg", Double),
+    Column("azimuth_deg", Double),
+    _required("irradiation_kwh_m2", Double),
+    Column("band_low_deg", Double),
+    Column("band_high_deg", Double),
+    *_gains(),
+    _between("tilt_deg", 0, 90),
+    _between("azimuth_deg", 0, 360),
+    _at_least("irradiation_kwh_m2", 0),
+    sqlite_with_rowid=False,
+)
+
+comparison = Table(
+    "comparison",
+    metadata,
+    _owner("run", key=True),
+    _key("strategy", Text),
+    Column("settings_per_year", SmallInteger),
+    _required("irradiation_kwh_m2", Double),
+    *_gains(),
+    _at_least("irradiation_kwh_m2", 0),
+    sqlite_with_rowid=False,
+)

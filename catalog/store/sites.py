@@ -1,0 +1,88 @@
+"""Sites and their regions."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from sqlalchemy import Connection, delete, insert, select, update
+
+from catalog.places import name_key
+from catalog.selection import Selection
+from catalog.store.bulk import batches, insert_numbered
+from catalog.store.filters import chosen_dataset, selected
+from catalog.store.schema import dataset, site, site_region
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    """Its id is 0 until it is stored."""
+
+    slug: str
+    name: str
+    latitude_deg: float
+    longitude_deg: float
+    elevation_m: float | None = None
+    country: str | None = None
+    time_zone: str | None = None
+    id: int = 0
+
+    @property
+    def position(self) -> tuple[float, float]:
+        return self.latitude_deg, self.longitude_deg
+
+
+SITE_COLUMNS = [site.c[name] for name in Site.__slots__]
+_GIVEN = Site.__slots__[:-1]
+
+
+def sites_by_slug(connection: Connection, slugs: Iterable[str]) -> dict[str, Site]:
+    return {
+        row.slug: Site(*row)
+        for batch in batches(slugs)
+        for row in connection.execute(select(*SITE_COLUMNS).where(site.c.slug.in_(batch)))
+    }
+
+
+def select_sites(connection: Connection, selection: Selection) -> list[Site]:
+    query = select(*SITE_COLUMNS)
+    if selection.dataset:
+        query = query.join(dataset, chosen_dataset(selection))
+    return [Site(*row) for row in connection.execute(selected(connection, query, selection))]
+
+
+def site_named(connection: Connection, slug: str) -> Site:
+    return select_sites(connection, Selection(sites=(slug,)))[0]
+
+
+def add_sites(connection: Connection, sites: Sequence[Site]) -> list[Site]:
+    rows = [(*(getattr(new, name) for name in _GIVEN), False) for new in sites]
+    ids = insert_numbered(connection, site, (*_GIVEN, "preference_settled"), rows)
+    return [replace(new, id=site_id) for new, site_id in zip(sites, ids, strict=True)]
+
+
+def update_site(connection: Connection, changed: Site) -> None:
+    values = {name: getattr(changed, name) for name in _GIVEN}
+    connection.execute(update(site).where(site.c.id == changed.id).values(values))
+
+
+def remove_site(connection: Connection, site_id: int) -> None:
+    connection.execute(delete(site).where(site.c.id == site_id))
+
+
+def regions_by_site(connection: Connection) -> dict[int, list[str]]:
+    regions = defaultdict(list)
+    for site_id, name in connection.execute(select(site_region.c.site_id, site_region.c.name)):
+        regions[site_id].append(name)
+    return {site_id: sorted(names) for site_id, names in regions.items()}
+
+
+def leave_region(connection: Connection, site_id: int, name: str) -> bool:
+    """False if the site was not in it."""
+    membership = (site_region.c.site_id == site_id, site_region.c.name_key == name_key(name))
+    return connection.execute(delete(site_region).where(*membership)).rowcount > 0
+
+
+def join_region(connection: Connection, site_id: int, name: str) -> None:
+    leave_region(connection, site_id, name)
+    membership = {"site_id": site_id, "name_key": name_key(name), "name": name}
+    connection.execute(insert(site_region).values(membership))

@@ -1,0 +1,32 @@
+"""Runs migrations, for `catalog db upgrade` and for the `alembic` command alike."""
+
+from contextlib import closing
+
+from alembic import context
+from alembic.util import CommandError
+from sqlalchemy import Connection
+
+from catalog.errors import CatalogError
+from catalog.store.database import Database
+from catalog.store.schema import metadata
+
+
+def migrate(connection: Connection) -> None:
+    context.configure(connection=connection, target_metadata=metadata, render_as_batch=True)
+    context.run_migrations()
+
+
+if connection := context.config.attributes.get("connection"):
+    migrate(connection)
+elif context.is_offline_mode():
+    raise CommandError("These migrations need a live database; --sql is not supported.")
+else:
+    url = context.get_x_argument(as_dictionary=True).get("db")
+    try:
+        with (
+            closing(Database(url or context.config.get_main_option("sqlalchemy.url"))) as database,
+            database.migrating() as connection,
+        ):
+            migrate(connection)
+    except CatalogError as error:
+        raise CommandError(str(error)) from None
