@@ -1,0 +1,1 @@
+"""A module for each format: `recognises(page)` and `read(page, options)`."""

@@ -1,0 +1,92 @@
+"""The European Commission's PVGIS: typical years, hourly series and monthly totals; CSV or JSON.
+
+Its times are UTC, and its hourly values are for instants.
+"""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from catalog.errors import FileError
+from catalog.readers.general import read_table
+from catalog.readers.json_tables import dig, json_number, json_table
+from catalog.readers.layout import Page
+from catalog.readers.numbers import parse_number
+from catalog.readers.preamble import place_above
+from catalog.readers.reading import Clock, Format, Origin, Place, Reading, ReadOptions
+from catalog.readers.table import Table
+from catalog.readers.typical_years import RADIATION_IN_W_M2, whole_year
+from catalog.units import parse_unit
+from catalog.zones import UTC
+
+ORIGIN = Origin("satellite", "PVGIS, European Commission Joint Research Centre")
+_HEADER = (
+    r"(?=.*\btime\b).*\bg[bd]?\([hni]\)"
+    r"|(?=.*\byear\b)(?=.*\bmonth\b).*\b(h\w?\(\w+\)_m|kd)\b"
+)
+_TYPICAL_COLUMNS = {"ghi": ["G(h)"], "dni": ["Gb(n)"], "dhi": ["Gd(h)"], "temperature": ["T2m"]}
+_MONTHLY_COLUMNS = {"ghi": ["H(h)_m"], "dhi": ["Kd"], "temperature": ["T2m"]}
+
+
+def recognises(page: Page) -> bool:
+    return bool(_json_rows(page.source.document)) or page.find(_HEADER) is not None
+
+
+def read(page: Page, options: ReadOptions) -> Reading:
+    table, place, offset_h = _from_json(page) if page.source.is_json else _from_csv(page)
+    names = {column.name.lower() for column in table.columns}
+    if "month" in names:
+        return _monthly(table, place, options)
+    if "time(utc)" not in names:
+        return read_table(table, Format("pvgis-hourly", columns={}), options)
+    if offset_h is None:
+        page.source.notes.assume("The file gives no time offset, so values are for their stamps.")
+    clock = Clock(UTC, "instant", round(min(max(offset_h or 0, -2), 2) * 3600))
+    origin = replace(ORIGIN, kind="typical-year")
+    known = Format("pvgis-tmy", origin, place, clock, _TYPICAL_COLUMNS, RADIATION_IN_W_M2, 3600)
+    return whole_year(read_table(table, known, options))
+
+
+def _monthly(table: Table, place: Place, options: ReadOptions) -> Reading:
+    units = {"ghi": parse_unit("kWh/m2/month")}
+    known = Format("pvgis-monthly", ORIGIN, place, columns=_MONTHLY_COLUMNS, units=units)
+    reading = read_table(table, known, options)
+    if not reading.months:
+        return reading
+    rows = reading.months.rows
+    if rows.month[-1] != 12 and rows.month[0] != 12:
+        raise FileError(
+            "the file is truncated here: PVGIS gives whole years. Download it again.",
+            line=int(reading.months.line[-1]),
+        )
+    if "dhi" in options.columns:
+        return reading
+    diffuse_share = rows.dhi
+    months = replace(
+        reading.months, rows=replace(rows, dhi=diffuse_share * rows.ghi), dhi_unit=None
+    )
+    return replace(reading, months=months)
+
+
+def _from_csv(page: Page) -> tuple[Table, Place, float | None]:
+    names_at = page.find(_HEADER)
+    if names_at is None:
+        raise FileError("this is not a PVGIS file: it lacks the header. Leave out --reader.")
+    table = page.table(names_at, least_cells=len(page.row(names_at)))
+    above = "\n".join(page.source.head[:names_at])
+    offset = re.search(r"Time Offset \(h\):[\s,;\"]*(-?\d+(?:[.,]\d+)?)", above, re.IGNORECASE)
+    return table, place_above(table), parse_number(offset[1]) if offset else None
+
+
+def _from_json(page: Page) -> tuple[Table, Place, float | None]:
+    document = page.source.document
+    location = dig(document, "inputs", "location")
+    position = (json_number(location, key) for key in ("latitude", "longitude", "elevation"))
+    table = json_table(page.source, _json_rows(document))
+    place = Place(None, None, *position)  # type: ignore[arg-type]
+    return table, place, json_number(location, "irradiance_time_offset")
+
+
+def _json_rows(document: dict[str, Any]) -> Any:
+    outputs = (dig(document, "outputs", key) for key in ("tmy_hourly", "hourly", "monthly"))
+    return next((rows for rows in outputs if isinstance(rows, list)), [])

@@ -1,0 +1,163 @@
+"""The general table reader, on which every format builds."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from catalog.places import name_key
+from catalog.readers.columns import value_columns
+from catalog.readers.layout import Page
+from catalog.readers.monthly_tables import month_columns, months_of_series, read_wide
+from catalog.readers.numbers import parse_numbers, without_missing_codes
+from catalog.readers.preamble import place_above, unit_above, zone_above, zone_in_heading
+from catalog.readers.reading import (
+    RADIATION_ROLES,
+    Clock,
+    Format,
+    Notes,
+    Place,
+    Reading,
+    ReadOptions,
+    Series,
+    Values,
+)
+from catalog.readers.site_columns import SiteReader
+from catalog.readers.table import Column, Table
+from catalog.readers.times import Stamps, TimeColumns, TimeReader, find_time_columns
+from catalog.solar.arrays import Array
+from catalog.solar.calendar import DAY_S, month_count
+from catalog.units import W_M2, find_unit
+
+_PLAIN_HEADINGS = {"time", "ghi", "dni", "dhi", "temperature", "albedo"}
+_AIR_RANGE_C = (-95, 62)
+
+
+def read(page: Page, options: ReadOptions) -> Reading:
+    """A table in no format that we know by name."""
+    table = page.table()
+    known = Format("series", place=place_above(table), clock=Clock(zone_above(table)))
+    reading = read_table(table, known, options)
+    if reading.months:
+        return replace(reading, reader="monthly-table")
+    if {name_key(column.label) for column in table.columns} - {""} <= _PLAIN_HEADINGS:
+        return replace(reading, usual_unit=W_M2)
+    return reading
+
+
+def read_table(table: Table, known: Format, options: ReadOptions) -> Reading:
+    """Series or months, from any table with headings."""
+    sites = SiteReader(table, options, known.place, known.origin)
+    if months := month_columns(table):
+        return Reading(known.reader, known.origin, months=read_wide(table, months, known, sites))
+    columns = value_columns(table, known, options)
+    time_columns = find_time_columns(table, options)
+    times = TimeReader(table, time_columns)
+    blocks: dict[str, list[Array]] = {name: [] for name in ("line", "owner", *columns)}
+    notes = table.source.notes
+    for rows in table.rows(times.take):
+        blocks["line"].append(rows.line)
+        blocks["owner"].append(sites.take(rows))
+        for role, column in columns.items():
+            numbers = parse_numbers(rows.cells(column.index), rows.line, column.heading, notes)
+            blocks[role].append(without_missing_codes(numbers))
+    line, owner = np.concatenate(blocks.pop("line")), np.concatenate(blocks.pop("owner"))
+    stamps = times.stamps(line, options.date_order)
+    values = {
+        role: _values(role, column, np.concatenate(blocks.pop(role)), table, known)
+        for role, column in columns.items()
+    }
+    step_s = known.step_s or (None if stamps.has_time_of_day else DAY_S)
+    whole = Series(known.place, line, stamps.face_s, values, stamps.utc_offset_s, step_s)
+    if _is_monthly(stamps, time_columns, owner):
+        by_month = months_of_series(whole, owner, sites, has_year=stamps.has_year)
+        return Reading(known.reader, known.origin, months=by_month)
+    return Reading(
+        known.reader,
+        sites.origins[0],
+        _clock(known.clock, time_columns),
+        _by_site(whole, owner, sites),
+        typical=known.typical or not stamps.has_year,
+    )
+
+
+def _values(role: str, column: Column, numbers: Array, table: Table, known: Format) -> Values:
+    notes = table.source.notes
+    if role == "temperature":
+        return Values(column.heading, _celsius(numbers, column, notes))
+    if role == "albedo":
+        is_percent = (
+            re.search("%|percent", column.label) or (numbers > 1).sum() > (numbers <= 1).sum()
+        )
+        albedo = numbers / 100 if is_percent and np.nanmax(numbers, initial=0) <= 100 else numbers
+        return Values(column.heading, np.where((albedo >= 0) & (albedo <= 1), albedo, np.nan))
+    unit = find_unit(column.below) or find_unit(column.label) or known.units.get(role)
+    if unit is None and role == "ghi" and known.columns is None:
+        unit = unit_above(table)
+    return Values(column.heading, numbers, unit)
+
+
+def _celsius(numbers: Array, column: Column, notes: Notes) -> Array:
+    known = numbers[~np.isnan(numbers)]
+    if re.search(r"(^| |deg|degrees)f( |$)|fahrenheit", name_key(column.label)):
+        numbers = (numbers - 32) / 1.8
+    elif len(known) and 180 < np.median(known) < 335:
+        numbers = numbers - 273.15
+    elif len(known) and ((known > _AIR_RANGE_C[1]) & (known < 99)).mean() > 0.02:
+        notes.warn(
+            f'Left out "{column.heading}": too high for °C. If it is °F, say so in its heading.'
+        )
+        return np.full(len(numbers), np.nan)
+    return np.where((numbers >= _AIR_RANGE_C[0]) & (numbers <= _AIR_RANGE_C[1]), numbers, np.nan)
+
+
+def _is_monthly(stamps: Stamps, columns: TimeColumns, owner: Array) -> bool:
+    """No day is given, or the dates are a month apart."""
+    if not columns.date and not {"day", "day_of_year"} & columns.numbered.keys():
+        return not columns.time_of_day
+    if stamps.has_time_of_day:
+        return False
+    days = np.unique(stamps.face_s[owner == owner[0]]) // DAY_S
+    months = month_count(days * DAY_S)
+    return len(days) > 1 and bool((np.diff(months) > 0).all() and np.median(np.diff(days)) >= 28)
+
+
+def _clock(known: Clock, columns: TimeColumns) -> Clock:
+    """The format's rules, and else those that the headings of the time state."""
+    label = " ".join(column.label for column in columns.all)
+    words = set(name_key(label).split())
+    stamp = "start" if words & {"start", "begin"} else "end" if words & {"end", "ending"} else None
+    return replace(known, zone=known.zone or zone_in_heading(label), stamp=known.stamp or stamp)
+
+
+def _by_site(whole: Series, owner: Array, sites: SiteReader) -> list[Series]:
+    """A named site is one series, even where its coordinates waver from row to row."""
+    first_like: dict[object, int] = {}
+    merged = np.array([first_like.setdefault(_identity(p), i) for i, p in enumerate(sites.places)])
+    if len(first_like) == 1:
+        return [_site_series(whole, slice(None), sites, 0)]
+    owner = merged[owner]
+    order = np.argsort(owner, kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(owner[order])) + 1)
+    return [_site_series(whole, rows, sites, owner[rows[0]]) for rows in groups]
+
+
+def _identity(place: Place) -> object:
+    if place.key is None:
+        return place.latitude, place.longitude
+    return place.key, round(place.latitude or 0, 1), round(place.longitude or 0, 1)
+
+
+def _site_series(whole: Series, rows: Array | slice, sites: SiteReader, owner: int) -> Series:
+    values: Mapping[str, Values] = {
+        role: Values(
+            column.heading,
+            column.numbers[rows],
+            (sites.units[owner] or column.unit) if role in RADIATION_ROLES else None,
+        )
+        for role, column in whole.values.items()
+    }
+    offset_s = None if whole.utc_offset_s is None else whole.utc_offset_s[rows]
+    place = sites.places[owner]
+    return Series(place, whole.line[rows], whole.face_s[rows], values, offset_s, whole.step_s)

@@ -1,0 +1,218 @@
+"""Tables of months: wide, with a column a month, or long, with a row a month."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from catalog.errors import FileError
+from catalog.output import listing
+from catalog.periods import MONTHS
+from catalog.places import name_key
+from catalog.readers.columns import field_columns
+from catalog.readers.numbers import parse_number, parse_numbers, without_missing_codes
+from catalog.readers.preamble import unit_above
+from catalog.readers.reading import Format, Months, Series
+from catalog.readers.rows import Rows
+from catalog.readers.site_columns import SiteReader
+from catalog.readers.table import Column, Table
+from catalog.readers.vocabulary import field_of, month_number, role_of
+from catalog.solar.arrays import Array
+from catalog.solar.calendar import month_count
+from catalog.solar.month_rows import MONTH_VALUE_FIELDS, MonthRows
+from catalog.units import Unit, find_unit
+
+_LEAST_MONTH_COLUMNS = 3
+_OTHER = -1
+
+
+def month_columns(table: Table) -> dict[int, Column]:
+    """By month, 1 to 12; empty if the table is not wide."""
+    found: dict[int, list[Column]] = {}
+    for column in table.columns:
+        months = [
+            month for word in name_key(column.name).split()[:2] if (month := month_number(word))
+        ]
+        if len(months) == 1:
+            found.setdefault(months[0], []).append(column)
+    if not found:
+        numbered = {c.name.lstrip("0"): c for c in table.columns if c.name.isdecimal()}
+        if numbered.keys() - {"13"} == set(map(str, range(1, 13))):
+            found = {month: [numbered[str(month)]] for month in range(1, 13)}
+    if len(found) < _LEAST_MONTH_COLUMNS:
+        return {}
+    for month, columns in found.items():
+        if len(columns) > 1:
+            columns[:] = [column for column in columns if role_of(column.label) == "ghi"]
+        if len(columns) != 1:
+            raise FileError(
+                f"several columns are for {MONTHS[month - 1]}. Keep only the global horizontal "
+                "radiation, or give each quantity a row and name it in a column `parameter`.",
+                line=table.header_at + 1,
+            )
+    return {month: columns[0] for month, columns in sorted(found.items())}
+
+
+def read_wide(
+    table: Table, columns: Mapping[int, Column], known: Format, sites: SiteReader
+) -> Months:
+    """A row for each site, and perhaps for each year and parameter."""
+    fields = field_columns(table)
+    year_column, parameter_column = fields.get("year"), fields.get("parameter")
+    if parameter_column is None and table.sample and role_of(table.sample[0][0]):
+        parameter_column = None if field_of(table.columns[0].heading) else table.columns[0]
+    notes = table.source.notes
+    roles = _Roles(known)
+    blocks = []
+    for rows in table.rows(lambda rows: _holds_months(rows, columns, fields)):
+        role = roles.take(rows, parameter_column)
+        rows, role = rows[role != _OTHER], role[role != _OTHER]
+        if not len(rows):
+            continue
+        cells = np.column_stack([rows.cells(column.index) for column in columns.values()])
+        try:  # all the months at once show the decimal mark better than one does
+            numbers = parse_numbers(cells.ravel(), rows.line.repeat(len(columns)), "months", notes)
+        except FileError:
+            for column in columns.values():
+                parse_numbers(rows.cells(column.index), rows.line, column.heading, notes)
+            raise
+        year = _years(rows, year_column) if year_column else np.zeros(len(rows), int)
+        values = without_missing_codes(numbers).reshape(cells.shape)
+        blocks.append((rows.line, sites.take(rows), year, role, values))
+    roles.require_ghi(table)
+    line, owner, year, role, values = map(np.concatenate, zip(*blocks, strict=True))
+
+    # The rows of one site and year that hold different parameters make one set of months.
+    turn = _turns(owner, year, role)
+    _, first, entry = np.unique(
+        np.column_stack([owner, year, turn]), axis=0, return_index=True, return_inverse=True
+    )
+    by_role = np.full((len(MONTH_VALUE_FIELDS), len(first), len(columns)), np.nan)
+    by_role[role, entry.ravel()] = values
+    entry_line = line[first]
+    entry_line[entry.ravel()[role == 0]] = line[role == 0]
+    owner, year, turn, entry_line = (
+        part.repeat(len(columns)) for part in (owner[first], year[first], turn[first], entry_line)
+    )
+    month = np.tile(list(columns), len(first))
+    rows_read = MonthRows(
+        owner, year, month, *(*by_role.reshape(len(by_role), -1), np.ones(len(month)))
+    )
+    unit = roles.units.get("ghi") or find_unit(next(iter(columns.values())).label)
+    if unit is None and known.columns is None and not all(sites.units):
+        unit = unit_above(table)
+    return _months(rows_read, turn, entry_line, sites, unit, roles.units.get("dhi"))
+
+
+def months_of_series(series: Series, owner: Array, sites: SiteReader, *, has_year: bool) -> Months:
+    count = month_count(series.face_s)
+    year, month = (count // 12 + 1970) * has_year, count % 12 + 1
+    if "ghi" not in series.values:
+        raise FileError('monthly data need the global radiation. Name it with --column "ghi=NAME".')
+    absent = np.full(len(count), np.nan)
+    values = [
+        series.values[n].numbers if n in series.values else absent for n in MONTH_VALUE_FIELDS
+    ]
+    rows = MonthRows(owner.astype(int), year, month, *values, np.ones(len(count)))  # type: ignore[call-arg]
+    dhi_unit = series.values["dhi"].unit if "dhi" in series.values else None
+    turn = _turns(owner, year, month)
+    return _months(rows, turn, series.line, sites, series.values["ghi"].unit, dhi_unit)
+
+
+def _months(
+    rows: MonthRows,
+    turn: Array,
+    line: Array,
+    sites: SiteReader,
+    unit: Unit | None,
+    dhi_unit: Unit | None,
+) -> Months:
+    """Each repetition of a site's months gets an owner of its own."""
+    turns = turn.max() + 1
+    entries, owner = np.unique(rows.owner * turns + turn, return_inverse=True)
+    described = (entries // turns).tolist()
+    return Months(
+        MonthRows(owner, *rows.columns()[1:]),
+        line,
+        [sites.places[index] for index in described],
+        [sites.units[index] or unit for index in described],
+        [sites.origins[index] for index in described],
+        dhi_unit,
+    )
+
+
+def _turns(*keys: Array) -> Array:
+    """For each row, how many earlier rows have the same keys."""
+    order = np.lexsort(keys)
+    is_first = np.append(True, np.diff(np.column_stack(keys)[order], axis=0).any(axis=1))
+    position = np.arange(len(order))
+    turn = np.empty(len(order), int)
+    turn[order] = position - np.maximum.accumulate(position * is_first)
+    return turn
+
+
+def _holds_months(rows: Rows, columns: Mapping[int, Column], fields: Mapping[str, Column]) -> Array:
+    """Rows with a number under a month, but for totals and means below the table."""
+
+    def has_digit(column: Column) -> Array:
+        cells = rows.cells(column.index)
+        octets = cells.view(np.uint8).reshape(len(cells), cells.itemsize)
+        return np.asarray(((octets >= ord("0")) & (octets <= ord("9"))).any(axis=1))
+
+    is_data: Array = np.logical_or.reduce([has_digit(column) for column in columns.values()])
+    if "latitude" in fields:
+        is_data |= has_digit(fields["latitude"]) & (rows.count > fields["latitude"].index + 1)
+    if "year" in fields:
+        is_data &= has_digit(fields["year"])
+    totals = [b"total", b"totals", b"sum", b"mean", b"average", b"avg", b"promedio", b"summe"]
+    return np.asarray(is_data & ~np.isin(np.char.lower(rows.cells(0)), totals))
+
+
+def _years(rows: Rows, column: Column) -> Array:
+    cells = rows.cells(column.index)
+    years = np.array([parse_number(cell.decode(errors="replace")) or 0 for cell in cells])
+    if (bad := (years < 1850) | (years > 2200) | (years % 1 != 0)).any():
+        raise FileError(
+            f'"{cells[bad.argmax()].decode(errors="replace")}" is not a year. Write four digits, '
+            "or drop the column for long-term means.",
+            line=int(rows.line[bad.argmax()]),
+            column=column.heading,
+        )
+    return years.astype(int)
+
+
+class _Roles:
+    """The quantity in each row of a wide table, as an index into `MONTH_VALUE_FIELDS`."""
+
+    def __init__(self, known: Format) -> None:
+        self.units = dict(known.units)
+        self._known = known
+        self._names: dict[str, int] = {}
+
+    def take(self, rows: Rows, column: Column | None) -> Array:
+        if column is None:
+            self._names["ghi"] = 0
+            return np.zeros(len(rows), int)
+        cells, inverse = np.unique(rows.cells(column.index), return_inverse=True)
+        return np.array([self._role(cell.decode(errors="replace")) for cell in cells])[inverse]
+
+    def require_ghi(self, table: Table) -> None:
+        named: Sequence[str] = [name for name, role in self._names.items() if role == 0]
+        if len(named) != 1:
+            raise FileError(
+                f"{'several rows could be' if named else 'no row holds'} the global horizontal "
+                f"radiation (GHI) among {listing(named or list(self._names), 30)}. "
+                "Keep one such row, and call it ghi.",
+                line=table.data_at + 1,
+            )
+
+    def _role(self, name: str) -> int:
+        if self._known.columns is None:
+            role = (role_of(name) or "").removeprefix("air ")
+        else:
+            role = next(
+                (r for r, names in self._known.columns.items() if name.upper() in names), ""
+            )
+        if unit := find_unit(name):
+            self.units[role] = unit
+        self._names[name] = MONTH_VALUE_FIELDS.index(role) if role in MONTH_VALUE_FIELDS else _OTHER
+        return self._names[name]

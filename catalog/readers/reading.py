@@ -1,0 +1,140 @@
+"""What a reader is told, and what it gives back: the file's values as written, with their rules."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from catalog.solar.arrays import Array
+from catalog.solar.month_rows import MonthRows
+from catalog.units import Unit
+from catalog.zones import Zone
+
+ROLES = ("time", "ghi", "dni", "dhi", "temperature", "albedo", "site")
+RADIATION_ROLES = ("ghi", "dni", "dhi")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user says about a file. It overrides what the file says."""
+
+    reader: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    date_order: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+
+@dataclass
+class Notes:
+    """What was assumed, and what looks wrong. Each is said once.
+
+    `line_noun` is what a line's number counts for the user: lines, a sheet's rows, or records.
+    """
+
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    line_noun: str = "line"
+
+    def assume(self, text: str) -> None:
+        if text not in self.assumptions:
+            self.assumptions.append(text)
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """As the file gives it. `key` is the file's own short name for the site."""
+
+    key: str | None = None
+    name: str | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    elevation_m: float | None = None
+    country: str | None = None
+    line: int | None = None
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The kind of data, if the file tells, and whom to credit."""
+
+    kind: str | None = None
+    credit: str | None = None
+    licence: str | None = None
+
+
+@dataclass(frozen=True)
+class Clock:
+    """How stamps relate to the time of the values; None where the file does not say.
+
+    `stamp` is "start", "middle", "end" or "instant". `shift_s` is added to every stamp.
+    """
+
+    zone: Zone | None = None
+    stamp: str | None = None
+    shift_s: int = 0
+
+
+@dataclass(frozen=True)
+class Values:
+    """A column, NaN where missing. Radiation is in `unit`; temperature is in °C."""
+
+    heading: str
+    numbers: Array
+    unit: Unit | None = None
+
+
+@dataclass(frozen=True)
+class Series:
+    """One site's rows in the file's order. `face_s` is the clock's face as seconds since 1970."""
+
+    place: Place
+    line: Array
+    face_s: Array
+    values: Mapping[str, Values]
+    utc_offset_s: Array | None = None
+    step_s: Array | int | None = None
+
+
+@dataclass(frozen=True)
+class Months:
+    """Monthly values in their own units. A row's owner indexes `places` and what follows it."""
+
+    rows: MonthRows
+    line: Array
+    places: Sequence[Place]
+    units: Sequence[Unit | None]
+    origins: Sequence[Origin]
+    dhi_unit: Unit | None = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Series or months, never both. A `typical` series stands for no year in particular."""
+
+    reader: str
+    origin: Origin
+    clock: Clock = field(default_factory=Clock)
+    series: Sequence[Series] = ()
+    months: Months | None = None
+    typical: bool = False
+    usual_unit: Unit | None = None
+
+
+@dataclass(frozen=True)
+class Format:
+    """What a format's reader knows, and the general table reader would have to find out.
+
+    `columns` gives the headings that each role may have; with it, no other is looked for.
+    """
+
+    reader: str
+    origin: Origin = field(default_factory=Origin)
+    place: Place = field(default_factory=Place)
+    clock: Clock = field(default_factory=Clock)
+    columns: Mapping[str, Sequence[str]] | None = None
+    units: Mapping[str, Unit | None] = field(default_factory=dict)
+    step_s: int | None = None
+    typical: bool = False

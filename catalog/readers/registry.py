@@ -1,0 +1,47 @@
+"""Every format, and which one a file is in."""
+
+from pathlib import Path
+from types import ModuleType
+
+from catalog.errors import FileError, UsageError
+from catalog.readers import general
+from catalog.readers.formats import epw, power, pvgis, sam, sse, tmy2, tmy3
+from catalog.readers.layout import Page
+from catalog.readers.reading import Notes, Reading, ReadOptions
+from catalog.readers.source import open_source
+
+FORMATS: dict[str, ModuleType] = {
+    "epw": epw,
+    "tmy3": tmy3,
+    "tmy2": tmy2,
+    "pvgis": pvgis,
+    "power": power,
+    "sse": sse,
+    "sam": sam,
+}
+_GENERAL = ("table", "series", "monthly-table")
+
+
+def reader_named(name: str) -> ModuleType:
+    """Also by the longer name that `ingest` reports, such as pvgis-tmy."""
+    if name in _GENERAL:
+        return general
+    if module := FORMATS.get(name) or FORMATS.get(name.rpartition("-")[0]):
+        return module
+    raise UsageError(f'There is no reader "{name}". Choose from {", ".join(FORMATS)}, table.')
+
+
+def read_file(path: Path, options: ReadOptions, notes: Notes) -> tuple[Reading, str]:
+    """What the file holds, and its SHA-256."""
+    with open_source(path, options, notes) as source:
+        page = Page(source)
+        if options.reader:
+            module = reader_named(options.reader)
+        else:
+            module = next((m for m in FORMATS.values() if m.recognises(page)), general)
+        if source.is_json and module is general:
+            raise FileError(
+                "this JSON is in no format that we know. Save the data as a table with the "
+                "columns time and ghi."
+            )
+        return module.read(page, options), source.sha256
