@@ -1,0 +1,195 @@
+"""The commands as Python methods, with the same names and arguments, returning DataFrames."""
+
+import os
+import warnings
+from typing import Self, Unpack
+
+import pandas as pd
+
+from catalog import seed, sites, standalone
+from catalog.compute import compute
+from catalog.errors import CatalogError, CatalogWarning
+from catalog.ingest.files import ingest
+from catalog.ingest.options import IngestArguments, IngestOptions
+from catalog.model import Model
+from catalog.output import Answer
+from catalog.query import listings, one_site
+from catalog.query.optima import compare, optima
+from catalog.query.question import Question
+from catalog.selection import Names, Selection, SelectionArguments
+from catalog.store.database import Database
+
+FilePath = str | os.PathLike[str]
+Albedo = float | str | None
+
+
+class Catalog:
+    """An open catalog. A refusal raises `CatalogError`; a doubt is a `CatalogWarning`."""
+
+    def __init__(self, url: FilePath | None = None) -> None:
+        self._database = Database(url)
+
+    def __repr__(self) -> str:
+        return f"catalog.open({self._database.name!r})"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._database.close()
+
+    def demo(self) -> pd.DataFrame:
+        """Load the demonstration's sites, and compare their strategies."""
+        return _frame(seed.demo(self._database)[1])
+
+    def seed(self, *, no_compute: bool = False) -> pd.DataFrame:
+        """Load the 13 study sites."""
+        return _frame(seed.seed(self._database, compute=not no_compute))
+
+    def ingest(
+        self, *files: FilePath | list[FilePath], **arguments: Unpack[IngestArguments]
+    ) -> pd.DataFrame:
+        """Read and store files. If some are refused the others are stored, and then it raises."""
+        paths = [
+            path for given in files for path in (given if isinstance(given, list) else [given])
+        ]
+        answer = ingest(self._database, paths, IngestOptions.parse(**arguments))
+        answer.warnings.extend(
+            dict.fromkeys(text for row in answer.rows for text in row["warnings"])
+        )
+        return _frame(answer)
+
+    def compute(
+        self,
+        *,
+        sky: str | None = None,
+        albedo: Albedo = None,
+        force: bool = False,
+        **selection: Unpack[SelectionArguments],
+    ) -> pd.DataFrame:
+        """Compute what is missing or stale."""
+        model = Model.parse(sky, albedo)
+        return _frame(compute(self._database, Selection.parse(**selection), model, force=force))
+
+    def optima(
+        self,
+        *,
+        sky: str | None = None,
+        albedo: Albedo = None,
+        strategy: Names = None,
+        season: str | None = None,
+        periods: Names = None,
+        sort: str | None = None,
+        group_by: str | None = None,
+        **selection: Unpack[SelectionArguments],
+    ) -> pd.DataFrame:
+        """A row for each site and period."""
+        asked = Selection.parse(**selection), Model.parse(sky, albedo)
+        question = Question.parse(strategy, season, periods)
+        return _frame(optima(self._database, *asked, question, sort, group_by))
+
+    def compare(
+        self,
+        *,
+        sky: str | None = None,
+        albedo: Albedo = None,
+        strategy: Names = None,
+        season: str | None = None,
+        periods: Names = None,
+        sort: str | None = None,
+        min_gain: float | None = None,
+        **selection: Unpack[SelectionArguments],
+    ) -> pd.DataFrame:
+        """A row for each site and strategy."""
+        asked = Selection.parse(**selection), Model.parse(sky, albedo)
+        question = Question.parse(strategy, season, periods)
+        return _frame(compare(self._database, *asked, question, sort, min_gain))
+
+    def evaluate(
+        self,
+        site: str,
+        tilt: float,
+        azimuth: float | None = None,
+        *,
+        sky: str | None = None,
+        albedo: Albedo = None,
+        dataset: str | None = None,
+    ) -> pd.DataFrame:
+        """What one plane collects in each month and in the year."""
+        model = Model.parse(sky, albedo)
+        return _frame(one_site.evaluate(self._database, site, tilt, azimuth, model, dataset))
+
+    def radiation(self, site: str, *, dataset: str | None = None) -> pd.DataFrame:
+        """The twelve monthly means on level ground."""
+        return _frame(one_site.radiation(self._database, site, dataset))
+
+    def site_add(
+        self, slug: str, lat: float, lon: float, **details: Unpack[sites.SiteDetails]
+    ) -> pd.DataFrame:
+        return _frame(sites.add_site(self._database, slug, lat=lat, lon=lon, **details))
+
+    def site_list(self, **selection: Unpack[SelectionArguments]) -> pd.DataFrame:
+        return _frame(listings.list_sites(self._database, Selection.parse(**selection)))
+
+    def site_show(self, slug: str) -> pd.DataFrame:
+        return _frame(listings.show_site(self._database, slug))
+
+    def site_edit(self, slug: str, **changes: Unpack[sites.SiteChanges]) -> pd.DataFrame:
+        return _frame(sites.edit_site(self._database, slug, **changes))
+
+    def site_remove(self, slug: str) -> pd.DataFrame:
+        return _frame(sites.remove_site(self._database, slug))
+
+    def dataset_list(self, **selection: Unpack[SelectionArguments]) -> pd.DataFrame:
+        return _frame(listings.list_datasets(self._database, Selection.parse(**selection)))
+
+    def dataset_remove(self, site: str, dataset: str) -> pd.DataFrame:
+        return _frame(sites.remove_dataset(self._database, site, dataset))
+
+    def db_upgrade(self) -> pd.DataFrame:
+        self._database.upgrade()
+        return self.db_status()
+
+    def db_status(self) -> pd.DataFrame:
+        return _frame(listings.status(self._database))
+
+
+def open(url: FilePath | None = None) -> Catalog:
+    """A SQLite file's path or a postgresql:// URL; else CATALOG_DB; else ./catalog.db."""
+    return Catalog(url)
+
+
+def optimize(
+    data: standalone.Data,
+    latitude: float,
+    longitude: float | None = None,
+    *,
+    unit: str | None = None,
+    stamp: str = "start",
+    sky: str | None = None,
+    albedo: Albedo = None,
+    strategy: Names = None,
+    season: str | None = None,
+    periods: Names = None,
+) -> pd.DataFrame:
+    """The optimum of twelve monthly means, or of a series with pvlib's column names.
+
+    Means are in kWh/m² a day and a series, whose index must have a zone, in W/m², unless `unit`
+    says otherwise. `stamp` says where in its interval each time lies.
+    """
+    options = IngestOptions.parse(lat=latitude, lon=longitude, unit=unit, stamp=stamp)
+    question = Question.parse(strategy, season, periods)
+    return _frame(standalone.optimize(data, options, Model.parse(sky, albedo), question))
+
+
+def _frame(answer: Answer) -> pd.DataFrame:
+    if answer.failures:
+        raise CatalogError("\n".join(answer.failures))
+    for text in answer.warnings:
+        warnings.warn(text, CatalogWarning, stacklevel=3)
+    frame = pd.DataFrame(answer.rows, columns=list(answer.fields))
+    frame.attrs["notes"] = answer.notes
+    return frame

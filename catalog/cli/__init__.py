@@ -1,0 +1,60 @@
+"""The `catalog` command. Each module parses, calls a use case, and prints."""
+
+import io
+import sys
+from contextlib import closing
+from typing import Any
+
+import click
+
+from catalog.cli import compute, dataset, db, demo, ingest, one_site, optima, site
+from catalog.errors import CatalogError, UsageError
+from catalog.store.database import Database
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        """Our refusals are messages, not tracebacks."""
+        try:
+            return super().invoke(ctx)
+        except CatalogError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2 if isinstance(error, UsageError) else 1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option(
+    "--db",
+    metavar="URL|PATH",
+    help="A SQLite file or a postgresql:// URL. Default: CATALOG_DB, else ./catalog.db.",
+)
+@click.version_option(package_name="tilt-catalog")
+@click.pass_context
+def main(context: click.Context, db: str | None) -> None:
+    """At what angle should a solar collector stand, and is it worth moving?
+
+    \b
+    catalog demo
+    catalog ingest my-town.epw
+    catalog optima --region "Western Africa" --season winter
+    """
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Data that go to a file are UTF-8 whatever the locale; a terminal shows what it can.
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
+    context.obj = context.with_resource(closing(Database(db)))
+
+
+for command in (
+    demo.demo,
+    demo.seed,
+    ingest.ingest,
+    compute.compute,
+    optima.optima,
+    optima.compare,
+    one_site.evaluate,
+    one_site.radiation,
+    site.site,
+    dataset.dataset,
+    db.db,
+):
+    main.add_command(command)

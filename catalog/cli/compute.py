@@ -1,0 +1,31 @@
+"""`compute`."""
+
+import click
+
+from catalog.cli.options import format_option, model_options, selection_options
+from catalog.cli.printing import progress_bar, show
+from catalog.cli.tables import Column
+from catalog.model import Model
+from catalog.selection import Selection
+from catalog.store.database import Database
+
+
+@click.command()
+@selection_options
+@model_options
+@click.option("--force", is_flag=True, help="Also what is fresh.")
+@format_option
+@click.pass_obj
+def compute(
+    database: Database, selection: Selection, model: Model, force: bool, output_format: str
+) -> None:
+    """Compute the optima that are missing or stale.
+
+    \b
+    catalog compute --site wa --sky hamilton --albedo 0.22
+    """
+    from catalog import compute as use_case
+
+    with progress_bar() as progress:
+        answer = use_case.compute(database, selection, model, force=force, progress=progress)
+    show(answer, output_format, [Column(field, field, 0) for field in answer.fields])

@@ -1,0 +1,56 @@
+"""`dataset`."""
+
+from dataclasses import replace
+
+import click
+
+from catalog.cli.options import format_option, selection_options, yes_option
+from catalog.cli.printing import confirm, show
+from catalog.cli.tables import Column
+from catalog.query import listings
+from catalog.selection import Selection
+from catalog.store.database import Database
+
+_COLUMNS = [
+    *(Column(field, field) for field in ("site", "dataset", "kind", "resolution", "preferred")),
+    Column("lacks", "missing_months", optional=True),
+    Column("credit", "credit", optional=True),
+]
+
+
+@click.group()
+def dataset() -> None:
+    """List and remove the sources of radiation that sites have."""
+
+
+@dataset.command("list")
+@click.argument("slug", required=False, metavar="[SITE]")
+@selection_options
+@format_option
+@click.pass_obj
+def list_(database: Database, slug: str | None, selection: Selection, output_format: str) -> None:
+    """List datasets.
+
+    \b
+    catalog dataset list wa
+    """
+    selection = replace(selection, sites=selection.sites + Selection.parse(site=slug).sites)
+    show(listings.list_datasets(database, selection), output_format, _COLUMNS)
+
+
+@dataset.command()
+@click.argument("site")
+@click.argument("name", metavar="DATASET")
+@yes_option
+@format_option
+@click.pass_obj
+def remove(database: Database, site: str, name: str, yes: bool, output_format: str) -> None:
+    """Remove a dataset, with its results. The site stays.
+
+    \b
+    catalog dataset remove konya study
+    """
+    from catalog.sites import remove_dataset
+
+    confirm(f"Remove the dataset {name} of {site}?", yes)
+    show(remove_dataset(database, site, name), output_format)

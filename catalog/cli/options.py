@@ -1,0 +1,86 @@
+"""Flags that several commands share. Each group arrives as one parsed argument."""
+
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any
+
+import click
+
+from catalog.model import SKIES, Model
+from catalog.periods import STRATEGIES
+from catalog.query.question import Question
+from catalog.selection import Selection
+
+Command = Callable[..., None]
+Decorator = Callable[[Command], Command]
+
+
+def _group(name: str, parse: Callable[..., object], flags: Sequence[click.Option]) -> Decorator:
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def parsed(*arguments: Any, **given: Any) -> None:
+            own = {str(flag.name): given.pop(str(flag.name)) for flag in flags}
+            command(*arguments, **given, **{name: parse(**own)})
+
+        parsed.__click_params__ = [*getattr(command, "__click_params__", []), *reversed(flags)]  # type: ignore[attr-defined]
+        return parsed
+
+    return decorate
+
+
+def _flag(name: str, metavar: str, text: str, **more: Any) -> click.Option:
+    return click.Option([name], metavar=metavar, help=text, **more)
+
+
+selection_options = _group(
+    "selection",
+    Selection.parse,
+    [
+        _flag("--site", "SLUG", "This site. Repeatable.", multiple=True),
+        _flag("--country", "ISO2", "Sites in this country. Repeatable.", multiple=True),
+        _flag(
+            "--region",
+            "NAME",
+            "A continent, UN subregion, country or region of your own.",
+            multiple=True,
+        ),
+        _flag("--bbox", "W,S,E,N", "Sites in this box, which may cross the date line."),
+        _flag("--near", "LAT,LON", "Nearest first, with their distance."),
+        _flag("--within", "KM", "With --near: no farther than this.", type=float),
+        _flag("--limit", "N", "At most this many sites.", type=int),
+        _flag("--dataset", "NAME", "This dataset, not each site's preferred one."),
+    ],
+)
+model_options = _group(
+    "model",
+    Model.parse,
+    [
+        _flag("--sky", "|".join(SKIES), "Default: perez for sub-daily data, else hay-davies."),
+        _flag(
+            "--albedo", "X|data", "The ground's reflectance, or the dataset's own. Default: 0.2."
+        ),
+    ],
+)
+question_options = _group(
+    "question",
+    Question.parse,
+    [
+        _flag("--strategy", "NAME", f"{', '.join(STRATEGIES)} or all. Repeatable.", multiple=True),
+        _flag(
+            "--season",
+            "SEASON",
+            "Each site's own winter, spring, summer or autumn; or Nov-Feb, Jul.",
+        ),
+        _flag("--periods", "LIST", "Your own division of the year, such as Oct-Feb,Mar-Sep."),
+    ],
+)
+format_option = click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["table", "csv", "json"], case_sensitive=False),
+    default="table",
+    help="The table is for people; csv and json have every field.",
+)
+sort_option = click.option("--sort", metavar="[-]FIELD", help="By this field; with -, downward.")
+dataset_option = click.option("--dataset", metavar="NAME", help="Default: the preferred one.")
+yes_option = click.option("--yes", is_flag=True, help="Do not ask first on a terminal.")

@@ -1,0 +1,76 @@
+"""Answers as a table, CSV or JSON on standard output; messages on standard error."""
+
+import csv
+import json
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import click
+
+from catalog.cli.tables import Column, record_text, table_text
+from catalog.output import Answer, Progress, no_progress
+
+_FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def show(answer: Answer, output_format: str, columns: Sequence[Column] | None = None) -> None:
+    """Without `columns`, the table has a line for each field. Exits 1 after any failure."""
+    if output_format == "json":
+        rows = ({field: row[field] for field in answer.fields} for row in answer.rows)
+        lines = ",\n".join(json.dumps(row, ensure_ascii=False, allow_nan=False) for row in rows)
+        sys.stdout.write(f"[\n{lines}\n]\n" if lines else "[]\n")
+    elif output_format == "csv":
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(answer.fields)
+        writer.writerows([_csv_cell(row[field]) for field in answer.fields] for row in answer.rows)
+    elif answer.rows:
+        sys.stdout.write(table_text(answer.rows, columns) if columns else record_text(answer))
+    sys.stdout.flush()
+    for prefix, texts in (
+        ("", answer.notes),
+        ("Warning: ", answer.warnings),
+        ("Error: ", answer.failures),
+    ):
+        for text in texts:
+            click.echo(prefix + text, err=True)
+    if answer.failures:
+        raise click.exceptions.Exit(1)
+
+
+def confirm(question: str, yes: bool) -> None:
+    """Only a person at a terminal is asked; a script means what it says."""
+    if not yes and sys.stdin.isatty():
+        click.confirm(question, abort=True, err=True)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield no_progress
+        return
+    from rich.console import Console
+    from rich.progress import Progress as Bars
+    from rich.progress import TaskID
+
+    tasks: dict[str, TaskID] = {}
+    with Bars(console=Console(stderr=True), transient=True) as bars:
+
+        def report(task: str, done: int, total: int) -> None:
+            if task not in tasks:
+                tasks[task] = bars.add_task(task)
+            # A single step has no share to show, so its bar pulses.
+            bars.update(tasks[task], completed=done, total=total, visible=done < total)
+            bars.tasks[tasks[task]].total = total if total > 1 else None
+
+        yield report
+
+
+def _csv_cell(value: object) -> object:
+    if isinstance(value, list):
+        value = " | ".join(value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str) and value.startswith(_FORMULA_MARKS):
+        return f"'{value}"  # or a spreadsheet would run it
+    return value

@@ -1,0 +1,91 @@
+"""Plain tables for people: units in the headings, and no wider than 100 characters."""
+
+import textwrap
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from catalog.output import Answer, Row
+
+WIDTH = 100
+_GAP = "  "
+_LEAST_TEXT_WIDTH = 8
+
+
+@dataclass(frozen=True)
+class Column:
+    """`value` is a field or a function of the row. An `optional` column shows only if filled."""
+
+    heading: str
+    value: str | Callable[[Row], object]
+    decimals: int | None = None
+    optional: bool = False
+
+    def cell(self, row: Row) -> str:
+        value = row.get(self.value) if isinstance(self.value, str) else self.value(row)
+        if isinstance(value, int | float) and self.decimals is not None:
+            return f"{value:z.{self.decimals}f}"
+        return _text(value)
+
+
+def table_text(rows: Sequence[Row], columns: Sequence[Column]) -> str:
+    """A heading's second line, after a newline, is its unit. Long text wraps within its column."""
+    filled = [(column, [column.cell(row) for row in rows]) for column in columns]
+    filled = [
+        (c, cells) for c, cells in filled if not c.optional or any(x not in "-" for x in cells)
+    ]
+    headings = [c.heading.split("\n") for c, _ in filled]
+    widths = [
+        max(map(len, [*heading, *cells]))
+        for heading, (_, cells) in zip(headings, filled, strict=True)
+    ]
+    texts = [index for index, (column, _) in enumerate(filled) if column.decimals is None]
+    while texts and sum(widths) + len(_GAP) * (len(widths) - 1) > WIDTH:
+        widest = max(texts, key=widths.__getitem__)
+        if widths[widest] <= _LEAST_TEXT_WIDTH:
+            break
+        widths[widest] -= 1
+
+    def lines(cells: Sequence[Sequence[str]]) -> str:
+        return "".join(
+            _GAP.join(
+                (str.ljust if index in texts else str.rjust)(
+                    cell[line] if line < len(cell) else "", width
+                )
+                for index, (cell, width) in enumerate(zip(cells, widths, strict=True))
+            ).rstrip()
+            + "\n"
+            for line in range(max(map(len, cells)))
+        )
+
+    body = (
+        lines(
+            [
+                [c] if len(c) <= w else textwrap.wrap(c, w)
+                for c, w in zip(cells, widths, strict=True)
+            ]
+        )
+        for cells in zip(*(cells for _, cells in filled), strict=True)
+    )
+    return lines(headings) + lines([["-" * width] for width in widths]) + "".join(body)
+
+
+def record_text(answer: Answer) -> str:
+    """A line for each field."""
+    width = max(map(len, answer.fields)) + len(_GAP)
+    return "".join(
+        textwrap.fill(
+            _text(row[field]),
+            WIDTH,
+            initial_indent=field.ljust(width),
+            subsequent_indent=" " * width,
+        )
+        + "\n"
+        for row in answer.rows
+        for field in answer.fields
+    )
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "-" if value is None else f"{value:g}" if isinstance(value, float) else str(value)

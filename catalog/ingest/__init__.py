@@ -1,0 +1,1 @@
+"""Use case: a file, checked and converted, joins the catalog."""

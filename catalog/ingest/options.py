@@ -1,0 +1,124 @@
+"""What a user can say about the files to ingest."""
+
+import codecs
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypedDict, Unpack
+
+from catalog.errors import UsageError
+from catalog.places import check_position, checked_country, checked_slug, plain_text
+from catalog.readers.reading import ROLES, ReadOptions
+from catalog.readers.registry import reader_named
+from catalog.readers.site_columns import KINDS
+from catalog.selection import names
+from catalog.units import Unit, parse_unit
+from catalog.zones import Zone, parse_zone
+
+STAMPS = ("start", "middle", "end", "instant")
+
+
+class IngestArguments(TypedDict, total=False):
+    site: str | None
+    name: str | None
+    lat: float | None
+    lon: float | None
+    elevation: float | None
+    country: str | None
+    dataset: str | None
+    kind: str | None
+    credit: str | None
+    licence: str | None
+    reader: str | None
+    column: Mapping[str, str] | Sequence[str] | str | None
+    unit: str | None
+    tz: str | None
+    stamp: str | None
+    date_order: str | None
+    encoding: str | None
+    sheet: str | None
+    dry_run: bool
+    replace: bool
+    no_compute: bool
+
+
+@dataclass(frozen=True)
+class IngestOptions:
+    site: str | None = None
+    name: str | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    elevation_m: float | None = None
+    country: str | None = None
+    dataset: str | None = None
+    kind: str | None = None
+    credit: str | None = None
+    licence: str | None = None
+    read: ReadOptions = field(default_factory=ReadOptions)
+    unit: Unit | None = None
+    zone: Zone | None = None
+    stamp: str | None = None
+    dry_run: bool = False
+    replace: bool = False
+    compute: bool = True
+
+    @classmethod
+    def parse(cls, **given: Unpack[IngestArguments]) -> "IngestOptions":
+        if unknown := sorted(given.keys() - IngestArguments.__optional_keys__):
+            raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+        check_position(given.get("lat"), given.get("lon"), given.get("elevation"))
+        site, dataset, country = given.get("site"), given.get("dataset"), given.get("country")
+        reader, unit, zone = given.get("reader"), given.get("unit"), given.get("tz")
+        if reader:
+            reader_named(reader)
+        return cls(
+            site=None if site is None else checked_slug(site, "--site"),
+            name=plain_text(given.get("name") or "") or None,
+            latitude=given.get("lat"),
+            longitude=given.get("lon"),
+            elevation_m=given.get("elevation"),
+            country=checked_country(country) if country else None,
+            dataset=None if dataset is None else checked_slug(dataset, "--dataset"),
+            kind=_one_of(given.get("kind"), KINDS, "--kind"),
+            credit=plain_text(given.get("credit") or "") or None,
+            licence=plain_text(given.get("licence") or "") or None,
+            read=ReadOptions(
+                reader,
+                _columns(given.get("column")),
+                _one_of(given.get("date_order"), ("dmy", "mdy", "ymd"), "--date-order"),
+                _encoding(given.get("encoding")),
+                given.get("sheet"),
+            ),
+            unit=parse_unit(unit) if unit else None,
+            zone=parse_zone(zone) if zone else None,
+            stamp=_one_of(given.get("stamp"), STAMPS, "--stamp"),
+            dry_run=given.get("dry_run", False),
+            replace=given.get("replace", False),
+            compute=not given.get("no_compute", False),
+        )
+
+
+def _one_of(word: str | None, choices: Sequence[str], flag: str) -> str | None:
+    if word is not None and word.lower() not in choices:
+        raise UsageError(f'{flag} takes {", ".join(choices)}, not "{word}".')
+    return word and word.lower()
+
+
+def _columns(given: Mapping[str, str] | Sequence[str] | str | None) -> dict[str, str]:
+    pairs = [f"{r}={n}" for r, n in given.items()] if isinstance(given, Mapping) else names(given)
+    columns = {}
+    for pair in pairs:
+        role, equals, name = pair.partition("=")
+        if not equals or role.strip().lower() not in ROLES:
+            raise UsageError(
+                f'--column takes ROLE=NAME, not "{pair}". The roles are {", ".join(ROLES)}.'
+            )
+        columns[role.strip().lower()] = name
+    return columns
+
+
+def _encoding(name: str | None) -> str | None:
+    try:
+        "".encode(name or "utf-8")
+        return name and codecs.lookup(name).name
+    except LookupError:
+        raise UsageError(f'"{name}" is not an encoding. Try utf-8, utf-16 or cp1252.') from None

@@ -1,0 +1,1 @@
+"""Whether data can be believed: pure functions on records and monthly means."""

@@ -1,0 +1,51 @@
+"""The clearness that real climates have, by which a unit can be told."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from catalog.quality.daily_sums import DailySums
+
+CLEAREST = 0.85
+DULLEST_YEAR = 0.25
+DULLEST_SPELL = 0.12
+"""A few days anywhere, or a winter far from the equator, can be this dull."""
+NO_CLIMATE = 0.06
+_CLEAR_DAYS = (0.4, 0.9)
+_DAYS_IN_A_SPELL = 28
+
+
+@dataclass(frozen=True)
+class Clearness:
+    """Of a whole record. `of_clear_days` is its 95th percentile by day, where days are known."""
+
+    mean: float
+    days: float
+    latitude_deg: float
+    of_clear_days: float | None = None
+
+    @classmethod
+    def of(cls, sums: DailySums, latitude_deg: float) -> "Clearness":
+        by_day = sums.day_clearness
+        clear = float(np.percentile(by_day, 95)) if len(by_day) >= _DAYS_IN_A_SPELL else None
+        return cls(sums.clearness, len(sums.day), latitude_deg, clear)
+
+    @property
+    def dullest(self) -> float:
+        long_enough = self.days >= (_DAYS_IN_A_SPELL if abs(self.latitude_deg) < 45 else 300)
+        return DULLEST_YEAR if long_enough else DULLEST_SPELL
+
+    @property
+    def is_real(self) -> bool:
+        low, high = _CLEAR_DAYS
+        clear_days_fit = self.of_clear_days is None or low <= self.of_clear_days <= high
+        return self.dullest <= self.mean <= CLEAREST and clear_days_fit
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Duller than any climate, though it may yet be what a station measured."""
+        return self.days >= _DAYS_IN_A_SPELL and self.mean < 0.8 * self.dullest
+
+    @property
+    def is_unreal(self) -> bool:
+        return self.mean < (NO_CLIMATE if self.days >= _DAYS_IN_A_SPELL else NO_CLIMATE / 10)

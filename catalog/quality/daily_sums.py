@@ -1,0 +1,78 @@
+"""A series summed by day, beside what the top of the atmosphere received."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from catalog.solar.arrays import Array, blocks, ratio
+from catalog.solar.calendar import DAY_S, KWH_DAY_PER_W, month_count, solar_offset_s
+from catalog.solar.records import Records
+from catalog.solar.strategies import TWILIGHT_KWH_M2_DAY
+from catalog.solar.sun import extraterrestrial_w_m2
+
+COVERED_DAY_SHARE = 0.98
+
+
+@dataclass(frozen=True)
+class DailySums:
+    """kWh/m² on each day that has a value. `seen` is the extraterrestrial sum of its records."""
+
+    day: Array
+    ghi: Array
+    seen: Array
+    extraterrestrial: Array
+    seconds: Array
+
+    @property
+    def limit(self) -> Array:
+        return self.extraterrestrial + TWILIGHT_KWH_M2_DAY
+
+    @property
+    def covered(self) -> Array:
+        """Days whose daylight the records span; in polar night, half their hours."""
+        lit = self.seen >= COVERED_DAY_SHARE * self.extraterrestrial
+        return np.where(self.extraterrestrial > TWILIGHT_KWH_M2_DAY, lit, self.seconds >= DAY_S / 2)
+
+    @property
+    def clearness(self) -> float:
+        """NaN without daylight."""
+        enough = self.seen.sum() > 10 * TWILIGHT_KWH_M2_DAY
+        return float(self.ghi.sum() / self.seen.sum()) if enough else np.nan
+
+    @property
+    def day_clearness(self) -> Array:
+        """Of the covered days that have daylight to speak of."""
+        return ratio(self.ghi, self.extraterrestrial)[self.covered & (self.extraterrestrial > 1)]
+
+    def months_above_limit(self) -> int:
+        _, month = np.unique(month_count(self.day * DAY_S), return_inverse=True)
+        return int((np.bincount(month, self.ghi - self.limit) > 0).sum())
+
+    def is_impossible(self) -> bool:
+        """A few days above the limit are a faulty sensor; this many are a wrong unit or place."""
+        days_above = int((self.ghi > self.limit).sum())
+        return days_above > 0 and (
+            4 * days_above >= len(self.day) or self.months_above_limit() >= 2
+        )
+
+
+def daily_sums(records: Records, latitude_deg: float, longitude_deg: float) -> DailySums:
+    """Days run on local mean solar time. Negative values count as zero."""
+    if not len(records):
+        return DailySums(np.zeros(0, int), *np.zeros((4, 0)))
+    first, last = records[np.array([0, -1])].solar_middle_s(longitude_deg) // DAY_S
+    first, last = first - 1, last + 1
+    sums = np.zeros((3, last - first + 1))
+    for block in blocks(len(records)):
+        part = records[block]
+        part = part[~np.isnan(part.ghi)]
+        above = extraterrestrial_w_m2(part.start_s, part.duration_s, latitude_deg, longitude_deg)
+        day = part.solar_middle_s(longitude_deg) // DAY_S - first
+        for total, mean in zip(sums, (np.maximum(part.ghi, 0), above, 1), strict=True):
+            total += np.bincount(day, mean * part.duration_s, len(total))
+    has_value = np.flatnonzero(sums[2])
+    joules, joules_above, seconds = sums[:, has_value]
+    day = has_value + first
+    midnight_s = day * DAY_S - solar_offset_s(longitude_deg)
+    whole = extraterrestrial_w_m2(midnight_s, np.full(len(day), DAY_S), latitude_deg, longitude_deg)
+    return DailySums(day, joules / 3.6e6, joules_above / 3.6e6, whole * KWH_DAY_PER_W, seconds)

@@ -1,0 +1,53 @@
+"""What a person must know about results that are stale, absent or doubtful."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from catalog.errors import CatalogError
+from catalog.model import Model
+from catalog.output import listing
+from catalog.periods import months_named
+from catalog.selection import Selection
+from catalog.store.runs import Target
+
+DARK = "dark: no tilt is better than another"
+
+
+def note_on(target: Target, month_mask: int) -> str | None:
+    """For a row that covers those months."""
+    estimated = "radiation estimated from sunshine" if target.kind == "estimated" else None
+    extrapolated = extrapolation_note((target.extrapolated_month_mask or 0) & month_mask)
+    return "; ".join(filter(None, (estimated, extrapolated))) or None
+
+
+def extrapolation_note(month_mask: int) -> str | None:
+    """For months whose clearness lies outside the range of the Erbs fit."""
+    return f"diffuse share extrapolated in {months_named(month_mask)}" if month_mask else None
+
+
+def caveats(
+    targets: Sequence[Target], selection: Selection, model: Model, month_masks: Sequence[int]
+) -> list[str]:
+    """Warnings, given the months asked of each target. Refuses if none has a result."""
+    command = " ".join(["catalog compute", *selection.flags, *model.flags])
+    sites_by_cause = defaultdict(list)
+    for target, asked in zip(targets, month_masks, strict=True):
+        lacking = target.missing_month_mask & asked
+        if reason := target.obstacle(model):
+            cause = f"no result, since {reason}."
+        elif target.run_id is None:
+            cause = f"not computed for this model. Run `{command}`."
+        elif target.stale:
+            cause = f"stale, since the data or the method have changed. Run `{command}`."
+        elif lacking:
+            cause = (
+                f"too little data for {months_named(lacking)}, so no period that holds them has "
+                "an optimum. `catalog optima --strategy monthly` shows the other months."
+            )
+        else:
+            continue
+        sites_by_cause[cause].append(target.site)
+    warnings = [f"{listing(sites)}: {cause}" for cause, sites in sites_by_cause.items()]
+    if targets and all(t.run_id is None and not t.obstacle(Model()) for t in targets):
+        raise CatalogError("\n".join(warnings))
+    return warnings

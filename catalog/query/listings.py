@@ -1,0 +1,107 @@
+"""What a catalog holds: its sites, their datasets, and its own state."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from catalog.output import Answer, Row
+from catalog.periods import months_named
+from catalog.places import countries, distance_km
+from catalog.selection import Selection
+from catalog.store.database import Database
+from catalog.store.datasets import Dataset, datasets_of
+from catalog.store.schema import REVISIONS
+from catalog.store.sites import Site, regions_by_site, select_sites
+from catalog.store.status import COUNT_NAMES, row_counts
+
+_SITE_FIELDS = (
+    "site", "name", "latitude", "longitude", "elevation_m", "country", "country_name", "region",
+    "continent", "own_regions", "time_zone", "preferred_dataset", "datasets",
+)  # fmt: skip
+_DATASET_FIELDS = (
+    "site", "dataset", "kind", "resolution", "preferred", "missing_months", "revision", "credit",
+    "licence",
+)  # fmt: skip
+
+
+def list_sites(database: Database, selection: Selection) -> Answer:
+    with database.reading() as connection:
+        sites = select_sites(connection, selection)
+        datasets = _by_site(datasets_of(connection, [site.id for site in sites]))
+        regions = regions_by_site(connection)
+    rows = [_site_row(site, datasets[site.id], regions.get(site.id, [])) for site in sites]
+    if not selection.near:
+        return _listed(Answer(_SITE_FIELDS, rows))
+    for row, site in zip(rows, sites, strict=True):
+        here = selection.near[0], selection.near[1]
+        row["distance_km"] = round(distance_km(here, site.position), 1)
+    return _listed(Answer((*_SITE_FIELDS, "distance_km"), rows))
+
+
+def show_site(database: Database, slug: str) -> Answer:
+    return list_sites(database, Selection.parse(site=slug))
+
+
+def list_datasets(database: Database, selection: Selection) -> Answer:
+    """All the datasets of the selected sites, unless one is named."""
+    with database.reading() as connection:
+        sites = select_sites(connection, selection)
+        datasets = _by_site(datasets_of(connection, [site.id for site in sites]))
+    rows = [
+        _dataset_row(site, dataset)
+        for site in sites
+        for dataset in datasets[site.id]
+        if selection.dataset in (None, dataset.name)
+    ]
+    return _listed(Answer(_DATASET_FIELDS, rows))
+
+
+def status(database: Database) -> Answer:
+    """An older database has a status too; its rows are counted once it is upgraded."""
+    revision = database.revision()
+    row: Row = {
+        "database": database.name,
+        "backend": "sqlite" if database.is_sqlite else "postgresql",
+        "revision": revision,
+        "latest_revision": REVISIONS[-1],
+        "up_to_date": revision == REVISIONS[-1],
+    }
+    if revision and not row["up_to_date"]:
+        row |= dict.fromkeys(COUNT_NAMES)
+        return Answer(
+            tuple(row), [row], warnings=["An older release wrote it. Run `catalog db upgrade`."]
+        )
+    with database.reading() as connection:
+        row |= row_counts(connection)
+    return Answer(tuple(row), [row])
+
+
+def _listed(answer: Answer) -> Answer:
+    return answer if answer.rows else replace(answer, notes=["Nothing matches."])
+
+
+def _by_site(datasets: list[Dataset]) -> dict[int, list[Dataset]]:
+    grouped = defaultdict(list)
+    for dataset in datasets:
+        grouped[dataset.site_id].append(dataset)
+    return grouped
+
+
+def _site_row(site: Site, datasets: list[Dataset], regions: list[str]) -> Row:
+    country = countries().get(site.country or "")
+    values = (
+        *(site.slug, site.name, *site.position, site.elevation_m, site.country),
+        *((country.name, country.subregion, country.continent) if country else (None,) * 3),
+        *(", ".join(regions) or None, site.time_zone),
+        next((dataset.name for dataset in datasets if dataset.preferred), None),
+        ", ".join(dataset.name for dataset in datasets) or None,
+    )
+    return dict(zip(_SITE_FIELDS, values, strict=True))
+
+
+def _dataset_row(site: Site, dataset: Dataset) -> Row:
+    values = (
+        *(site.slug, dataset.name, dataset.kind, dataset.resolution, dataset.preferred),
+        *(months_named(dataset.missing_month_mask) or None, dataset.revision),
+        *(dataset.credit, dataset.licence),
+    )
+    return dict(zip(_DATASET_FIELDS, values, strict=True))

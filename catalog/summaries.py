@@ -1,0 +1,84 @@
+"""What follows from a dataset's data, worked out again whenever they change."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from catalog.quality.flags import records_that_count
+from catalog.solar.arrays import Array, ratio
+from catalog.solar.calendar import month_count
+from catalog.solar.coverage import pools_of
+from catalog.solar.month_rows import MonthRows, month_masks
+from catalog.solar.records import Records, resolution_name
+from catalog.solar.series import SeriesClimate
+from catalog.store.database import Connection
+from catalog.store.datasets import Dataset, revise_datasets
+from catalog.store.monthly import replace_derived_months
+from catalog.store.schema import LONG_TERM
+from catalog.store.sites import Site
+
+
+def revise_series(
+    connection: Connection, site: Site, dataset: Dataset, records: Records
+) -> Dataset:
+    """`records` are all that the dataset now holds."""
+    sound = records_that_count(records, dataset.kind)
+    months = [_months_of(sound, site, dataset.id, LONG_TERM)]
+    if dataset.real_years and len(sound):
+        year = month_count(sound.solar_middle_s(site.longitude_deg)) // 12 + 1970
+        years, first = np.unique(year, return_index=True)
+        for number, start, end in zip(years, first, [*first[1:], len(sound)], strict=True):
+            of_year = _months_of(sound[start:end], site, dataset.id, number)
+            months.append(of_year[of_year.coverage > 0])
+    replace_derived_months(connection, [dataset.id], MonthRows.joined(*months))
+    if len(records):
+        dataset = replace(dataset, resolution=resolution_name(records.duration_s))
+    return _revised(connection, [dataset], months[0].by_calendar_month(np.array([dataset.id])))[0]
+
+
+def revise_monthly(
+    connection: Connection, datasets: Sequence[Dataset], given: MonthRows
+) -> list[Dataset]:
+    """`given` is all that the datasets now hold."""
+    long_term = given.by_calendar_month(np.array([dataset.id for dataset in datasets], int))
+    of_years = np.array([dataset.real_years for dataset in datasets], bool)
+    derived = long_term[of_years].flattened()
+    ids = long_term.owner[of_years, 0].tolist()
+    replace_derived_months(connection, ids, derived[~np.isnan(derived.ghi)])
+    return _revised(connection, datasets, long_term)
+
+
+def _revised(
+    connection: Connection, datasets: Sequence[Dataset], long_term: MonthRows
+) -> list[Dataset]:
+    lit = long_term.ghi > 0
+    has_albedo: Array = np.any(lit, axis=1) & ~np.any(lit & np.isnan(long_term.albedo), axis=1)
+    states = zip(datasets, has_albedo.tolist(), month_masks(np.isnan(long_term.ghi)), strict=True)
+    revised = [replace(d, has_albedo=has, missing_month_mask=mask) for d, has, mask in states]
+    revise_datasets(connection, revised)
+    return revised
+
+
+def _months_of(records: Records, site: Site, dataset_id: int, year: int) -> MonthRows:
+    climate = SeriesClimate(records, *site.position)
+    means = climate.means()
+    return MonthRows(
+        np.full(12, dataset_id),
+        np.full(12, year),
+        np.arange(1, 13),
+        means.ghi,
+        means.dhi,
+        means.albedo,
+        _temperatures_c(records, site.longitude_deg),
+        np.minimum(climate.coverage.share, 1).round(4),
+    )
+
+
+def _temperatures_c(records: Records, longitude_deg: float) -> Array:
+    """Each month's mean, with every hour of the day that has values counting equally."""
+    known = ~np.isnan(records.temperature)
+    pool = pools_of(records, longitude_deg)[known]
+    count = np.bincount(pool, minlength=12 * 24)
+    by_hour = ratio(np.bincount(pool, records.temperature[known], 12 * 24), count).reshape(12, 24)
+    return ratio(by_hour.sum(axis=1), (count > 0).reshape(12, 24).sum(axis=1), np.nan)
