@@ -1,0 +1,154 @@
+import os
+import re
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import inspect
+from sqlalchemy.exc import IntegrityError
+
+from catalog.resources import MIGRATIONS
+from catalog.store.database import Database
+from catalog.store.schema import REVISIONS, metadata
+from tests.samples import ROOT, monthly_table
+from tests.shell import Shell
+
+
+def alembic(url, *arguments):
+    command = [sys.executable, "-m", "alembic", *arguments]
+    return subprocess.run(
+        command, cwd=ROOT, env=os.environ | {"CATALOG_DB": url}, capture_output=True, text=True
+    )
+
+
+def layout(engine):
+    """What Alembic's own comparison leaves out: keys, checks, and SQLite's table options."""
+    inspector = inspect(engine)
+    found = {
+        name: (
+            inspector.get_pk_constraint(name)["constrained_columns"],
+            sorted(
+                (check["name"], check["sqltext"]) for check in inspector.get_check_constraints(name)
+            ),
+        )
+        for name in metadata.tables
+    }
+    if engine.dialect.name == "sqlite":
+        with engine.connect() as connection:
+            for name, sql in connection.exec_driver_sql("SELECT name, sql FROM sqlite_master"):
+                if name != "alembic_version" and sql:
+                    found[f"{name} options"] = re.findall(
+                        "WITHOUT ROWID|AUTOINCREMENT|WHERE .*", sql
+                    )
+    return found
+
+
+def test_the_migrations_and_the_models_agree(shell, new_url):
+    shell.rows("db", "upgrade")
+    with closing(Database(shell.url)) as migrated:
+        with migrated.reading() as connection:
+            assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+        with closing(Database(new_url(migrated.engine.dialect.name))) as modelled:
+            with modelled.migrating() as connection:
+                metadata.create_all(connection)
+            assert layout(migrated.engine) == layout(modelled.engine)
+
+
+def test_the_known_revisions_are_the_migrations():
+    newest_first = ScriptDirectory(str(MIGRATIONS)).walk_revisions()
+    assert [script.revision for script in newest_first] == list(reversed(REVISIONS))
+
+
+def test_alembic_works_from_the_checkout(shell):
+    assert alembic(shell.url, "upgrade", "head").returncode == 0
+    assert shell.row("db", "status")["up_to_date"]
+    assert alembic(shell.url, "downgrade", "base").returncode == 0
+    assert "catalog demo" in shell.refusal("optima")
+    assert len(shell.rows("seed")) == 13
+
+
+@pytest.mark.parametrize(
+    "command", ["optima", "compare", "site list", "db status", "radiation wa", "site remove wa"]
+)
+def test_a_command_that_reads_creates_no_database(shell, command):
+    assert "catalog ingest" in shell.refusal(*command.split())
+    with closing(Database(shell.url)) as database:
+        assert not database._exists()
+
+
+def test_a_database_from_a_newer_release_is_refused_untouched(shell):
+    shell.rows("seed")
+    shell.sql("UPDATE alembic_version SET version_num = '9999'")
+    before = shell.dump()
+    for command in ("optima", "seed", "compute", "db upgrade", "db status"):
+        assert "newer release" in shell.refusal(*command.split())
+    assert "newer release" in alembic(shell.url, "upgrade", "head").stdout
+    assert shell.dump() == before
+
+
+def test_a_file_that_is_not_a_catalog_is_refused_untouched(tmp_path):
+    other, text = tmp_path / "other.db", tmp_path / "notes.db"
+    with closing(sqlite3.connect(other)) as connection:
+        connection.execute("CREATE TABLE invoice (amount)")
+    text.write_text("not a database, " * 20)
+    for path in (other, text):
+        before = path.read_bytes()
+        assert path.name in Shell(str(path), tmp_path).refusal("seed")
+        assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "UPDATE site SET latitude_deg = 91",
+        "UPDATE site SET slug = 'wa'",
+        "UPDATE dataset SET site_id = 999 WHERE id = 1",
+        "UPDATE dataset SET site_id = 1, name = 'other' WHERE id = 2",
+        "UPDATE monthly_radiation SET ghi_kwh_m2_day = -1",
+        "UPDATE optimum SET tilt_deg = 91",
+    ],
+)
+def test_the_database_itself_refuses_nonsense(demo, statement):
+    with pytest.raises(IntegrityError):
+        demo.sql(statement)
+
+
+def test_no_password_is_printed(new_url, tmp_path):
+    real = (
+        new_url("postgresql")
+        .replace("postgres:@", "postgres@")
+        .replace("postgres@", "postgres:s3cret@")
+    )
+    nowhere = f"postgresql://me:s3cret@/db?host={tmp_path}&password=s3cret"
+    for url in (
+        real,
+        nowhere,
+        "postgresql://me:x@s3cret@/db",
+        "postgresql://me:s3cret",
+        "mysql://me:s3cret@/db",
+    ):
+        assert "s3cret" in url
+        for command in ("optima", "db upgrade"):
+            output = Shell(url, tmp_path).run(*command.split()).output
+            assert output
+            assert "s3cret" not in output
+
+
+def test_the_database_is_named_by_the_flag_then_the_variable_then_the_default(
+    tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("CATALOG_DB", raising=False)
+    Shell("", tmp_path).rows("db", "upgrade")
+    monkeypatch.setenv("CATALOG_DB", "sqlite:///variable.db")
+    Shell("", tmp_path).rows("db", "upgrade")
+    flagged = Shell("new folder/100% ?.db", tmp_path)
+    flagged.rows("ingest", flagged.write("means.csv", monthly_table()))
+    made = {str(path) for path in Path().rglob("*.db")}
+    assert made == {"catalog.db", "variable.db", "new folder/100% ?.db"}
