@@ -1,0 +1,18 @@
+"""`python -m benchmarks [NAME...]`. Exits 1 if a target is missed."""
+
+import sys
+from importlib import import_module
+
+NAMES = ("core", "startup")
+
+
+def main(names: list[str]) -> int:
+    missed = 0
+    for name in names or NAMES:
+        for figure in import_module(f"benchmarks.{name}").run():
+            print(figure, flush=True)
+            missed += not figure.is_met
+    return min(missed, 1)
+
+
+sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,41 @@
+"""How things are timed and reported."""
+
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+CATALOG = str(Path(sys.executable).with_name("catalog"))
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    value: float
+    detail: str
+    at_least: float | None = None
+    at_most: float | None = None
+
+    @property
+    def is_met(self) -> bool:
+        return (self.at_least or -float("inf")) <= self.value <= (self.at_most or float("inf"))
+
+    def __str__(self) -> str:
+        bounds = ((">=", self.at_least), ("<=", self.at_most))
+        target = " ".join(f"{sign} {bound:g}" for sign, bound in bounds if bound) or "none"
+        verdict = "ok" if self.is_met else "MISSED"
+        return f"{verdict:6} {self.name}: {self.value:.4g} (target {target}); {self.detail}"
+
+
+def seconds(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def median_seconds(*works: Callable[[], object], rounds: int = 9) -> list[float]:
+    """After a round to warm up. They take turns, so that a busy machine slows all alike."""
+    times = [[seconds(work) for work in works] for _ in range(rounds + 1)]
+    return [median(own) for own in zip(*times[1:], strict=True)]

@@ -1,0 +1,63 @@
+"""The same answers by pvlib and SciPy."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pvlib
+from scipy.optimize import minimize_scalar
+
+from catalog.periods import Period
+
+GREENSBORO_TMY3 = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
+GREENSBORO = (36.1, -79.95)
+
+
+def greensboro() -> pd.DataFrame:
+    """Indexed by the middle of each hour, with the extraterrestrial irradiance that sites share."""
+    year, _ = pvlib.iotools.read_tmy3(GREENSBORO_TMY3, coerce_year=2001, map_variables=True)
+    year = year[["ghi", "dni", "dhi", "temp_air"]].astype(float).shift(freq="-30min")
+    return year.assign(dni_extra=pvlib.irradiance.get_extra_radiation(year.index))
+
+
+def weather_of(year: pd.DataFrame, latitude: float, longitude: float) -> pd.DataFrame:
+    """The arguments of pvlib's transposition, worked out once."""
+    sun = pvlib.solarposition.get_solarposition(year.index, latitude, longitude)
+    return year[["ghi", "dni", "dhi", "dni_extra"]].assign(
+        solar_zenith=sun.apparent_zenith,
+        solar_azimuth=sun.azimuth,
+        airmass=pvlib.atmosphere.get_relative_airmass(sun.apparent_zenith),
+    )
+
+
+def arguments(weather: pd.DataFrame, *, tuned: bool) -> dict:
+    """pandas Series, as pvlib's guide has them; or, tuned, bare arrays without the nights."""
+    if not tuned:
+        return dict(weather.items())
+    return {name: column.to_numpy() for name, column in weather[weather.ghi > 0].items()}
+
+
+def collected_kwh_m2(tilt: float, azimuth: float, weather: dict) -> float:
+    plane = pvlib.irradiance.get_total_irradiance(
+        abs(tilt), azimuth + 180 * (tilt < 0), **weather, albedo=0.2, model="perez"
+    )
+    return np.nansum(plane["poa_global"]) / 1000
+
+
+def best_tilts(
+    year: pd.DataFrame, latitude: float, longitude: float, periods: Sequence[Period], *, tuned: bool
+) -> list[float]:
+    weather = weather_of(year, latitude, longitude)
+    month = weather.index.month
+    tilts = []
+    for period in periods:
+        part = arguments(weather[month.isin(period.months)], tuned=tuned)
+        found = minimize_scalar(
+            lambda tilt, part=part: -collected_kwh_m2(tilt, 180, part),
+            bounds=(-90, 90),
+            method="bounded",
+            options={"xatol": 0.05},
+        )
+        tilts.append(found.x)
+    return tilts
