@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-NAMES = ("core", "startup")
+NAMES = ("core", "startup", "ingest")
 
 
 def main(names: list[str]) -> int:

@@ -1,5 +1,6 @@
 """How things are timed and reported."""
 
+import subprocess
 import sys
 import time
 from collections.abc import Callable
@@ -39,3 +40,26 @@ def median_seconds(*works: Callable[[], object], rounds: int = 9) -> list[float]
     """After a round to warm up. They take turns, so that a busy machine slows all alike."""
     times = [[seconds(work) for work in works] for _ in range(rounds + 1)]
     return [median(own) for own in zip(*times[1:], strict=True)]
+
+
+@dataclass(frozen=True)
+class Usage:
+    seconds: float
+    peak_mb: float
+
+
+# A child's peak memory starts from its parent's, so a small process stands between us and it.
+_METER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
+
+
+def run_catalog(database: object, *arguments: object) -> Usage:
+    """The installed command, start-up included. The memory is that of its largest process."""
+    command = [sys.executable, "-c", _METER, CATALOG, "--db", *map(str, (database, *arguments))]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return Usage(*map(float, done.stdout.split()))

@@ -6,14 +6,14 @@ from typing import Self, Unpack
 
 import pandas as pd
 
-from catalog import seed, sites, standalone
+from catalog import corrections, seed, sites, standalone
 from catalog.compute import compute
 from catalog.errors import CatalogError, CatalogWarning
 from catalog.ingest.files import ingest
 from catalog.ingest.options import IngestArguments, IngestOptions
 from catalog.model import Model
 from catalog.output import Answer
-from catalog.query import listings, one_site
+from catalog.query import listings, one_site, quality
 from catalog.query.optima import compare, optima
 from catalog.query.question import Question
 from catalog.selection import Names, Selection, SelectionArguments
@@ -126,6 +126,10 @@ class Catalog:
         """The twelve monthly means on level ground."""
         return _frame(one_site.radiation(self._database, site, dataset))
 
+    def quality(self, site: str, *, dataset: str | None = None) -> pd.DataFrame:
+        """Flags, gaps, coverage, clock offset and sky classes, by month and for the year."""
+        return _frame(quality.quality(self._database, site, dataset))
+
     def site_add(
         self, slug: str, lat: float, lon: float, **details: Unpack[sites.SiteDetails]
     ) -> pd.DataFrame:
@@ -148,6 +152,27 @@ class Catalog:
 
     def dataset_remove(self, site: str, dataset: str) -> pd.DataFrame:
         return _frame(sites.remove_dataset(self._database, site, dataset))
+
+    def dataset_exclude(
+        self,
+        site: str,
+        dataset: str | None = None,
+        *,
+        start: corrections.Day = None,
+        end: corrections.Day = None,
+        reason: str | None = None,
+        undo: bool = False,
+    ) -> pd.DataFrame:
+        """Leave the days from `start` to `end` out, or with `undo` let them back in."""
+        return _frame(
+            corrections.exclude(self._database, site, dataset, start, end, reason=reason, undo=undo)
+        )
+
+    def import_list(self, **selection: Unpack[SelectionArguments]) -> pd.DataFrame:
+        return _frame(listings.list_imports(self._database, Selection.parse(**selection)))
+
+    def import_undo(self, number: int) -> pd.DataFrame:
+        return _frame(corrections.undo_import(self._database, int(number)))
 
     def db_upgrade(self) -> pd.DataFrame:
         self._database.upgrade()

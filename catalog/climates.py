@@ -11,6 +11,7 @@ from catalog.solar.month_rows import MonthRows
 from catalog.solar.monthly import MonthlyClimate
 from catalog.solar.series import SeriesClimate
 from catalog.store.database import Connection
+from catalog.store.exclusions import excluded_days
 from catalog.store.monthly import load_long_term_months
 from catalog.store.records import load_records
 from catalog.store.runs import Target
@@ -25,7 +26,9 @@ def monthly_climate(targets: Sequence[Target], months: MonthRows) -> MonthlyClim
 
 
 def series_climate(connection: Connection, target: Target) -> SeriesClimate:
-    records = records_that_count(load_records(connection, target.dataset_id), target.kind)
+    excluded = excluded_days(connection, target.dataset_id)
+    stored = load_records(connection, target.dataset_id)
+    records = records_that_count(stored, target.kind, target.longitude, excluded)
     return SeriesClimate(records, target.latitude, target.longitude)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from catalog.errors import CatalogError, FileError, UsageError
 from catalog.ingest.months import means_of
 from catalog.ingest.options import IngestOptions
-from catalog.ingest.series import records_of
+from catalog.ingest.series import convert_series
 from catalog.model import DAILY, MONTHLY, Model, is_subdaily
 from catalog.output import Answer
 from catalog.periods import months_named
@@ -120,7 +120,7 @@ def _series_curves(
     series = Series(Place(), np.arange(1, len(frame) + 1), face_s, values, face_s - utc_s)
     position = options.latitude, options.longitude
     options = replace(options, unit=options.unit or W_M2)
-    records = records_of(series, Reading("series", Origin()), position, options, notes)
+    records = convert_series(series, Reading("series", Origin()), position, options, notes).records
     climate = SeriesClimate(records_that_count(records, options.kind or "satellite"), *position)
     means = climate.means()
     sky, albedo = _sky_and_albedo(

@@ -1,10 +1,11 @@
 """What follows from a dataset's data, worked out again whenever they change."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from catalog.model import MONTHLY
 from catalog.quality.flags import records_that_count
 from catalog.solar.arrays import Array, ratio
 from catalog.solar.calendar import month_count
@@ -14,7 +15,9 @@ from catalog.solar.records import Records, resolution_name
 from catalog.solar.series import SeriesClimate
 from catalog.store.database import Connection
 from catalog.store.datasets import Dataset, revise_datasets
-from catalog.store.monthly import replace_derived_months
+from catalog.store.exclusions import excluded_days, exclusions_of
+from catalog.store.monthly import load_given_months, replace_derived_months
+from catalog.store.records import load_records
 from catalog.store.schema import LONG_TERM
 from catalog.store.sites import Site
 
@@ -23,7 +26,8 @@ def revise_series(
     connection: Connection, site: Site, dataset: Dataset, records: Records
 ) -> Dataset:
     """`records` are all that the dataset now holds."""
-    sound = records_that_count(records, dataset.kind)
+    excluded = excluded_days(connection, dataset.id)
+    sound = records_that_count(records, dataset.kind, site.longitude_deg, excluded)
     months = [_months_of(sound, site, dataset.id, LONG_TERM)]
     if dataset.real_years and len(sound):
         year = month_count(sound.solar_middle_s(site.longitude_deg)) // 12 + 1970
@@ -41,12 +45,41 @@ def revise_monthly(
     connection: Connection, datasets: Sequence[Dataset], given: MonthRows
 ) -> list[Dataset]:
     """`given` is all that the datasets now hold."""
+    given = given[~_excluded(connection, given)]
     long_term = given.by_calendar_month(np.array([dataset.id for dataset in datasets], int))
     of_years = np.array([dataset.real_years for dataset in datasets], bool)
     derived = long_term[of_years].flattened()
     ids = long_term.owner[of_years, 0].tolist()
     replace_derived_months(connection, ids, derived[~np.isnan(derived.ghi)])
     return _revised(connection, datasets, long_term)
+
+
+def revise_from_store(
+    connection: Connection, sites: Mapping[int, Site], datasets: Sequence[Dataset]
+) -> list[Dataset]:
+    """Revise them from what is stored, and give those that hold nothing."""
+    monthly = [dataset for dataset in datasets if dataset.resolution == MONTHLY]
+    given = load_given_months(connection, [dataset.id for dataset in monthly])
+    revise_monthly(connection, monthly, given)
+    filled = set(given.owner.tolist())
+    for dataset in datasets:
+        if dataset.resolution != MONTHLY:
+            records = load_records(connection, dataset.id)
+            revise_series(connection, sites[dataset.site_id], dataset, records)
+            filled |= {dataset.id} if len(records) else set()
+    return [dataset for dataset in datasets if dataset.id not in filled]
+
+
+def _excluded(connection: Connection, months: MonthRows) -> Array:
+    """A month's mean is spoilt by any of its days."""
+    count = (months.year - 1970) * 12 + months.month - 1
+    excluded = np.zeros(len(months), bool)
+    dated = np.unique(months.owner[months.year != LONG_TERM]).tolist()
+    for dataset_id, ranges in exclusions_of(connection, dated).items():
+        for one in ranges:
+            first, last = np.array([one.first_day, one.last_day], "datetime64[M]").astype(int)
+            excluded |= (months.owner == dataset_id) & (count >= first) & (count <= last)
+    return excluded
 
 
 def _revised(

@@ -24,6 +24,8 @@ class Unit:
         return f"{self.symbol}/{self.per}" if self.per else self.symbol
 
 
+SUNSHINE_HOURS = Unit("hours", 0)
+"""Stands in for a unit where a file has the duration of sunshine instead of radiation."""
 _POWERS = {"w": ("W", 1.0), "kw": ("kW", 1e3), "mw": ("mW", 1e-3)}
 _ENERGIES = {
     "wh": ("Wh", 3600.0),
@@ -82,12 +84,16 @@ def find_unit(text: str) -> Unit | None:
     return Unit(f"{symbol}/{area}2", size / _AREAS_M2[area], is_power, None if is_power else per)
 
 
+def is_hours(text: str) -> bool:
+    return bool(re.fullmatch(r"(h|hrs?|hours?)( (per )?(d|day|month))?", name_key(text)))
+
+
 def parse_unit(text: str) -> Unit:
-    unit = find_unit(text)
+    unit = SUNSHINE_HOURS if is_hours(text) else find_unit(text)
     if unit is None or re.search(r"\b(yr|year|annual|week)\b", text.lower()):
         raise UsageError(
             f'"{text}" is not a unit of radiation. Give W/m2, kW/m2, Wh/m2, kWh/m2, kJ/m2, MJ/m2, '
-            "J/cm2 or langley; an energy may end in /day or /month."
+            "J/cm2 or langley; an energy may end in /day or /month. For sunshine give hours."
         )
     return unit
 

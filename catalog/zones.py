@@ -13,7 +13,7 @@ _OFFSET = re.compile(r"(?:utc|gmt|ut|z)? ?(?:([+-]?) ?(\d{1,2})(?::?(\d\d)|[.,](
 
 @dataclass(frozen=True)
 class Zone:
-    """A fixed offset from UTC, unless it has the name of an IANA zone or of one below."""
+    """A fixed offset from UTC, or from the IANA zone that it names; or one of those below."""
 
     offset_s: int = 0
     name: str | None = None

@@ -6,7 +6,7 @@ import shlex
 
 import pytest
 
-from tests.samples import GREENSBORO_TMY3, ROOT, monthly_table
+from tests.samples import GREENSBORO, GREENSBORO_TMY3, ROOT, clear_sky, monthly_table
 from tests.shell import Shell
 from tests.test_api import commands
 
@@ -43,6 +43,9 @@ def test_a_pages_examples_and_links(after_demo, page):
 def test_every_commands_help_has_examples_that_run(after_demo):
     after_demo.write("my-town.epw", GREENSBORO_TMY3.read_bytes())
     after_demo.write("means.csv", monthly_table())
+    after_demo.write(
+        "logger.csv", clear_sky(GREENSBORO, "2021-06-01", 14).tz_localize(None).to_csv()
+    )
     for name, command in commands():
         examples = re.findall(r"^ *catalog (.*)", command.help, re.M)
         assert examples, name

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from catalog.cli import compute, dataset, db, demo, ingest, one_site, optima, site
+from catalog.cli import compute, dataset, db, demo, imports, ingest, one_site, optima, quality, site
 from catalog.errors import CatalogError, UsageError
 from catalog.store.database import Database
 
@@ -53,8 +53,10 @@ for command in (
     optima.compare,
     one_site.evaluate,
     one_site.radiation,
+    quality.quality,
     site.site,
     dataset.dataset,
+    imports.import_,
     db.db,
 ):
     main.add_command(command)

@@ -1,6 +1,7 @@
 """`dataset`."""
 
 from dataclasses import replace
+from typing import Any
 
 import click
 
@@ -14,13 +15,14 @@ from catalog.store.database import Database
 _COLUMNS = [
     *(Column(field, field) for field in ("site", "dataset", "kind", "resolution", "preferred")),
     Column("lacks", "missing_months", optional=True),
+    Column("left out", "excluded", optional=True),
     Column("credit", "credit", optional=True),
 ]
 
 
 @click.group()
 def dataset() -> None:
-    """List and remove the sources of radiation that sites have."""
+    """List and remove the sources of radiation that sites have, or leave dates out."""
 
 
 @dataset.command("list")
@@ -54,3 +56,27 @@ def remove(database: Database, site: str, name: str, yes: bool, output_format: s
 
     confirm(f"Remove the dataset {name} of {site}?", yes)
     show(remove_dataset(database, site, name), output_format)
+
+
+@dataset.command()
+@click.argument("site")
+@click.argument("name", required=False, metavar="[DATASET]")
+@click.option("--from", "--start", "start", metavar="DATE", help="The first day, as 2024-03-31.")
+@click.option("--to", "--end", "end", metavar="DATE", help="The last day.")
+@click.option("--reason", help="Kept beside the range.")
+@click.option("--undo", is_flag=True, help="Let those days back in; without dates, all days.")
+@format_option
+@click.pass_obj
+def exclude(
+    database: Database, /, site: str, name: str | None, output_format: str, **given: Any
+) -> None:
+    """Leave a range of dates out of the results, or let it back in. No record is deleted.
+
+    \b
+    catalog dataset exclude roof --from 2021-06-03 --to 2021-06-09 --reason "dirty dome"
+    catalog dataset exclude roof --undo
+    """
+    from catalog import corrections
+
+    answer = corrections.exclude(database, site, name, **given)
+    show(answer, output_format, [Column(field, field) for field in answer.fields])

@@ -47,12 +47,15 @@ _MOST_NOTES = 20
     "--column",
     metavar="ROLE=NAME",
     multiple=True,
-    help="The column for time, ghi, dni, dhi, temperature, albedo or site. Repeatable.",
+    help="The column for time, ghi, dni, dhi, temperature, albedo, sunshine or site. Repeatable.",
 )
 @click.option("--unit", help="Such as W/m2, kJ/m2, MJ/m2/day or kWh/m2/month.")
-@click.option("--tz", metavar="ZONE", help="UTC, +01:00, Africa/Lagos or solar.")
+@click.option(
+    "--tz", metavar="ZONE", help="UTC, +01:00, Africa/Lagos or solar. Default: by the sun."
+)
 @click.option("--stamp", metavar="WHERE", help="In its interval: start, middle, end or instant.")
 @click.option("--date-order", metavar="dmy|mdy|ymd", help="For dates such as 01/02/24.")
+@click.option("--angstrom", metavar="A,B", help="For hours of sunshine. Default: 0.25,0.5.")
 @click.option("--encoding", help="Such as cp1250. Default: detected.")
 @click.option(
     "--sheet", "--member", "sheet", metavar="NAME", help="Of a workbook, or of a zip file."
@@ -65,11 +68,13 @@ _MOST_NOTES = 20
 def ingest(database: Database, /, files: tuple[str, ...], output_format: str, **given: Any) -> None:
     """Read radiation files, store them, and compute their optima.
 
-    Reads EPW, TMY2, TMY3, SAM, NSRDB, PVGIS, NASA POWER and SSE files, and plain tables of months
-    or times; also inside gzip or zip.
+    Reads EPW, TMY2, TMY3, SAM, NSRDB, PVGIS, NASA POWER, SSE, CAMS and Open-Meteo files; those of
+    Campbell, HOBO and Davis loggers, SURFRAD, BSRN, MIDC, SAURAN, INMET and DWD; and any table of
+    months or times, as text or a workbook; also inside gzip or zip.
 
     \b
     catalog ingest my-town.epw
+    catalog ingest logger.csv --site roof --lat 36.1 --lon -79.95
     catalog ingest means.csv --site accra --lat 5.6 --lon -0.17 --unit kWh/m2/day
     """
     from catalog.ingest import files as use_case

@@ -21,7 +21,7 @@ from catalog.store.runs import OptimumRow, load_optima, targets_by_id
 
 FIELDS = (
     "file", "site", "dataset", "latitude", "longitude", "country", "reader", "kind", "resolution",
-    "records", "records_added", "records_replaced", "mean_ghi_kwh_m2_day",
+    "records", "records_added", "records_replaced", "records_flagged", "mean_ghi_kwh_m2_day",
     "tilt_deg", "facing", "irradiation_kwh_m2", "assumptions", "warnings",
 )  # fmt: skip
 
@@ -79,7 +79,7 @@ def _row(path: Path, reader: str, load: Load, notes: Notes) -> Row:
     values = (
         *(plain_text(path.name), site.slug, dataset.name, *site.position, site.country),
         *(reader, dataset.kind, dataset.resolution, load.records, load.added, load.replaced),
-        *(None if mean is None else round(mean, 3), None, None, None),
+        *(load.flagged, None if mean is None else round(mean, 3), None, None, None),
         *([*notes.assumptions, *load.notes.assumptions], warnings),
     )
     return dict(zip(FIELDS, values, strict=True))

@@ -52,7 +52,7 @@ def utc_offsets_s(face_s: Array, zone: Zone, longitude_deg: float) -> Array | in
     again = np.ones(len(twice), bool)
     again[np.unique(face_s[twice], return_index=True)[1]] = False
     offsets_s[twice[again]] = later[quarter[twice[again]]]
-    return offsets_s
+    return offsets_s + zone.offset_s
 
 
 def steps_s(stamp_s: Array, stamp: str) -> Array:

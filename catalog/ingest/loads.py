@@ -11,15 +11,18 @@ from catalog.ingest.merging import merge_months
 from catalog.ingest.months import mean_ghi_by_owner, means_of
 from catalog.ingest.options import IngestOptions
 from catalog.ingest.placing import place_sites
-from catalog.ingest.series import mean_ghi_kwh_m2_day, records_of
+from catalog.ingest.series import convert_series, is_sunshine, mean_ghi_kwh_m2_day, report_flags
+from catalog.ingest.sunshine import estimated_months
 from catalog.model import MONTHLY
-from catalog.readers.reading import Months, Notes, Origin, Reading
+from catalog.readers.reading import Clock, Months, Notes, Origin, Reading
 from catalog.solar.arrays import Array
 from catalog.solar.month_rows import MonthRows
 from catalog.solar.records import Records, resolution_name
 from catalog.store.database import Connection
 from catalog.store.datasets import Dataset, add_datasets, datasets_of
 from catalog.store.sites import Site
+from catalog.units import SUNSHINE_HOURS
+from catalog.zones import find_zone
 
 
 @dataclass(slots=True)
@@ -31,6 +34,8 @@ class Load:
     notes: Notes
     records: int
     mean_ghi_kwh_m2_day: float | None
+    created_site: bool
+    flagged: int = 0
     added: int = 0
     replaced: int = 0
 
@@ -39,21 +44,36 @@ def series_loads(
     connection: Connection, reading: Reading, options: IngestOptions, notes: Notes
 ) -> tuple[list[Load], list[Records]]:
     own_notes = [Notes(line_noun=notes.line_noun) for _ in reading.series]
-    sites = place_sites(connection, [series.place for series in reading.series], options, own_notes)
+    places = [series.place for series in reading.series]
+    sites, new_slugs = place_sites(connection, places, options, own_notes)
+    if is_sunshine(reading.series[0], options):
+        options = _for_estimates(options)
     origin = _origin(reading.origin, reading.typical, options, notes)
+    stored = _stored_datasets(connection, sites)
     loads, all_records = [], []
     turns: dict[int, int] = defaultdict(int)
     for series, site, site_notes in zip(reading.series, sites, own_notes, strict=True):
-        records = records_of(series, reading, site.position, options, site_notes)
         turns[site.id] += 1
         name = _dataset_name(reading, options, turns[site.id], site, site_notes)
-        dataset = _dataset(
-            site, name, origin, resolution_name(records.duration_s), not reading.typical
-        )
+        earlier = _clock_of(stored.get((site.id, name)))
+        try:
+            converted = convert_series(series, reading, site.position, options, site_notes, earlier)
+        except FileError as error:
+            error.line = error.line or (series.place.line if len(sites) > 1 else None)
+            raise
+        records, resolution = converted.records, resolution_name(converted.records.duration_s)
+        dataset = _dataset(site, name, origin, resolution, not reading.typical)
+        if clock := converted.clock:
+            dataset = replace(
+                dataset, clock_zone=str(clock.zone) if clock.zone else None, clock_stamp=clock.stamp
+            )
         mean = mean_ghi_kwh_m2_day(records, dataset.kind, site.position)
-        loads.append(Load(site, dataset, site_notes, len(records), mean))
+        flagged = report_flags(records, dataset.kind, site_notes)
+        loads.append(
+            Load(site, dataset, site_notes, len(records), mean, site.slug in new_slugs, flagged)
+        )
         all_records.append(records)
-    _join_datasets(connection, loads, options)
+    _join_datasets(connection, loads, stored, options)
     return loads, all_records
 
 
@@ -62,8 +82,13 @@ def monthly_loads(
 ) -> tuple[list[Load], MonthRows, Array]:
     """The loads; their rows, owned by the index of their load; and the line of each row."""
     own_notes = [Notes() for _ in months.places]
-    sites = place_sites(connection, months.places, options, own_notes)
+    sites, new_slugs = place_sites(connection, months.places, options, own_notes)
     latitudes = np.array([site.latitude_deg for site in sites])
+    if SUNSHINE_HOURS in ([options.unit] if options.unit else months.units):
+        if not options.unit and len(set(months.units)) > 1:
+            raise FileError("the table mixes hours of sunshine with radiation. Load them apart.")
+        months = estimated_months(months, latitudes, options.angstrom, notes)
+        options = replace(_for_estimates(options), unit=None)
     rows, line = means_of(months, latitudes, options.unit, notes)
     leader, turns, kept = _agreeing_owners(rows, sites)
     rows, line = rows[kept], line[kept]
@@ -78,8 +103,10 @@ def monthly_loads(
         site, site_notes = sites[owner], own_notes[owner]
         name = _dataset_name(reading, options, turns.get(owner, 1), site, site_notes)
         dataset = _dataset(site, name, origins[months.origins[owner]], MONTHLY, real_years)
-        loads.append(Load(site, dataset, site_notes, count, mean if count else None))
-    _join_datasets(connection, loads, options)
+        loads.append(
+            Load(site, dataset, site_notes, count, mean if count else None, site.slug in new_slugs)
+        )
+    _join_datasets(connection, loads, _stored_datasets(connection, sites), options)
     return loads, rows, line
 
 
@@ -113,6 +140,23 @@ def _agreeing_owners(rows: MonthRows, sites: Sequence[Site]) -> tuple[Array, dic
     return leader, turns, kept
 
 
+def _for_estimates(options: IngestOptions) -> IngestOptions:
+    """Whatever else is said, an estimate is labelled as one, and kept apart from measurements."""
+    return replace(options, kind="estimated", dataset=options.dataset or "sunshine")
+
+
+def _stored_datasets(
+    connection: Connection, sites: Sequence[Site]
+) -> dict[tuple[int, str], Dataset]:
+    return {(d.site_id, d.name): d for d in datasets_of(connection, {site.id for site in sites})}
+
+
+def _clock_of(dataset: Dataset | None) -> Clock | None:
+    if dataset is None or dataset.clock_stamp is None:
+        return None
+    return Clock(find_zone(dataset.clock_zone or ""), dataset.clock_stamp)
+
+
 def _origin(own: Origin, typical: bool, options: IngestOptions, notes: Notes) -> Origin:
     kind = options.kind or own.kind
     if kind is None:
@@ -136,9 +180,13 @@ def _dataset(site: Site, name: str, origin: Origin, resolution: str, real_years:
     return Dataset(site.id, name, kind, resolution, real_years, origin.credit, origin.licence)
 
 
-def _join_datasets(connection: Connection, loads: Sequence[Load], options: IngestOptions) -> None:
+def _join_datasets(
+    connection: Connection,
+    loads: Sequence[Load],
+    stored: dict[tuple[int, str], Dataset],
+    options: IngestOptions,
+) -> None:
     """Give each load its stored dataset, which is made if there is none."""
-    stored = {(d.site_id, d.name): d for d in datasets_of(connection, {x.site.id for x in loads})}
     new = []
     for load in loads:
         if (dataset := stored.get((load.site.id, load.dataset.name))) is None:
@@ -152,7 +200,9 @@ def _join_datasets(connection: Connection, loads: Sequence[Load], options: Inges
                 f'the dataset "{dataset.name}" of "{load.site.slug}" holds {_nature(dataset)}, '
                 f"and this file {_nature(wanted)}. Keep them apart with --dataset NAME."
             )
-        load.dataset = dataset
+        load.dataset = replace(
+            dataset, clock_zone=wanted.clock_zone, clock_stamp=wanted.clock_stamp
+        )
     for load, added in zip(new, add_datasets(connection, [x.dataset for x in new]), strict=True):
         load.dataset = added
 

@@ -11,6 +11,7 @@ from catalog.readers.reading import ROLES, ReadOptions
 from catalog.readers.registry import reader_named
 from catalog.readers.site_columns import KINDS
 from catalog.selection import names
+from catalog.solar.sunshine import Angstrom
 from catalog.units import Unit, parse_unit
 from catalog.zones import Zone, parse_zone
 
@@ -34,6 +35,7 @@ class IngestArguments(TypedDict, total=False):
     tz: str | None
     stamp: str | None
     date_order: str | None
+    angstrom: str | Sequence[float] | None
     encoding: str | None
     sheet: str | None
     dry_run: bool
@@ -57,6 +59,7 @@ class IngestOptions:
     unit: Unit | None = None
     zone: Zone | None = None
     stamp: str | None = None
+    angstrom: Angstrom = field(default_factory=Angstrom)
     dry_run: bool = False
     replace: bool = False
     compute: bool = True
@@ -91,6 +94,7 @@ class IngestOptions:
             unit=parse_unit(unit) if unit else None,
             zone=parse_zone(zone) if zone else None,
             stamp=_one_of(given.get("stamp"), STAMPS, "--stamp"),
+            angstrom=_angstrom(given.get("angstrom")),
             dry_run=given.get("dry_run", False),
             replace=given.get("replace", False),
             compute=not given.get("no_compute", False),
@@ -114,6 +118,18 @@ def _columns(given: Mapping[str, str] | Sequence[str] | str | None) -> dict[str,
             )
         columns[role.strip().lower()] = name
     return columns
+
+
+def _angstrom(given: str | Sequence[float] | None) -> Angstrom:
+    if given is None:
+        return Angstrom()
+    try:
+        a, b = map(float, given.split(",") if isinstance(given, str) else given)
+    except ValueError:
+        a = b = -1
+    if not (a >= 0 and b > 0 and a + b <= 1):
+        raise UsageError("--angstrom takes A,B, such as 0.25,0.5, with a sum of at most 1.")
+    return Angstrom(a, b)
 
 
 def _encoding(name: str | None) -> str | None:

@@ -17,8 +17,8 @@ SAME_SITE_KM = 2
 
 def place_sites(
     connection: Connection, places: Sequence[Place], options: IngestOptions, notes: Sequence[Notes]
-) -> list[Site]:
-    """A stored site for each place; `notes` has an entry for each too."""
+) -> tuple[list[Site], set[str]]:
+    """A stored site for each place, and the slugs of the new ones. `notes` are by place too."""
     places = _with_flags(places, options, notes[0])
     slugs = [options.site or _own_slug(place) for place in places]
     known = sites_by_slug(connection, set(slugs))
@@ -43,7 +43,7 @@ def place_sites(
             if slugs[index] != slug:
                 notes[index].assume(f'"{slug}" lies elsewhere, so this site is "{slugs[index]}".')
     known |= {site.slug: site for site in add_sites(connection, located(new))}
-    return [known[slug] for slug in slugs]
+    return [known[slug] for slug in slugs], {site.slug for site in new}
 
 
 def _with_flags(places: Sequence[Place], options: IngestOptions, notes: Notes) -> Sequence[Place]:

@@ -16,9 +16,9 @@ from catalog.solar.calendar import iso_minute
 from catalog.solar.month_rows import MonthRows
 from catalog.solar.records import Records
 from catalog.store.database import Connection
-from catalog.store.imports import FileImport, add_import, imports_of_file
-from catalog.store.monthly import add_months, load_given_months, remove_months
-from catalog.store.records import add_records, load_traced_records, remove_records
+from catalog.store.imports import FileImport, ImportPart, add_import, imports_of_file
+from catalog.store.monthly import add_months, load_given_months, retire_months
+from catalog.store.records import add_records, load_traced_records, retire_records
 from catalog.summaries import revise_monthly, revise_series
 
 _WAY_OUT = "Add --replace to overwrite them, or --dataset NAME to keep both."
@@ -58,7 +58,7 @@ def _store_series(connection: Connection, file: ReadFile, options: IngestOptions
             changes.append((load, stored, merge))
     import_id = _add_import(connection, file, loads) if changes else 0
     for load, stored, merge in changes:
-        remove_records(connection, load.dataset.id, stored.start_s[merge.superseded])
+        retire_records(connection, load.dataset.id, stored.start_s[merge.superseded], import_id)
         add_records(connection, load.dataset.id, merge.written, import_id)
         whole = merge.written
         if len(stored):
@@ -88,8 +88,9 @@ def _store_months(
         load.added, load.replaced = total - overwritten, overwritten
     changed = [load for load in loads if load.added or load.replaced or not load.dataset.revision]
     if changed:
-        remove_months(connection, stored[merge.superseded])
-        add_months(connection, merge.written, _add_import(connection, file, loads))
+        import_id = _add_import(connection, file, loads)
+        retire_months(connection, stored[merge.superseded], import_id)
+        add_months(connection, merge.written, import_id)
         kept = stored[~merge.superseded & np.isin(stored.owner, merge.written.owner)]
         whole = MonthRows.joined(kept, merge.written)
         revised = revise_monthly(connection, [load.dataset for load in changed], whole)
@@ -119,6 +120,8 @@ def _add_import(connection: Connection, file: ReadFile, loads: Sequence[Load]) -
         sum(getattr(load, name) for load in loads) for name in ("records", "added", "replaced")
     )
     notes = gathered("assumptions"), gathered("warnings")
-    return add_import(
-        connection, FileImport(file.name, file.sha256, file.reading.reader, *notes, *counts)
-    )
+    parts = [
+        ImportPart(x.dataset.id, x.created_site, x.records - x.added - x.replaced) for x in loads
+    ]
+    read = FileImport(file.name, file.sha256, file.reading.reader, *notes, *counts)
+    return add_import(connection, read, parts)

@@ -1,22 +1,86 @@
 """What can be wrong with a record. A flag marks a value; nothing is ever deleted."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from enum import IntFlag
 
 import numpy as np
 
+from catalog.solar.arrays import Array
+from catalog.solar.calendar import DAY_S
 from catalog.solar.records import Records
 
 
 class Flag(IntFlag):
     """Stored as a sum of these numbers, which therefore never change."""
 
-    DAY_ABOVE_EXTRATERRESTRIAL = 1
+    ABOVE_EXTRATERRESTRIAL = 1
     CONFLICTING_DUPLICATE = 2
+    GHI_LIMIT = 4
+    DNI_LIMIT = 8
+    DHI_LIMIT = 16
+    CLOSURE_GHI_LOW = 32
+    CLOSURE_GHI_HIGH = 64
+    DIFFUSE_RATIO = 128
+    GHI_STUCK = 256
+    PARTS_STUCK = 512
+    NIGHT_OFFSET = 1024
+    GHI_REJECTED = 2048
+    PARTS_REJECTED = 4096
 
 
-def records_that_count(records: Records, kind: str) -> Records:
+# Dirt, shade and a stalled tracker all make a sensor read low. So where GHI exceeds the sum of
+# its parts, the parts are doubted; where it falls short, all three are.
+SPOILS_PARTS = (
+    Flag.DNI_LIMIT
+    | Flag.DHI_LIMIT
+    | Flag.CLOSURE_GHI_HIGH
+    | Flag.DIFFUSE_RATIO
+    | Flag.PARTS_STUCK
+    | Flag.PARTS_REJECTED
+)
+SPOILS_RECORD = ~(SPOILS_PARTS | Flag.NIGHT_OFFSET)
+FLAG_GROUPS = {
+    "limits": Flag.ABOVE_EXTRATERRESTRIAL | Flag.GHI_LIMIT | Flag.DNI_LIMIT | Flag.DHI_LIMIT,
+    "closure": Flag.CLOSURE_GHI_LOW | Flag.CLOSURE_GHI_HIGH | Flag.DIFFUSE_RATIO,
+    "stuck": Flag.GHI_STUCK | Flag.PARTS_STUCK,
+    "night_offset": Flag.NIGHT_OFFSET,
+    "duplicate": Flag.CONFLICTING_DUPLICATE,
+    "rejected": Flag.GHI_REJECTED | Flag.PARTS_REJECTED,
+}
+DayRanges = Sequence[tuple[int, int]]
+"""First and last days, counted from 1970."""
+
+
+def has(records: Records, flags: Flag) -> Array:
+    return records.flags & int(flags) != 0
+
+
+def flags_matter(kind: str) -> bool:
     """Flags keep measured values out of results. In modelled data they are only shown."""
-    sound = ~np.isnan(records.ghi)
-    if kind in ("measured", "estimated"):
-        sound &= records.flags == 0
-    return records if sound.all() else records[sound]
+    return kind in ("measured", "estimated")
+
+
+def in_days(records: Records, longitude_deg: float, ranges: DayRanges) -> Array:
+    inside = np.zeros(len(records), bool)
+    if ranges:
+        day = records.solar_middle_s(longitude_deg) // DAY_S
+        for first, last in ranges:
+            inside |= (day >= first) & (day <= last)
+    return inside
+
+
+def records_that_count(
+    records: Records, kind: str, longitude_deg: float = 0, excluded: DayRanges = ()
+) -> Records:
+    """Without the spoilt and the excluded ones; without spoilt parts; and dark at night."""
+    sound = ~np.isnan(records.ghi) & ~in_days(records, longitude_deg, excluded)
+    if not flags_matter(kind) or not records.flags.any():
+        return records if sound.all() else records[sound]
+    kept = records[sound & (~has(records, SPOILS_RECORD) | has(records, Flag.NIGHT_OFFSET))]
+    night, doubted = has(kept, Flag.NIGHT_OFFSET), has(kept, SPOILS_PARTS)
+    kept = replace(kept, ghi=np.where(night, 0, kept.ghi))
+    for name in ("dni", "dhi"):
+        if (part := getattr(kept, name)).flags.writeable:  # else it is absent throughout
+            part[doubted | night] = np.nan
+    return kept

@@ -7,8 +7,10 @@ from catalog.output import Answer, Row
 from catalog.periods import months_named
 from catalog.places import countries, distance_km
 from catalog.selection import Selection
+from catalog.store import imports
 from catalog.store.database import Database
 from catalog.store.datasets import Dataset, datasets_of
+from catalog.store.exclusions import Exclusion, exclusions_of
 from catalog.store.schema import REVISIONS
 from catalog.store.sites import Site, regions_by_site, select_sites
 from catalog.store.status import COUNT_NAMES, row_counts
@@ -17,9 +19,13 @@ _SITE_FIELDS = (
     "site", "name", "latitude", "longitude", "elevation_m", "country", "country_name", "region",
     "continent", "own_regions", "time_zone", "preferred_dataset", "datasets",
 )  # fmt: skip
+_IMPORT_FIELDS = (
+    "id", "file", "sha256", "reader", "imported_utc", "undone_utc", "site", "sites", "records",
+    "records_added", "records_replaced", "assumptions", "warnings",
+)  # fmt: skip
 _DATASET_FIELDS = (
-    "site", "dataset", "kind", "resolution", "preferred", "missing_months", "revision", "credit",
-    "licence",
+    "site", "dataset", "kind", "resolution", "preferred", "missing_months", "excluded",
+    "revision", "clock_zone", "clock_stamp", "credit", "licence",
 )  # fmt: skip
 
 
@@ -46,13 +52,27 @@ def list_datasets(database: Database, selection: Selection) -> Answer:
     with database.reading() as connection:
         sites = select_sites(connection, selection)
         datasets = _by_site(datasets_of(connection, [site.id for site in sites]))
+        excluded = exclusions_of(connection, (d.id for own in datasets.values() for d in own))
     rows = [
-        _dataset_row(site, dataset)
+        _dataset_row(site, dataset, excluded[dataset.id])
         for site in sites
         for dataset in datasets[site.id]
         if selection.dataset in (None, dataset.name)
     ]
     return _listed(Answer(_DATASET_FIELDS, rows))
+
+
+def list_imports(database: Database, selection: Selection) -> Answer:
+    """`site` is the first of an import's `sites`."""
+    with database.reading() as connection:
+        dataset_ids = None
+        if selection != Selection():
+            own = datasets_of(connection, [site.id for site in select_sites(connection, selection)])
+            dataset_ids = [
+                dataset.id for dataset in own if selection.dataset in (None, dataset.name)
+            ]
+        rows = imports.list_imports(connection, dataset_ids)
+    return _listed(Answer(_IMPORT_FIELDS, [row | {"file": row["file_name"]} for row in rows]))
 
 
 def status(database: Database) -> Answer:
@@ -98,10 +118,11 @@ def _site_row(site: Site, datasets: list[Dataset], regions: list[str]) -> Row:
     return dict(zip(_SITE_FIELDS, values, strict=True))
 
 
-def _dataset_row(site: Site, dataset: Dataset) -> Row:
+def _dataset_row(site: Site, dataset: Dataset, excluded: list[Exclusion]) -> Row:
     values = (
         *(site.slug, dataset.name, dataset.kind, dataset.resolution, dataset.preferred),
-        *(months_named(dataset.missing_month_mask) or None, dataset.revision),
+        *(months_named(dataset.missing_month_mask) or None, "; ".join(map(str, excluded)) or None),
+        *(dataset.revision, dataset.clock_zone, dataset.clock_stamp),
         *(dataset.credit, dataset.licence),
     )
     return dict(zip(_DATASET_FIELDS, values, strict=True))

@@ -25,7 +25,7 @@ _PRICED = {"monthly": STRATEGIES["monthly"], "fixed": STRATEGIES["fixed"]}
 
 def radiation(database: Database, site: str, dataset: str | None = None) -> Answer:
     with database.reading() as connection:
-        target = one_target(connection, site, dataset, Model())
+        target = one_target(connection, site, dataset)
         months = long_term_months(connection, [target])
     climate = monthly_climate([target], months)
     geometry = climate.geometry
@@ -97,9 +97,11 @@ def evaluate(
     return answer
 
 
-def one_target(connection: Connection, site: str, dataset: str | None, model: Model) -> Target:
+def one_target(
+    connection: Connection, site: str, dataset: str | None, model: Model | None = None
+) -> Target:
     selection = Selection.parse(site=site, dataset=dataset)
-    if targets := select_targets(connection, selection, model):
+    if targets := select_targets(connection, selection, model or Model()):
         return targets[0]
     slug = selection.sites[0]
     if dataset:

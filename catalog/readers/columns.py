@@ -7,10 +7,11 @@ from catalog.output import listing
 from catalog.places import name_key
 from catalog.readers.dialect import is_number
 from catalog.readers.numbers import MISSING_WORDS
-from catalog.readers.reading import Format, ReadOptions
+from catalog.readers.reading import RADIATION_ROLES, Format, ReadOptions
 from catalog.readers.table import Column, Table
 from catalog.readers.vocabulary import field_of, is_tilted, role_of
 from catalog.solar.records import VALUE_FIELDS
+from catalog.solar.sunshine import SKY_CLASSES
 
 
 def named_column(table: Table, name: str) -> Column:
@@ -46,18 +47,28 @@ def field_columns(table: Table) -> dict[str, Column]:
 
 def value_columns(table: Table, known: Format, options: ReadOptions) -> dict[str, Column]:
     """By role. The radiation on level ground is there, or the two parts that make it."""
-    stated = {role: name for role, name in options.columns.items() if role in VALUE_FIELDS}
+    stated = {role: name for role, name in options.columns.items() if role not in ("time", "site")}
     chosen = {role: named_column(table, name) for role, name in stated.items() if name}
     free = [column for column in table.columns if column not in chosen.values()]
-    for role, candidates in _candidates(table, free, known).items():
-        if role in stated or not candidates:
+    by_role = _candidates(table, free, known)
+    has_radiation = "ghi" in chosen or ("sunshine" not in chosen and by_role.get("ghi"))
+    has_sunshine = "sunshine" in chosen or by_role.get("sunshine")
+    has_classes = all(by_role.get(name) for name in SKY_CLASSES)
+    if has_radiation or not (has_sunshine or has_classes):
+        unused = {"sunshine", *SKY_CLASSES}
+    else:
+        unused = {*RADIATION_ROLES, *(SKY_CLASSES if has_sunshine else ["sunshine"])}
+    chosen = {role: column for role, column in chosen.items() if role not in unused}
+    for role, candidates in by_role.items():
+        if role in stated or role in unused or not candidates:
             continue
         if len(candidates) == 1:
             chosen[role] = candidates[0]
-        elif role == "ghi":
+        elif role not in ("dni", "dhi", "temperature", "albedo"):
+            quantity = "the global horizontal radiation" if role == "ghi" else role
             raise FileError(
-                f"several columns could be the global horizontal radiation: {headings(candidates)}"
-                '. Choose with --column "ghi=NAME".',
+                f"several columns could be {quantity}: {headings(candidates)}. "
+                f'Choose with --column "{role}=NAME".',
                 line=table.header_at + 1,
             )
         else:
@@ -65,10 +76,14 @@ def value_columns(table: Table, known: Format, options: ReadOptions) -> dict[str
                 f"Left out {role}, which could be any of {headings(candidates)}. "
                 f'Choose with --column "{role}=NAME".'
             )
-    if "ghi" not in chosen and not {"dni", "dhi"} <= chosen.keys():
+    if not chosen.keys() & {"ghi", "sunshine", "overcast"} and not {"dni", "dhi"} <= chosen.keys():
         raise _no_radiation(table)
     if known.columns is None:
-        found = [f'{r} is "{c.heading}"' for r, c in chosen.items() if r != name_key(c.heading)]
+        found = [
+            f'{r} is "{c.heading}"'
+            for r, c in chosen.items()
+            if r != name_key(c.heading).partition(" ")[0]
+        ]
         if found:
             table.source.notes.assume(f"Columns: {', '.join(found)}.")
     return chosen
@@ -90,7 +105,7 @@ def _candidates(table: Table, free: Sequence[Column], known: Format) -> dict[str
         if not field_of(column.heading) and _holds_numbers(table, column):
             by_role.setdefault(role_of(column.label), []).append(column)
     by_role["temperature"] = by_role.get("air temperature") or by_role.get("temperature", [])
-    return {role: by_role.get(role, []) for role in VALUE_FIELDS}
+    return {role: by_role.get(role, []) for role in (*VALUE_FIELDS, "sunshine", *SKY_CLASSES)}
 
 
 def _holds_numbers(table: Table, column: Column) -> bool:

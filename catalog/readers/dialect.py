@@ -59,7 +59,7 @@ def find_delimiter(lines: Sequence[str]) -> str:
     if declared:
         return declared[1]
     for number, line in enumerate(lines, start=1):
-        if len(line) > MOST_COLUMNS and max(map(line.count, "\t;|,")) > MOST_COLUMNS:
+        if len(line) > MOST_COLUMNS and _most_cells(line) > MOST_COLUMNS:
             raise FileError(
                 f"the table is past the limit of {MOST_COLUMNS:,} columns. "
                 "Keep only the time and the radiation.",
@@ -72,6 +72,11 @@ def find_delimiter(lines: Sequence[str]) -> str:
     if best[:2] == [",", SPACES] and _has_decimal_commas(filled):
         return SPACES
     return best[0]
+
+
+def _most_cells(line: str) -> int:
+    """Spaces count only between numbers, since a long comment has many too."""
+    return max(map(line.count, "\t;|,")) or sum(map(is_number, line.split()))
 
 
 def _score(lines: Sequence[str], delimiter: str) -> int:

@@ -1,6 +1,5 @@
 """The general table reader, on which every format builds."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -11,12 +10,12 @@ from catalog.readers.columns import value_columns
 from catalog.readers.layout import Page
 from catalog.readers.monthly_tables import month_columns, months_of_series, read_wide
 from catalog.readers.numbers import parse_numbers, without_missing_codes
-from catalog.readers.preamble import place_above, unit_above, zone_above, zone_in_heading
+from catalog.readers.preamble import place_above, zone_above, zone_in_heading
+from catalog.readers.quantities import values_by_role
 from catalog.readers.reading import (
     RADIATION_ROLES,
     Clock,
     Format,
-    Notes,
     Place,
     Reading,
     ReadOptions,
@@ -28,10 +27,9 @@ from catalog.readers.table import Column, Table
 from catalog.readers.times import Stamps, TimeColumns, TimeReader, find_time_columns
 from catalog.solar.arrays import Array
 from catalog.solar.calendar import DAY_S, month_count
-from catalog.units import W_M2, find_unit
+from catalog.units import W_M2
 
 _PLAIN_HEADINGS = {"time", "ghi", "dni", "dhi", "temperature", "albedo"}
-_AIR_RANGE_C = (-95, 62)
 
 
 def read(page: Page, options: ReadOptions) -> Reading:
@@ -42,7 +40,9 @@ def read(page: Page, options: ReadOptions) -> Reading:
     if reading.months:
         return replace(reading, reader="monthly-table")
     if {name_key(column.label) for column in table.columns} - {""} <= _PLAIN_HEADINGS:
-        return replace(reading, usual_unit=W_M2)
+        # The plain series. Stamps with offsets start their interval; for others the sun decides.
+        stamp = None if reading.series[0].utc_offset_s is None else "start"
+        return replace(reading, usual_unit=W_M2, clock=replace(reading.clock, stamp=stamp))
     return reading
 
 
@@ -54,21 +54,13 @@ def read_table(table: Table, known: Format, options: ReadOptions) -> Reading:
     columns = value_columns(table, known, options)
     time_columns = find_time_columns(table, options)
     times = TimeReader(table, time_columns)
-    blocks: dict[str, list[Array]] = {name: [] for name in ("line", "owner", *columns)}
-    notes = table.source.notes
-    for rows in table.rows(times.take):
-        blocks["line"].append(rows.line)
-        blocks["owner"].append(sites.take(rows))
-        for role, column in columns.items():
-            numbers = parse_numbers(rows.cells(column.index), rows.line, column.heading, notes)
-            blocks[role].append(without_missing_codes(numbers))
-    line, owner = np.concatenate(blocks.pop("line")), np.concatenate(blocks.pop("owner"))
-    stamps = times.stamps(line, options.date_order)
-    values = {
-        role: _values(role, column, np.concatenate(blocks.pop(role)), table, known)
-        for role, column in columns.items()
-    }
-    step_s = known.step_s or (None if stamps.has_time_of_day else DAY_S)
+    numbers = _numbers(table, columns | _helper_columns(table, known), times, sites)
+    line, owner = numbers.pop("line"), numbers.pop("owner")
+    stamps = times.stamps(line, options.date_order, known.date_order)
+    values = values_by_role(table, columns, numbers, known)
+    step_s: Array | int | None = known.step_s or (None if stamps.has_time_of_day else DAY_S)
+    if "step" in numbers and ((numbers["step"] >= 1) & (numbers["step"] <= 1440)).all():
+        step_s = (numbers["step"] * 60).astype(np.int32)
     whole = Series(known.place, line, stamps.face_s, values, stamps.utc_offset_s, step_s)
     if _is_monthly(stamps, time_columns, owner):
         by_month = months_of_series(whole, owner, sites, has_year=stamps.has_year)
@@ -82,34 +74,30 @@ def read_table(table: Table, known: Format, options: ReadOptions) -> Reading:
     )
 
 
-def _values(role: str, column: Column, numbers: Array, table: Table, known: Format) -> Values:
-    notes = table.source.notes
-    if role == "temperature":
-        return Values(column.heading, _celsius(numbers, column, notes))
-    if role == "albedo":
-        is_percent = (
-            re.search("%|percent", column.label) or (numbers > 1).sum() > (numbers <= 1).sum()
-        )
-        albedo = numbers / 100 if is_percent and np.nanmax(numbers, initial=0) <= 100 else numbers
-        return Values(column.heading, np.where((albedo >= 0) & (albedo <= 1), albedo, np.nan))
-    unit = find_unit(column.below) or find_unit(column.label) or known.units.get(role)
-    if unit is None and role == "ghi" and known.columns is None:
-        unit = unit_above(table)
-    return Values(column.heading, numbers, unit)
+def _helper_columns(table: Table, known: Format) -> dict[str, Column]:
+    names = {f"{role} rejected": name for role, name in known.rejection_columns.items()}
+    names["step"] = known.step_minutes_column or ""
+    by_name = {name_key(column.heading): column for column in table.columns if column.name}
+    return {
+        key: by_name[name_key(name)]
+        for key, name in names.items()
+        if name and name_key(name) in by_name
+    }
 
 
-def _celsius(numbers: Array, column: Column, notes: Notes) -> Array:
-    known = numbers[~np.isnan(numbers)]
-    if re.search(r"(^| |deg|degrees)f( |$)|fahrenheit", name_key(column.label)):
-        numbers = (numbers - 32) / 1.8
-    elif len(known) and 180 < np.median(known) < 335:
-        numbers = numbers - 273.15
-    elif len(known) and ((known > _AIR_RANGE_C[1]) & (known < 99)).mean() > 0.02:
-        notes.warn(
-            f'Left out "{column.heading}": too high for °C. If it is °F, say so in its heading.'
-        )
-        return np.full(len(numbers), np.nan)
-    return np.where((numbers >= _AIR_RANGE_C[0]) & (numbers <= _AIR_RANGE_C[1]), numbers, np.nan)
+def _numbers(
+    table: Table, columns: Mapping[str, Column], times: TimeReader, sites: SiteReader
+) -> dict[str, Array]:
+    """Those columns of every row of data, with its "line" and its site, the "owner"."""
+    blocks: dict[str, list[Array]] = {name: [] for name in ("line", "owner", *columns)}
+    for rows in table.rows(times.take):
+        blocks["line"].append(rows.line)
+        blocks["owner"].append(sites.take(rows))
+        for name, column in columns.items():
+            cells = rows.cells(column.index)
+            numbers = parse_numbers(cells, rows.line, column.heading, table.source.notes)
+            blocks[name].append(without_missing_codes(numbers))
+    return {name: np.concatenate(blocks.pop(name)) for name in list(blocks)}
 
 
 def _is_monthly(stamps: Stamps, columns: TimeColumns, owner: Array) -> bool:
@@ -150,14 +138,17 @@ def _identity(place: Place) -> object:
 
 
 def _site_series(whole: Series, rows: Array | slice, sites: SiteReader, owner: int) -> Series:
-    values: Mapping[str, Values] = {
+    values = {
         role: Values(
             column.heading,
             column.numbers[rows],
             (sites.units[owner] or column.unit) if role in RADIATION_ROLES else None,
+            None if column.rejected is None else column.rejected[rows],
         )
         for role, column in whole.values.items()
     }
     offset_s = None if whole.utc_offset_s is None else whole.utc_offset_s[rows]
-    place = sites.places[owner]
-    return Series(place, whole.line[rows], whole.face_s[rows], values, offset_s, whole.step_s)
+    step_s = whole.step_s[rows] if isinstance(whole.step_s, np.ndarray) else whole.step_s
+    return Series(
+        sites.places[owner], whole.line[rows], whole.face_s[rows], values, offset_s, step_s
+    )

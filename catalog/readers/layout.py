@@ -42,8 +42,13 @@ class Page:
         later = range(after + 1, len(self.source.head))
         return next((at for at in later if self.row(at)), len(self.source.head))
 
-    def table(self, names_at: int | None = None, least_cells: int = 0) -> Table:
-        """The table whose names are on that line, or else the longest one."""
+    def table(
+        self, names_at: int | None = None, least_cells: int = 0, *, alone: bool = False
+    ) -> Table:
+        """The table whose names are on that line, or else the longest one.
+
+        With `alone`, the line above the names is known not to be their first half.
+        """
         data_at = self._data_at(names_at)
         header = [at for at in range(data_at) if self.row(at)][-_MOST_HEADER_LINES:]
         if names_at is None:
@@ -51,7 +56,7 @@ class Page:
         first_row = self._cells(data_at)
         names = self._names(names_at, first_row)
         below = [self._names(at, first_row) for at in header if at > names_at]
-        above = self._upper_names(names_at, names)
+        above = [] if alone else self._upper_names(names_at, names)
         if self.delimiter == SPACES:
             below = [row for row in below if len(row) == len(names)]
         lower = [" ".join(cells) for cells in zip_longest(*below, fillvalue="")]
@@ -106,7 +111,7 @@ class Page:
 
     def _known_count(self, at: int) -> int:
         cells = self._names(at, [])
-        return sum(map(is_known_heading, cells)) if len(trimmed(cells)) > 1 else 0
+        return sum(map(is_known_heading, set(cells))) if len(trimmed(cells)) > 1 else 0
 
     def _names_at(self, header: Sequence[int], data_at: int) -> int:
         first_row = self._cells(data_at)

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 
 from catalog.solar.arrays import Array
 from catalog.solar.month_rows import MonthRows
-from catalog.units import Unit
+from catalog.units import W_M2, Unit
 from catalog.zones import Zone
 
-ROLES = ("time", "ghi", "dni", "dhi", "temperature", "albedo", "site")
+ROLES = ("time", "ghi", "dni", "dhi", "temperature", "albedo", "sunshine", "site")
 RADIATION_ROLES = ("ghi", "dni", "dhi")
+RADIATION_IN_W_M2 = dict.fromkeys(RADIATION_ROLES, W_M2)
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,9 @@ class Origin:
     licence: str | None = None
 
 
+MEASURED = Origin("measured")
+
+
 @dataclass(frozen=True)
 class Clock:
     """How stamps relate to the time of the values; None where the file does not say.
@@ -79,11 +83,15 @@ class Clock:
 
 @dataclass(frozen=True)
 class Values:
-    """A column, NaN where missing. Radiation is in `unit`; temperature is in °C."""
+    """A column, NaN where missing. Radiation is in `unit`; temperature is in °C.
+
+    `rejected` marks the values that the file's own quality control has marked as bad.
+    """
 
     heading: str
     numbers: Array
     unit: Unit | None = None
+    rejected: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -128,6 +136,8 @@ class Format:
     """What a format's reader knows, and the general table reader would have to find out.
 
     `columns` gives the headings that each role may have; with it, no other is looked for.
+    `rejection_columns` name, by role, a column that is not zero where the value is bad.
+    `date_order` is used where the dates themselves leave it open.
     """
 
     reader: str
@@ -138,3 +148,6 @@ class Format:
     units: Mapping[str, Unit | None] = field(default_factory=dict)
     step_s: int | None = None
     typical: bool = False
+    step_minutes_column: str | None = None
+    rejection_columns: Mapping[str, str] = field(default_factory=dict)
+    date_order: str | None = None

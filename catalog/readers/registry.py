@@ -5,7 +5,26 @@ from types import ModuleType
 
 from catalog.errors import FileError, UsageError
 from catalog.readers import general
-from catalog.readers.formats import epw, power, pvgis, sam, sse, tmy2, tmy3
+from catalog.readers.formats import (
+    bsrn,
+    cams,
+    davis,
+    dwd,
+    epw,
+    hobo,
+    inmet,
+    midc,
+    open_meteo,
+    power,
+    pvgis,
+    sam,
+    sauran,
+    sse,
+    surfrad,
+    tmy2,
+    tmy3,
+    toa5,
+)
 from catalog.readers.layout import Page
 from catalog.readers.reading import Notes, Reading, ReadOptions
 from catalog.readers.source import open_source
@@ -17,6 +36,17 @@ FORMATS: dict[str, ModuleType] = {
     "pvgis": pvgis,
     "power": power,
     "sse": sse,
+    "cams": cams,
+    "open-meteo": open_meteo,
+    "toa5": toa5,
+    "hobo": hobo,
+    "davis": davis,
+    "surfrad": surfrad,
+    "bsrn": bsrn,
+    "midc": midc,
+    "sauran": sauran,
+    "inmet": inmet,
+    "dwd": dwd,
     "sam": sam,
 }
 _GENERAL = ("table", "series", "monthly-table")

@@ -14,7 +14,7 @@ from catalog.readers.reading import Origin, Place, ReadOptions
 from catalog.readers.rows import Rows
 from catalog.readers.table import Table
 from catalog.solar.arrays import Array
-from catalog.units import Unit, find_unit
+from catalog.units import SUNSHINE_HOURS, Unit, find_unit, is_hours
 
 KINDS = ("measured", "satellite", "typical-year", "estimated")
 _IDENTIFYING = ("site", "name", "code")
@@ -109,8 +109,10 @@ class SiteReader:
         return origin
 
     def _unit_of(self, text: str | None, line: int) -> Unit | None:
-        if text is None or (unit := find_unit(text)):
-            return None if text is None else unit
+        if text is None:
+            return None
+        if unit := SUNSHINE_HOURS if is_hours(text) else find_unit(text):
+            return unit
         raise FileError(
             f'"{text}" is not a unit of radiation. Write it like kWh/m2/day, MJ/m2/day or W/m2.',
             line=line,

@@ -47,6 +47,7 @@ _DATE_PATTERNS = [
         *_DATES_ALONE,
         *(rf"{_WEEKDAY}{date}(?:(?:[t,:_ -]+|(?<=0{{8}})){_CLOCK})?" for date in _DATES),
         *(rf"{_CLOCK}[, ]+{date}" for date in _DATES),
+        rf"{_DATES[0]}t{_CLOCK}/0{{4}}-00-00t.*",  # an ISO 8601 interval, by its start
     )
 ]
 _CLOCK_PATTERNS = [

@@ -1,6 +1,7 @@
 """The time of each row, from however many columns hold it."""
 
 import datetime
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -145,11 +146,11 @@ class TimeReader:
         self._blocks.append(_condensed({name: part[is_data] for name, part in fields.items()}))
         return is_data
 
-    def stamps(self, lines: Array, date_order: str | None) -> Stamps:
+    def stamps(self, lines: Array, date_order: str | None, usual_order: str | None) -> Stamps:
         fields = _joined(self._blocks)
         self._blocks = []
         has_year = "year" in fields
-        days = self._days(fields, lines, date_order)
+        days = self._days(fields, lines, date_order, usual_order)
         seconds = fields.get("seconds", np.zeros(1, np.float32))
         if "number" in fields:
             seconds = np.nan_to_num(seconds) + _seconds_of_numbers(fields["number"])
@@ -173,7 +174,13 @@ class TimeReader:
                 numbers[cells == word] = month_number(word.decode(errors="replace")) or np.nan
         return {name: numbers}, ~np.isnan(numbers), read.has_words
 
-    def _days(self, fields: dict[str, Array], lines: Array, date_order: str | None) -> Array:
+    def _days(
+        self,
+        fields: dict[str, Array],
+        lines: Array,
+        date_order: str | None,
+        usual_order: str | None,
+    ) -> Array:
         orders = [date_order] if date_order else list(_DATE_ORDERS)
         if "first" not in fields:
             orders = [""]
@@ -185,6 +192,11 @@ class TimeReader:
         others = [np.ptp(days) for order, days in valid.items() if order != "ymd"]
         if "ymd" in valid and others and np.ptp(valid["ymd"]) >= min(others) / 3:
             del valid["ymd"]
+        hinted = re.search(r"(?i)\b(dd\W?mm|mm\W?dd)\W?yy", self.columns.all[0].label)
+        if (
+            stated := ("dmy" if hinted[1][0] in "dD" else "mdy") if hinted else usual_order
+        ) in valid:
+            return valid[str(stated)]
         (order, days), *rivals = valid.items()
         if any((other != days).any() for _, other in rivals) or (order == "ymd" and not date_order):
             raise FileError(

@@ -5,11 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.readers.reading import RADIATION_ROLES, Reading, Series
+from catalog.readers.reading import Reading, Series
 from catalog.solar.calendar import DAY_S, HOUR_S
-from catalog.units import W_M2
-
-RADIATION_IN_W_M2 = dict.fromkeys(RADIATION_ROLES, W_M2)
 
 
 def require_days(series: Series, step_s: int, days: int = 365) -> None:

@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from catalog.places import name_key
+from catalog.units import find_unit
 
 
 def _words(text: str) -> frozenset[str]:
@@ -81,7 +82,7 @@ _NOT_RADIATION = _words(
     "thermal terrestrial reflected refl up upwelling upward out outgoing illum illuminance lux lx "
     "temp temperature elevation altitude height zenith azimuth angle time noon voltage volt volts "
     "mv battery panel pv module output duration hours index clearness kt ratio fraction albedo "
-    "g_i h_i gb_i gd_i gr_i south north east west"
+    "calc calculated g_i h_i gb_i gd_i gr_i south north east west"
 )
 _ROLE_WORDS = {
     "dhi": _words(
@@ -97,6 +98,11 @@ _ROLE_WORDS = {
         "pyrano srad solrad solarrad solarradiation rs rg"
     ),
 }
+_SUNSHINE = _words(
+    "sunshine sunh sun_hours sunhours sun_hrs ssd sonnenscheindauer sonnenstunden ensoleillement "
+    "heliofania brillo_solar horas_sol de_sol insolacao guneslenme"
+)
+_SKY_CLASS = re.compile(r"(?:overcast|(cloudy|sunny) ?(ii|i|1|2))(?: (?:h|hrs?|hours|day))*")
 _TEMPERATURE = _words("temp temperature temperatura temperatur sicaklik")
 _AIR_TEMPERATURE = _words(
     "tamb t_amb tair t_air t2m tdry dry_bulb drybulb air_tc airtemp air_temp air_tmp temp_air "
@@ -127,8 +133,18 @@ def field_of(heading: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def role_of(label: str) -> str | None:
-    """The quantity in a column: ghi, dni, dhi, albedo, temperature or air temperature."""
+    """The quantity in a column: ghi, dni, dhi, albedo, sunshine, a sky class, (air) temperature."""
     phrases = _phrases(label)
+    if find_unit(label):  # then "hours" belongs to the unit
+        phrases.discard("hours")
+    elif sky_class := _SKY_CLASS.fullmatch(name_key(label)):
+        return (
+            f"{sky_class[1]}_{'i' * len(sky_class[2].replace('2', 'ii'))}"
+            if sky_class[1]
+            else "overcast"
+        )
+    elif phrases & _SUNSHINE and not phrases & (_NOT_A_VALUE - {"min"} | {"possible", "ratio"}):
+        return "sunshine"
     if phrases & _NOT_A_VALUE:
         return None
     if phrases & {"albedo", "alb"}:

@@ -18,6 +18,7 @@ from catalog.solar.calendar import (
     month_start_s,
     solar_offset_s,
 )
+from catalog.solar.monthly import extraterrestrial_kwh_m2_day
 from catalog.solar.records import Records, cut_intervals
 from catalog.solar.sun import extraterrestrial_w_m2
 
@@ -26,6 +27,7 @@ LEAST_HOUR_COVERAGE = 0.1
 MOST_UNSEEN_SHARE = 0.05
 """Of a month's daylight, in hours of the day with less than `LEAST_HOUR_COVERAGE`."""
 _SHORTEST_GAP_PIECE_S = 600
+_DARK_KWH_M2_DAY = 0.005
 _POOLS = 12 * 24
 _HOURS = np.arange(24, dtype=np.int16)
 
@@ -61,9 +63,10 @@ def coverage(records: Records, pool: Array, latitude_deg: float, longitude_deg: 
     months_spanned = (seen_s + absent_s).sum(axis=1) / month_s
     due = ratio(seen + absent, months_spanned[:, None])
     month_due = due.sum(axis=1)
-    # In polar night there is no energy to weigh by, so time stands in.
-    time_share = np.minimum(seen_s.sum(axis=1) / month_s, 1)
-    share = np.where(month_due > 0, ratio(np.minimum(seen, due).sum(axis=1), month_due), time_share)
+    polar_night = extraterrestrial_kwh_m2_day(np.array([latitude_deg]))[0] < _DARK_KWH_M2_DAY
+    share = np.where(
+        polar_night, len(records) > 0, ratio(np.minimum(seen, due).sum(axis=1), month_due)
+    )
 
     thin = seen < LEAST_HOUR_COVERAGE * due
     overall = np.where(
@@ -72,7 +75,7 @@ def coverage(records: Records, pool: Array, latitude_deg: float, longitude_deg: 
     weight = np.where(thin | (due == 0), overall[:, None], ratio(due, seen))
     weight *= ratio(month_due, (weight * seen).sum(axis=1), 1)[:, None]
     unseen_share = ratio((due * thin).sum(axis=1), month_due)
-    enough = (share >= LEAST_MONTH_COVERAGE) & (unseen_share <= MOST_UNSEEN_SHARE)
+    enough = (share >= LEAST_MONTH_COVERAGE) & ((unseen_share <= MOST_UNSEEN_SHARE) | polar_night)
     return Coverage(weight.ravel(), share, enough)
 
 

@@ -24,21 +24,31 @@ class Dataset:
     preferred: bool = False
     has_albedo: bool = False
     missing_month_mask: int = 0
+    clock_zone: str | None = None
+    clock_stamp: str | None = None
     id: int = 0
 
 
 DATASET_COLUMNS = [dataset.c[name] for name in Dataset.__slots__]
 _GIVEN = Dataset.__slots__[:-1]
-_DERIVED = ("resolution", "has_albedo", "missing_month_mask")
+_DERIVED = ("resolution", "has_albedo", "missing_month_mask", "clock_zone", "clock_stamp")
 
 
 def datasets_of(connection: Connection, site_ids: Iterable[int]) -> list[Dataset]:
     """Oldest first within each site."""
+    return _datasets_where(connection, "site_id", site_ids)
+
+
+def datasets_by_id(connection: Connection, dataset_ids: Iterable[int]) -> list[Dataset]:
+    return _datasets_where(connection, "id", dataset_ids)
+
+
+def _datasets_where(connection: Connection, column: str, ids: Iterable[int]) -> list[Dataset]:
     query = select(*DATASET_COLUMNS).order_by(dataset.c.id)
     return [
         Dataset(*row)
-        for batch in batches(site_ids)
-        for row in connection.execute(query.where(dataset.c.site_id.in_(batch)))
+        for batch in batches(ids)
+        for row in connection.execute(query.where(dataset.c[column].in_(batch)))
     ]
 
 

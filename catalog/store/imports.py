@@ -1,11 +1,25 @@
-"""The files that were read."""
+"""The files that were read, what each did to which dataset, and how to take that back."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, delete, func, insert, select, update
 
-from catalog.store.schema import file_import
+from catalog.store.bulk import batches, insert_rows
+from catalog.store.schema import (
+    dataset,
+    file_import,
+    import_part,
+    monthly_radiation,
+    radiation_record,
+    replaced_month,
+    replaced_record,
+    site,
+)
+
+_LIVE_AND_REPLACED = ((radiation_record, replaced_record), (monthly_radiation, replaced_month))
 
 
 @dataclass(frozen=True)
@@ -20,11 +34,98 @@ class FileImport:
     records_replaced: int
 
 
-def add_import(connection: Connection, read: FileImport) -> int:
-    now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
-    statement = insert(file_import).values(**asdict(read), imported_utc=now)
-    return int(connection.execute(statement.returning(file_import.c.id)).scalar_one())
+class ImportPart(NamedTuple):
+    """`records_known` were in the file and stored already."""
+
+    dataset_id: int
+    created_site: bool
+    records_known: int
+
+
+def add_import(connection: Connection, read: FileImport, parts: Sequence[ImportPart]) -> int:
+    statement = insert(file_import).values(**asdict(read), imported_utc=_now())
+    import_id = int(connection.execute(statement.returning(file_import.c.id)).scalar_one())
+    insert_rows(connection, import_part, ((import_id, *part) for part in parts))
+    return import_id
 
 
 def imports_of_file(connection: Connection, sha256: str) -> list[int]:
     return list(connection.scalars(select(file_import.c.id).where(file_import.c.sha256 == sha256)))
+
+
+def list_imports(connection: Connection, dataset_ids: Sequence[int] | None) -> list[dict[str, Any]]:
+    """Oldest first, each with its number of sites and the first of them. None is all imports."""
+    sites = (
+        select(
+            import_part.c.import_id,
+            func.count(site.c.id.distinct()).label("sites"),
+            func.min(site.c.slug).label("site"),
+        )
+        .join_from(import_part, dataset)
+        .join(site)
+        .group_by(import_part.c.import_id)
+        .subquery()
+    )
+    query = select(file_import, sites.c.site, func.coalesce(sites.c.sites, 0).label("sites"))
+    query = query.outerjoin(sites, sites.c.import_id == file_import.c.id).order_by(file_import.c.id)
+    rows = [dict(row) for row in connection.execute(query).mappings()]
+    if dataset_ids is None:
+        return rows
+    of_datasets = select(import_part.c.import_id).distinct()
+    wanted = {
+        import_id
+        for batch in batches(dataset_ids)
+        for import_id in connection.scalars(of_datasets.where(import_part.c.dataset_id.in_(batch)))
+    }
+    return [row for row in rows if row["id"] in wanted]
+
+
+def parts_of(connection: Connection, import_id: int) -> list[ImportPart]:
+    query = select(*import_part.c[ImportPart._fields]).where(import_part.c.import_id == import_id)
+    return list(map(ImportPart._make, connection.execute(query)))
+
+
+def imports_that_replaced(connection: Connection, import_id: int) -> list[int]:
+    """Those that have overwritten some of this one's values."""
+    later: set[int] = set()
+    for _, replaced in _LIVE_AND_REPLACED:
+        query = select(replaced.c.replaced_by).where(replaced.c.import_id == import_id)
+        later.update(connection.scalars(query.distinct()))
+    return sorted(later)
+
+
+def imports_that_overlapped(connection: Connection, import_id: int) -> list[int]:
+    """Later ones, for its datasets, whose files held records that were stored already."""
+    query = select(import_part.c.import_id).join(file_import).distinct()
+    query = query.where(
+        import_part.c.import_id > import_id,
+        import_part.c.records_known > 0,
+        import_part.c.dataset_id.in_(_datasets_of(import_id)),
+        file_import.c.undone_utc.is_(None),
+    )
+    return sorted(connection.scalars(query))
+
+
+def take_back(connection: Connection, import_id: int) -> tuple[int, int]:
+    """Remove its rows and restore those it replaced: how many of each."""
+    removed = restored = 0
+    for live, replaced in _LIVE_AND_REPLACED:
+        own = (live.c.dataset_id.in_(_datasets_of(import_id)), live.c.import_id == import_id)
+        removed += connection.execute(delete(live).where(*own)).rowcount
+        mine = replaced.c.replaced_by == import_id
+        names = live.columns.keys()
+        connection.execute(insert(live).from_select(names, select(*replaced.c[*names]).where(mine)))
+        restored += connection.execute(delete(replaced).where(mine)).rowcount
+    connection.execute(
+        update(file_import).where(file_import.c.id == import_id).values(undone_utc=_now())
+    )
+    return removed, restored
+
+
+def _datasets_of(import_id: int) -> Any:
+    own = import_part.alias().c
+    return select(own.dataset_id).where(own.import_id == import_id)
+
+
+def _now() -> str:
+    return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")

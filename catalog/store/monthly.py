@@ -5,12 +5,12 @@ from itertools import repeat
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, bindparam, delete, select
+from sqlalchemy import Connection, bindparam, delete, insert, literal, select
 
 from catalog.solar.arrays import blocks
 from catalog.solar.month_rows import MonthRows
 from catalog.store.bulk import batches, insert_rows, nullable
-from catalog.store.schema import LONG_TERM, monthly_radiation
+from catalog.store.schema import LONG_TERM, monthly_radiation, replaced_month
 
 _COLUMNS = list(monthly_radiation.c)[:-1]
 _table = monthly_radiation.c
@@ -34,12 +34,17 @@ def add_months(connection: Connection, months: MonthRows, import_id: int | None)
         insert_rows(connection, monthly_radiation, rows)
 
 
-def remove_months(connection: Connection, months: MonthRows) -> None:
-    if len(months):
-        key = {"dataset_id": months.owner, "year": months.year, "month": months.month}
-        statement = delete(monthly_radiation).where(*(_table[n] == bindparam(n) for n in key))
-        cells = zip(*(column.tolist() for column in key.values()), strict=True)
-        connection.execute(statement, [dict(zip(key, row, strict=True)) for row in cells])
+def retire_months(connection: Connection, months: MonthRows, import_id: int) -> None:
+    """Set aside those that the import replaces."""
+    if not len(months):
+        return
+    key = {"dataset_id": months.owner, "year": months.year, "month": months.month}
+    cells = zip(*(column.tolist() for column in key.values()), strict=True)
+    keys = [{f"old_{name}": cell for name, cell in zip(key, row, strict=True)} for row in cells]
+    retired = [_table[name] == bindparam(f"old_{name}") for name in key]
+    rows = select(monthly_radiation, literal(import_id)).where(*retired)
+    connection.execute(insert(replaced_month).from_select(replaced_month.c.keys(), rows), keys)
+    connection.execute(delete(monthly_radiation).where(*retired), keys)
 
 
 def replace_derived_months(

@@ -4,12 +4,13 @@ from itertools import repeat
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, delete, func, select
+from sqlalchemy import Connection, delete, func, insert, literal, select
 
 from catalog.solar.arrays import Array, blocks
 from catalog.solar.records import VALUE_FIELDS, Records
 from catalog.store.bulk import batches, insert_rows, nullable
 from catalog.store.schema import radiation_record as record
+from catalog.store.schema import replaced_record
 
 _VALUE_COLUMNS = dict(
     zip(
@@ -61,7 +62,10 @@ def add_records(connection: Connection, dataset_id: int, records: Records, impor
         insert_rows(connection, record, rows, ["dataset_id", "import_id", *columns])
 
 
-def remove_records(connection: Connection, dataset_id: int, start_s: Array) -> None:
+def retire_records(connection: Connection, dataset_id: int, start_s: Array, import_id: int) -> None:
+    """Set aside those that the import replaces."""
     for batch in batches(map(int, start_s)):
-        doomed = (record.c.dataset_id == dataset_id, record.c.start_utc_s.in_(batch))
-        connection.execute(delete(record).where(*doomed))
+        retired = (record.c.dataset_id == dataset_id, record.c.start_utc_s.in_(batch))
+        rows = select(record, literal(import_id)).where(*retired)
+        connection.execute(insert(replaced_record).from_select(replaced_record.c.keys(), rows))
+        connection.execute(delete(record).where(*retired))

@@ -8,6 +8,7 @@ from sqlalchemy import (
     Boolean,
     CheckConstraint,
     Column,
+    Date,
     Double,
     ForeignKey,
     Index,
@@ -21,7 +22,7 @@ from sqlalchemy import (
     text,
 )
 
-REVISIONS = ("0001",)
+REVISIONS = ("0001", "0002")
 """Every migration, oldest first. Known here so that a query need not load Alembic."""
 LONG_TERM = 0
 """The `year` of monthly means that stand for all years."""
@@ -111,6 +112,9 @@ dataset = Table(
     _required("preferred", Boolean),
     _required("has_albedo", Boolean),
     _required("missing_month_mask", SmallInteger),
+    # How its latest file's stamps were read, as --tz and --stamp take them.
+    Column("clock_zone", Text),
+    Column("clock_stamp", Text),
     UniqueConstraint("site_id", "name"),
     Index(
         "ix_dataset_one_preferred",
@@ -137,7 +141,29 @@ file_import = Table(
     _required("records", Integer),
     _required("records_added", Integer),
     _required("records_replaced", Integer),
+    Column("undone_utc", Text),
     sqlite_autoincrement=True,
+)
+
+import_part = Table(
+    "import_part",
+    metadata,
+    Column("import_id", Integer, ForeignKey("file_import.id"), primary_key=True),
+    _owner("dataset", key=True),
+    _required("created_site", Boolean),
+    _required("records_known", Integer),
+    Index(None, "dataset_id"),
+    sqlite_with_rowid=False,
+)
+
+exclusion = Table(
+    "exclusion",
+    metadata,
+    _owner("dataset", key=True),
+    _key("first_day", Date),
+    _required("last_day", Date),
+    Column("reason", Text),
+    CheckConstraint("first_day <= last_day", name="days"),
 )
 
 radiation_record = Table(
@@ -178,6 +204,17 @@ monthly_radiation = Table(
     _between("coverage", 0, 1),
     sqlite_with_rowid=False,
 )
+
+
+def _replaced(name: str, live: Table) -> Table:
+    """Rows of `live` that an import overwrote, kept so that it can be undone."""
+    columns = [Column(c.name, c.type, primary_key=c.primary_key) for c in list(live.c)[1:]]
+    replacing = Column("replaced_by", Integer, ForeignKey("file_import.id"), primary_key=True)
+    return Table(name, metadata, _owner("dataset", key=True), *columns, replacing)
+
+
+replaced_record = _replaced("replaced_record", radiation_record)
+replaced_month = _replaced("replaced_month", monthly_radiation)
 
 model = Table(
     "model",

@@ -1,7 +1,7 @@
 """Sites and their regions."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from sqlalchemy import Connection, delete, insert, select, update
@@ -36,11 +36,17 @@ _GIVEN = Site.__slots__[:-1]
 
 
 def sites_by_slug(connection: Connection, slugs: Iterable[str]) -> dict[str, Site]:
-    return {
-        row.slug: Site(*row)
-        for batch in batches(slugs)
-        for row in connection.execute(select(*SITE_COLUMNS).where(site.c.slug.in_(batch)))
-    }
+    return {found.slug: found for found in _sites_where(connection, "slug", slugs)}
+
+
+def sites_by_id(connection: Connection, site_ids: Iterable[int]) -> dict[int, Site]:
+    return {found.id: found for found in _sites_where(connection, "id", site_ids)}
+
+
+def _sites_where(connection: Connection, column: str, keys: Iterable[object]) -> Iterator[Site]:
+    for batch in batches(keys):
+        for row in connection.execute(select(*SITE_COLUMNS).where(site.c[column].in_(batch))):
+            yield Site(*row)
 
 
 def select_sites(connection: Connection, selection: Selection) -> list[Site]:

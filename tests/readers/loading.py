@@ -10,7 +10,7 @@ import pytest
 from catalog.errors import FileError
 from catalog.ingest.months import means_of
 from catalog.ingest.options import IngestOptions
-from catalog.ingest.series import records_of
+from catalog.ingest.series import convert_series
 from catalog.readers.reading import Notes
 from catalog.readers.registry import read_file
 
@@ -42,7 +42,7 @@ def load(content, position=(None, None), **flags):
         latitudes = np.full(len(reading.months.places), position[0])
         loaded.data = means_of(reading.months, latitudes, options.unit, notes)[0]
     else:
-        loaded.data = records_of(reading.series[0], reading, position, options, notes)
+        loaded.data = convert_series(reading.series[0], reading, position, options, notes).records
     return loaded
 
 

@@ -152,3 +152,20 @@ def test_the_database_is_named_by_the_flag_then_the_variable_then_the_default(
     flagged.rows("ingest", flagged.write("means.csv", monthly_table()))
     made = {str(path) for path in Path().rglob("*.db")}
     assert made == {"catalog.db", "variable.db", "new folder/100% ?.db"}
+
+
+def test_an_older_database_names_the_command_and_upgrades_whole(shell):
+    shell.rows("demo")
+    data = {
+        name: shell.dump()[name]
+        for name in ("site", "radiation_record", "monthly_radiation", "optimum")
+    }
+    answers = shell.rows("optima", "--strategy", "all")
+    assert alembic(shell.url, "downgrade", REVISIONS[0]).returncode == 0
+    for command in ("optima", "seed"):
+        assert "catalog db upgrade" in shell.refusal(command)
+    assert not shell.row("db", "status")["up_to_date"]
+    shell.rows("db", "upgrade")
+    assert shell.dump().items() >= data.items()
+    assert shell.rows("optima", "--strategy", "all") == answers
+    assert shell.row("import", "undo", 2)["records_removed"] == 8760

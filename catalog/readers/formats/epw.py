@@ -11,9 +11,17 @@ from catalog.readers.general import read_table
 from catalog.readers.layout import Page
 from catalog.readers.numbers import parse_number
 from catalog.readers.preamble import real_name
-from catalog.readers.reading import Clock, Format, Origin, Place, Reading, ReadOptions
+from catalog.readers.reading import (
+    RADIATION_IN_W_M2,
+    Clock,
+    Format,
+    Origin,
+    Place,
+    Reading,
+    ReadOptions,
+)
 from catalog.readers.table import Table
-from catalog.readers.typical_years import RADIATION_IN_W_M2, require_days, without_zero_albedo
+from catalog.readers.typical_years import require_days, without_zero_albedo
 from catalog.solar.calendar import DAY_S, FIRST_DAY_OF_MONTH, HOUR_S
 from catalog.zones import UTC, zone_of_hours
 

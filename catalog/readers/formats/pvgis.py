@@ -13,9 +13,17 @@ from catalog.readers.json_tables import dig, json_number, json_table
 from catalog.readers.layout import Page
 from catalog.readers.numbers import parse_number
 from catalog.readers.preamble import place_above
-from catalog.readers.reading import Clock, Format, Origin, Place, Reading, ReadOptions
+from catalog.readers.reading import (
+    RADIATION_IN_W_M2,
+    Clock,
+    Format,
+    Origin,
+    Place,
+    Reading,
+    ReadOptions,
+)
 from catalog.readers.table import Table
-from catalog.readers.typical_years import RADIATION_IN_W_M2, whole_year
+from catalog.readers.typical_years import whole_year
 from catalog.units import parse_unit
 from catalog.zones import UTC
 
@@ -37,14 +45,43 @@ def read(page: Page, options: ReadOptions) -> Reading:
     names = {column.name.lower() for column in table.columns}
     if "month" in names:
         return _monthly(table, place, options)
-    if "time(utc)" not in names:
-        return read_table(table, Format("pvgis-hourly", columns={}), options)
+    if "time(utc)" not in names and "g(h)" not in names:
+        return _hourly(page, table, place, options)
     if offset_h is None:
         page.source.notes.assume("The file gives no time offset, so values are for their stamps.")
     clock = Clock(UTC, "instant", round(min(max(offset_h or 0, -2), 2) * 3600))
     origin = replace(ORIGIN, kind="typical-year")
     known = Format("pvgis-tmy", origin, place, clock, _TYPICAL_COLUMNS, RADIATION_IN_W_M2, 3600)
     return whole_year(read_table(table, known, options))
+
+
+def _hourly(page: Page, table: Table, place: Place, options: ReadOptions) -> Reading:
+    """The series is for a plane, whole or as beam and diffuse. Only a level one gives GHI."""
+    slope_deg = json_number(
+        page.source.document, "inputs", "mounting_system", "fixed", "slope", "value"
+    )
+    if stated := re.search(
+        r"^\W*Slope\W+(\d+)", "\n".join(page.source.head[: table.header_at]), re.M | re.I
+    ):
+        slope_deg = float(stated[1])
+    columns = (
+        {"ghi": ["G(i)", "Gb(i)"], "dhi": ["Gd(i)"], "temperature": ["T2m"]}
+        if slope_deg == 0
+        else {}
+    )
+    known = Format(
+        "pvgis-hourly", ORIGIN, place, Clock(UTC, "instant"), columns, RADIATION_IN_W_M2, 3600
+    )
+    reading = read_table(table, known, options)
+    values = dict(reading.series[0].values) if reading.series else {}
+    if "ghi" in values and values["ghi"].heading.lower() == "gb(i)":
+        if "dhi" not in values:
+            raise FileError("the beam, Gb(i), needs the diffuse part, Gd(i). Download both again.")
+        values["ghi"] = replace(
+            values["ghi"], numbers=values["ghi"].numbers + values["dhi"].numbers
+        )
+        return replace(reading, series=[replace(reading.series[0], values=values)])
+    return reading
 
 
 def _monthly(table: Table, place: Place, options: ReadOptions) -> Reading:

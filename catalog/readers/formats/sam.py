@@ -13,8 +13,16 @@ from catalog.readers.general import read_table
 from catalog.readers.layout import Page
 from catalog.readers.numbers import parse_number
 from catalog.readers.preamble import facts, real_name
-from catalog.readers.reading import Clock, Format, Origin, Place, Reading, ReadOptions
-from catalog.readers.typical_years import RADIATION_IN_W_M2, whole_year
+from catalog.readers.reading import (
+    RADIATION_IN_W_M2,
+    Clock,
+    Format,
+    Origin,
+    Place,
+    Reading,
+    ReadOptions,
+)
+from catalog.readers.typical_years import whole_year
 from catalog.solar.calendar import DAY_S, iso_date, month_count
 from catalog.zones import zone_of_hours
 
@@ -56,9 +64,7 @@ def read(page: Page, options: ReadOptions) -> Reading:
         _COLUMNS,
         RADIATION_IN_W_M2,
     )
-    table = page.table(names_at)
-    columns = [replace(column, above="") for column in table.columns]
-    reading = read_table(replace(table, columns=columns, header_at=names_at), known, options)
+    reading = read_table(page.table(names_at, alone=True), known, options)
     if not reading.series:
         return reading
     face_s = reading.series[0].face_s

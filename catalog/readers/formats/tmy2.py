@@ -6,9 +6,17 @@ from catalog.errors import FileError
 from catalog.readers.general import read_table
 from catalog.readers.layout import Page
 from catalog.readers.preamble import real_name
-from catalog.readers.reading import Clock, Format, Origin, Place, Reading, ReadOptions
+from catalog.readers.reading import (
+    RADIATION_IN_W_M2,
+    Clock,
+    Format,
+    Origin,
+    Place,
+    Reading,
+    ReadOptions,
+)
 from catalog.readers.table import Table
-from catalog.readers.typical_years import RADIATION_IN_W_M2, whole_year
+from catalog.readers.typical_years import whole_year
 from catalog.zones import zone_of_hours
 
 _STATION = (

@@ -38,6 +38,7 @@ def read(page: Page, options: ReadOptions) -> Reading:
         Clock(zone_of_hours(zone_h), "end"),
         _COLUMNS,
         step_s=3600,
+        date_order="mdy",
     )
-    table = page.table(names_at, least_cells=len(page.row(names_at)) - 3)
+    table = page.table(names_at, least_cells=len(page.row(names_at)) - 3, alone=True)
     return whole_year(read_table(table, known, options))

@@ -1,0 +1,48 @@
+"""Daylight that passes between one sound record and the next. A night is not a gap."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from catalog.solar.arrays import Array, blocks
+from catalog.solar.calendar import HOUR_S
+from catalog.solar.coverage import pools_of
+from catalog.solar.records import Records, cut_intervals
+from catalog.solar.sun import ephemeris, sun_in_intervals
+
+_LOW_SUN = np.sin(np.radians(5))
+"""Loggers that leave the night blank often leave the first and last light blank too."""
+_JITTER_S = 30
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """`month` is the calendar month, from 0, in which each begins."""
+
+    start_s: Array
+    end_s: Array
+    daylight_s: Array
+    month: Array
+    daylight_by_month_s: Array
+
+
+def daylight_gaps(records: Records, latitude_deg: float, longitude_deg: float) -> Gaps:
+    start_s, end_s = (records.start_s + records.duration_s)[:-1], records.start_s[1:]
+    apart = end_s - start_s > _JITTER_S
+    start_s, end_s = start_s[apart], end_s[apart]
+    gap, piece_s, length_s = cut_intervals(start_s, end_s - start_s, np.full(len(start_s), HOUR_S))
+    lit_s, matters = np.zeros((2, len(gap)))
+    for block in blocks(len(gap)):
+        sun = sun_in_intervals(
+            ephemeris(piece_s[block], length_s[block]), latitude_deg, longitude_deg
+        )
+        lit_s[block], matters[block] = sun.sunlit_share * length_s[block], sun.up > _LOW_SUN
+    real = np.bincount(gap, matters, len(start_s)) > 0
+    month = pools_of(Records.of(piece_s, length_s), longitude_deg) // 24
+    return Gaps(
+        start_s[real],
+        end_s[real],
+        np.bincount(gap, lit_s, len(start_s))[real],
+        month[np.searchsorted(gap, np.flatnonzero(real))],
+        np.bincount(month, lit_s * real[gap], 12),
+    )

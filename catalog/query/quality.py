@@ -1,0 +1,144 @@
+"""How far a site's data can be trusted: flags, gaps, coverage, the clock, and its skies."""
+
+from typing import Any
+
+import numpy as np
+
+from catalog.climates import long_term_months
+from catalog.model import MONTHLY
+from catalog.output import Answer
+from catalog.periods import MONTHS, months_named
+from catalog.quality import clock
+from catalog.quality.flags import FLAG_GROUPS, Flag, flags_matter, has, in_days, records_that_count
+from catalog.quality.gaps import daylight_gaps
+from catalog.quality.sky_classes import THRESHOLDS_W_M2, hours_by_class
+from catalog.query.one_site import one_target
+from catalog.solar.arrays import Array, ratio
+from catalog.solar.calendar import DAYS_IN_MONTH, HOUR_S, iso_minute, month_count
+from catalog.solar.coverage import LEAST_MONTH_COVERAGE, pools_of
+from catalog.solar.records import Records
+from catalog.solar.series import SeriesClimate
+from catalog.solar.sunshine import SKY_CLASSES
+from catalog.store.bulk import nullable
+from catalog.store.database import Database
+from catalog.store.exclusions import Exclusion, exclusions_of
+from catalog.store.records import load_records
+from catalog.store.runs import Target
+
+_OF_SERIES = (
+    "records",
+    "flagged",
+    *(f"flagged_{group}" for group in FLAG_GROUPS),
+    "excluded",
+    "gaps",
+    "gap_daylight_h",
+    "night_ghi_w_m2",
+    "clock_offset_min",
+    *(f"{name}_h_day" for name in SKY_CLASSES),
+)
+FIELDS = ("site", "dataset", "kind", "period", "coverage", "enough", *_OF_SERIES)
+_GAPS_NAMED = 3
+
+
+def quality(database: Database, site: str, dataset: str | None = None) -> Answer:
+    """A row for each calendar month, over all years, and one for the `year`."""
+    with database.reading() as connection:
+        target = one_target(connection, site, dataset)
+        months = long_term_months(connection, [target])
+        excluded = exclusions_of(connection, [target.dataset_id])[target.dataset_id]
+        records = load_records(connection, target.dataset_id)
+    enough = ~np.isnan(months.ghi[0])
+    columns: dict[str, list[Any]] = {name: [None] * 13 for name in _OF_SERIES}
+    columns["period"] = [*MONTHS, "year"]
+    columns["coverage"] = _cells(_with_mean(months.coverage[0]), 3)
+    columns["enough"] = [*enough.tolist(), bool(enough.all())]
+    answer = Answer(FIELDS, [], [f"Left out: {one}." for one in excluded])
+    if target.resolution == MONTHLY:
+        answer.notes.append("Monthly means have no flags, clock or sky classes.")
+    else:
+        columns |= _series_columns(records, target, excluded, answer)
+    about = {"site": target.site, "dataset": target.dataset, "kind": target.kind}
+    answer.rows.extend(
+        about | {name: cells[row] for name, cells in columns.items()} for row in range(13)
+    )
+    if target.missing_month_mask:
+        answer.warnings.append(
+            f"Too little data for {months_named(target.missing_month_mask)}. A month needs "
+            f"{LEAST_MONTH_COVERAGE:.0%} of its daylight, spread over the hours of the day."
+        )
+    return answer
+
+
+def _series_columns(
+    records: Records, target: Target, excluded: list[Exclusion], answer: Answer
+) -> dict[str, list[Any]]:
+    position, days = (target.latitude, target.longitude), [one.days for one in excluded]
+    sound = records_that_count(records, target.kind, target.longitude, days)
+    month = pools_of(records, target.longitude) // 24
+
+    def count(which: Array) -> list[int]:
+        return _with_sum(np.bincount(month[which], minlength=12)).tolist()
+
+    columns: dict[str, list[Any]] = {
+        "records": count(np.ones(len(records), bool)),
+        "flagged": count(records.flags != 0),
+        **{f"flagged_{group}": count(has(records, flags)) for group, flags in FLAG_GROUPS.items()},
+        "excluded": count(in_days(records, target.longitude, days)),
+    }
+    night = has(records, Flag.NIGHT_OFFSET)
+    night_sums = _with_sum(np.bincount(month[night], records.ghi[night], 12))
+    columns["night_ghi_w_m2"] = _cells(ratio(night_sums, np.array(count(night)), np.nan), 1)
+    if records.flags.any() and not flags_matter(target.kind):
+        answer.notes.append(f"In {target.kind} data flags are only counted; every value is used.")
+
+    gaps = daylight_gaps(sound, *position)
+    columns["gaps"] = _with_sum(np.bincount(gaps.month, minlength=12)).tolist()
+    columns["gap_daylight_h"] = _cells(_with_sum(gaps.daylight_by_month_s) / HOUR_S, 1)
+    for gap in np.argsort(-gaps.daylight_s, kind="stable")[:_GAPS_NAMED]:
+        answer.notes.append(
+            f"Gap: {iso_minute(gaps.start_s[gap])} to {iso_minute(gaps.end_s[gap])} UTC, "
+            f"{gaps.daylight_s[gap] / HOUR_S:,.1f} h of daylight."
+        )
+    if not records.is_daily:
+        columns["clock_offset_min"] = _cells(_clock_offsets_s(sound, position, answer) / 60, 0)
+    if len(sound) and np.median(sound.duration_s) <= HOUR_S:
+        hours = hours_by_class(SeriesClimate(sound, *position))
+        for name, by_month in zip(SKY_CLASSES, hours.T, strict=True):
+            columns[f"{name}_h_day"] = _cells(_with_mean(by_month), 2)
+        answer.notes.append(
+            f"The sky classes part at {', '.join(map(str, THRESHOLDS_W_M2))} W/m² of GHI."
+        )
+    else:
+        answer.notes.append("Sky classes need hourly or finer data.")
+    return columns
+
+
+def _clock_offsets_s(sound: Records, position: tuple[float, float], answer: Answer) -> Array:
+    middle_s = sound.start_s + sound.duration_s // 2
+    offsets = clock.find_offsets(middle_s, sound.duration_s, sound.ghi, *position)
+    if offsets is None or not offsets.is_sure:
+        answer.notes.append(
+            f"The clock is unchecked: that takes {clock.LEAST_DAYS} days of sunrises and sunsets, "
+            f"within {clock.FARTHEST_LATITUDE_DEG}° of the equator."
+        )
+        return np.full(13, np.nan)
+    month = month_count(offsets.time_s) % 12
+    by_month = [
+        np.median(offsets.offset_s[month == m]) if m in month else np.nan for m in range(12)
+    ]
+    overall_s = offsets.typical_s(offsets.offset_s)
+    if abs(overall_s) >= clock.DOUBTFUL_S:
+        answer.warnings.append(f"The clock is {clock.spoken_lag(overall_s)}.")
+    return np.array([*by_month, overall_s])
+
+
+def _with_sum(by_month: Array) -> Array:
+    return np.append(by_month, by_month.sum())
+
+
+def _with_mean(by_month: Array) -> Array:
+    return np.append(by_month, np.average(by_month, weights=DAYS_IN_MONTH))
+
+
+def _cells(values: Array, decimals: int) -> list[Any]:
+    return nullable(values.round(decimals) + 0.0)

@@ -1,0 +1,50 @@
+"""Ranges of days that are left out of a dataset's results."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from sqlalchemy import Connection, delete, insert, select
+
+from catalog.store.bulk import batches
+from catalog.store.schema import exclusion
+
+_DAY_OF_1970 = date(1970, 1, 1).toordinal()
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    first_day: date
+    last_day: date
+    reason: str | None
+
+    @property
+    def days(self) -> tuple[int, int]:
+        """The first and the last, counted from 1970."""
+        return self.first_day.toordinal() - _DAY_OF_1970, self.last_day.toordinal() - _DAY_OF_1970
+
+    def __str__(self) -> str:
+        return f"{self.first_day} to {self.last_day}" + (f" ({self.reason})" if self.reason else "")
+
+
+def exclusions_of(connection: Connection, dataset_ids: Iterable[int]) -> dict[int, list[Exclusion]]:
+    """In order of time; an empty list for a dataset that has none."""
+    found = defaultdict(list)
+    query = select(exclusion).order_by(exclusion.c.first_day)
+    for batch in batches(dataset_ids):
+        for dataset_id, *rest in connection.execute(query.where(exclusion.c.dataset_id.in_(batch))):
+            found[dataset_id].append(Exclusion(*rest))
+    return found
+
+
+def excluded_days(connection: Connection, dataset_id: int) -> list[tuple[int, int]]:
+    return [one.days for one in exclusions_of(connection, [dataset_id])[dataset_id]]
+
+
+def set_exclusions(connection: Connection, dataset_id: int, ranges: Sequence[Exclusion]) -> None:
+    connection.execute(delete(exclusion).where(exclusion.c.dataset_id == dataset_id))
+    if ranges:
+        connection.execute(
+            insert(exclusion), [vars(one) | {"dataset_id": dataset_id} for one in ranges]
+        )

@@ -1,0 +1,121 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.readers.loading import load, refusal
+from tests.samples import GREENSBORO, as_records, clear_sky, greensboro, plain_series
+
+BERLIN, SANTIAGO, LONDON = (52.5, 13.4), (-33.45, -70.67), (51.5, -0.1)
+
+
+def logger(frame, zone, later="0min", heading="Timestamp"):
+    """With the face of that zone's clock, and no word on which it is."""
+    faces = (frame.index + pd.Timedelta(later)).tz_convert(zone).tz_localize(None)
+    return frame.set_axis(faces).rename(columns={"ghi": "GHI (W/m2)"}).to_csv(index_label=heading)
+
+
+def assert_same_times(loaded, frame, step_s=3600):
+    assert np.array_equal(loaded.data.start_s, as_records(frame).start_s)
+    assert (loaded.data.duration_s == step_s).all()
+
+
+@given(
+    st.sampled_from(
+        [GREENSBORO, BERLIN, SANTIAGO, (1.3, 103.8), (-41.3, 174.8), (28.6, 77.2), (64.1, -21.9)]
+    ),
+    st.integers(-3, 3),
+    st.sampled_from(["0min", "30min", "60min"]),
+    st.integers(1, 12),
+)
+def test_the_sun_finds_an_unstated_zone_and_stamp(position, hours_off, later, month):
+    frame = clear_sky(position, f"2021-{month}-01", 20)
+    zone = f"Etc/GMT{-min(round(position[1] / 15) + hours_off, 14):+}"
+    loaded = load(logger(frame, zone, later), position)
+    assert_same_times(loaded, frame)
+    assert any("--tz" in text and "--stamp" in text for text in loaded.notes.assumptions)
+
+
+def test_cloudy_afternoons_do_not_move_the_clock():
+    frame = greensboro()[["ghi"]].copy()
+    cloudy = (frame.index.hour >= 13) & (
+        np.random.default_rng(1).random(366)[frame.index.day_of_year] < 0.6
+    )
+    frame.loc[cloudy, "ghi"] *= 0.3
+    centre_h = np.average(frame.index.hour, weights=frame.ghi) - np.average(
+        frame.index.hour, weights=greensboro().ghi
+    )
+    assert centre_h * 60 < -20  # the plain centre would have raised an alarm
+    assert load(plain_series(frame), GREENSBORO).notes.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("position", "zone"), [(BERLIN, "Europe/Berlin"), (SANTIAGO, "America/Santiago")]
+)
+@pytest.mark.parametrize("flags", [False, True])
+def test_a_daylight_saving_clock_loses_no_record_and_counts_none_twice(position, zone, flags):
+    frame = clear_sky(position, "2021-01-01", 365, "30min")  # Santiago changes at midnight
+    loaded = load(logger(frame, zone), position, tz=zone if flags else None)
+    assert_same_times(loaded, frame, 1800)
+    assert loaded.notes.warnings == []
+
+
+def test_daylight_saving_is_found_even_in_a_file_labelled_utc():
+    frame = clear_sky(LONDON, "2021-01-01", 365)
+    text = logger(frame, "Europe/London", heading="Time (UTC)")
+    loaded = load(text, LONDON)
+    assert_same_times(loaded, frame)
+    assert "daylight saving" in loaded.notes.warnings[0]
+    assert "--tz Europe/London" in load(text, LONDON, tz="UTC", stamp="start").notes.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("later", "warned"), [("10min", False), ("30min", True), ("-60min", True), ("80min", True)]
+)
+def test_a_stated_clock_is_kept_with_a_warning_from_twenty_minutes(later, warned):
+    frame = greensboro().shift(freq=later)
+    loaded = load(plain_series(frame), GREENSBORO)
+    assert_same_times(loaded, frame)
+    assert [("minutes" in text and "would fit" in text) for text in loaded.notes.warnings] == [
+        True
+    ] * warned
+
+
+def test_a_wrong_zone_or_sign_of_longitude_is_refused_with_what_would_fit():
+    frame = clear_sky(GREENSBORO, "2021-06-01", 20)
+    local = logger(frame, "Etc/GMT+5")
+    assert "--tz -05:00 would fit" in refusal(local, GREENSBORO, tz="UTC", stamp="start")
+    assert "--lon -79.95" in refusal(plain_series(frame), (36.1, 79.95))
+    assert "sign of --lon" in load(local, (36.1, 79.95)).notes.warnings[0]
+
+
+def test_a_clock_that_is_reset_midway_is_reported():
+    frame = clear_sky((9, 38.8), "2021-01-01", 200)
+    reset = pd.concat([frame[:"2021-04-30"], frame["2021-05-02":].shift(freq="2h")])
+    assert (
+        "The clock changes: from about 2021-05"
+        in load(plain_series(reset), (9, 38.8)).notes.warnings[0]
+    )
+
+
+def test_with_too_little_data_or_near_the_pole_the_clock_is_unchecked():
+    two_days = clear_sky(GREENSBORO, "2021-06-01", 2)
+    stated, unstated = (
+        load(plain_series(two_days), GREENSBORO),
+        load(logger(two_days, "Etc/GMT+5"), GREENSBORO),
+    )
+    assert (stated.notes.warnings, "unchecked" in str(stated.notes.assumptions)) == ([], True)
+    assert "unchecked" in unstated.notes.warnings[0]
+    assert_same_times(unstated, two_days)
+    polar = clear_sky((88, 0), "2021-06-01", 30)
+    assert "unchecked: beyond 85°" in str(load(plain_series(polar), (88, 0)).notes.assumptions)
+    assert "--tz" in refusal(logger(polar, "UTC"), (88, 0))
+    assert "--tz" in refusal(logger(two_days.iloc[16:19], "UTC"), GREENSBORO)
+
+
+def test_true_solar_time():
+    frame = clear_sky(GREENSBORO, "2021-10-25", 14, "10min")  # the sun is 16 minutes early then
+    text = logger(frame, "UTC", f"{-79.95 * 4 + 16.3}min")
+    loaded = load(text, GREENSBORO, tz="solar", stamp="start")
+    assert np.abs(loaded.data.start_s - as_records(frame).start_s).max() < 30
