@@ -23,7 +23,7 @@ _BRIGHTEST = 2
 _SHORTEST_SLOT_S = 20 * 60
 _CURVE_STEP_S = 240
 _LEAST_FIT = 0.9
-_LEAST_SWING = 0.1
+_LEAST_SWING = 0.06
 """Of the sine of the sun's height through the day; with less, the day has no shape."""
 
 

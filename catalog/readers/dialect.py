@@ -68,7 +68,11 @@ def find_delimiter(lines: Sequence[str]) -> str:
     sample = filled[-_SAMPLE_LINES:]
     scores = {delimiter: _score(sample, delimiter) for delimiter in _DELIMITERS}
     # Commas and spaces also stand inside cells, so they must clearly beat the others.
-    best = [d for d, score in scores.items() if score >= 0.8 * max(scores.values())]
+    best = [
+        delimiter
+        for delimiter, score in scores.items()
+        if score + (score > 0 and delimiter in "\t;") >= 0.8 * max(scores.values())
+    ]
     if best[:2] == [",", SPACES] and _has_decimal_commas(filled):
         return SPACES
     return best[0]
@@ -88,12 +92,8 @@ def _score(lines: Sequence[str], delimiter: str) -> int:
 def _has_decimal_commas(lines: Sequence[str]) -> bool:
     """Rows that spaces divide into data hold commas, and the header above them holds none."""
     kinds = "".join("d" if "," in line and is_data(split(line, SPACES)) else "t" for line in lines)
-    runs = sorted(re.finditer("d+", kinds), key=lambda run: -len(run[0]))
-    return (
-        bool(runs)
-        and runs[0].start() > 0
-        and not any(
-            "," in line and not is_data(split(line, SPACES))
-            for line in lines[: runs[0].start()][-1:]
-        )
-    )
+    runs = list(re.finditer("d+", kinds))
+    longest = max((len(run[0]) for run in runs), default=0)
+    # A stray line may interrupt the table, whose header then stands above an earlier run.
+    start = next((run.start() for run in runs if len(run[0]) >= min(longest, 4)), 0)
+    return start > 0 and "," not in lines[start - 1]

@@ -137,7 +137,7 @@ class Page:
         return max(candidates, key=merit)
 
     def _names(self, at: int, first_row: Sequence[str]) -> list[str]:
-        line = self.source.head[at]
+        line = "".join(self.source.head[at : at + 1])
         if not re.match(r"#[,;\t|]", line):
             line = re.sub(r"^(?:#+|//|%|!) *", "", line)
         if self.delimiter != SPACES:

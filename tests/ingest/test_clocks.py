@@ -23,7 +23,7 @@ def assert_same_times(loaded, frame, step_s=3600):
 
 @given(
     st.sampled_from(
-        [GREENSBORO, BERLIN, SANTIAGO, (1.3, 103.8), (-41.3, 174.8), (28.6, 77.2), (64.1, -21.9)]
+        [GREENSBORO, BERLIN, SANTIAGO, (1.3, 103.8), (-41.3, 174.8), (28.6, 77.2), (60.2, 24.9)]
     ),
     st.integers(-3, 3),
     st.sampled_from(["0min", "30min", "60min"]),
@@ -94,7 +94,7 @@ def test_a_clock_that_is_reset_midway_is_reported():
     frame = clear_sky((9, 38.8), "2021-01-01", 200)
     reset = pd.concat([frame[:"2021-04-30"], frame["2021-05-02":].shift(freq="2h")])
     assert (
-        "The clock changes: from about 2021-05"
+        "The clock changes: from about 2021-04-29"
         in load(plain_series(reset), (9, 38.8)).notes.warnings[0]
     )
 

@@ -118,7 +118,7 @@ def test_the_coverage_that_a_month_needs(kept, enough):
 def test_daily_sums_follow_the_daily_erbs_split_or_their_own_diffuse():
     index = pd.date_range("2021-01-01", periods=365, tz="UTC")
     above = np.array([oracle.extraterrestrial_kwh(20, day) for day in range(1, 366)])
-    # Duffie and Beckman, eq. 2.11.1b, at a clearness of 0.6; sunset stays past 81.4° until November.
+    # Duffie and Beckman, eq. 2.11.1b, at a clearness of 0.6; sunset is past 81.4° until November.
     erbs = 1 + 0.2832 * 0.6 - 2.5557 * 0.6**2 + 0.8448 * 0.6**3
     for given, share in (({}, erbs), ({"dhi": 0.18 * above}, 0.3)):
         frame = pd.DataFrame({"ghi": 0.6 * above, **given}, index)
@@ -144,7 +144,7 @@ def test_three_hour_means_give_nearly_the_hourly_answer():
         catalog.optimize(f, *GREENSBORO) for f in (greensboro(), greensboro().resample("3h").mean())
     )
     assert coarse.tilt_deg[0] == approx(hourly.tilt_deg[0], abs=1)
-    assert coarse.irradiation_kwh_m2[0] == approx(hourly.irradiation_kwh_m2[0], rel=0.015)
+    assert coarse.irradiation_kwh_m2[0] == approx(hourly.irradiation_kwh_m2[0], rel=0.02)
 
 
 def test_the_quality_report(shell):

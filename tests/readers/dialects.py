@@ -14,7 +14,8 @@ from tests.readers.test_typical_years import zipped
 MONTH_NAMES = {
     "en": "January February March April May June July August September October November December",
     "es": "ene feb mar abr may jun jul ago sep oct nov dic",
-    "pt": "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+    "pt": "janeiro fevereiro março abril maio junho julho agosto setembro outubro "
+    "novembro dezembro",
     "fr": "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",
     "de": "Jan Feb Mär Apr Mai Jun Jul Aug Sep Okt Nov Dez",
     "tr": "Ocak Şubat Mart Nisan Mayıs Haziran Temmuz Ağustos Eylül Ekim Kasım Aralık",
@@ -84,7 +85,9 @@ def workbook(table, kind):
         book.save(file)
     else:
         engine = {"xlsx": "openpyxl", "ods": "odf"}[kind]
-        pd.DataFrame(table).to_excel(file, header=False, index=False, engine=engine)
+        width = max(map(len, table))
+        padded = [[*row, *[None] * (width - len(row))] for row in table]
+        pd.DataFrame(padded).to_excel(file, header=False, index=False, engine=engine)
     return file.getvalue()
 
 
