@@ -15,6 +15,7 @@ test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto
 
 bench: .venv/installed-dev
+	$(INSTALL) -e '.[bench]'
 	$(BIN)/python -m benchmarks
 
 $(BIN)/python:

@@ -8,7 +8,8 @@ import numpy as np
 from benchmarks import peer
 from benchmarks.measuring import Figure, median_seconds
 from catalog.periods import STRATEGIES
-from catalog.solar.records import Records
+from catalog.solar.exposure import Exposure
+from catalog.solar.response import Response
 from catalog.solar.series import SeriesClimate
 from catalog.solar.strategies import best_settings
 from catalog.solar.sun import ephemeris
@@ -19,9 +20,7 @@ SITES = 20
 
 def run() -> Iterator[Figure]:
     year = peer.greensboro()
-    middle_s = year.index.tz_convert(None).to_numpy().astype("datetime64[s]").astype(np.int64)
-    values = {name: year[name].to_numpy() for name in ("ghi", "dni", "dhi")}
-    records = Records.of(middle_s - 1800, 3600, **values)
+    records = peer.as_records(year)
     shared = ephemeris(records.start_s, records.duration_s).in_single_precision()
     periods = [period for division in ASKED.values() for period in division]
     latitude, longitude = peer.GREENSBORO
@@ -30,8 +29,8 @@ def run() -> Iterator[Figure]:
     def ours() -> np.ndarray:
         """A batch, as `compute` works. Only the ephemeris is shared between its sites."""
         climates = (SeriesClimate(records, own, longitude, shared) for own in latitudes)
-        curves = np.array([climate.curves_kwh_m2("perez", 0.2) for climate in climates])
-        return best_settings(curves, latitudes, ASKED).tilt_deg[0]
+        curves = np.array([climate.curves_kwh_m2(Exposure("perez", 0.2)) for climate in climates])
+        return best_settings(Response.of(curves, latitudes), ASKED).tilt_deg[0]
 
     usual, tuned = (
         partial(peer.best_tilts, year, latitude, longitude, periods, tuned=tuned)

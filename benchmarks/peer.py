@@ -9,6 +9,7 @@ import pvlib
 from scipy.optimize import minimize_scalar
 
 from catalog.periods import Period
+from catalog.solar.records import Records
 
 GREENSBORO_TMY3 = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
 GREENSBORO = (36.1, -79.95)
@@ -19,6 +20,12 @@ def greensboro() -> pd.DataFrame:
     year, _ = pvlib.iotools.read_tmy3(GREENSBORO_TMY3, coerce_year=2001, map_variables=True)
     year = year[["ghi", "dni", "dhi", "temp_air"]].astype(float).shift(freq="-30min")
     return year.assign(dni_extra=pvlib.irradiance.get_extra_radiation(year.index))
+
+
+def as_records(year: pd.DataFrame) -> Records:
+    middle_s = year.index.tz_convert(None).to_numpy().astype("datetime64[s]").astype(np.int64)
+    values = {name: year[name].to_numpy() for name in ("ghi", "dni", "dhi")}
+    return Records.of(middle_s - 1800, 3600, **values)
 
 
 def weather_of(year: pd.DataFrame, latitude: float, longitude: float) -> pd.DataFrame:

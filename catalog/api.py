@@ -1,8 +1,7 @@
 """The commands as Python methods, with the same names and arguments, returning DataFrames."""
 
-import os
 import warnings
-from typing import Self, Unpack
+from typing import Any, Self, Unpack
 
 import pandas as pd
 
@@ -11,16 +10,18 @@ from catalog.compute import compute
 from catalog.errors import CatalogError, CatalogWarning
 from catalog.ingest.files import ingest
 from catalog.ingest.options import IngestArguments, IngestOptions
-from catalog.model import Model
+from catalog.model import Model, ModelArguments, PurposeArguments
 from catalog.output import Answer
 from catalog.query import listings, one_site, quality
 from catalog.query.optima import compare, optima
-from catalog.query.question import Question
+from catalog.question import Question
+from catalog.saving import FilePath
 from catalog.selection import Names, Selection, SelectionArguments
 from catalog.store.database import Database
 
-FilePath = str | os.PathLike[str]
-Albedo = float | str | None
+
+class QueryArguments(SelectionArguments, ModelArguments, total=False):
+    pass
 
 
 class Catalog:
@@ -65,46 +66,41 @@ class Catalog:
     def compute(
         self,
         *,
-        sky: str | None = None,
-        albedo: Albedo = None,
+        strategy: Names = None,
         force: bool = False,
-        **selection: Unpack[SelectionArguments],
+        **arguments: Unpack[QueryArguments],
     ) -> pd.DataFrame:
         """Compute what is missing or stale."""
-        model = Model.parse(sky, albedo)
-        return _frame(compute(self._database, Selection.parse(**selection), model, force=force))
+        asked = _selection_and_model(arguments)
+        return _frame(compute(self._database, *asked, force=force, strategy=strategy))
 
     def optima(
         self,
         *,
-        sky: str | None = None,
-        albedo: Albedo = None,
         strategy: Names = None,
         season: str | None = None,
         periods: Names = None,
         sort: str | None = None,
         group_by: str | None = None,
-        **selection: Unpack[SelectionArguments],
+        **arguments: Unpack[QueryArguments],
     ) -> pd.DataFrame:
         """A row for each site and period."""
-        asked = Selection.parse(**selection), Model.parse(sky, albedo)
+        asked = _selection_and_model(arguments)
         question = Question.parse(strategy, season, periods)
         return _frame(optima(self._database, *asked, question, sort, group_by))
 
     def compare(
         self,
         *,
-        sky: str | None = None,
-        albedo: Albedo = None,
         strategy: Names = None,
         season: str | None = None,
         periods: Names = None,
         sort: str | None = None,
         min_gain: float | None = None,
-        **selection: Unpack[SelectionArguments],
+        **arguments: Unpack[QueryArguments],
     ) -> pd.DataFrame:
         """A row for each site and strategy."""
-        asked = Selection.parse(**selection), Model.parse(sky, albedo)
+        asked = _selection_and_model(arguments)
         question = Question.parse(strategy, season, periods)
         return _frame(compare(self._database, *asked, question, sort, min_gain))
 
@@ -114,21 +110,53 @@ class Catalog:
         tilt: float,
         azimuth: float | None = None,
         *,
-        sky: str | None = None,
-        albedo: Albedo = None,
         dataset: str | None = None,
+        **purpose: Unpack[PurposeArguments],
     ) -> pd.DataFrame:
         """What one plane collects in each month and in the year."""
-        model = Model.parse(sky, albedo)
+        model = Model.parse(**purpose)
         return _frame(one_site.evaluate(self._database, site, tilt, azimuth, model, dataset))
 
     def radiation(self, site: str, *, dataset: str | None = None) -> pd.DataFrame:
         """The twelve monthly means on level ground."""
         return _frame(one_site.radiation(self._database, site, dataset))
 
+    def spread(
+        self, site: str, *, dataset: str | None = None, **model: Unpack[ModelArguments]
+    ) -> pd.DataFrame:
+        """Each whole year's own fixed optimum."""
+        return _frame(one_site.spread(self._database, site, Model.parse(**model), dataset))
+
     def quality(self, site: str, *, dataset: str | None = None) -> pd.DataFrame:
         """Flags, gaps, coverage, clock offset and sky classes, by month and for the year."""
         return _frame(quality.quality(self._database, site, dataset))
+
+    def plot(
+        self,
+        site: str,
+        output: FilePath | None = None,
+        *,
+        kind: Names = None,
+        dataset: str | None = None,
+        **model: Unpack[ModelArguments],
+    ) -> pd.DataFrame:
+        """Write a PNG or SVG file."""
+        from catalog.pictures import saved
+
+        return _frame(saved.plot(self._database, site, output, kind, Model.parse(**model), dataset))
+
+    def report(
+        self,
+        site: str,
+        output: FilePath | None = None,
+        *,
+        dataset: str | None = None,
+        **model: Unpack[ModelArguments],
+    ) -> pd.DataFrame:
+        """Write one self-contained HTML page."""
+        from catalog.pictures import saved
+
+        return _frame(saved.report(self._database, site, output, Model.parse(**model), dataset))
 
     def site_add(
         self, slug: str, lat: float, lon: float, **details: Unpack[sites.SiteDetails]
@@ -194,11 +222,10 @@ def optimize(
     *,
     unit: str | None = None,
     stamp: str = "start",
-    sky: str | None = None,
-    albedo: Albedo = None,
     strategy: Names = None,
     season: str | None = None,
     periods: Names = None,
+    **model: Unpack[ModelArguments],
 ) -> pd.DataFrame:
     """The optimum of twelve monthly means, or of a series with pvlib's column names.
 
@@ -207,7 +234,13 @@ def optimize(
     """
     options = IngestOptions.parse(lat=latitude, lon=longitude, unit=unit, stamp=stamp)
     question = Question.parse(strategy, season, periods)
-    return _frame(standalone.optimize(data, options, Model.parse(sky, albedo), question))
+    return _frame(standalone.optimize(data, options, Model.parse(**model), question))
+
+
+def _selection_and_model(arguments: QueryArguments) -> tuple[Selection, Model]:
+    rest: dict[str, Any] = dict(arguments)
+    model = {name: rest.pop(name) for name in ModelArguments.__optional_keys__ & rest.keys()}
+    return Selection.parse(**rest), Model.parse(**model)
 
 
 def _frame(answer: Answer) -> pd.DataFrame:

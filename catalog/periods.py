@@ -13,6 +13,7 @@ MONTH_NAMES = (
 )  # fmt: skip
 MONTHS = tuple(name[:3] for name in MONTH_NAMES)
 DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+_DATES = [(month, day + 1) for month, days in enumerate(DAYS_IN_MONTH, 1) for day in range(days)]
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,11 @@ class Period:
     def months(self) -> tuple[int, ...]:
         length = (self.last - self.first) % 12 + 1
         return tuple((self.first - 1 + step) % 12 + 1 for step in range(length))
+
+    @cached_property
+    def days(self) -> tuple[int, ...]:
+        """Of a 365-day year, from 0."""
+        return tuple(day for m in self.months for day, (own, _) in enumerate(_DATES) if own == m)
 
     @cached_property
     def mask(self) -> int:
@@ -48,6 +54,42 @@ class Period:
         return f"{self.last:02}-{DAYS_IN_MONTH[self.last - 1]}"
 
 
+@dataclass(frozen=True)
+class Dates:
+    """Days `first` to `last` (from 0) of a 365-day year, inclusive. It may run through New Year."""
+
+    first: int
+    last: int
+
+    @cached_property
+    def days(self) -> tuple[int, ...]:
+        return tuple(
+            (self.first + step) % 365 for step in range((self.last - self.first) % 365 + 1)
+        )
+
+    @property
+    def months(self) -> tuple[int, ...]:
+        """Those that it touches."""
+        return tuple(dict.fromkeys(_DATES[day][0] for day in self.days))
+
+    @property
+    def mask(self) -> int:
+        return month_mask(self.months)
+
+    @property
+    def name(self) -> str:
+        return f"{spoken_date(self.start)}-{spoken_date(self.end)}"
+
+    @property
+    def start(self) -> str:
+        return "{:02}-{:02}".format(*_DATES[self.first])
+
+    @property
+    def end(self) -> str:
+        return "{:02}-{:02}".format(*_DATES[self.last])
+
+
+Span = Period | Dates
 YEAR = Period(1, 12)
 STRATEGIES: dict[str, tuple[Period, ...]] = {
     "horizontal": (YEAR,),
@@ -58,8 +100,21 @@ STRATEGIES: dict[str, tuple[Period, ...]] = {
     "quarterly": (Period(1, 3), Period(4, 6), Period(7, 9), Period(10, 12)),
     "monthly": tuple(Period(month, month) for month in range(1, 13)),
 }
+BASELINES = ("horizontal", "latitude", "fixed")
+BEST = {f"best-{count}": count for count in range(2, 13)}
+TRACKERS = ("single-axis", "two-axis")
 CUSTOM = "custom"
+ALL_STRATEGIES = (*STRATEGIES, CUSTOM, *BEST, *TRACKERS)
 SEASONS = ("winter", "spring", "summer", "autumn")
+
+
+def best_name(settings_per_year: int) -> str:
+    return f"best-{settings_per_year}"
+
+
+def spoken_date(month_day: str) -> str:
+    """03-21 is 21 Mar."""
+    return f"{int(month_day[3:])} {MONTHS[int(month_day[:2]) - 1]}"
 
 
 def month_mask(months: Iterable[int]) -> int:

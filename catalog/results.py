@@ -1,38 +1,27 @@
-"""The core's arrays as rows, the same whether they are stored or shown at once."""
+"""The core's arrays as columns and rows, the same whether they are stored or shown at once."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from catalog.periods import YEAR, Period
-from catalog.solar.arrays import Array
-from catalog.solar.curves import equator_azimuth_deg
-from catalog.solar.strategies import BASELINES, Settings, collected_kwh_m2, gain_pct
+from catalog.output import Row
+from catalog.periods import BASELINES, BEST, YEAR, Span, best_name
+from catalog.solar.arrays import Array, ratio
+from catalog.solar.strategies import Settings, Yields
 from catalog.store.bulk import nullable
-from catalog.store.runs import ComparisonRow, OptimumRow
+from catalog.store.runs import Columns
 
-Strategies = Mapping[str, Sequence[Period]]
 _DECIMALS = 3
+_LABELS = ("strategy", "position", "period", "start_day", "end_day", "month_mask")
 
 
-def optimum_rows(settings: Settings, latitude_deg: Array) -> list[OptimumRow]:
+def optimum_columns(settings: Settings) -> Columns:
     """A row for each site and period that has all its months."""
-    site, column = np.nonzero(~np.isnan(settings.irradiation_kwh_m2))
-    signed, energy, low, high, baselines = (
-        part[site, column]
-        for part in (
-            settings.tilt_deg,
-            settings.irradiation_kwh_m2,
-            settings.band_low_deg,
-            settings.band_high_deg,
-            settings.baselines_kwh_m2,
-        )
+    site, column = which = np.nonzero(~np.isnan(settings.irradiation_kwh_m2))
+    signed, low, high = (
+        part[which] for part in (settings.tilt_deg, settings.band_low_deg, settings.band_high_deg)
     )
-    poleward = signed < 0
-    azimuth = (equator_azimuth_deg(latitude_deg)[site] + 180 * poleward) % 360 + 0 * signed
-    band = np.where(poleward, -high, low), np.where(poleward, -low, high)
-    numbers = _rounded(np.abs(signed), azimuth, energy, *band, *gain_pct(energy, baselines).T)
+    past_flat = signed < 0
     names = [name for name, _ in settings.periods]
     labels = np.array(
         [
@@ -40,34 +29,49 @@ def optimum_rows(settings: Settings, latitude_deg: Array) -> list[OptimumRow]:
             for index, (name, period) in enumerate(settings.periods)
         ],
         object,
-    )
-    columns = (site.tolist(), *labels[column].T.tolist(), *numbers)
-    return list(map(OptimumRow._make, zip(*columns, strict=True)))
-
-
-def comparison_rows(
-    curves: Array, settings: Settings, strategies: Strategies, months: Period = YEAR
-) -> list[ComparisonRow]:
-    """A row for each site and strategy that can be set for those months."""
-    names = np.array([name for name, _ in settings.periods])
-    totals = {
-        name: settings.irradiation_kwh_m2[:, names == name].sum(axis=1)
-        if months == YEAR
-        else collected_kwh_m2(curves, settings, name, months)
-        for name in strategies
+    ).reshape(-1, len(_LABELS))
+    angles = {
+        "tilt_deg": np.abs(signed),
+        "azimuth_deg": (settings.azimuth_deg[which] + 180 * past_flat) % 360,
+        "band_low_deg": np.where(past_flat, -high, low),
+        "band_high_deg": np.where(past_flat, -low, high),
     }
-    baselines = np.column_stack([totals[name] for name in BASELINES])
-    rows = []
-    for name, energy in totals.items():
-        site = np.flatnonzero(~np.isnan(energy))
-        numbers = _rounded(energy[site], *gain_pct(energy[site], baselines[site]).T)
-        count = len(strategies[name])
-        rows += [
-            ComparisonRow(index, name, count, *rest)
-            for index, *rest in zip(site.tolist(), *numbers, strict=True)
-        ]
-    return sorted(rows, key=lambda row: row.run)
+    named = dict(zip(_LABELS, labels[column].T.tolist(), strict=True))
+    return {"run_id": site.tolist()} | named | _rounded(angles | _figures(settings, which))
 
 
-def _rounded(*columns: Array) -> list[list[Any]]:
-    return [nullable(column.round(_DECIMALS) + 0.0) for column in columns]
+def comparison_columns(settings: Settings, months: Span = YEAR) -> Columns:
+    """A row for each site and strategy that can be set for those months."""
+    totals, names = settings.totals(months), settings.strategies
+    set_names = [name for name, _ in settings.periods]
+    counts = [set_names.count(name) or None for name in names]
+    is_shown = np.array([name in set_names or name not in BASELINES for name in names])
+    site, column = which = np.nonzero(~np.isnan(totals.irradiation_kwh_m2) & is_shown)
+    figures = _figures(totals, which)
+    if BEST.keys() & names:
+        aimed = totals.figures[totals.aim.figure]
+        fewer = (best_name((count or 1) - 1) for count in counts)
+        before = aimed[:, [names.index(name if name in names else "fixed") for name in fewer]]
+        figures["gain_vs_one_fewer_pct"] = 100 * (ratio(aimed, before, np.nan) - 1)[which]
+    labels = np.array([names, counts], object)[:, column].tolist()
+    named = {"run_id": site.tolist(), "strategy": labels[0], "settings_per_year": labels[1]}
+    return named | _rounded(figures)
+
+
+def rows_of(columns: Columns, run_ids: Sequence[int | None] = (0,)) -> Iterator[Row]:
+    """As the store would give them back, had those been the sites' runs."""
+    for cells in zip(*columns.values(), strict=True):
+        yield dict(zip(columns, cells, strict=True)) | {"run_id": run_ids[cells[0]]}
+
+
+def _figures(yields: Yields, which: tuple[Array, ...]) -> dict[str, Array]:
+    gains = zip(BASELINES, yields.gains_pct[which].T, strict=True)
+    figures = {name: values[which] for name, values in yields.figures.items()}
+    return figures | {f"gain_vs_{name}_pct": gain for name, gain in gains}
+
+
+def _rounded(columns: Mapping[str, Array]) -> Columns:
+    return {
+        name: nullable(values.round(_DECIMALS + (name == "solar_fraction")) + 0.0)
+        for name, values in columns.items()
+    }

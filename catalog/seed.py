@@ -9,7 +9,7 @@ from catalog.ingest.options import IngestOptions
 from catalog.model import Model
 from catalog.output import Answer, Progress, no_progress
 from catalog.query.optima import compare, optima
-from catalog.query.question import Question
+from catalog.question import Question
 from catalog.resources import SEEDS
 from catalog.selection import Selection
 from catalog.store.database import Database

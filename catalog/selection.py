@@ -96,3 +96,11 @@ def _numbers(given: Numbers, flag: str, form: str) -> tuple[float, ...] | None:
     if len(numbers) != len(form.split(",")):
         raise UsageError(f'{flag} takes {form} in degrees, not "{given}".')
     return numbers
+
+
+def number(given: float | str) -> float:
+    """NaN, which fails every range, if it is none."""
+    try:
+        return float(given)
+    except ValueError:
+        return float("nan")

@@ -2,20 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from os import PathLike
+from pathlib import Path
 from typing import TypedDict
 
 import numpy as np
 
-from catalog.errors import CatalogError
+from catalog.errors import CatalogError, FileError, UsageError
 from catalog.geocode import countries_at, time_zone_at
 from catalog.model import MONTHLY
 from catalog.output import Answer, listing
 from catalog.places import check_position, checked_country, checked_slug, distance_km, plain_text
 from catalog.quality.daily_sums import daily_sums
 from catalog.query.listings import show_site
+from catalog.readers.horizon import read_horizon
+from catalog.readers.reading import Notes
+from catalog.runs import SHADED_TWICE, may_include_horizon
 from catalog.selection import Names, names
+from catalog.solar.aims import TWILIGHT_KWH_M2_DAY
 from catalog.solar.monthly import extraterrestrial_kwh_m2_day
-from catalog.solar.strategies import TWILIGHT_KWH_M2_DAY
 from catalog.store import datasets as stored_datasets
 from catalog.store import sites as stored_sites
 from catalog.store.database import Connection, Database
@@ -27,6 +32,7 @@ from catalog.summaries import revise_monthly, revise_series
 
 FARTHEST_DATA_KM = 100
 """Farther from where they were taken, records no longer fit the sun's course."""
+_STALE = "Its results are now stale. Run `catalog compute --site {}`."
 
 
 class SiteDetails(TypedDict, total=False):
@@ -41,6 +47,8 @@ class SiteChanges(SiteDetails, total=False):
     lon: float | None
     remove_region: Names
     prefer: str | None
+    horizon: str | PathLike[str] | None
+    remove_horizon: bool
 
 
 def located(sites: Sequence[Site]) -> list[Site]:
@@ -88,9 +96,14 @@ def edit_site(
     region: Names = None,
     remove_region: Names = None,
     prefer: str | None = None,
+    horizon: str | PathLike[str] | None = None,
+    remove_horizon: bool = False,
 ) -> Answer:
     check_position(lat, lon, elevation)
-    notes = []
+    if horizon and remove_horizon:
+        raise UsageError("Give --horizon or --remove-horizon, not both.")
+    notes = Notes()
+    points = _horizon_points(Path(horizon), notes) if horizon else None
     with database.writing(create=False) as connection:
         before = stored_sites.site_named(connection, checked_slug(slug, "A site"))
         site = replace(
@@ -103,9 +116,9 @@ def edit_site(
         if site.position != before.position:
             (site,) = located([replace(site, country=None)])
             if _move_datasets(connection, site, distance_km(site.position, before.position)):
-                notes.append(
-                    f"Its results are now stale. Run `catalog compute --site {site.slug}`."
-                )
+                notes.assume(_STALE.format(site.slug))
+        if horizon or remove_horizon:
+            _set_horizon(connection, site, points, notes)
         if country:
             site = replace(site, country=checked_country(country))
         stored_sites.update_site(connection, site)
@@ -115,7 +128,7 @@ def edit_site(
         _join_regions(connection, site, region)
         if prefer:
             stored_datasets.prefer_dataset(connection, dataset_named(connection, site, prefer))
-    return replace(show_site(database, site.slug), notes=notes)
+    return replace(show_site(database, site.slug), notes=notes.assumptions, warnings=notes.warnings)
 
 
 def remove_site(database: Database, slug: str) -> Answer:
@@ -145,6 +158,28 @@ def dataset_named(connection: Connection, site: Site, name: str) -> Dataset:
     raise CatalogError(
         f'"{site.slug}" has no dataset "{name}". It has {listing(list(own), 20) or "none"}.'
     )
+
+
+def _horizon_points(path: Path, notes: Notes) -> list[list[float]]:
+    try:
+        return read_horizon(path, notes)
+    except FileError as error:
+        raise CatalogError(
+            f"{error.located(str(path), notes.line_noun)} Nothing was changed."
+        ) from None
+
+
+def _set_horizon(
+    connection: Connection, site: Site, points: list[list[float]] | None, notes: Notes
+) -> None:
+    if points == stored_sites.horizon_of(connection, site.slug):
+        return
+    stored_sites.set_horizon(connection, site.id, points)
+    stored_datasets.outdate_results(connection, site.id)
+    for dataset in stored_datasets.datasets_of(connection, [site.id]):
+        notes.assume(_STALE.format(site.slug))
+        if points and may_include_horizon(dataset.kind, dataset.credit):
+            notes.warn(f'Dataset "{dataset.name}": {SHADED_TWICE}.')
 
 
 def _join_regions(connection: Connection, site: Site, regions: Names) -> None:

@@ -6,25 +6,29 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from catalog.climates import clock_lead_h
 from catalog.errors import CatalogError, FileError, UsageError
+from catalog.geocode import time_zone_at
 from catalog.ingest.months import means_of
 from catalog.ingest.options import IngestOptions
 from catalog.ingest.series import convert_series
-from catalog.model import DAILY, MONTHLY, Model, is_subdaily
-from catalog.output import Answer
+from catalog.model import Model
+from catalog.output import Answer, Row
 from catalog.periods import months_named
+from catalog.planner import Planner
 from catalog.quality.flags import records_that_count
 from catalog.query.caveats import DARK, extrapolation_note
-from catalog.query.optima import SETTING_FIELDS, setting_fields
-from catalog.query.question import Question
+from catalog.query.optima import SETTING_FIELDS, setting_row
+from catalog.question import Question
 from catalog.readers.numbers import without_missing_codes
 from catalog.readers.reading import Months, Notes, Origin, Place, Reading, Series, Values
-from catalog.results import optimum_rows
+from catalog.results import optimum_columns, rows_of
+from catalog.site_data import SiteData
 from catalog.solar.arrays import Array
-from catalog.solar.month_rows import MonthRows, month_masks
-from catalog.solar.monthly import MonthlyClimate
+from catalog.solar.month_rows import MonthRows
 from catalog.solar.series import SeriesClimate
 from catalog.solar.strategies import best_settings
+from catalog.summaries import months_of
 from catalog.units import W_M2, parse_unit
 
 Data = Sequence[float] | Array | pd.Series | pd.DataFrame
@@ -39,66 +43,65 @@ _PVLIB_NAMES = {
 
 def optimize(data: Data, options: IngestOptions, model: Model, question: Question) -> Answer:
     """The data pass the same checks as a file's."""
-    latitude_deg = np.array([options.latitude], float)
+    question.check(model)
     notes = Notes(line_noun="row")
     try:
         if isinstance(getattr(data, "index", None), pd.DatetimeIndex):
             assert isinstance(data, pd.Series | pd.DataFrame)
             frame = data.to_frame("ghi") if isinstance(data, pd.Series) else data
-            sky, curves, extrapolated = _series_curves(frame, options, model, notes)
+            site = _series_data(frame, options, notes)
         else:
-            sky, curves, extrapolated = _monthly_curves(data, options, model, notes)
+            site = _monthly_data(data, options, notes)
     except FileError as error:
         raise CatalogError(error.located("data", "row")) from None
-    southern = bool(latitude_deg[0] < 0)
+    if reason := model.obstacle(site):
+        raise CatalogError(f"No result, since {reason}.")
+    planner, southern = Planner(site, model), site.latitude_deg < 0
     asked, months = question.settings_asked(southern=southern), question.months(southern=southern)
+    calendar = {name: periods for name, periods in asked.items() if periods}
+    found = [best_settings(planner.by_month, calendar, planner.aim)]
+    found += filter(None, [planner.dated_settings(question.most_settings)])
     about = {"latitude": options.latitude, "longitude": options.longitude}
+    assumed = {"sky": planner.exposure.sky, "albedo": model.albedo, "objective": model.objective}
     rows = [
-        about
-        | setting_fields(result)
-        | {"sky": sky, "albedo": model.albedo, "objective": "irradiation"}
-        | {
-            "note": DARK
-            if result.tilt_deg is None
-            else extrapolation_note(extrapolated & result.month_mask)
-        }
-        for result in optimum_rows(best_settings(curves, latitude_deg, asked), latitude_deg)
-        if result.month_mask & months.mask
+        about | setting_row(row) | assumed | {"note": _note(row, planner)}
+        for settings in found
+        for row in rows_of(optimum_columns(settings))
+        if row["strategy"] in asked and row["month_mask"] & months.mask
     ]
-    if lacking := month_masks(np.isnan(curves[..., 0]))[0] & months.mask:
+    if lacking := site.missing_month_mask & months.mask:
         notes.warn(
             f"Too little data for {months_named(lacking)}: no period with them has an optimum."
         )
-    fields = (*about, *SETTING_FIELDS, "sky", "albedo", "objective", "note")
+    fields = tuple(dict.fromkeys((*about, *SETTING_FIELDS, *model.figures, *assumed, "note")))
     return Answer(fields, rows, notes.assumptions, notes.warnings)
 
 
-def _monthly_curves(
-    data: Data, options: IngestOptions, model: Model, notes: Notes
-) -> tuple[str, Array, int]:
+def _note(row: Row, planner: Planner) -> str | None:
+    extrapolated = extrapolation_note(planner.data.extrapolated_month_mask & row["month_mask"])
+    notes = [DARK] if row["tilt_deg"] is None else filter(None, [extrapolated, *planner.notes])
+    return "; ".join(notes) or None
+
+
+def _monthly_data(data: Data, options: IngestOptions, notes: Notes) -> SiteData:
     table = data if isinstance(data, pd.DataFrame) else pd.DataFrame({"ghi": np.ravel(data)})
     if len(table) != 12 or "ghi" not in table:
         raise UsageError(
             "Give twelve monthly means, January first, or a DataFrame with a column ghi and a "
             "zone-aware DatetimeIndex."
         )
-    ghi, dhi, albedo = (_numbers(table, name) for name in ("ghi", "dhi", "albedo"))
+    values = (_numbers(table, name) for name in ("ghi", "dhi", "albedo", "temp_air"))
     month, zeros = np.arange(1, 13), np.zeros(12, int)
-    given = MonthRows(zeros, zeros, month, ghi, dhi, albedo, np.full(12, np.nan), np.ones(12))
+    given = MonthRows(zeros, zeros, month, *values, np.ones(12))  # type: ignore[call-arg]
     unit = options.unit or parse_unit("kWh/m2/day")
     latitude_deg = np.array([options.latitude], float)
     rows, _ = means_of(
         Months(given, month, [Place()], [unit], [Origin()]), latitude_deg, None, notes
     )
-    means = rows.by_calendar_month(np.zeros(1, int))
-    climate = MonthlyClimate(latitude_deg, means.ghi, means.dhi)
-    sky, own_albedo = _sky_and_albedo(model, MONTHLY, means.ghi, means.albedo)
-    return sky, climate.curves_kwh_m2(sky, own_albedo), month_masks(climate.extrapolated)[0]
+    return SiteData(float(latitude_deg[0]), rows.by_calendar_month(np.zeros(1, int)))
 
 
-def _series_curves(
-    frame: pd.DataFrame, options: IngestOptions, model: Model, notes: Notes
-) -> tuple[str, Array, int]:
+def _series_data(frame: pd.DataFrame, options: IngestOptions, notes: Notes) -> SiteData:
     index = pd.DatetimeIndex(frame.index)
     if index.tz is None or index.hasnans or not len(index):
         raise UsageError('The index needs times with a zone, as from tz_localize("Etc/GMT-1").')
@@ -122,11 +125,9 @@ def _series_curves(
     options = replace(options, unit=options.unit or W_M2)
     records = convert_series(series, Reading("series", Origin()), position, options, notes).records
     climate = SeriesClimate(records_that_count(records, options.kind or "satellite"), *position)
-    means = climate.means()
-    sky, albedo = _sky_and_albedo(
-        model, DAILY if records.is_daily else "hourly", means.ghi, means.albedo
-    )
-    return sky, climate.curves_kwh_m2(sky, albedo)[None], 0
+    months = months_of(climate, 0, 0).by_calendar_month(np.zeros(1, int))
+    lead_h = clock_lead_h(time_zone_at(*position), position[1])
+    return SiteData(position[0], months, climate, clock_lead_h=lead_h)
 
 
 def _numbers(table: pd.DataFrame, name: str) -> Array:
@@ -137,15 +138,3 @@ def _numbers(table: pd.DataFrame, name: str) -> Array:
     except (TypeError, ValueError):
         raise UsageError(f'"{name}" holds something that is not a number.') from None
     return without_missing_codes(np.where(np.isfinite(numbers), numbers, np.nan))
-
-
-def _sky_and_albedo(model: Model, resolution: str, ghi: Array, albedo: Array) -> tuple[str, Array]:
-    has_albedo = not np.isnan(albedo[ghi > 0]).any()
-    if reason := model.obstacle(
-        resolution, has_albedo, month_masks(np.isnan(ghi).reshape(1, 12))[0]
-    ):
-        raise CatalogError(f"No result, since {reason}.")
-    sky = model.sky_for(subdaily=is_subdaily(resolution))
-    return sky, np.nan_to_num(albedo) if model.albedo == "data" else np.full(
-        ghi.shape, model.albedo
-    )

@@ -8,7 +8,6 @@ import numpy as np
 from catalog.model import MONTHLY
 from catalog.quality.flags import records_that_count
 from catalog.solar.arrays import Array, ratio
-from catalog.solar.calendar import month_count
 from catalog.solar.coverage import pools_of
 from catalog.solar.month_rows import MonthRows, month_masks
 from catalog.solar.records import Records, resolution_name
@@ -28,12 +27,10 @@ def revise_series(
     """`records` are all that the dataset now holds."""
     excluded = excluded_days(connection, dataset.id)
     sound = records_that_count(records, dataset.kind, site.longitude_deg, excluded)
-    months = [_months_of(sound, site, dataset.id, LONG_TERM)]
-    if dataset.real_years and len(sound):
-        year = month_count(sound.solar_middle_s(site.longitude_deg)) // 12 + 1970
-        years, first = np.unique(year, return_index=True)
-        for number, start, end in zip(years, first, [*first[1:], len(sound)], strict=True):
-            of_year = _months_of(sound[start:end], site, dataset.id, number)
+    months = [months_of(SeriesClimate(sound, *site.position), dataset.id, LONG_TERM)]
+    if dataset.real_years:
+        for year, own in SeriesClimate(sound, *site.position).by_year():
+            of_year = months_of(own, dataset.id, year)
             months.append(of_year[of_year.coverage > 0])
     replace_derived_months(connection, [dataset.id], MonthRows.joined(*months))
     if len(records):
@@ -45,7 +42,7 @@ def revise_monthly(
     connection: Connection, datasets: Sequence[Dataset], given: MonthRows
 ) -> list[Dataset]:
     """`given` is all that the datasets now hold."""
-    given = given[~_excluded(connection, given)]
+    given = given[~excluded_months(connection, given)]
     long_term = given.by_calendar_month(np.array([dataset.id for dataset in datasets], int))
     of_years = np.array([dataset.real_years for dataset in datasets], bool)
     derived = long_term[of_years].flattened()
@@ -70,7 +67,7 @@ def revise_from_store(
     return [dataset for dataset in datasets if dataset.id not in filled]
 
 
-def _excluded(connection: Connection, months: MonthRows) -> Array:
+def excluded_months(connection: Connection, months: MonthRows) -> Array:
     """A month's mean is spoilt by any of its days."""
     count = (months.year - 1970) * 12 + months.month - 1
     excluded = np.zeros(len(months), bool)
@@ -87,14 +84,20 @@ def _revised(
 ) -> list[Dataset]:
     lit = long_term.ghi > 0
     has_albedo: Array = np.any(lit, axis=1) & ~np.any(lit & np.isnan(long_term.albedo), axis=1)
-    states = zip(datasets, has_albedo.tolist(), month_masks(np.isnan(long_term.ghi)), strict=True)
-    revised = [replace(d, has_albedo=has, missing_month_mask=mask) for d, has, mask in states]
+    known = long_term.ghi >= 0
+    has_air: Array = np.any(known, axis=1) & ~np.any(
+        known & np.isnan(long_term.temperature), axis=1
+    )
+    states = has_albedo.tolist(), has_air.tolist(), month_masks(~known)
+    revised = [
+        replace(one, has_albedo=albedo, has_temperature=temperature, missing_month_mask=mask)
+        for one, albedo, temperature, mask in zip(datasets, *states, strict=True)
+    ]
     revise_datasets(connection, revised)
     return revised
 
 
-def _months_of(records: Records, site: Site, dataset_id: int, year: int) -> MonthRows:
-    climate = SeriesClimate(records, *site.position)
+def months_of(climate: SeriesClimate, dataset_id: int, year: int) -> MonthRows:
     means = climate.means()
     return MonthRows(
         np.full(12, dataset_id),
@@ -103,7 +106,7 @@ def _months_of(records: Records, site: Site, dataset_id: int, year: int) -> Mont
         means.ghi,
         means.dhi,
         means.albedo,
-        _temperatures_c(records, site.longitude_deg),
+        _temperatures_c(climate.records, climate.longitude_deg),
         np.minimum(climate.coverage.share, 1).round(4),
     )
 

@@ -64,3 +64,16 @@ def as_records(frame, step_s=3600):
     start_s = frame.index.tz_convert(None).to_numpy().astype("datetime64[s]").astype(np.int64)
     known = [name for name in ("ghi", "dni", "dhi", "albedo") if name in frame]
     return Records.of(start_s, step_s, **{name: frame[name].to_numpy(float) for name in known})
+
+
+YEAR_FACTORS = {2019: 0.9, 2020: 1.0, 2021: 1.1}
+
+
+def years_of_months():
+    """Dhaka's means with duller and brighter winters."""
+    rows = (
+        f"23.7,90.4,{year},{month},{ghi * (factor if month in (1, 2, 11, 12) else 1):.4f}\n"
+        for year, factor in YEAR_FACTORS.items()
+        for month, ghi in enumerate(DHAKA_KWH, start=1)
+    )
+    return "latitude,longitude,year,month,ghi (kWh/m2/day)\n" + "".join(rows)

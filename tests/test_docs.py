@@ -6,7 +6,14 @@ import shlex
 
 import pytest
 
-from tests.samples import GREENSBORO, GREENSBORO_TMY3, ROOT, clear_sky, monthly_table
+from tests.samples import (
+    GREENSBORO,
+    GREENSBORO_TMY3,
+    ROOT,
+    clear_sky,
+    monthly_table,
+    years_of_months,
+)
 from tests.shell import Shell
 from tests.test_api import commands
 
@@ -46,6 +53,7 @@ def test_every_commands_help_has_examples_that_run(after_demo):
     after_demo.write(
         "logger.csv", clear_sky(GREENSBORO, "2021-06-01", 14).tz_localize(None).to_csv()
     )
+    after_demo.rows("ingest", after_demo.write("years.csv", years_of_months()), "--site", "station")
     for name, command in commands():
         examples = re.findall(r"^ *catalog (.*)", command.help, re.M)
         assert examples, name

@@ -7,7 +7,19 @@ from typing import Any
 
 import click
 
-from catalog.cli import compute, dataset, db, demo, imports, ingest, one_site, optima, quality, site
+from catalog.cli import (
+    compute,
+    dataset,
+    db,
+    demo,
+    imports,
+    ingest,
+    one_site,
+    optima,
+    pictures,
+    quality,
+    site,
+)
 from catalog.errors import CatalogError, UsageError
 from catalog.store.database import Database
 
@@ -53,7 +65,10 @@ for command in (
     optima.compare,
     one_site.evaluate,
     one_site.radiation,
+    one_site.spread,
     quality.quality,
+    pictures.plot,
+    pictures.report,
     site.site,
     dataset.dataset,
     imports.import_,

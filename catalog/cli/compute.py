@@ -13,19 +13,30 @@ from catalog.store.database import Database
 @click.command()
 @selection_options
 @model_options
+@click.option(
+    "--strategy", metavar="best-K", multiple=True, help="Also the best dates, for 2 to K settings."
+)
 @click.option("--force", is_flag=True, help="Also what is fresh.")
 @format_option
 @click.pass_obj
 def compute(
-    database: Database, selection: Selection, model: Model, force: bool, output_format: str
+    database: Database,
+    selection: Selection,
+    model: Model,
+    strategy: tuple[str, ...],
+    force: bool,
+    output_format: str,
 ) -> None:
     """Compute the optima that are missing or stale.
 
     \b
     catalog compute --site wa --sky hamilton --albedo 0.22
+    catalog compute --site greensboro --objective pv --azimuth 135 --strategy best-4
     """
     from catalog import compute as use_case
 
     with progress_bar() as progress:
-        answer = use_case.compute(database, selection, model, force=force, progress=progress)
+        answer = use_case.compute(
+            database, selection, model, force=force, strategy=strategy, progress=progress
+        )
     show(answer, output_format, [Column(field, field, 0) for field in answer.fields])

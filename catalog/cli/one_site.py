@@ -2,19 +2,18 @@
 
 import click
 
-from catalog.cli.options import dataset_option, format_option, model_options
+from catalog.cli.figures import figure_columns
+from catalog.cli.optima import TILT
+from catalog.cli.options import dataset_option, format_option, model_options, purpose_options
 from catalog.cli.printing import show
 from catalog.cli.tables import Column
 from catalog.model import Model
 from catalog.periods import MONTHS
 from catalog.store.database import Database
 
-_EVALUATION = [
-    Column("period", "period"),
-    Column("energy\nkWh/m²", "irradiation_kwh_m2", 1),
+_PARTS = [
     *(Column(f"{part}\nkWh/m²", f"{part}_kwh_m2", 1) for part in ("beam", "diffuse", "ground")),
     Column("at its optimum\nkWh/m²", "optimum_kwh_m2", 1),
-    Column("loss\n%", "loss_vs_optimum_pct", 1),
 ]
 _RADIATION = [
     Column("month", lambda row: MONTHS[row["month"] - 1]),
@@ -38,7 +37,7 @@ _RADIATION = [
     metavar="DEG",
     help="Clockwise from north. Default: toward the equator.",
 )
-@model_options
+@purpose_options
 @dataset_option
 @format_option
 @click.pass_obj
@@ -55,6 +54,7 @@ def evaluate(
 
     \b
     catalog evaluate greensboro --tilt 20 --azimuth 135
+    catalog evaluate greensboro --tilt 35 --objective hot-water --heater area_m2=6
     """
     from catalog.query import one_site
 
@@ -65,7 +65,9 @@ def evaluate(
             f"{row['site']} ({row['dataset']}), {tilt:g}° toward {row['facing']} "
             f"({row['azimuth_deg']:g}°), {row['sky']} sky, albedo {row['albedo']}."
         )
-    show(answer, output_format, _EVALUATION)
+    parts = _PARTS if model.objective == "irradiation" else []
+    loss = Column("loss\n%", "loss_vs_optimum_pct", 1)
+    show(answer, output_format, [Column("period", "period"), *figure_columns(model), *parts, loss])
 
 
 @click.command()
@@ -82,3 +84,23 @@ def radiation(database: Database, site: str, dataset: str | None, output_format:
     from catalog.query import one_site
 
     show(one_site.radiation(database, site, dataset), output_format, _RADIATION)
+
+
+@click.command()
+@click.argument("site")
+@model_options
+@dataset_option
+@format_option
+@click.pass_obj
+def spread(
+    database: Database, site: str, model: Model, dataset: str | None, output_format: str
+) -> None:
+    """Show each year's own best tilt, where the data hold several years.
+
+    \b
+    catalog spread station
+    """
+    from catalog.query import one_site
+
+    columns = [Column("year", "year"), *TILT, *figure_columns(model)]
+    show(one_site.spread(database, site, model, dataset), output_format, columns)

@@ -2,6 +2,7 @@
 
 import click
 
+from catalog.cli.figures import figure_columns
 from catalog.cli.options import (
     format_option,
     model_options,
@@ -16,7 +17,7 @@ from catalog.output import Answer, Row, listing
 from catalog.query import optima as queries
 from catalog.query.arranging import GROUPINGS
 from catalog.query.caveats import DARK
-from catalog.query.question import Question
+from catalog.question import Question
 from catalog.selection import Selection
 from catalog.store.database import Database
 
@@ -38,23 +39,14 @@ def _mark(row: Row) -> str:
 SITE = Column("site", "site")
 TILT = [Column("tilt\n°", "tilt_deg", 1), Column("facing", facing_word)]
 BAND = Column("99% band\n°", _band)
-ENERGY = Column("energy\nkWh/m²", "irradiation_kwh_m2", 1)
 _DISTANCE = Column("distance\nkm", "distance_km", 0, optional=True)
 _PERIOD = [Column("strategy", "strategy"), Column("period", "period")]
 _MARK = Column("", _mark, optional=True)
 _OVER_FLAT = Column("vs flat\n%", "gain_vs_horizontal_pct", 1)
-_OPTIMA = [SITE, _DISTANCE, *_PERIOD, *TILT, BAND, ENERGY, _OVER_FLAT, Column("sky", "sky"), _MARK]
-_COMPARISON = [
-    SITE,
-    _DISTANCE,
-    *_PERIOD,
-    Column("settings\na year", "settings_per_year", 0),
-    ENERGY,
-    _OVER_FLAT,
-    Column("vs latitude\n%", "gain_vs_latitude_pct", 1),
-    Column("vs fixed\n%", "gain_vs_fixed_pct", 1),
-    _MARK,
-]
+_OVER_FIXED = Column("vs fixed\n%", "gain_vs_fixed_pct", 1)
+_SPREAD = Column(
+    "by year\n± °", lambda row: row["tilt_sd_deg"] and f"{row['tilt_sd_deg']:.1f}", optional=True
+)
 _SUMMARY = [
     *_PERIOD,
     Column("sites", "count", 0),
@@ -89,9 +81,10 @@ def optima(
     \b
     catalog optima --country TR --season winter
     catalog optima --site dhaka --periods Oct-Feb,Mar-Sep
+    catalog optima --site greensboro --strategy best-2
     """
     answer = queries.optima(database, selection, model, question, sort, group_by)
-    columns = [Column(group_by, group_by), *_SUMMARY] if group_by else _OPTIMA
+    columns = [Column(group_by, group_by), *_SUMMARY] if group_by else _optima_columns(model)
     show(_with_footnotes(answer, output_format), output_format, columns)
 
 
@@ -119,7 +112,42 @@ def compare(
     catalog compare --strategy semiannual --min-gain 4 --sort -gain_vs_fixed_pct
     """
     answer = queries.compare(database, selection, model, question, sort, min_gain)
-    show(_with_footnotes(answer, output_format), output_format, _COMPARISON)
+    show(
+        _with_footnotes(answer, output_format), output_format, _comparison_columns(model, question)
+    )
+
+
+def _optima_columns(model: Model) -> list[Column]:
+    azimuth = [] if model.azimuth is None else [Column("azimuth\n°", "azimuth_deg", 0)]
+    sky = [Column("sky", "sky")] if model.objective == "irradiation" and not azimuth else []
+    figures = figure_columns(model, brief=True)
+    return [
+        SITE,
+        _DISTANCE,
+        *_PERIOD,
+        *TILT,
+        *azimuth,
+        BAND,
+        _SPREAD,
+        *figures,
+        _OVER_FLAT,
+        *sky,
+        _MARK,
+    ]
+
+
+def _comparison_columns(model: Model, question: Question) -> list[Column]:
+    gains = [_OVER_FLAT, Column("vs latitude\n%", "gain_vs_latitude_pct", 1), _OVER_FIXED]
+    return [
+        SITE,
+        _DISTANCE,
+        *_PERIOD[: 2 if question.season else 1],
+        *([] if model.heater else [Column("settings\na year", "settings_per_year", 0)]),
+        *figure_columns(model),
+        *(gains[-1:] if model.heater else gains),
+        Column("last move\n+%", "gain_vs_one_fewer_pct", 2, optional=True),
+        _MARK,
+    ]
 
 
 def _with_footnotes(answer: Answer, output_format: str) -> Answer:
@@ -128,7 +156,9 @@ def _with_footnotes(answer: Answer, output_format: str) -> Answer:
         for row in answer.rows:
             if row.get("note") not in (None, DARK):
                 sites_by_note.setdefault(row["note"], {})[row["site"]] = None
-        notes = [f"* {listing(list(sites))}: {note}." for note, sites in sites_by_note.items()]
+        notes = [f"{listing(list(sites))}: {note}." for note, sites in sites_by_note.items()]
+        answer.warnings[:] = [text for text in answer.warnings if text not in notes]
+        notes = [f"* {text}" for text in notes]
         answer.notes.extend(notes[:_MOST_FOOTNOTES])
         if len(notes) > _MOST_FOOTNOTES:
             answer.notes.append("* --format csv has every row's note.")

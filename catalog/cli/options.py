@@ -6,9 +6,10 @@ from typing import Any
 
 import click
 
-from catalog.model import SKIES, Model
-from catalog.periods import STRATEGIES
-from catalog.query.question import Question
+from catalog.heater import Heater
+from catalog.model import OBJECTIVES, SKIES, Model
+from catalog.periods import STRATEGIES, TRACKERS
+from catalog.question import Question
 from catalog.selection import Selection
 
 Command = Callable[..., None]
@@ -51,21 +52,39 @@ selection_options = _group(
         _flag("--dataset", "NAME", "This dataset, not each site's preferred one."),
     ],
 )
+_PURPOSE_FLAGS = [
+    _flag("--sky", "|".join(SKIES), "Default: perez for sub-daily data, else hay-davies."),
+    _flag("--albedo", "X|data", "The ground's reflectance, or the dataset's own. Default: 0.2."),
+    _flag("--objective", "|".join(OBJECTIVES), "What the tilt is for. Default: irradiation."),
+    _flag("--temperature", "C", "The air's mean, or twelve, for data that have none."),
+    _flag(
+        "--heater",
+        "PRESET,NAME=VALUE",
+        f"household or school; and any of {', '.join(vars(Heater()))}.",
+        multiple=True,
+    ),
+]
+purpose_options = _group("model", Model.parse, _PURPOSE_FLAGS)
 model_options = _group(
     "model",
     Model.parse,
     [
-        _flag("--sky", "|".join(SKIES), "Default: perez for sub-daily data, else hay-davies."),
-        _flag(
-            "--albedo", "X|data", "The ground's reflectance, or the dataset's own. Default: 0.2."
-        ),
+        *_PURPOSE_FLAGS,
+        _flag("--azimuth", "DEG|best", "Clockwise from north. Default: the north-south line."),
+        _flag("--min-tilt", "DEG", "0 keeps a rack from passing flat.", type=float),
+        _flag("--max-tilt", "DEG", "No steeper than this.", type=float),
     ],
 )
 question_options = _group(
     "question",
     Question.parse,
     [
-        _flag("--strategy", "NAME", f"{', '.join(STRATEGIES)} or all. Repeatable.", multiple=True),
+        _flag(
+            "--strategy",
+            "NAME",
+            f"{', '.join([*STRATEGIES, 'best-2 to best-12', *TRACKERS])} or all. Repeatable.",
+            multiple=True,
+        ),
         _flag(
             "--season",
             "SEASON",

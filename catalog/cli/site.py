@@ -88,6 +88,8 @@ def show_(database: Database, slug: str, output_format: str) -> None:
 @click.option("--lat", type=float, help="Moving a site makes its results stale.")
 @click.option("--lon", type=float)
 @click.option("--prefer", metavar="DATASET", help="The dataset that queries show by default.")
+@click.option("--horizon", metavar="FILE", help="A table of azimuth,elevation, or a PVGIS horizon.")
+@click.option("--remove-horizon", is_flag=True)
 @click.option("--remove-region", multiple=True, help="Take it out of a region of your own.")
 @_details
 @click.pass_obj

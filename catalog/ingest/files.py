@@ -17,7 +17,7 @@ from catalog.places import facing, plain_text
 from catalog.readers.reading import Notes
 from catalog.readers.registry import read_file
 from catalog.store.database import Database
-from catalog.store.runs import OptimumRow, load_optima, targets_by_id
+from catalog.store.runs import load_optima, targets_by_id
 
 FIELDS = (
     "file", "site", "dataset", "latitude", "longitude", "country", "reader", "kind", "resolution",
@@ -99,15 +99,16 @@ def _add_results(
     with database.reading() as connection:
         targets = {target.dataset_id: target for target in targets_by_id(connection, ids, Model())}
         fresh = [target.run_id for target in targets.values() if target.run_id and not target.stale]
-        fixed: dict[int | None, OptimumRow] = {
-            optimum.run: optimum for optimum in load_optima(connection, fresh, ["fixed"], YEAR.mask)
+        fixed = {
+            optimum["run_id"]: optimum
+            for optimum in load_optima(connection, fresh, ["fixed"], YEAR.mask)
         }
     for dataset_id, row in zip(ids, rows, strict=True):
         if (target := targets.get(dataset_id)) is None:  # removed by someone else just now
             continue
         if optimum := fixed.get(target.run_id):
-            row["tilt_deg"], row["facing"] = optimum.tilt_deg, facing(optimum.azimuth_deg)
-            row["irradiation_kwh_m2"] = optimum.irradiation_kwh_m2
+            row["tilt_deg"], row["facing"] = optimum["tilt_deg"], facing(optimum["azimuth_deg"])
+            row["irradiation_kwh_m2"] = optimum["irradiation_kwh_m2"]
         if not target.preferred:
             row["assumptions"].append(
                 f"Not the site's preferred dataset. Query it with --dataset {target.dataset}"

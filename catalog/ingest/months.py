@@ -10,11 +10,11 @@ from catalog.errors import FileError
 from catalog.periods import MONTHS
 from catalog.quality.clearness import CLEAREST, Clearness
 from catalog.readers.reading import Months, Notes
+from catalog.solar.aims import TWILIGHT_KWH_M2_DAY
 from catalog.solar.arrays import Array, ratio
 from catalog.solar.calendar import DAY_S, days_in
 from catalog.solar.month_rows import MonthRows
 from catalog.solar.monthly import extraterrestrial_kwh_m2_day
-from catalog.solar.strategies import TWILIGHT_KWH_M2_DAY
 from catalog.units import Unit, parse_unit
 
 _USUAL_UNITS = [

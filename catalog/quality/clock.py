@@ -11,6 +11,7 @@ import numpy as np
 
 from catalog.solar.arrays import Array, blocks, ratio
 from catalog.solar.calendar import DAY_S, HOUR_S, solar_offset_s
+from catalog.solar.records import Records
 from catalog.solar.sun import ephemeris, equation_of_time_s
 
 DOUBTFUL_S = 20 * 60
@@ -150,3 +151,17 @@ def _shows_both_flanks(shape: Array, seen: Array, solar_s: Array) -> Array:
     low = seen & (shape < 0.9 * shape.max(axis=1, keepdims=True))
     lit = shape > 0.1 * shape.max(axis=1, keepdims=True)
     return np.all([(low & lit & half).any(axis=1) for half in (morning, ~morning)], axis=0)
+
+
+def offsets_of_records(
+    records: Records, latitude_deg: float, longitude_deg: float
+) -> Offsets | None:
+    """None where they cannot be told for sure."""
+    middle_s = records.start_s + records.duration_s // 2
+    offsets = find_offsets(middle_s, records.duration_s, records.ghi, latitude_deg, longitude_deg)
+    return offsets if offsets and offsets.is_sure else None
+
+
+def stored_lag_s(records: Records, latitude_deg: float, longitude_deg: float) -> float | None:
+    offsets = offsets_of_records(records, latitude_deg, longitude_deg)
+    return None if offsets is None else offsets.typical_s(offsets.offset_s)

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from catalog.errors import CatalogError
 from catalog.model import Model
 from catalog.output import listing
-from catalog.periods import months_named
+from catalog.periods import best_name, months_named
+from catalog.query.results import dated_on_demand, lacking_dates
+from catalog.question import Question
 from catalog.selection import Selection
 from catalog.store.runs import Target
 
@@ -17,7 +19,7 @@ def note_on(target: Target, month_mask: int) -> str | None:
     """For a row that covers those months."""
     estimated = "radiation estimated from sunshine" if target.kind == "estimated" else None
     extrapolated = extrapolation_note((target.extrapolated_month_mask or 0) & month_mask)
-    return "; ".join(filter(None, (estimated, extrapolated))) or None
+    return "; ".join(filter(None, (estimated, extrapolated, target.note))) or None
 
 
 def extrapolation_note(month_mask: int) -> str | None:
@@ -26,17 +28,22 @@ def extrapolation_note(month_mask: int) -> str | None:
 
 
 def caveats(
-    targets: Sequence[Target], selection: Selection, model: Model, month_masks: Sequence[int]
+    targets: Sequence[Target], selection: Selection, model: Model, question: Question
 ) -> list[str]:
-    """Warnings, given the months asked of each target. Refuses if none has a result."""
+    """Warnings. Refuses if none has a result."""
     command = " ".join(["catalog compute", *selection.flags, *model.flags])
     sites_by_cause = defaultdict(list)
-    for target, asked in zip(targets, month_masks, strict=True):
-        lacking = target.missing_month_mask & asked
+    masks = [question.months(southern=southern).mask for southern in (False, True)]
+    undated = set() if dated_on_demand(targets, question) else set(lacking_dates(targets, question))
+    dated = f"--strategy {best_name(question.most_settings)}"
+    for target in targets:
+        lacking = target.missing_month_mask & masks[target.latitude < 0]
         if reason := target.obstacle(model):
             cause = f"no result, since {reason}."
         elif target.run_id is None:
             cause = f"not computed for this model. Run `{command}`."
+        elif target in undated:
+            cause = f"the best dates are not computed. Run `{command} {dated}`."
         elif target.stale:
             cause = f"stale, since the data or the method have changed. Run `{command}`."
         elif lacking:
@@ -44,6 +51,8 @@ def caveats(
                 f"too little data for {months_named(lacking)}, so no period that holds them has "
                 "an optimum. `catalog optima --strategy monthly` shows the other months."
             )
+        elif model.azimuth is not None and target.note:
+            cause = f"{target.note}."
         else:
             continue
         sites_by_cause[cause].append(target.site)

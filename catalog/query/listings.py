@@ -8,16 +8,17 @@ from catalog.periods import months_named
 from catalog.places import countries, distance_km
 from catalog.selection import Selection
 from catalog.store import imports
-from catalog.store.database import Database
+from catalog.store.database import Connection, Database
 from catalog.store.datasets import Dataset, datasets_of
 from catalog.store.exclusions import Exclusion, exclusions_of
 from catalog.store.schema import REVISIONS
-from catalog.store.sites import Site, regions_by_site, select_sites
+from catalog.store.sites import Site, highest_horizons_deg, regions_by_site, select_sites
 from catalog.store.status import COUNT_NAMES, row_counts
 
 _SITE_FIELDS = (
     "site", "name", "latitude", "longitude", "elevation_m", "country", "country_name", "region",
     "continent", "own_regions", "time_zone", "preferred_dataset", "datasets",
+    "highest_horizon_deg",
 )  # fmt: skip
 _IMPORT_FIELDS = (
     "id", "file", "sha256", "reader", "imported_utc", "undone_utc", "site", "sites", "records",
@@ -33,8 +34,11 @@ def list_sites(database: Database, selection: Selection) -> Answer:
     with database.reading() as connection:
         sites = select_sites(connection, selection)
         datasets = _by_site(datasets_of(connection, [site.id for site in sites]))
-        regions = regions_by_site(connection)
-    rows = [_site_row(site, datasets[site.id], regions.get(site.id, [])) for site in sites]
+        regions, horizons = regions_by_site(connection), highest_horizons_deg(connection)
+    rows = [
+        _site_row(site, datasets[site.id], regions.get(site.id, []), horizons.get(site.id))
+        for site in sites
+    ]
     if not selection.near:
         return _listed(Answer(_SITE_FIELDS, rows))
     for row, site in zip(rows, sites, strict=True):
@@ -75,6 +79,12 @@ def list_imports(database: Database, selection: Selection) -> Answer:
     return _listed(Answer(_IMPORT_FIELDS, [row | {"file": row["file_name"]} for row in rows]))
 
 
+def imports_of_dataset(connection: Connection, dataset_id: int) -> list[Row]:
+    """Those in force. The notes on a file of many sites are left out, as most concern others."""
+    rows = imports.imports_in_force(connection, dataset_id)
+    return [row | {"assumptions": [], "warnings": []} if row["is_shared"] else row for row in rows]
+
+
 def status(database: Database) -> Answer:
     """An older database has a status too; its rows are counted once it is upgraded."""
     revision = database.revision()
@@ -106,7 +116,9 @@ def _by_site(datasets: list[Dataset]) -> dict[int, list[Dataset]]:
     return grouped
 
 
-def _site_row(site: Site, datasets: list[Dataset], regions: list[str]) -> Row:
+def _site_row(
+    site: Site, datasets: list[Dataset], regions: list[str], horizon_deg: float | None
+) -> Row:
     country = countries().get(site.country or "")
     values = (
         *(site.slug, site.name, *site.position, site.elevation_m, site.country),
@@ -114,6 +126,7 @@ def _site_row(site: Site, datasets: list[Dataset], regions: list[str]) -> Row:
         *(", ".join(regions) or None, site.time_zone),
         next((dataset.name for dataset in datasets if dataset.preferred), None),
         ", ".join(dataset.name for dataset in datasets) or None,
+        horizon_deg,
     )
     return dict(zip(_SITE_FIELDS, values, strict=True))
 

@@ -1,63 +1,74 @@
-"""Periods that are not stored, answered from the stored curves or monthly means."""
+"""What is not stored, answered from the stored curves or else from the data."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from catalog.climates import albedo_of, long_term_months, monthly_climate, sky_of
-from catalog.model import MONTHLY, Model
+from catalog.climates import prepared, site_data
+from catalog.model import Model
+from catalog.output import Row
 from catalog.periods import CUSTOM, STRATEGIES, Period
-from catalog.query.question import Question
-from catalog.results import comparison_rows, optimum_rows
-from catalog.solar.arrays import Array
-from catalog.solar.strategies import best_settings
+from catalog.planner import Planner, aim_of
+from catalog.results import comparison_columns, optimum_columns, rows_of
+from catalog.runs import keeps_curves
+from catalog.solar.curves import TILTS_DEG
+from catalog.solar.response import Response
+from catalog.solar.strategies import Settings, Strategies, best_settings
 from catalog.store.bulk import batches
 from catalog.store.database import Connection
-from catalog.store.runs import ComparisonRow, OptimumRow, Target, load_curves
+from catalog.store.runs import Target, load_curves
 
 _BATCH = 500
 
 
 def custom_optima(
     connection: Connection, targets: Sequence[Target], model: Model, periods: Sequence[Period]
-) -> Iterator[OptimumRow]:
-    for run_ids, latitude_deg, curves in _curves(connection, targets, model):
-        settings = best_settings(curves, latitude_deg, {CUSTOM: periods})
-        for row in optimum_rows(settings, latitude_deg):
-            yield row._replace(run=run_ids[row.run])
+) -> Iterator[Row]:
+    for run_ids, settings in _settings(connection, targets, model, {CUSTOM: periods}):
+        yield from rows_of(optimum_columns(settings), run_ids)
 
 
 def comparisons(
     connection: Connection,
     targets: Sequence[Target],
     model: Model,
-    question: Question,
+    division: Sequence[Period],
     months: Period,
-) -> Iterator[ComparisonRow]:
-    strategies = STRATEGIES | ({CUSTOM: question.division} if question.division else {})
-    for run_ids, latitude_deg, curves in _curves(connection, targets, model):
-        settings = best_settings(curves, latitude_deg, strategies)
-        for row in comparison_rows(curves, settings, strategies, months):
-            if row.strategy in question.totals_asked():
-                yield row._replace(run=run_ids[row.run])
+) -> Iterator[Row]:
+    strategies = {**STRATEGIES, **({CUSTOM: division} if division else {})}
+    for run_ids, settings in _settings(connection, targets, model, strategies):
+        yield from rows_of(comparison_columns(settings, months), run_ids)
 
 
-def _curves(
-    connection: Connection, targets: Sequence[Target], model: Model
-) -> Iterator[tuple[list[int], Array, Array]]:
-    """Batches of runs' ids, their latitudes and their curves."""
-    groups = defaultdict(list)
-    for target in targets:
-        groups[target.resolution == MONTHLY].append(target)
-    for monthly, group in groups.items():
-        for batch in batches(group, _BATCH):
-            run_ids = [target.run_id or 0 for target in batch]
-            if monthly:
-                months = long_term_months(connection, batch)
-                sky, albedo = sky_of(model, batch[0]), albedo_of(model, months)
-                curves = monthly_climate(batch, months).curves_kwh_m2(sky, albedo)
-            else:
-                packed = b"".join(load_curves(connection, run_ids))
-                curves = np.frombuffer(packed, "<f8").reshape(len(batch), 12, -1)
-            yield run_ids, np.array([target.latitude for target in batch]), curves
+def dated_rows(
+    connection: Connection, target: Target, model: Model, most_settings: int, months: Period | None
+) -> Iterator[Row]:
+    """Of best-2 and up: their totals over those months, or without months their settings."""
+    if dated := Planner(site_data(connection, target), model).dated_settings(most_settings):
+        columns = comparison_columns(dated, months) if months else optimum_columns(dated)
+        yield from rows_of(columns, [target.run_id])
+
+
+def _settings(
+    connection: Connection, targets: Sequence[Target], model: Model, strategies: Strategies
+) -> Iterator[tuple[list[int | None], Settings]]:
+    for batch in batches(targets, _BATCH):
+        has_curves = [keeps_curves(target, model) and not target.stale for target in batch]
+        if stored := [target for target, has in zip(batch, has_curves, strict=True) if has]:
+            response = _stored_response(connection, stored, model)
+            yield [t.run_id for t in stored], best_settings(response, strategies, aim_of(model))
+        others = [target for target, has in zip(batch, has_curves, strict=True) if not has]
+        for group in prepared(connection, others, model):
+            settings = best_settings(group.response, strategies, group.aim)
+            yield [target.run_id for target in group.targets], settings
+
+
+def _stored_response(connection: Connection, targets: Sequence[Target], model: Model) -> Response:
+    packed = b"".join(load_curves(connection, [target.run_id or 0 for target in targets]))
+    tables = np.frombuffer(packed, "<f8").reshape(len(targets), 12, -1)
+    curves, tracked = np.split(tables, [len(TILTS_DEG)], axis=2)
+    response = Response.of(curves.copy(), np.array([t.latitude for t in targets]), tracked)
+    if model.azimuth is None:
+        return response
+    return replace(response, azimuth_deg=np.full((len(targets), 1), model.azimuth))

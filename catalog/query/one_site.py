@@ -1,24 +1,29 @@
 """One site's radiation by month, on level ground or on any plane. Always from its present data."""
 
-import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from catalog.climates import albedo_of, long_term_months, monthly_climate, series_climate, sky_of
+from catalog.climates import long_term_months, site_data
 from catalog.errors import CatalogError, UsageError
-from catalog.model import MONTHLY, Model, is_subdaily
+from catalog.model import Model
 from catalog.output import Answer
 from catalog.periods import MONTHS, STRATEGIES, months_named
 from catalog.places import facing
+from catalog.planner import Planner
+from catalog.runs import notes_on
 from catalog.selection import Selection
+from catalog.site_data import SiteData
 from catalog.solar.arrays import Array, ratio
 from catalog.solar.calendar import KWH_DAY_PER_W
-from catalog.solar.curves import PlaneParts, equator_azimuth_deg
-from catalog.solar.strategies import best_settings
+from catalog.solar.curves import equator_azimuth_deg
+from catalog.solar.month_rows import MonthRows
+from catalog.solar.strategies import best_settings, summed
 from catalog.store.bulk import nullable
 from catalog.store.database import Connection, Database
 from catalog.store.runs import Target, select_targets
+from catalog.years import yearly_optima
 
 _PRICED = {"monthly": STRATEGIES["monthly"], "fixed": STRATEGIES["fixed"]}
 
@@ -26,8 +31,11 @@ _PRICED = {"monthly": STRATEGIES["monthly"], "fixed": STRATEGIES["fixed"]}
 def radiation(database: Database, site: str, dataset: str | None = None) -> Answer:
     with database.reading() as connection:
         target = one_target(connection, site, dataset)
-        months = long_term_months(connection, [target])
-    climate = monthly_climate([target], months)
+        return radiation_of(target, long_term_months(connection, [target]))
+
+
+def radiation_of(target: Target, months: MonthRows) -> Answer:
+    climate = SiteData(target.latitude, months).monthly
     geometry = climate.geometry
     dhi = np.where(np.isnan(months.dhi), climate.light.dhi * KWH_DAY_PER_W, months.dhi)
     columns = {
@@ -60,41 +68,70 @@ def evaluate(
     if azimuth_deg is not None and not 0 <= azimuth_deg <= 360:
         raise UsageError("--azimuth takes 0 to 360 degrees, clockwise from north: south is 180.")
     with database.reading() as connection:
-        target = one_target(connection, site, dataset, model)
-        if reason := target.obstacle(model):
-            raise CatalogError(f"{target.site}: no result, since {reason}.")
-        if azimuth_deg is None:
-            azimuth_deg = float(equator_azimuth_deg(target.latitude))
-        parts, curves = _plane_and_curves(connection, target, model, tilt_deg, azimuth_deg)
-    best = best_settings(curves, np.array([target.latitude]), _PRICED)
-    total, beam, diffuse, ground = (
-        np.append(part, part.sum())
-        for part in (parts.total, parts.beam, parts.diffuse, parts.ground)
-    )
-    most = np.where(np.isnan(best.tilt_deg), np.nan, best.irradiation_kwh_m2)[0]
+        target, planner = planner_of(connection, site, dataset, model)
+    if azimuth_deg is None:
+        azimuth_deg = float(equator_azimuth_deg(target.latitude))
+    parts, by_month = planner.plane(tilt_deg, azimuth_deg)
+    periods = np.vstack([np.eye(12), np.ones(12)])
+    figures = summed({k: v[None, :, None] for k, v in by_month.items()}, periods, planner.aim)
+    best = best_settings(planner.by_month, _PRICED, planner.aim)
+    aimed = planner.aim.figure
+    most = np.where(np.isnan(best.tilt_deg), np.nan, best.figures[aimed])[0]
     columns = {
         "period": [*MONTHS, "year"],
-        "irradiation_kwh_m2": _cells(total),
-        "beam_kwh_m2": _cells(beam),
-        "diffuse_kwh_m2": _cells(diffuse),
-        "ground_kwh_m2": _cells(ground),
+        "irradiation_kwh_m2": _cells(figures["irradiation_kwh_m2"]),
+        **{
+            f"{name}_kwh_m2": _cells(np.append(own, own.sum())) for name, own in vars(parts).items()
+        },
+        **{name: _cells(figures[name]) for name in model.figures},
         "optimum_kwh_m2": _cells(best.irradiation_kwh_m2),
-        "loss_vs_optimum_pct": _cells(100 * (1 - ratio(total, most, np.nan))),
+        "loss_vs_optimum_pct": _cells(100 * (1 - ratio(figures[aimed].ravel(), most, np.nan))),
     }
-    plane = {
+    constants = {
         "tilt_deg": float(tilt_deg),
         "azimuth_deg": float(azimuth_deg),
         "facing": facing(azimuth_deg),
+        "sky": planner.exposure.sky,
+        "albedo": model.albedo,
+        "objective": model.objective,
     }
-    answer = _answer(
-        target, columns, plane | {"sky": sky_of(model, target), "albedo": model.albedo}
-    )
-    if not math.isclose(azimuth_deg % 180, 0) and not is_subdaily(target.resolution):
-        answer.warnings.append(
-            f"{target.resolution.capitalize()} data cannot tell mornings from afternoons, and "
-            "overrate the low sun: a plane off the north-south line is only roughly priced."
-        )
+    answer = _answer(target, columns, constants)
+    notes = notes_on(target, replace(planner, model=replace(model, azimuth=float(azimuth_deg))))
+    answer.warnings.extend(f"{target.site}: {note}." for note in notes)
     return answer
+
+
+def spread(database: Database, site: str, model: Model, dataset: str | None = None) -> Answer:
+    """A row for each whole year, with that year's own fixed optimum."""
+    with database.reading() as connection:
+        target, planner = planner_of(connection, site, dataset, model)
+        yearly = yearly_optima(connection, target, planner)
+    if yearly is None:
+        raise CatalogError(
+            f"{target.site}: the spread needs two or more real years with all twelve months, and "
+            f'the dataset "{target.dataset}" has fewer. --dataset names another.'
+        )
+    tilt_deg = yearly.tilt_deg
+    azimuth_deg = _cells((yearly.azimuth_deg + 180 * (tilt_deg < 0)) % 360)
+    columns = {
+        "year": yearly.year.tolist(),
+        "tilt_deg": _cells(np.abs(tilt_deg)),
+        "azimuth_deg": azimuth_deg,
+        "facing": list(map(facing, azimuth_deg)),
+        **{name: _cells(values) for name, values in yearly.figures.items()},
+    }
+    answer = _answer(target, columns, {})
+    answer.notes.append(yearly.sentence)
+    return answer
+
+
+def planner_of(
+    connection: Connection, site: str, dataset: str | None, model: Model
+) -> tuple[Target, Planner]:
+    target = one_target(connection, site, dataset, model)
+    if reason := target.obstacle(model):
+        raise CatalogError(f"{target.site}: no result, since {reason}.")
+    return target, Planner(site_data(connection, target), model)
 
 
 def one_target(
@@ -111,26 +148,13 @@ def one_target(
     raise CatalogError(f'"{slug}" has no data yet. Run `catalog ingest FILE --site {slug}`.')
 
 
-def _plane_and_curves(
-    connection: Connection, target: Target, model: Model, tilt_deg: float, azimuth_deg: float
-) -> tuple[PlaneParts, Array]:
-    months = long_term_months(connection, [target])
-    sky, albedo = sky_of(model, target), albedo_of(model, months)
-    if target.resolution == MONTHLY:
-        climate = monthly_climate([target], months)
-        parts = climate.planes_kwh_m2(sky, albedo, np.array([tilt_deg]), azimuth_deg)
-        return parts, climate.curves_kwh_m2(sky, albedo)
-    series = series_climate(connection, target)
-    parts = series.plane_kwh_m2(sky, albedo[0], tilt_deg, azimuth_deg)
-    return parts, series.curves_kwh_m2(sky, albedo[0])[None]
-
-
 def _cells(values: Array, decimals: int = 3) -> list[Any]:
     return nullable(values.ravel().round(decimals) + 0.0)
 
 
 def _answer(target: Target, columns: dict[str, list[Any]], constants: dict[str, Any]) -> Answer:
     about = {"site": target.site, "dataset": target.dataset}
+    constants = constants | {"credit": target.credit, "licence": target.licence}
     rows = [
         about | dict(zip(columns, cells, strict=True)) | constants
         for cells in zip(*columns.values(), strict=True)

@@ -20,7 +20,7 @@ from catalog.solar.records import Records
 from catalog.solar.series import SeriesClimate
 from catalog.solar.sunshine import SKY_CLASSES
 from catalog.store.bulk import nullable
-from catalog.store.database import Database
+from catalog.store.database import Connection, Database
 from catalog.store.exclusions import Exclusion, exclusions_of
 from catalog.store.records import load_records
 from catalog.store.runs import Target
@@ -43,10 +43,13 @@ _GAPS_NAMED = 3
 def quality(database: Database, site: str, dataset: str | None = None) -> Answer:
     """A row for each calendar month, over all years, and one for the `year`."""
     with database.reading() as connection:
-        target = one_target(connection, site, dataset)
-        months = long_term_months(connection, [target])
-        excluded = exclusions_of(connection, [target.dataset_id])[target.dataset_id]
-        records = load_records(connection, target.dataset_id)
+        return quality_of(connection, one_target(connection, site, dataset))
+
+
+def quality_of(connection: Connection, target: Target) -> Answer:
+    months = long_term_months(connection, [target])
+    excluded = exclusions_of(connection, [target.dataset_id])[target.dataset_id]
+    records = load_records(connection, target.dataset_id)
     enough = ~np.isnan(months.ghi[0])
     columns: dict[str, list[Any]] = {name: [None] * 13 for name in _OF_SERIES}
     columns["period"] = [*MONTHS, "year"]
@@ -114,9 +117,8 @@ def _series_columns(
 
 
 def _clock_offsets_s(sound: Records, position: tuple[float, float], answer: Answer) -> Array:
-    middle_s = sound.start_s + sound.duration_s // 2
-    offsets = clock.find_offsets(middle_s, sound.duration_s, sound.ghi, *position)
-    if offsets is None or not offsets.is_sure:
+    offsets = clock.offsets_of_records(sound, *position)
+    if offsets is None:
         answer.notes.append(
             f"The clock is unchecked: that takes {clock.LEAST_DAYS} days of sunrises and sunsets, "
             f"within {clock.FARTHEST_LATITUDE_DEG}° of the equator."

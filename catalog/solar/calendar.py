@@ -43,6 +43,13 @@ def day_of_year(time_s: Array) -> Array:
     return (days - days.astype("datetime64[Y]")).astype(int) + 1
 
 
+def nominal_day(time_s: Array) -> Array:
+    """The day, from 0, of a 365-day year. 29 February joins the 28th."""
+    count = month_count(time_s)
+    month, into_month = count % 12, (time_s - month_start_s(count)) // DAY_S
+    return FIRST_DAY_OF_MONTH[month] + np.minimum(into_month, DAYS_IN_MONTH[month] - 1)
+
+
 def days_in(year: Array, month: Array) -> Array:
     """Length of each month (1 to 12). Year 0 is the long-term year, of 365 days."""
     leap = (year > 0) & (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0))

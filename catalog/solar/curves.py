@@ -4,13 +4,17 @@ A curve's last axis runs over `TILTS_DEG`. A positive tilt faces the curve's azi
 one the opposite way.
 """
 
+import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from catalog.solar.arrays import Array, ratio
 
 TILTS_DEG = np.arange(-90.0, 91.0)
+Bounds = tuple[float, float]
+ALL_TILTS = (-90.0, 90.0)
 BAND_SHARE = 0.99
 _TENTHS = np.arange(-10, 11) / 10
 
@@ -45,12 +49,43 @@ def value_at(curves: Array, tilt_deg: Array) -> Array:
     return middle + x * ((after - before) / 2 + x * ((after + before) / 2 - middle))
 
 
-def peak(curves: Array) -> tuple[Array, Array]:
+def peak(curves: Array, bounds_deg: Bounds = ALL_TILTS) -> tuple[Array, Array]:
     """The best signed tilt of each curve, to 0.1°, and the curve's value there."""
-    nearby = np.clip(TILTS_DEG[curves.argmax(axis=-1)][..., None] + _TENTHS, -90, 90)
-    values = value_at(curves, nearby)
+    nearby = near_peak_deg(curves, bounds_deg)
+    return best_of(nearby, value_at(curves, nearby))
+
+
+def near_peak_deg(curves: Array, bounds_deg: Bounds) -> Array:
+    """The tenths of a degree around each curve's highest point within the bounds."""
+    allowed = tilts_within(bounds_deg)
+    highest = TILTS_DEG[allowed][curves[..., allowed].argmax(axis=-1)]
+    return np.clip(highest[..., None] + _TENTHS, *bounds_deg)
+
+
+def tilts_within(bounds_deg: Bounds) -> slice:
+    """Of `TILTS_DEG`, with the whole degrees next to the bounds."""
+    return slice(math.floor(bounds_deg[0]) + 90, math.ceil(bounds_deg[1]) + 91)
+
+
+def best_of(tilt_deg: Array, values: Array) -> tuple[Array, Array]:
     best = values.argmax(axis=-1)[..., None]
-    return np.take_along_axis(nearby, best, -1)[..., 0].round(1), values.max(axis=-1)
+    return np.take_along_axis(tilt_deg, best, -1)[..., 0].round(1), values.max(axis=-1)
+
+
+@cache
+def refinement(step_deg: int) -> Array:
+    """The matrix that takes values at every `step_deg` of tilt to `TILTS_DEG`, by local cubics.
+
+    None of them spans flat, where a curve may have a kink.
+    """
+    knots = TILTS_DEG[::step_deg]
+    matrix, flat = np.zeros((len(knots), len(TILTS_DEG))), len(knots) // 2
+    for column, tilt in enumerate(TILTS_DEG):
+        low, high = (0, flat) if tilt < 0 else (flat, len(knots) - 1)
+        first = min(max(column // step_deg - 1, low), high - 3)
+        powers = np.vander(knots[first : first + 4] - tilt, increasing=True)
+        matrix[first : first + 4, column] = np.linalg.inv(powers)[0]
+    return matrix
 
 
 def band(curves: Array, tilt_deg: Array, value: Array) -> tuple[Array, Array]:

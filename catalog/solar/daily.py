@@ -7,8 +7,11 @@ import numpy as np
 from catalog.solar.arrays import Array, ratio
 from catalog.solar.calendar import DAY_S, HOUR_S, day_of_year
 from catalog.solar.curves import TILTS_DEG, PlaneParts
-from catalog.solar.days import day_geometry, day_light, day_planes_w_m2, mean_cos_incidence
+from catalog.solar.day_beam import beam_incidence, unshaded_share
+from catalog.solar.day_course import tracked_w_m2
+from catalog.solar.days import day_geometry, day_light, day_planes_w_m2
 from catalog.solar.diffuse import daily_diffuse_fraction
+from catalog.solar.exposure import Exposure
 from catalog.solar.records import Records, cut_intervals
 from catalog.solar.samples import Weighted
 from catalog.solar.sky import Light
@@ -21,23 +24,35 @@ class Days(Weighted):
 
     latitude_deg: float
     day_of_year: Array
+    exposure: Exposure
 
-    def curves_kwh_m2(self, sky_model: str, albedo: Array | float, azimuth_deg: float) -> Array:
-        return self._planes(sky_model, albedo, TILTS_DEG, azimuth_deg).total
+    def curves_kwh_m2(self, azimuth_deg: float) -> Array:
+        return self._planes(TILTS_DEG, azimuth_deg).total
 
-    def plane_kwh_m2(
-        self, sky_model: str, albedo: Array | float, tilt_deg: float, azimuth_deg: float
-    ) -> PlaneParts:
-        parts = self._planes(sky_model, albedo, np.array([tilt_deg]), azimuth_deg)
+    def plane_kwh_m2(self, tilt_deg: float, azimuth_deg: float) -> PlaneParts:
+        parts = self._planes(np.array([tilt_deg]), azimuth_deg)
         return PlaneParts(parts.beam[:, 0], parts.diffuse[:, 0], parts.ground[:, 0])
 
-    def _planes(
-        self, sky_model: str, albedo: Array | float, tilt_deg: Array, azimuth_deg: float
-    ) -> PlaneParts:
+    def tracked_kwh_m2(self) -> Array:
+        means = tracked_w_m2(self.latitude_deg, self.day_of_year, self.light, self.exposure)
+        return self._weights @ means
+
+    @property
+    def _weights(self) -> Array:
+        return (self.group == np.arange(self.group_count)[:, None]) * self.weight_kh
+
+    def _planes(self, tilt_deg: Array, azimuth_deg: float) -> PlaneParts:
         days, day_row = np.unique(self.day_of_year, return_inverse=True)
-        incidence = mean_cos_incidence(self.latitude_deg, days[:, None], tilt_deg, azimuth_deg)
-        means = day_planes_w_m2(self.light, albedo, sky_model, incidence[day_row], tilt_deg)
-        weights = (self.group == np.arange(self.group_count)[:, None]) * self.weight_kh
+        incidence = beam_incidence(self.latitude_deg, days, tilt_deg, azimuth_deg)[day_row]
+        level_share: Array | float = 1.0
+        if horizon := self.exposure.horizon:
+            and_level, each = np.append(tilt_deg, 0), np.eye(len(days))
+            share = unshaded_share(self.latitude_deg, days, and_level, azimuth_deg, horizon, each)
+            incidence, level_share = incidence * share[day_row, :-1], share[day_row, -1]
+        means = day_planes_w_m2(
+            self.light, self.exposure, incidence, tilt_deg, azimuth_deg, level_share
+        )
+        weights = self._weights
         return PlaneParts(weights @ means.beam, weights @ means.diffuse, weights @ means.ground)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from catalog.solar.arrays import Array, ratio
 from catalog.solar.curves import PlaneParts
+from catalog.solar.exposure import Exposure
 from catalog.solar.sky import SKY_MODELS, Light, ground_shape
 from catalog.solar.sun import SOLAR_CONSTANT_W_M2, sunset_hour_angle_rad
 
@@ -80,13 +81,23 @@ def day_light(geometry: DayGeometry, ghi_w_m2: Array, dhi_w_m2: Array) -> Light:
 
 
 def day_planes_w_m2(
-    light: Light, albedo: Array | float, sky_model: str, incidence: Array, tilt_deg: Array
+    light: Light,
+    exposure: Exposure,
+    incidence: Array,
+    tilt_deg: Array,
+    azimuth_deg: float,
+    level_share: Array | float = 1.0,
 ) -> PlaneParts:
-    """Mean irradiance of each day on each tilt, which adds a last axis as `incidence` has."""
-    sky = SKY_MODELS[sky_model](light)
-    tilt = np.radians(np.abs(tilt_deg))
+    """Mean irradiance of each day on each tilt, which adds a last axis as `incidence` has.
+
+    `level_share` is how much of the beam passes the horizon onto the ground.
+    """
+    sky = SKY_MODELS[exposure.sky](light)
     diffuse = sky.circumsolar[..., None] * incidence
-    for weight, shape in sky.terms:
-        diffuse += weight[..., None] * shape(tilt)
-    ground = (light.ghi * albedo)[..., None] * ground_shape(tilt)
+    for (weight, _), shape in zip(
+        sky.terms, exposure.sky_shapes(sky, tilt_deg, azimuth_deg), strict=True
+    ):
+        diffuse += weight[..., None] * shape
+    reflected = (light.ghi - (light.ghi - light.dhi) * (1 - level_share)) * exposure.albedo
+    ground = reflected[..., None] * ground_shape(np.radians(tilt_deg))
     return PlaneParts(light.dni[..., None] * incidence, diffuse, ground)

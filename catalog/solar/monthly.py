@@ -1,6 +1,6 @@
 """Twelve monthly means, for many sites in one array."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,25 +8,27 @@ import numpy as np
 from catalog.solar.arrays import Array, ratio
 from catalog.solar.calendar import DAYS_IN_MONTH, FIRST_DAY_OF_MONTH, KWH_DAY_PER_W, MONTH_OF_DAY
 from catalog.solar.curves import TILTS_DEG, PlaneParts, equator_azimuth_deg
+from catalog.solar.day_beam import beam_incidence, unshaded_share
+from catalog.solar.day_course import tracked_w_m2
 from catalog.solar.days import (
     DayGeometry,
     day_geometry,
     day_light,
     day_planes_w_m2,
-    mean_cos_incidence,
 )
 from catalog.solar.diffuse import MONTHLY_FIT_RANGE, monthly_diffuse_fraction
+from catalog.solar.exposure import Exposure
 from catalog.solar.sky import Light
 
 MEAN_DAYS = np.array([17, 47, 75, 105, 135, 162, 198, 228, 258, 288, 318, 344])  # Klein (1977)
-_ALL_DAYS = np.arange(1, 366)
+ALL_DAYS = np.arange(1, 366)
 _MEAN_DAY_TOLERANCE = 0.05
 
 
 def extraterrestrial_kwh_m2_day(latitude_deg: Array) -> Array:
     """Mean over all the days of each month: a row a site."""
     latitudes, site_row = np.unique(latitude_deg, return_inverse=True)
-    days = day_geometry(latitudes[:, None], _ALL_DAYS).extraterrestrial_w_m2
+    days = day_geometry(latitudes[:, None], ALL_DAYS).extraterrestrial_w_m2
     return _month_means(days)[site_row] * KWH_DAY_PER_W
 
 
@@ -68,19 +70,60 @@ class MonthlyClimate:
         dhi = np.where(np.isnan(self.dhi), self.ghi * fraction, self.dhi)
         return day_light(self.geometry, self.ghi / KWH_DAY_PER_W, dhi / KWH_DAY_PER_W)
 
-    def curves_kwh_m2(self, sky: str, albedo: Array | float) -> Array:
-        """Each month's irradiation against tilt toward the equator: site, month, tilt."""
-        return self.planes_kwh_m2(sky, albedo, TILTS_DEG).total
+    def curves_kwh_m2(self, exposure: Exposure, azimuth_deg: float | None = None) -> Array:
+        """Each month's irradiation against signed tilt: site, month, tilt."""
+        parts = self.planes_kwh_m2(exposure, TILTS_DEG, azimuth_deg)
+        curves = parts.beam
+        curves += parts.diffuse
+        curves += parts.ground
+        return curves
 
     def planes_kwh_m2(
-        self, sky: str, albedo: Array | float, tilt_deg: Array, azimuth_deg: float | None = None
+        self, exposure: Exposure, tilt_deg: Array, azimuth_deg: float | None = None
     ) -> PlaneParts:
-        """Each month's irradiation on each tilt. With no azimuth, toward the equator."""
+        """Each month's irradiation on each tilt. With no azimuth, toward the equator.
+
+        A horizon is one site's own, so the climate must then hold only that site.
+        """
         incidence = self._incidence(tilt_deg, azimuth_deg)
-        means = day_planes_w_m2(self.light, albedo, sky, incidence, tilt_deg)
-        for part in (means.beam, means.diffuse, means.ground):
-            part *= DAYS_IN_MONTH[:, None] * KWH_DAY_PER_W
-        return means
+        level_share: Array | float = 1.0
+        if azimuth_deg is None:
+            azimuth_deg = float(equator_azimuth_deg(self.latitude_deg[0]))
+        if horizon := exposure.horizon:
+            (latitude_deg,), months = self.latitude_deg, np.arange(12)[:, None] == MONTH_OF_DAY
+            and_level = np.append(tilt_deg, 0)
+            share = unshaded_share(latitude_deg, ALL_DAYS, and_level, azimuth_deg, horizon, months)
+            incidence, level_share = incidence * share[:, :-1], share[:, -1]
+        sums = self.light.scaled(DAYS_IN_MONTH * KWH_DAY_PER_W)
+        return day_planes_w_m2(sums, exposure, incidence, tilt_deg, azimuth_deg, level_share)
+
+    def tracked_kwh_m2(self, exposure: Exposure) -> Array:
+        """Irradiation by site, month and tracker."""
+        light, shape = self.light, self.ghi.shape
+        parts = (light.ghi, light.dni, light.dhi, light.cos_zenith, light.normal_w_m2)
+        ghi, dni, dhi, height, normal, latitude_deg, day, albedo = (
+            np.broadcast_to(part, shape).ravel()
+            for part in (*parts, self.latitude_deg[:, None], MEAN_DAYS, exposure.albedo)
+        )
+        days = Light(ghi, dni, dhi, height, normal)
+        means = tracked_w_m2(latitude_deg, day, days, replace(exposure, albedo=albedo))
+        return means.reshape(*shape, -1) * (DAYS_IN_MONTH * KWH_DAY_PER_W)[:, None]
+
+    def light_by_day(self) -> Light:
+        """One site's 365 days, whose clearness runs smoothly and which keep each month's means.
+
+        Months that are not known are dark.
+        """
+        geometry = day_geometry(self.latitude_deg[0], ALL_DAYS)
+        above = geometry.extraterrestrial_w_m2 + 1e-3
+
+        def spread(by_month: Array) -> Array:
+            known = ~np.isnan(by_month)
+            share = (by_month / _month_means(above))[known] + 1e-9
+            like = above * np.interp(ALL_DAYS, MEAN_DAYS[known], np.minimum(share, 1), period=365)
+            return like * (np.nan_to_num(by_month) / _month_means(like))[MONTH_OF_DAY]
+
+        return day_light(geometry, spread(self.light.ghi[0]), spread(self.light.dhi[0]))
 
     @cached_property
     def _needs_all_days(self) -> Array:
@@ -95,12 +138,15 @@ class MonthlyClimate:
         azimuths = equator_azimuth_deg(latitudes)
         if azimuth_deg is not None:
             azimuths[:] = azimuth_deg
-        incidence = mean_cos_incidence(
-            latitudes[:, None, None], MEAN_DAYS[:, None], tilt_deg, azimuths[:, None, None]
+        incidence = np.array(
+            [
+                beam_incidence(latitude, MEAN_DAYS, tilt_deg, azimuth)
+                for latitude, azimuth in zip(latitudes, azimuths, strict=True)
+            ]
         )
         for row, month in np.argwhere(self._needs_all_days[first_site]):
-            days = _ALL_DAYS[month == MONTH_OF_DAY]
-            daily = mean_cos_incidence(latitudes[row], days[:, None], tilt_deg, azimuths[row])
+            days = ALL_DAYS[month == MONTH_OF_DAY]
+            daily = beam_incidence(latitudes[row], days, tilt_deg, azimuths[row])
             normal = day_geometry(0.0, np.append(days, MEAN_DAYS[month])).normal_w_m2
             incidence[row, month] = normal[:-1] @ daily / (len(days) * normal[-1])
         return incidence[site_row]

@@ -2,14 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from catalog.solar.arrays import Array, ratio
 from catalog.solar.curves import TILTS_DEG, PlaneParts
 from catalog.solar.diffuse import hourly_diffuse_fraction
+from catalog.solar.exposure import Exposure
 from catalog.solar.sky import SKY_MODELS, Light, Sky, ground_shape
 from catalog.solar.sun import Sun
+from catalog.solar.trackers import tracker_planes_deg
 
 # Lower than this, beam / cos(zenith) is mostly noise. Both limits are those of pvlib's `erbs`.
 _LEAST_COS_ZENITH_FOR_BEAM = np.cos(np.radians(87))
@@ -45,51 +48,97 @@ class Weighted:
 
 
 @dataclass(frozen=True)
+class PlaneLight:
+    """W/m² by plane and sample. `tilt_deg` broadcasts against them."""
+
+    tilt_deg: Array
+    cos_incidence: Array
+    beam: Array
+    circumsolar: Array
+    sky: Array
+    ground: Array
+
+    @property
+    def total(self) -> Array:
+        return self.beam + self.circumsolar + self.sky + self.ground
+
+
+@dataclass(frozen=True)
 class Samples(Weighted):
     """Intervals so short that one position of the sun stands for each."""
 
     sun: Sun
+    exposure: Exposure
 
-    def curves_kwh_m2(self, sky_model: str, albedo: Array | float, azimuth_deg: float) -> Array:
+    def curves_kwh_m2(self, azimuth_deg: float) -> Array:
         """Irradiation by group and signed tilt."""
-        sky = SKY_MODELS[sky_model](self.light)
-        diffuse, ground = self._from_all_around(sky, albedo, TILTS_DEG)
-        directed = (self.light.dni + sky.circumsolar) * self.weight_kh
-        return self._directed_curves(directed, azimuth_deg) + diffuse + ground
+        shapes = self.exposure.sky_shapes(self._sky, TILTS_DEG, azimuth_deg)
+        shapes.append(ground_shape(np.radians(TILTS_DEG)))
+        return self._directed_curves(azimuth_deg) + self._all_around_kwh_m2 @ np.array(shapes)
 
-    def plane_kwh_m2(
-        self, sky_model: str, albedo: Array | float, tilt_deg: float, azimuth_deg: float
-    ) -> PlaneParts:
+    def plane_kwh_m2(self, tilt_deg: float, azimuth_deg: float) -> PlaneParts:
         """Irradiation by group on one plane."""
-        sky = SKY_MODELS[sky_model](self.light)
-        tilt = np.radians(tilt_deg)
-        ahead = self._ahead(azimuth_deg)
-        incidence = np.maximum(self.sun.up * np.cos(tilt) + ahead * np.sin(tilt), 0)
-        diffuse, ground = self._from_all_around(sky, albedo, np.array([tilt_deg]))
-        return PlaneParts(
-            self.sums(self.light.dni * incidence),
-            self.sums(sky.circumsolar * incidence) + diffuse[:, 0],
-            ground[:, 0],
+        on = self.on_planes(np.array([tilt_deg], float), azimuth_deg)
+        return PlaneParts(*map(self.sums, (on.beam, on.circumsolar + on.sky, on.ground)))
+
+    def tracked_kwh_m2(self) -> Array:
+        """Irradiation by group and tracker."""
+        return np.column_stack([self.sums(row) for row in self.on_trackers().total])
+
+    def on_trackers(self) -> PlaneLight:
+        return self.on_planes(*tracker_planes_deg(self.sun))
+
+    def on_planes(self, tilt_deg: Array, azimuth_deg: Array | float) -> PlaneLight:
+        """Signed tilts and azimuths broadcast against the samples."""
+        sun, tilt, azimuth = self.sun, np.radians(tilt_deg), np.radians(azimuth_deg)
+        ahead = sun.north * np.cos(azimuth) + sun.east * np.sin(azimuth)
+        incidence = np.clip(sun.up * np.cos(tilt) + ahead * np.sin(tilt), 0, 1)
+        shapes = self.exposure.sky_shapes(self._sky, tilt_deg, azimuth_deg)
+        terms = (weight * shape for (weight, _), shape in zip(self._sky.terms, shapes, strict=True))
+        seen = incidence * self._sun_is_seen
+        return PlaneLight(
+            np.abs(tilt_deg),
+            incidence,
+            self.light.dni * seen,
+            self._sky.circumsolar * seen,
+            np.asarray(sum(terms)),
+            self._reflected_w_m2 * ground_shape(tilt),
         )
 
-    def _ahead(self, azimuth_deg: float) -> Array:
-        azimuth = math.radians(azimuth_deg)
-        return self.sun.north * math.cos(azimuth) + self.sun.east * math.sin(azimuth)
+    @cached_property
+    def _sky(self) -> Sky:
+        return SKY_MODELS[self.exposure.sky](self.light)
 
-    def _from_all_around(
-        self, sky: Sky, albedo: Array | float, tilt_deg: Array
-    ) -> tuple[Array, Array]:
-        tilt = np.radians(np.abs(tilt_deg))
-        diffuse = sum(np.outer(self.sums(weight), shape(tilt)) for weight, shape in sky.terms)
-        return np.asarray(diffuse), np.outer(self.sums(self.light.ghi * albedo), ground_shape(tilt))
+    @cached_property
+    def _sun_is_seen(self) -> Array | bool:
+        horizon, sun = self.exposure.horizon, self.sun
+        return True if horizon is None else ~horizon.hides(sun.east, sun.north, sun.up)
 
-    def _directed_curves(self, weight: Array, azimuth_deg: float) -> Array:
+    @cached_property
+    def _reflected_w_m2(self) -> Array:
+        """The ground lies in the horizon's shadow too."""
+        ghi = self.light.ghi
+        if self.exposure.horizon:
+            ghi = np.where(self._sun_is_seen, ghi, np.minimum(self.light.dhi, ghi))
+        return ghi * self.exposure.albedo
+
+    @cached_property
+    def _all_around_kwh_m2(self) -> Array:
+        weights = (*(weight for weight, _ in self._sky.terms), self._reflected_w_m2)
+        return np.column_stack([self.sums(weight) for weight in weights])
+
+    @cached_property
+    def _directed_kwh_m2(self) -> Array:
+        return (self.light.dni + self._sky.circumsolar) * self._sun_is_seen * self.weight_kh
+
+    def _directed_curves(self, azimuth_deg: float) -> Array:
         """The sum of weight * max(0, up cos b + ahead sin b), for every tilt b of the grid.
 
         A sample lights the tilts within 90° of the one that faces the sun. Its two terms enter a
         running sum where that interval begins and leave where it ends.
         """
-        up, ahead = self.sun.up, self._ahead(azimuth_deg)
+        weight, up, azimuth = self._directed_kwh_m2, self.sun.up, math.radians(azimuth_deg)
+        ahead = self.sun.north * math.cos(azimuth) + self.sun.east * math.sin(azimuth)
         facing_sun_deg = np.arctan2(ahead, up) * (180 / np.pi)
         width = len(TILTS_DEG) + 1
         row = self.group * width

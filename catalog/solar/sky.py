@@ -8,7 +8,7 @@ where only the shapes depend on b. That lets one pass over the samples serve eve
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,9 +32,16 @@ class Light:
     normal_w_m2: Array
     least_cos_zenith: float = 0.01745  # a sun 1° high: keeps the beam ratio of an instant finite
 
+    def scaled(self, factor: Array) -> "Light":
+        """In another unit. The skies depend on ratios alone."""
+        energies = ("ghi", "dni", "dhi", "normal_w_m2")
+        return replace(self, **{name: getattr(self, name) * factor for name in energies})
+
 
 @dataclass(frozen=True)
 class Sky:
+    """The first term is the dome; a second is the bright band at the horizon."""
+
     circumsolar: Array
     terms: tuple[tuple[Array, Shape], ...]
 

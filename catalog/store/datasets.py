@@ -26,12 +26,20 @@ class Dataset:
     missing_month_mask: int = 0
     clock_zone: str | None = None
     clock_stamp: str | None = None
+    has_temperature: bool = False
     id: int = 0
 
 
 DATASET_COLUMNS = [dataset.c[name] for name in Dataset.__slots__]
 _GIVEN = Dataset.__slots__[:-1]
-_DERIVED = ("resolution", "has_albedo", "missing_month_mask", "clock_zone", "clock_stamp")
+_DERIVED = (
+    "resolution",
+    "has_albedo",
+    "has_temperature",
+    "missing_month_mask",
+    "clock_zone",
+    "clock_stamp",
+)
 
 
 def datasets_of(connection: Connection, site_ids: Iterable[int]) -> list[Dataset]:
@@ -71,6 +79,11 @@ def revise_datasets(connection: Connection, changed: Sequence[Dataset]) -> None:
         ],
     )
     settle_preferences(connection, {one.site_id for one in changed})
+
+
+def outdate_results(connection: Connection, site_id: int) -> None:
+    own = update(dataset).where(dataset.c.site_id == site_id)
+    connection.execute(own.values(revision=dataset.c.revision + 1))
 
 
 def remove_dataset(connection: Connection, removed: Dataset) -> None:

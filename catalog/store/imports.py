@@ -80,6 +80,16 @@ def list_imports(connection: Connection, dataset_ids: Sequence[int] | None) -> l
     return [row for row in rows if row["id"] in wanted]
 
 
+def imports_in_force(connection: Connection, dataset_id: int) -> list[dict[str, Any]]:
+    other = import_part.alias().c
+    shared = select(other.import_id).where(
+        other.import_id == file_import.c.id, other.dataset_id != dataset_id
+    )
+    query = select(file_import, shared.exists().label("is_shared")).join(import_part)
+    query = query.where(import_part.c.dataset_id == dataset_id, file_import.c.undone_utc.is_(None))
+    return [dict(row) for row in connection.execute(query.order_by(file_import.c.id)).mappings()]
+
+
 def parts_of(connection: Connection, import_id: int) -> list[ImportPart]:
     query = select(*import_part.c[ImportPart._fields]).where(import_part.c.import_id == import_id)
     return list(map(ImportPart._make, connection.execute(query)))

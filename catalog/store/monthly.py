@@ -27,6 +27,10 @@ def load_long_term_months(connection: Connection, dataset_ids: Sequence[int]) ->
     return rows.by_calendar_month(np.array(dataset_ids, int))
 
 
+def load_months_by_year(connection: Connection, dataset_id: int) -> MonthRows:
+    return _load(connection, [dataset_id], _table.year != LONG_TERM)
+
+
 def add_months(connection: Connection, months: MonthRows, import_id: int | None) -> None:
     """Without an import they are derived."""
     for block in blocks(len(months)):

@@ -2,48 +2,22 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Table, and_, case, delete, insert, or_, select
 
 from catalog.model import DAILY, METHOD_VERSION, MONTHLY, Model
+from catalog.output import Row
 from catalog.selection import Selection
 from catalog.store.bulk import batches, insert_numbered, insert_rows
 from catalog.store.filters import chosen_dataset, selected
 from catalog.store.schema import comparison, dataset, optimum, run, site
 from catalog.store.schema import model as model_table
 
-
-class OptimumRow(NamedTuple):
-    """The columns of `optimum`. Until it is stored, `run` is the index of its site in a batch."""
-
-    run: int
-    strategy: str
-    position: int
-    period: str
-    start: str
-    end: str
-    month_mask: int
-    tilt_deg: float | None
-    azimuth_deg: float | None
-    irradiation_kwh_m2: float
-    band_low_deg: float | None
-    band_high_deg: float | None
-    gain_vs_horizontal_pct: float | None
-    gain_vs_latitude_pct: float | None
-    gain_vs_fixed_pct: float | None
-
-
-class ComparisonRow(NamedTuple):
-    """The columns of `comparison`."""
-
-    run: int
-    strategy: str
-    settings_per_year: int | None
-    irradiation_kwh_m2: float
-    gain_vs_horizontal_pct: float | None
-    gain_vs_latitude_pct: float | None
-    gain_vs_fixed_pct: float | None
+Columns = dict[str, list[Any]]
+"""Rows of `optimum` or `comparison`. Until they are stored, `run_id` is a site's index in its
+batch. Columns that would be null throughout are left out."""
 
 
 class Target(NamedTuple):
@@ -62,24 +36,46 @@ class Target(NamedTuple):
     has_albedo: bool
     missing_month_mask: int
     preferred: bool
+    has_temperature: bool
+    real_years: bool
+    credit: str | None
+    licence: str | None
+    time_zone: str | None
+    has_horizon: bool
     run_id: int | None
     stale: bool | None
     extrapolated_month_mask: int | None
+    most_settings: int | None
+    note: str | None
+    years: int | None
+    tilt_sd_deg: float | None
+    irradiation_sd_kwh_m2: float | None
 
     def obstacle(self, model: Model) -> str | None:
-        return model.obstacle(self.resolution, self.has_albedo, self.missing_month_mask)
+        return model.obstacle(self)
+
+
+class RunFacts(NamedTuple):
+    """The last columns of `run`."""
+
+    extrapolated_month_mask: int
+    curves_kwh_m2: bytes | None = None
+    most_settings: int | None = None
+    note: str | None = None
+    years: int | None = None
+    tilt_sd_deg: float | None = None
+    irradiation_sd_kwh_m2: float | None = None
 
 
 @dataclass(frozen=True)
 class Runs:
-    """Results of one resolved model. Their rows start with an index into `targets`."""
+    """Results of one resolved model."""
 
     model: Model
     targets: Sequence[Target]
-    extrapolated_month_masks: Sequence[int]
-    curves: Sequence[bytes | None]
-    optima: Sequence[OptimumRow]
-    comparisons: Sequence[ComparisonRow]
+    facts: Sequence[RunFacts]
+    optima: Sequence[Columns]
+    comparisons: Sequence[Columns]
 
 
 def select_targets(connection: Connection, selection: Selection, model: Model) -> list[Target]:
@@ -96,45 +92,38 @@ def targets_by_id(connection: Connection, dataset_ids: Iterable[int], model: Mod
     ]
 
 
-def save_runs(connection: Connection, runs: Runs) -> None:
-    """Each run keeps the revision that it read, so data changed since then leave it stale."""
-    model_id = _model_id(connection, runs.model) or _add_model(connection, runs.model)
+def save_runs(connection: Connection, runs: Runs) -> int:
+    """How many were stored: a result of data that have changed since they were read is dropped."""
     ids = [target.dataset_id for target in runs.targets]
-    connection.execute(delete(run).where(run.c.model_id == model_id, run.c.dataset_id.in_(ids)))
-    remaining = set(connection.scalars(select(dataset.c.id).where(dataset.c.id.in_(ids))))
-    kept = [index for index, dataset_id in enumerate(ids) if dataset_id in remaining]
-    rows = [
-        (
-            ids[index],
-            model_id,
-            runs.targets[index].revision,
-            METHOD_VERSION,
-            runs.extrapolated_month_masks[index],
-            runs.curves[index],
-        )
-        for index in kept
-    ]
+    present = select(dataset.c.id, dataset.c.revision).where(dataset.c.id.in_(ids))
+    revisions = {row.id: row.revision for row in connection.execute(present)}
+    kept = [i for i, own in enumerate(runs.targets) if revisions.get(ids[i]) == own.revision]
+    model_id = _model_id(connection, runs.model) or _add_model(connection, runs.model)
+    replaced = run.c.dataset_id.in_([ids[index] for index in kept])
+    connection.execute(delete(run).where(run.c.model_id == model_id, replaced))
+    rows = [(ids[i], model_id, revisions[ids[i]], METHOD_VERSION, *runs.facts[i]) for i in kept]
     new_ids = insert_numbered(connection, run, run.columns.keys()[1:], rows)
     run_ids = dict(zip(kept, new_ids, strict=True))
-    for table, results in ((optimum, runs.optima), (comparison, runs.comparisons)):
-        numbered = ((run_ids[row[0]], *row[1:]) for row in results if row[0] in run_ids)
-        insert_rows(connection, table, numbered)
+    for table, parts in ((optimum, runs.optima), (comparison, runs.comparisons)):
+        for part in parts:
+            owners = list(map(run_ids.get, part["run_id"]))
+            cells = zip(*(part | {"run_id": owners}).values(), strict=True)
+            insert_rows(connection, table, compress(cells, owners), list(part))
+    return len(kept)
 
 
 def load_optima(
     connection: Connection, run_ids: Iterable[int], strategies: Sequence[str], month_mask: int
-) -> Iterator[OptimumRow]:
+) -> Iterator[Row]:
     """The settings of those strategies that are in force in any of those months."""
     overlapping = optimum.c.month_mask.bitwise_and(month_mask) != 0
-    rows = _load(connection, optimum, run_ids, optimum.c.strategy.in_(strategies), overlapping)
-    return map(OptimumRow._make, rows)
+    return _load(connection, optimum, run_ids, optimum.c.strategy.in_(strategies), overlapping)
 
 
 def load_comparisons(
     connection: Connection, run_ids: Iterable[int], strategies: Sequence[str]
-) -> Iterator[ComparisonRow]:
-    rows = _load(connection, comparison, run_ids, comparison.c.strategy.in_(strategies))
-    return map(ComparisonRow._make, rows)
+) -> Iterator[Row]:
+    return _load(connection, comparison, run_ids, comparison.c.strategy.in_(strategies))
 
 
 def load_curves(connection: Connection, run_ids: Sequence[int]) -> list[bytes]:
@@ -145,10 +134,11 @@ def load_curves(connection: Connection, run_ids: Sequence[int]) -> list[bytes]:
 
 def _load(
     connection: Connection, table: Table, run_ids: Iterable[int], *conditions: Any
-) -> Iterator[Any]:
+) -> Iterator[Row]:
+    names = table.columns.keys()
     for batch in batches(run_ids):
         query = select(table).where(table.c.run_id.in_(batch), *conditions)
-        yield from connection.execute(query)
+        yield from (dict(zip(names, row, strict=True)) for row in connection.execute(query).all())
 
 
 def _targets(connection: Connection, model: Model, joined_on: Any) -> Any:
@@ -164,9 +154,13 @@ def _targets(connection: Connection, model: Model, joined_on: Any) -> Any:
             *site.c["slug", "name", "latitude_deg", "longitude_deg", "country"],
             *dataset.c["id", "name", "kind", "resolution", "revision"],
             *dataset.c["has_albedo", "missing_month_mask", "preferred"],
+            *dataset.c["has_temperature", "real_years", "credit", "licence"],
+            site.c.time_zone,
+            site.c.horizon.is_not(None),
             run.c.id,
             stale,
-            run.c.extrapolated_month_mask,
+            *run.c["extrapolated_month_mask", "most_settings", "note"],
+            *run.c["years", "tilt_sd_deg", "irradiation_sd_kwh_m2"],
         )
         .join_from(site, dataset, joined_on)
         .outerjoin(run, and_(run.c.dataset_id == dataset.c.id, run.c.model_id == model_id))
@@ -181,6 +175,11 @@ def _model_id(connection: Connection, model: Model) -> int:
 
 def _add_model(connection: Connection, model: Model) -> int:
     albedo = None if model.albedo == "data" else model.albedo
-    values = {"settings": model.key, "sky": model.sky, "albedo": albedo, "objective": "irradiation"}
+    values = {
+        "settings": model.key,
+        "sky": model.sky,
+        "albedo": albedo,
+        "objective": model.objective,
+    }
     statement = insert(model_table).values(values).returning(model_table.c.id)
     return int(connection.execute(statement).scalar_one())

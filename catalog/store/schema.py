@@ -19,10 +19,11 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    false,
     text,
 )
 
-REVISIONS = ("0001", "0002")
+REVISIONS = ("0001", "0002", "0003")
 """Every migration, oldest first. Known here so that a query need not load Alembic."""
 LONG_TERM = 0
 """The `year` of monthly means that stand for all years."""
@@ -67,6 +68,13 @@ def _gains() -> list[Column[float]]:
     return [Column(f"gain_vs_{name}_pct", Double) for name in ("horizontal", "latitude", "fixed")]
 
 
+def _figures() -> list[Column[float]]:
+    """Each is null but under its own objective."""
+    heat = ("delivered_kwh", "useful_kwh", "dumped_kwh", "tank_loss_kwh", "auxiliary_kwh")
+    names = ("worst_month_kwh_m2_day", "ac_kwh_kwp", *heat, "solar_fraction")
+    return [Column(name, Double) for name in names]
+
+
 site = Table(
     "site",
     metadata,
@@ -81,6 +89,8 @@ site = Table(
     Column("time_zone", Text),
     # False while the preferred dataset is only a stand-in that lacks months.
     _required("preference_settled", Boolean),
+    # Pairs of azimuth and elevation, in degrees.
+    Column("horizon", JSON(none_as_null=True)),
     UniqueConstraint("slug"),
     Index(None, "latitude_deg", "longitude_deg"),
     _between("latitude_deg", -90, 90),
@@ -115,6 +125,7 @@ dataset = Table(
     # How its latest file's stamps were read, as --tz and --stamp take them.
     Column("clock_zone", Text),
     Column("clock_stamp", Text),
+    Column("has_temperature", Boolean, nullable=False, server_default=false()),
     UniqueConstraint("site_id", "name"),
     Index(
         "ix_dataset_one_preferred",
@@ -237,8 +248,15 @@ run = Table(
     _required("dataset_revision", Integer),
     _required("method_version", Integer),
     _required("extrapolated_month_mask", SmallInteger),
-    # Little-endian doubles, 12 months by 181 tilts. Null for monthly data.
+    # Little-endian doubles, 12 months by 181 tilts and 2 trackers. Only for plain series.
     Column("curves_kwh_m2", LargeBinary),
+    # The greatest K for which best-K is stored.
+    Column("most_settings", SmallInteger),
+    Column("note", Text),
+    # Of the fixed optimum, over the whole years, where there are several.
+    Column("years", SmallInteger),
+    Column("tilt_sd_deg", Double),
+    Column("irradiation_sd_kwh_m2", Double),
     UniqueConstraint("dataset_id", "model_id"),
     sqlite_autoincrement=True,
 )
@@ -259,6 +277,7 @@ optimum = Table(
     Column("band_low_deg", Double),
     Column("band_high_deg", Double),
     *_gains(),
+    *_figures(),
     _between("tilt_deg", 0, 90),
     _between("azimuth_deg", 0, 360),
     _at_least("irradiation_kwh_m2", 0),
@@ -273,6 +292,8 @@ comparison = Table(
     Column("settings_per_year", SmallInteger),
     _required("irradiation_kwh_m2", Double),
     *_gains(),
+    *_figures(),
+    Column("gain_vs_one_fewer_pct", Double),
     _at_least("irradiation_kwh_m2", 0),
     sqlite_with_rowid=False,
 )

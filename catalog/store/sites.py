@@ -92,3 +92,17 @@ def join_region(connection: Connection, site_id: int, name: str) -> None:
     leave_region(connection, site_id, name)
     membership = {"site_id": site_id, "name_key": name_key(name), "name": name}
     connection.execute(insert(site_region).values(membership))
+
+
+def horizon_of(connection: Connection, slug: str) -> list[list[float]] | None:
+    """Pairs of azimuth and elevation, in degrees."""
+    return connection.scalar(select(site.c.horizon).where(site.c.slug == slug))
+
+
+def highest_horizons_deg(connection: Connection) -> dict[int, float]:
+    query = select(site.c.id, site.c.horizon).where(site.c.horizon.is_not(None))
+    return {key: max(point[1] for point in own) for key, own in connection.execute(query)}
+
+
+def set_horizon(connection: Connection, site_id: int, points: list[list[float]] | None) -> None:
+    connection.execute(update(site).where(site.c.id == site_id).values(horizon=points))

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from catalog.solar.diffuse import hourly_diffuse_fraction
+from catalog.solar.exposure import Exposure
 from catalog.solar.samples import Samples, split_light
 from catalog.solar.series import SeriesClimate
 from catalog.solar.sun import Sun, ephemeris, sun_in_intervals
@@ -30,7 +31,7 @@ def daylight():
     return frame[frame.apparent_zenith < 90]
 
 
-def samples_of(frame):
+def samples_of(frame, sky="perez", albedo=0.2):
     zenith, azimuth = (
         np.radians(frame.apparent_zenith.to_numpy()),
         np.radians(frame.azimuth.to_numpy()),
@@ -44,7 +45,7 @@ def samples_of(frame):
         frame.dni_extra.to_numpy(),
     )
     light = split_light(*frame[["ghi", "dni", "dhi"]].to_numpy().T, sun)
-    return Samples(ones / 1000, np.zeros(len(frame), int), 1, light, sun)
+    return Samples(ones / 1000, np.zeros(len(frame), int), 1, light, sun, Exposure(sky, albedo))
 
 
 @pytest.mark.parametrize("sky", PVLIB_NAMES)
@@ -59,17 +60,17 @@ def test_with_the_same_sun_each_sky_agrees_with_pvlib_over_a_year(daylight, sky,
         tilt, azimuth, *weather, albedo=0.2, model=PVLIB_NAMES[sky]
     )
     expected = approx(plane.poa_global.sum() / 1000, rel=5e-4)
-    samples = samples_of(daylight)
-    assert samples.plane_kwh_m2(sky, 0.2, tilt, azimuth).total[0] == expected
-    assert samples.curves_kwh_m2(sky, 0.2, azimuth)[0, 90 + tilt] == expected
-    assert samples.curves_kwh_m2(sky, 0.2, azimuth + 180)[0, 90 - tilt] == expected
+    samples = samples_of(daylight, sky)
+    assert samples.plane_kwh_m2(tilt, azimuth).total[0] == expected
+    assert samples.curves_kwh_m2(azimuth)[0, 90 + tilt] == expected
+    assert samples.curves_kwh_m2(azimuth + 180)[0, 90 - tilt] == expected
 
 
 @given(st.sampled_from(SKIES), st.integers(0, 90), st.floats(0, 360))
 def test_the_one_pass_curve_equals_a_sum_for_each_plane(daylight, sky, tilt, azimuth):
-    samples = samples_of(daylight)
-    direct = samples.plane_kwh_m2(sky, 0.2, tilt, azimuth).total[0]
-    assert samples.curves_kwh_m2(sky, 0.2, azimuth)[0, 90 + tilt] == approx(direct, rel=1e-9)
+    samples = samples_of(daylight, sky)
+    direct = samples.plane_kwh_m2(tilt, azimuth).total[0]
+    assert samples.curves_kwh_m2(azimuth)[0, 90 + tilt] == approx(direct, rel=1e-9)
 
 
 @given(st.sampled_from(SKIES), st.floats(0, 1))
@@ -77,14 +78,14 @@ def test_flat_returns_ghi_where_the_components_add_up(daylight, sky, beam_scale)
     frame = daylight[daylight.apparent_zenith < 85].copy()  # lower, Perez caps its beam ratio
     frame["dni"] *= beam_scale
     frame["ghi"] = frame.dhi + frame.dni * np.cos(np.radians(frame.apparent_zenith))
-    assert samples_of(frame).curves_kwh_m2(sky, 0.2, 180)[0, 90] == approx(frame.ghi.sum() / 1000)
+    assert samples_of(frame, sky).curves_kwh_m2(180)[0, 90] == approx(frame.ghi.sum() / 1000)
 
 
 @pytest.mark.parametrize("sky", SKIES)
 @pytest.mark.parametrize("position", [GREENSBORO, (-41, 174.8), (0, 0), (69.6, 19), (-90, 0)])
 def test_from_ghi_alone_flat_returns_it_anywhere(sky, position):
     year = clear_sky(position, "2021-01-01", 365)
-    curves = SeriesClimate(as_records(year), *position).curves_kwh_m2(sky, 0.2)
+    curves = SeriesClimate(as_records(year), *position).curves_kwh_m2(Exposure(sky, 0.2))
     assert curves[:, 90].sum() == approx(year.ghi.sum() / 1000, rel=2e-3)
     assert np.isfinite(curves).all()
 
@@ -106,21 +107,18 @@ def test_a_beam_worked_out_at_low_sun_stays_below_the_extraterrestrial():
 
 
 def test_perez_is_zero_not_nan_without_diffuse_light(daylight):
-    parts = samples_of(daylight.assign(dhi=0.0)).plane_kwh_m2("perez", 0, 30, 180)
+    parts = samples_of(daylight.assign(dhi=0.0), "perez", 0).plane_kwh_m2(30, 180)
     assert (parts.diffuse[0], parts.ground[0]) == (0, 0)
-    assert (
-        samples_of(daylight.assign(ghi=0.0, dni=0.0, dhi=0.0))
-        .curves_kwh_m2("perez", 0.2, 180)
-        .max()
-        == 0
-    )
+    assert samples_of(daylight.assign(ghi=0.0, dni=0.0, dhi=0.0)).curves_kwh_m2(180).max() == 0
 
 
 def test_a_shared_ephemeris_changes_nothing():
     records = as_records(greensboro())
     shared = SeriesClimate(records, *GREENSBORO, ephemeris(records.start_s, records.duration_s))
     alone = SeriesClimate(records, *GREENSBORO)
-    assert shared.curves_kwh_m2("perez", 0.2) == approx(alone.curves_kwh_m2("perez", 0.2))
+    assert shared.curves_kwh_m2(Exposure("perez", 0.2)) == approx(
+        alone.curves_kwh_m2(Exposure("perez", 0.2))
+    )
 
 
 @pytest.mark.parametrize(
@@ -141,6 +139,13 @@ def test_perez_is_within_four_percent_of_goldens_measured_planes(column, tilt, a
     records = as_records(july.rename(columns=lambda name: name.removesuffix("_w_m2")), 900)
     sun = sun_in_intervals(ephemeris(records.start_s, records.duration_s), 39.74, -105.18)
     light = split_light(records.ghi, records.dni, records.dhi, sun)
-    samples = Samples(np.ones(len(july)), np.zeros(len(july), int), 1, light, sun)
-    ours = samples.plane_kwh_m2("perez", records.albedo, tilt, azimuth).total[0]
+    samples = Samples(
+        np.ones(len(july)),
+        np.zeros(len(july), int),
+        1,
+        light,
+        sun,
+        Exposure("perez", records.albedo),
+    )
+    ours = samples.plane_kwh_m2(tilt, azimuth).total[0]
     assert ours == approx(july[f"{column}_w_m2"].sum(), rel=0.04)

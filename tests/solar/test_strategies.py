@@ -5,7 +5,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from catalog.periods import STRATEGIES, Period
+from catalog.solar.exposure import Exposure
 from catalog.solar.monthly import MonthlyClimate, extraterrestrial_kwh_m2_day
+from catalog.solar.response import Response
 from catalog.solar.series import SeriesClimate
 from catalog.solar.strategies import best_settings
 from tests.samples import GREENSBORO, as_records, greensboro
@@ -29,15 +31,19 @@ def test_splitting_a_period_never_collects_less(climate, sky, first, length, dat
 
     cut = data.draw(st.integers(1, length - 1))
     division = {"custom": [period(0, length), period(0, cut), period(cut, length - cut)]}
-    settings = best_settings(climate.curves_kwh_m2(sky, 0.2), climate.latitude_deg, division)
+    settings = best_settings(
+        Response.of(climate.curves_kwh_m2(Exposure(sky, 0.2)), climate.latitude_deg), division
+    )
     whole, one, other = settings.irradiation_kwh_m2[0]
     assert one + other >= whole - 1e-9
 
 
 @given(climates(), skies, st.floats(0, 1))
 def test_no_tilt_beats_the_optimum_and_the_band_keeps_99_percent(climate, sky, albedo):
-    settings = best_settings(climate.curves_kwh_m2(sky, albedo), climate.latitude_deg, STRATEGIES)
-    by_month = climate.planes_kwh_m2(sky, albedo, TENTHS).total[0]
+    settings = best_settings(
+        Response.of(climate.curves_kwh_m2(Exposure(sky, albedo)), climate.latitude_deg), STRATEGIES
+    )
+    by_month = climate.planes_kwh_m2(Exposure(sky, albedo), TENTHS).total[0]
     for column, (name, period) in enumerate(settings.periods):
         tilt, energy = settings.tilt_deg[0, column], settings.irradiation_kwh_m2[0, column]
         if np.isnan(tilt):
@@ -59,10 +65,13 @@ def test_no_tilt_beats_the_optimum_and_the_band_keeps_99_percent(climate, sky, a
 def test_hourly_optima_equal_a_search_by_tenths_of_a_degree(sky):
     climate = SeriesClimate(as_records(greensboro()), *GREENSBORO)
     monthly = {"monthly": STRATEGIES["monthly"]}
-    settings = best_settings(climate.curves_kwh_m2(sky, 0.2)[None], np.array([36.1]), monthly)
+    settings = best_settings(
+        Response.of(climate.curves_kwh_m2(Exposure(sky, 0.2))[None], np.array([36.1])), monthly
+    )
     for month, tilt in enumerate(settings.tilt_deg[0]):
         below, at, above = (
-            climate.plane_kwh_m2(sky, 0.2, tilt + step, 180).total[month] for step in (-0.2, 0, 0.2)
+            climate.plane_kwh_m2(Exposure(sky, 0.2), tilt + step, 180).total[month]
+            for step in (-0.2, 0, 0.2)
         )
         assert at > max(below, above)
         assert at == approx(settings.irradiation_kwh_m2[0, month], rel=1e-5)
@@ -71,7 +80,9 @@ def test_hourly_optima_equal_a_search_by_tenths_of_a_degree(sky):
 def test_a_period_that_lacks_a_month_has_no_result_and_the_others_do():
     ghi = 0.5 * extraterrestrial_kwh_m2_day(np.array([40.0]))
     ghi[0, 7] = np.nan
-    curves = MonthlyClimate(np.array([40.0]), ghi, np.nan * ghi).curves_kwh_m2("isotropic", 0.2)
-    settings = best_settings(curves, np.array([40.0]), STRATEGIES)
+    curves = MonthlyClimate(np.array([40.0]), ghi, np.nan * ghi).curves_kwh_m2(
+        Exposure("isotropic", 0.2)
+    )
+    settings = best_settings(Response.of(curves, np.array([40.0])), STRATEGIES)
     lacking = [8 in period.months for _, period in settings.periods]
     assert np.isnan(settings.irradiation_kwh_m2[0]).tolist() == lacking

@@ -3,7 +3,18 @@
 from dataclasses import dataclass
 
 from catalog.errors import UsageError
-from catalog.periods import CUSTOM, STRATEGIES, YEAR, Period, parse_division, season_period
+from catalog.model import Model
+from catalog.periods import (
+    ALL_STRATEGIES,
+    BEST,
+    CUSTOM,
+    STRATEGIES,
+    TRACKERS,
+    YEAR,
+    Period,
+    parse_division,
+    season_period,
+)
 from catalog.selection import Names, names
 
 
@@ -14,6 +25,8 @@ class Question:
     strategies: tuple[str, ...] = ()
     season: str | None = None
     division: tuple[Period, ...] = ()
+    most_settings: int = 0
+    """The greatest K of a best-K that is asked for by name."""
 
     @classmethod
     def parse(
@@ -21,24 +34,35 @@ class Question:
     ) -> "Question":
         asked = [word.strip().lower() for given in names(strategy) for word in given.split(",")]
         for word in asked:
-            if word not in (*STRATEGIES, "all"):
+            if word not in (*ALL_STRATEGIES, "all") or word == CUSTOM:
                 raise UsageError(
-                    f'There is no strategy "{word}". Choose from {", ".join(STRATEGIES)}, all.'
+                    f'There is no strategy "{word}". Choose from {", ".join(STRATEGIES)}, best-2 '
+                    f"to best-12, {', '.join(TRACKERS)}, all."
                 )
         if season is not None:
             season_period(season, southern=False)
         return cls(
-            tuple(name for name in STRATEGIES if name in asked or "all" in asked),
+            tuple(name for name in ALL_STRATEGIES if name in asked or "all" in asked),
             season,
             () if periods is None else parse_division(periods),
+            max((BEST.get(word, 0) for word in asked), default=0),
         )
 
     def months(self, *, southern: bool) -> Period:
         return season_period(self.season, southern=southern) if self.season else YEAR
 
     def settings_asked(self, *, southern: bool) -> dict[str, tuple[Period, ...]]:
-        """The strategies whose settings `optima` shows, where those overlap the season."""
-        asked = {name: STRATEGIES[name] for name in self.strategies}
+        """The strategies whose settings `optima` shows, where those overlap the season.
+
+        Best-K has no periods here, since each site has its own.
+        """
+        asked = {
+            name: STRATEGIES.get(name, ())
+            for name in self.strategies
+            if name not in (CUSTOM, *TRACKERS)
+        }
+        if self.strategies and not asked:
+            raise UsageError("A tracker has no one tilt. `catalog compare` shows what it collects.")
         if self.division:
             asked[CUSTOM] = self.division
         if asked:
@@ -51,4 +75,11 @@ class Question:
 
     def totals_asked(self) -> list[str]:
         """The strategies that `compare` shows."""
-        return [*(self.strategies or STRATEGIES), *([CUSTOM] if self.division else [])]
+        return [*(self.strategies or ALL_STRATEGIES), *([CUSTOM] if self.division else [])]
+
+    def check(self, model: Model) -> None:
+        if self.most_settings and model.objective == "worst-month":
+            raise UsageError(
+                "The best dates maximise a sum, which the worst month is not. Use another "
+                "objective, or a strategy such as semiannual."
+            )

@@ -1,0 +1,52 @@
+"""The best tilt and azimuth of one typical year."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from scipy.optimize import minimize
+
+from benchmarks import peer
+from benchmarks.measuring import Figure, median_seconds
+from catalog.model import Model
+from catalog.periods import STRATEGIES
+from catalog.planner import Planner
+from catalog.site_data import SiteData
+from catalog.solar.series import SeriesClimate
+from catalog.solar.strategies import best_settings
+from catalog.summaries import months_of
+
+
+def run() -> Iterator[Figure]:
+    year = peer.greensboro()
+    records = peer.as_records(year)
+    months = months_of(SeriesClimate(records, *peer.GREENSBORO), 0, 0).by_calendar_month(
+        np.zeros(1, int)
+    )
+
+    def ours() -> tuple[float, float]:
+        data = SiteData(peer.GREENSBORO[0], months, SeriesClimate(records, *peer.GREENSBORO))
+        planner = Planner(data, Model(azimuth="best"))
+        best = best_settings(planner.by_month, {"fixed": STRATEGIES["fixed"]}, planner.aim)
+        return best.tilt_deg[0, 0], best.azimuth_deg[0, 0]
+
+    def theirs(tuned: bool) -> tuple[float, float]:
+        weather = peer.arguments(peer.weather_of(year, *peer.GREENSBORO), tuned=tuned)
+        options = {"xatol": 0.05, "fatol": 0.01}
+        return minimize(
+            lambda plane: -peer.collected_kwh_m2(*plane, weather),
+            (peer.GREENSBORO[0], 180),
+            method="Nelder-Mead",
+            options=options,
+        ).x
+
+    weather = peer.arguments(peer.weather_of(year, *peer.GREENSBORO), tuned=True)
+    found, best = (peer.collected_kwh_m2(*plane, weather) for plane in (ours(), theirs(True)))
+    detail = "{:.1f}° at {:.0f}°".format(*ours())
+    yield Figure(
+        "azimuth, % lost against pvlib's pair", 100 * (1 - found / best), detail, at_most=0.05
+    )
+    our_s, usual_s, tuned_s = median_seconds(ours, partial(theirs, False), partial(theirs, True))
+    for name, their_s, target in (("pvlib", usual_s, 20), ("tuned pvlib", tuned_s, None)):
+        detail = f"{our_s * 1000:.1f} ms against {their_s * 1000:.0f} ms"
+        yield Figure(f"azimuth, times as fast as {name}", their_s / our_s, detail, target)

@@ -1,0 +1,1 @@
+"""Yields that are not linear in irradiance: hour by hour, on many planes at once."""

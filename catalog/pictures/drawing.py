@@ -1,0 +1,81 @@
+"""One look for all plots, and their bytes."""
+
+import io
+import threading
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from catalog.periods import MONTHS
+
+IMAGE_FORMATS = ("png", "svg")
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Lines also differ in dashes.
+BLUE, ORANGE, GREEN, RED, PINK, SKY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+)
+GREY, BLACK = "#777777", "#111111"
+_COLOURS = (BLUE, ORANGE, GREEN, RED, PINK, BLACK)
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (1, 3)))
+_PANEL_INCHES = (6.4, 4.3)
+_STYLE: dict[Any, Any] = {
+    "font.size": 10.5,
+    "axes.titlesize": 11.5,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e4e4e4",
+    "legend.frameon": False,
+    "legend.fontsize": 9.5,
+    "lines.linewidth": 1.8,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "catalog",
+    "text.parse_math": False,  # a $ in a site's name is text
+}
+_STYLE_LOCK = threading.Lock()  # matplotlib's settings are global
+Panel = Callable[[Axes], None]
+
+
+def image(panels: Sequence[Panel], image_format: str, title: str | None = None) -> bytes:
+    """The panels two abreast."""
+    columns, rows = min(len(panels), 2), (len(panels) + 1) // 2
+    with _STYLE_LOCK, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        size = _PANEL_INCHES[0] * columns, _PANEL_INCHES[1] * rows
+        figure = Figure(size, layout="constrained")
+        for number, panel in enumerate(panels, start=1):
+            panel(figure.add_subplot(rows, columns, number))
+        if title:
+            figure.suptitle(title, x=0.01, ha="left", color="#444444", fontsize=10.5)
+        content = io.BytesIO()
+        metadata: dict[str, Any] = {"Software": None}
+        if image_format == "svg":
+            metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        figure.savefig(content, format=image_format, dpi=130, metadata=metadata)
+    return content.getvalue()
+
+
+def line_style(number: int) -> dict[str, Any]:
+    return {"color": _COLOURS[number % 6], "linestyle": _DASHES[(number + number // 6) % 6]}
+
+
+def month_axis(axes: Axes, positions: Sequence[float] = range(12)) -> None:
+    axes.set_xticks(positions, MONTHS)
+    axes.grid(axis="x", visible=False)
+
+
+def legend_below(axes: Axes, columns: int = 3) -> None:
+    below = -0.18 if axes.get_xlabel() else -0.09
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, below), ncols=columns, handlelength=2.8)

@@ -1,0 +1,47 @@
+"""HTML from templates that escape all they are given."""
+
+from importlib.metadata import version
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from catalog.periods import spoken_date
+from catalog.pictures import words
+from catalog.places import countries
+
+TEMPLATES = Path(__file__).with_name("templates")
+PLOT_CAPTIONS = {
+    "tilt": "The year's yield against tilt, with the band that keeps 99%",
+    "schedule": "Each month's best tilt, and the steps of each strategy",
+    "energy": "Each month's yield under each strategy",
+    "radiation": "Global, beam and diffuse radiation by month",
+    "map": "The loss at each tilt and azimuth",
+}
+
+
+def environment(*more_folders: Path) -> Environment:
+    pages = Environment(
+        loader=FileSystemLoader([*more_folders, TEMPLATES]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters |= {
+        "number": _number,
+        "plane": words.plane_words,
+        "band": words.band_words,
+        "date": spoken_date,
+        "country": lambda code: countries()[code].name if code in countries() else "",
+    }
+    pages.globals |= {
+        "recommendation": words.recommendation,
+        "QUANTITIES": words.QUANTITIES,
+        "PLOT_CAPTIONS": PLOT_CAPTIONS,
+        "version": version("tilt-catalog"),
+    }
+    return pages
+
+
+def _number(value: float | None, decimals: int = 0, sign: str = "") -> str:
+    return "–" if value is None else f"{value:{sign}z,.{decimals}f}".replace("-", "−")

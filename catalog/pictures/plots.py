@@ -1,0 +1,186 @@
+"""The five plots of a site."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+
+from catalog.errors import UsageError
+from catalog.periods import months_named
+from catalog.pictures import drawing
+from catalog.pictures.drawing import (
+    BLACK,
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    SKY,
+    legend_below,
+    line_style,
+    month_axis,
+)
+from catalog.pictures.portrait import Portrait
+from catalog.pictures.words import QUANTITIES, band_words, plane_words
+from catalog.places import facing
+from catalog.solar.aims import WORST_MONTH, best_planes, merits
+from catalog.solar.arrays import Array, ratio
+from catalog.solar.calendar import DAYS_IN_MONTH, FIRST_DAY_OF_MONTH
+from catalog.solar.curves import TILTS_DEG, equator_azimuth_deg
+from catalog.solar.response import IRRADIATION, Response, turned
+from catalog.solar.strategies import Settings
+
+_LOSS_LEVELS_PCT = (0, 1, 2, 5, 10, 20, 30, 50, 100)
+_STYLES = {
+    "fixed": 0,
+    "semiannual": 1,
+    "seasonal": 2,
+    "quarterly": 3,
+    "best-2": 4,
+    "horizontal": 4,
+    "monthly": 5,
+}
+_WHOLE_YEAR = np.ones((1, 12))
+
+
+def tilt_curve(portrait: Portrait, axes: Axes) -> None:
+    quantity = QUANTITIES[portrait.model.objective]
+    axes.set_title(f"{quantity.name} against tilt")
+    if (fixed := portrait.fixed) is None:
+        _no_year(portrait, axes)
+        return
+    planner, figure = portrait.planner, portrait.model.figures[0]
+    _, azimuth_deg, merit = best_planes(planner.by_month, planner.aim, _WHOLE_YEAR)
+    curve = merit[0, 0] if azimuth_deg[0, 0] == fixed["azimuth_deg"] else merit[0, 0, ::-1]
+    curve = curve * fixed[figure] / np.interp(fixed["tilt_deg"], TILTS_DEG, curve)
+    shown = min(fixed["band_low_deg"] - 10, 0) * (portrait.model.azimuth is None) <= TILTS_DEG
+    axes.plot(TILTS_DEG[shown], curve[shown], color=BLUE)
+    band = fixed["band_low_deg"], fixed["band_high_deg"]
+    axes.axvspan(*band, color=SKY, alpha=0.25, lw=0, label=f"99% band: {band_words(fixed)}")
+    axes.plot(fixed["tilt_deg"], fixed[figure], "o", color=RED, label=f"Best: {plane_words(fixed)}")
+    axes.set_xlabel(f"Tilt toward {fixed['facing']} (°)")
+    axes.set_ylabel(quantity.label.replace(")", ")" if figure == WORST_MONTH else " a year)"))
+    legend_below(axes, 2)
+
+
+def schedule(portrait: Portrait, axes: Axes) -> None:
+    calendar, middles = portrait.calendar, FIRST_DAY_OF_MONTH + DAYS_IN_MONTH / 2
+    toward_deg = _main_azimuth_deg(portrait)
+    axes.axhline(0, color=GREY, lw=0.8)
+    for name in ("fixed", "semiannual", "seasonal", "quarterly", "best-2"):
+        if name not in portrait.settings:
+            continue
+        own = portrait.dated if name == "best-2" and portrait.dated else calendar
+        tilts = _tilts_by_day(own, name, toward_deg)
+        axes.step(range(365), tilts, where="post", label=name, **line_style(_STYLES[name]))
+    monthly = _tilts_by_day(calendar, "monthly", toward_deg)[middles.astype(int)]
+    axes.plot(middles, monthly, "o", color=BLACK, label="monthly optimum")
+    month_axis(axes, middles.tolist())
+    axes.set(title="Best tilt through the year", xlim=(0, 365))
+    past_flat = f"; below 0, {facing((toward_deg + 180) % 360)}" if (monthly < 0).any() else ""
+    axes.set_ylabel(f"Tilt (°) toward {facing(toward_deg)}{past_flat}")
+    legend_below(axes)
+
+
+def monthly_energy(portrait: Portrait, axes: Axes) -> None:
+    calendar, objective = portrait.calendar, portrait.model.objective
+    objective = "irradiation" if objective == "worst-month" else objective
+    figure = portrait.model.figures[0] if portrait.model.is_simulated else IRRADIATION
+    for number, name in enumerate(("fixed", "semiannual", "seasonal", "monthly", "horizontal")):
+        values = calendar.by_group[figure][0, :, calendar.strategies.index(name)]
+        if not np.isnan(values).all():
+            axes.plot(values, marker="osD^v"[number], ms=4, label=name, **line_style(_STYLES[name]))
+    quantity = QUANTITIES[objective]
+    axes.set(title=f"{quantity.name} by month and strategy", xlim=(-0.5, 11.5))
+    axes.set_ylabel(f"{quantity.unit} a month")
+    month_axis(axes)
+    legend_below(axes)
+
+
+def radiation(portrait: Portrait, axes: Axes) -> None:
+    ghi, dhi, beam = (
+        np.array([row[f"{name}_kwh_m2_day"] for row in portrait.radiation.rows], float)
+        for name in ("ghi", "dhi", "beam")
+    )
+    axes.bar(range(12), dhi, color=BLUE, label="diffuse")
+    axes.bar(range(12), beam, bottom=dhi, color=ORANGE, label="beam")
+    axes.plot(ghi, "o-", color=BLACK, ms=4, lw=1.2, label="global")
+    axes.set(title="Radiation on level ground", ylabel="kWh/m² a day", xlim=(-0.6, 11.6))
+    axes.set_ylim(0, 1.08 * max(np.nanmax(ghi), 0.1))
+    month_axis(axes)
+    legend_below(axes)
+
+
+def loss_map(portrait: Portrait, axes: Axes) -> None:
+    axes.set_title("Loss by tilt and azimuth")
+    if (fixed := portrait.fixed) is None:
+        _no_year(portrait, axes)
+        return
+    azimuth_deg = equator_azimuth_deg(portrait.target.latitude) + np.arange(-180, 181, 2.0)
+    merit = _yearly_map(portrait, portrait.planner.all_around(), azimuth_deg)
+    loss_pct = 100 * (1 - ratio(merit, np.array(merit.max()))).T
+    grid = azimuth_deg, TILTS_DEG[90:], loss_pct
+    shades = colormaps["cividis_r"](np.linspace(0, 0.9, len(_LOSS_LEVELS_PCT) - 1))
+    filled = axes.contourf(*grid, _LOSS_LEVELS_PCT, colors=shades)
+    axes.contour(*grid, _LOSS_LEVELS_PCT[1:], colors="white", linewidths=0.6)
+    axes.figure.colorbar(filled, ax=axes, label="Loss against the best plane (%)")
+    at_deg = (fixed["azimuth_deg"] - azimuth_deg[0]) % 360 + azimuth_deg[0]
+    label = f"Recommended: {plane_words(fixed)}"
+    axes.plot(at_deg, fixed["tilt_deg"], "o", color=RED, mec="white", label=label, clip_on=False)
+    ticks = azimuth_deg[::45]
+    axes.set_xticks(ticks, [f"{facing(tick % 360)} {tick % 360:.0f}" for tick in ticks])
+    axes.set(xlabel="Azimuth (°)", ylabel="Tilt (°)")
+    axes.grid(visible=False)
+    legend_below(axes)
+
+
+PLOTS: dict[str, Callable[[Portrait, Axes], None]] = {
+    "tilt": tilt_curve,
+    "schedule": schedule,
+    "energy": monthly_energy,
+    "radiation": radiation,
+    "map": loss_map,
+}
+
+
+def checked_kinds(kinds: Sequence[str]) -> Sequence[str]:
+    if unknown := [kind for kind in kinds if kind not in (*PLOTS, "all")]:
+        raise UsageError(f'There is no plot "{unknown[0]}". Choose from {", ".join(PLOTS)}, all.')
+    return list(PLOTS) if not kinds or "all" in kinds else kinds
+
+
+def plot_image(portrait: Portrait, kinds: Sequence[str], image_format: str) -> bytes:
+    target, exposure = portrait.target, portrait.planner.exposure
+    title = f"{target.name[:36]} ({target.dataset[:20]}, {exposure.sky} sky)"
+    return drawing.image([partial(PLOTS[kind], portrait) for kind in kinds], image_format, title)
+
+
+def _yearly_map(portrait: Portrait, ring: Response, azimuth_deg: Array) -> Array:
+    """By azimuth and tilt from flat to upright."""
+    by_ring = merits(ring, portrait.planner.aim, _WHOLE_YEAR)[..., 90:]
+    return turned(by_ring, azimuth_deg[None, :, None])[0]
+
+
+def _main_azimuth_deg(portrait: Portrait) -> float:
+    if isinstance(portrait.model.azimuth, float):
+        return portrait.model.azimuth
+    return float(equator_azimuth_deg(portrait.target.latitude))
+
+
+def _tilts_by_day(settings: Settings, strategy: str, toward_deg: float) -> Array:
+    """Negative where the plane faces away from that azimuth."""
+    tilts = np.full(365, np.nan)
+    away = np.cos(np.radians(settings.azimuth_deg[0] - toward_deg)) < 0
+    signed = np.where(away, -settings.tilt_deg[0], settings.tilt_deg[0])
+    for (name, period), tilt in zip(settings.periods, signed, strict=True):
+        if name == strategy:
+            tilts[list(period.days)] = tilt
+    return tilts
+
+
+def _no_year(portrait: Portrait, axes: Axes) -> None:
+    lacking = months_named(portrait.target.missing_month_mask)
+    cause = f"too little data for\n{lacking}" if lacking else "no light"
+    axes.text(0.5, 0.5, f"No yearly result: {cause}", ha="center", va="center")
+    axes.set_axis_off()

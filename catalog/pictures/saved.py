@@ -1,0 +1,53 @@
+"""Use cases: a site's plots and its report, as files."""
+
+import base64
+from datetime import date
+
+from catalog.model import Model
+from catalog.output import Answer
+from catalog.pictures.drawing import IMAGE_FORMATS
+from catalog.pictures.pages import environment
+from catalog.pictures.plots import PLOTS, checked_kinds, plot_image
+from catalog.pictures.portrait import Portrait
+from catalog.pictures.words import recommendation
+from catalog.saving import FilePath, checked_suffix, saved_as
+from catalog.selection import Names, names
+from catalog.store.database import Database
+
+
+def plot(
+    database: Database,
+    site: str,
+    output: FilePath | None,
+    kind: Names,
+    model: Model,
+    dataset: str | None,
+) -> Answer:
+    kinds = checked_kinds([word for given in names(kind) for word in given.lower().split(",")])
+    image_format = checked_suffix(output or "site.png", IMAGE_FORMATS)
+    portrait = Portrait.of(database, site, model, dataset)
+    content = plot_image(portrait, kinds, image_format)
+    return _saved(portrait, output or f"{portrait.target.site}.png", content)
+
+
+def report(
+    database: Database, site: str, output: FilePath | None, model: Model, dataset: str | None
+) -> Answer:
+    checked_suffix(output or "site.html", ("html", "htm"))
+    portrait = Portrait.of(database, site, model, dataset)
+    encoded = {kind: base64.b64encode(plot_image(portrait, [kind], "svg")) for kind in PLOTS}
+    images = {kind: f"data:image/svg+xml;base64,{own.decode()}" for kind, own in encoded.items()}
+    page = environment().get_template("report.html")
+    text = page.render(portrait=portrait, images=images, today=date.today())
+    answer = _saved(portrait, output or f"{portrait.target.site}.html", text.encode())
+    answer.notes.append(recommendation(portrait)[0])
+    return answer
+
+
+def _saved(portrait: Portrait, path: FilePath, content: bytes) -> Answer:
+    with saved_as(path) as draft:
+        draft.write_bytes(content)
+    row = {"site": portrait.target.site, "dataset": portrait.target.dataset, "file": str(path)}
+    return Answer(
+        tuple(row), [row], warnings=[f"{row['site']}: {note}." for note in portrait.notes]
+    )

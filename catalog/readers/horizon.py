@@ -1,0 +1,116 @@
+"""A site's horizon: a table of azimuth and elevation, or one of PVGIS's three forms."""
+
+import re
+from itertools import pairwise
+from pathlib import Path
+
+from catalog.errors import FileError
+from catalog.readers.dialect import SPACES, split
+from catalog.readers.numbers import parse_number
+from catalog.readers.reading import Notes, ReadOptions
+from catalog.readers.source import Source, open_source
+
+MOST_POINTS = 10_000
+_WIDEST_GAP_DEG = 90
+_FORM = "Give two columns, azimuth and elevation, in degrees clockwise from north."
+_Point = tuple[int | None, float, float]
+"""A line, an azimuth and an elevation."""
+
+
+def read_horizon(path: Path, notes: Notes) -> list[list[float]]:
+    """Pairs of azimuth and elevation, in order of azimuth."""
+    with open_source(path, ReadOptions(), notes) as source:
+        points = _pvgis_json(source) if source.is_json else _table(source)
+    if not 2 <= len(points) <= MOST_POINTS:
+        raise FileError(
+            f"a horizon takes 2 to {MOST_POINTS:,} points, not {len(points):,}. {_FORM}"
+        )
+    for line, azimuth, elevation in points:
+        if not 0 <= azimuth <= 360:
+            raise FileError(
+                f"azimuth {azimuth:g} is not within 0 to 360. {_FORM} If 0 is south there, "
+                "add 180, or head the columns A,H_hor as PVGIS does.",
+                line=line,
+            )
+        if not -10 <= elevation <= 90:
+            raise FileError(f"elevation {elevation:g} is not within 0 to 90. {_FORM}", line=line)
+    if any(elevation < 0 for *_, elevation in points):
+        notes.assume("Elevations below 0 count as 0.")
+    ordered = sorted(([azimuth, max(up, 0.0)] for _, azimuth, up in points), key=lambda p: p[0])
+    return _closed(ordered, notes)
+
+
+def _closed(points: list[list[float]], notes: Notes) -> list[list[float]]:
+    """Azimuths that rise strictly within one turn, so that a wall's edge stays an edge."""
+    for before, point in pairwise(points):
+        point[0] = max(point[0], before[0] + 1e-6)
+    if points[-1][0] >= 360:
+        points = [point for point in points if point[0] < 360 - 1e-6] + [
+            [360 - 1e-6, points[-1][1]]
+        ]
+    (first, left), (last, right) = points[0], points[-1]
+    if first + 360 - last > _WIDEST_GAP_DEG and (left or right):
+        notes.warn(
+            f"No point lies between azimuth {last:g} and {first:g}, through north, so a straight "
+            "line joins those two. Add points at elevation 0 if the sky is open there."
+        )
+    return points
+
+
+def _pvgis_json(source: Source) -> list[_Point]:
+    try:
+        profile = source.document["outputs"]["horizon_profile"]
+        return [(None, float(point["A"]) + 180, float(point["H_hor"])) for point in profile]
+    except (KeyError, TypeError, ValueError):
+        raise FileError(f"this JSON is not a PVGIS horizon. {_FORM}") from None
+
+
+def _table(source: Source) -> list[_Point]:
+    header: list[str] = []
+    rows: list[tuple[int, list[float]]] = []
+    lines, stray = source.whole().splitlines(), 0
+    has_pairs = any(re.search(r"[a-z]\W*,\W*[a-z]", line, re.IGNORECASE) for line in lines[:1])
+    for line, text in enumerate(lines[: 4 * MOST_POINTS], start=1):
+        delimiter = next((mark for mark in "\t;|" if mark in text), None)
+        if not delimiter:
+            delimiter = SPACES if re.search(r"[\w°] +[-\d]", text) and not has_pairs else ","
+        cells = [cell.removesuffix("°") for cell in split(text, delimiter) if cell]
+        numbers = [parse_number(cell) for cell in cells]
+        if cells and None not in numbers:
+            if stray:
+                raise FileError(f"this line is not a row of numbers. {_FORM}", line=stray)
+            rows.append((line, [number or 0.0 for number in numbers]))
+        elif cells and numbers[0] is not None and (rows or header):
+            raise FileError(f'"{text[:60]}" is not a row of numbers. {_FORM}', line=line)
+        elif rows and cells and not text.startswith("#"):
+            stray = stray or line  # a footer, unless more rows follow
+        elif not rows and cells:
+            header = [
+                name for name in re.split(r"[\t;|,]|\s+(?![(\[])", text.lower()) if name.strip()
+            ]
+    if odd := [line for line, own in rows if len(own) != len(rows[0][1])]:
+        raise FileError(
+            f"this row has another number of cells than the first. {_FORM}", line=odd[0]
+        )
+    if rows and len(rows[0][1]) == 1:
+        source.notes.assume("One column: elevations evenly spaced, clockwise from north.")
+        return [(line, 360 * index / len(rows), own[0]) for index, (line, own) in enumerate(rows)]
+    names = [name.strip(' "#') for name in header if name.strip(' "#')]
+    if names[:2] == ["a", "h_hor"]:
+        source.notes.assume("PVGIS counts azimuth from south; it is stored from north.")
+        return [(line, own[0] + 180, own[1]) for line, own in rows]
+    azimuth, elevation = _columns(names, len(rows[0][1]) if rows else 2, source.notes)
+    return [(line, own[azimuth], own[elevation]) for line, own in rows]
+
+
+def _columns(names: list[str], width: int, notes: Notes) -> tuple[int, int]:
+    found = [
+        next((index for index, name in enumerate(names[:width]) if re.search(pattern, name)), None)
+        for pattern in ("az|bearing", "el|alt|height|h[öo]he|haut")
+    ]
+    if found[0] is not None and found[1] is not None and found[0] != found[1]:
+        return found[0], found[1]
+    if width != 2:
+        raise FileError(f"the {width} columns are not named azimuth and elevation. {_FORM}")
+    notes.assume("The columns are azimuth, clockwise from north, and elevation.")
+    return 0, 1
