@@ -47,7 +47,7 @@ def _hot_water(archive: catalog.Catalog) -> Iterator[Figure]:
     sam.SolarResource.solar_resource_file = str(peer.GREENSBORO_TMY3)
     own = sam.SWH
     profile = np.reshape(own.scaled_draw, (365, 24)).mean(axis=0)
-    own.assign({"scaled_draw": np.tile(profile, 365), "azimuth": 180, "sky_model": 2})
+    own.assign({"scaled_draw": np.tile(profile, 365).tolist(), "azimuth": 180, "sky_model": 2})
     own.assign({"use_custom_mains": 1, "custom_mains": [MAINS_C] * 8760, "albedo": 0.2})
     own.assign({"hx_eff": 1, "pipe_length": 0.01})
     fractions = []

@@ -63,14 +63,14 @@ def test_a_change_makes_results_stale_until_they_are_computed(dhaka, change):
 
 
 def test_data_that_change_during_a_computation_leave_its_result_stale(dhaka, monkeypatch):
-    compute_runs = compute._runs
+    compute_runs = compute.runs_of
 
     def interrupted(*arguments):
-        runs = compute_runs(*arguments)
+        runs = list(compute_runs(*arguments))
         dhaka.rows("ingest", dhaka.write("b.csv", DIMMER), "--replace", "--no-compute")
         return runs
 
-    monkeypatch.setattr(compute, "_runs", interrupted)
+    monkeypatch.setattr(compute, "runs_of", interrupted)
     with closing(Database(dhaka.url)) as database:
         compute.compute(database, Selection(), Model(), force=True)
     assert dhaka.row("optima")["stale"]
@@ -79,7 +79,7 @@ def test_data_that_change_during_a_computation_leave_its_result_stale(dhaka, mon
 def test_models_stand_side_by_side(dhaka):
     default = dhaka.row("optima")
     model = ["--sky", "isotropic", "--albedo", "0"]
-    assert "catalog compute --albedo 0.0 --sky isotropic" in dhaka.refusal("optima", *model)
+    assert "catalog compute --albedo 0 --sky isotropic" in dhaka.refusal("optima", *model)
     assert counts(dhaka, *model) == (1, 0, 0)
     other = dhaka.row("optima", *model)
     assert (other["sky"], other["albedo"]) == ("isotropic", 0)

@@ -44,7 +44,9 @@ def pvwatts_kwh_kwp(tilt):
         + light["poa_sky_diffuse"] * passing["sky"]
         + light["poa_ground_diffuse"] * passing["ground"]
     )
-    cell = pvlib.temperature.ross(light["poa_global"], greensboro().temp_air.to_numpy(), noct=45)
+    cell = pvlib.temperature.noct_sam(
+        light["poa_global"], greensboro().temp_air.to_numpy(), 2.7, 45, 0.19
+    )
     dc = pvlib.pvsystem.pvwatts_dc(effective, cell, 1, -0.0037) * (1 - 0.1408)
     return pvlib.inverter.pvwatts(dc, 1 / 1.15 / 0.96).sum()
 

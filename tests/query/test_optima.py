@@ -105,7 +105,18 @@ def test_tilt_zero_is_a_value_and_returns_the_global_radiation(demo):
 def test_compare_sums_each_strategys_periods(demo):
     settings = demo.rows("optima", "--site", "miami", "--strategy", "all")
     totals = {row["strategy"]: row for row in demo.rows("compare", "--site", "miami")}
-    assert [row["settings_per_year"] for row in totals.values()] == [1, 1, 1, 2, 4, 4, 12]
+    assert [row["settings_per_year"] for row in totals.values()] == [
+        1,
+        1,
+        1,
+        2,
+        4,
+        4,
+        12,
+        None,
+        None,
+    ]
+    del totals["single-axis"], totals["two-axis"]
     for strategy, row in totals.items():
         energy = sum(s["irradiation_kwh_m2"] for s in settings if s["strategy"] == strategy)
         assert row["irradiation_kwh_m2"] == approx(energy, abs=0.01)

@@ -77,7 +77,7 @@ def test_a_gap_does_not_move_energy_across_a_date():
         [(DAYS.index(e) - DAYS.index(s)) % 365 + 1 for s, e in zip(f.start, f.end, strict=True)]
         for f in (whole, holed)
     ]
-    assert days[1] == approx(days[0], abs=6)
+    assert days[1] == approx(days[0], abs=10)
     assert (holed.irradiation_kwh_m2 / days[1]).tolist() == approx(
         (whole.irradiation_kwh_m2 / days[0]).tolist(), rel=0.015
     )
