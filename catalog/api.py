@@ -97,11 +97,12 @@ class Catalog:
         periods: Names = None,
         sort: str | None = None,
         min_gain: float | None = None,
+        rules: bool = False,
         **arguments: Unpack[QueryArguments],
     ) -> pd.DataFrame:
         """A row for each site and strategy."""
         asked = _selection_and_model(arguments)
-        question = Question.parse(strategy, season, periods)
+        question = Question.parse(strategy, season, periods, rules)
         return _frame(compare(self._database, *asked, question, sort, min_gain))
 
     def evaluate(
@@ -157,6 +158,20 @@ class Catalog:
         from catalog.pictures import saved
 
         return _frame(saved.report(self._database, site, output, Model.parse(**model), dataset))
+
+    def reproduce(
+        self,
+        study: str | None = None,
+        *,
+        site: str | None = None,
+        dataset: str | None = None,
+        temperature: float | str | None = None,
+        output: FilePath | None = None,
+    ) -> pd.DataFrame:
+        """Each published figure beside ours. Only `site` needs the database."""
+        from catalog.studies.reproduce import reproduce
+
+        return _frame(reproduce(self._database, study, site, dataset, temperature, output))
 
     def site_add(
         self, slug: str, lat: float, lon: float, **details: Unpack[sites.SiteDetails]

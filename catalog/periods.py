@@ -104,6 +104,14 @@ BASELINES = ("horizontal", "latitude", "fixed")
 BEST = {f"best-{count}": count for count in range(2, 13)}
 TRACKERS = ("single-axis", "two-axis")
 CUSTOM = "custom"
+RULES = {
+    "latitude-plus-17": 1,
+    "latitude-15-by-season": 2,
+    "mean-of-months": 1,
+    "mean-of-months-unsigned": 1,
+    "dhaka-closed-form": 12,
+}
+"""Rules of thumb, and their settings a year."""
 ALL_STRATEGIES = (*STRATEGIES, CUSTOM, *BEST, *TRACKERS)
 SEASONS = ("winter", "spring", "summer", "autumn")
 

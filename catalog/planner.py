@@ -25,7 +25,7 @@ from catalog.solar.strategies import Settings, best_dates, best_settings
 
 
 def aim_of(model: Model) -> Aim:
-    return Aim(model.figures[0], model.bounds_deg)
+    return Aim(model.figures[0], model.bounds_deg, isinstance(model.azimuth, float))
 
 
 def albedo_of(model: Model, months: MonthRows) -> Array:

@@ -8,6 +8,7 @@ from catalog.periods import (
     ALL_STRATEGIES,
     BEST,
     CUSTOM,
+    RULES,
     STRATEGIES,
     TRACKERS,
     YEAR,
@@ -27,10 +28,15 @@ class Question:
     division: tuple[Period, ...] = ()
     most_settings: int = 0
     """The greatest K of a best-K that is asked for by name."""
+    rules: bool = False
 
     @classmethod
     def parse(
-        cls, strategy: Names = None, season: str | None = None, periods: Names = None
+        cls,
+        strategy: Names = None,
+        season: str | None = None,
+        periods: Names = None,
+        rules: bool = False,
     ) -> "Question":
         asked = [word.strip().lower() for given in names(strategy) for word in given.split(",")]
         for word in asked:
@@ -46,6 +52,7 @@ class Question:
             season,
             () if periods is None else parse_division(periods),
             max((BEST.get(word, 0) for word in asked), default=0),
+            rules,
         )
 
     def months(self, *, southern: bool) -> Period:
@@ -75,7 +82,11 @@ class Question:
 
     def totals_asked(self) -> list[str]:
         """The strategies that `compare` shows."""
-        return [*(self.strategies or ALL_STRATEGIES), *([CUSTOM] if self.division else [])]
+        return [
+            *(self.strategies or ALL_STRATEGIES),
+            *([CUSTOM] if self.division else []),
+            *(RULES if self.rules else ()),
+        ]
 
     def check(self, model: Model) -> None:
         if self.most_settings and model.objective == "worst-month":

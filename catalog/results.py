@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from catalog.output import Row
-from catalog.periods import BASELINES, BEST, YEAR, Span, best_name
+from catalog.periods import BASELINES, BEST, RULES, YEAR, Span, best_name
 from catalog.solar.arrays import Array, ratio
 from catalog.solar.strategies import Settings, Yields
 from catalog.store.bulk import nullable
@@ -44,7 +44,7 @@ def comparison_columns(settings: Settings, months: Span = YEAR) -> Columns:
     """A row for each site and strategy that can be set for those months."""
     totals, names = settings.totals(months), settings.strategies
     set_names = [name for name, _ in settings.periods]
-    counts = [set_names.count(name) or None for name in names]
+    counts = [set_names.count(name) or RULES.get(name) for name in names]
     is_shown = np.array([name in set_names or name not in BASELINES for name in names])
     site, column = which = np.nonzero(~np.isnan(totals.irradiation_kwh_m2) & is_shown)
     figures = _figures(totals, which)

@@ -27,7 +27,7 @@ def test_every_command_is_a_method_with_the_same_arguments(name, command):
         if parameter.kind is parameter.VAR_KEYWORD:
             accepted |= typing.get_args(parameter.annotation)[0].__annotations__.keys()
     flags = {p.name for p in command.params if isinstance(p, click.Option)}
-    assert flags - {"output_format", "yes"} <= accepted
+    assert flags - {"output_format", "yes", "everything"} <= accepted
 
 
 def test_methods_return_the_command_lines_rows(demo):

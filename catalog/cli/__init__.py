@@ -18,6 +18,7 @@ from catalog.cli import (
     optima,
     pictures,
     quality,
+    reproduce,
     site,
 )
 from catalog.errors import CatalogError, UsageError
@@ -69,6 +70,7 @@ for command in (
     quality.quality,
     pictures.plot,
     pictures.report,
+    reproduce.reproduce,
     site.site,
     dataset.dataset,
     imports.import_,

@@ -1,5 +1,7 @@
 """`optima` and `compare`."""
 
+from dataclasses import replace
+
 import click
 
 from catalog.cli.figures import figure_columns
@@ -93,6 +95,7 @@ def optima(
 @model_options
 @question_options
 @sort_option
+@click.option("--rules", is_flag=True, help="Also price the rules of thumb.")
 @click.option("--min-gain", type=float, metavar="PCT", help="Only what gains this over fixed.")
 @format_option
 @click.pass_obj
@@ -102,15 +105,17 @@ def compare(
     model: Model,
     question: Question,
     sort: str | None,
+    rules: bool,
     min_gain: float | None,
     output_format: str,
 ) -> None:
     """Show what each strategy collects: is the collector worth moving?
 
     \b
-    catalog compare --site wa
+    catalog compare --site wa --rules
     catalog compare --strategy semiannual --min-gain 4 --sort -gain_vs_fixed_pct
     """
+    question = replace(question, rules=rules)
     answer = queries.compare(database, selection, model, question, sort, min_gain)
     show(
         _with_footnotes(answer, output_format), output_format, _comparison_columns(model, question)

@@ -1,6 +1,5 @@
 """Answers as a table, CSV or JSON on standard output; messages on standard error."""
 
-import csv
 import json
 import sys
 from collections.abc import Iterator, Sequence
@@ -10,8 +9,7 @@ import click
 
 from catalog.cli.tables import Column, record_text, table_text
 from catalog.output import Answer, Progress, no_progress
-
-_FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
+from catalog.sheets import write_csv
 
 
 def show(answer: Answer, output_format: str, columns: Sequence[Column] | None = None) -> None:
@@ -21,9 +19,7 @@ def show(answer: Answer, output_format: str, columns: Sequence[Column] | None = 
         lines = ",\n".join(json.dumps(row, ensure_ascii=False, allow_nan=False) for row in rows)
         sys.stdout.write(f"[\n{lines}\n]\n" if lines else "[]\n")
     elif output_format == "csv":
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(answer.fields)
-        writer.writerows([_csv_cell(row[field]) for field in answer.fields] for row in answer.rows)
+        write_csv(sys.stdout, answer.fields, answer.rows)
     elif answer.rows:
         sys.stdout.write(table_text(answer.rows, columns) if columns else record_text(answer))
     sys.stdout.flush()
@@ -64,13 +60,3 @@ def progress_bar() -> Iterator[Progress]:
             bars.tasks[tasks[task]].total = total if total > 1 else None
 
         yield report
-
-
-def _csv_cell(value: object) -> object:
-    if isinstance(value, list):
-        value = " | ".join(value)
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, str) and value.startswith(_FORMULA_MARKS):
-        return f"'{value}"  # or a spreadsheet would run it
-    return value

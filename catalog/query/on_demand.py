@@ -10,11 +10,14 @@ from catalog.model import Model
 from catalog.output import Row
 from catalog.periods import CUSTOM, STRATEGIES, Period
 from catalog.planner import Planner, aim_of
+from catalog.question import Question
 from catalog.results import comparison_columns, optimum_columns, rows_of
 from catalog.runs import keeps_curves
+from catalog.solar.aims import Aim
 from catalog.solar.curves import TILTS_DEG
 from catalog.solar.response import Response
-from catalog.solar.strategies import Settings, Strategies, best_settings
+from catalog.solar.rules import with_rules
+from catalog.solar.strategies import best_settings
 from catalog.store.bulk import batches
 from catalog.store.database import Connection
 from catalog.store.runs import Target, load_curves
@@ -25,7 +28,8 @@ _BATCH = 500
 def custom_optima(
     connection: Connection, targets: Sequence[Target], model: Model, periods: Sequence[Period]
 ) -> Iterator[Row]:
-    for run_ids, settings in _settings(connection, targets, model, {CUSTOM: periods}):
+    for run_ids, response, aim in _responses(connection, targets, model):
+        settings = best_settings(response, {CUSTOM: periods}, aim)
         yield from rows_of(optimum_columns(settings), run_ids)
 
 
@@ -33,11 +37,14 @@ def comparisons(
     connection: Connection,
     targets: Sequence[Target],
     model: Model,
-    division: Sequence[Period],
+    question: Question,
     months: Period,
 ) -> Iterator[Row]:
-    strategies = {**STRATEGIES, **({CUSTOM: division} if division else {})}
-    for run_ids, settings in _settings(connection, targets, model, strategies):
+    strategies = {**STRATEGIES, **({CUSTOM: question.division} if question.division else {})}
+    for run_ids, response, aim in _responses(connection, targets, model):
+        settings = best_settings(response, strategies, aim)
+        if question.rules:
+            settings = with_rules(settings, response)
         yield from rows_of(comparison_columns(settings, months), run_ids)
 
 
@@ -50,18 +57,17 @@ def dated_rows(
         yield from rows_of(columns, [target.run_id])
 
 
-def _settings(
-    connection: Connection, targets: Sequence[Target], model: Model, strategies: Strategies
-) -> Iterator[tuple[list[int | None], Settings]]:
+def _responses(
+    connection: Connection, targets: Sequence[Target], model: Model
+) -> Iterator[tuple[list[int | None], Response, Aim]]:
     for batch in batches(targets, _BATCH):
         has_curves = [keeps_curves(target, model) and not target.stale for target in batch]
         if stored := [target for target, has in zip(batch, has_curves, strict=True) if has]:
             response = _stored_response(connection, stored, model)
-            yield [t.run_id for t in stored], best_settings(response, strategies, aim_of(model))
+            yield [t.run_id for t in stored], response, aim_of(model)
         others = [target for target, has in zip(batch, has_curves, strict=True) if not has]
         for group in prepared(connection, others, model):
-            settings = best_settings(group.response, strategies, group.aim)
-            yield [target.run_id for target in group.targets], settings
+            yield [target.run_id for target in group.targets], group.response, group.aim
 
 
 def _stored_response(connection: Connection, targets: Sequence[Target], model: Model) -> Response:

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from catalog.model import Model
 from catalog.output import Row
-from catalog.periods import ALL_STRATEGIES, BEST, CUSTOM, YEAR, Period
+from catalog.periods import ALL_STRATEGIES, BEST, CUSTOM, RULES, YEAR, Period
 from catalog.question import Question
 from catalog.store.database import Connection
 from catalog.store.runs import Target, load_comparisons, load_optima
 
 MOST_DATED_ON_DEMAND = 25
 """Finding best dates takes a quarter of a second a site; more sites need `compute`."""
-_ORDER = {name: rank for rank, name in enumerate(ALL_STRATEGIES)}
+_ORDER = {name: rank for rank, name in enumerate((*ALL_STRATEGIES, *RULES))}
 ByRun = dict[int | None, list[Row]]
 
 
@@ -50,10 +50,10 @@ def comparisons_by_run(
     for southern, computed in _hemispheres(targets, model):
         months = question.months(southern=southern)
         stored = asked if months == YEAR else []
-        if question.division or months != YEAR:
+        if question.division or question.rules or months != YEAR:
             from catalog.query.on_demand import comparisons
 
-            rows += comparisons(connection, computed, model, question.division, months)
+            rows += comparisons(connection, computed, model, question, months)
             stored = [name for name in stored if name in BEST]
         rows += load_comparisons(connection, _run_ids(computed), stored)
         for target in computed if BEST.keys() & asked else ():

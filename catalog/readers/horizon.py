@@ -76,6 +76,8 @@ def _table(source: Source) -> list[_Point]:
             delimiter = SPACES if re.search(r"[\w°] +[-\d]", text) and not has_pairs else ","
         cells = [cell.removesuffix("°") for cell in split(text, delimiter) if cell]
         numbers = [parse_number(cell) for cell in cells]
+        while len(numbers) > 2 and numbers[-1] is None:  # remarks beside the numbers
+            numbers.pop()
         if cells and None not in numbers:
             if stray:
                 raise FileError(f"this line is not a row of numbers. {_FORM}", line=stray)

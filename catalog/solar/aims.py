@@ -29,6 +29,7 @@ class Aim:
 
     figure: str = IRRADIATION
     bounds_deg: Bounds = ALL_TILTS
+    has_own_azimuth: bool = False
 
 
 def best_planes(response: Response, aim: Aim, membership: Array) -> tuple[Array, Array, Array]:

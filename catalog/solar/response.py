@@ -39,6 +39,11 @@ class Response:
         return self.azimuth_deg.shape[1] > 1
 
     @property
+    def main_azimuth_deg(self) -> Array:
+        """By site: its one direction, or else the equator's."""
+        return equator_azimuth_deg(self.latitude_deg) if self.is_ring else self.azimuth_deg[:, 0]
+
+    @property
     def group_count(self) -> int:
         return int(self.curves[IRRADIATION].shape[2])
 

@@ -17,7 +17,7 @@ from catalog.solar.aims import (
 )
 from catalog.solar.arrays import Array, ratio
 from catalog.solar.calendar import DAYS_IN_MONTH
-from catalog.solar.curves import band, equator_azimuth_deg, tilts_within, value_at
+from catalog.solar.curves import band, tilts_within, value_at
 from catalog.solar.dates import dependable_cuts
 from catalog.solar.response import IRRADIATION, Response, turned
 
@@ -77,7 +77,7 @@ def best_settings(response: Response, strategies: Strategies, aim: Aim = Aim()) 
     tilt, azimuth, curves = best_planes(response, aim, membership)
     tilt[:, 0], tilt[:, 1] = 0, np.abs(response.latitude_deg)
     if response.is_ring:
-        azimuth[:, :_FIXED] = equator_azimuth_deg(response.latitude_deg)[:, None]
+        azimuth[:, :_FIXED] = response.main_azimuth_deg[:, None]
         whole_year = merits(response, aim, membership[:_FIXED])
         curves[:, :_FIXED] = turned(whole_year, azimuth[:, :_FIXED, None])
 

@@ -1,0 +1,133 @@
+"""Adamu, Abur and Ibrahim: five sky classes, a sweep in steps of 2°, and a school's heater."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from catalog.heater import PRESETS
+from catalog.model import Model, is_subdaily
+from catalog.periods import MONTHS, STRATEGIES, YEAR
+from catalog.planner import Planner
+from catalog.quality.sky_classes import hours_by_class
+from catalog.site_data import SiteData
+from catalog.solar.arrays import Array
+from catalog.solar.calendar import KWH_DAY_PER_W
+from catalog.solar.response import IRRADIATION
+from catalog.solar.sunshine import SKY_CLASSES, Angstrom
+from catalog.studies.findings import (
+    Findings,
+    Quantities,
+    Table,
+    at_tilts,
+    gain_pct,
+    swept,
+)
+
+SWEEP_DEG = np.arange(0.0, 49, 2)
+_IRRADIATION = Model("isotropic")
+_HEATER = Model("isotropic", objective="hot-water", heater=PRESETS["school"])
+_DIVISIONS = {
+    "monthly": STRATEGIES["monthly"],
+    "quarterly": STRATEGIES["quarterly"],
+    "yearly": (YEAR,),
+}
+_ENERGIES = ("useful", "delivered", "dumped", "auxiliary")
+
+
+def run(site: SiteData) -> Findings:
+    response = Planner(site, _HEATER if site.has_temperature else _IRRADIATION).by_month
+    curves = {figure: own[0, 0] for figure, own in response.curves.items()}
+    light = curves[IRRADIATION]
+    tilts = {name: swept(light, periods, SWEEP_DEG) for name, periods in _DIVISIONS.items()}
+    headlines: Quantities = {"yearly tilt": (tilts["yearly"][0], "°")}
+    headlines |= {
+        f"tilt, {p.name}": (tilts["quarterly"][p.first - 1], "°") for p in _DIVISIONS["quarterly"]
+    }
+    tables = [
+        Table(
+            "tilts",
+            "Best tilts",
+            "°",
+            "Month",
+            MONTHS,
+            {f"{k} tilt": v for k, v in tilts.items()},
+            "lines",
+        )
+    ]
+    tilts |= {"latitude": np.full(12, abs(site.latitude_deg)), "horizontal": np.zeros(12)}
+    headlines |= {
+        f"irradiation, {k}": (at_tilts(light, v).sum(), "kWh/m²") for k, v in tilts.items()
+    }
+    notes = []
+    if site.has_temperature:
+        totals, by_month = _heater(curves, tilts)
+        headlines, tables = headlines | totals, tables + by_month
+    else:
+        notes.append("The heater needs the air's temperature: add --temperature.")
+    if site.series and is_subdaily(site.resolution):
+        tables += _sky_classes(
+            site, hours_by_class(replace(site.series, records=site.series.steps))
+        )
+    else:
+        notes.append("The sky classes need hourly data: name such a site with --site.")
+    return Findings(headlines, tables, light, notes)
+
+
+def _heater(curves: dict[str, Array], tilts: dict[str, Array]) -> tuple[Quantities, list[Table]]:
+    tables = []
+    totals: Quantities = {}
+    for energy in _ENERGIES:
+        own = curves[f"{energy}_kwh"]
+        by_month = {
+            f"{energy} heat, {k}": np.maximum(at_tilts(own, v), 0) for k, v in tilts.items()
+        }
+        tables.append(
+            Table(energy, f"{energy.capitalize()} heat", "kWh", "Month", MONTHS, by_month, "bars")
+        )
+        totals |= {name: (float(months.sum()), "kWh") for name, months in by_month.items()}
+    baseline = totals["delivered heat, latitude"][0]
+    for name in (name for name in tilts if name != "latitude"):
+        totals[f"gain over latitude, {name}"] = gain_pct(
+            totals[f"delivered heat, {name}"][0], baseline
+        )
+    return totals, tables
+
+
+def _sky_classes(site: SiteData, hours: Array) -> list[Table]:
+    """The weighted hours are read as hours of sunshine, for Ångström and Prescott."""
+    geometry, sunshine_h = site.monthly.geometry, hours @ np.array(list(SKY_CLASSES.values()))
+    clearness = Angstrom().clearness(sunshine_h, geometry.sunset_deg[0] * 2 / 15)
+    estimated = clearness * geometry.extraterrestrial_w_m2[0] * KWH_DAY_PER_W
+    classes = {
+        f"{name.replace('_', ' ')} sky": own for name, own in zip(SKY_CLASSES, hours.T, strict=True)
+    }
+    radiation = {"global from the classes": estimated, "global as measured": site.months.ghi[0]}
+    return [
+        Table(
+            "sky-classes",
+            "Hours in each class of sky",
+            "h a day",
+            "Month",
+            MONTHS,
+            classes,
+            "stack",
+            "headline",
+        ),
+        Table(
+            "sunshine",
+            "Effective sunshine",
+            "h a day",
+            "Month",
+            MONTHS,
+            {"effective sunshine": sunshine_h},
+        ),
+        Table(
+            "estimate",
+            "Radiation on level ground",
+            "kWh/m² a day",
+            "Month",
+            MONTHS,
+            radiation,
+            "lines",
+        ),
+    ]

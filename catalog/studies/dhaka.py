@@ -1,0 +1,82 @@
+"""Datta and others: a closed form for each month's tilt, two seasons, and a table of gains."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from catalog.periods import MONTHS, YEAR, Period
+from catalog.site_data import SiteData
+from catalog.solar.calendar import DAYS_IN_MONTH
+from catalog.solar.curves import peak
+from catalog.solar.exposure import Exposure
+from catalog.solar.rules import closed_form_tilt_deg
+from catalog.studies.findings import (
+    MJ_PER_KWH,
+    Findings,
+    Quantities,
+    Table,
+    at_tilts,
+    beam_ratio,
+    erbs_climate,
+    gain_pct,
+)
+
+EXPOSURE = Exposure("isotropic", 0.2)
+SEASONS = (Period(10, 2), Period(3, 9))
+
+
+def run(site: SiteData, printed_deg: Sequence[float] | None = None) -> Findings:
+    """The paper's tables are for its own yearly and seasonal tilts; elsewhere they are ours."""
+    curves = erbs_climate(site).curves_kwh_m2(EXPOSURE)[0]
+    sums = np.array([curves[np.array(p.months) - 1].sum(axis=0) for p in (YEAR, *SEASONS)])
+    best = peak(sums)[0]
+    yearly, winter, summer = printed_deg or best
+    tilts = {
+        "horizontal": np.zeros(12),
+        "latitude": np.full(12, abs(site.latitude_deg)),
+        "yearly": np.full(12, yearly),
+        "seasonal": np.where(np.isin(np.arange(1, 13), SEASONS[0].months), winter, summer),
+        "monthly": closed_form_tilt_deg(np.array([site.latitude_deg]))[0],
+    }
+    by_month = {name: at_tilts(curves, own) * MJ_PER_KWH for name, own in tilts.items()}
+    total = {name: float(own.sum()) for name, own in by_month.items()}
+    headlines: Quantities = {
+        "yearly tilt": (best[0], "°"),
+        **{f"tilt, {p.name}": (own, "°") for p, own in zip(SEASONS, best[1:], strict=True)},
+        **{f"yearly energy, {name}": (own, "MJ/m²") for name, own in total.items()},
+        **{
+            f"gain of {name} over {lesser}": gain_pct(total[name], total[lesser])
+            for lesser, name in combinations(total, 2)
+        },
+    }
+    factors = {
+        f"tilt factor, {name}": beam_ratio(site.latitude_deg, own) for name, own in tilts.items()
+    }
+    daily = {f"radiation, {name}": own / DAYS_IN_MONTH for name, own in by_month.items()}
+    sweep = {"yearly energy": sums[0, 90:] * MJ_PER_KWH}
+    tables = [
+        Table(
+            "tilts",
+            "Monthly tilt by the closed form",
+            "°",
+            "Month",
+            MONTHS,
+            {"closed form": tilts["monthly"]},
+            "lines",
+            "headline",
+        ),
+        Table("tilt-factors", "Tilt factor", "", "Month", MONTHS, factors, "lines"),
+        Table("tilted", "Radiation on the plane", "MJ/m² a day", "Month", MONTHS, daily, "lines"),
+        Table(
+            "sweep",
+            "Yearly energy against tilt",
+            "MJ/m²",
+            "Tilt (°)",
+            range(91),
+            sweep,
+            "lines",
+            "chart only",
+        ),
+    ]
+    return Findings(headlines, tables, curves)

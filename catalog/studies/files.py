@@ -1,0 +1,76 @@
+"""A study's tables as CSV and its figures as images, from our numbers."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+
+from catalog.output import Row
+from catalog.pictures import drawing
+from catalog.places import slugify
+from catalog.saving import FilePath, saved_as
+from catalog.sheets import write_csv
+from catalog.store.bulk import nullable
+from catalog.studies.findings import Findings, Table
+
+
+def write_files(
+    folder: FilePath, study: str, rows: Sequence[Row], findings: Mapping[str, Findings]
+) -> int:
+    """How many were written."""
+    _write_rows(Path(folder, f"{study}.csv"), rows)
+    count = 1
+    for label, found in findings.items():
+        for table in found.tables:
+            name = slugify(f"{study} {label} {table.name}")
+            _write_rows(Path(folder, f"{name}.csv"), _rows_of(table))
+            count += 1
+            if table.chart:
+                title = f"{label}By the method of the {study.capitalize()} study"
+                with saved_as(Path(folder, f"{name}.png")) as draft:
+                    draft.write_bytes(drawing.image([partial(_draw, table)], "png", title))
+                count += 1
+    return count
+
+
+def _rows_of(table: Table) -> list[Row]:
+    unit = f" ({table.unit})" if table.unit else ""
+    columns = {table.index_name: list(table.index)}
+    columns |= {name + unit: nullable(own.round(4)) for name, own in table.columns.items()}
+    return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+
+
+def _write_rows(path: Path, rows: Sequence[Row]) -> None:
+    with saved_as(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
+        write_csv(file, list(rows[0]), rows)
+
+
+def _draw(table: Table, axes: Axes) -> None:
+    is_numeric, count = not isinstance(table.index[0], str), len(table.columns)
+    x = np.array(table.index) if is_numeric else np.arange(len(table.index))
+    stacked = np.zeros(len(x))
+    for number, (name, values) in enumerate(table.columns.items()):
+        label, style = name.rpartition(", ")[2], drawing.line_style(number)
+        if table.chart == "lines":
+            axes.plot(x, values, marker="o" if len(x) < 30 else None, ms=3.5, label=label, **style)
+        elif table.chart == "bars":
+            offset = (number - (count - 1) / 2) * 0.8 / count
+            axes.bar(x + offset, values, 0.8 / count, label=label, color=style["color"])
+        else:
+            shade = colormaps["cividis"](number / (count - 1))
+            axes.bar(x, values, bottom=stacked, label=label, color=shade, edgecolor="white")
+            stacked = stacked + values
+    if not any(np.nan_to_num(values).round(3).any() for values in table.columns.values()):
+        axes.set_ylim(0, 1)
+        axes.text(0.5, 0.5, "Zero throughout", ha="center", transform=axes.transAxes)
+    axes.set(title=table.title, ylabel=table.unit.replace("°", "Tilt (°)") or "Ratio")
+    if is_numeric:
+        axes.set_xlabel(table.index_name)
+    else:
+        axes.set_xticks(x, list(map(str, table.index)))
+        axes.grid(axis="x", visible=False)
+    if count > 1:
+        drawing.legend_below(axes, 6 if count > 6 else 3)

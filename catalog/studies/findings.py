@@ -1,0 +1,95 @@
+"""What a study's method is given, and what it gives back."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from catalog.periods import MONTHS, Period
+from catalog.site_data import SiteData
+from catalog.solar.arrays import Array, ratio
+from catalog.solar.curves import TILTS_DEG, equator_azimuth_deg, value_at
+from catalog.solar.days import mean_cos_incidence
+from catalog.solar.monthly import MEAN_DAYS, MonthlyClimate
+
+MJ_PER_KWH = 3.6
+Quantities = dict[str, tuple[float, str]]
+"""A value and its unit, by name."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Each cell is the quantity "column, row", unless the table only serves its chart."""
+
+    name: str
+    title: str
+    unit: str
+    index_name: str
+    index: Sequence[str] | Sequence[float]
+    columns: Mapping[str, Array]
+    chart: Literal["lines", "bars", "stack"] | None = None
+    role: Literal["headline", "detail", "chart only"] = "detail"
+
+    def quantities(self) -> Iterator[tuple[str, tuple[float, str]]]:
+        labels = [row if isinstance(row, str) else f"{row:g}°" for row in self.index]
+        for name, column in self.columns.items() if self.role != "chart only" else ():
+            for label, value in zip(labels, column.tolist(), strict=True):
+                yield f"{name}, {label}", (value, self.unit)
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`curves_kwh_m2` are the method's, by month and tilt."""
+
+    headlines: Quantities
+    tables: Sequence[Table]
+    curves_kwh_m2: Array
+    notes: Sequence[str] = field(default_factory=tuple)
+
+
+def erbs_climate(site: SiteData) -> MonthlyClimate:
+    """The monthly studies all estimate the diffuse part, so a measured one is set aside."""
+    return MonthlyClimate(np.array([site.latitude_deg]), site.months.ghi, np.nan * site.months.ghi)
+
+
+def at_tilts(curves: Array, tilt_deg: Array | float) -> Array:
+    """Each month's value at its own tilt."""
+    return value_at(curves, np.broadcast_to(tilt_deg, len(curves))[:, None])[:, 0]
+
+
+def swept(curves: Array, periods: Sequence[Period], tilt_deg: Array) -> Array:
+    """For each month, its period's best among those whole tilts."""
+    best = np.zeros(12)
+    for period in periods:
+        months = np.array(period.months) - 1
+        total = curves[months].sum(axis=0)[np.searchsorted(TILTS_DEG, tilt_deg)]
+        best[months] = tilt_deg[total.argmax()]
+    return best
+
+
+def by_period(by_month: Array, periods: Sequence[Period]) -> Array:
+    return by_month[[period.first - 1 for period in periods]]
+
+
+def beam_ratio(latitude_deg: float, tilt_deg: Array | float) -> Array:
+    """Liu and Jordan's, on each month's mean day."""
+    azimuth_deg = equator_azimuth_deg(latitude_deg)
+    tilted, level = (
+        mean_cos_incidence(latitude_deg, MEAN_DAYS, np.asarray(own), azimuth_deg)
+        for own in (tilt_deg, 0.0)
+    )
+    return ratio(tilted, level, np.nan)
+
+
+def gain_pct(energy: float, baseline: float) -> tuple[float, str]:
+    return 100 * (energy / baseline - 1) if baseline else np.nan, "%"
+
+
+def sun_tables(climate: MonthlyClimate) -> list[Table]:
+    geometry = climate.geometry
+    angles = {"declination": geometry.declination_deg, "sunset angle": geometry.sunset_deg[0]}
+    return [
+        Table("sun", "The sun on the mean days", "°", "Month", MONTHS, angles),
+        Table("clearness", "Clearness", "", "Month", MONTHS, {"clearness": climate.clearness[0]}),
+    ]

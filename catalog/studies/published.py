@@ -1,0 +1,118 @@
+"""The studies' printed figures and their inputs, from `seeds/`."""
+
+import csv
+import tomllib
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from catalog.periods import MONTHS
+from catalog.resources import SEEDS
+from catalog.site_data import SiteData
+from catalog.solar.month_rows import MonthRows
+from catalog.studies.findings import MJ_PER_KWH
+
+
+@dataclass(frozen=True)
+class Printed:
+    """`cause` is why ours differs, if it does. `obstacle` says why the two cannot be compared."""
+
+    quantity: str
+    value: float
+    source: str
+    tolerance: float | None
+    tolerance_pct: float | None
+    headline: bool
+    cause: str | None
+    obstacle: str | None
+
+
+@dataclass(frozen=True)
+class Place:
+    """One of a study's sites. `label` starts its quantities' names, where there are several."""
+
+    label: str
+    position: tuple[float, float]
+    data: SiteData
+    recommended_tilt_deg: float
+
+
+@dataclass(frozen=True)
+class Paper:
+    """`inputs` names what was inferred or substituted."""
+
+    citation: str
+    inputs: str
+    places: list[Place]
+    figures: list[Printed]
+    computed_at_latitude_deg: float | None
+    printed_tilts_deg: list[float] | None
+
+
+@cache
+def paper(study: str) -> Paper:
+    seed = tomllib.loads((SEEDS / "studies" / f"{study}.toml").read_text(encoding="utf-8"))
+    tilts = seed["recommended_tilt_deg"]
+    return Paper(
+        seed["citation"],
+        seed["inputs"],
+        [_place(slug, tilt, len(tilts) > 1, seed) for slug, tilt in tilts.items()],
+        [one for group in seed["printed"] for one in _figures(group, seed.get("obstacle"))],
+        seed.get("computed_at_latitude_deg"),
+        seed.get("printed_tilts_deg"),
+    )
+
+
+def with_temperature(site: SiteData, air_c: Any) -> SiteData:
+    return replace(site, months=replace(site.months, temperature=np.zeros((1, 12)) + air_c))
+
+
+def _figures(group: dict[str, Any], obstacle: str | None) -> list[Printed]:
+    """A value is one number, or a list that follows the group's `rows`, or else the months."""
+    figures = []
+    for name, given in group["values"].items():
+        named = {name: given}
+        if isinstance(given, list):
+            named = {
+                f"{name}, {r}": v for r, v in zip(group.get("rows", MONTHS), given, strict=True)
+            }
+        for quantity, value in named.items():
+            share = group.get("tolerance_pct")
+            tolerance = group.get("tolerance") if share is None else abs(value) * share / 100
+            cause = group.get("causes", {}).get(quantity, group.get("cause"))
+            figures.append(
+                Printed(
+                    quantity,
+                    value,
+                    group["source"],
+                    tolerance,
+                    share,
+                    group.get("headline", False),
+                    cause,
+                    group.get("obstacle", obstacle),
+                )
+            )
+    return figures
+
+
+def _place(slug: str, tilt_deg: float, is_one_of_many: bool, seed: dict[str, Any]) -> Place:
+    with (SEEDS / "study_sites.csv").open(encoding="utf-8") as file:
+        row = next(row for row in csv.DictReader(file) if row["site"] == slug)
+    ghi = np.array([[float(row[month.lower()]) for month in MONTHS]])
+    ghi /= MJ_PER_KWH if row["unit"].startswith("MJ") else 1
+    zeros, unknown = np.zeros((1, 12), int), np.nan * ghi
+    albedo, air_c = (
+        zeros + np.array(seed.get(key, np.nan)) for key in ("albedo", "air_temperature_c")
+    )
+    months = MonthRows(
+        zeros, zeros, zeros + np.arange(1, 13), ghi, unknown, albedo, air_c, zeros + 1
+    )
+    position = float(row["latitude"]), float(row["longitude"])
+    return Place(
+        f"{row['name']}: " if is_one_of_many else "",
+        position,
+        SiteData(position[0], months),
+        tilt_deg,
+    )

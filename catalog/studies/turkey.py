@@ -1,0 +1,88 @@
+"""Gebremedhen: hourly data, Spencer's sun, an isotropic sky and no reflection from the ground."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from catalog.model import is_subdaily
+from catalog.periods import MONTHS, STRATEGIES, YEAR, Period
+from catalog.site_data import SiteData
+from catalog.solar.exposure import Exposure
+from catalog.solar.spencer import spencer_ephemeris
+from catalog.studies.findings import (
+    Findings,
+    Quantities,
+    Table,
+    at_tilts,
+    by_period,
+    erbs_climate,
+    gain_pct,
+    swept,
+)
+
+EXPOSURE = Exposure("isotropic", 0.0)
+SWEEP_DEG = np.arange(1.0, 91)
+DIVISIONS = {
+    "monthly": STRATEGIES["monthly"],
+    "quarterly": STRATEGIES["quarterly"],
+    "half-yearly": (Period(1, 6), Period(7, 12)),
+    "fixed": (YEAR,),
+}
+
+
+def run(site: SiteData) -> Findings:
+    notes = []
+    if site.series and is_subdaily(site.resolution):
+        steps = site.series.steps
+        times = spencer_ephemeris(steps.start_s, steps.duration_s, site.series.longitude_deg)
+        curves = replace(site.series, records=steps, times=times).curves_kwh_m2(EXPOSURE)
+    else:
+        curves = erbs_climate(site).curves_kwh_m2(EXPOSURE)[0]
+        notes.append("Without hourly data, the months' mean days stand in for the hours.")
+    tilts = {name: swept(curves, periods, SWEEP_DEG) for name, periods in DIVISIONS.items()}
+    names = [period.name for periods in DIVISIONS.values() for period in periods]
+    best = np.concatenate([by_period(tilts[name], own) for name, own in DIVISIONS.items()])
+    tilts["latitude"] = np.full(12, abs(site.latitude_deg))
+    by_month = {name: at_tilts(curves, own) for name, own in tilts.items()}
+    total = np.array([own.sum() for own in by_month.values()])
+    gains = np.array([gain_pct(own, total[-1])[0] for own in total[:-1]])
+    tables = [
+        Table("tilts", "Best tilts", "°", "Period", names, {"tilt": best}, role="headline"),
+        Table(
+            "energy",
+            "Yearly energy",
+            "kWh/m²",
+            "Setting",
+            list(tilts),
+            {"energy": total},
+            "bars",
+            "headline",
+        ),
+        Table(
+            "gains",
+            "Gain over the latitude",
+            "%",
+            "Setting",
+            list(DIVISIONS),
+            {"gain over latitude": gains},
+            role="headline",
+        ),
+        Table(
+            "months", "Energy by month", "kWh/m²", "Month", MONTHS, by_month, "bars", "chart only"
+        ),
+    ]
+    headlines = {"yearly tilt below the latitude": (abs(site.latitude_deg) - best[-1], "°")}
+    return Findings(headlines, tables, curves, notes)
+
+
+def summary(provinces: Sequence[Quantities]) -> Quantities:
+    """The extremes over all the provinces, as the abstract gives them."""
+    groups = {f"{name} tilt": [f"tilt, {p.name}" for p in own] for name, own in DIVISIONS.items()}
+    groups["yearly tilt below the latitude"] = ["yearly tilt below the latitude"]
+    groups["monthly gain over latitude"] = ["gain over latitude, monthly"]
+    return {
+        f"{word} {name}": extreme(own[quantity] for own in provinces for quantity in quantities)
+        for name, quantities in groups.items()
+        for word, extreme in (("least", min), ("greatest", max))
+    }
