@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-NAMES = ("core", "startup", "ingest", "azimuth", "sam")
+NAMES = ("core", "startup", "ingest", "azimuth", "sam", "server")
 
 
 def main(names: list[str]) -> int:

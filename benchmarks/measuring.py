@@ -21,11 +21,14 @@ class Figure:
 
     @property
     def is_met(self) -> bool:
-        return (self.at_least or -float("inf")) <= self.value <= (self.at_most or float("inf"))
+        is_enough = self.at_least is None or self.value >= self.at_least
+        return is_enough and (self.at_most is None or self.value <= self.at_most)
 
     def __str__(self) -> str:
         bounds = ((">=", self.at_least), ("<=", self.at_most))
-        target = " ".join(f"{sign} {bound:g}" for sign, bound in bounds if bound) or "none"
+        target = (
+            " ".join(f"{sign} {bound:g}" for sign, bound in bounds if bound is not None) or "none"
+        )
         verdict = "ok" if self.is_met else "MISSED"
         return f"{verdict:6} {self.name}: {self.value:.4g} (target {target}); {self.detail}"
 

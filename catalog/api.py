@@ -1,5 +1,6 @@
 """The commands as Python methods, with the same names and arguments, returning DataFrames."""
 
+import sys
 import warnings
 from typing import Any, Self, Unpack
 
@@ -172,6 +173,37 @@ class Catalog:
         from catalog.studies.reproduce import reproduce
 
         return _frame(reproduce(self._database, study, site, dataset, temperature, output))
+
+    def export(
+        self,
+        table: str,
+        output: FilePath,
+        *,
+        strategy: Names = None,
+        season: str | None = None,
+        periods: Names = None,
+        **arguments: Unpack[QueryArguments],
+    ) -> pd.DataFrame:
+        """Write optima, compare, sites, monthly or records, in the format of the file's ending."""
+        from catalog.export.exporting import export
+
+        asked = *_selection_and_model(arguments), Question.parse(strategy, season, periods)
+        return _frame(export(self._database, table, output, *asked))
+
+    def serve(
+        self, host: str = "127.0.0.1", port: int = 8000, *, workers: int = 1, root_path: str = ""
+    ) -> None:
+        """Serve the catalog until interrupted."""
+        from catalog.web.server import serve
+
+        serve(
+            self._database,
+            host,
+            port,
+            workers,
+            root_path,
+            say=lambda text: print(text, file=sys.stderr),
+        )
 
     def site_add(
         self, slug: str, lat: float, lon: float, **details: Unpack[sites.SiteDetails]

@@ -42,7 +42,7 @@ def undo_import(database: Database, import_id: int) -> Answer:
             remove_dataset(connection, dataset)
         made = {dataset.site_id for dataset in emptied if parts[dataset.id].created_site}
         in_use = {d.site_id for d in datasets_of(connection, made)} | regions_by_site(
-            connection
+            connection, made
         ).keys()
         for site_id in made - in_use:
             remove_site(connection, site_id)

@@ -9,6 +9,18 @@ class UsageError(CatalogError, ValueError):
     """An argument that could not be right for any data."""
 
 
+class NotFoundError(CatalogError):
+    """A site or dataset that the catalog does not hold."""
+
+
+class DatabaseError(CatalogError):
+    """The database cannot be used just now."""
+
+
+class TooMuchWorkError(CatalogError):
+    """More than one request to the server may ask."""
+
+
 class FileError(CatalogError):
     """A fault in an input file. Whoever opened the file adds its name."""
 

@@ -45,6 +45,11 @@ def countries_at(latitude_deg: Array, longitude_deg: Array) -> list[str | None]:
     return [str(codes[polygon]) if polygon >= 0 else None for polygon in found]
 
 
+def land() -> Array:
+    """The countries' polygons."""
+    return _borders()[0]
+
+
 def time_zone_at(latitude_deg: float, longitude_deg: float) -> str | None:
     return tzfpy.get_tz(longitude_deg, latitude_deg) or None
 

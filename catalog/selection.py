@@ -3,10 +3,10 @@
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypedDict, Unpack
+from typing import NamedTuple, TypedDict, Unpack
 
 from catalog.errors import UsageError
-from catalog.places import check_position, checked_country, checked_slug
+from catalog.places import check_position, checked_country, checked_slug, name_key
 
 Names = str | Sequence[str] | None
 Numbers = str | Sequence[float] | None
@@ -21,6 +21,15 @@ class SelectionArguments(TypedDict, total=False):
     within: float | None
     limit: int | None
     dataset: str | None
+    search: str | None
+
+
+class Mark(NamedTuple):
+    """All that settles a site's place in any selection's order."""
+
+    site: str
+    latitude: float
+    longitude: float
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,9 @@ class Selection:
     within_km: float | None = None
     limit: int | None = None
     dataset: str | None = None
+    search: str | None = None
+    start_at: Mark | None = None
+    """For paging: only this site, and those that follow it in the selection's order."""
 
     @classmethod
     def parse(cls, **arguments: Unpack[SelectionArguments]) -> "Selection":
@@ -43,7 +55,9 @@ class Selection:
         bbox = _numbers(arguments.get("bbox"), "--bbox", "W,S,E,N")
         near = _numbers(arguments.get("near"), "--near", "LAT,LON")
         within, limit = arguments.get("within"), arguments.get("limit")
-        dataset = arguments.get("dataset")
+        dataset, search = arguments.get("dataset"), arguments.get("search")
+        if search is not None and not name_key(search):
+            raise UsageError("--search takes part of a site's name.")
         if bbox:
             check_position(bbox[1], bbox[0])
             check_position(bbox[3], bbox[2])
@@ -51,7 +65,7 @@ class Selection:
                 raise UsageError("--bbox is W,S,E,N, and its south lies above its north.")
         if near:
             check_position(*near)
-        if within is not None and not (near and within >= 0):
+        if within is not None and not (near and 0 <= within < float("inf")):
             raise UsageError("--within takes a distance in km, and needs --near LAT,LON.")
         if limit is not None and not 1 <= limit < 2**31:
             raise UsageError("--limit takes a number of sites, from 1 up.")
@@ -64,6 +78,7 @@ class Selection:
             within,
             limit,
             None if dataset is None else checked_slug(dataset, "--dataset"),
+            search and name_key(search),
         )
 
     @property
@@ -77,6 +92,7 @@ class Selection:
             ("near", self.near and ",".join(map(str, self.near))),
             ("within", self.within_km),
             ("dataset", self.dataset),
+            ("search", self.search),
         ]
         return [f"--{flag} {shlex.quote(str(value))}" for flag, value in pairs if value is not None]
 

@@ -57,7 +57,7 @@ def test_every_commands_help_has_examples_that_run(after_demo):
     for name, command in commands():
         examples = re.findall(r"^ *catalog (.*)", command.help, re.M)
         assert examples, name
-        for example in examples:
+        for example in examples if name not in ("serve", "fetch") else ():  # they have their own
             result = after_demo.run(*shlex.split(example))
             assert result.exit_code == 0, result.output
 

@@ -12,6 +12,7 @@ from catalog.cli import (
     dataset,
     db,
     demo,
+    export,
     imports,
     ingest,
     one_site,
@@ -19,6 +20,7 @@ from catalog.cli import (
     pictures,
     quality,
     reproduce,
+    serve,
     site,
 )
 from catalog.errors import CatalogError, UsageError
@@ -71,6 +73,8 @@ for command in (
     pictures.plot,
     pictures.report,
     reproduce.reproduce,
+    export.export,
+    serve.serve,
     site.site,
     dataset.dataset,
     imports.import_,

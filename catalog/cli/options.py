@@ -45,6 +45,7 @@ selection_options = _group(
             "A continent, UN subregion, country or region of your own.",
             multiple=True,
         ),
+        _flag("--search", "TEXT", "Sites with this in their name, whatever its accents."),
         _flag("--bbox", "W,S,E,N", "Sites in this box, which may cross the date line."),
         _flag("--near", "LAT,LON", "Nearest first, with their distance."),
         _flag("--within", "KM", "With --near: no farther than this.", type=float),

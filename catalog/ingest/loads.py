@@ -11,6 +11,7 @@ from catalog.ingest.merging import merge_months
 from catalog.ingest.months import mean_ghi_by_owner, means_of
 from catalog.ingest.options import IngestOptions
 from catalog.ingest.placing import place_sites
+from catalog.ingest.restoring import checked_records, exclusions_in
 from catalog.ingest.series import convert_series, is_sunshine, mean_ghi_kwh_m2_day, report_flags
 from catalog.ingest.sunshine import estimated_months
 from catalog.model import MONTHLY
@@ -20,6 +21,7 @@ from catalog.solar.month_rows import MonthRows
 from catalog.solar.records import Records, resolution_name
 from catalog.store.database import Connection
 from catalog.store.datasets import Dataset, add_datasets, datasets_of
+from catalog.store.exclusions import set_exclusions
 from catalog.store.sites import Site
 from catalog.units import SUNSHINE_HOURS
 from catalog.zones import find_zone
@@ -74,6 +76,39 @@ def series_loads(
         )
         all_records.append(records)
     _join_datasets(connection, loads, stored, options)
+    return loads, all_records
+
+
+def exported_loads(
+    connection: Connection, reading: Reading, options: IngestOptions, notes: Notes
+) -> tuple[list[Load], list[Records]]:
+    own_notes = [Notes(line_noun=notes.line_noun) for _ in reading.exported]
+    places = [one.place for one in reading.exported]
+    sites, new_slugs = place_sites(connection, places, options, own_notes)
+    loads: list[Load] = []
+    all_records = []
+    for one, site, site_notes in zip(reading.exported, sites, own_notes, strict=True):
+        records = checked_records(one, site.position, options)
+        origin = _origin(one.origin, one.typical, options, notes)
+        resolution = resolution_name(records.duration_s)
+        dataset = _dataset(
+            site, options.dataset or one.dataset, origin, resolution, not one.typical
+        )
+        if any((load.site.id, load.dataset.name) == (site.id, dataset.name) for load in loads):
+            raise FileError(
+                f'"{site.slug}" is described in two ways. Mend its rows, or export them again.',
+                line=one.place.line,
+            )
+        mean = mean_ghi_kwh_m2_day(records, dataset.kind, site.position)
+        flagged = report_flags(records, dataset.kind, site_notes)
+        loads.append(
+            Load(site, dataset, site_notes, len(records), mean, site.slug in new_slugs, flagged)
+        )
+        all_records.append(records)
+    _join_datasets(connection, loads, _stored_datasets(connection, sites), options)
+    for one, load in zip(reading.exported, loads, strict=True):
+        if not load.dataset.revision:
+            set_exclusions(connection, load.dataset.id, exclusions_in(one, load.site.longitude_deg))
     return loads, all_records
 
 

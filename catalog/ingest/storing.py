@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.ingest.loads import Load, monthly_loads, series_loads
+from catalog.ingest.loads import Load, exported_loads, monthly_loads, series_loads
 from catalog.ingest.merging import Merge, merge_months, merge_records
 from catalog.ingest.options import IngestOptions
 from catalog.output import counted
@@ -39,7 +39,8 @@ def store_file(connection: Connection, file: ReadFile, options: IngestOptions) -
 
 
 def _store_series(connection: Connection, file: ReadFile, options: IngestOptions) -> list[Load]:
-    loads, all_records = series_loads(connection, file.reading, options, file.notes)
+    loads_of = exported_loads if file.reading.exported else series_loads
+    loads, all_records = loads_of(connection, file.reading, options, file.notes)
     earlier_imports = imports_of_file(connection, file.sha256)
     changes: list[tuple[Load, Records, Merge[Records]]] = []
     for load, records in zip(loads, all_records, strict=True):

@@ -7,7 +7,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from catalog.periods import spoken_date
 from catalog.pictures import words
-from catalog.places import countries
+from catalog.places import countries, facing
 
 TEMPLATES = Path(__file__).with_name("templates")
 PLOT_CAPTIONS = {
@@ -32,6 +32,7 @@ def environment(*more_folders: Path) -> Environment:
         "plane": words.plane_words,
         "band": words.band_words,
         "date": spoken_date,
+        "facing": facing,
         "country": lambda code: countries()[code].name if code in countries() else "",
     }
     pages.globals |= {

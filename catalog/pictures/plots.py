@@ -1,5 +1,6 @@
 """The five plots of a site."""
 
+import base64
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -154,6 +155,12 @@ def plot_image(portrait: Portrait, kinds: Sequence[str], image_format: str) -> b
     target, exposure = portrait.target, portrait.planner.exposure
     title = f"{target.name[:36]} ({target.dataset[:20]}, {exposure.sky} sky)"
     return drawing.image([partial(PLOTS[kind], portrait) for kind in kinds], image_format, title)
+
+
+def embedded_images(portrait: Portrait) -> dict[str, str]:
+    """Each plot as an address that holds it."""
+    encoded = {kind: base64.b64encode(plot_image(portrait, [kind], "svg")) for kind in PLOTS}
+    return {kind: f"data:image/svg+xml;base64,{own.decode()}" for kind, own in encoded.items()}
 
 
 def _yearly_map(portrait: Portrait, ring: Response, azimuth_deg: Array) -> Array:

@@ -1,13 +1,12 @@
 """Use cases: a site's plots and its report, as files."""
 
-import base64
 from datetime import date
 
 from catalog.model import Model
 from catalog.output import Answer
 from catalog.pictures.drawing import IMAGE_FORMATS
 from catalog.pictures.pages import environment
-from catalog.pictures.plots import PLOTS, checked_kinds, plot_image
+from catalog.pictures.plots import checked_kinds, embedded_images, plot_image
 from catalog.pictures.portrait import Portrait
 from catalog.pictures.words import recommendation
 from catalog.saving import FilePath, checked_suffix, saved_as
@@ -35,10 +34,8 @@ def report(
 ) -> Answer:
     checked_suffix(output or "site.html", ("html", "htm"))
     portrait = Portrait.of(database, site, model, dataset)
-    encoded = {kind: base64.b64encode(plot_image(portrait, [kind], "svg")) for kind in PLOTS}
-    images = {kind: f"data:image/svg+xml;base64,{own.decode()}" for kind, own in encoded.items()}
     page = environment().get_template("report.html")
-    text = page.render(portrait=portrait, images=images, today=date.today())
+    text = page.render(portrait=portrait, images=embedded_images(portrait), today=date.today())
     answer = _saved(portrait, output or f"{portrait.target.site}.html", text.encode())
     answer.notes.append(recommendation(portrait)[0])
     return answer

@@ -33,7 +33,7 @@ QUANTITIES = {
 def plane_words(row: Row) -> str:
     if row["tilt_deg"] is None:
         return "any tilt (dark)"
-    if row["tilt_deg"] < 0.5:
+    if row["tilt_deg"] <= 0.5:
         return "0° (flat)"
     azimuth = f" (azimuth {row['azimuth_deg']:.0f}°)" if row["azimuth_deg"] % 180 else ""
     return f"{row['tilt_deg']:.0f}° facing {row['facing']}{azimuth}"
@@ -43,9 +43,7 @@ def band_words(row: Row) -> str:
     low, high = row["band_low_deg"], row["band_high_deg"]
     if low is None:
         return ""
-    return (
-        f"{-low:.0f}° past flat to {high:.0f}°" if low <= -0.5 else f"{low:z.0f}° to {high:z.0f}°"
-    )
+    return f"{-low:.0f}° past flat to {high:.0f}°" if low < -0.5 else f"{low:z.0f}° to {high:z.0f}°"
 
 
 def recommendation(portrait: Portrait) -> list[str]:

@@ -9,7 +9,7 @@ from catalog.output import Answer, Row
 from catalog.places import countries
 
 GROUPINGS = ("country", "region")
-_SUMMARY_FIELDS = (
+SUMMARY_FIELDS = (
     "strategy", "period", "count", "min_tilt_deg", "median_tilt_deg", "max_tilt_deg",
     "facing", "stale",
 )  # fmt: skip
@@ -47,7 +47,7 @@ def summary(rows: Sequence[Row], group_by: str) -> Answer:
             name = countries()[name].subregion
         if row["tilt_deg"] is not None:
             groups[name, row["strategy"], row["period"]].append(row)
-    fields = (group_by, *_SUMMARY_FIELDS)
+    fields = (group_by, *SUMMARY_FIELDS)
     summaries = []
     for key in sorted(groups, key=lambda key: (key[0] is None, key[0] or "")):
         members = groups[key]

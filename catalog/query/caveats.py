@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from catalog.errors import CatalogError
 from catalog.model import Model
 from catalog.output import listing
 from catalog.periods import best_name, months_named
@@ -30,7 +29,6 @@ def extrapolation_note(month_mask: int) -> str | None:
 def caveats(
     targets: Sequence[Target], selection: Selection, model: Model, question: Question
 ) -> list[str]:
-    """Warnings. Refuses if none has a result."""
     command = " ".join(["catalog compute", *selection.flags, *model.flags])
     sites_by_cause = defaultdict(list)
     masks = [question.months(southern=southern).mask for southern in (False, True)]
@@ -56,7 +54,9 @@ def caveats(
         else:
             continue
         sites_by_cause[cause].append(target.site)
-    warnings = [f"{listing(sites)}: {cause}" for cause, sites in sites_by_cause.items()]
-    if targets and all(t.run_id is None and not t.obstacle(Model()) for t in targets):
-        raise CatalogError("\n".join(warnings))
-    return warnings
+    return [f"{listing(sites)}: {cause}" for cause, sites in sites_by_cause.items()]
+
+
+def nothing_is_computed(targets: Sequence[Target]) -> bool:
+    """Though their data would allow it."""
+    return bool(targets) and all(t.run_id is None and not t.obstacle(Model()) for t in targets)

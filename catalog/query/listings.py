@@ -1,6 +1,7 @@
 """What a catalog holds: its sites, their datasets, and its own state."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 from catalog.output import Answer, Row
@@ -18,13 +19,13 @@ from catalog.store.status import COUNT_NAMES, row_counts
 _SITE_FIELDS = (
     "site", "name", "latitude", "longitude", "elevation_m", "country", "country_name", "region",
     "continent", "own_regions", "time_zone", "preferred_dataset", "datasets",
-    "highest_horizon_deg",
+    "highest_horizon_deg", "credit", "licence",
 )  # fmt: skip
 _IMPORT_FIELDS = (
     "id", "file", "sha256", "reader", "imported_utc", "undone_utc", "site", "sites", "records",
     "records_added", "records_replaced", "assumptions", "warnings",
 )  # fmt: skip
-_DATASET_FIELDS = (
+DATASET_FIELDS = (
     "site", "dataset", "kind", "resolution", "preferred", "missing_months", "excluded",
     "revision", "clock_zone", "clock_stamp", "credit", "licence",
 )  # fmt: skip
@@ -32,19 +33,24 @@ _DATASET_FIELDS = (
 
 def list_sites(database: Database, selection: Selection) -> Answer:
     with database.reading() as connection:
-        sites = select_sites(connection, selection)
-        datasets = _by_site(datasets_of(connection, [site.id for site in sites]))
-        regions, horizons = regions_by_site(connection), highest_horizons_deg(connection)
-    rows = [
-        _site_row(site, datasets[site.id], regions.get(site.id, []), horizons.get(site.id))
-        for site in sites
-    ]
-    if not selection.near:
-        return _listed(Answer(_SITE_FIELDS, rows))
-    for row, site in zip(rows, sites, strict=True):
+        rows = site_rows(connection, select_sites(connection, selection), selection)
+    return _listed(Answer(site_fields(selection), rows))
+
+
+def site_fields(selection: Selection) -> tuple[str, ...]:
+    return (*_SITE_FIELDS, *(["distance_km"] if selection.near else []))
+
+
+def site_rows(connection: Connection, sites: Sequence[Site], selection: Selection) -> list[Row]:
+    ids = [site.id for site in sites]
+    datasets = _by_site(datasets_of(connection, ids))
+    regions, horizons = regions_by_site(connection, ids), highest_horizons_deg(connection, ids)
+    rows = [_site_row(s, datasets[s.id], regions.get(s.id, []), horizons.get(s.id)) for s in sites]
+    if selection.near:
         here = selection.near[0], selection.near[1]
-        row["distance_km"] = round(distance_km(here, site.position), 1)
-    return _listed(Answer((*_SITE_FIELDS, "distance_km"), rows))
+        for row, site in zip(rows, sites, strict=True):
+            row["distance_km"] = round(distance_km(here, site.position), 1)
+    return rows
 
 
 def show_site(database: Database, slug: str) -> Answer:
@@ -54,16 +60,19 @@ def show_site(database: Database, slug: str) -> Answer:
 def list_datasets(database: Database, selection: Selection) -> Answer:
     """All the datasets of the selected sites, unless one is named."""
     with database.reading() as connection:
-        sites = select_sites(connection, selection)
-        datasets = _by_site(datasets_of(connection, [site.id for site in sites]))
-        excluded = exclusions_of(connection, (d.id for own in datasets.values() for d in own))
-    rows = [
+        rows = dataset_rows(connection, select_sites(connection, selection), selection)
+    return _listed(Answer(DATASET_FIELDS, rows))
+
+
+def dataset_rows(connection: Connection, sites: Sequence[Site], selection: Selection) -> list[Row]:
+    datasets = _by_site(datasets_of(connection, [site.id for site in sites]))
+    excluded = exclusions_of(connection, (d.id for own in datasets.values() for d in own))
+    return [
         _dataset_row(site, dataset, excluded[dataset.id])
         for site in sites
         for dataset in datasets[site.id]
         if selection.dataset in (None, dataset.name)
     ]
-    return _listed(Answer(_DATASET_FIELDS, rows))
 
 
 def list_imports(database: Database, selection: Selection) -> Answer:
@@ -120,13 +129,15 @@ def _site_row(
     site: Site, datasets: list[Dataset], regions: list[str], horizon_deg: float | None
 ) -> Row:
     country = countries().get(site.country or "")
+    preferred = next((dataset for dataset in datasets if dataset.preferred), None)
     values = (
         *(site.slug, site.name, *site.position, site.elevation_m, site.country),
         *((country.name, country.subregion, country.continent) if country else (None,) * 3),
         *(", ".join(regions) or None, site.time_zone),
-        next((dataset.name for dataset in datasets if dataset.preferred), None),
+        preferred and preferred.name,
         ", ".join(dataset.name for dataset in datasets) or None,
         horizon_deg,
+        *((preferred.credit, preferred.licence) if preferred else (None, None)),
     )
     return dict(zip(_SITE_FIELDS, values, strict=True))
 
@@ -138,4 +149,4 @@ def _dataset_row(site: Site, dataset: Dataset, excluded: list[Exclusion]) -> Row
         *(dataset.revision, dataset.clock_zone, dataset.clock_stamp),
         *(dataset.credit, dataset.licence),
     )
-    return dict(zip(_DATASET_FIELDS, values, strict=True))
+    return dict(zip(DATASET_FIELDS, values, strict=True))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from catalog.climates import long_term_months, site_data
-from catalog.errors import CatalogError, UsageError
+from catalog.errors import CatalogError, NotFoundError, UsageError
 from catalog.model import Model
 from catalog.output import Answer
 from catalog.periods import MONTHS, STRATEGIES, months_named
@@ -25,6 +25,18 @@ from catalog.store.database import Connection, Database
 from catalog.store.runs import Target, select_targets
 from catalog.years import yearly_optima
 
+_ABOUT = ("site", "dataset", "credit", "licence")
+_PLANE = ("tilt_deg", "azimuth_deg", "facing", "irradiation_kwh_m2")
+RADIATION_FIELDS = (
+    *_ABOUT, "month", "ghi_kwh_m2_day", "dhi_kwh_m2_day", "beam_kwh_m2_day",
+    "extraterrestrial_kwh_m2_day", "clearness", "declination_deg", "sunset_hour_angle_deg",
+    "albedo", "air_temperature_c", "coverage",
+)  # fmt: skip
+EVALUATION_FIELDS = (
+    *_ABOUT, "period", *_PLANE, "beam_kwh_m2", "diffuse_kwh_m2", "ground_kwh_m2", "optimum_kwh_m2",
+    "loss_vs_optimum_pct", "sky", "albedo", "objective",
+)  # fmt: skip
+SPREAD_FIELDS = (*_ABOUT, "year", *_PLANE)
 _PRICED = {"monthly": STRATEGIES["monthly"], "fixed": STRATEGIES["fixed"]}
 
 
@@ -118,7 +130,7 @@ def spread(database: Database, site: str, model: Model, dataset: str | None = No
         "tilt_deg": _cells(np.abs(tilt_deg)),
         "azimuth_deg": azimuth_deg,
         "facing": list(map(facing, azimuth_deg)),
-        **{name: _cells(values) for name, values in yearly.figures.items()},
+        **{name: _cells(yearly.figures[name]) for name in ("irradiation_kwh_m2", *model.figures)},
     }
     answer = _answer(target, columns, {})
     answer.notes.append(yearly.sentence)
@@ -142,10 +154,10 @@ def one_target(
         return targets[0]
     slug = selection.sites[0]
     if dataset:
-        raise CatalogError(
+        raise NotFoundError(
             f'"{slug}" has no dataset "{dataset}". `catalog dataset list {slug}` shows its own.'
         )
-    raise CatalogError(f'"{slug}" has no data yet. Run `catalog ingest FILE --site {slug}`.')
+    raise NotFoundError(f'"{slug}" has no data yet. Run `catalog ingest FILE --site {slug}`.')
 
 
 def _cells(values: Array, decimals: int = 3) -> list[Any]:

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from catalog.errors import CatalogError
 from catalog.model import Model, is_subdaily
 from catalog.output import Answer, Row
 from catalog.places import distance_km, facing
 from catalog.query.arranging import first_sites, sorted_rows, summary
-from catalog.query.caveats import DARK, caveats, note_on
+from catalog.query.caveats import DARK, caveats, note_on, nothing_is_computed
 from catalog.query.results import comparisons_by_run, optima_by_run
 from catalog.question import Question
 from catalog.selection import Selection
@@ -128,6 +129,8 @@ def explained(
     question: Question,
 ) -> Answer:
     warnings = caveats(targets, selection, model, question)
+    if nothing_is_computed(targets):
+        raise CatalogError("\n".join(warnings))
     if without_data := sorted(set(selection.sites) - {target.site for target in targets}):
         wanted = f'the dataset "{selection.dataset}"' if selection.dataset else "data"
         warnings.append(f"{', '.join(without_data)}: outside the selection, or without {wanted}.")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from catalog.solar.arrays import Array
 from catalog.solar.month_rows import MonthRows
+from catalog.solar.records import Records
 from catalog.units import W_M2, Unit
 from catalog.zones import Zone
 
@@ -119,8 +120,23 @@ class Months:
 
 
 @dataclass(frozen=True)
+class Exported:
+    """One dataset's records, as `export` wrote them. `excluded` marks those that were left out."""
+
+    place: Place
+    dataset: str
+    origin: Origin
+    typical: bool
+    records: Records
+    excluded: Array
+
+
+@dataclass(frozen=True)
 class Reading:
-    """Series or months, never both. A `typical` series stands for no year in particular."""
+    """Series, months or exported records.
+
+    A `typical` series stands for no year in particular.
+    """
 
     reader: str
     origin: Origin
@@ -129,6 +145,7 @@ class Reading:
     months: Months | None = None
     typical: bool = False
     usual_unit: Unit | None = None
+    exported: Sequence[Exported] = ()
 
 
 @dataclass(frozen=True)

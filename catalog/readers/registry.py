@@ -11,6 +11,7 @@ from catalog.readers.formats import (
     davis,
     dwd,
     epw,
+    exported,
     hobo,
     inmet,
     midc,
@@ -30,6 +31,7 @@ from catalog.readers.reading import Notes, Reading, ReadOptions
 from catalog.readers.source import open_source
 
 FORMATS: dict[str, ModuleType] = {
+    "exported": exported,
     "epw": epw,
     "tmy3": tmy3,
     "tmy2": tmy2,

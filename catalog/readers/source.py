@@ -16,6 +16,7 @@ from typing import IO, Any
 import numpy as np
 
 from catalog.errors import FileError
+from catalog.readers import columnar
 from catalog.readers import size_limits as limits
 from catalog.readers.containers import unpacked
 from catalog.readers.encodings import code_page, unicode_encoding
@@ -117,7 +118,7 @@ def _load(file: IO[bytes], text: IO[bytes], options: ReadOptions, notes: Notes) 
             notes.line_noun = "row"
             sheet = io.BytesIO(sheet_text(content, options.sheet, notes))
             _transcribe(sheet, "utf-8", text, limits.MOST_UNPACKED_BYTES)
-        else:
+        elif not _is_columnar(content, text, notes):
             _decode(
                 content, options.encoding, text, min(most_bytes, limits.MOST_UNPACKED_BYTES), notes
             )
@@ -127,6 +128,16 @@ def _load(file: IO[bytes], text: IO[bytes], options: ReadOptions, notes: Notes) 
     if not source.is_json and not any(line.strip() for line in source.head):
         raise FileError("the file is empty. Download or export it again.", line=1)
     return source
+
+
+def _is_columnar(content: IO[bytes], text: IO[bytes], notes: Notes) -> bool:
+    """And if so, transcribe it."""
+    with tempfile.SpooledTemporaryFile(8 * _BLOCK_BYTES) as table:
+        if not columnar.as_text(content, table):
+            return False
+        notes.line_noun = "row"
+        _transcribe(table, "utf-8", text, limits.MOST_UNPACKED_BYTES)
+    return True
 
 
 def _decode(

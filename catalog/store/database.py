@@ -1,14 +1,16 @@
 """A catalog's database: its format version, and transactions on it."""
 
 import os
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import Connection, column, func, inspect, select, table, text
 from sqlalchemy.exc import DBAPIError
 
-from catalog.errors import CatalogError
+from catalog.errors import CatalogError, DatabaseError
 from catalog.store import schema
 from catalog.store.engine import database_url, make_engine, printable, set_pragma
 
@@ -20,15 +22,38 @@ _WRITER_LOCK = int.from_bytes(b"tilt")
 class Database:
     """Nothing is opened or created until the first transaction."""
 
-    def __init__(self, url: str | os.PathLike[str] | None = None) -> None:
+    def __init__(
+        self, url: str | os.PathLike[str] | None = None, *, read_only: bool = False
+    ) -> None:
         self.url = database_url(url)
         self.name = printable(self.url)
-        self.engine = make_engine(self.url)
+        self.engine = make_engine(self.url, read_only=read_only)
         self.is_sqlite = self.url.drivername == "sqlite"
         self._known_current = False
+        self._watcher: Any = None
+        self._watching = threading.Lock()
+
+    @property
+    def address(self) -> str:
+        """For another process to open. It may hold a password."""
+        if self.is_sqlite:
+            return self.name if self.name == ":memory:" else str(Path(self.name).absolute())
+        return self.url.render_as_string(hide_password=False)
 
     def close(self) -> None:
+        if self._watcher:
+            self._watcher.close()
+            self._watcher = None
         self.engine.dispose()
+
+    def change_mark(self) -> object:
+        """Differs from the last one if anybody has written since."""
+        if not self.is_sqlite:
+            with self.reading() as connection:
+                return connection.scalar(text("SELECT pg_current_snapshot()::text"))
+        with self._watching, self._explained():  # SQLite counts for each connection apart
+            self._watcher = self._watcher or self.engine.raw_connection()
+            return self._watcher.driver_connection.execute("PRAGMA data_version").fetchone()
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -167,4 +192,4 @@ class Database:
             yield
         except (DBAPIError, OSError, self.engine.dialect.loaded_dbapi.Error) as error:
             cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
-            raise CatalogError(f"Cannot use the database {self.name}: {cause}") from error
+            raise DatabaseError(f"Cannot use the database {self.name}: {cause}") from error

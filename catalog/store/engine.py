@@ -3,6 +3,7 @@
 import math
 import os
 import sqlite3
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from catalog.errors import UsageError
 DEFAULT_PATH = "catalog.db"
 _BUSY_TIMEOUT_S = 600
 _CONNECT_TIMEOUT_S = 10
+_READ_ONLY_STATEMENT_S = 30
+_POOL_SIZE = 8
 
 
 def database_url(given: str | os.PathLike[str] | None) -> URL:
@@ -48,17 +51,31 @@ def printable(url: URL) -> str:
     return safe.set(drivername="postgresql").render_as_string(hide_password=True)
 
 
-def make_engine(url: URL) -> Engine:
+def make_engine(url: URL, *, read_only: bool = False) -> Engine:
+    """With `read_only`, the database itself refuses every write."""
+    pool: dict[str, Any] = {"pool_size": _POOL_SIZE, "max_overflow": -1}
     if url.drivername != "sqlite":
         timeout = {} if "connect_timeout" in url.query else {"connect_timeout": _CONNECT_TIMEOUT_S}
-        return create_engine(
-            url, connect_args=timeout | {"client_encoding": "utf8"}, pool_pre_ping=True
-        )
-    pool = {"poolclass": StaticPool} if url.database == ":memory:" else {}
+        arguments = timeout | {"client_encoding": "utf8"}
+        engine = create_engine(url, connect_args=arguments, pool_pre_ping=True, **pool)
+        if read_only:
+            event.listen(engine, "connect", _restrict_postgresql)
+        return engine
+    if url.database == ":memory:":
+        pool = {"poolclass": StaticPool}
+    elif read_only:
+        address = f"{Path(str(url.database)).absolute().as_uri()}?mode=ro"
+        pool["creator"] = partial(sqlite3.connect, address, uri=True, check_same_thread=False)
     engine = create_engine(url, connect_args={"timeout": _BUSY_TIMEOUT_S}, **pool)
     event.listen(engine, "connect", _prepare_sqlite)
     event.listen(engine, "begin", _begin_sqlite)
     return engine
+
+
+def _restrict_postgresql(connection: Any, _record: Any) -> None:
+    connection.execute("SET default_transaction_read_only = on")
+    connection.execute(f"SET statement_timeout = '{_READ_ONLY_STATEMENT_S}s'")
+    connection.commit()
 
 
 def set_pragma(connection: Connection, setting: str) -> None:

@@ -4,15 +4,17 @@ import difflib
 import math
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, and_, func, or_, select
+from sqlalchemy import ColumnElement, Connection, and_, func, literal, or_, select, tuple_
 
-from catalog.errors import CatalogError
+from catalog.errors import CatalogError, NotFoundError
 from catalog.places import EARTH_RADIUS_KM, countries_of_region, name_key, region_names
-from catalog.selection import Selection
+from catalog.selection import Mark, Selection
 from catalog.store.schema import dataset, site, site_region
 
 Condition = ColumnElement[bool]
 _SEARCH_RADII_KM = (100, 400, 1600, 6400)
+_MOST_SUGGESTED = 2000
+_POSITION = site.c.latitude_deg, site.c.longitude_deg
 
 
 def chosen_dataset(selection: Selection) -> Condition:
@@ -32,6 +34,10 @@ def selected(connection: Connection, query: Any, selection: Selection) -> Any:
         query = query.where(or_(*(_in_region(connection, name) for name in selection.regions)))
     if selection.bbox:
         query = query.where(_in_box(*selection.bbox))
+    if selection.search:
+        query = query.where(site.c.search_key.contains(selection.search, autoescape=True))
+    if selection.start_at:
+        query = query.where(_from_mark(selection.start_at, selection.near))
     if selection.near:
         latitude, longitude = selection.near
         radius_km = selection.within_km
@@ -39,8 +45,7 @@ def selected(connection: Connection, query: Any, selection: Selection) -> Any:
             radius_km = _radius_holding(connection, query, latitude, longitude, selection.limit)
         if radius_km is not None:
             query = query.where(_in_circle(latitude, longitude, radius_km))
-        # Whole numbers, so that two sites equally far are a tie on both databases.
-        query = query.order_by(func.round(_haversine(latitude, longitude) * 1e14))
+        query = query.order_by(_remoteness(_haversine(latitude, longitude)))
     return query.order_by(site.c.slug).limit(selection.limit)
 
 
@@ -51,8 +56,22 @@ def require_sites(connection: Connection, slugs: tuple[str, ...]) -> None:
     for slug in slugs:
         if slug not in known:
             alike = select(site.c.slug).where(site.c.slug.startswith(slug[:1], autoescape=True))
-            hint = _did_you_mean(slug, list(connection.scalars(alike)))
-            raise CatalogError(f'There is no site "{slug}".{hint} `catalog site list` shows all.')
+            hint = _did_you_mean(slug, list(connection.scalars(alike.limit(_MOST_SUGGESTED))))
+            raise NotFoundError(f'There is no site "{slug}".{hint} `catalog site list` shows all.')
+
+
+def _remoteness(haversine: ColumnElement[float]) -> ColumnElement[float]:
+    """Whole numbers, so that two sites equally far are a tie on both databases."""
+    return func.round(haversine * 1e14)
+
+
+def _from_mark(mark: Mark, near: tuple[float, ...] | None) -> Condition:
+    if near is None:
+        return site.c.slug >= mark.site
+    # The database works out both distances, so that they are rounded alike.
+    there = literal(mark.latitude), literal(mark.longitude)
+    own, marked = (_remoteness(_haversine(near[0], near[1], to)) for to in (_POSITION, there))
+    return tuple_(own, site.c.slug) >= tuple_(marked, literal(mark.site))
 
 
 def _in_region(connection: Connection, name: str) -> Condition:
@@ -102,11 +121,13 @@ def _in_circle(latitude: float, longitude: float, radius_km: float) -> Condition
     return and_(_in_box(west, south, east, north), inside)
 
 
-def _haversine(latitude: float, longitude: float) -> ColumnElement[float]:
+def _haversine(
+    latitude: float, longitude: float, to: tuple[Any, Any] = _POSITION
+) -> ColumnElement[float]:
     radian = math.pi / 180
-    northward = func.sin((site.c.latitude_deg - latitude) * (radian / 2))
-    eastward = func.sin((site.c.longitude_deg - longitude) * (radian / 2))
-    narrowing = func.cos(site.c.latitude_deg * radian) * math.cos(latitude * radian)
+    northward = func.sin((to[0] - latitude) * (radian / 2))
+    eastward = func.sin((to[1] - longitude) * (radian / 2))
+    narrowing = func.cos(to[0] * radian) * math.cos(latitude * radian)
     return northward * northward + narrowing * eastward * eastward
 
 

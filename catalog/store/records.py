@@ -1,5 +1,6 @@
 """Radiation records, to and from arrays."""
 
+from collections.abc import Sequence
 from itertools import repeat
 from typing import Any
 
@@ -49,6 +50,20 @@ def load_traced_records(connection: Connection, dataset_id: int) -> tuple[Record
     records = Records.of(start_s, duration_s, **dict(zip(present, values, strict=True)))
     records.flags[:] = flags
     return records, import_ids
+
+
+def record_page(
+    connection: Connection, dataset_id: int, from_s: int, to_s: int, count: int
+) -> Sequence[Any]:
+    """The table's rows, but for the dataset, that start from `from_s` up to `to_s`."""
+    within = record.c.dataset_id == dataset_id, record.c.start_utc_s.between(from_s, to_s - 1)
+    query = select(*list(record.c)[1:]).where(*within).order_by(record.c.start_utc_s)
+    return connection.execute(query.limit(count)).all()
+
+
+def has_more_records(connection: Connection, dataset_id: int, count: int) -> bool:
+    query = select(record.c.start_utc_s).where(record.c.dataset_id == dataset_id)
+    return connection.scalar(query.offset(count).limit(1)) is not None
 
 
 def add_records(connection: Connection, dataset_id: int, records: Records, import_id: int) -> None:

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Table, and_, case, delete, insert, or_, selec
 
 from catalog.model import DAILY, METHOD_VERSION, MONTHLY, Model
 from catalog.output import Row
-from catalog.selection import Selection
+from catalog.selection import Mark, Selection
 from catalog.store.bulk import batches, insert_numbered, insert_rows
 from catalog.store.filters import chosen_dataset, selected
 from catalog.store.schema import comparison, dataset, optimum, run, site
@@ -51,6 +51,10 @@ class Target(NamedTuple):
     tilt_sd_deg: float | None
     irradiation_sd_kwh_m2: float | None
 
+    @property
+    def mark(self) -> Mark:
+        return Mark(self.site, self.latitude, self.longitude)
+
     def obstacle(self, model: Model) -> str | None:
         return model.obstacle(self)
 
@@ -83,6 +87,11 @@ def select_targets(connection: Connection, selection: Selection, model: Model) -
     return list(map(Target._make, connection.execute(selected(connection, query, selection))))
 
 
+def is_stored(connection: Connection, model: Model) -> bool:
+    """Whether anything was ever computed under it."""
+    return any(_model_id(connection, model.resolved(subdaily=fine)) for fine in (False, True))
+
+
 def targets_by_id(connection: Connection, dataset_ids: Iterable[int], model: Model) -> list[Target]:
     query = _targets(connection, model, dataset.c.site_id == site.c.id)
     return [
@@ -90,6 +99,29 @@ def targets_by_id(connection: Connection, dataset_ids: Iterable[int], model: Mod
         for batch in batches(dataset_ids)
         for row in connection.execute(query.where(dataset.c.id.in_(batch)).order_by(dataset.c.id))
     ]
+
+
+def tilts_in_month(
+    connection: Connection,
+    selection: Selection,
+    model: Model,
+    strategy: str,
+    months: tuple[int, int],
+) -> list[tuple[str, str, float, float, float | None, float | None]]:
+    """Slug, name, position, tilt and azimuth, in that month of the north and of the south."""
+    bit = case((site.c.latitude_deg >= 0, 1 << months[0] - 1), else_=1 << months[1] - 1)
+    in_force = and_(
+        optimum.c.run_id == run.c.id,
+        optimum.c.strategy == strategy,
+        optimum.c.month_mask.bitwise_and(bit) != 0,
+    )
+    query = _targets(connection, model, chosen_dataset(selection)).join(optimum, in_force)
+    columns = (
+        *site.c["slug", "name", "latitude_deg", "longitude_deg"],
+        *optimum.c["tilt_deg", "azimuth_deg"],
+    )
+    rows = connection.execute(selected(connection, query.with_only_columns(*columns), selection))
+    return list({row[0]: tuple(row) for row in rows}.values())  # a month may hold two best dates
 
 
 def save_runs(connection: Connection, runs: Runs) -> int:

@@ -23,8 +23,10 @@ from sqlalchemy import (
     text,
 )
 
-REVISIONS = ("0001", "0002", "0003")
+REVISIONS = ("0001", "0002", "0003", "0004")
 """Every migration, oldest first. Known here so that a query need not load Alembic."""
+VIEWS = ("all_optima", "current_optima", "current_comparisons", "monthly_means")
+"""For analysts. The migrations define them."""
 LONG_TERM = 0
 """The `year` of monthly means that stand for all years."""
 
@@ -85,13 +87,16 @@ site = Table(
     _required("latitude_deg", Double),
     _required("longitude_deg", Double),
     Column("elevation_m", Double),
-    Column("country", Text, index=True),
+    Column("country", Text),
     Column("time_zone", Text),
     # False while the preferred dataset is only a stand-in that lacks months.
     _required("preference_settled", Boolean),
     # Pairs of azimuth and elevation, in degrees.
     Column("horizon", JSON(none_as_null=True)),
+    # The name and the slug, without case or accents.
+    Column("search_key", Text, nullable=False, server_default=""),
     UniqueConstraint("slug"),
+    Index(None, "country", "slug"),
     Index(None, "latitude_deg", "longitude_deg"),
     _between("latitude_deg", -90, 90),
     _between("longitude_deg", -180, 180),

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from sqlalchemy import Connection, delete, insert, select, update
 
 from catalog.places import name_key
-from catalog.selection import Selection
+from catalog.selection import Mark, Selection
 from catalog.store.bulk import batches, insert_numbered
 from catalog.store.filters import chosen_dataset, selected
 from catalog.store.schema import dataset, site, site_region
@@ -25,6 +25,10 @@ class Site:
     country: str | None = None
     time_zone: str | None = None
     id: int = 0
+
+    @property
+    def mark(self) -> Mark:
+        return Mark(self.slug, *self.position)
 
     @property
     def position(self) -> tuple[float, float]:
@@ -61,24 +65,32 @@ def site_named(connection: Connection, slug: str) -> Site:
 
 
 def add_sites(connection: Connection, sites: Sequence[Site]) -> list[Site]:
-    rows = [(*(getattr(new, name) for name in _GIVEN), False) for new in sites]
-    ids = insert_numbered(connection, site, (*_GIVEN, "preference_settled"), rows)
+    rows = [(*(getattr(new, name) for name in _GIVEN), False, _search_key(new)) for new in sites]
+    ids = insert_numbered(connection, site, (*_GIVEN, "preference_settled", "search_key"), rows)
     return [replace(new, id=site_id) for new, site_id in zip(sites, ids, strict=True)]
 
 
 def update_site(connection: Connection, changed: Site) -> None:
-    values = {name: getattr(changed, name) for name in _GIVEN}
+    values = {name: getattr(changed, name) for name in _GIVEN} | {
+        "search_key": _search_key(changed)
+    }
     connection.execute(update(site).where(site.c.id == changed.id).values(values))
+
+
+def _search_key(one: Site) -> str:
+    return " | ".join(map(name_key, dict.fromkeys((one.name, one.slug))))
 
 
 def remove_site(connection: Connection, site_id: int) -> None:
     connection.execute(delete(site).where(site.c.id == site_id))
 
 
-def regions_by_site(connection: Connection) -> dict[int, list[str]]:
+def regions_by_site(connection: Connection, site_ids: Iterable[int]) -> dict[int, list[str]]:
     regions = defaultdict(list)
-    for site_id, name in connection.execute(select(site_region.c.site_id, site_region.c.name)):
-        regions[site_id].append(name)
+    query = select(site_region.c.site_id, site_region.c.name)
+    for batch in batches(site_ids):
+        for site_id, name in connection.execute(query.where(site_region.c.site_id.in_(batch))):
+            regions[site_id].append(name)
     return {site_id: sorted(names) for site_id, names in regions.items()}
 
 
@@ -99,10 +111,25 @@ def horizon_of(connection: Connection, slug: str) -> list[list[float]] | None:
     return connection.scalar(select(site.c.horizon).where(site.c.slug == slug))
 
 
-def highest_horizons_deg(connection: Connection) -> dict[int, float]:
+def highest_horizons_deg(connection: Connection, site_ids: Iterable[int]) -> dict[int, float]:
     query = select(site.c.id, site.c.horizon).where(site.c.horizon.is_not(None))
-    return {key: max(point[1] for point in own) for key, own in connection.execute(query)}
+    return {
+        site_id: max(point[1] for point in points)
+        for batch in batches(site_ids)
+        for site_id, points in connection.execute(query.where(site.c.id.in_(batch)))
+    }
+
+
+def regions_in_use(connection: Connection) -> tuple[list[str], list[str]]:
+    """The codes of the countries that have sites, and the users' own regions."""
+    codes = select(site.c.country).where(site.c.country.is_not(None)).distinct()
+    own = select(site_region.c.name).distinct()
+    return sorted(connection.scalars(codes)), sorted(connection.scalars(own))
 
 
 def set_horizon(connection: Connection, site_id: int, points: list[list[float]] | None) -> None:
     connection.execute(update(site).where(site.c.id == site_id).values(horizon=points))
+
+
+def has_sites(connection: Connection) -> bool:
+    return connection.scalar(select(site.c.id).limit(1)) is not None

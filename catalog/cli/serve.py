@@ -1,0 +1,34 @@
+"""`serve`."""
+
+from typing import Any
+
+import click
+
+from catalog.store.database import Database
+
+
+@click.command()
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=8000,
+    show_default=True,
+    help="0 takes any free one.",
+)
+@click.option(
+    "--workers", type=click.IntRange(1, 64), default=1, show_default=True, help="Processes."
+)
+@click.option("--root-path", default="", metavar="/PATH", help="The prefix that a proxy strips.")
+@click.pass_obj
+def serve(database: Database, /, **given: Any) -> None:
+    """Serve the catalog, read-only, as web pages and an HTTP API.
+
+    With CATALOG_TOKEN set, every request needs it.
+
+    \b
+    catalog serve --port 8000
+    """
+    from catalog.web import server
+
+    server.serve(database, say=lambda text: click.echo(text, err=True), **given)

@@ -1,0 +1,20 @@
+"""The type of each field, for formats that must declare it."""
+
+_TEXT = """site name dataset kind country country_name region continent own_regions time_zone
+preferred_dataset datasets credit licence strategy period start end facing sky objective note time
+resolution missing_months clock_zone clock_stamp"""
+_WHOLE = """settings_per_year years year month count duration_s flags import_id revision records
+gaps flagged"""
+_TRUTH = "stale preferred real_years enough"
+_TYPES = {
+    name: kind
+    for names, kind in ((_TEXT, str), (_WHOLE, int), (_TRUTH, bool))
+    for name in names.split()
+}
+
+
+def type_of(field: str, listing: str) -> type:
+    """Any other field is a real number; but a model's `albedo` may also be the word "data"."""
+    if field == "excluded":
+        return {"records": bool, "datasets": str}.get(listing, int)
+    return int if field.startswith("flagged_") else _TYPES.get(field, float)

@@ -1,0 +1,71 @@
+"""The stored records and monthly means as rows, in a form that `ingest` reads back."""
+
+from collections.abc import Iterator, Sequence
+from datetime import UTC, date, datetime, timedelta
+
+from catalog.climates import long_term_months
+from catalog.errors import UsageError
+from catalog.output import Row
+from catalog.solar.calendar import DAY_S, solar_offset_s
+from catalog.store.bulk import nullable
+from catalog.store.database import Connection
+from catalog.store.exclusions import excluded_days
+from catalog.store.records import record_page
+from catalog.store.runs import Target
+
+_PLACE = ("site", "name", "latitude", "longitude", "country", "dataset", "kind")
+_CREDIT = ("credit", "licence")
+_OF_RECORD = (
+    "time", "duration_s", "ghi_w_m2", "dni_w_m2", "dhi_w_m2", "air_temperature_c", "albedo",
+    "flags", "import_id", "excluded",
+)  # fmt: skip
+_OF_MONTH = ("month", "ghi_kwh_m2_day", "dhi_kwh_m2_day", "albedo", "air_temperature_c", "coverage")
+RECORD_FIELDS = (*_PLACE, "real_years", *_OF_RECORD, *_CREDIT)
+MONTH_FIELDS = (*_PLACE, *_OF_MONTH, *_CREDIT)
+ALL_TIME_S = (-(2**40), 2**40)
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def days_s(first: date | None, last: date | None) -> tuple[int, int]:
+    """From the start of the one UTC day to the end of the other."""
+    if first and last and first > last:
+        raise UsageError("The start lies after the end.")
+    return (
+        ALL_TIME_S[0] if first is None else (first - _EPOCH.date()).days * DAY_S,
+        ALL_TIME_S[1] if last is None else ((last - _EPOCH.date()).days + 1) * DAY_S,
+    )
+
+
+def record_chunks(
+    connection: Connection, target: Target, span_s: tuple[int, int] = ALL_TIME_S, size: int = 10_000
+) -> Iterator[list[Row]]:
+    """There is at least one. `time` is an interval's start; each row also has it as `start_s`."""
+    about = {name: getattr(target, name) for name in (*_PLACE, "real_years", *_CREDIT)}
+    left_out, offset_s = (
+        excluded_days(connection, target.dataset_id),
+        solar_offset_s(target.longitude),
+    )
+    from_s, to_s = span_s
+    while True:
+        rows = []
+        for start_s, duration_s, *values in record_page(
+            connection, target.dataset_id, from_s, to_s, size
+        ):
+            day = (start_s + duration_s // 2 + offset_s) // DAY_S
+            time = (_EPOCH + timedelta(seconds=start_s)).isoformat()[:19] + "Z"
+            cells = time, duration_s, *values, any(a <= day <= b for a, b in left_out)
+            rows.append(dict(zip(_OF_RECORD, cells, strict=True), start_s=start_s, **about))
+        yield rows
+        if len(rows) < size:
+            return
+        from_s = start_s + 1
+
+
+def month_rows(connection: Connection, targets: Sequence[Target]) -> list[Row]:
+    """Long-term means. The diffuse part is null where monthly data did not give it."""
+    months = long_term_months(connection, targets).flattened()
+    columns = zip(*map(nullable, months.columns()[2:]), strict=True)
+    about = [{name: getattr(target, name) for name in (*_PLACE, *_CREDIT)} for target in targets]
+    return [
+        about[i // 12] | dict(zip(_OF_MONTH, own, strict=True)) for i, own in enumerate(columns)
+    ]

@@ -1,0 +1,186 @@
+"""The listings, read a few sites at a time: for pages, downloads and exports."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from catalog.errors import CatalogError, UsageError
+from catalog.model import Model
+from catalog.output import Answer, Row
+from catalog.periods import BEST, CUSTOM, RULES, STRATEGIES, TRACKERS, YEAR
+from catalog.query import listings, optima
+from catalog.query.caveats import caveats, nothing_is_computed
+from catalog.query.results import dated_on_demand
+from catalog.question import Question
+from catalog.selection import Mark, Selection
+from catalog.store.database import Connection, Database
+from catalog.store.runs import is_stored, select_targets
+from catalog.store.sites import select_sites
+
+_MOST_SITES_AT_ONCE = {"stored": 2000, "derived": 250, "simulated": 2}
+
+
+class Position(NamedTuple):
+    """Where a row stands: its site, how many sites came before it, and its turn at that site."""
+
+    mark: Mark
+    sites_before: int
+    turn: int
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """`following` is the first site that it does not cover, if there is one."""
+
+    rows: list[tuple[Position, Row]]
+    following: Position | None
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Listing:
+    """One of the commands that list rows for a selection of sites."""
+
+    kind: str
+    selection: Selection
+    model: Model = field(default_factory=Model)
+    question: Question = field(default_factory=Question)
+    sort: str | None = None
+    group_by: str | None = None
+    min_gain_pct: float | None = None
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        """Unless it is grouped."""
+        if self.kind == "optima":
+            return optima.optimum_fields(self.selection, self.model)
+        if self.kind == "compare":
+            return optima.comparison_fields(self.selection, self.model)
+        return (
+            listings.site_fields(self.selection)
+            if self.kind == "sites"
+            else listings.DATASET_FIELDS
+        )
+
+    @property
+    def needs_all_rows(self) -> bool:
+        """Before the first can be given."""
+        limits_gainers = self.min_gain_pct is not None and self.selection.limit
+        return bool(self.sort or self.group_by or limits_gainers)
+
+    @property
+    def effort(self) -> str:
+        """Whether its rows are stored, derived from curves, or worked out from the records."""
+        question = self.question
+        if self.kind == "optima":
+            is_derived = any(CUSTOM in question.settings_asked(southern=s) for s in (False, True))
+        else:
+            is_derived = bool(
+                question.division or question.rules or question.months(southern=False) != YEAR
+            )
+        if is_derived and (
+            self.model.is_simulated or self.model.azimuth == "best" or question.most_settings
+        ):
+            return "simulated"
+        return "derived" if is_derived else "stored"
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether a page of it costs about as much as its rows."""
+        searches = (
+            self.needs_all_rows or self.question.most_settings or self.min_gain_pct is not None
+        )
+        return self.effort == "stored" and not searches
+
+    @property
+    def rows_per_site(self) -> int:
+        """About."""
+        if self.kind == "optima":
+            months = self.question.months(southern=False).mask
+            asked = self.question.settings_asked(southern=False).items()
+            named = sum(
+                BEST[name]
+                for name, _ in asked
+                if 0 < BEST.get(name, 0) <= self.question.most_settings
+            )
+            return max(named + sum(bool(p.mask & months) for _, own in asked for p in own), 1)
+        usual = {*STRATEGIES, *TRACKERS, *RULES} & set(self.question.totals_asked())
+        return max(len(usual), 1) if self.kind == "compare" else 1
+
+    def whole(self, database: Database) -> Answer:
+        asked = database, self.selection, self.model, self.question, self.sort
+        if self.kind == "optima":
+            return optima.optima(*asked, self.group_by)
+        return optima.compare(*asked, self.min_gain_pct)
+
+    def chunks(
+        self, connection: Connection, start: Position | None = None, rows_wanted: int = 20_000
+    ) -> Iterator[Chunk]:
+        """From `start` on. There is at least one, which may be empty."""
+        size = min(-(-rows_wanted // self.rows_per_site), _MOST_SITES_AT_ONCE[self.effort])
+        read, is_first = self._reader(connection), start is None
+        while True:
+            done = start.sites_before if start else 0
+            left = size + 1 if self.selection.limit is None else self.selection.limit - done
+            if left < 1:
+                raise UsageError("This cursor lies past the limit.")
+            own = replace(self.selection, start_at=start and start.mark, limit=min(size + 1, left))
+            sites, rows, warnings = read(own, size, is_first)
+            marks = {one.mark.site: (one.mark, done + rank) for rank, one in enumerate(sites)}
+            following = Position(sites[size].mark, done + size, 0) if len(sites) > size else None
+            yield Chunk(list(_positioned(rows, marks, start)), following, warnings)
+            if following is None:
+                return
+            start, is_first = following, False
+            size = min(2 * size, _MOST_SITES_AT_ONCE[self.effort])
+
+    def _reader(
+        self, connection: Connection
+    ) -> Callable[[Selection, int, bool], tuple[Sequence[Any], list[Row], list[str]]]:
+        """It gives the selected sites, and the rows and warnings of the first so many."""
+        model, question = self.model, self.question
+        undated = []
+        if question.most_settings:  # whether dates are found on demand depends on all the sites
+            everything = select_targets(connection, self.selection, model)
+            if not dated_on_demand(everything, question):
+                undated = [
+                    w
+                    for w in caveats(everything, self.selection, model, question)
+                    if "best dates" in w
+                ]
+                question.check(model)
+                question = replace(question, most_settings=0)
+
+        def of_sites(
+            own: Selection, size: int, _: bool
+        ) -> tuple[Sequence[Any], list[Row], list[str]]:
+            sites = select_sites(connection, own)
+            rows_of = listings.site_rows if self.kind == "sites" else listings.dataset_rows
+            return sites, rows_of(connection, sites[:size], own), []
+
+        def of_results(
+            own: Selection, size: int, is_first: bool
+        ) -> tuple[Sequence[Any], list[Row], list[str]]:
+            found = select_targets(connection, own, model)
+            targets = found[:size]
+            warnings = undated + caveats(targets, self.selection, model, question)
+            if is_first and len(found) <= size:
+                optima.explained(Answer((), []), targets, self.selection, model, question)
+            elif is_first and nothing_is_computed(targets) and not is_stored(connection, model):
+                raise CatalogError(warnings[0])
+            asked = connection, targets, own, model, question
+            if self.kind == "optima":
+                return found, list(optima.optimum_rows(*asked)), warnings
+            return found, list(optima.comparison_rows(*asked, self.min_gain_pct)), warnings
+
+        return of_results if self.kind in ("optima", "compare") else of_sites
+
+
+def _positioned(
+    rows: Sequence[Row], marks: dict[str, tuple[Mark, int]], start: Position | None
+) -> Iterator[tuple[Position, Row]]:
+    site, turn = None, 0
+    for row in rows:
+        site, turn = row["site"], turn + 1 if row["site"] == site else 0
+        if not (start and site == start.mark.site and turn < start.turn):
+            yield Position(*marks[site], turn), row

@@ -1,0 +1,101 @@
+"""Our own export of records: UTC, W/m², each interval's length, and the flags already found."""
+
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from catalog.errors import FileError
+from catalog.places import slugify
+from catalog.readers.layout import Page
+from catalog.readers.numbers import parse_numbers
+from catalog.readers.reading import Exported, Origin, Place, Reading, ReadOptions
+from catalog.readers.rows import Rows
+from catalog.readers.site_columns import SiteReader
+from catalog.readers.table import Table
+from catalog.solar.arrays import Array
+from catalog.solar.calendar import DAY_S
+from catalog.solar.records import Records
+
+_NUMBERS = (
+    "duration_s",
+    "ghi_w_m2",
+    "dni_w_m2",
+    "dhi_w_m2",
+    "air_temperature_c",
+    "albedo",
+    "flags",
+)
+_NEEDED = {"site", "dataset", "real_years", "time", "excluded", *_NUMBERS}
+_HEADER = r"site\W.*\breal_years\W.*\bduration_s\b"
+_WAY_OUT = "Mend the row, or export the file again."
+_YEARS_1800_TO_2200_S = (-5_364_662_400, 7_258_118_400)
+
+
+def recognises(page: Page) -> bool:
+    return (at := page.find(_HEADER, 10)) is not None and set(
+        map(str.lower, page.row(at))
+    ) >= _NEEDED
+
+
+def read(page: Page, options: ReadOptions) -> Reading:
+    if not recognises(page):
+        raise FileError("this is not a file of `catalog export records`. Leave out --reader.")
+    table = page.table(page.find(_HEADER, 10), alone=True)
+    index = {column.name.lower(): column.index for column in table.columns}
+    sites = SiteReader(table, options, Place(), Origin())
+    parts: dict[tuple[int, bytes, bool], list[Array]] = defaultdict(list)
+    for rows in table.rows(lambda rows: rows.cells(index["time"]) != b""):
+        numbers, owner = _numbers(table, rows, index), sites.take(rows)
+        dataset, real = rows.cells(index["dataset"]), _is_true(rows.cells(index["real_years"]))
+        changes = (
+            (owner[1:] != owner[:-1]) | (dataset[1:] != dataset[:-1]) | (real[1:] != real[:-1])
+        )
+        for own in np.split(np.arange(len(rows)), np.flatnonzero(changes) + 1):
+            parts[int(owner[own[0]]), dataset[own[0]], bool(real[own[0]])].append(numbers[:, own])
+    exported = [
+        Exported(
+            sites.places[owner],
+            slugify(dataset.decode(errors="replace")) or "records",
+            sites.origins[owner],
+            not real,
+            *_records(np.hstack(own)),
+        )
+        for (owner, dataset, real), own in parts.items()
+    ]
+    return Reading("exported", Origin(), exported=exported)
+
+
+def _is_true(cells: Array) -> Array:
+    return np.isin(np.char.lower(cells), [b"true", b"1"])
+
+
+def _numbers(table: Table, rows: Rows, index: dict[str, int]) -> Array:
+    """Line, exclusion, start, and `_NUMBERS`: a row each."""
+    texts = np.char.decode(rows.cells(index["time"]), errors="replace")
+    times = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
+    start_s = np.asarray((times - pd.Timestamp(0, tz="UTC")).total_seconds())
+    notes = table.source.notes
+    values = [parse_numbers(rows.cells(index[name]), rows.line, name, notes) for name in _NUMBERS]
+    duration_s, *_, albedo, flags = values
+    faults = {
+        "time": ~((start_s >= _YEARS_1800_TO_2200_S[0]) & (start_s < _YEARS_1800_TO_2200_S[1])),
+        "duration_s": ~((duration_s >= 1) & (duration_s <= DAY_S)),
+        "albedo": (albedo < 0) | (albedo > 1),
+        "flags": ~((flags >= 0) & (flags < 2**15)),
+    }
+    for name, is_bad in faults.items():
+        if is_bad.any():
+            line = int(rows.line[is_bad.argmax()])
+            raise FileError(f"no export holds such a value. {_WAY_OUT}", line=line, column=name)
+    return np.array([rows.line, _is_true(rows.cells(index["excluded"])), start_s, *values])
+
+
+def _records(numbers: Array) -> tuple[Records, Array]:
+    line, excluded, start_s, duration_s, *values, flags = numbers[:, np.argsort(numbers[2])]
+    if (overlaps := np.diff(start_s) < duration_s[:-1]).any():
+        raise FileError(
+            f"this record overlaps another. {_WAY_OUT}", line=int(line[1:][overlaps][0])
+        )
+    columns = start_s.astype(np.int64), duration_s.astype(np.int32), *values, flags.astype(np.int16)
+    return Records(*columns), excluded > 0

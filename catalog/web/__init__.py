@@ -1,0 +1,1 @@
+"""The read-only server: an HTTP API and pages, on the same queries as the command line."""

@@ -1,0 +1,213 @@
+"""The routes under /api/v1."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from starlette.requests import Request
+from starlette.responses import Response
+
+from catalog.encoders import csv_bytes, features, shown
+from catalog.errors import NotFoundError, TooMuchWorkError, UsageError
+from catalog.model import OBJECTIVES, Model
+from catalog.output import Answer
+from catalog.places import slugify
+from catalog.query import arranging, listings, one_site, optima, quality, raw_data
+from catalog.selection import Selection
+from catalog.store.records import has_more_records
+from catalog.store.runs import Target
+from catalog.web import parameters as p
+from catalog.web import rendering
+from catalog.web.archive import Archive
+from catalog.web.downloads import MEDIA_TYPES, Pages, download
+from catalog.web.paging import SECOND, Page, all_pages, cursor_for, key_in, page_of
+
+MOST_RECORDS = 6_000_000
+"""Of a dataset that a request works on: ten years of minutes, and a little more."""
+Handler = Callable[[Request, Archive, Any], Awaitable[Response]]
+
+
+@dataclass(frozen=True)
+class Route:
+    """`fields` are all that its rows may have. A list has `rows` and `next`; else it is one row."""
+
+    path: str
+    summary: str
+    parameters: type[p.Parameters]
+    fields: Sequence[str]
+    handler: Handler
+    is_list: bool = True
+
+    @property
+    def name(self) -> str:
+        return self.path.rpartition("/")[2].strip("{}")
+
+
+def site_in(request: Request) -> str:
+    if slug := slugify(request.path_params["site"]):
+        return slug
+    raise NotFoundError("There is no such site.")
+
+
+def workable_target(
+    archive: Archive, site: str, dataset: str | None, model: Model | None = None
+) -> Target:
+    with archive.database.reading() as connection:
+        target = one_site.one_target(connection, site, dataset, model)
+        if target.real_years and has_more_records(connection, target.dataset_id, MOST_RECORDS):
+            raise TooMuchWorkError(
+                f"This dataset has over {MOST_RECORDS:,} records, too many for one request. "
+                f"Use the command line, as in `catalog report {site}`."
+            )
+    return target
+
+
+def _as_json(request: Request, page: Page, form: str = "json") -> Response:
+    more = {"next": page.next} | ({"warnings": page.warnings} if page.warnings else {})
+    if form == "geojson":
+        collection = {"type": "FeatureCollection", "features": features(page.fields, page.rows)}
+        return rendering.json(request, collection | more, MEDIA_TYPES[form])
+    return rendering.json(request, {"rows": shown(page.fields, page.rows), **more})
+
+
+async def _listing(kind: str, request: Request, archive: Archive, given: Any) -> Response:
+    listing = given.as_listing(kind)
+    if listing.group_by and given.format == "geojson":
+        raise UsageError("format and group_by: a group has no position, so it is not geojson.")
+    is_paged = given.model_fields_set & {"page_size", "cursor"}
+    if given.format == "csv" or (given.format == "geojson" and not is_paged):
+        return await download(
+            request, archive, kind, given.format, all_pages(archive, listing, given.cursor)
+        )
+    lane = archive.quick if listing.is_quick else archive.slow
+    page = await lane.run(page_of, archive, listing, given.cursor, given.page_size)
+    return _as_json(request, page, given.format)
+
+
+async def _site(request: Request, archive: Archive, _: p.Parameters) -> Response:
+    answer = await archive.quick.run(listings.show_site, archive.database, site_in(request))
+    return rendering.json(request, answer.rows[0])
+
+
+async def _table(
+    name: str, query: Callable[..., Answer], request: Request, archive: Archive, given: Any
+) -> Response:
+    site, arguments = site_in(request), {}
+    if isinstance(given, p.Purpose):
+        arguments["model"] = given.as_model()
+    if isinstance(given, p.EvaluateParameters):
+        arguments |= {"tilt_deg": given.tilt, "azimuth_deg": given.azimuth}  # type: ignore[dict-item]
+
+    def answered() -> Answer:
+        if name != "radiation":
+            workable_target(archive, site, given.dataset)
+        return query(archive.database, site, dataset=given.dataset, **arguments)
+
+    answer = await (archive.quick if name == "radiation" else archive.slow).run(answered)
+    if given.format == "json":
+        return _as_json(request, Page(answer.fields, answer.rows, None, answer.warnings))
+    headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
+    body = b"".join(csv_bytes(answer.fields, [answer.rows]))
+    return rendering.tagged(request, body, MEDIA_TYPES["csv"], headers=headers)
+
+
+async def _records(request: Request, archive: Archive, given: p.RecordsParameters) -> Response:
+    site, (from_s, to_s) = site_in(request), raw_data.days_s(given.start, given.end)
+    query = site, given.dataset, from_s, to_s
+    if given.cursor is not None:
+        from_s = key_in(given.cursor, query, SECOND)
+
+    def pages(size: int) -> Pages:
+        with archive.database.reading() as connection:
+            target = one_site.one_target(connection, site, given.dataset)
+            for rows in raw_data.record_chunks(connection, target, (from_s, to_s), size):
+                yield Page(raw_data.RECORD_FIELDS, rows)
+
+    def first_page() -> Page:
+        with closing(pages(given.page_size + 1)) as own:
+            rows = next(own).rows
+        following = rows.pop()["start_s"] if len(rows) > given.page_size else None
+        return Page(raw_data.RECORD_FIELDS, rows, cursor_for(query, following))
+
+    if given.format == "csv":
+        return await download(request, archive, "records", "csv", pages(5000))
+    return _as_json(request, await archive.quick.run(first_page))
+
+
+_NEAR = Selection(near=(0, 0))
+_FIGURES = [name for names in OBJECTIVES.values() for name in names]
+ROUTES = [
+    Route(
+        "/sites",
+        "Sites",
+        p.SitesParameters,
+        listings.site_fields(_NEAR),
+        partial(_listing, "sites"),
+    ),
+    Route(
+        "/sites/{site}",
+        "One site",
+        p.Parameters,
+        listings.site_fields(Selection()),
+        _site,
+        is_list=False,
+    ),
+    Route(
+        "/optima",
+        "The best tilts",
+        p.OptimaParameters,
+        (*optima.optimum_fields(_NEAR, Model()), *_FIGURES, "region", *arranging.SUMMARY_FIELDS),
+        partial(_listing, "optima"),
+    ),
+    Route(
+        "/compare",
+        "What each strategy collects",
+        p.CompareParameters,
+        (*optima.comparison_fields(_NEAR, Model()), *_FIGURES),
+        partial(_listing, "compare"),
+    ),
+    Route(
+        "/datasets",
+        "The sites' datasets",
+        p.DatasetsParameters,
+        listings.DATASET_FIELDS,
+        partial(_listing, "datasets"),
+    ),
+    Route(
+        "/sites/{site}/radiation",
+        "Monthly radiation on level ground",
+        p.TableParameters,
+        one_site.RADIATION_FIELDS,
+        partial(_table, "radiation", one_site.radiation),
+    ),
+    Route(
+        "/sites/{site}/records",
+        "The stored records",
+        p.RecordsParameters,
+        raw_data.RECORD_FIELDS,
+        _records,
+    ),
+    Route(
+        "/sites/{site}/evaluate",
+        "What any tilt and azimuth collects",
+        p.EvaluateParameters,
+        (*one_site.EVALUATION_FIELDS, *_FIGURES),
+        partial(_table, "evaluate", one_site.evaluate),
+    ),
+    Route(
+        "/sites/{site}/quality",
+        "Flags, gaps, coverage and the clock",
+        p.TableParameters,
+        quality.FIELDS,
+        partial(_table, "quality", quality.quality),
+    ),
+    Route(
+        "/sites/{site}/spread",
+        "Each year's own optimum",
+        p.SpreadParameters,
+        (*one_site.SPREAD_FIELDS, *_FIGURES),
+        partial(_table, "spread", one_site.spread),
+    ),
+]

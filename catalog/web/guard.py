@@ -1,0 +1,73 @@
+"""What every request passes first, and every response last."""
+
+import base64
+import hashlib
+import hmac
+
+from starlette.datastructures import Headers
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from catalog.web.problems import Problem, problem_response
+
+MOST_ADDRESS_BYTES = 16_384
+_HEADERS = [
+    (
+        b"content-security-policy",
+        b"default-src 'none'; img-src 'self' data:; style-src 'self'; form-action 'self'; "
+        b"base-uri 'none'; frame-ancestors 'none'",
+    ),
+    (b"x-content-type-options", b"nosniff"),
+    (b"referrer-policy", b"same-origin"),
+]
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, token: str | None) -> None:
+        self._app = app
+        self._digest = _digest(token.encode()) if token else None
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_guarded(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message["headers"], *_HEADERS]
+            await send(message)
+
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+            return
+        answer = self._refusal(scope) or self._app
+        # The server drops the body of its answer to HEAD.
+        own = {**scope, "method": "GET"} if scope["method"] == "HEAD" else scope
+        await answer(own, receive, send_guarded)
+
+    def _refusal(self, scope: Scope) -> Response | None:
+        if len(scope["query_string"]) + len(scope["path"]) > MOST_ADDRESS_BYTES:
+            problem = Problem(414, f"The address is longer than {MOST_ADDRESS_BYTES:,} bytes.")
+        elif (
+            self._digest is None
+            or scope["path"].removeprefix(scope["root_path"]) == "/healthz"
+            or hmac.compare_digest(_digest(_offered_token(Headers(scope=scope))), self._digest)
+        ):
+            return None
+        else:
+            message = "Send the token as `Authorization: Bearer`, or as the password of Basic."
+            problem = Problem(401, message, {"WWW-Authenticate": 'Basic realm="tilt-catalog"'})
+        return problem_response(Request(scope), problem)
+
+
+def _digest(token: bytes) -> bytes:
+    """Of one length, so that a comparison does not even tell the token's."""
+    return hashlib.sha256(token).digest()
+
+
+def _offered_token(headers: Headers) -> bytes:
+    scheme, _, value = headers.get("authorization", "").partition(" ")
+    offered = value.strip().encode("latin-1")
+    if scheme.lower() == "basic":
+        try:
+            return base64.b64decode(offered).partition(b":")[2]
+        except ValueError:
+            return b""
+    return offered if scheme.lower() == "bearer" else b""

@@ -1,0 +1,119 @@
+"""What the OpenAPI document says of each route."""
+
+from typing import Any
+
+from catalog.fields import type_of
+from catalog.web.api import Route
+from catalog.web.downloads import MEDIA_TYPES
+
+Schema = dict[str, Any]
+_JSON_TYPES = {str: "string", int: "integer", float: "number", bool: "boolean"}
+_REFUSALS = {
+    400: "A wrong or unknown parameter, which the message names",
+    401: "The token is missing or wrong",
+    404: "No such site or dataset",
+    414: "The address is too long",
+    422: "No such result is stored, or the request is too much work",
+    503: "The database is away, or the server is busy",
+}
+_PAGING = {
+    "next": {"type": ["string", "null"], "description": "The cursor of the next page, if any."},
+    "warnings": {"type": "array", "items": {"type": "string"}},
+}
+SECURITY_SCHEMES = {name: {"type": "http", "scheme": name} for name in ("bearer", "basic")}
+
+
+def operation(route: Route) -> Schema:
+    schema = route.parameters.model_json_schema()
+    in_path = [
+        {
+            "name": "site",
+            "in": "path",
+            "required": True,
+            "description": "The site's slug.",
+            "schema": {"type": "string", "examples": ["greensboro"]},
+        }
+    ]
+    in_query = [
+        _parameter(name, own, name in schema.get("required", ()))
+        for name, own in schema["properties"].items()
+    ]
+    in_query.sort(
+        key=lambda own: (not own["required"], own["name"] in ("format", "page_size", "cursor"))
+    )
+    row = _object({name: _field(name, route.name) for name in route.fields})
+    content = {
+        "application/json": _object({"rows": _array(row), **_PAGING}, "rows", "next")
+        if route.is_list
+        else row
+    }
+    for form in schema["properties"].get("format", {}).get("enum", ())[1:]:
+        content[MEDIA_TYPES[form]] = _collection(row) if form == "geojson" else {"type": "string"}
+    responses = {
+        "200": {
+            "description": route.summary,
+            "content": {k: {"schema": content[k]} for k in content},
+        },
+        "304": {"description": "Unchanged since the ETag in If-None-Match"},
+    }
+    return {
+        "parameters": in_path * ("{site}" in route.path) + in_query,
+        "responses": responses | refusals(),
+    }
+
+
+def refusals(*statuses: int) -> Schema:
+    text = {"type": "string"}
+    error = _object({"error": _object({"code": text, "message": text}, "code", "message")}, "error")
+    return {
+        str(status): {
+            "description": _REFUSALS[status],
+            "content": {"application/json": {"schema": error}},
+        }
+        for status in statuses or _REFUSALS
+    }
+
+
+def _parameter(name: str, schema: Schema, required: bool) -> Schema:
+    """A query has no null: a parameter is given or is not."""
+    own = schema | schema.get("anyOf", [{}])[0]
+    kept = {
+        k: v
+        for k, v in own.items()
+        if k not in ("anyOf", "title", "description") and v not in (None, [])
+    }
+    return {
+        "name": name,
+        "in": "query",
+        "required": required,
+        "description": own["description"],
+        "schema": kept,
+    }
+
+
+def _field(name: str, listing: str) -> Schema:
+    word = ["string"] if name == "albedo" else []
+    return {"type": [_JSON_TYPES[type_of(name, listing)], *word, "null"]}
+
+
+def _object(properties: Schema, *required: str) -> Schema:
+    return {
+        "type": "object",
+        "properties": properties,
+        "required": list(required),
+        "additionalProperties": False,
+    }
+
+
+def _array(items: Schema) -> Schema:
+    return {"type": "array", "items": items}
+
+
+def _collection(row: Schema) -> Schema:
+    point = _object({"type": {"const": "Point"}, "coordinates": _array({"type": "number"})})
+    feature = _object({"type": {"const": "Feature"}, "geometry": point, "properties": row})
+    return _object(
+        {"type": {"const": "FeatureCollection"}, "features": _array(feature), **_PAGING},
+        "type",
+        "features",
+    )

@@ -1,0 +1,135 @@
+"""A listing cut into pages. A cursor names the next row, not a count of rows."""
+
+import base64
+import hashlib
+import time
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+import orjson
+from pydantic import Field, TypeAdapter
+
+from catalog.errors import TooMuchWorkError, UsageError
+from catalog.output import Answer, Row
+from catalog.query.streams import Listing, Position
+from catalog.selection import Mark
+from catalog.store.sites import select_sites
+from catalog.web.archive import Archive
+
+MOST_ROWS_TO_SORT = 100_000
+MOST_SITES_TO_SORT = {"stored": MOST_ROWS_TO_SORT, "derived": 5000, "simulated": 20}
+MOST_PAGE_SECONDS = 3
+_Count = Annotated[int, Field(ge=0, lt=2**31)]
+_Degrees = Annotated[float, Field(ge=-180, le=180)]
+_Slug = Annotated[str, Field(pattern=r"^[^\x00]*$")]
+_POSITION = TypeAdapter(tuple[_Slug, _Degrees, _Degrees, _Count, _Count])
+_SORT_KEY = TypeAdapter(list[str | float | bool | None])
+SECOND = TypeAdapter(Annotated[int, Field(ge=-(2**40), le=2**40)])
+
+
+@dataclass(frozen=True)
+class Page:
+    fields: Sequence[str]
+    rows: list[Row]
+    next: str | None = None
+    warnings: Sequence[str] = ()
+
+
+def page_of(archive: Archive, listing: Listing, cursor: str | None, size: int) -> Page:
+    """A page that takes too long comes short, with its cursor."""
+    if listing.needs_all_rows:
+        answer, first = _sorted(archive, listing, cursor)
+        rows = answer.rows[first : first + size + 1]
+        following = _sort_key(listing, rows[size]) if len(rows) > size else None
+        return Page(answer.fields, rows[:size], cursor_for(listing, following), answer.warnings)
+    found: list[tuple[Position, Row]] = []
+    warnings: list[str] = []
+    deadline = time.monotonic() + MOST_PAGE_SECONDS
+    with archive.database.reading() as connection:
+        for chunk in listing.chunks(connection, _position(listing, cursor), size):
+            found += chunk.rows
+            warnings += chunk.warnings
+            if len(found) >= size or time.monotonic() > deadline:
+                break
+    start = found[size][0] if len(found) > size else chunk.following
+    key = start and [*start.mark, start.sites_before, start.turn]
+    rows = [row for _, row in found[:size]]
+    return Page(listing.fields, rows, cursor_for(listing, key), list(dict.fromkeys(warnings)))
+
+
+def all_pages(
+    archive: Archive, listing: Listing, cursor: str | None
+) -> Generator[Page, None, None]:
+    """From one state of the catalog. There is at least one."""
+    if listing.needs_all_rows:
+        answer, first = _sorted(archive, listing, cursor)
+        for start in range(first, max(len(answer.rows), first + 1), 5000):
+            yield Page(answer.fields, answer.rows[start : start + 5000])
+        return
+    with archive.database.reading() as connection:
+        for chunk in listing.chunks(connection, _position(listing, cursor), 2000):
+            yield Page(listing.fields, [row for _, row in chunk.rows])
+
+
+def cursor_for(query: object, key: object) -> str | None:
+    if key is None:
+        return None
+    return base64.urlsafe_b64encode(orjson.dumps([_fingerprint(query), key])).decode().rstrip("=")
+
+
+def key_in(cursor: str, query: object, shape: TypeAdapter[Any]) -> Any:
+    try:
+        fingerprint, key = orjson.loads(base64.urlsafe_b64decode(cursor + "=="))
+        if fingerprint == _fingerprint(query):
+            return shape.validate_python(key)
+    except (ValueError, TypeError):
+        pass
+    raise UsageError("cursor: pass the `next` of the page before, with the same other parameters.")
+
+
+def _fingerprint(query: object) -> str:
+    return hashlib.sha256(repr(query).encode()).hexdigest()[:8]
+
+
+def _position(listing: Listing, cursor: str | None) -> Position | None:
+    if cursor is None:
+        return None
+    site, latitude, longitude, sites_before, turn = key_in(cursor, listing, _POSITION)
+    return Position(Mark(site, latitude, longitude), sites_before, turn)
+
+
+def _sorted(archive: Archive, listing: Listing, cursor: str | None) -> tuple[Answer, int]:
+    """All the rows, and the index of the one at the cursor."""
+    key = None if cursor is None else key_in(cursor, listing, _SORT_KEY)
+    state = archive.database.change_mark(), listing
+    answer = archive.sorted_rows.get(state, lambda: _whole(archive, listing))
+    if key is None:
+        return answer, 0
+    keys = (_sort_key(listing, row) for row in answer.rows)
+    first = next((index for index, own in enumerate(keys) if own == key), None)
+    if first is None:
+        raise UsageError("cursor: its row has changed since. Start again without a cursor.")
+    return answer, first
+
+
+def _whole(archive: Archive, listing: Listing) -> Answer:
+    most = min(MOST_SITES_TO_SORT[listing.effort], MOST_ROWS_TO_SORT // listing.rows_per_site)
+    selection = listing.selection
+    limit = selection.limit if selection.near or listing.group_by else None
+    with archive.database.reading() as connection:
+        count = len(
+            select_sites(connection, replace(selection, limit=min(limit or most + 1, most + 1)))
+        )
+    if count > most:
+        raise TooMuchWorkError(
+            f"sort, group_by and min_gain with limit take at most {most:,} sites for this "
+            "question. Narrow the selection, ask for one strategy, or download it unsorted."
+        )
+    return listing.whole(archive.database)
+
+
+def _sort_key(listing: Listing, row: Row) -> list[Any]:
+    """What it is sorted by, and then what tells it from all others."""
+    by = [name.strip().removeprefix("-") for name in (listing.sort or "").split(",") if name]
+    return [row[name] for name in (*by, listing.group_by or "site", "strategy", "period")]

@@ -1,0 +1,202 @@
+"""The query parameters of each route. The models also make the OpenAPI document."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import cache
+from typing import Annotated, Any, Literal, TypeVar, get_origin
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from starlette.datastructures import QueryParams
+
+from catalog.errors import UsageError
+from catalog.model import OBJECTIVES, SKIES, Model, ModelArguments
+from catalog.periods import ALL_STRATEGIES, CUSTOM
+from catalog.query.streams import Listing
+from catalog.question import Question
+from catalog.selection import Selection, SelectionArguments
+
+LARGEST_PAGE = 1000
+_MOST_REPEATS = 500
+_Parsed = TypeVar("_Parsed")
+_Parameters = TypeVar("_Parameters", bound="Parameters")
+
+
+def _optional(text: str, *examples: object, **limits: Any) -> Any:
+    return Field(None, description=text, examples=list(examples) or None, **limits)
+
+
+def _many(text: str, example: str) -> Any:
+    return Field(
+        [], description=f"{text} Repeatable.", examples=[[example]], max_length=_MOST_REPEATS
+    )
+
+
+class Parameters(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
+
+    def parsed(self, parse: Callable[..., _Parsed], names: Any) -> _Parsed:
+        """`parse` of those. A refusal names the parameters without which it would not come."""
+        given = {name: getattr(self, name) for name in self.model_fields_set if name in names}
+        try:
+            return parse(**given)
+        except UsageError as error:
+            wrong = [name for name in sorted(given) if _fault(parse, given, name) != str(error)]
+            raise UsageError(f"{' and '.join(wrong or sorted(given))}: {error}") from None
+
+    def as_model(self) -> Model:
+        return self.parsed(Model.parse, ModelArguments.__optional_keys__)
+
+
+class OfDataset(Parameters):
+    dataset: str | None = _optional("That dataset, instead of each site's preferred one.")
+
+
+class Formatted(Parameters):
+    format: Literal["json", "csv"] = Field("json", description="csv streams all the rows.")
+
+
+class Paged(Formatted):
+    page_size: int = Field(
+        100, ge=1, le=LARGEST_PAGE, description="At most so many rows in a page of JSON."
+    )
+    cursor: str | None = _optional("The `next` of the page before.", max_length=4000)
+
+
+class Mappable(Paged):
+    format: Literal["json", "csv", "geojson"] = Field(  # type: ignore[assignment]
+        "json",
+        description="csv streams all the rows; so does geojson, unless page_size or cursor is given.",
+    )
+
+
+class Selecting(OfDataset):
+    site: list[str] = _many("A site's slug.", "wa")
+    country: list[str] = _many("An ISO 3166 code.", "TR")
+    region: list[str] = _many(
+        "A continent, a UN subregion, a country, or one's own region.", "Western Africa"
+    )
+    search: str | None = _optional("Part of a name, whatever its case and accents.", "izmir")
+    bbox: str | None = _optional("W,S,E,N in degrees. It may cross the date line.", "-20,0,20,20")
+    near: str | None = _optional("LAT,LON. Nearest first; adds distance_km.", "38.4,27.1")
+    within: float | None = _optional("With near: no farther than so many km.", ge=0)
+    limit: int | None = _optional("At most so many sites, over all pages.", ge=1, lt=2**31)
+
+    def as_selection(self) -> Selection:
+        return self.parsed(Selection.parse, SelectionArguments.__optional_keys__)
+
+    def as_listing(self, kind: str) -> Listing:
+        question = self.parsed(Question.parse, ("strategy", "season", "periods", "rules"))
+        sort, group_by, min_gain = (
+            getattr(self, name, None) for name in ("sort", "group_by", "min_gain")
+        )
+        return Listing(
+            kind, self.as_selection(), self.as_model(), question, sort, group_by, min_gain
+        )
+
+
+class Purpose(Parameters):
+    sky: str | None = _optional(f"One of {', '.join(SKIES)}. Default: by the data.", "hay-davies")
+    albedo: str | None = _optional('0 to 1, or "data". Default: 0.2.', "0.2")
+    objective: str | None = _optional(f"One of {', '.join(OBJECTIVES)}.", "irradiation")
+    temperature: str | None = _optional("The air's mean in °C, or twelve, for data that have none.")
+    heater: list[str] = Field(
+        [], max_length=20, description="A preset and NAME=VALUE settings, for hot-water."
+    )
+
+
+class Modelled(Purpose):
+    azimuth: str | None = _optional('Degrees clockwise from north, or "best".')
+    min_tilt: float | None = _optional(
+        "The least tilt; 0 keeps it from passing flat.", ge=-90, le=90
+    )
+    max_tilt: float | None = _optional("The greatest tilt.", ge=0, le=90)
+
+
+class Asking(Modelled, Selecting):
+    strategy: list[str] = _many(
+        f"all, or one of {', '.join(s for s in ALL_STRATEGIES if s != CUSTOM)}.", "semiannual"
+    )
+    season: str | None = _optional(
+        "Each site's own winter, spring, summer or autumn; or Nov-Feb, Jul.", "winter"
+    )
+    periods: str | None = _optional("One's own division of the year.", "Oct-Feb,Mar-Sep")
+    sort: str | None = _optional(
+        "Fields with commas between; a minus sorts downward.", "-irradiation_kwh_m2", min_length=1
+    )
+
+
+class SitesParameters(Mappable, Selecting):
+    pass
+
+
+class DatasetsParameters(Paged, Selecting):
+    pass
+
+
+class OptimaParameters(Mappable, Asking):
+    group_by: Literal["country", "region"] | None = _optional("Summarise the tilts.")
+
+
+class CompareParameters(Paged, Asking):
+    min_gain: float | None = _optional("Only what gains so many per cent over fixed.")
+    rules: bool = Field(False, description="Also price the rules of thumb.")
+
+
+class TableParameters(Formatted, OfDataset):
+    pass
+
+
+class SpreadParameters(Modelled, TableParameters):
+    pass
+
+
+class EvaluateParameters(Purpose, TableParameters):
+    tilt: Annotated[float, Field(ge=0, le=90, description="0 is flat, 90 upright.", examples=[20])]
+    azimuth: float | None = _optional(
+        "Clockwise from north. Default: toward the equator.", 135, ge=0, le=360
+    )
+
+    def as_model(self) -> Model:
+        return self.parsed(Model.parse, Purpose.model_fields)
+
+
+class RecordsParameters(Paged, OfDataset):
+    start: date | None = _optional("The first day, in UTC.", "2001-06-01")
+    end: date | None = _optional("The last day.", "2001-06-02")
+
+
+def read(kind: type[_Parameters], query: QueryParams, *, from_form: bool = False) -> _Parameters:
+    """A form sends its empty fields too; elsewhere an empty value is a mistake."""
+    given: dict[str, Any] = {}
+    for name, value in query.multi_items():
+        if from_form and not value.strip():
+            continue
+        if name in _repeatable(kind):
+            given.setdefault(name, []).append(value)
+        elif name in given:
+            raise UsageError(f"{name}: give it only once.")
+        else:
+            given[name] = value
+    try:
+        return kind.model_validate(given)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        cause = f"{fault['msg']}."
+        if fault["type"] == "extra_forbidden":
+            cause = (
+                f"there is no such parameter. There are {', '.join(kind.model_fields) or 'none'}."
+            )
+        raise UsageError(f"{fault['loc'][0]}: {cause}") from None
+
+
+@cache
+def _repeatable(kind: type[Parameters]) -> set[str]:
+    return {name for name, own in kind.model_fields.items() if get_origin(own.annotation) is list}
+
+
+def _fault(parse: Callable[..., object], given: dict[str, Any], without: str) -> str | None:
+    try:
+        parse(**{name: value for name, value in given.items() if name != without})
+    except UsageError as error:
+        return str(error)
+    return None

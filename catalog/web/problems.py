@@ -1,0 +1,67 @@
+"""Refusals as HTTP responses: JSON for the API, a page for people."""
+
+import logging
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from http import HTTPStatus
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+
+from catalog.errors import DatabaseError, NotFoundError, TooMuchWorkError, UsageError
+from catalog.web.rendering import page
+
+_FLAG = re.compile(r"(`[^`]*`)|--([a-z][a-z-]*)")
+_log = logging.getLogger("uvicorn.error")
+
+
+@dataclass
+class Problem(Exception):
+    status: int
+    message: str
+    headers: Mapping[str, str] = field(default_factory=dict)
+    code: str | None = None
+
+
+def busy(cause: str) -> Problem:
+    return Problem(503, f"{cause} Try again shortly.", {"Retry-After": "5"}, "unavailable")
+
+
+def as_problem(request: Request, error: Exception) -> Problem:
+    if isinstance(error, Problem):
+        return error
+    if isinstance(error, HTTPException):
+        if error.status_code == 405:
+            return Problem(405, "The server is read-only: use GET.", {"Allow": "GET, HEAD"})
+        return Problem(
+            error.status_code, "There is nothing at this address. /docs lists the routes."
+        )
+    if isinstance(error, DatabaseError):
+        _log.warning("%s", error)  # the cause names hosts and paths, which stay with the operator
+        return busy("The database cannot be reached.")
+    message = _FLAG.sub(lambda flag: flag[1] or flag[2].replace("-", "_"), str(error))
+    if isinstance(error, NotFoundError) and "site" in request.path_params:
+        return Problem(404, message)
+    if isinstance(error, UsageError | NotFoundError) or "There is no region" in message:
+        return Problem(400, message, code="bad_parameter")
+    return Problem(
+        422, message, code="too_much_work" if isinstance(error, TooMuchWorkError) else "no_result"
+    )
+
+
+async def handle(request: Request, error: Exception) -> Response:
+    return problem_response(request, as_problem(request, error))
+
+
+def problem_response(request: Request, problem: Problem) -> Response:
+    phrase = HTTPStatus(problem.status).phrase
+    path = request.scope["path"].removeprefix(request.scope["root_path"])
+    if path.startswith(("/api", "/healthz", "/openapi")) or problem.status in (401, 414):
+        code = problem.code or phrase.lower().replace(" ", "_").replace("-", "_")
+        body = {"error": {"code": code, "message": problem.message}}
+        return JSONResponse(body, problem.status, problem.headers)
+    response = page(request, "problem.html", problem.status, phrase=phrase, message=problem.message)
+    response.headers.update(problem.headers)
+    return response

@@ -1,0 +1,59 @@
+"""Bodies as responses that a client can revalidate."""
+
+import hashlib
+import re
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, urlencode
+
+import orjson
+from markupsafe import Markup, escape
+from starlette.requests import Request
+from starlette.responses import Response
+
+from catalog.pictures.pages import environment
+
+TEMPLATES = Path(__file__).with_name("templates")
+
+
+def _with_code(text: str) -> Markup:
+    return Markup(re.sub("`([^`]*)`", r"<code>\1</code>", str(escape(text))))
+
+
+PAGES = environment(TEMPLATES)
+PAGES.auto_reload = False
+PAGES.filters["with_code"] = _with_code
+
+
+def tagged(
+    request: Request,
+    body: bytes,
+    media_type: str,
+    status: int = 200,
+    headers: dict[str, str] | None = None,
+) -> Response:
+    """The tag is of the content, so it holds across workers; and weak, so it holds under gzip."""
+    if status != 200:
+        return Response(body, status, headers, media_type)
+    tag = f'"{hashlib.sha256(body).hexdigest()[:32]}"'
+    caching = {"ETag": f"W/{tag}", "Cache-Control": "private, no-cache"}
+    known = request.headers.get("if-none-match", "")
+    if tag in known or known == "*":
+        return Response(status_code=304, headers=caching)
+    return Response(body, headers=caching | (headers or {}), media_type=media_type)
+
+
+def json(request: Request, content: object, media_type: str = "application/json") -> Response:
+    return tagged(request, orjson.dumps(content), media_type)
+
+
+def page(request: Request, template: str, status: int = 200, **values: Any) -> Response:
+    def link(*path: str, **query: Any) -> str:
+        given = urlencode(
+            {k: v for k, v in query.items() if v not in (None, "", [])}, True, safe=","
+        )
+        steps = "/".join(quote(step, safe="") for step in path)
+        return f"{request.scope['root_path']}/{steps}{'?' * bool(given)}{given}"
+
+    text = PAGES.get_template(template).render(link=link, **values)
+    return tagged(request, text.encode(), "text/html", status)

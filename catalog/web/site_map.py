@@ -1,0 +1,172 @@
+"""A map of sites on country outlines, as the parts of an inline SVG."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+import shapely
+
+from catalog.geocode import land
+from catalog.solar.arrays import Array, ratio
+
+WIDTH, HEIGHT = 1000, 500
+MOST_DOTS = 1000
+_CELL_SIZES_DEG = (0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2)
+_LEAST_SPAN_DEG = 8
+# Viridis, light to dark: readable by colour-blind people, and in grey.
+_COLOURS = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e", "#440154")
+_DARK = "#9aa3ab"
+
+
+@dataclass(frozen=True)
+class View:
+    """Equirectangular. Its longitudes may run past 180°, to keep the Pacific whole."""
+
+    west: float
+    north: float
+    span_x: float
+    span_y: float
+
+    @classmethod
+    def around(cls, latitude: Array, longitude: Array) -> "View":
+        middle_y, middle_x = ((own.min() + own.max()) / 2 for own in (latitude, longitude))
+        narrowing = max(math.cos(math.radians(middle_y)), 0.5)
+        span_y = 1.15 * max(
+            np.ptp(latitude), np.ptp(longitude) * narrowing * HEIGHT / WIDTH, _LEAST_SPAN_DEG
+        )
+        span_x = max(min(span_y * WIDTH / HEIGHT / narrowing, 300), 1.05 * np.ptp(longitude))
+        if span_x > 300 or span_y > 150:
+            return cls(-180, 90, 360, 180)
+        north = min(max(middle_y + span_y / 2, span_y - 90), 90)
+        return cls(middle_x - span_x / 2, north, span_x, span_y)
+
+    def place(self, latitude: Any, longitude: Any) -> tuple[Any, Any]:
+        x = (longitude - self.west) % 360 / self.span_x * WIDTH
+        return x, (self.north - latitude) / self.span_y * HEIGHT
+
+
+@dataclass(frozen=True)
+class SiteMap:
+    """Few sites are `dots`. Many are averaged into `cells`, and then `tiles` zoom in."""
+
+    count: int
+    outlines: str
+    legend: list[tuple[str, str]]
+    dots: list[dict[str, Any]]
+    cells: list[tuple[str, str]]
+    tiles: list[dict[str, Any]]
+
+
+def site_map(
+    points: Sequence[tuple[str, str, float, float, float | None, float | None]],
+) -> SiteMap:
+    """From slug, name, position, tilt and azimuth; there is at least one."""
+    latitude, longitude, tilt = np.array([point[2:5] for point in points], float).T
+    whole = min(longitude, longitude % 360, key=np.ptp)
+    view = View.around(latitude, whole)
+    edges = _class_edges(tilt[~np.isnan(tilt)])
+    picked = np.linspace(0, len(_COLOURS) - 1, len(edges) - 1).round().astype(int)
+    colours = [*(_COLOURS[index] for index in picked), _DARK]
+    legend = [(colours[i], f"{edges[i]:g}–{edges[i + 1]:g}°") for i in range(len(edges) - 1)]
+    legend += [(_DARK, "dark")] * bool(np.isnan(tilt).any())
+    if len(points) > MOST_DOTS:
+        cells = _cells(view, latitude, longitude, tilt, edges, colours)
+        return SiteMap(
+            len(points), _outlines(view), legend, [], cells, _tiles(view, latitude, longitude)
+        )
+    dots = [
+        {"site": point[0], "name": point[1], "tilt_deg": point[4], "azimuth_deg": point[5]}
+        | {"x": round(x, 1), "y": round(y, 1), "colour": colours[own]}
+        for point, x, y, own in zip(
+            points, *view.place(latitude, longitude), _classes(tilt, edges), strict=True
+        )
+    ]
+    return SiteMap(len(points), _outlines(view), legend, dots, [], [])
+
+
+def _class_edges(tilt_deg: Array) -> Array:
+    low, high = (tilt_deg.min(), tilt_deg.max()) if len(tilt_deg) else (0, 90)
+    for step in (1, 2, 5, 10, 15):
+        first = min(math.floor(low / step), 90 // step - 1)
+        edges = step * np.arange(first, max(math.ceil(high / step), first + 1) + 1)
+        if len(edges) <= len(_COLOURS) + 1:
+            break
+    return edges
+
+
+def _classes(tilt_deg: Array, edges: Array) -> Array:
+    return np.where(
+        np.isnan(tilt_deg), len(edges) - 1, np.searchsorted(edges[1:-1], tilt_deg, "right")
+    )
+
+
+def _cells(
+    view: View, latitude: Array, longitude: Array, tilt: Array, edges: Array, colours: list[str]
+) -> list[tuple[str, str]]:
+    """A path for each colour, in which neighbours along a row are one rectangle."""
+    spacing = math.sqrt(np.ptp(latitude) * np.ptp((longitude - view.west) % 360) / len(tilt))
+    least = max(view.span_x / 360, 0.9 * spacing)
+    size = next((own for own in _CELL_SIZES_DEG if own >= least), _CELL_SIZES_DEG[-1])
+    row, column = np.floor(np.array([latitude + 90, (longitude + 180) % 360]) / size).astype(int)
+    cells, owner = np.unique(row * 100_000 + column, return_inverse=True)
+    known = ~np.isnan(tilt)
+    mean = ratio(np.bincount(owner, np.nan_to_num(tilt)), np.bincount(owner, known), np.nan)
+    own = _classes(mean, edges)
+    starts = np.flatnonzero(np.append(True, (np.diff(cells) != 1) | (np.diff(own) != 0)))
+    width, height = size / view.span_x * WIDTH, size / view.span_y * HEIGHT
+    row, column = np.divmod(cells[starts], 100_000)
+    corners = view.place((row + 1) * size - 90, column * size - 180)
+    paths = [""] * len(colours)
+    for x, y, length, index in zip(
+        *corners, np.diff(starts, append=len(cells)) * width, own[starts], strict=True
+    ):
+        paths[index] += f"M{x:.2f} {y:.2f}h{length:.2f}v{height:.2f}h-{length:.2f}z"
+    return [(colour, path) for colour, path in zip(colours, paths, strict=True) if path]
+
+
+def _tiles(view: View, latitude: Array, longitude: Array) -> list[dict[str, Any]]:
+    side = HEIGHT // 4
+    x, y = view.place(latitude, longitude)
+    tiles = []
+    for left, top in (
+        np.unique(np.column_stack([x // side, np.minimum(y // side, 3)]), axis=0) * side
+    ):
+        west, east = (
+            (view.west + own / WIDTH * view.span_x + 180) % 360 - 180 for own in (left, left + side)
+        )
+        north, south = (view.north - own / HEIGHT * view.span_y for own in (top, top + side))
+        box = ",".join(
+            f"{own:.5g}" for own in (west, max(south, -90), 180 if east == -180 else east, north)
+        )
+        tiles.append({"x": int(left), "y": int(top), "side": side, "bbox": box})
+    return tiles
+
+
+def _outlines(view: View) -> str:
+    polygons = _simplified(
+        next(own for own in (0.2, 0.05, 0.01) if own <= max(view.span_x / 1200, 0.01))
+    )
+    path = []
+    for turn in (-360, 0, 360):
+        west = view.west - turn
+        clipped = shapely.clip_by_rect(
+            polygons, west - 1, view.north - view.span_y - 1, west + view.span_x + 1, view.north + 1
+        )
+        for ring in shapely.get_rings(shapely.get_parts(clipped[~shapely.is_empty(clipped)])):
+            points = (shapely.get_coordinates(ring) - (west, view.north)) * (
+                WIDTH / view.span_x,
+                -HEIGHT / view.span_y,
+            )
+            if np.ptp(points, axis=0).max() > 1.5:
+                path.append("M" + " ".join(map(str, points.round(1).ravel().tolist())) + "z")
+    return "".join(path)
+
+
+@cache
+def _simplified(tolerance_deg: float) -> Array:
+    polygons = land()
+    large = polygons[shapely.area(polygons) > tolerance_deg**2]
+    return np.asarray(shapely.simplify(large, tolerance_deg, preserve_topology=False))
