@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from itertools import cycle
 from pathlib import Path
 from statistics import median, quantiles
+from urllib.parse import quote
 
 import httpx
 
@@ -20,6 +21,9 @@ from benchmarks.world_grid import write_grid
 
 LARGE_COUNTRIES = ("RU", "CA", "US", "CN", "AQ")
 """Each fills a page of 100 rows even in the thinned grid."""
+_SQL = (
+    "SELECT * FROM current_optima WHERE country='RU' AND strategy='fixed' ORDER BY site LIMIT 100"
+)
 Paths = Callable[[], str]
 
 
@@ -45,15 +49,19 @@ def _against_datasette(ours: int, peer: int) -> Iterator[Figure]:
         (ours, "/api/v1/optima?country=RU"),
         (peer, page),
         (peer, f"{page}&_nocount=1&_nofacet=1&_nosuggest=1"),
+        (peer, f"/world.json?_shape=objects&sql={quote(_SQL)}"),
     ]
     pages = [[(r["site"], r["tilt_deg"]) for r in _get(*own)["rows"]] for own in asked]
-    assert len(pages[0]) == 100 and pages[0] == pages[1] == pages[2]
+    assert len(pages[0]) == 100 and all(own == pages[0] for own in pages)
     rounds = [
         [len(_load(port, lambda p=path: p, 8, 3)[0]) / 3 for port, path in asked] for _ in range(3)
     ]
     our_rate, *rates = map(median, zip(*rounds, strict=True))
     for name, rate, target in zip(
-        ("Datasette", "Datasette without its count"), rates, (2, None), strict=True
+        ("Datasette", "Datasette without its count", "Datasette given SQL"),
+        rates,
+        (2, None, None),
+        strict=True,
     ):
         yield Figure(
             f"requests a second, times {name}",

@@ -40,6 +40,8 @@ def test_a_pages_examples_and_links(after_demo, page):
                 result = after_demo.run(*shlex.split(command))
                 assert result.exit_code == shown.startswith("Error"), result.output
                 assert not shown or shown == (result.stdout or result.stderr)
+        elif language == "sql":
+            assert after_demo.sql(body)
         elif language == "python":
             example = doctest.DocTestParser().get_doctest(body, {}, page.name, None, 0)
             assert doctest.DocTestRunner().run(example).failed == 0

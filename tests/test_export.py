@@ -11,7 +11,7 @@ from tests.shell import Shell
 
 READERS = {
     "csv": pd.read_csv,
-    "jsonl": lambda path: pd.read_json(path, lines=True, precise_float=True, convert_dates=False),
+    "jsonl": lambda path: pd.DataFrame(map(json.loads, path.read_bytes().splitlines())),
     "parquet": pd.read_parquet,
     "xlsx": pd.read_excel,
     "geojson": lambda path: pd.DataFrame(

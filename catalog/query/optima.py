@@ -18,6 +18,7 @@ from catalog.store.runs import Target, select_targets
 _GAINS = ("gain_vs_horizontal_pct", "gain_vs_latitude_pct", "gain_vs_fixed_pct")
 _SITE_FIELDS = ("site", "dataset", "latitude", "longitude", "country")
 _SPREAD_FIELDS = ("years", "tilt_sd_deg", "irradiation_sd_kwh_m2")
+_NO_SPREAD = dict.fromkeys(_SPREAD_FIELDS)
 _LAST_FIELDS = ("sky", "albedo", "objective", "stale", "note", "credit", "licence")
 SETTING_FIELDS = (
     "strategy", "period", "start", "end", "tilt_deg", "azimuth_deg", "facing",
@@ -81,10 +82,12 @@ def optimum_rows(
     for target in targets:
         about = _about(target, selection, model)
         for result in found.get(target.run_id, ()):
-            row = about | setting_row(result)
+            row = setting_row(result)
+            row.update(about)
             row["note"] = DARK if row["tilt_deg"] is None else note_on(target, row["month_mask"])
-            for name in _SPREAD_FIELDS:
-                row[name] = getattr(target, name) if row["strategy"] == "fixed" else None
+            row.update(
+                _spread(target) if target.years and row["strategy"] == "fixed" else _NO_SPREAD
+            )
             yield row
 
 
@@ -108,9 +111,10 @@ def comparison_rows(
 
 
 def setting_row(result: Row) -> Row:
-    """A row of `optimum` under the names that users see."""
-    dates = {"start": result["start_day"], "end": result["end_day"]}
-    return result | dates | {"facing": facing(result["azimuth_deg"])}
+    """A row of `optimum`, to which it adds the names that users see."""
+    result["start"], result["end"] = result["start_day"], result["end_day"]
+    result["facing"] = facing(result["azimuth_deg"])
+    return result
 
 
 def optimum_fields(selection: Selection, model: Model) -> tuple[str, ...]:
@@ -154,16 +158,26 @@ def _fields(selection: Selection, own: Sequence[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys((*_SITE_FIELDS, *distance, *own, *_LAST_FIELDS)))
 
 
+def _spread(target: Target) -> Row:
+    return {name: getattr(target, name) for name in _SPREAD_FIELDS}
+
+
 def _about(target: Target, selection: Selection, model: Model) -> Row:
     row: Row = {
-        name: getattr(target, name) for name in (*_SITE_FIELDS, "name", "credit", "licence")
-    }
-    if selection.near:
-        here = selection.near[0], selection.near[1]
-        row["distance_km"] = round(distance_km(here, (target.latitude, target.longitude)), 1)
-    return row | {
+        "site": target.site,
+        "name": target.name,
+        "dataset": target.dataset,
+        "latitude": target.latitude,
+        "longitude": target.longitude,
+        "country": target.country,
+        "credit": target.credit,
+        "licence": target.licence,
         "sky": model.sky_for(subdaily=is_subdaily(target.resolution)),
         "albedo": model.albedo,
         "objective": model.objective,
         "stale": bool(target.stale),
     }
+    if selection.near:
+        here = selection.near[0], selection.near[1]
+        row["distance_km"] = round(distance_km(here, (target.latitude, target.longitude)), 1)
+    return row

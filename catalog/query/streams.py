@@ -126,7 +126,7 @@ class Listing:
                 raise UsageError("This cursor lies past the limit.")
             own = replace(self.selection, start_at=start and start.mark, limit=min(size + 1, left))
             sites, rows, warnings = read(own, size, is_first)
-            marks = {one.mark.site: (one.mark, done + rank) for rank, one in enumerate(sites)}
+            marks = {mark.site: (mark, n) for n, mark in enumerate((s.mark for s in sites), done)}
             following = Position(sites[size].mark, done + size, 0) if len(sites) > size else None
             yield Chunk(list(_positioned(rows, marks, start)), following, warnings)
             if following is None:

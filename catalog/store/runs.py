@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import compress
+from functools import lru_cache
+from itertools import compress, repeat
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Table, and_, case, delete, insert, or_, select
+from sqlalchemy import Connection, Table, and_, bindparam, case, delete, insert, or_, select
 
 from catalog.model import DAILY, METHOD_VERSION, MONTHLY, Model
 from catalog.output import Row
@@ -18,6 +19,15 @@ from catalog.store.schema import model as model_table
 Columns = dict[str, list[Any]]
 """Rows of `optimum` or `comparison`. Until they are stored, `run_id` is a site's index in its
 batch. Columns that would be null throughout are left out."""
+
+
+def _of_runs(table: Table) -> Any:
+    own = table.c.run_id.in_(bindparam("runs")), table.c.strategy.in_(bindparam("strategies"))
+    return select(table).where(*own)
+
+
+_OPTIMA = _of_runs(optimum).where(optimum.c.month_mask.bitwise_and(bindparam("months")) != 0)
+_COMPARISONS = _of_runs(comparison)
 
 
 class Target(NamedTuple):
@@ -83,8 +93,8 @@ class Runs:
 
 
 def select_targets(connection: Connection, selection: Selection, model: Model) -> list[Target]:
-    query = _targets(connection, model, chosen_dataset(selection))
-    return list(map(Target._make, connection.execute(selected(connection, query, selection))))
+    query = selected(connection, _targets(model, selection.dataset), selection)
+    return list(map(Target._make, connection.execute(query).all()))
 
 
 def is_stored(connection: Connection, model: Model) -> bool:
@@ -93,7 +103,7 @@ def is_stored(connection: Connection, model: Model) -> bool:
 
 
 def targets_by_id(connection: Connection, dataset_ids: Iterable[int], model: Model) -> list[Target]:
-    query = _targets(connection, model, dataset.c.site_id == site.c.id)
+    query = _targets(model, every_dataset=True)
     return [
         Target._make(row)
         for batch in batches(dataset_ids)
@@ -115,7 +125,7 @@ def tilts_in_month(
         optimum.c.strategy == strategy,
         optimum.c.month_mask.bitwise_and(bit) != 0,
     )
-    query = _targets(connection, model, chosen_dataset(selection)).join(optimum, in_force)
+    query = _targets(model, selection.dataset).join(optimum, in_force)
     columns = (
         *site.c["slug", "name", "latitude_deg", "longitude_deg"],
         *optimum.c["tilt_deg", "azimuth_deg"],
@@ -148,14 +158,13 @@ def load_optima(
     connection: Connection, run_ids: Iterable[int], strategies: Sequence[str], month_mask: int
 ) -> Iterator[Row]:
     """The settings of those strategies that are in force in any of those months."""
-    overlapping = optimum.c.month_mask.bitwise_and(month_mask) != 0
-    return _load(connection, optimum, run_ids, optimum.c.strategy.in_(strategies), overlapping)
+    return _load(connection, _OPTIMA, run_ids, strategies=list(strategies), months=month_mask)
 
 
 def load_comparisons(
     connection: Connection, run_ids: Iterable[int], strategies: Sequence[str]
 ) -> Iterator[Row]:
-    return _load(connection, comparison, run_ids, comparison.c.strategy.in_(strategies))
+    return _load(connection, _COMPARISONS, run_ids, strategies=list(strategies))
 
 
 def load_curves(connection: Connection, run_ids: Sequence[int]) -> list[bytes]:
@@ -165,17 +174,23 @@ def load_curves(connection: Connection, run_ids: Sequence[int]) -> list[bytes]:
 
 
 def _load(
-    connection: Connection, table: Table, run_ids: Iterable[int], *conditions: Any
+    connection: Connection, query: Any, run_ids: Iterable[int], **values: Any
 ) -> Iterator[Row]:
-    names = table.columns.keys()
     for batch in batches(run_ids):
-        query = select(table).where(table.c.run_id.in_(batch), *conditions)
-        yield from (dict(zip(names, row, strict=True)) for row in connection.execute(query).all())
+        with connection.execute(query, {"runs": batch, **values}) as result:
+            # Numbers and text need no conversion, so the driver's own tuples will do.
+            yield from map(dict, map(zip, repeat(tuple(result.keys())), result.cursor.fetchall()))
 
 
-def _targets(connection: Connection, model: Model, joined_on: Any) -> Any:
+@lru_cache(maxsize=64)  # building it takes longer than running it
+def _targets(model: Model, dataset_name: str | None = None, *, every_dataset: bool = False) -> Any:
+    joined_on = (
+        dataset.c.site_id == site.c.id
+        if every_dataset
+        else chosen_dataset(Selection(dataset=dataset_name))
+    )
     coarse_id, fine_id = (
-        _model_id(connection, model.resolved(subdaily=subdaily)) for subdaily in (False, True)
+        _id_of(model.resolved(subdaily=subdaily)).scalar_subquery() for subdaily in (False, True)
     )
     model_id = case((dataset.c.resolution.in_([MONTHLY, DAILY]), coarse_id), else_=fine_id)
     stale = or_(
@@ -201,8 +216,11 @@ def _targets(connection: Connection, model: Model, joined_on: Any) -> Any:
 
 def _model_id(connection: Connection, model: Model) -> int:
     """0 if it was never computed."""
-    query = select(model_table.c.id).where(model_table.c.settings == model.key)
-    return connection.scalar(query) or 0
+    return connection.scalar(_id_of(model)) or 0
+
+
+def _id_of(model: Model) -> Any:
+    return select(model_table.c.id).where(model_table.c.settings == model.key)
 
 
 def _add_model(connection: Connection, model: Model) -> int:

@@ -82,8 +82,11 @@ async def _listing(kind: str, request: Request, archive: Archive, given: Any) ->
             request, archive, kind, given.format, all_pages(archive, listing, given.cursor)
         )
     lane = archive.quick if listing.is_quick else archive.slow
-    page = await lane.run(page_of, archive, listing, given.cursor, given.page_size)
-    return _as_json(request, page, given.format)
+    return await lane.run(
+        lambda: _as_json(
+            request, page_of(archive, listing, given.cursor, given.page_size), given.format
+        )
+    )
 
 
 async def _site(request: Request, archive: Archive, _: p.Parameters) -> Response:

@@ -52,7 +52,8 @@ class Archive:
 
     def __init__(self, database: Database) -> None:
         self.database = database
-        self.quick, self.slow = Lane(2), Lane(2)
+        # SQLite works within our process, where more threads would only fight over the GIL.
+        self.quick, self.slow = Lane(1 if database.is_sqlite else 4), Lane(2)
         self.downloads = 0
         self.sorted_rows: Memo[Any] = Memo(2)
         self.maps: Memo[Any] = Memo(64)

@@ -65,7 +65,7 @@ class Paged(Formatted):
 class Mappable(Paged):
     format: Literal["json", "csv", "geojson"] = Field(  # type: ignore[assignment]
         "json",
-        description="csv streams all the rows; so does geojson, unless page_size or cursor is given.",
+        description="csv streams all rows; so does geojson, without page_size and cursor.",
     )
 
 

@@ -15,7 +15,7 @@ from sqlalchemy.exc import IntegrityError
 
 from catalog.resources import MIGRATIONS
 from catalog.store.database import Database
-from catalog.store.schema import REVISIONS, metadata
+from catalog.store.schema import REVISIONS, VIEWS, metadata
 from tests.samples import ROOT, monthly_table
 from tests.shell import Shell
 
@@ -42,7 +42,7 @@ def layout(engine):
     if engine.dialect.name == "sqlite":
         with engine.connect() as connection:
             for name, sql in connection.exec_driver_sql("SELECT name, sql FROM sqlite_master"):
-                if name != "alembic_version" and sql:
+                if name not in ("alembic_version", *VIEWS) and sql:
                     found[f"{name} options"] = re.findall(
                         "WITHOUT ROWID|AUTOINCREMENT|WHERE .*", sql
                     )

@@ -136,7 +136,8 @@ def test_etags_and_gzip(client):
 @pytest.mark.parametrize(
     "query",
     [
-        "contry=TR", "country=XX", "limit=1&limit=2", "limit=", "near=100,0", "within=5", "bbox=1,2",
+        "contry=TR", "country=XX", "limit=1&limit=2", "limit=", "near=100,0", "within=5",
+        "bbox=1,2",
         "page_size=1001", "cursor=abc", "format=xml", "sky=blue", "albedo=nan", "season=monsoon",
         "periods=Jan-Jun", "periods=x", "strategy=daily", "sort=height", "region=Atlantis",
         "site=nowhere", "site=%00", "min_tilt=inf", "heater=school", "search=%25", "dataset=",
@@ -198,7 +199,8 @@ def test_a_cursor_holds_while_sites_come_and_go_and_big_answers_stream(shell):
 
 
 def test_schemathesis_finds_no_error_and_no_mismatch(client, tmp_path):
-    checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance,response_headers_conformance,unsupported_method"
+    conforming = ("status_code", "content_type", "response_schema", "response_headers")
+    checks = ["not_a_server_error", "unsupported_method", *(f"{c}_conformance" for c in conforming)]
     command = [
         Path(sys.executable).with_name("schemathesis"),
         "run",
@@ -206,7 +208,7 @@ def test_schemathesis_finds_no_error_and_no_mismatch(client, tmp_path):
     ]
     flags = [
         "--checks",
-        checks,
+        ",".join(checks),
         "--max-examples",
         "15",
         "--seed",
