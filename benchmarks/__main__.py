@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-NAMES = ("core", "startup", "ingest", "azimuth", "sam", "server")
+NAMES = ("core", "startup", "ingest", "azimuth", "sam", "server", "typical_years", "world")
 
 
 def main(names: list[str]) -> int:

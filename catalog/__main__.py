@@ -1,3 +1,18 @@
-from catalog.cli import main
+"""The `catalog` command's start."""
 
-main()
+import os
+import sys
+
+
+def run() -> None:
+    # Our matrices are small: BLAS's own threads would only spin, and take the workers' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        from catalog.cli import main
+    except KeyboardInterrupt:
+        sys.exit("Error: Interrupted.")
+    main(prog_name="catalog")
+
+
+if __name__ == "__main__":
+    run()

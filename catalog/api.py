@@ -6,7 +6,7 @@ from typing import Any, Self, Unpack
 
 import pandas as pd
 
-from catalog import corrections, seed, sites, standalone
+from catalog import checking, corrections, seed, sites, standalone, upkeep
 from catalog.compute import compute
 from catalog.errors import CatalogError, CatalogWarning
 from catalog.ingest.files import ingest
@@ -58,22 +58,52 @@ class Catalog:
         paths = [
             path for given in files for path in (given if isinstance(given, list) else [given])
         ]
-        answer = ingest(self._database, paths, IngestOptions.parse(**arguments))
-        answer.warnings.extend(
-            dict.fromkeys(text for row in answer.rows for text in row["warnings"])
+        return _ingested(ingest(self._database, paths, IngestOptions.parse(**arguments)))
+
+    def fetch(
+        self,
+        service: str,
+        *,
+        lat: float | None = None,
+        lon: float | None = None,
+        name: str | None = None,
+        base_url: str | None = None,
+        timeout: float = 60,
+        replace: bool = False,
+        no_compute: bool = False,
+        **selection: Unpack[SelectionArguments],
+    ) -> pd.DataFrame:
+        """Download from "power" or "pvgis" for one place or the selected sites, and ingest it."""
+        from catalog.fetch.fetching import fetch
+
+        options = IngestOptions.parse(
+            lat=lat, lon=lon, name=name, replace=replace, no_compute=no_compute
         )
-        return _frame(answer)
+        return _ingested(
+            fetch(self._database, service, Selection.parse(**selection), options, base_url, timeout)
+        )
 
     def compute(
         self,
         *,
         strategy: Names = None,
         force: bool = False,
+        jobs: int | None = None,
+        scheduler: str | None = None,
         **arguments: Unpack[QueryArguments],
     ) -> pd.DataFrame:
         """Compute what is missing or stale."""
         asked = _selection_and_model(arguments)
-        return _frame(compute(self._database, *asked, force=force, strategy=strategy))
+        return _frame(
+            compute(
+                self._database,
+                *asked,
+                force=force,
+                strategy=strategy,
+                jobs=jobs,
+                scheduler=scheduler,
+            )
+        )
 
     def optima(
         self,
@@ -253,6 +283,18 @@ class Catalog:
         self._database.upgrade()
         return self.db_status()
 
+    def db_backup(self, path: FilePath, *, replace: bool = False) -> pd.DataFrame:
+        """A consistent SQLite copy, even while others write."""
+        return _frame(upkeep.backup(self._database, path, replace=replace))
+
+    def db_copy(self, url: FilePath) -> pd.DataFrame:
+        """Copy everything into an empty database, and verify it."""
+        return _frame(upkeep.copy(self._database, url))
+
+    def db_check(self, *, sample: int = checking.SAMPLE) -> pd.DataFrame:
+        """Raises if anything is wrong."""
+        return _frame(checking.check(self._database, sample))
+
     def db_status(self) -> pd.DataFrame:
         return _frame(listings.status(self._database))
 
@@ -290,11 +332,16 @@ def _selection_and_model(arguments: QueryArguments) -> tuple[Selection, Model]:
     return Selection.parse(**rest), Model.parse(**model)
 
 
-def _frame(answer: Answer) -> pd.DataFrame:
+def _ingested(answer: Answer) -> pd.DataFrame:
+    answer.warnings.extend(dict.fromkeys(text for row in answer.rows for text in row["warnings"]))
+    return _frame(answer, stacklevel=4)
+
+
+def _frame(answer: Answer, stacklevel: int = 3) -> pd.DataFrame:
     if answer.failures:
         raise CatalogError("\n".join(answer.failures))
     for text in answer.warnings:
-        warnings.warn(text, CatalogWarning, stacklevel=3)
+        warnings.warn(text, CatalogWarning, stacklevel=stacklevel)
     frame = pd.DataFrame(answer.rows, columns=list(answer.fields))
     frame.attrs["notes"] = answer.notes
     return frame

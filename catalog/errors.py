@@ -1,5 +1,7 @@
 """What we tell users when we cannot go on, or go on with a doubt."""
 
+RESUMES = "What was finished is stored; run the command again for the rest."
+
 
 class CatalogError(Exception):
     """A refusal. The message names the place, the cause and the way out."""

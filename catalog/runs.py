@@ -1,6 +1,6 @@
 """The results of a batch of datasets, ready to be stored."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,40 +10,69 @@ from catalog.model import MONTHLY, Model, is_subdaily
 from catalog.periods import STRATEGIES
 from catalog.planner import Planner
 from catalog.results import comparison_columns, optimum_columns
+from catalog.solar.curves import TILTS_DEG
+from catalog.solar.month_rows import month_masks
 from catalog.solar.response import IRRADIATION
-from catalog.solar.strategies import best_settings
+from catalog.solar.strategies import Settings, best_settings
+from catalog.store.bulk import nullable
 from catalog.store.database import Connection
 from catalog.store.runs import RunFacts, Runs, Target
 from catalog.years import yearly_optima
 
 SHADED_TWICE = "the data may already include the horizon, which would then count twice"
+_MOST_LEVEL_KWH_M2_MONTH = 450  # a pole in midsummer, without an atmosphere, gets 415
 
 
 def runs_of(
     connection: Connection, targets: Sequence[Target], model: Model, most_settings: int
-) -> Iterator[Runs]:
-    """Best-K is kept up to date wherever it was stored before."""
+) -> list[Runs]:
+    """One for each sky. Best-K is kept up to date wherever it was stored before."""
+    by_model: dict[Model, Runs] = {}
     for group in prepared(connection, targets, model):
-        settings = best_settings(group.response, STRATEGIES, group.aim)
-        optima, comparisons = [optimum_columns(settings)], [comparison_columns(settings)]
-        facts = list(map(RunFacts, group.extrapolated_month_masks))
-        for index, target in enumerate(group.targets):
-            most = max(most_settings, target.most_settings or 0)
-            if not (group.planner or most or target.real_years):
-                continue
-            planner = group.planner or Planner(site_data(connection, target), model)
-            if dated := planner.dated_settings(most):
-                for parts, own in ((optima, optimum_columns), (comparisons, comparison_columns)):
-                    columns = own(dated)
-                    parts.append(columns | {"run_id": [index] * len(columns["run_id"])})
-            facts[index] = facts[index]._replace(
-                curves_kwh_m2=_packed_curves(group) if keeps_curves(target, model) else None,
-                most_settings=most or None,
-                note="; ".join(notes_on(target, planner)) or None,
-                **_spread(connection, target, planner),
-            )
+        _require_sense(group)
         resolved = model.resolved(subdaily=is_subdaily(group.targets[0].resolution))
-        yield Runs(resolved, group.targets, facts, optima, comparisons)
+        runs = by_model.setdefault(resolved, Runs(resolved))
+        _add_rows(runs, best_settings(group.response, STRATEGIES, group.aim))
+        for target, mask in zip(group.targets, group.extrapolated_month_masks, strict=True):
+            facts, most = RunFacts(mask), max(most_settings, target.most_settings or 0)
+            if group.planner or most or target.real_years:
+                planner = group.planner or Planner(site_data(connection, target), model)
+                if dated := planner.dated_settings(most):
+                    _add_rows(runs, dated)
+                facts = RunFacts(
+                    mask,
+                    _packed_curves(group) if keeps_curves(target, model) else None,
+                    most or None,
+                    "; ".join(notes_on(target, planner)) or None,
+                    *_spread(connection, target, planner),
+                )
+            runs.targets.append(target)
+            runs.facts.append(facts)
+    return list(by_model.values())
+
+
+def _add_rows(runs: Runs, settings: Settings) -> None:
+    """Of the sites that are about to join the runs."""
+    for parts, columns in (
+        (runs.optima, optimum_columns(settings)),
+        (runs.comparisons, comparison_columns(settings)),
+    ):
+        if runs.targets:
+            columns["run_id"] = [len(runs.targets) + index for index in columns["run_id"]]
+        if parts and parts[-1].keys() == columns.keys():
+            for name, cells in columns.items():
+                parts[-1][name] += cells
+        else:
+            parts.append(columns)
+
+
+def _require_sense(group: Prepared) -> None:
+    """Ingest lets neither of these pass, so something else has written to the tables."""
+    level = group.response.curves[IRRADIATION][:, 0, :, len(TILTS_DEG) // 2]
+    if month_masks(np.isnan(level)) != [target.missing_month_mask for target in group.targets]:
+        raise ValueError("its stored data have lost or gained months")
+    if (level > _MOST_LEVEL_KWH_M2_MONTH).any():
+        raise ValueError("its stored data hold more light than the sun gives")
 
 
 def notes_on(target: Target, planner: Planner) -> list[str]:
@@ -66,11 +95,8 @@ def _packed_curves(group: Prepared) -> bytes:
     return np.hstack([curves[0, 0], tracked[0]]).astype("<f8").tobytes()
 
 
-def _spread(connection: Connection, target: Target, planner: Planner) -> dict[str, Any]:
+def _spread(connection: Connection, target: Target, planner: Planner) -> tuple[Any, ...]:
     if (yearly := yearly_optima(connection, target, planner)) is None:
-        return {}
-    return {
-        "years": len(yearly.year),
-        "tilt_sd_deg": round(float(yearly.tilt_deg.std(ddof=1)), 2),
-        "irradiation_sd_kwh_m2": round(float(yearly.figures[IRRADIATION].std(ddof=1)), 2),
-    }
+        return ()
+    deviations = (own.std(ddof=1) for own in (yearly.tilt_deg, yearly.figures[IRRADIATION]))
+    return len(yearly.year), *nullable(np.round(list(deviations), 2))

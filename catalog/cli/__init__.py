@@ -13,6 +13,7 @@ from catalog.cli import (
     db,
     demo,
     export,
+    fetch,
     imports,
     ingest,
     one_site,
@@ -23,7 +24,7 @@ from catalog.cli import (
     serve,
     site,
 )
-from catalog.errors import CatalogError, UsageError
+from catalog.errors import RESUMES, CatalogError, UsageError
 from catalog.store.database import Database
 
 
@@ -35,6 +36,14 @@ class _Commands(click.Group):
         except CatalogError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(2 if isinstance(error, UsageError) else 1)
+        except KeyboardInterrupt:
+            raise click.ClickException(f"Interrupted. {RESUMES}") from None
+        except MemoryError:
+            raise click.ClickException(f"Out of memory. {RESUMES}") from None
+        except OSError as error:
+            if isinstance(error, BrokenPipeError):  # as under `| head`; click leaves quietly
+                raise
+            raise click.ClickException(f"{error.strerror or error}.") from None
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -63,6 +72,7 @@ for command in (
     demo.demo,
     demo.seed,
     ingest.ingest,
+    fetch.fetch,
     compute.compute,
     optima.optima,
     optima.compare,

@@ -1,8 +1,10 @@
 """`compute`."""
 
+from typing import Any
+
 import click
 
-from catalog.cli.options import format_option, model_options, selection_options
+from catalog.cli.options import format_option, jobs_option, model_options, selection_options
 from catalog.cli.printing import progress_bar, show
 from catalog.cli.tables import Column
 from catalog.model import Model
@@ -17,15 +19,12 @@ from catalog.store.database import Database
     "--strategy", metavar="best-K", multiple=True, help="Also the best dates, for 2 to K settings."
 )
 @click.option("--force", is_flag=True, help="Also what is fresh.")
+@jobs_option
+@click.option("--scheduler", metavar="tcp://HOST:8786", help="Run on this Dask cluster.")
 @format_option
 @click.pass_obj
 def compute(
-    database: Database,
-    selection: Selection,
-    model: Model,
-    strategy: tuple[str, ...],
-    force: bool,
-    output_format: str,
+    database: Database, /, selection: Selection, model: Model, output_format: str, **given: Any
 ) -> None:
     """Compute the optima that are missing or stale.
 
@@ -36,7 +35,5 @@ def compute(
     from catalog import compute as use_case
 
     with progress_bar() as progress:
-        answer = use_case.compute(
-            database, selection, model, force=force, strategy=strategy, progress=progress
-        )
+        answer = use_case.compute(database, selection, model, progress=progress, **given)
     show(answer, output_format, [Column(field, field, 0) for field in answer.fields])

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from catalog.cli.optima import SITE, TILT
-from catalog.cli.options import format_option
+from catalog.cli.options import format_option, jobs_option
 from catalog.cli.printing import progress_bar, show
 from catalog.cli.tables import Column
 from catalog.output import Answer, listing
@@ -63,10 +63,11 @@ _MOST_NOTES = 20
 @click.option("--dry-run", is_flag=True, help="Show what would be stored, and store nothing.")
 @click.option("--replace", is_flag=True, help="Overwrite stored values that differ.")
 @click.option("--no-compute", is_flag=True, help="Only store.")
+@jobs_option
 @format_option
 @click.pass_obj
 def ingest(database: Database, /, files: tuple[str, ...], output_format: str, **given: Any) -> None:
-    """Read radiation files, store them, and compute their optima.
+    """Read radiation files or folders of them, store them, and compute their optima.
 
     Reads EPW, TMY2, TMY3, SAM, NSRDB, PVGIS, NASA POWER, SSE, CAMS and Open-Meteo files; those of
     Campbell, HOBO and Davis loggers, SURFRAD, BSRN, MIDC, SAURAN, INMET and DWD; and any table of

@@ -103,4 +103,10 @@ format_option = click.option(
 )
 sort_option = click.option("--sort", metavar="[-]FIELD", help="By this field; with -, downward.")
 dataset_option = click.option("--dataset", metavar="NAME", help="Default: the preferred one.")
+jobs_option = click.option(
+    "--jobs",
+    type=int,
+    metavar="N",
+    help="Processes. Default: one for each core, where there is much to do.",
+)
 yes_option = click.option("--yes", is_flag=True, help="Do not ask first on a terminal.")

@@ -1,116 +1,71 @@
-"""Ingest files one after another, each wholly or not at all, and report on each site."""
+"""Use case: ingest files, each wholly or not at all."""
 
-import os
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
+from functools import partial
+from itertools import compress
 from pathlib import Path
 
-from catalog.compute import compute_datasets
 from catalog.errors import FileError, UsageError
-from catalog.ingest.loads import Load
+from catalog.ingest.folders import files_in
+from catalog.ingest.intake import Intake, Unreadable
 from catalog.ingest.options import IngestOptions
-from catalog.ingest.storing import ReadFile, store_file
-from catalog.model import Model
-from catalog.output import Answer, Progress, Row, no_progress
-from catalog.periods import YEAR, months_named
-from catalog.places import facing, plain_text
-from catalog.readers.reading import Notes
+from catalog.ingest.storing import ReadFile
+from catalog.output import Answer, Progress, no_progress
+from catalog.places import plain_text
+from catalog.readers.reading import Notes, ReadOptions
 from catalog.readers.registry import read_file
+from catalog.saving import FilePath
 from catalog.store.database import Database
-from catalog.store.runs import load_optima, targets_by_id
 
-FIELDS = (
-    "file", "site", "dataset", "latitude", "longitude", "country", "reader", "kind", "resolution",
-    "records", "records_added", "records_replaced", "records_flagged", "mean_ghi_kwh_m2_day",
-    "tilt_deg", "facing", "irradiation_kwh_m2", "assumptions", "warnings",
-)  # fmt: skip
+_FILES_WORTH_SHARING = 100
+_MOST_READ_AHEAD_BYTES = 8 * 2**20
 
 
 def ingest(
     database: Database,
-    files: Sequence[str | os.PathLike[str]],
+    paths: Sequence[FilePath],
     options: IngestOptions,
     progress: Progress = no_progress,
 ) -> Answer:
-    """A refused file is a failure in the answer, and does not stop the others."""
-    if not files:
+    """A refused file is a failure in the answer, and does not stop the others.
+
+    Workers read ahead, but files are stored in their order, which settles names and preferences.
+    """
+    if not paths:
         raise UsageError("Name at least one file to ingest.")
-    if options.dry_run and database.name != ":memory:" and database.revision() is None:
+    if options.dry_run and not database.is_in_memory and database.revision() is None:
         with closing(Database(":memory:")) as scratch:
-            return ingest(scratch, files, options, progress)
-    answer = Answer(FIELDS, [])
-    for done, file in enumerate(files):
-        progress("Reading", done, len(files))
-        notes = Notes()
-        try:
-            reader, loads = _load(database, Path(file), options, notes)
-        except FileError as error:
-            place = plain_text(os.fspath(file), 1000)
-            answer.failures.append(f"{error.located(place, notes.line_noun)} Nothing was stored.")
-            continue
-        rows = [_row(Path(file), reader, load, notes) for load in loads]
-        if not options.dry_run:
-            _add_results(database, loads, rows, options.compute, progress)
-        answer.rows.extend(rows)
+            return ingest(scratch, paths, options, progress)
+    intake = Intake(database)
+    files = files_in(paths, intake.answer)
+    small = list(map(_is_small, files))
+    early = [file.absolute() for file in compress(files, small)]
+    is_much = len(early) >= _FILES_WORTH_SHARING
+    with closing(
+        options.workers.map(partial(read, options=options.read), early, is_much=is_much)
+    ) as ahead:
+        for done, file in enumerate(files):
+            progress("Reading", done, len(files))
+            own = next(ahead) if small[done] else read(file, options.read)
+            intake.store(own, plain_text(str(file), 1000), options)
+            del own  # or it would stay in memory beside the next, and through the computation
     progress("Reading", len(files), len(files))
-    if options.dry_run:
-        answer.notes.append("This was a dry run: nothing was stored.")
-    return answer
+    return intake.finished(options, progress)
 
 
-def _load(
-    database: Database, path: Path, options: IngestOptions, notes: Notes
-) -> tuple[str, list[Load]]:
-    reading, sha256 = read_file(path, options.read, notes)
-    with database.writing() as connection:
-        file = ReadFile(plain_text(path.name), sha256, reading, notes)
-        loads = store_file(connection, file, options)
-        if options.dry_run:
-            connection.rollback()
-    return reading.reader, loads
+def read(path: Path, options: ReadOptions) -> ReadFile | Unreadable:
+    notes = Notes()
+    try:
+        reading, sha256 = read_file(path, options, notes)
+    except FileError as error:
+        return Unreadable(error, notes)
+    return ReadFile(plain_text(path.name), sha256, reading, notes)
 
 
-def _row(path: Path, reader: str, load: Load, notes: Notes) -> Row:
-    site, dataset, mean = load.site, load.dataset, load.mean_ghi_kwh_m2_day
-    warnings = [*notes.warnings, *load.notes.warnings]
-    if dataset.missing_month_mask:
-        lacking = months_named(dataset.missing_month_mask)
-        warnings.append(f"No yearly optimum: too little data for {lacking}.")
-    values = (
-        *(plain_text(path.name), site.slug, dataset.name, *site.position, site.country),
-        *(reader, dataset.kind, dataset.resolution, load.records, load.added, load.replaced),
-        *(load.flagged, None if mean is None else round(mean, 3), None, None, None),
-        *([*notes.assumptions, *load.notes.assumptions], warnings),
-    )
-    return dict(zip(FIELDS, values, strict=True))
-
-
-def _add_results(
-    database: Database,
-    loads: Sequence[Load],
-    rows: Sequence[Row],
-    compute: bool,
-    progress: Progress,
-) -> None:
-    """The fixed optimum where it is fresh, and a word where queries would show another dataset."""
-    ids = [load.dataset.id for load in loads]
-    if compute:
-        compute_datasets(database, ids, Model(), progress)
-    with database.reading() as connection:
-        targets = {target.dataset_id: target for target in targets_by_id(connection, ids, Model())}
-        fresh = [target.run_id for target in targets.values() if target.run_id and not target.stale]
-        fixed = {
-            optimum["run_id"]: optimum
-            for optimum in load_optima(connection, fresh, ["fixed"], YEAR.mask)
-        }
-    for dataset_id, row in zip(ids, rows, strict=True):
-        if (target := targets.get(dataset_id)) is None:  # removed by someone else just now
-            continue
-        if optimum := fixed.get(target.run_id):
-            row["tilt_deg"], row["facing"] = optimum["tilt_deg"], facing(optimum["azimuth_deg"])
-            row["irradiation_kwh_m2"] = optimum["irradiation_kwh_m2"]
-        if not target.preferred:
-            row["assumptions"].append(
-                f"Not the site's preferred dataset. Query it with --dataset {target.dataset}"
-                f", or run `catalog site edit {target.site} --prefer {target.dataset}`."
-            )
+def _is_small(file: Path) -> bool:
+    """And a plain file, which another process can open too."""
+    with suppress(OSError, ValueError):
+        is_own = file.absolute().parts[1:2] in (("dev",), ("proc",))
+        return not is_own and file.is_file() and file.stat().st_size <= _MOST_READ_AHEAD_BYTES
+    return False

@@ -13,6 +13,7 @@ from catalog.readers.site_columns import KINDS
 from catalog.selection import names
 from catalog.solar.sunshine import Angstrom
 from catalog.units import Unit, parse_unit
+from catalog.workers import Workers
 from catalog.zones import Zone, parse_zone
 
 STAMPS = ("start", "middle", "end", "instant")
@@ -41,6 +42,7 @@ class IngestArguments(TypedDict, total=False):
     dry_run: bool
     replace: bool
     no_compute: bool
+    jobs: int | None
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,7 @@ class IngestOptions:
     dry_run: bool = False
     replace: bool = False
     compute: bool = True
+    workers: Workers = field(default_factory=Workers)
 
     @classmethod
     def parse(cls, **given: Unpack[IngestArguments]) -> "IngestOptions":
@@ -98,6 +101,7 @@ class IngestOptions:
             dry_run=given.get("dry_run", False),
             replace=given.get("replace", False),
             compute=not given.get("no_compute", False),
+            workers=Workers(given.get("jobs")),
         )
 
 

@@ -14,7 +14,11 @@ from catalog.readers.size_limits import MOST_UNPACKED_BYTES, too_large
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _OLE_MARK = b"\xd0\xcf\x11\xe0"
-_NOT_DATA = {".pdf", ".html", ".htm", ".md", ".xml", ".png", ".jpg", ".doc", ".docx"}
+# Documents, databases, and what comes beside an EPW file.
+_NOT_DATA = {
+    ".pdf", ".html", ".htm", ".md", ".xml", ".png", ".jpg", ".doc", ".docx",
+    ".db", ".db-wal", ".db-shm", ".ddy", ".stat", ".clm", ".wea", ".rain", ".pvsyst",
+}  # fmt: skip
 
 
 @contextmanager
@@ -66,7 +70,9 @@ def _data_member(archive: zipfile.ZipFile, wanted: str | None) -> zipfile.ZipInf
     if wanted in names:
         members = [members[names.index(wanted)]]
     elif 1 < len(members) <= 100:
-        members = [m for m in members if _is_epw(archive, m)] or list(filter(_may_be_data, members))
+        members = [m for m in members if _is_epw(archive, m)] or [
+            m for m in members if may_be_data(m.filename)
+        ]
     if len(members) != 1:
         raise FileError(
             f"the zip file holds {listing(names, 10) or 'nothing'}. "
@@ -82,6 +88,9 @@ def _is_epw(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bool:
         return file.read(16).removeprefix(b"\xef\xbb\xbf").startswith(b"LOCATION,")
 
 
-def _may_be_data(member: zipfile.ZipInfo) -> bool:
-    path = PurePosixPath(member.filename.lower())
-    return path.suffix not in _NOT_DATA and not path.name.startswith(("readme", "metadat", "licen"))
+def may_be_data(name: str) -> bool:
+    """Of the files in an archive or a folder, by name."""
+    path = PurePosixPath(name.lower())
+    return path.suffix not in _NOT_DATA and not path.name.startswith(
+        ("readme", "metadat", "licen", "desktop.ini")
+    )

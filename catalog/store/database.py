@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,23 @@ from catalog.store.engine import database_url, make_engine, printable, set_pragm
 __all__ = ["Connection", "Database"]
 
 _WRITER_LOCK = int.from_bytes(b"tilt")
+_WAYS_OUT = {
+    sign: f" {text}"
+    for signs, text in (
+        (
+            ("is full", "no space", "i/o error"),
+            "Free some disk space and try again; nothing stored is lost.",
+        ),
+        (
+            ("readonly", "read-only", "unable to open"),
+            "Check that it, and a file's folder, may be written.",
+        ),
+        (("not a database",), "It was left untouched. Point --db at a catalog."),
+        (("malformed",), "Restore a backup; `catalog db check` tells more."),
+        (("connection",), "Check the address, and that the server is running."),
+    )
+    for sign in signs
+}
 
 
 class Database:
@@ -33,11 +51,19 @@ class Database:
         self._watcher: Any = None
         self._watching = threading.Lock()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Sent to a worker, it becomes that process's own connection to the same catalog."""
+        return _of_this_process, (self.address,)
+
+    @property
+    def is_in_memory(self) -> bool:
+        return self.name == ":memory:"
+
     @property
     def address(self) -> str:
         """For another process to open. It may hold a password."""
         if self.is_sqlite:
-            return self.name if self.name == ":memory:" else str(Path(self.name).absolute())
+            return self.name if self.is_in_memory else str(Path(self.name).absolute())
         return self.url.render_as_string(hide_password=False)
 
     def close(self) -> None:
@@ -66,6 +92,14 @@ class Database:
                 )
             with connection.begin():
                 yield connection
+
+    @contextmanager
+    def reading_any_format(self) -> Iterator[Connection]:
+        """Also of an older release's catalog, for a backup before its upgrade."""
+        if self.revision() is None:
+            self.require_current()
+        with self._explained(), self.engine.connect() as connection, connection.begin():
+            yield connection
 
     @contextmanager
     def writing(self, *, create: bool = True) -> Iterator[Connection]:
@@ -161,7 +195,7 @@ class Database:
 
     def _exists(self) -> bool:
         if self.is_sqlite:
-            return self.name == ":memory:" or Path(self.name).exists()
+            return self.is_in_memory or Path(self.name).exists()
         try:
             self.engine.connect().close()
         except DBAPIError as error:
@@ -192,4 +226,12 @@ class Database:
             yield
         except (DBAPIError, OSError, self.engine.dialect.loaded_dbapi.Error) as error:
             cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
-            raise DatabaseError(f"Cannot use the database {self.name}: {cause}") from error
+            way_out = next((text for sign, text in _WAYS_OUT.items() if sign in cause.lower()), "")
+            raise DatabaseError(
+                f"Cannot use the database {self.name}: {cause.rstrip('.')}.{way_out}"
+            ) from error
+
+
+@lru_cache(maxsize=4)
+def _of_this_process(address: str) -> Database:
+    return Database(address)

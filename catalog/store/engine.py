@@ -3,6 +3,7 @@
 import math
 import os
 import sqlite3
+import time
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from sqlalchemy.exc import ArgumentError
 from catalog.errors import UsageError
 
 DEFAULT_PATH = "catalog.db"
-_BUSY_TIMEOUT_S = 600
+_BUSY_TIMEOUT_S = 60
 _CONNECT_TIMEOUT_S = 10
 _READ_ONLY_STATEMENT_S = 30
 _POOL_SIZE = 8
@@ -63,13 +64,22 @@ def make_engine(url: URL, *, read_only: bool = False) -> Engine:
         return engine
     if url.database == ":memory:":
         pool = {"poolclass": StaticPool}
-    elif read_only:
-        address = f"{Path(str(url.database)).absolute().as_uri()}?mode=ro"
+    elif (is_frozen := _is_on_read_only_medium(str(url.database))) or read_only:
+        address = (
+            f"{Path(str(url.database)).absolute().as_uri()}?mode=ro{'&immutable=1' * is_frozen}"
+        )
         pool["creator"] = partial(sqlite3.connect, address, uri=True, check_same_thread=False)
     engine = create_engine(url, connect_args={"timeout": _BUSY_TIMEOUT_S}, **pool)
     event.listen(engine, "connect", _prepare_sqlite)
     event.listen(engine, "begin", _begin_sqlite)
     return engine
+
+
+def _is_on_read_only_medium(path: str) -> bool:
+    """There SQLite cannot make the files that a write-ahead log needs, even to read."""
+    if not hasattr(os, "statvfs") or not os.path.isfile(path) or os.path.exists(f"{path}-wal"):  # noqa: PTH110, PTH113
+        return False
+    return bool(os.statvfs(path).f_flag & os.ST_RDONLY)
 
 
 def _restrict_postgresql(connection: Any, _record: Any) -> None:
@@ -81,7 +91,7 @@ def _restrict_postgresql(connection: Any, _record: Any) -> None:
 def set_pragma(connection: Connection, setting: str) -> None:
     """Outside any transaction, where SQLite would ignore it. Nothing on PostgreSQL."""
     if isinstance(driver := connection.connection.driver_connection, sqlite3.Connection):
-        driver.execute(f"PRAGMA {setting}").close()
+        _patiently(driver, f"PRAGMA {setting}")
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
@@ -96,5 +106,24 @@ def _prepare_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
 
 def _begin_sqlite(connection: Connection) -> None:
     # A writer that takes its lock at once waits its turn; one that upgrades a read lock fails.
-    writing = connection.get_execution_options().get("writing")
-    connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
+    driver: Any = connection.connection.driver_connection
+    if connection.get_execution_options().get("writing"):
+        _patiently(driver, "BEGIN IMMEDIATE")
+    else:
+        driver.execute("BEGIN")
+
+
+def _patiently(driver: sqlite3.Connection, statement: str) -> None:
+    """Wait for the other writer however long it takes, in steps that Ctrl-C can end."""
+    driver.execute("PRAGMA busy_timeout = 0")
+    try:
+        while True:
+            try:
+                driver.execute(statement).close()
+                return
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
+                    raise
+                time.sleep(0.005)
+    finally:
+        driver.execute(f"PRAGMA busy_timeout = {_BUSY_TIMEOUT_S * 1000}")

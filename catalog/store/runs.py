@@ -1,7 +1,7 @@
 """The cache of results: which are there, which are stale, and their rows."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import compress, repeat
 from typing import Any, NamedTuple
@@ -26,6 +26,7 @@ def _of_runs(table: Table) -> Any:
     return select(table).where(*own)
 
 
+IS_STALE = or_(run.c.dataset_revision != dataset.c.revision, run.c.method_version != METHOD_VERSION)
 _OPTIMA = _of_runs(optimum).where(optimum.c.month_mask.bitwise_and(bindparam("months")) != 0)
 _COMPARISONS = _of_runs(comparison)
 
@@ -86,14 +87,14 @@ class Runs:
     """Results of one resolved model."""
 
     model: Model
-    targets: Sequence[Target]
-    facts: Sequence[RunFacts]
-    optima: Sequence[Columns]
-    comparisons: Sequence[Columns]
+    targets: list[Target] = field(default_factory=list)
+    facts: list[RunFacts] = field(default_factory=list)
+    optima: list[Columns] = field(default_factory=list)
+    comparisons: list[Columns] = field(default_factory=list)
 
 
 def select_targets(connection: Connection, selection: Selection, model: Model) -> list[Target]:
-    query = selected(connection, _targets(model, selection.dataset), selection)
+    query = selected(connection, target_query(model, selection.dataset), selection)
     return list(map(Target._make, connection.execute(query).all()))
 
 
@@ -103,7 +104,7 @@ def is_stored(connection: Connection, model: Model) -> bool:
 
 
 def targets_by_id(connection: Connection, dataset_ids: Iterable[int], model: Model) -> list[Target]:
-    query = _targets(model, every_dataset=True)
+    query = target_query(model, every_dataset=True)
     return [
         Target._make(row)
         for batch in batches(dataset_ids)
@@ -125,7 +126,7 @@ def tilts_in_month(
         optimum.c.strategy == strategy,
         optimum.c.month_mask.bitwise_and(bit) != 0,
     )
-    query = _targets(model, selection.dataset).join(optimum, in_force)
+    query = target_query(model, selection.dataset).join(optimum, in_force)
     columns = (
         *site.c["slug", "name", "latitude_deg", "longitude_deg"],
         *optimum.c["tilt_deg", "azimuth_deg"],
@@ -140,7 +141,15 @@ def save_runs(connection: Connection, runs: Runs) -> int:
     present = select(dataset.c.id, dataset.c.revision).where(dataset.c.id.in_(ids))
     revisions = {row.id: row.revision for row in connection.execute(present)}
     kept = [i for i, own in enumerate(runs.targets) if revisions.get(ids[i]) == own.revision]
+    count = len(kept)
     model_id = _model_id(connection, runs.model) or _add_model(connection, runs.model)
+    # Another `compute` may have stored more dates for the same data meanwhile.
+    dated = select(run.c.dataset_id, run.c.most_settings).join(dataset).where(~IS_STALE)
+    dated = dated.where(
+        run.c.model_id == model_id, run.c.dataset_id.in_(ids), run.c.most_settings > 0
+    )
+    most = {row.dataset_id: row.most_settings for row in connection.execute(dated)}
+    kept = [i for i in kept if most.get(ids[i], 0) <= (runs.facts[i].most_settings or 0)]
     replaced = run.c.dataset_id.in_([ids[index] for index in kept])
     connection.execute(delete(run).where(run.c.model_id == model_id, replaced))
     rows = [(ids[i], model_id, revisions[ids[i]], METHOD_VERSION, *runs.facts[i]) for i in kept]
@@ -151,7 +160,7 @@ def save_runs(connection: Connection, runs: Runs) -> int:
             owners = list(map(run_ids.get, part["run_id"]))
             cells = zip(*(part | {"run_id": owners}).values(), strict=True)
             insert_rows(connection, table, compress(cells, owners), list(part))
-    return len(kept)
+    return count
 
 
 def load_optima(
@@ -183,7 +192,9 @@ def _load(
 
 
 @lru_cache(maxsize=64)  # building it takes longer than running it
-def _targets(model: Model, dataset_name: str | None = None, *, every_dataset: bool = False) -> Any:
+def target_query(
+    model: Model, dataset_name: str | None = None, *, every_dataset: bool = False
+) -> Any:
     joined_on = (
         dataset.c.site_id == site.c.id
         if every_dataset
@@ -193,9 +204,6 @@ def _targets(model: Model, dataset_name: str | None = None, *, every_dataset: bo
         _id_of(model.resolved(subdaily=subdaily)).scalar_subquery() for subdaily in (False, True)
     )
     model_id = case((dataset.c.resolution.in_([MONTHLY, DAILY]), coarse_id), else_=fine_id)
-    stale = or_(
-        run.c.dataset_revision != dataset.c.revision, run.c.method_version != METHOD_VERSION
-    )
     return (
         select(
             *site.c["slug", "name", "latitude_deg", "longitude_deg", "country"],
@@ -205,7 +213,7 @@ def _targets(model: Model, dataset_name: str | None = None, *, every_dataset: bo
             site.c.time_zone,
             site.c.horizon.is_not(None),
             run.c.id,
-            stale,
+            IS_STALE,
             *run.c["extrapolated_month_mask", "most_settings", "note"],
             *run.c["years", "tilt_sd_deg", "irradiation_sd_kwh_m2"],
         )

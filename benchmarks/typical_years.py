@@ -1,0 +1,90 @@
+"""1,000 typical years at distinct sites, from stored records to stored optima."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from statistics import median
+
+from sqlalchemy import text
+
+import catalog
+from benchmarks import peer
+from benchmarks.measuring import BACKENDS, Figure, databases, median_seconds, run_catalog
+from catalog.periods import STRATEGIES
+from catalog.store.copying import update_statistics
+from catalog.store.database import Database
+from catalog.store.schema import dataset, monthly_radiation, radiation_record
+
+SITES = 1000
+PERIODS = list(dict.fromkeys(period for division in STRATEGIES.values() for period in division))
+
+
+def run() -> Iterator[Figure]:
+    year = peer.greensboro()
+    for backend in BACKENDS:
+        with databases(backend) as address:
+            url = address("years")
+            stored_mb = fill(url)
+            usual_s, tuned_s = median_seconds(
+                *(
+                    lambda t=t: peer.best_tilts(year, *peer.GREENSBORO, PERIODS, tuned=t)
+                    for t in (False, True)
+                ),
+                rounds=5,
+            )
+            rounds = [
+                [run_catalog(url, "compute", "--force", "--jobs", jobs).seconds for jobs in (1, 2)]
+                for _ in range(3)
+            ]
+            one_s, two_s = map(median, zip(*rounds, strict=True))
+            with catalog.open(url) as archive:
+                assert len(archive.optima()) == SITES
+        for name, their_s, target in (("pvlib", usual_s, 20), ("tuned pvlib", tuned_s, None)):
+            detail = f"{one_s / SITES * 1000:.1f} ms a site against {their_s * 1000:.0f} ms"
+            yield Figure(
+                f"{backend}, typical years, times as fast as {name}",
+                their_s * SITES / one_s,
+                detail,
+                target,
+            )
+        yield Figure(
+            f"{backend}, two jobs, times one",
+            one_s / two_s,
+            f"{two_s:.1f} s against {one_s:.1f} s",
+            1.6,
+        )
+        yield Figure(
+            f"{backend}, MB a typical year", stored_mb / SITES, "records and their indexes"
+        )
+
+
+def fill(url: str) -> float:
+    """Greensboro's year, copied in SQL to sites 0.002° of latitude apart. Gives the size in MB."""
+    with catalog.open(url) as archive:
+        archive.ingest(peer.GREENSBORO_TMY3, no_compute=True)
+    with closing(Database(url)) as database:
+        with database.writing() as connection:
+            for number in range(2, SITES + 1):
+                connection.execute(
+                    text(
+                        "INSERT INTO site (slug, name, latitude_deg, longitude_deg, preference_settled) "
+                        f"SELECT 's{number}', name, latitude_deg + {number / 500}, longitude_deg, TRUE "
+                        "FROM site WHERE id = 1"
+                    )
+                )
+                for table, first, key in (
+                    (dataset, 1, "id"),
+                    (radiation_record, 0, "dataset_id"),
+                    (monthly_radiation, 0, "dataset_id"),
+                ):
+                    owner, *rest = table.columns.keys()[first:]
+                    names = ", ".join(rest)
+                    copied = f"SELECT {number}, {names} FROM {table.name} WHERE {key} = 1"
+                    connection.execute(
+                        text(f"INSERT INTO {table.name} ({owner}, {names}) {copied}")
+                    )
+            update_statistics(connection)
+        size = "pg_database_size(current_database())"
+        if database.is_sqlite:
+            size = "page_count * page_size FROM pragma_page_count, pragma_page_size"
+        with database.reading() as connection:
+            return connection.scalar(text(f"SELECT {size}")) / 1e6

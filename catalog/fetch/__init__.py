@@ -1,0 +1,1 @@
+"""Data for any place, from NASA POWER and PVGIS."""

@@ -1,0 +1,74 @@
+"""A whole catalog from one database into another."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import JSON, Connection, Date, Table, Text, func, insert, select, text
+
+from catalog.store.bulk import batches, insert_rows
+from catalog.store.schema import metadata
+
+TABLES = metadata.sorted_tables
+"""Parents first."""
+
+
+def is_empty(connection: Connection) -> bool:
+    return all(connection.execute(select(table).limit(1)).first() is None for table in TABLES)
+
+
+def copy_table(source: Connection, target: Connection, table: Table) -> None:
+    if any(
+        isinstance(column.type, JSON | Date) for column in table.c
+    ):  # each driver spells these its own way
+        for batch in batches(_rows(source, table)):
+            target.execute(insert(table), [row._asdict() for row in batch])
+    else:
+        insert_rows(target, table, _rows(source, table))
+    if target.dialect.name == "postgresql" and "id" in table.c:
+        sequence = func.pg_get_serial_sequence(table.name, "id")
+        target.execute(
+            select(func.setval(sequence, func.coalesce(func.max(table.c.id), 0) + 1, False))
+        )
+
+
+def count_if_equal(source: Connection, target: Connection, table: Table) -> int | None:
+    """Every value of every row is compared."""
+    count = 0
+    for ours, theirs in zip_longest(_rows(source, table), _rows(target, table)):
+        if ours != theirs:
+            return None
+        count += 1
+    return count
+
+
+def update_statistics(connection: Connection) -> None:
+    """After many new rows, or PostgreSQL would plan for empty tables until its next vacuum."""
+    if connection.dialect.name == "postgresql":
+        connection.execute(text(f"ANALYZE {', '.join(metadata.tables)}"))
+
+
+def copy_pages(source: Connection, path: Path) -> None:
+    """SQLite's own backup, of the state that the source's transaction sees."""
+    driver: Any = source.connection.driver_connection
+    with closing(sqlite3.connect(path)) as target:
+        driver.backup(target)
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+def _rows(connection: Connection, table: Table) -> Iterator[Any]:
+    """In an order that is the same on both databases."""
+    bytewise = connection.dialect.name == "postgresql"
+    order = [
+        c.collate("C") if bytewise and isinstance(c.type, Text) else c for c in table.primary_key
+    ]
+    size = 200 if table.name == "run" else 10_000  # a run holds its curves
+    query = select(table).order_by(*order).execution_options(yield_per=size)
+    with connection.execute(query) as result:
+        for rows in result.partitions():
+            yield from rows

@@ -1,0 +1,61 @@
+"""Which datasets lack a fresh result. The fresh ones are only counted."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, and_, false, func, select
+
+from catalog.model import Model
+from catalog.selection import Selection
+from catalog.store.bulk import batches
+from catalog.store.filters import selected
+from catalog.store.runs import IS_STALE, target_query
+from catalog.store.schema import dataset, run, site
+
+
+class Due(NamedTuple):
+    dataset_id: int
+    site: str
+    resolution: str
+    real_years: bool
+    has_albedo: bool
+    has_temperature: bool
+    missing_month_mask: int
+
+
+_COLUMNS = dataset.c.id, site.c.slug, *dataset.c[Due._fields[2:]]
+
+
+def due_in(
+    connection: Connection, selection: Selection, model: Model, most_settings: int, *, force: bool
+) -> tuple[list[Due], int]:
+    """And the number of the others."""
+    is_fresh = (false() if force else _is_fresh(most_settings)).label("is_fresh")
+    query = target_query(model, selection.dataset).with_only_columns(*_COLUMNS, is_fresh)
+    query = selected(connection, query, selection)
+    chosen = (query if selection.limit else query.order_by(None)).subquery()
+    total, fresh = connection.execute(
+        select(func.count(), func.count().filter(chosen.c.is_fresh))
+    ).one()
+    if total == fresh:
+        return [], fresh
+    rows = connection.execute(
+        select(*list(chosen.c)[:-1]).where(~chosen.c.is_fresh).order_by(chosen.c.slug)
+    )
+    return list(map(Due._make, rows)), fresh
+
+
+def due_by_id(connection: Connection, dataset_ids: Iterable[int], model: Model) -> list[Due]:
+    query = (
+        target_query(model, every_dataset=True).with_only_columns(*_COLUMNS).where(~_is_fresh(0))
+    )
+    return [
+        Due._make(row)
+        for batch in batches(dict.fromkeys(dataset_ids))
+        for row in connection.execute(query.where(dataset.c.id.in_(batch))).all()
+    ]
+
+
+def _is_fresh(most_settings: int) -> Any:
+    has_dates = func.coalesce(run.c.most_settings, 0) >= most_settings
+    return and_(run.c.id.is_not(None), ~IS_STALE, has_dates)
