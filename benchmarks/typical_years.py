@@ -66,9 +66,9 @@ def fill(url: str) -> float:
             for number in range(2, SITES + 1):
                 connection.execute(
                     text(
-                        "INSERT INTO site (slug, name, latitude_deg, longitude_deg, preference_settled) "
-                        f"SELECT 's{number}', name, latitude_deg + {number / 500}, longitude_deg, TRUE "
-                        "FROM site WHERE id = 1"
+                        "INSERT INTO site (slug, name, preference_settled, longitude_deg, "
+                        f"latitude_deg) SELECT 's{number}', name, TRUE, longitude_deg, "
+                        f"latitude_deg + {number / 500} FROM site WHERE id = 1"
                     )
                 )
                 for table, first, key in (

@@ -66,7 +66,7 @@ def _executemany_s(source: str, path: Path) -> float:
 
 
 def _unanswered(url: str) -> int:
-    sound = "strategy = 'fixed' AND tilt_deg BETWEEN 0 AND 90 AND irradiation_kwh_m2 BETWEEN 100 AND 4000"
+    sound = "strategy = 'fixed' AND tilt_deg <= 90 AND irradiation_kwh_m2 BETWEEN 100 AND 4000"
     with closing(Database(url)) as database, database.reading() as connection:
         return 64_800 - connection.scalar(
             text(f"SELECT count(*) FROM current_optima WHERE {sound}")

@@ -9,7 +9,7 @@ import numpy as np
 
 from catalog.model import MONTHLY, Model
 from catalog.planner import Planner, aim_of, albedo_of
-from catalog.quality.flags import records_that_count
+from catalog.quality.flags import flags_matter, records_that_count
 from catalog.site_data import SiteData
 from catalog.solar.aims import Aim
 from catalog.solar.exposure import Exposure
@@ -21,7 +21,7 @@ from catalog.solar.series import SeriesClimate
 from catalog.store.database import Connection
 from catalog.store.exclusions import excluded_days
 from catalog.store.monthly import load_long_term_months
-from catalog.store.records import load_records
+from catalog.store.records import load_light, load_records
 from catalog.store.runs import Target
 from catalog.store.sites import horizon_of
 
@@ -46,7 +46,7 @@ def prepared(connection: Connection, targets: Sequence[Target], model: Model) ->
         yield Prepared(plain, response, aim_of(model), month_masks(climate.extrapolated))
     for target in targets:
         if not is_plain_monthly(target, model):
-            planner = Planner(site_data(connection, target), model)
+            planner = Planner(site_data(connection, target, model), model)
             masks = [planner.data.extrapolated_month_mask]
             yield Prepared([target], planner.by_month, planner.aim, masks, planner)
 
@@ -66,20 +66,24 @@ def long_term_months(connection: Connection, targets: Sequence[Target]) -> Month
     return load_long_term_months(connection, [target.dataset_id for target in targets])
 
 
-def site_data(connection: Connection, target: Target) -> SiteData:
+def site_data(connection: Connection, target: Target, model: Model | None = None) -> SiteData:
+    """With `model`, only what that needs."""
     points = horizon_of(connection, target.site) if target.has_horizon else None
     return SiteData(
         target.latitude,
         long_term_months(connection, [target]),
-        None if target.resolution == MONTHLY else series_climate(connection, target),
+        None if target.resolution == MONTHLY else _series_climate(connection, target, model),
         Horizon(*np.array(points).T) if points and any(up for _, up in points) else None,
         clock_lead_h(target.time_zone, target.longitude),
     )
 
 
-def series_climate(connection: Connection, target: Target) -> SeriesClimate:
+def _series_climate(connection: Connection, target: Target, model: Model | None) -> SeriesClimate:
     excluded = excluded_days(connection, target.dataset_id)
-    stored = load_records(connection, target.dataset_id)
+    if model is None or model.is_simulated:
+        stored = load_records(connection, target.dataset_id)
+    else:
+        stored = load_light(connection, target.dataset_id, with_flags=flags_matter(target.kind))
     records = records_that_count(stored, target.kind, target.longitude, excluded)
     return SeriesClimate(records, target.latitude, target.longitude)
 

@@ -36,7 +36,7 @@ def runs_of(
         for target, mask in zip(group.targets, group.extrapolated_month_masks, strict=True):
             facts, most = RunFacts(mask), max(most_settings, target.most_settings or 0)
             if group.planner or most or target.real_years:
-                planner = group.planner or Planner(site_data(connection, target), model)
+                planner = group.planner or Planner(site_data(connection, target, model), model)
                 if dated := planner.dated_settings(most):
                     _add_rows(runs, dated)
                 facts = RunFacts(

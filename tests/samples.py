@@ -77,3 +77,13 @@ def years_of_months():
         for month, ghi in enumerate(DHAKA_KWH, start=1)
     )
     return "latitude,longitude,year,month,ghi (kWh/m2/day)\n" + "".join(rows)
+
+
+def many_sites(count, prefix="s", factor=1.0):
+    """A table of sites along Dhaka's latitude, each a little duller than the last."""
+    rows = (
+        f"{prefix}{n},23.7,{n / 20},kWh/m2/day,"
+        + ",".join(f"{ghi * factor * (1 - n / 20_000):.4f}" for ghi in DHAKA_KWH)
+        for n in range(count)
+    )
+    return f"site,latitude,longitude,unit,{MONTH_HEADINGS}\n" + "\n".join(rows) + "\n"

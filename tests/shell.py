@@ -1,6 +1,9 @@
 """Run the command line as a user would, and look into its database."""
 
 import json
+import subprocess
+import sys
+from collections import Counter
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,6 +40,12 @@ class Shell:
         assert result.exit_code == exit_code, result.output
         return result.stderr
 
+    def start(self, *arguments, **options):
+        """As a process of its own, in a group of its own."""
+        command = [sys.executable, "-m", "catalog", "--db", self.url, *map(str, arguments)]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        return subprocess.Popen(command, start_new_session=True, **pipes | options)
+
     def write(self, name, content):
         path = self.folder / name
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
@@ -46,6 +55,20 @@ class Shell:
         with closing(Database(self.url)) as database, database.engine.begin() as connection:
             result = connection.execute(text(statement))
             return [tuple(row) for row in result] if result.returns_rows else None
+
+    def contents(self):
+        """What users see of it, which holds no ids and no times of import."""
+        queries = (
+            *(
+                f"SELECT * FROM {view}"
+                for view in ("all_optima", "current_comparisons", "monthly_means")
+            ),
+            "SELECT slug, name, country, time_zone FROM site",
+            "SELECT file_name, records_added FROM file_import",
+            "SELECT slug, start_utc_s, ghi_w_m2 FROM radiation_record JOIN dataset "
+            "ON dataset.id = dataset_id JOIN site ON site.id = site_id",
+        )
+        return [Counter(self.sql(query)) for query in queries]
 
     def dump(self):
         """Every row of every table."""

@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 from pytest import approx
 
-from catalog import compute
+from catalog import compute, runs
 from catalog.model import Model
 from catalog.selection import Selection
 from catalog.store.database import Database
@@ -63,14 +63,14 @@ def test_a_change_makes_results_stale_until_they_are_computed(dhaka, change):
 
 
 def test_data_that_change_during_a_computation_leave_its_result_stale(dhaka, monkeypatch):
-    compute_runs = compute.runs_of
+    compute_runs = runs.runs_of
 
     def interrupted(*arguments):
-        runs = list(compute_runs(*arguments))
+        found = compute_runs(*arguments)
         dhaka.rows("ingest", dhaka.write("b.csv", DIMMER), "--replace", "--no-compute")
-        return runs
+        return found
 
-    monkeypatch.setattr(compute, "runs_of", interrupted)
+    monkeypatch.setattr(runs, "runs_of", interrupted)
     with closing(Database(dhaka.url)) as database:
         compute.compute(database, Selection(), Model(), force=True)
     assert dhaka.row("optima")["stale"]

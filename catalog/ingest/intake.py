@@ -14,6 +14,7 @@ from catalog.periods import YEAR, months_named
 from catalog.places import facing
 from catalog.readers.reading import Notes
 from catalog.store.bulk import batches
+from catalog.store.copying import update_statistics
 from catalog.store.database import Connection, Database
 from catalog.store.runs import load_optima, targets_by_id
 
@@ -22,6 +23,7 @@ FIELDS = (
     "records", "records_added", "records_replaced", "records_flagged", "mean_ghi_kwh_m2_day",
     "tilt_deg", "facing", "irradiation_kwh_m2", "assumptions", "warnings",
 )  # fmt: skip
+_MANY_DATASETS = 500
 
 
 class Unreadable(NamedTuple):
@@ -57,6 +59,9 @@ class Intake:
         if options.dry_run:
             self.answer.notes.append("This was a dry run: nothing was stored.")
         elif self._dataset_ids:
+            if len(self._dataset_ids) >= _MANY_DATASETS:
+                with self._database.writing() as connection:
+                    update_statistics(connection)
             if options.compute:
                 computed = compute_datasets(
                     self._database, self._dataset_ids, options.workers, progress

@@ -52,7 +52,7 @@ def dated_rows(
     connection: Connection, target: Target, model: Model, most_settings: int, months: Period | None
 ) -> Iterator[Row]:
     """Of best-2 and up: their totals over those months, or without months their settings."""
-    if dated := Planner(site_data(connection, target), model).dated_settings(most_settings):
+    if dated := Planner(site_data(connection, target, model), model).dated_settings(most_settings):
         columns = comparison_columns(dated, months) if months else optimum_columns(dated)
         yield from rows_of(columns, [target.run_id])
 

@@ -143,7 +143,7 @@ def planner_of(
     target = one_target(connection, site, dataset, model)
     if reason := target.obstacle(model):
         raise CatalogError(f"{target.site}: no result, since {reason}.")
-    return target, Planner(site_data(connection, target), model)
+    return target, Planner(site_data(connection, target, model), model)
 
 
 def one_target(

@@ -172,6 +172,9 @@ class Database:
         with connection.execution_options(writing=True).begin():
             if not self.is_sqlite:
                 connection.execute(select(func.pg_advisory_xact_lock(_WRITER_LOCK)))
+                # Keys are checked by plans made while a table was empty, however it grows.
+                connection.execute(text("SET LOCAL enable_seqscan = off"))
+                connection.execute(text("SET LOCAL jit = off"))
             yield
 
     def _revision(self, connection: Connection) -> str | None:

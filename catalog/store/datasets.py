@@ -1,9 +1,11 @@
 """Datasets, and which of a site's is preferred."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
 
-from sqlalchemy import Connection, bindparam, delete, func, select, update
+from sqlalchemy import Connection, delete, func, select, update
 
 from catalog.store.bulk import batches, insert_numbered
 from catalog.store.schema import dataset, site
@@ -68,16 +70,13 @@ def add_datasets(connection: Connection, datasets: Sequence[Dataset]) -> list[Da
 
 def revise_datasets(connection: Connection, changed: Sequence[Dataset]) -> None:
     """Record what their data now are. The new revision makes their results stale."""
-    if not changed:
-        return
-    statement = update(dataset).where(dataset.c.id == bindparam("changed_id"))
-    connection.execute(
-        statement.values(revision=dataset.c.revision + 1),
-        [
-            {"changed_id": one.id} | {name: getattr(one, name) for name in _DERIVED}
-            for one in changed
-        ],
-    )
+    ids_by_state = defaultdict(list)
+    for one in changed:
+        ids_by_state[attrgetter(*_DERIVED)(one)].append(one.id)
+    for state, ids in ids_by_state.items():
+        values = dict(zip(_DERIVED, state, strict=True), revision=dataset.c.revision + 1)
+        for batch in batches(ids):
+            connection.execute(update(dataset).where(dataset.c.id.in_(batch)).values(values))
     settle_preferences(connection, {one.site_id for one in changed})
 
 

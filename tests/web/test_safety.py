@@ -9,7 +9,7 @@ from sqlalchemy import text
 from sqlalchemy.exc import DBAPIError
 
 from catalog.store.database import Database
-from tests.samples import DHAKA_KWH, MONTH_HEADINGS, monthly_table
+from tests.samples import many_sites, monthly_table
 from tests.shell import Shell
 from tests.web.serving import paged, served
 
@@ -82,9 +82,7 @@ def test_an_empty_catalog_then_hostile_names_behind_a_prefix(shell):
 
 def test_readers_see_one_state_while_files_are_ingested(shell):
     def table(factor):
-        cells = ",".join(f"{ghi * factor:.3f}" for ghi in DHAKA_KWH)
-        rows = "".join(f"s{n},23.7,{n / 10},kWh/m2/day,{cells}\n" for n in range(300))
-        return shell.write("a.csv", f"site,latitude,longitude,unit,{MONTH_HEADINGS}\n{rows}")
+        return shell.write("a.csv", many_sites(300, factor=factor))
 
     shell.rows("ingest", table(1))
     states, done = [], threading.Event()
