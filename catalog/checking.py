@@ -63,7 +63,7 @@ def _differences(connection: Connection, dataset_id: int, arguments: dict[str, A
     model = Model.parse(**arguments)
     (target,) = targets_by_id(connection, [dataset_id], model)
     try:
-        (runs,) = runs_of(connection, [target], model, 0)
+        (runs,) = runs_of(connection, [target._replace(real_years=False)], model, 0)  # no spread
     except (ValueError, TypeError, ArithmeticError, LookupError) as error:
         return [f"{target.site} cannot be computed ({error})"]
     run_ids = [target.run_id or 0]

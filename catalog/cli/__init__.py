@@ -46,7 +46,10 @@ class _Commands(click.Group):
             raise click.ClickException(f"{error.strerror or error}.") from None
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 @click.option(
     "--db",
     metavar="URL|PATH",

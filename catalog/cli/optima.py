@@ -44,7 +44,7 @@ BAND = Column("99% band\n°", _band)
 _DISTANCE = Column("distance\nkm", "distance_km", 0, optional=True)
 _PERIOD = [Column("strategy", "strategy"), Column("period", "period")]
 _MARK = Column("", _mark, optional=True)
-_OVER_FLAT = Column("vs flat\n%", "gain_vs_horizontal_pct", 1)
+_OVER_FLAT = Column("vs flat\n%", "gain_vs_horizontal_pct", 1, spare=True)
 _OVER_FIXED = Column("vs fixed\n%", "gain_vs_fixed_pct", 1)
 _SPREAD = Column(
     "by year\n± °", lambda row: row["tilt_sd_deg"] and f"{row['tilt_sd_deg']:.1f}", optional=True
@@ -124,7 +124,7 @@ def compare(
 
 def _optima_columns(model: Model) -> list[Column]:
     azimuth = [] if model.azimuth is None else [Column("azimuth\n°", "azimuth_deg", 0)]
-    sky = [Column("sky", "sky")] if model.objective == "irradiation" and not azimuth else []
+    sky = Column("sky", "sky", spare=True)
     figures = figure_columns(model, brief=True)
     return [
         SITE,
@@ -136,7 +136,7 @@ def _optima_columns(model: Model) -> list[Column]:
         _SPREAD,
         *figures,
         _OVER_FLAT,
-        *sky,
+        sky,
         _MARK,
     ]
 

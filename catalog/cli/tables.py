@@ -13,12 +13,16 @@ _LEAST_TEXT_WIDTH = 8
 
 @dataclass(frozen=True)
 class Column:
-    """`value` is a field or a function of the row. An `optional` column shows only if filled."""
+    """`value` is a field or a function of the row.
+
+    An `optional` column shows only if it is filled, and a `spare` one only if there is room.
+    """
 
     heading: str
     value: str | Callable[[Row], object]
     decimals: int | None = None
     optional: bool = False
+    spare: bool = False
 
     def cell(self, row: Row) -> str:
         value = row.get(self.value) if isinstance(self.value, str) else self.value(row)
@@ -33,13 +37,12 @@ def table_text(rows: Sequence[Row], columns: Sequence[Column]) -> str:
     filled = [
         (c, cells) for c, cells in filled if not c.optional or any(x not in "-" for x in cells)
     ]
-    headings = [c.heading.split("\n") for c, _ in filled]
-    widths = [
-        max(map(len, [*heading, *cells]))
-        for heading, (_, cells) in zip(headings, filled, strict=True)
-    ]
+    spare = [own for own in filled if own[0].spare]
+    while spare and _total(_widths(filled)) > WIDTH:
+        filled.remove(spare.pop())
+    headings, widths = [c.heading.split("\n") for c, _ in filled], _widths(filled)
     texts = [index for index, (column, _) in enumerate(filled) if column.decimals is None]
-    while texts and sum(widths) + len(_GAP) * (len(widths) - 1) > WIDTH:
+    while texts and _total(widths) > WIDTH:
         widest = max(texts, key=widths.__getitem__)
         if widths[widest] <= _LEAST_TEXT_WIDTH:
             break
@@ -67,6 +70,14 @@ def table_text(rows: Sequence[Row], columns: Sequence[Column]) -> str:
         for cells in zip(*(cells for _, cells in filled), strict=True)
     )
     return lines(headings) + lines([["-" * width] for width in widths]) + "".join(body)
+
+
+def _widths(filled: Sequence[tuple[Column, list[str]]]) -> list[int]:
+    return [max(map(len, [*column.heading.split("\n"), *cells])) for column, cells in filled]
+
+
+def _total(widths: Sequence[int]) -> int:
+    return sum(widths) + len(_GAP) * (len(widths) - 1)
 
 
 def record_text(answer: Answer) -> str:

@@ -16,6 +16,7 @@ from catalog.output import Answer
 from catalog.places import slugify
 from catalog.query import arranging, listings, one_site, optima, quality, raw_data
 from catalog.selection import Selection
+from catalog.store.monthly import load_months_by_year
 from catalog.store.records import has_more_records
 from catalog.store.runs import Target
 from catalog.web import parameters as p
@@ -26,6 +27,7 @@ from catalog.web.paging import SECOND, Page, all_pages, cursor_for, key_in, page
 
 MOST_RECORDS = 6_000_000
 """Of a dataset that a request works on: ten years of minutes, and a little more."""
+MOST_SIMULATED_YEARS = 5
 Handler = Callable[[Request, Archive, Any], Awaitable[Response]]
 
 
@@ -60,6 +62,15 @@ def workable_target(
             raise TooMuchWorkError(
                 f"This dataset has over {MOST_RECORDS:,} records, too many for one request. "
                 f"Use the command line, as in `catalog report {site}`."
+            )
+        is_simulated = model and model.is_simulated and target.real_years
+        if (
+            is_simulated
+            and len(load_months_by_year(connection, target.dataset_id)) > 12 * MOST_SIMULATED_YEARS
+        ):
+            raise TooMuchWorkError(
+                f"One request simulates at most {MOST_SIMULATED_YEARS} years, and this dataset has "
+                "more. Use the command line; /api/v1/optima shows what it has computed."
             )
     return target
 
@@ -105,7 +116,7 @@ async def _table(
 
     def answered() -> Answer:
         if name != "radiation":
-            workable_target(archive, site, given.dataset)
+            workable_target(archive, site, given.dataset, arguments.get("model"))
         return query(archive.database, site, dataset=given.dataset, **arguments)
 
     answer = await (archive.quick if name == "radiation" else archive.slow).run(answered)

@@ -44,7 +44,7 @@ class Guard:
 
     def _refusal(self, scope: Scope) -> Response | None:
         if len(scope["query_string"]) + len(scope["path"]) > MOST_ADDRESS_BYTES:
-            problem = Problem(414, f"The address is longer than {MOST_ADDRESS_BYTES:,} bytes.")
+            problem = Problem(400, f"The address is longer than {MOST_ADDRESS_BYTES:,} bytes.")
         elif (
             self._digest is None
             or scope["path"].removeprefix(scope["root_path"]) == "/healthz"

@@ -12,7 +12,6 @@ _REFUSALS = {
     400: "A wrong or unknown parameter, which the message names",
     401: "The token is missing or wrong",
     404: "No such site or dataset",
-    414: "The address is too long",
     422: "No such result is stored, or the request is too much work",
     503: "The database is away, or the server is busy",
 }

@@ -5,7 +5,7 @@ from datetime import date
 from functools import cache
 from typing import Annotated, Any, Literal, TypeVar, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from starlette.datastructures import QueryParams
 
 from catalog.errors import UsageError
@@ -16,7 +16,8 @@ from catalog.question import Question
 from catalog.selection import Selection, SelectionArguments
 
 LARGEST_PAGE = 1000
-_MOST_REPEATS = 500
+_MOST_REPEATS = 200
+_Day = Annotated[date, BeforeValidator(date.fromisoformat)]  # or a number would pass as seconds
 _Parsed = TypeVar("_Parsed")
 _Parameters = TypeVar("_Parameters", bound="Parameters")
 
@@ -26,9 +27,7 @@ def _optional(text: str, *examples: object, **limits: Any) -> Any:
 
 
 def _many(text: str, example: str) -> Any:
-    return Field(
-        [], description=f"{text} Repeatable.", examples=[[example]], max_length=_MOST_REPEATS
-    )
+    return Field([], description=f"{text} Repeatable.", examples=[[example]])
 
 
 class Parameters(BaseModel):
@@ -59,7 +58,7 @@ class Paged(Formatted):
     page_size: int = Field(
         100, ge=1, le=LARGEST_PAGE, description="At most so many rows in a page of JSON."
     )
-    cursor: str | None = _optional("The `next` of the page before.", max_length=4000)
+    cursor: str | None = _optional("The `next` of the page before.")
 
 
 class Mappable(Paged):
@@ -99,9 +98,7 @@ class Purpose(Parameters):
     albedo: str | None = _optional('0 to 1, or "data". Default: 0.2.', "0.2")
     objective: str | None = _optional(f"One of {', '.join(OBJECTIVES)}.", "irradiation")
     temperature: str | None = _optional("The air's mean in °C, or twelve, for data that have none.")
-    heater: list[str] = Field(
-        [], max_length=20, description="A preset and NAME=VALUE settings, for hot-water."
-    )
+    heater: list[str] = Field([], description="A preset and NAME=VALUE settings, for hot-water.")
 
 
 class Modelled(Purpose):
@@ -161,8 +158,8 @@ class EvaluateParameters(Purpose, TableParameters):
 
 
 class RecordsParameters(Paged, OfDataset):
-    start: date | None = _optional("The first day, in UTC.", "2001-06-01")
-    end: date | None = _optional("The last day.", "2001-06-02")
+    start: _Day | None = _optional("The first day, in UTC.", "2001-06-01")
+    end: _Day | None = _optional("The last day.", "2001-06-02")
 
 
 def read(kind: type[_Parameters], query: QueryParams, *, from_form: bool = False) -> _Parameters:
@@ -173,6 +170,8 @@ def read(kind: type[_Parameters], query: QueryParams, *, from_form: bool = False
             continue
         if name in _repeatable(kind):
             given.setdefault(name, []).append(value)
+            if len(given[name]) > _MOST_REPEATS:
+                raise UsageError(f"{name}: give it at most {_MOST_REPEATS} times.")
         elif name in given:
             raise UsageError(f"{name}: give it only once.")
         else:

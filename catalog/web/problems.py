@@ -58,7 +58,7 @@ async def handle(request: Request, error: Exception) -> Response:
 def problem_response(request: Request, problem: Problem) -> Response:
     phrase = HTTPStatus(problem.status).phrase
     path = request.scope["path"].removeprefix(request.scope["root_path"])
-    if path.startswith(("/api", "/healthz", "/openapi")) or problem.status in (401, 414):
+    if path.startswith(("/api", "/healthz", "/openapi")) or problem.status == 401:
         code = problem.code or phrase.lower().replace(" ", "_").replace("-", "_")
         body = {"error": {"code": code, "message": problem.message}}
         return JSONResponse(body, problem.status, problem.headers)

@@ -200,7 +200,12 @@ def test_a_cursor_holds_while_sites_come_and_go_and_big_answers_stream(shell):
 
 def test_schemathesis_finds_no_error_and_no_mismatch(client, tmp_path):
     conforming = ("status_code", "content_type", "response_schema", "response_headers")
-    checks = ["not_a_server_error", "unsupported_method", *(f"{c}_conformance" for c in conforming)]
+    checks = [
+        "not_a_server_error",
+        "unsupported_method",
+        "negative_data_rejection",
+        *(f"{c}_conformance" for c in conforming),
+    ]
     command = [
         Path(sys.executable).with_name("schemathesis"),
         "run",
