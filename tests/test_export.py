@@ -13,7 +13,7 @@ READERS = {
     "csv": pd.read_csv,
     "jsonl": lambda path: pd.DataFrame(map(json.loads, path.read_bytes().splitlines())),
     "parquet": pd.read_parquet,
-    "xlsx": pd.read_excel,
+    "xlsx": lambda path: pd.read_excel(path, engine="openpyxl"),
     "geojson": lambda path: pd.DataFrame(
         f["properties"] for f in json.loads(path.read_bytes())["features"]
     ),

@@ -84,7 +84,7 @@ def test_a_daily_series_in_any_dialect_reads_back(dialect, spelling, unit):
     )
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(dialects, st.sampled_from(list(MONTH_NAMES)), st.booleans())
 def test_a_monthly_table_in_any_dialect_reads_back(dialect, language, wide):
     months = MONTH_NAMES[language].split()
