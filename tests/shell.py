@@ -8,6 +8,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
+import pytest
 from click.testing import CliRunner
 from sqlalchemy import text
 
@@ -75,3 +76,7 @@ class Shell:
         return {
             name: sorted(self.sql(f"SELECT * FROM {name}"), key=str) for name in metadata.tables
         }
+
+
+on_sqlite = pytest.mark.parametrize("shell", ["sqlite"], indirect=True)
+"""For slow tests of readers and writers of files, in which the database plays no part."""

@@ -44,7 +44,11 @@ def test_each_format_holds_the_command_lines_rows(demo, tmp_path, suffix, table,
     pd.testing.assert_frame_equal(written[filled.columns], filled, check_dtype=False)
 
 
-@pytest.mark.parametrize("suffix", ["csv", "jsonl", "parquet", "xlsx"])
+@pytest.mark.parametrize(
+    ("shell", "suffix"),
+    [("sqlite", "csv"), ("sqlite", "xlsx"), ("postgresql", "jsonl"), ("postgresql", "parquet")],
+    indirect=["shell"],
+)
 def test_monthly_tables_and_records_ingest_again_to_the_same_optima(shell, suffix):
     station = clear_sky(GREENSBORO, "2021-01-01", 365).assign(temp_air=11.5)
     station.loc["2021-05-03":"2021-05-08", "ghi"] *= 0.3

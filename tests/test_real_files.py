@@ -16,7 +16,7 @@ from catalog.quality.checks import find_flags
 from catalog.quality.flags import Flag
 from tests.readers.loading import load
 from tests.samples import REAL_FILES, real_file
-from tests.shell import Shell
+from tests.shell import Shell, on_sqlite
 
 
 def cases():
@@ -27,6 +27,7 @@ def cases():
     return [pytest.param(row, id=row["file"]) for row in rows]
 
 
+@on_sqlite
 @pytest.mark.parametrize("case", cases())
 def test_a_real_file_gives_the_known_answers(shell, case):
     command = ["ingest", real_file(case["file"]), *shlex.split(case["flags"])]
@@ -121,6 +122,7 @@ def without_days(share, from_hour):
     ],
     ids=["UTC", "ends", "kJ", "shuffled", "a fifth of days", "a third of afternoons"],
 )
+@on_sqlite
 def test_bauchis_year_gives_the_same_answer_however_it_is_written(shell, change):
     frame = pd.read_csv(real_file("stations/bauchi-hourly.csv"), parse_dates=["Timestamp"])
     files = (

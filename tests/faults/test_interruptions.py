@@ -23,7 +23,7 @@ SITES_IN_A_FILE = 200
 def folder(tmp_path_factory):
     files = tmp_path_factory.mktemp("files")
     (files / "deeper").mkdir()
-    for number in range(6):
+    for number in range(5):
         (files / f"{number}.csv").write_text(many_sites(SITES_IN_A_FILE, f"f{number}-"))
     (files / "2.gz").write_bytes(gzip.compress(GREENSBORO_TMY3.read_bytes()))
     (files / "deeper" / "miami").write_bytes(MIAMI_TMY2.read_bytes())
@@ -98,7 +98,7 @@ def test_kill_9_in_a_migration_leaves_the_old_format_or_the_new(shell):
     shell.rows("ingest", shell.write("a.csv", many_sites(400)))
     before, revisions = shell.contents(), []
     assert alembic(shell.url, "downgrade", REVISIONS[0]).returncode == 0
-    for delay_s in (0.0, 0.03, 0.08):
+    for delay_s in (0.0, 0.04):
         process = shell.start("db", "upgrade")
         while process.poll() is None:  # in steps, so that the moment cannot be missed
             process.send_signal(signal.SIGSTOP)

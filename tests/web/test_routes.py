@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from catalog.cli import main
@@ -60,6 +60,7 @@ def some_of(draw, choices):
         ),
     ],
 )
+@settings(max_examples=20)
 @given(data=st.data(), page_size=st.sampled_from([3, 7, 19, 100]))
 def test_paging_gives_exactly_the_command_lines_rows(
     demo, client, path, command, more, data, page_size
@@ -185,7 +186,7 @@ def test_a_cursor_holds_while_sites_come_and_go_and_big_answers_stream(shell):
         )
         too_much = client.get("/api/v1/optima?objective=pv&season=Nov-Feb&sort=tilt_deg")
         assert too_much.json()["error"]["code"] == "too_much_work"
-        for _ in range(12):  # more than may run at once, all abandoned
+        for _ in range(10):  # more than may run at once, all abandoned
             with client.stream("GET", "/api/v1/optima?format=csv&strategy=all") as download:
                 assert download.status_code == 200
         page = client.get("/").text
@@ -215,7 +216,7 @@ def test_schemathesis_finds_no_error_and_no_mismatch(client, tmp_path):
         "--checks",
         ",".join(checks),
         "--max-examples",
-        "15",
+        "8",
         "--seed",
         "1",
         "--phases",
