@@ -86,6 +86,7 @@ def test_monthly_tables_and_records_ingest_again_to_the_same_optima(shell, suffi
     ("old", "new", "cause"),
     [
         (",3600,", ",0,", 'line 2, column "duration_s"'),
+        (",3600,", ',"3,600",', 'line 2, column "duration_s"'),
         (",3600,", ",7200,", "overlaps"),
         ("-80.2", "80.2", "fit the sun"),
     ],

@@ -80,7 +80,7 @@ def _numbers(table: Table, rows: Rows, index: dict[str, int]) -> Array:
     duration_s, *_, albedo, flags = values
     faults = {
         "time": ~((start_s >= _YEARS_1800_TO_2200_S[0]) & (start_s < _YEARS_1800_TO_2200_S[1])),
-        "duration_s": ~((duration_s >= 1) & (duration_s <= DAY_S)),
+        "duration_s": ~((duration_s >= 1) & (duration_s <= DAY_S) & (duration_s % 1 == 0)),
         "albedo": (albedo < 0) | (albedo > 1),
         "flags": ~((flags >= 0) & (flags < 2**15)),
     }
