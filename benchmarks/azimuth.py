@@ -8,13 +8,13 @@ from scipy.optimize import minimize
 
 from benchmarks import peer
 from benchmarks.measuring import Figure, median_seconds
-from catalog.model import Model
-from catalog.periods import STRATEGIES
-from catalog.planner import Planner
-from catalog.site_data import SiteData
-from catalog.solar.series import SeriesClimate
-from catalog.solar.strategies import best_settings
-from catalog.summaries import months_of
+from catalog.compute.monthly_means import months_of
+from catalog.planning.planner import Planner
+from catalog.planning.site_data import SiteData
+from catalog.solar.search.strategies import best_settings
+from catalog.solar.year.series import SeriesClimate
+from catalog.terms.model import Model
+from catalog.terms.periods import STRATEGIES
 
 
 def run() -> Iterator[Figure]:

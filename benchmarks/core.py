@@ -7,12 +7,12 @@ import numpy as np
 
 from benchmarks import peer
 from benchmarks.measuring import Figure, median_seconds
-from catalog.periods import STRATEGIES
-from catalog.solar.exposure import Exposure
-from catalog.solar.response import Response
-from catalog.solar.series import SeriesClimate
-from catalog.solar.strategies import best_settings
-from catalog.solar.sun import ephemeris
+from catalog.solar.plane.transposition import Exposure
+from catalog.solar.search.response import Response
+from catalog.solar.search.strategies import best_settings
+from catalog.solar.sun.position import ephemeris
+from catalog.solar.year.series import SeriesClimate
+from catalog.terms.periods import STRATEGIES
 
 ASKED = {name: STRATEGIES[name] for name in ("fixed", "semiannual", "seasonal", "monthly")}
 SITES = 20

@@ -9,10 +9,10 @@ from sqlalchemy import text
 import catalog
 from benchmarks import peer
 from benchmarks.measuring import BACKENDS, Figure, databases, median_seconds, run_catalog
-from catalog.periods import STRATEGIES
 from catalog.store.copying import update_statistics
 from catalog.store.database import Database
 from catalog.store.schema import dataset, monthly_radiation, radiation_record
+from catalog.terms.periods import STRATEGIES
 
 SITES = 1000
 PERIODS = list(dict.fromkeys(period for division in STRATEGIES.values() for period in division))

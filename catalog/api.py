@@ -6,19 +6,21 @@ from typing import Any, Self, Unpack
 
 import pandas as pd
 
-from catalog import checking, corrections, seed, sites, standalone, upkeep
-from catalog.compute import compute
+from catalog.compute.cache import compute
 from catalog.errors import CatalogError, CatalogWarning
+from catalog.ingest import seed
 from catalog.ingest.files import ingest
 from catalog.ingest.options import IngestArguments, IngestOptions
-from catalog.model import Model, ModelArguments, PurposeArguments
-from catalog.output import Answer
+from catalog.manage import backups, corrections, sites, verify
 from catalog.query import listings, one_site, quality
 from catalog.query.optima import compare, optima
-from catalog.question import Question
-from catalog.saving import FilePath
-from catalog.selection import Names, Selection, SelectionArguments
+from catalog.standalone import in_memory
 from catalog.store.database import Database
+from catalog.terms.answer import Answer
+from catalog.terms.model import Model, ModelArguments, PurposeArguments
+from catalog.terms.question import Question
+from catalog.terms.selection import Names, Selection, SelectionArguments
+from catalog.writers.atomic import FilePath
 
 
 class QueryArguments(SelectionArguments, ModelArguments, total=False):
@@ -74,7 +76,7 @@ class Catalog:
         **selection: Unpack[SelectionArguments],
     ) -> pd.DataFrame:
         """Download from "power" or "pvgis" for one place or the selected sites, and ingest it."""
-        from catalog.fetch.fetching import fetch
+        from catalog.ingest.fetch.fetching import fetch
 
         options = IngestOptions.parse(
             lat=lat, lon=lon, name=name, replace=replace, no_compute=no_compute
@@ -173,9 +175,9 @@ class Catalog:
         **model: Unpack[ModelArguments],
     ) -> pd.DataFrame:
         """Write a PNG or SVG file."""
-        from catalog.pictures import saved
+        from catalog.pictures import files
 
-        return _frame(saved.plot(self._database, site, output, kind, Model.parse(**model), dataset))
+        return _frame(files.plot(self._database, site, output, kind, Model.parse(**model), dataset))
 
     def report(
         self,
@@ -186,9 +188,9 @@ class Catalog:
         **model: Unpack[ModelArguments],
     ) -> pd.DataFrame:
         """Write one self-contained HTML page."""
-        from catalog.pictures import saved
+        from catalog.pictures import files
 
-        return _frame(saved.report(self._database, site, output, Model.parse(**model), dataset))
+        return _frame(files.report(self._database, site, output, Model.parse(**model), dataset))
 
     def reproduce(
         self,
@@ -215,7 +217,7 @@ class Catalog:
         **arguments: Unpack[QueryArguments],
     ) -> pd.DataFrame:
         """Write optima, compare, sites, monthly or records, in the format of the file's ending."""
-        from catalog.export.exporting import export
+        from catalog.query.export import export
 
         asked = *_selection_and_model(arguments), Question.parse(strategy, season, periods)
         return _frame(export(self._database, table, output, *asked))
@@ -285,15 +287,15 @@ class Catalog:
 
     def db_backup(self, path: FilePath, *, replace: bool = False) -> pd.DataFrame:
         """A consistent SQLite copy, even while others write."""
-        return _frame(upkeep.backup(self._database, path, replace=replace))
+        return _frame(backups.backup(self._database, path, replace=replace))
 
     def db_copy(self, url: FilePath) -> pd.DataFrame:
         """Copy everything into an empty database, and verify it."""
-        return _frame(upkeep.copy(self._database, url))
+        return _frame(backups.copy(self._database, url))
 
-    def db_check(self, *, sample: int = checking.SAMPLE) -> pd.DataFrame:
+    def db_check(self, *, sample: int = verify.SAMPLE) -> pd.DataFrame:
         """Raises if anything is wrong."""
-        return _frame(checking.check(self._database, sample))
+        return _frame(verify.check(self._database, sample))
 
     def db_status(self) -> pd.DataFrame:
         return _frame(listings.status(self._database))
@@ -305,7 +307,7 @@ def open(url: FilePath | None = None) -> Catalog:
 
 
 def optimize(
-    data: standalone.Data,
+    data: in_memory.Data,
     latitude: float,
     longitude: float | None = None,
     *,
@@ -323,7 +325,7 @@ def optimize(
     """
     options = IngestOptions.parse(lat=latitude, lon=longitude, unit=unit, stamp=stamp)
     question = Question.parse(strategy, season, periods)
-    return _frame(standalone.optimize(data, options, Model.parse(**model), question))
+    return _frame(in_memory.optimize(data, options, Model.parse(**model), question))
 
 
 def _selection_and_model(arguments: QueryArguments) -> tuple[Selection, Model]:

@@ -9,7 +9,7 @@ import pandas as pd
 import pvlib
 import pytest
 
-from catalog.solar.records import Records
+from catalog.terms.records import Records
 
 ROOT = Path(__file__).parent.parent
 PVLIB_DATA = Path(pvlib.__file__).parent / "data"

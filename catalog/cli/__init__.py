@@ -7,23 +7,10 @@ from typing import Any
 
 import click
 
-from catalog.cli import (
-    compute,
-    dataset,
-    db,
-    demo,
-    export,
-    fetch,
-    imports,
-    ingest,
-    one_site,
-    optima,
-    pictures,
-    quality,
-    reproduce,
-    serve,
-    site,
-)
+from catalog.cli.ask import one_site, optima, quality, reproduce
+from catalog.cli.load import compute, demo, fetch, ingest
+from catalog.cli.manage import dataset, db, imports, site
+from catalog.cli.share import export, pictures, serve
 from catalog.errors import RESUMES, CatalogError, UsageError
 from catalog.store.database import Database
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import click
 
-from catalog.heater import Heater
-from catalog.model import OBJECTIVES, SKIES, Model
-from catalog.periods import STRATEGIES, TRACKERS
-from catalog.question import Question
-from catalog.selection import Selection
+from catalog.terms.heater import Heater
+from catalog.terms.model import OBJECTIVES, SKIES, Model
+from catalog.terms.periods import STRATEGIES, TRACKERS
+from catalog.terms.question import Question
+from catalog.terms.selection import Selection
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 import click
 
 from catalog.cli.tables import Column, record_text, table_text
-from catalog.output import Answer, Progress, no_progress
-from catalog.sheets import write_csv
+from catalog.terms.answer import Answer, Progress, no_progress
+from catalog.writers.spreadsheet_cells import write_csv
 
 
 def show(answer: Answer, output_format: str, columns: Sequence[Column] | None = None) -> None:

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from catalog.output import Answer, Row
+from catalog.terms.answer import Answer, Row
 
 WIDTH = 100
 _GAP = "  "

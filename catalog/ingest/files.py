@@ -7,16 +7,16 @@ from itertools import compress
 from pathlib import Path
 
 from catalog.errors import FileError, UsageError
-from catalog.ingest.folders import files_in
-from catalog.ingest.intake import Intake, Unreadable
+from catalog.geo.places import plain_text
 from catalog.ingest.options import IngestOptions
-from catalog.ingest.storing import ReadFile
-from catalog.output import Answer, Progress, no_progress
-from catalog.places import plain_text
+from catalog.ingest.read import files_in
+from catalog.ingest.report import Intake, Unreadable
+from catalog.ingest.store import ReadFile
 from catalog.readers.reading import Notes, ReadOptions
 from catalog.readers.registry import read_file
-from catalog.saving import FilePath
 from catalog.store.database import Database
+from catalog.terms.answer import Answer, Progress, no_progress
+from catalog.writers.atomic import FilePath
 
 _FILES_WORTH_SHARING = 100
 _MOST_READ_AHEAD_BYTES = 8 * 2**20

@@ -5,16 +5,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypedDict, Unpack
 
+from catalog.compute.workers import Workers
 from catalog.errors import UsageError
-from catalog.places import check_position, checked_country, checked_slug, plain_text
+from catalog.geo.places import check_position, checked_country, checked_slug, plain_text
+from catalog.geo.zones import Zone, parse_zone
+from catalog.readers.columns.sites import KINDS
 from catalog.readers.reading import ROLES, ReadOptions
 from catalog.readers.registry import reader_named
-from catalog.readers.site_columns import KINDS
-from catalog.selection import names
-from catalog.solar.sunshine import Angstrom
-from catalog.units import Unit, parse_unit
-from catalog.workers import Workers
-from catalog.zones import Zone, parse_zone
+from catalog.solar.sky.sunshine import Angstrom
+from catalog.terms.selection import names
+from catalog.terms.units import Unit, parse_unit
 
 STAMPS = ("start", "middle", "end", "instant")
 

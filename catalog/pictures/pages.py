@@ -5,9 +5,9 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from catalog.periods import spoken_date
+from catalog.geo.places import countries, facing
 from catalog.pictures import words
-from catalog.places import countries, facing
+from catalog.terms.periods import spoken_date
 
 TEMPLATES = Path(__file__).with_name("templates")
 PLOT_CAPTIONS = {

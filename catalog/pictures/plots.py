@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from catalog.errors import UsageError
-from catalog.periods import months_named
+from catalog.geo.places import facing
 from catalog.pictures import drawing
 from catalog.pictures.drawing import (
     BLACK,
@@ -22,15 +22,15 @@ from catalog.pictures.drawing import (
     line_style,
     month_axis,
 )
-from catalog.pictures.portrait import Portrait
+from catalog.pictures.site_summary import Portrait
 from catalog.pictures.words import QUANTITIES, band_words, plane_words
-from catalog.places import facing
-from catalog.solar.aims import WORST_MONTH, best_planes, merits
-from catalog.solar.arrays import Array, ratio
-from catalog.solar.calendar import DAYS_IN_MONTH, FIRST_DAY_OF_MONTH
-from catalog.solar.curves import TILTS_DEG, equator_azimuth_deg
-from catalog.solar.response import IRRADIATION, Response, turned
-from catalog.solar.strategies import Settings
+from catalog.solar.plane.curves import TILTS_DEG, equator_azimuth_deg
+from catalog.solar.search.objective import WORST_MONTH, best_planes, merits
+from catalog.solar.search.response import IRRADIATION, Response, turned
+from catalog.solar.search.strategies import Settings
+from catalog.terms.arrays import Array, ratio
+from catalog.terms.calendar import DAYS_IN_MONTH, FIRST_DAY_OF_MONTH
+from catalog.terms.periods import months_named
 
 _LOSS_LEVELS_PCT = (0, 1, 2, 5, 10, 20, 30, 50, 100)
 _STYLES = {

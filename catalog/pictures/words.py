@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from catalog.output import Row
-from catalog.periods import months_named, spoken_date
-from catalog.pictures.portrait import Portrait
+from catalog.pictures.site_summary import Portrait
+from catalog.terms.answer import Row
+from catalog.terms.periods import months_named, spoken_date
 
 WORTH_MOVING_PCT = 3
 

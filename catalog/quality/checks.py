@@ -6,10 +6,10 @@ The limits and comparisons are the BSRN's, as in QCRad (Long and Shi, 2008).
 import numpy as np
 
 from catalog.quality.flags import Flag
-from catalog.solar.arrays import Array, blocks, ratio
-from catalog.solar.calendar import DAY_S, HOUR_S
-from catalog.solar.records import Records
-from catalog.solar.sun import ephemeris, extraterrestrial_w_m2, sun_in_intervals
+from catalog.solar.sun.position import ephemeris, extraterrestrial_w_m2, sun_in_intervals
+from catalog.terms.arrays import Array, blocks, ratio
+from catalog.terms.calendar import DAY_S, HOUR_S
+from catalog.terms.records import Records
 
 LOWEST_W_M2 = -4
 LEAST_COMPARED_W_M2 = 50

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalog.solar.aims import TWILIGHT_KWH_M2_DAY
-from catalog.solar.arrays import Array, blocks, ratio
-from catalog.solar.calendar import DAY_S, KWH_DAY_PER_W, month_count, solar_offset_s
-from catalog.solar.records import Records
-from catalog.solar.sun import extraterrestrial_w_m2
+from catalog.solar.search.objective import TWILIGHT_KWH_M2_DAY
+from catalog.solar.sun.position import extraterrestrial_w_m2
+from catalog.terms.arrays import Array, blocks, ratio
+from catalog.terms.calendar import DAY_S, KWH_DAY_PER_W, month_count, solar_offset_s
+from catalog.terms.records import Records
 
 COVERED_DAY_SHARE = 0.98
 

@@ -6,9 +6,9 @@ from enum import IntFlag
 
 import numpy as np
 
-from catalog.solar.arrays import Array
-from catalog.solar.calendar import DAY_S
-from catalog.solar.records import Records
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import DAY_S
+from catalog.terms.records import Records
 
 
 class Flag(IntFlag):

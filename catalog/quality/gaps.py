@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalog.solar.arrays import Array, blocks
-from catalog.solar.calendar import HOUR_S
-from catalog.solar.coverage import pools_of
-from catalog.solar.records import Records, cut_intervals
-from catalog.solar.sun import ephemeris, sun_in_intervals
+from catalog.solar.sun.position import ephemeris, sun_in_intervals
+from catalog.solar.year.coverage import pools_of
+from catalog.terms.arrays import Array, blocks
+from catalog.terms.calendar import HOUR_S
+from catalog.terms.records import Records, cut_intervals
 
 _LOW_SUN = np.sin(np.radians(5))
 """Loggers that leave the night blank often leave the first and last light blank too."""

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from catalog.solar.arrays import Array, blocks
-from catalog.solar.calendar import DAYS_IN_MONTH, HOUR_S
-from catalog.solar.coverage import pools_of
-from catalog.solar.series import SeriesClimate
-from catalog.solar.sun import ephemeris, sun_in_intervals
-from catalog.solar.sunshine import SKY_CLASSES
+from catalog.solar.sky.sunshine import SKY_CLASSES
+from catalog.solar.sun.position import ephemeris, sun_in_intervals
+from catalog.solar.year.coverage import pools_of
+from catalog.solar.year.series import SeriesClimate
+from catalog.terms.arrays import Array, blocks
+from catalog.terms.calendar import DAYS_IN_MONTH, HOUR_S
 
 THRESHOLDS_W_M2 = (200, 400, 600, 800)
 """The GHI at which each class but the first begins."""

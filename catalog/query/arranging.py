@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from statistics import median
 
 from catalog.errors import UsageError
-from catalog.output import Answer, Row
-from catalog.places import countries
+from catalog.geo.places import countries
+from catalog.terms.answer import Answer, Row
 
 GROUPINGS = ("country", "region")
 SUMMARY_FIELDS = (

@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from catalog.model import Model
-from catalog.output import listing
-from catalog.periods import best_name, months_named
 from catalog.query.results import dated_on_demand, lacking_dates
-from catalog.question import Question
-from catalog.selection import Selection
 from catalog.store.runs import Target
+from catalog.terms.answer import listing
+from catalog.terms.model import Model
+from catalog.terms.periods import best_name, months_named
+from catalog.terms.question import Question
+from catalog.terms.selection import Selection
 
 DARK = "dark: no tilt is better than another"
 

@@ -4,10 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from catalog.output import Answer, Row
-from catalog.periods import months_named
-from catalog.places import countries, distance_km
-from catalog.selection import Selection
+from catalog.geo.places import countries, distance_km
 from catalog.store import imports
 from catalog.store.database import Connection, Database
 from catalog.store.datasets import Dataset, datasets_of
@@ -15,6 +12,9 @@ from catalog.store.exclusions import Exclusion, exclusions_of
 from catalog.store.schema import REVISIONS
 from catalog.store.sites import Site, highest_horizons_deg, regions_by_site, select_sites
 from catalog.store.status import COUNT_NAMES, row_counts
+from catalog.terms.answer import Answer, Row
+from catalog.terms.periods import months_named
+from catalog.terms.selection import Selection
 
 _SITE_FIELDS = (
     "site", "name", "latitude", "longitude", "elevation_m", "country", "country_name", "region",

@@ -5,22 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalog.climates import prepared, site_data
-from catalog.model import Model
-from catalog.output import Row
-from catalog.periods import CUSTOM, STRATEGIES, Period
-from catalog.planner import Planner, aim_of
-from catalog.question import Question
-from catalog.results import comparison_columns, optimum_columns, rows_of
-from catalog.runs import keeps_curves
-from catalog.solar.aims import Aim
-from catalog.solar.curves import TILTS_DEG
-from catalog.solar.response import Response
-from catalog.solar.rules import with_rules
-from catalog.solar.strategies import best_settings
+from catalog.compute.inputs import prepared, site_data
+from catalog.compute.runs import keeps_curves
+from catalog.planning.planner import Planner, aim_of
+from catalog.planning.rows import comparison_columns, optimum_columns, rows_of
+from catalog.solar.plane.curves import TILTS_DEG
+from catalog.solar.search.objective import Aim
+from catalog.solar.search.response import Response
+from catalog.solar.search.rules_of_thumb import with_rules
+from catalog.solar.search.strategies import best_settings
 from catalog.store.bulk import batches
 from catalog.store.database import Connection
 from catalog.store.runs import Target, load_curves
+from catalog.terms.answer import Row
+from catalog.terms.model import Model
+from catalog.terms.periods import CUSTOM, STRATEGIES, Period
+from catalog.terms.question import Question
 
 _BATCH = 500
 

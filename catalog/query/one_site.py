@@ -5,25 +5,25 @@ from typing import Any
 
 import numpy as np
 
-from catalog.climates import long_term_months, site_data
+from catalog.compute.inputs import long_term_months, site_data
+from catalog.compute.runs import notes_on
+from catalog.compute.spread import yearly_optima
 from catalog.errors import CatalogError, NotFoundError, UsageError
-from catalog.model import Model
-from catalog.output import Answer
-from catalog.periods import MONTHS, STRATEGIES, months_named
-from catalog.places import facing
-from catalog.planner import Planner
-from catalog.runs import notes_on
-from catalog.selection import Selection
-from catalog.site_data import SiteData
-from catalog.solar.arrays import Array, ratio
-from catalog.solar.calendar import KWH_DAY_PER_W
-from catalog.solar.curves import equator_azimuth_deg
-from catalog.solar.month_rows import MonthRows
-from catalog.solar.strategies import best_settings, summed
+from catalog.geo.places import facing
+from catalog.planning.planner import Planner
+from catalog.planning.site_data import SiteData
+from catalog.solar.plane.curves import equator_azimuth_deg
+from catalog.solar.search.strategies import best_settings, summed
 from catalog.store.bulk import nullable
 from catalog.store.database import Connection, Database
 from catalog.store.runs import Target, select_targets
-from catalog.years import yearly_optima
+from catalog.terms.answer import Answer
+from catalog.terms.arrays import Array, ratio
+from catalog.terms.calendar import KWH_DAY_PER_W
+from catalog.terms.model import Model
+from catalog.terms.month_rows import MonthRows
+from catalog.terms.periods import MONTHS, STRATEGIES, months_named
+from catalog.terms.selection import Selection
 
 _ABOUT = ("site", "dataset", "credit", "licence")
 _PLANE = ("tilt_deg", "azimuth_deg", "facing", "irradiation_kwh_m2")

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from catalog.errors import CatalogError
-from catalog.model import Model, is_subdaily
-from catalog.output import Answer, Row
-from catalog.places import distance_km, facing
+from catalog.geo.places import distance_km, facing
 from catalog.query.arranging import first_sites, sorted_rows, summary
 from catalog.query.caveats import DARK, caveats, note_on, nothing_is_computed
 from catalog.query.results import comparisons_by_run, optima_by_run
-from catalog.question import Question
-from catalog.selection import Selection
 from catalog.store.database import Connection, Database
 from catalog.store.runs import Target, select_targets
+from catalog.terms.answer import Answer, Row
+from catalog.terms.model import Model, is_subdaily
+from catalog.terms.question import Question
+from catalog.terms.selection import Selection
 
 _GAINS = ("gain_vs_horizontal_pct", "gain_vs_latitude_pct", "gain_vs_fixed_pct")
 _SITE_FIELDS = ("site", "dataset", "latitude", "longitude", "country")

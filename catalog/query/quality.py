@@ -4,26 +4,26 @@ from typing import Any
 
 import numpy as np
 
-from catalog.climates import long_term_months
-from catalog.model import MONTHLY
-from catalog.output import Answer
-from catalog.periods import MONTHS, months_named
+from catalog.compute.inputs import long_term_months
 from catalog.quality import clock
 from catalog.quality.flags import FLAG_GROUPS, Flag, flags_matter, has, in_days, records_that_count
 from catalog.quality.gaps import daylight_gaps
 from catalog.quality.sky_classes import THRESHOLDS_W_M2, hours_by_class
 from catalog.query.one_site import one_target
-from catalog.solar.arrays import Array, ratio
-from catalog.solar.calendar import DAYS_IN_MONTH, HOUR_S, iso_minute, month_count
-from catalog.solar.coverage import LEAST_MONTH_COVERAGE, pools_of
-from catalog.solar.records import Records
-from catalog.solar.series import SeriesClimate
-from catalog.solar.sunshine import SKY_CLASSES
+from catalog.solar.sky.sunshine import SKY_CLASSES
+from catalog.solar.year.coverage import LEAST_MONTH_COVERAGE, pools_of
+from catalog.solar.year.series import SeriesClimate
 from catalog.store.bulk import nullable
 from catalog.store.database import Connection, Database
 from catalog.store.exclusions import Exclusion, exclusions_of
 from catalog.store.records import load_records
 from catalog.store.runs import Target
+from catalog.terms.answer import Answer
+from catalog.terms.arrays import Array, ratio
+from catalog.terms.calendar import DAYS_IN_MONTH, HOUR_S, iso_minute, month_count
+from catalog.terms.model import MONTHLY
+from catalog.terms.periods import MONTHS, months_named
+from catalog.terms.records import Records
 
 _OF_SERIES = (
     "records",

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from catalog.model import Model
-from catalog.output import Row
-from catalog.periods import ALL_STRATEGIES, BEST, CUSTOM, RULES, YEAR, Period
-from catalog.question import Question
 from catalog.store.database import Connection
 from catalog.store.runs import Target, load_comparisons, load_optima
+from catalog.terms.answer import Row
+from catalog.terms.model import Model
+from catalog.terms.periods import ALL_STRATEGIES, BEST, CUSTOM, RULES, YEAR, Period
+from catalog.terms.question import Question
 
 MOST_DATED_ON_DEMAND = 25
 """Finding best dates takes a quarter of a second a site; more sites need `compute`."""

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from catalog.errors import CatalogError, UsageError
-from catalog.model import Model
-from catalog.output import Answer, Row
-from catalog.periods import BEST, CUSTOM, RULES, STRATEGIES, TRACKERS, YEAR
 from catalog.query import listings, optima
 from catalog.query.caveats import caveats, nothing_is_computed
 from catalog.query.results import dated_on_demand
-from catalog.question import Question
-from catalog.selection import Mark, Selection
 from catalog.store.database import Connection, Database
 from catalog.store.runs import is_stored, select_targets
 from catalog.store.sites import select_sites
+from catalog.terms.answer import Answer, Row
+from catalog.terms.model import Model
+from catalog.terms.periods import BEST, CUSTOM, RULES, STRATEGIES, TRACKERS, YEAR
+from catalog.terms.question import Question
+from catalog.terms.selection import Mark, Selection
 
 _MOST_SITES_AT_ONCE = {"stored": 2000, "derived": 250, "simulated": 2}
 

@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalog.places import name_key
-from catalog.readers.columns import value_columns
-from catalog.readers.layout import Page
+from catalog.geo.places import name_key
+from catalog.readers.columns.quantities import values_by_role
+from catalog.readers.columns.roles import value_columns
+from catalog.readers.columns.sites import SiteReader
+from catalog.readers.columns.times import Stamps, TimeColumns, TimeReader, find_time_columns
 from catalog.readers.monthly_tables import month_columns, months_of_series, read_wide
-from catalog.readers.numbers import parse_numbers, without_missing_codes
-from catalog.readers.preamble import place_above, zone_above, zone_in_heading
-from catalog.readers.quantities import values_by_role
 from catalog.readers.reading import (
     RADIATION_ROLES,
     Clock,
@@ -22,12 +21,13 @@ from catalog.readers.reading import (
     Series,
     Values,
 )
-from catalog.readers.site_columns import SiteReader
-from catalog.readers.table import Column, Table
-from catalog.readers.times import Stamps, TimeColumns, TimeReader, find_time_columns
-from catalog.solar.arrays import Array
-from catalog.solar.calendar import DAY_S, month_count
-from catalog.units import W_M2
+from catalog.readers.tables.layout import Page
+from catalog.readers.tables.numbers import parse_numbers, without_missing_codes
+from catalog.readers.tables.preamble import place_above, zone_above, zone_in_heading
+from catalog.readers.tables.table import Column, Table
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import DAY_S, month_count
+from catalog.terms.units import W_M2
 
 _PLAIN_HEADINGS = {"time", "ghi", "dni", "dhi", "temperature", "albedo"}
 

@@ -5,10 +5,10 @@ from itertools import pairwise
 from pathlib import Path
 
 from catalog.errors import FileError
-from catalog.readers.dialect import SPACES, split
-from catalog.readers.numbers import parse_number
 from catalog.readers.reading import Notes, ReadOptions
-from catalog.readers.source import Source, open_source
+from catalog.readers.tables.dialect import SPACES, split
+from catalog.readers.tables.numbers import parse_number
+from catalog.readers.text.source import Source, open_source
 
 MOST_POINTS = 10_000
 _WIDEST_GAP_DEG = 90

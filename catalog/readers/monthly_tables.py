@@ -5,21 +5,21 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.output import listing
-from catalog.periods import MONTHS
-from catalog.places import name_key
-from catalog.readers.columns import field_columns
-from catalog.readers.numbers import parse_number, parse_numbers, without_missing_codes
-from catalog.readers.preamble import unit_above
+from catalog.geo.places import name_key
+from catalog.readers.columns.roles import field_columns
+from catalog.readers.columns.sites import SiteReader
 from catalog.readers.reading import Format, Months, Series
-from catalog.readers.rows import Rows
-from catalog.readers.site_columns import SiteReader
-from catalog.readers.table import Column, Table
-from catalog.readers.vocabulary import field_of, month_number, role_of
-from catalog.solar.arrays import Array
-from catalog.solar.calendar import month_count
-from catalog.solar.month_rows import MONTH_VALUE_FIELDS, MonthRows
-from catalog.units import Unit, find_unit
+from catalog.readers.tables.numbers import parse_number, parse_numbers, without_missing_codes
+from catalog.readers.tables.preamble import unit_above
+from catalog.readers.tables.rows import Rows
+from catalog.readers.tables.table import Column, Table
+from catalog.readers.tables.vocabulary import field_of, month_number, role_of
+from catalog.terms.answer import listing
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import month_count
+from catalog.terms.month_rows import MONTH_VALUE_FIELDS, MonthRows
+from catalog.terms.periods import MONTHS
+from catalog.terms.units import Unit, find_unit
 
 _LEAST_MONTH_COLUMNS = 3
 _OTHER = -1

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from catalog.solar.arrays import Array
-from catalog.solar.month_rows import MonthRows
-from catalog.solar.records import Records
-from catalog.units import W_M2, Unit
-from catalog.zones import Zone
+from catalog.geo.zones import Zone
+from catalog.terms.arrays import Array
+from catalog.terms.month_rows import MonthRows
+from catalog.terms.records import Records
+from catalog.terms.units import W_M2, Unit
 
 ROLES = ("time", "ghi", "dni", "dhi", "temperature", "albedo", "sunshine", "site")
 RADIATION_ROLES = ("ghi", "dni", "dhi")

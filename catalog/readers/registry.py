@@ -5,30 +5,32 @@ from types import ModuleType
 
 from catalog.errors import FileError, UsageError
 from catalog.readers import general
-from catalog.readers.formats import (
-    bsrn,
+from catalog.readers.formats import exported
+from catalog.readers.formats.providers import (
     cams,
-    davis,
-    dwd,
     epw,
-    exported,
-    hobo,
-    inmet,
-    midc,
     open_meteo,
     power,
     pvgis,
     sam,
-    sauran,
     sse,
-    surfrad,
     tmy2,
     tmy3,
+)
+from catalog.readers.formats.stations import (
+    bsrn,
+    davis,
+    dwd,
+    hobo,
+    inmet,
+    midc,
+    sauran,
+    surfrad,
     toa5,
 )
-from catalog.readers.layout import Page
 from catalog.readers.reading import Notes, Reading, ReadOptions
-from catalog.readers.source import open_source
+from catalog.readers.tables.layout import Page
+from catalog.readers.text.source import open_source
 
 FORMATS: dict[str, ModuleType] = {
     "exported": exported,

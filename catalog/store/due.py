@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, and_, false, func, select
 
-from catalog.model import Model
-from catalog.selection import Selection
 from catalog.store.bulk import batches
 from catalog.store.filters import selected
 from catalog.store.runs import IS_STALE, target_query
 from catalog.store.schema import dataset, run, site
+from catalog.terms.model import Model
+from catalog.terms.selection import Selection
 
 
 class Due(NamedTuple):

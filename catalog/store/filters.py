@@ -7,9 +7,9 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, and_, func, literal, or_, select, tuple_
 
 from catalog.errors import CatalogError, NotFoundError
-from catalog.places import EARTH_RADIUS_KM, countries_of_region, name_key, region_names
-from catalog.selection import Mark, Selection
+from catalog.geo.places import EARTH_RADIUS_KM, countries_of_region, name_key, region_names
 from catalog.store.schema import dataset, site, site_region
+from catalog.terms.selection import Mark, Selection
 
 Condition = ColumnElement[bool]
 _SEARCH_RADII_KM = (100, 400, 1600, 6400)

@@ -5,9 +5,9 @@ from typing import Any
 
 from sqlalchemy import CheckConstraint, Connection, and_, exists, func, inspect, select, text
 
-from catalog.periods import STRATEGIES
 from catalog.store.runs import IS_STALE
 from catalog.store.schema import VIEWS, comparison, dataset, metadata, model, optimum, run, site
+from catalog.terms.periods import STRATEGIES
 
 _MOST_NAMED = 5
 

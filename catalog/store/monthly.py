@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, bindparam, delete, insert, literal, select
 
-from catalog.solar.arrays import blocks
-from catalog.solar.month_rows import MonthRows
 from catalog.store.bulk import batches, insert_rows, nullable
 from catalog.store.schema import LONG_TERM, monthly_radiation, replaced_month
+from catalog.terms.arrays import blocks
+from catalog.terms.month_rows import MonthRows
 
 _COLUMNS = list(monthly_radiation.c)[:-1]
 _table = monthly_radiation.c

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Table, and_, bindparam, case, delete, insert, or_, select
 
-from catalog.model import DAILY, METHOD_VERSION, MONTHLY, Model
-from catalog.output import Row
-from catalog.selection import Mark, Selection
 from catalog.store.bulk import batches, insert_numbered, insert_rows
 from catalog.store.filters import chosen_dataset, selected
 from catalog.store.schema import comparison, dataset, optimum, run, site
 from catalog.store.schema import model as model_table
+from catalog.terms.answer import Row
+from catalog.terms.model import DAILY, METHOD_VERSION, MONTHLY, Model
+from catalog.terms.selection import Mark, Selection
 
 Columns = dict[str, list[Any]]
 """Rows of `optimum` or `comparison`. Until they are stored, `run_id` is a site's index in its

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 from sqlalchemy import Connection, delete, insert, select, update
 
-from catalog.places import name_key
-from catalog.selection import Mark, Selection
+from catalog.geo.places import name_key
 from catalog.store.bulk import batches, insert_numbered
 from catalog.store.filters import chosen_dataset, selected
 from catalog.store.schema import dataset, site, site_region
+from catalog.terms.selection import Mark, Selection
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,16 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalog.heater import PRESETS
-from catalog.model import Model, is_subdaily
-from catalog.periods import MONTHS, STRATEGIES, YEAR
-from catalog.planner import Planner
+from catalog.planning.planner import Planner
+from catalog.planning.site_data import SiteData
 from catalog.quality.sky_classes import hours_by_class
-from catalog.site_data import SiteData
-from catalog.solar.arrays import Array
-from catalog.solar.calendar import KWH_DAY_PER_W
-from catalog.solar.response import IRRADIATION
-from catalog.solar.sunshine import SKY_CLASSES, Angstrom
+from catalog.solar.search.response import IRRADIATION
+from catalog.solar.sky.sunshine import SKY_CLASSES, Angstrom
 from catalog.studies.findings import (
     Findings,
     Quantities,
@@ -22,6 +17,11 @@ from catalog.studies.findings import (
     gain_pct,
     swept,
 )
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import KWH_DAY_PER_W
+from catalog.terms.heater import PRESETS
+from catalog.terms.model import Model, is_subdaily
+from catalog.terms.periods import MONTHS, STRATEGIES, YEAR
 
 SWEEP_DEG = np.arange(0.0, 49, 2)
 _IRRADIATION = Model("isotropic")

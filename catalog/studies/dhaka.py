@@ -5,12 +5,10 @@ from itertools import combinations
 
 import numpy as np
 
-from catalog.periods import MONTHS, YEAR, Period
-from catalog.site_data import SiteData
-from catalog.solar.calendar import DAYS_IN_MONTH
-from catalog.solar.curves import peak
-from catalog.solar.exposure import Exposure
-from catalog.solar.rules import closed_form_tilt_deg
+from catalog.planning.site_data import SiteData
+from catalog.solar.plane.curves import peak
+from catalog.solar.plane.transposition import Exposure
+from catalog.solar.search.rules_of_thumb import closed_form_tilt_deg
 from catalog.studies.findings import (
     MJ_PER_KWH,
     Findings,
@@ -21,6 +19,8 @@ from catalog.studies.findings import (
     erbs_climate,
     gain_pct,
 )
+from catalog.terms.calendar import DAYS_IN_MONTH
+from catalog.terms.periods import MONTHS, YEAR, Period
 
 EXPOSURE = Exposure("isotropic", 0.2)
 SEASONS = (Period(10, 2), Period(3, 9))

@@ -8,13 +8,13 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from catalog.output import Row
+from catalog.geo.places import slugify
 from catalog.pictures import drawing
-from catalog.places import slugify
-from catalog.saving import FilePath, saved_as
-from catalog.sheets import write_csv
 from catalog.store.bulk import nullable
 from catalog.studies.findings import Findings, Table
+from catalog.terms.answer import Row
+from catalog.writers.atomic import FilePath, saved_as
+from catalog.writers.spreadsheet_cells import write_csv
 
 
 def write_files(

@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from catalog.periods import MONTHS, Period
-from catalog.site_data import SiteData
-from catalog.solar.arrays import Array, ratio
-from catalog.solar.curves import TILTS_DEG, equator_azimuth_deg, value_at
-from catalog.solar.days import mean_cos_incidence
-from catalog.solar.monthly import MEAN_DAYS, MonthlyClimate
+from catalog.planning.site_data import SiteData
+from catalog.solar.plane.curves import TILTS_DEG, equator_azimuth_deg, value_at
+from catalog.solar.plane.liu_jordan import mean_cos_incidence
+from catalog.solar.year.monthly import MEAN_DAYS, MonthlyClimate
+from catalog.terms.arrays import Array, ratio
+from catalog.terms.periods import MONTHS, Period
 
 MJ_PER_KWH = 3.6
 Quantities = dict[str, tuple[float, str]]

@@ -2,11 +2,8 @@
 
 import numpy as np
 
-from catalog.model import DEFAULT_ALBEDO
-from catalog.periods import MONTHS
-from catalog.site_data import SiteData
-from catalog.solar.calendar import DAYS_IN_MONTH, KWH_DAY_PER_W
-from catalog.solar.exposure import Exposure
+from catalog.planning.site_data import SiteData
+from catalog.solar.plane.transposition import Exposure
 from catalog.studies.findings import (
     Findings,
     Table,
@@ -15,6 +12,9 @@ from catalog.studies.findings import (
     erbs_climate,
     sun_tables,
 )
+from catalog.terms.calendar import DAYS_IN_MONTH, KWH_DAY_PER_W
+from catalog.terms.model import DEFAULT_ALBEDO
+from catalog.terms.periods import MONTHS
 
 _SWEEP_DEG = (0, 5, 10, 11, 12, 13, 14, 15, *range(20, 80, 5))
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from catalog.periods import MONTHS
+from catalog.planning.site_data import SiteData
 from catalog.resources import SEEDS
-from catalog.site_data import SiteData
-from catalog.solar.month_rows import MonthRows
 from catalog.studies.findings import MJ_PER_KWH
+from catalog.terms.month_rows import MonthRows
+from catalog.terms.periods import MONTHS
 
 
 @dataclass(frozen=True)

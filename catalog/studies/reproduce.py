@@ -5,20 +5,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from catalog.climates import site_data
+from catalog.compute.inputs import site_data
 from catalog.errors import CatalogError, UsageError
-from catalog.model import Model
-from catalog.output import Answer, Row
-from catalog.periods import months_named
-from catalog.places import distance_km
+from catalog.geo.places import distance_km
+from catalog.planning.site_data import SiteData
 from catalog.query.one_site import one_target
-from catalog.saving import FilePath
-from catalog.site_data import SiteData
-from catalog.solar.curves import peak
+from catalog.solar.plane.curves import peak
 from catalog.store.database import Database
 from catalog.studies import bauchi, dhaka, ilaro, turkey, wa
 from catalog.studies.findings import Findings, Quantities, at_tilts, gain_pct
 from catalog.studies.published import Paper, Place, Printed, paper, with_temperature
+from catalog.terms.answer import Answer, Row
+from catalog.terms.model import Model
+from catalog.terms.periods import months_named
+from catalog.writers.atomic import FilePath
 
 METHODS: dict[str, Callable[[SiteData], Findings]] = {
     "wa": wa.run,

@@ -5,11 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalog.model import is_subdaily
-from catalog.periods import MONTHS, STRATEGIES, YEAR, Period
-from catalog.site_data import SiteData
-from catalog.solar.exposure import Exposure
-from catalog.solar.spencer import spencer_ephemeris
+from catalog.planning.site_data import SiteData
+from catalog.solar.plane.transposition import Exposure
+from catalog.solar.sun.spencer import spencer_ephemeris
 from catalog.studies.findings import (
     Findings,
     Quantities,
@@ -20,6 +18,8 @@ from catalog.studies.findings import (
     gain_pct,
     swept,
 )
+from catalog.terms.model import is_subdaily
+from catalog.terms.periods import MONTHS, STRATEGIES, YEAR, Period
 
 EXPOSURE = Exposure("isotropic", 0.0)
 SWEEP_DEG = np.arange(1.0, 91)

@@ -2,12 +2,9 @@
 
 import numpy as np
 
-from catalog.periods import MONTHS, Period
-from catalog.site_data import SiteData
-from catalog.solar.arrays import Array, ratio
-from catalog.solar.calendar import DAYS_IN_MONTH, KWH_DAY_PER_W
-from catalog.solar.curves import TILTS_DEG, peak
-from catalog.solar.exposure import Exposure
+from catalog.planning.site_data import SiteData
+from catalog.solar.plane.curves import TILTS_DEG, peak
+from catalog.solar.plane.transposition import Exposure
 from catalog.studies.findings import (
     MJ_PER_KWH,
     Findings,
@@ -18,6 +15,9 @@ from catalog.studies.findings import (
     gain_pct,
     sun_tables,
 )
+from catalog.terms.arrays import Array, ratio
+from catalog.terms.calendar import DAYS_IN_MONTH, KWH_DAY_PER_W
+from catalog.terms.periods import MONTHS, Period
 
 EXPOSURE = Exposure("hamilton", 0.22)
 PERIODS = (Period(1, 3), Period(4, 8), Period(9, 12))

@@ -9,21 +9,21 @@ from typing import Any
 from starlette.requests import Request
 from starlette.responses import Response
 
-from catalog.encoders import csv_bytes, features, shown
 from catalog.errors import NotFoundError, TooMuchWorkError, UsageError
-from catalog.model import OBJECTIVES, Model
-from catalog.output import Answer
-from catalog.places import slugify
+from catalog.geo.places import slugify
 from catalog.query import arranging, listings, one_site, optima, quality, raw_data
-from catalog.selection import Selection
 from catalog.store.monthly import load_months_by_year
 from catalog.store.records import has_more_records
 from catalog.store.runs import Target
+from catalog.terms.answer import Answer
+from catalog.terms.model import OBJECTIVES, Model
+from catalog.terms.selection import Selection
 from catalog.web import parameters as p
 from catalog.web import rendering
 from catalog.web.archive import Archive
 from catalog.web.downloads import MEDIA_TYPES, Pages, download
 from catalog.web.paging import SECOND, Page, all_pages, cursor_for, key_in, page_of
+from catalog.writers.text import csv_bytes, features, shown
 
 MOST_RECORDS = 6_000_000
 """Of a dataset that a request works on: ten years of minutes, and a little more."""

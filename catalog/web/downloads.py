@@ -9,11 +9,11 @@ from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 from starlette.types import Message, Receive, Scope, Send
 
-from catalog.encoders import csv_bytes, geojson_bytes
 from catalog.web.archive import MOST_DOWNLOADS, Archive
 from catalog.web.paging import Page
 from catalog.web.problems import busy
 from catalog.web.rendering import tagged
+from catalog.writers.text import csv_bytes, geojson_bytes
 
 MEDIA_TYPES = {"csv": "text/csv", "geojson": "application/geo+json"}
 _MOST_STALL_S = 60

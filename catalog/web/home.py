@@ -8,12 +8,12 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from catalog.errors import CatalogError, DatabaseError
-from catalog.output import Row
-from catalog.periods import CUSTOM, MONTH_NAMES, MONTHS, SEASONS, STRATEGIES, YEAR
-from catalog.places import countries
+from catalog.geo.places import countries
 from catalog.query.streams import Listing
 from catalog.store.runs import tilts_in_month
 from catalog.store.sites import has_sites, regions_in_use
+from catalog.terms.answer import Row
+from catalog.terms.periods import CUSTOM, MONTH_NAMES, MONTHS, SEASONS, STRATEGIES, YEAR
 from catalog.web import rendering
 from catalog.web.archive import Archive
 from catalog.web.paging import Page, page_of

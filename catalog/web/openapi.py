@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from catalog.fields import type_of
 from catalog.web.api import Route
 from catalog.web.downloads import MEDIA_TYPES
+from catalog.writers.field_types import type_of
 
 Schema = dict[str, Any]
 _JSON_TYPES = {str: "string", int: "integer", float: "number", bool: "boolean"}

@@ -11,10 +11,10 @@ import orjson
 from pydantic import Field, TypeAdapter
 
 from catalog.errors import TooMuchWorkError, UsageError
-from catalog.output import Answer, Row
 from catalog.query.streams import Listing, Position
-from catalog.selection import Mark
 from catalog.store.sites import select_sites
+from catalog.terms.answer import Answer, Row
+from catalog.terms.selection import Mark
 from catalog.web.archive import Archive
 
 MOST_ROWS_TO_SORT = 100_000

@@ -9,11 +9,11 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from starlette.datastructures import QueryParams
 
 from catalog.errors import UsageError
-from catalog.model import OBJECTIVES, SKIES, Model, ModelArguments
-from catalog.periods import ALL_STRATEGIES, CUSTOM
 from catalog.query.streams import Listing
-from catalog.question import Question
-from catalog.selection import Selection, SelectionArguments
+from catalog.terms.model import OBJECTIVES, SKIES, Model, ModelArguments
+from catalog.terms.periods import ALL_STRATEGIES, CUSTOM
+from catalog.terms.question import Question
+from catalog.terms.selection import Selection, SelectionArguments
 
 LARGEST_PAGE = 1000
 _MOST_REPEATS = 200

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from catalog.geocode import land
-from catalog.solar.arrays import Array, ratio
+from catalog.geo.geocode import land
+from catalog.terms.arrays import Array, ratio
 
 WIDTH, HEIGHT = 1000, 500
 MOST_DOTS = 1000

@@ -7,10 +7,10 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from catalog.errors import UsageError
-from catalog.model import Model, ModelArguments
-from catalog.pictures.portrait import Portrait
+from catalog.pictures.site_summary import Portrait
 from catalog.query import listings, one_site
-from catalog.selection import number
+from catalog.terms.model import Model, ModelArguments
+from catalog.terms.selection import number
 from catalog.web import rendering
 from catalog.web.api import site_in, workable_target
 from catalog.web.archive import Archive

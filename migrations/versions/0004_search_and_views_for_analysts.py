@@ -2,7 +2,6 @@
 
 import sqlalchemy as sa
 from alembic import op
-
 from catalog.places import name_key
 
 revision = "0004"

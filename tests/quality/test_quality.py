@@ -5,8 +5,8 @@ from pytest import approx
 
 import catalog
 from catalog.quality.flags import Flag, records_that_count
-from catalog.solar.exposure import Exposure
-from catalog.solar.series import SeriesClimate
+from catalog.solar.plane.transposition import Exposure
+from catalog.solar.year.series import SeriesClimate
 from tests.readers.loading import load
 from tests.samples import GREENSBORO, as_records, clear_sky, greensboro, plain_series
 from tests.solar import oracle

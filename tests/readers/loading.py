@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from catalog.errors import FileError
-from catalog.ingest.months import means_of
+from catalog.ingest.convert.months import means_of
+from catalog.ingest.convert.series import convert_series
 from catalog.ingest.options import IngestOptions
-from catalog.ingest.series import convert_series
 from catalog.readers.reading import Notes
 from catalog.readers.registry import read_file
 

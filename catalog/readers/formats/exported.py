@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from catalog.errors import FileError
-from catalog.places import slugify
-from catalog.readers.layout import Page
-from catalog.readers.numbers import parse_numbers
+from catalog.geo.places import slugify
+from catalog.readers.columns.sites import SiteReader
 from catalog.readers.reading import Exported, Origin, Place, Reading, ReadOptions
-from catalog.readers.rows import Rows
-from catalog.readers.site_columns import SiteReader
-from catalog.readers.table import Table
-from catalog.solar.arrays import Array
-from catalog.solar.calendar import DAY_S
-from catalog.solar.records import Records
+from catalog.readers.tables.layout import Page
+from catalog.readers.tables.numbers import parse_numbers
+from catalog.readers.tables.rows import Rows
+from catalog.readers.tables.table import Table
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import DAY_S
+from catalog.terms.records import Records
 
 _NUMBERS = (
     "duration_s",

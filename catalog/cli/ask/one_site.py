@@ -1,0 +1,106 @@
+"""`evaluate` and `radiation`."""
+
+import click
+
+from catalog.cli.ask.optima import TILT
+from catalog.cli.objective_columns import figure_columns
+from catalog.cli.options import dataset_option, format_option, model_options, purpose_options
+from catalog.cli.printing import show
+from catalog.cli.tables import Column
+from catalog.store.database import Database
+from catalog.terms.model import Model
+from catalog.terms.periods import MONTHS
+
+_PARTS = [
+    *(Column(f"{part}\nkWh/m²", f"{part}_kwh_m2", 1) for part in ("beam", "diffuse", "ground")),
+    Column("at its optimum\nkWh/m²", "optimum_kwh_m2", 1),
+]
+_RADIATION = [
+    Column("month", lambda row: MONTHS[row["month"] - 1]),
+    Column("global\nkWh/m²/d", "ghi_kwh_m2_day", 2),
+    Column("diffuse\nkWh/m²/d", "dhi_kwh_m2_day", 2),
+    Column("beam\nkWh/m²/d", "beam_kwh_m2_day", 2),
+    Column("extraterrestrial\nkWh/m²/d", "extraterrestrial_kwh_m2_day", 2),
+    Column("clearness", "clearness", 2),
+    Column("declination\n°", "declination_deg", 1),
+    Column("sunset\nangle °", "sunset_hour_angle_deg", 1),
+    Column("coverage\n%", lambda row: 100 * row["coverage"], 0),
+]
+
+
+@click.command()
+@click.argument("site")
+@click.option("--tilt", type=float, required=True, metavar="DEG", help="0 is flat, 90 upright.")
+@click.option(
+    "--azimuth",
+    type=float,
+    metavar="DEG",
+    help="Clockwise from north. Default: toward the equator.",
+)
+@purpose_options
+@dataset_option
+@format_option
+@click.pass_obj
+def evaluate(
+    database: Database,
+    site: str,
+    tilt: float,
+    azimuth: float | None,
+    model: Model,
+    dataset: str | None,
+    output_format: str,
+) -> None:
+    """Price any tilt and azimuth against the optimum.
+
+    \b
+    catalog evaluate greensboro --tilt 20 --azimuth 135
+    catalog evaluate greensboro --tilt 35 --objective hot-water --heater area_m2=6
+    """
+    from catalog.query import one_site
+
+    answer = one_site.evaluate(database, site, tilt, azimuth, model, dataset)
+    if output_format == "table":
+        row = answer.rows[0]
+        answer.notes.append(
+            f"{row['site']} ({row['dataset']}), {tilt:g}° toward {row['facing']} "
+            f"({row['azimuth_deg']:g}°), {row['sky']} sky, albedo {row['albedo']}."
+        )
+    parts = _PARTS if model.objective == "irradiation" else []
+    loss = Column("loss\n%", "loss_vs_optimum_pct", 1)
+    show(answer, output_format, [Column("period", "period"), *figure_columns(model), *parts, loss])
+
+
+@click.command()
+@click.argument("site")
+@dataset_option
+@format_option
+@click.pass_obj
+def radiation(database: Database, site: str, dataset: str | None, output_format: str) -> None:
+    """Show a site's monthly radiation on level ground.
+
+    \b
+    catalog radiation wa
+    """
+    from catalog.query import one_site
+
+    show(one_site.radiation(database, site, dataset), output_format, _RADIATION)
+
+
+@click.command()
+@click.argument("site")
+@model_options
+@dataset_option
+@format_option
+@click.pass_obj
+def spread(
+    database: Database, site: str, model: Model, dataset: str | None, output_format: str
+) -> None:
+    """Show each year's own best tilt, where the data hold several years.
+
+    \b
+    catalog spread station
+    """
+    from catalog.query import one_site
+
+    columns = [Column("year", "year"), *TILT, *figure_columns(model)]
+    show(one_site.spread(database, site, model, dataset), output_format, columns)

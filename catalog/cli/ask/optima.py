@@ -1,0 +1,170 @@
+"""`optima` and `compare`."""
+
+from dataclasses import replace
+
+import click
+
+from catalog.cli.objective_columns import figure_columns
+from catalog.cli.options import (
+    format_option,
+    model_options,
+    question_options,
+    selection_options,
+    sort_option,
+)
+from catalog.cli.printing import show
+from catalog.cli.tables import Column
+from catalog.query import optima as queries
+from catalog.query.arranging import GROUPINGS
+from catalog.query.caveats import DARK
+from catalog.store.database import Database
+from catalog.terms.answer import Answer, Row, listing
+from catalog.terms.model import Model
+from catalog.terms.question import Question
+from catalog.terms.selection import Selection
+
+
+def facing_word(row: Row) -> object:
+    return "dark" if row.get("note") == DARK else "flat" if row["tilt_deg"] == 0 else row["facing"]
+
+
+def _band(row: Row) -> str | None:
+    low, high = row["band_low_deg"], row["band_high_deg"]
+    return None if low is None else f"{low:z3.0f} to {high:z.0f}"
+
+
+def _mark(row: Row) -> str:
+    noted = row.get("note") not in (None, DARK)
+    return " ".join(word for word, is_so in (("stale", row["stale"]), ("*", noted)) if is_so)
+
+
+SITE = Column("site", "site")
+TILT = [Column("tilt\n°", "tilt_deg", 1), Column("facing", facing_word)]
+BAND = Column("99% band\n°", _band)
+_DISTANCE = Column("distance\nkm", "distance_km", 0, optional=True)
+_PERIOD = [Column("strategy", "strategy"), Column("period", "period")]
+_MARK = Column("", _mark, optional=True)
+_OVER_FLAT = Column("vs flat\n%", "gain_vs_horizontal_pct", 1, spare=True)
+_OVER_FIXED = Column("vs fixed\n%", "gain_vs_fixed_pct", 1)
+_SPREAD = Column(
+    "by year\n± °", lambda row: row["tilt_sd_deg"] and f"{row['tilt_sd_deg']:.1f}", optional=True
+)
+_SUMMARY = [
+    *_PERIOD,
+    Column("sites", "count", 0),
+    Column("least\ntilt °", "min_tilt_deg", 1),
+    Column("median\ntilt °", "median_tilt_deg", 1),
+    Column("greatest\ntilt °", "max_tilt_deg", 1),
+    Column("facing", "facing"),
+    _MARK,
+]
+_MOST_FOOTNOTES = 5
+
+
+@click.command()
+@selection_options
+@model_options
+@question_options
+@sort_option
+@click.option("--group-by", type=click.Choice(GROUPINGS), help="Summarise the tilts.")
+@format_option
+@click.pass_obj
+def optima(
+    database: Database,
+    selection: Selection,
+    model: Model,
+    question: Question,
+    sort: str | None,
+    group_by: str | None,
+    output_format: str,
+) -> None:
+    """Show the best tilts; by default, the one for the whole year.
+
+    \b
+    catalog optima --country TR --season winter
+    catalog optima --site dhaka --periods Oct-Feb,Mar-Sep
+    catalog optima --site greensboro --strategy best-2
+    """
+    answer = queries.optima(database, selection, model, question, sort, group_by)
+    columns = [Column(group_by, group_by), *_SUMMARY] if group_by else _optima_columns(model)
+    show(_with_footnotes(answer, output_format), output_format, columns)
+
+
+@click.command()
+@selection_options
+@model_options
+@question_options
+@sort_option
+@click.option("--rules", is_flag=True, help="Also price the rules of thumb.")
+@click.option("--min-gain", type=float, metavar="PCT", help="Only what gains this over fixed.")
+@format_option
+@click.pass_obj
+def compare(
+    database: Database,
+    selection: Selection,
+    model: Model,
+    question: Question,
+    sort: str | None,
+    rules: bool,
+    min_gain: float | None,
+    output_format: str,
+) -> None:
+    """Show what each strategy collects: is the collector worth moving?
+
+    \b
+    catalog compare --site wa --rules
+    catalog compare --strategy semiannual --min-gain 4 --sort -gain_vs_fixed_pct
+    """
+    question = replace(question, rules=rules)
+    answer = queries.compare(database, selection, model, question, sort, min_gain)
+    show(
+        _with_footnotes(answer, output_format), output_format, _comparison_columns(model, question)
+    )
+
+
+def _optima_columns(model: Model) -> list[Column]:
+    azimuth = [] if model.azimuth is None else [Column("azimuth\n°", "azimuth_deg", 0)]
+    sky = Column("sky", "sky", spare=True)
+    figures = figure_columns(model, brief=True)
+    return [
+        SITE,
+        _DISTANCE,
+        *_PERIOD,
+        *TILT,
+        *azimuth,
+        BAND,
+        _SPREAD,
+        *figures,
+        _OVER_FLAT,
+        sky,
+        _MARK,
+    ]
+
+
+def _comparison_columns(model: Model, question: Question) -> list[Column]:
+    gains = [_OVER_FLAT, Column("vs latitude\n%", "gain_vs_latitude_pct", 1), _OVER_FIXED]
+    return [
+        SITE,
+        _DISTANCE,
+        *_PERIOD[: 2 if question.season else 1],
+        *([] if model.heater else [Column("settings\na year", "settings_per_year", 0)]),
+        *figure_columns(model),
+        *(gains[-1:] if model.heater else gains),
+        Column("last move\n+%", "gain_vs_one_fewer_pct", 2, optional=True),
+        _MARK,
+    ]
+
+
+def _with_footnotes(answer: Answer, output_format: str) -> Answer:
+    if output_format == "table":
+        sites_by_note: dict[str, dict[str, None]] = {}
+        for row in answer.rows:
+            if row.get("note") not in (None, DARK):
+                sites_by_note.setdefault(row["note"], {})[row["site"]] = None
+        notes = [f"{listing(list(sites))}: {note}." for note, sites in sites_by_note.items()]
+        answer.warnings[:] = [text for text in answer.warnings if text not in notes]
+        notes = [f"* {text}" for text in notes]
+        answer.notes.extend(notes[:_MOST_FOOTNOTES])
+        if len(notes) > _MOST_FOOTNOTES:
+            answer.notes.append("* --format csv has every row's note.")
+    return answer

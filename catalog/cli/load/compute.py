@@ -1,0 +1,39 @@
+"""`compute`."""
+
+from typing import Any
+
+import click
+
+from catalog.cli.options import format_option, jobs_option, model_options, selection_options
+from catalog.cli.printing import progress_bar, show
+from catalog.cli.tables import Column
+from catalog.store.database import Database
+from catalog.terms.model import Model
+from catalog.terms.selection import Selection
+
+
+@click.command()
+@selection_options
+@model_options
+@click.option(
+    "--strategy", metavar="best-K", multiple=True, help="Also the best dates, for 2 to K settings."
+)
+@click.option("--force", is_flag=True, help="Also what is fresh.")
+@jobs_option
+@click.option("--scheduler", metavar="tcp://HOST:8786", help="Run on this Dask cluster.")
+@format_option
+@click.pass_obj
+def compute(
+    database: Database, /, selection: Selection, model: Model, output_format: str, **given: Any
+) -> None:
+    """Compute the optima that are missing or stale.
+
+    \b
+    catalog compute --site wa --sky hamilton --albedo 0.22
+    catalog compute --site greensboro --objective pv --azimuth 135 --strategy best-4
+    """
+    from catalog.compute import cache as use_case
+
+    with progress_bar() as progress:
+        answer = use_case.compute(database, selection, model, progress=progress, **given)
+    show(answer, output_format, [Column(field, field, 0) for field in answer.fields])

@@ -1,0 +1,50 @@
+"""`fetch`."""
+
+from typing import Any
+
+import click
+
+from catalog.cli.load.ingest import show_ingested
+from catalog.cli.options import format_option, selection_options
+from catalog.cli.printing import progress_bar
+from catalog.store.database import Database
+from catalog.terms.selection import Selection
+
+
+@click.command()
+@click.argument("service", metavar="power|pvgis")
+@click.option("--lat", type=float, help="Of one place, which --site then names.")
+@click.option("--lon", type=float)
+@click.option("--name", help="A new site's name.")
+@selection_options
+@click.option("--base-url", metavar="URL", help="In the place of the service's own.")
+@click.option("--timeout", type=float, default=60, show_default=True, help="Seconds for each try.")
+@click.option("--replace", is_flag=True, help="Overwrite stored values that differ.")
+@click.option("--no-compute", is_flag=True, help="Only store.")
+@format_option
+@click.pass_obj
+def fetch(
+    database: Database,
+    /,
+    service: str,
+    selection: Selection,
+    base_url: str | None,
+    timeout: float,
+    output_format: str,
+    **given: Any,
+) -> None:
+    """Download NASA POWER's monthly means or a PVGIS typical year, and ingest it.
+
+    Here --dataset names the dataset to store.
+
+    \b
+    catalog fetch pvgis --lat 45 --lon 8 --site piedmont
+    catalog fetch power --country TR
+    """
+    from catalog.ingest.fetch import fetching
+    from catalog.ingest.options import IngestOptions
+
+    options = IngestOptions.parse(**given)
+    with progress_bar() as progress:
+        answer = fetching.fetch(database, service, selection, options, base_url, timeout, progress)
+    show_ingested(answer, output_format)

@@ -1,0 +1,65 @@
+"""`import`."""
+
+import click
+
+from catalog.cli.options import format_option, selection_options
+from catalog.cli.printing import show
+from catalog.cli.tables import Column
+from catalog.query import listings
+from catalog.store.database import Database
+from catalog.terms.answer import Row
+from catalog.terms.selection import Selection
+
+
+def _sites(row: Row) -> object:
+    return (
+        "undone"
+        if row["undone_utc"]
+        else row["site"]
+        if row["sites"] < 2
+        else f"{row['sites']:,} sites"
+    )
+
+
+_COLUMNS = [
+    Column("id", "id", 0),
+    Column("when\nUTC", lambda row: row["imported_utc"][:16].replace("T", " ")),
+    Column("file", "file"),
+    Column("site", _sites),
+    Column("records", "records", 0),
+    Column("added", "records_added", 0),
+    Column("replaced", "records_replaced", 0),
+]
+
+
+@click.group("import")
+def import_() -> None:
+    """List the files that were ingested, and take one back."""
+
+
+@import_.command("list")
+@selection_options
+@format_option
+@click.pass_obj
+def list_(database: Database, selection: Selection, output_format: str) -> None:
+    """List imports. JSON and CSV also give each one's checksum, assumptions and warnings.
+
+    \b
+    catalog import list --site miami
+    """
+    show(listings.list_imports(database, selection), output_format, _COLUMNS)
+
+
+@import_.command()
+@click.argument("number", type=int, metavar="ID")
+@format_option
+@click.pass_obj
+def undo(database: Database, number: int, output_format: str) -> None:
+    """Remove what one import added, and restore what it replaced.
+
+    \b
+    catalog import undo 3
+    """
+    from catalog.manage.corrections import undo_import
+
+    show(undo_import(database, number), output_format)

@@ -1,0 +1,121 @@
+"""`site`."""
+
+from typing import Any
+
+import click
+
+from catalog.cli.options import Command, format_option, selection_options, yes_option
+from catalog.cli.printing import confirm, show
+from catalog.cli.tables import Column
+from catalog.query import listings
+from catalog.store.database import Database
+from catalog.terms.selection import Selection
+
+_COLUMNS = [
+    Column("site", "site"),
+    Column("name", "name"),
+    Column("distance\nkm", "distance_km", 0, optional=True),
+    Column("latitude\n°", "latitude", 2),
+    Column("longitude\n°", "longitude", 2),
+    Column("country", "country"),
+    Column("region", "region"),
+    Column("datasets", "datasets"),
+]
+
+
+def _details(command: Command) -> Command:
+    for option in (
+        format_option,
+        click.option("--region", multiple=True, help="Put it in a region of your own. Repeatable."),
+        click.option("--country", metavar="ISO2", help="Default: found from the position."),
+        click.option("--elevation", type=float, help="Metres."),
+        click.option("--name"),
+    ):
+        command = option(command)
+    return command
+
+
+@click.group()
+def site() -> None:
+    """Add, list, show, edit and remove sites."""
+
+
+@site.command()
+@click.argument("slug")
+@click.option("--lat", type=float, required=True, help="Degrees, north positive.")
+@click.option("--lon", type=float, required=True, help="Degrees, east positive.")
+@_details
+@click.pass_obj
+def add(database: Database, /, slug: str, output_format: str, **given: Any) -> None:
+    """Add a site that has no data yet.
+
+    \b
+    catalog site add lome --lat 6.14 --lon 1.23 --name Lomé
+    """
+    from catalog.manage.sites import add_site
+
+    show(add_site(database, slug, **given), output_format)
+
+
+@site.command("list")
+@selection_options
+@format_option
+@click.pass_obj
+def list_(database: Database, selection: Selection, output_format: str) -> None:
+    """List sites.
+
+    \b
+    catalog site list --near 38.4,27.1 --limit 3
+    """
+    show(listings.list_sites(database, selection), output_format, _COLUMNS)
+
+
+@site.command("show")
+@click.argument("slug")
+@format_option
+@click.pass_obj
+def show_(database: Database, slug: str, output_format: str) -> None:
+    """Show all about one site.
+
+    \b
+    catalog site show wa
+    """
+    show(listings.show_site(database, slug), output_format)
+
+
+@site.command()
+@click.argument("slug")
+@click.option("--lat", type=float, help="Moving a site makes its results stale.")
+@click.option("--lon", type=float)
+@click.option("--prefer", metavar="DATASET", help="The dataset that queries show by default.")
+@click.option("--horizon", metavar="FILE", help="A table of azimuth,elevation, or a PVGIS horizon.")
+@click.option("--remove-horizon", is_flag=True)
+@click.option("--remove-region", multiple=True, help="Take it out of a region of your own.")
+@_details
+@click.pass_obj
+def edit(database: Database, /, slug: str, output_format: str, **given: Any) -> None:
+    """Change a site.
+
+    \b
+    catalog site edit izmir --region "Aegean coast" --prefer study
+    """
+    from catalog.manage.sites import edit_site
+
+    show(edit_site(database, slug, **given), output_format)
+
+
+@site.command()
+@click.argument("slug")
+@yes_option
+@format_option
+@click.pass_obj
+def remove(database: Database, slug: str, yes: bool, output_format: str) -> None:
+    """Remove a site, with its data and results.
+
+    \b
+    catalog site remove trabzon
+    """
+    from catalog.manage.sites import remove_site
+
+    confirm(f"Remove {slug} and all its data?", yes)
+    show(remove_site(database, slug), output_format)

@@ -1,0 +1,23 @@
+"""The table's columns for what each objective reports."""
+
+from catalog.cli.tables import Column
+from catalog.terms.model import Model
+
+ENERGY = Column("energy\nkWh/m²", "irradiation_kwh_m2", 1)
+SOLAR_FRACTION = Column(
+    "solar\n%", lambda row: row["solar_fraction"] and 100 * row["solar_fraction"], 1
+)
+_HEAT = {
+    name: Column(f"{name.replace('_', ' ')}\nkWh", f"{name}_kwh", 0)
+    for name in ("useful", "delivered", "dumped", "tank_loss", "auxiliary")
+}
+_COLUMNS = {
+    "irradiation": [ENERGY],
+    "worst-month": [ENERGY, Column("worst month\nkWh/m²/d", "worst_month_kwh_m2_day", 2)],
+    "pv": [ENERGY, Column("AC yield\nkWh/kWp", "ac_kwh_kwp", 1)],
+    "hot-water": [*_HEAT.values(), SOLAR_FRACTION],
+}
+
+
+def figure_columns(model: Model, *, brief: bool = False) -> list[Column]:
+    return _COLUMNS[model.objective][(-2 if model.heater else -1) if brief else 0 :]

@@ -1,0 +1,44 @@
+"""`export`."""
+
+import click
+
+from catalog.cli.options import format_option, model_options, question_options, selection_options
+from catalog.cli.printing import show
+from catalog.store.database import Database
+from catalog.terms.model import Model
+from catalog.terms.question import Question
+from catalog.terms.selection import Selection
+
+
+@click.command()
+@click.argument("table", metavar="optima|compare|sites|monthly|records")
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    metavar="FILE",
+    help="Ends in .csv, .jsonl, .parquet, .geojson or .xlsx.",
+)
+@selection_options
+@model_options
+@question_options
+@format_option
+@click.pass_obj
+def export(
+    database: Database,
+    table: str,
+    output: str,
+    selection: Selection,
+    model: Model,
+    question: Question,
+    output_format: str,
+) -> None:
+    """Write a table to a file. Monthly means and records can be ingested again.
+
+    \b
+    catalog export optima --region Africa --strategy all -o africa.xlsx
+    catalog export records --site miami -o miami.parquet
+    """
+    from catalog.query import export as use_case
+
+    show(use_case.export(database, table, output, selection, model, question), output_format)

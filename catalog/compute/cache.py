@@ -1,0 +1,95 @@
+"""Use case: fill the cache with the results that are missing or stale."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import closing
+
+from catalog.compute.batch import Task
+from catalog.compute.workers import Workers
+from catalog.errors import UsageError
+from catalog.store.bulk import batches
+from catalog.store.database import Database
+from catalog.store.due import Due, due_by_id, due_in
+from catalog.terms.answer import Answer, Progress, counted, listing, no_progress
+from catalog.terms.model import MONTHLY, Model
+from catalog.terms.question import Question
+from catalog.terms.selection import Names, Selection
+
+_PLAIN_MONTHLY_BATCH, _BATCH, _SLOW_BATCH = 500, 20, 4
+_BATCHES_WORTH_SHARING = 8
+
+
+def compute(
+    database: Database,
+    selection: Selection,
+    model: Model,
+    *,
+    force: bool = False,
+    strategy: Names = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> Answer:
+    question, workers = Question.parse(strategy), Workers(jobs, scheduler)
+    question.check(model)
+    if scheduler and database.is_sqlite:
+        raise UsageError(
+            "--scheduler needs a PostgreSQL that all the workers reach. `catalog db copy URL` "
+            "moves this catalog there; on one machine, use --jobs."
+        )
+    database.create_if_missing()
+    with database.reading() as connection:
+        due, fresh = due_in(connection, selection, model, question.most_settings, force=force)
+    answer = _compute(Task(database, model, question.most_settings), due, fresh, workers, progress)
+    if not due and not fresh:
+        answer.notes.append("No selected site has such data. `catalog ingest FILE` loads some.")
+    return answer
+
+
+def compute_datasets(
+    database: Database, dataset_ids: Sequence[int], workers: Workers, progress: Progress
+) -> Answer:
+    """Under the default model."""
+    with database.reading() as connection:
+        due = due_by_id(connection, dataset_ids, Model())
+    return _compute(Task(database, Model(), 0), due, len(dataset_ids) - len(due), workers, progress)
+
+
+def _compute(
+    task: Task, due: Sequence[Due], fresh: int, workers: Workers, progress: Progress
+) -> Answer:
+    ids_by_size, skipped = defaultdict(list), defaultdict(list)
+    for one in due:
+        if reason := task.model.obstacle(one):
+            skipped[reason].append(one.site)
+        else:
+            ids_by_size[_batch_size(one, task)].append(one.dataset_id)
+    todo = [batch for size, ids in ids_by_size.items() for batch in batches(sorted(ids), size)]
+    total, done, computed, failures = sum(map(len, todo)), 0, 0, []
+    if task.database.is_in_memory:
+        workers = Workers(1)
+    progress("Computing", done, total)
+    with closing(workers.map(task, todo, is_much=len(todo) >= _BATCHES_WORTH_SHARING)) as outcomes:
+        for outcome, batch in zip(outcomes, todo, strict=True):
+            done, computed = done + len(batch), computed + outcome.computed
+            failures += outcome.failures
+            progress("Computing", done, total)
+    warnings = [f"Skipped {listing(sites)}: {reason}." for reason, sites in skipped.items()]
+    if changed := total - computed - len(failures):
+        warnings.append(
+            f"{counted(changed, 'dataset')} changed meanwhile. Run `catalog compute` again."
+        )
+    row = {"computed": computed, "fresh": fresh, "skipped": len(due) - computed}
+    return Answer(tuple(row), [row], warnings=warnings, failures=failures)
+
+
+def _batch_size(due: Due, task: Task) -> int:
+    """About a quarter of a second's work, or a few datasets."""
+    if (
+        task.model.is_simulated
+        or task.most_settings
+        or (due.real_years and due.resolution != MONTHLY)
+    ):
+        return _SLOW_BATCH
+    is_plain = due.resolution == MONTHLY and task.model.azimuth is None and not due.real_years
+    return _PLAIN_MONTHLY_BATCH if is_plain else _BATCH

@@ -1,0 +1,97 @@
+"""Stored datasets as the core's inputs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from catalog.planning.planner import Planner, aim_of, albedo_of
+from catalog.planning.site_data import SiteData
+from catalog.quality.flags import flags_matter, records_that_count
+from catalog.solar.plane.transposition import Exposure
+from catalog.solar.search.objective import Aim
+from catalog.solar.search.response import Response
+from catalog.solar.sky.horizon import Horizon
+from catalog.solar.year.monthly import MonthlyClimate
+from catalog.solar.year.series import SeriesClimate
+from catalog.store.database import Connection
+from catalog.store.exclusions import excluded_days
+from catalog.store.monthly import load_long_term_months
+from catalog.store.records import load_light, load_records
+from catalog.store.runs import Target
+from catalog.store.sites import horizon_of
+from catalog.terms.model import MONTHLY, Model
+from catalog.terms.month_rows import MonthRows, month_masks
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """Many plain monthly datasets in one array, or any one dataset with its planner."""
+
+    targets: Sequence[Target]
+    response: Response
+    aim: Aim
+    extrapolated_month_masks: Sequence[int]
+    planner: Planner | None = None
+
+
+def prepared(connection: Connection, targets: Sequence[Target], model: Model) -> Iterator[Prepared]:
+    if plain := [target for target in targets if is_plain_monthly(target, model)]:
+        months = long_term_months(connection, plain)
+        latitude_deg = np.array([target.latitude for target in plain])
+        climate = MonthlyClimate(latitude_deg, months.ghi, months.dhi)
+        response = monthly_response(climate, months, model)
+        yield Prepared(plain, response, aim_of(model), month_masks(climate.extrapolated))
+    for target in targets:
+        if not is_plain_monthly(target, model):
+            planner = Planner(site_data(connection, target, model), model)
+            masks = [planner.data.extrapolated_month_mask]
+            yield Prepared([target], planner.by_month, planner.aim, masks, planner)
+
+
+def is_plain_monthly(target: Target, model: Model) -> bool:
+    is_special = target.has_horizon or model.is_simulated or model.azimuth is not None
+    return target.resolution == MONTHLY and not is_special
+
+
+def monthly_response(climate: MonthlyClimate, months: MonthRows, model: Model) -> Response:
+    exposure = Exposure(model.sky_for(subdaily=False), albedo_of(model, months))
+    curves, tracked = climate.curves_kwh_m2(exposure), climate.tracked_kwh_m2(exposure)
+    return Response.of(curves, climate.latitude_deg, tracked)
+
+
+def long_term_months(connection: Connection, targets: Sequence[Target]) -> MonthRows:
+    return load_long_term_months(connection, [target.dataset_id for target in targets])
+
+
+def site_data(connection: Connection, target: Target, model: Model | None = None) -> SiteData:
+    """With `model`, only what that needs."""
+    points = horizon_of(connection, target.site) if target.has_horizon else None
+    return SiteData(
+        target.latitude,
+        long_term_months(connection, [target]),
+        None if target.resolution == MONTHLY else _series_climate(connection, target, model),
+        Horizon(*np.array(points).T) if points and any(up for _, up in points) else None,
+        clock_lead_h(target.time_zone, target.longitude),
+    )
+
+
+def _series_climate(connection: Connection, target: Target, model: Model | None) -> SeriesClimate:
+    excluded = excluded_days(connection, target.dataset_id)
+    if model is None or model.is_simulated:
+        stored = load_records(connection, target.dataset_id)
+    else:
+        stored = load_light(connection, target.dataset_id, with_flags=flags_matter(target.kind))
+    records = records_that_count(stored, target.kind, target.longitude, excluded)
+    return SeriesClimate(records, target.latitude, target.longitude)
+
+
+def clock_lead_h(time_zone: str | None, longitude_deg: float) -> float:
+    """Of standard time, the lesser of a January's and a July's, over mean solar time."""
+    if time_zone is None:
+        return 0.0
+    offsets = (ZoneInfo(time_zone).utcoffset(datetime(2025, month, 1)) for month in (1, 7))
+    hours = min(offset.total_seconds() if offset else 0 for offset in offsets) / 3600
+    return (hours - longitude_deg / 15 + 12) % 24 - 12

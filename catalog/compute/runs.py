@@ -1,0 +1,102 @@
+"""The results of a batch of datasets, ready to be stored."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from catalog.compute.inputs import Prepared, prepared, site_data
+from catalog.compute.spread import yearly_optima
+from catalog.planning.planner import Planner
+from catalog.planning.rows import comparison_columns, optimum_columns
+from catalog.solar.plane.curves import TILTS_DEG
+from catalog.solar.search.response import IRRADIATION
+from catalog.solar.search.strategies import Settings, best_settings
+from catalog.store.bulk import nullable
+from catalog.store.database import Connection
+from catalog.store.runs import RunFacts, Runs, Target
+from catalog.terms.model import MONTHLY, Model, is_subdaily
+from catalog.terms.month_rows import month_masks
+from catalog.terms.periods import STRATEGIES
+
+SHADED_TWICE = "the data may already include the horizon, which would then count twice"
+_MOST_LEVEL_KWH_M2_MONTH = 450  # a pole in midsummer, without an atmosphere, gets 415
+
+
+def runs_of(
+    connection: Connection, targets: Sequence[Target], model: Model, most_settings: int
+) -> list[Runs]:
+    """One for each sky. Best-K is kept up to date wherever it was stored before."""
+    by_model: dict[Model, Runs] = {}
+    for group in prepared(connection, targets, model):
+        _require_sense(group)
+        resolved = model.resolved(subdaily=is_subdaily(group.targets[0].resolution))
+        runs = by_model.setdefault(resolved, Runs(resolved))
+        _add_rows(runs, best_settings(group.response, STRATEGIES, group.aim))
+        for target, mask in zip(group.targets, group.extrapolated_month_masks, strict=True):
+            facts, most = RunFacts(mask), max(most_settings, target.most_settings or 0)
+            if group.planner or most or target.real_years:
+                planner = group.planner or Planner(site_data(connection, target, model), model)
+                if dated := planner.dated_settings(most):
+                    _add_rows(runs, dated)
+                facts = RunFacts(
+                    mask,
+                    _packed_curves(group) if keeps_curves(target, model) else None,
+                    most or None,
+                    "; ".join(notes_on(target, planner)) or None,
+                    *_spread(connection, target, planner),
+                )
+            runs.targets.append(target)
+            runs.facts.append(facts)
+    return list(by_model.values())
+
+
+def _add_rows(runs: Runs, settings: Settings) -> None:
+    """Of the sites that are about to join the runs."""
+    for parts, columns in (
+        (runs.optima, optimum_columns(settings)),
+        (runs.comparisons, comparison_columns(settings)),
+    ):
+        if runs.targets:
+            columns["run_id"] = [len(runs.targets) + index for index in columns["run_id"]]
+        if parts and parts[-1].keys() == columns.keys():
+            for name, cells in columns.items():
+                parts[-1][name] += cells
+        else:
+            parts.append(columns)
+
+
+def _require_sense(group: Prepared) -> None:
+    """Ingest lets neither of these pass, so something else has written to the tables."""
+    level = group.response.curves[IRRADIATION][:, 0, :, len(TILTS_DEG) // 2]
+    if month_masks(np.isnan(level)) != [target.missing_month_mask for target in group.targets]:
+        raise ValueError("its stored data have lost or gained months")
+    if (level > _MOST_LEVEL_KWH_M2_MONTH).any():
+        raise ValueError("its stored data hold more light than the sun gives")
+
+
+def notes_on(target: Target, planner: Planner) -> list[str]:
+    is_shaded = may_include_horizon(target.kind, target.credit)
+    return [*planner.notes, *([SHADED_TWICE] if planner.data.horizon and is_shaded else [])]
+
+
+def may_include_horizon(kind: str, credit: str | None) -> bool:
+    """A sensor sees its own, and PVGIS applies one unless it is told not to."""
+    return kind == "measured" or "PVGIS" in (credit or "")
+
+
+def keeps_curves(target: Target, model: Model) -> bool:
+    """Where they are small and spare a query the records."""
+    return target.resolution != MONTHLY and not model.is_simulated and model.azimuth != "best"
+
+
+def _packed_curves(group: Prepared) -> bytes:
+    curves, tracked = group.response.curves[IRRADIATION], group.response.tracked[IRRADIATION]
+    return np.hstack([curves[0, 0], tracked[0]]).astype("<f8").tobytes()
+
+
+def _spread(connection: Connection, target: Target, planner: Planner) -> tuple[Any, ...]:
+    if (yearly := yearly_optima(connection, target, planner)) is None:
+        return ()
+    deviations = (own.std(ddof=1) for own in (yearly.tilt_deg, yearly.figures[IRRADIATION]))
+    return len(yearly.year), *nullable(np.round(list(deviations), 2))

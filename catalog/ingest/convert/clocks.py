@@ -1,0 +1,263 @@
+"""Choose what a file does not say about its clock, and hold what it says against the sun."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from catalog.errors import FileError
+from catalog.geo.geocode import time_zone_at
+from catalog.geo.zones import UTC, Zone
+from catalog.ingest.convert.intervals import STAMP_POSITION, utc_offsets_s
+from catalog.quality import clock as check
+from catalog.readers.reading import Clock, Notes, Series
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import DAY_S, HOUR_S, iso_date
+
+# How much better, in seconds, a less usual clock must fit before it is chosen.
+_STAMP_HANDICAP_S = {"start": 0, "end": 120, "middle": 240}
+_FOREIGN_HANDICAP_S = 300
+_HALF_HOUR_HANDICAP_S = 720
+_UNSURE_FACTOR = 10
+_CLEARLY_BETTER_S = 600
+_SURELY_WRONG_S = 3 * HOUR_S
+_JUMP_S, _JUMP_FORTNIGHTS = 40 * 60, 3
+_STAMP_WORDS = {
+    "start": "the start of their interval",
+    "middle": "the middle of their interval",
+    "end": "the end of their interval",
+    "instant": "instants",
+}
+
+
+@dataclass(frozen=True)
+class ClockQuestion:
+    """`stated` is the word of the file or the user; `earlier`, the clock of the dataset so far.
+
+    With stamps that carry their own offsets, a clock's zone of None means those.
+    """
+
+    series: Series
+    step_s: Array
+    position: tuple[float, float]
+    stated: Clock
+    earlier: Clock | None
+    zone_is_binding: bool
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    question: ClockQuestion
+    offsets: check.Offsets
+
+    def residual_s(self, clock: Clock) -> Array:
+        """By fortnight, how much later than the sun the data are on that clock."""
+        stamped_s = (STAMP_POSITION[clock.stamp or "start"] - 0.5) * self.offsets.step_s
+        rezoned_s = self.zone_s(self.question.stated.zone) - self.zone_s(clock.zone)
+        return check.within_half_day(self.offsets.offset_s + rezoned_s - stamped_s)
+
+    def lag_s(self, clock: Clock) -> float:
+        return self.offsets.typical_s(self.residual_s(clock))
+
+    def misfit_s(self, clock: Clock) -> float:
+        return float(np.average(np.abs(self.residual_s(clock)), weights=self.offsets.days))
+
+    def zone_s(self, zone: Zone | None) -> Array | int:
+        if zone is None:
+            own = self.question.series.utc_offset_s
+            return 0 if own is None else int(own.min())
+        if zone == self.civil:
+            return self._civil_s[2:]
+        return utc_offsets_s(self.offsets.time_s, zone, self.question.position[1])
+
+    @cached_property
+    def civil(self) -> Zone:
+        return Zone(name=time_zone_at(*self.question.position) or "UTC")
+
+    @cached_property
+    def standard(self) -> Zone:
+        return Zone(int(self._civil_s[:2].min()))
+
+    def best(self, zone_is_free: bool, stamp: str | None) -> Clock:
+        stated, factor = self.question.stated, 1 if self.offsets.is_sure else _UNSURE_FACTOR
+        costs = {
+            replace(stated, zone=zone, stamp=name): factor * (handicap_s + stamp_handicap_s)
+            for zone, handicap_s in (self._zones() if zone_is_free else [(stated.zone, 0)])
+            for name, stamp_handicap_s in ({stamp: 0} if stamp else _STAMP_HANDICAP_S).items()
+        }
+        return min(costs, key=lambda clock: self.misfit_s(clock) + costs[clock])
+
+    def _zones(self) -> Iterator[tuple[Zone, int]]:
+        """Later entries replace earlier ones of the same zone."""
+        meridian_s = round(self.question.position[1] / 15) * HOUR_S
+        for offset_s in range(meridian_s - DAY_S // 2, meridian_s + DAY_S // 2, HOUR_S // 2):
+            offset_s -= DAY_S * (offset_s > 14 * HOUR_S) - DAY_S * (offset_s < -12 * HOUR_S)
+            yield (
+                Zone(offset_s),
+                _HALF_HOUR_HANDICAP_S if offset_s % HOUR_S else _FOREIGN_HANDICAP_S,
+            )
+        yield from ((self.civil, 90), (UTC, 60), (self.standard, 0))
+
+    @cached_property
+    def _civil_s(self) -> Array:
+        """In a January, in a July, and then in each fortnight."""
+        year = self.offsets.time_s[-1].astype("datetime64[s]").astype("datetime64[Y]")
+        seasons_s = year.astype("datetime64[s]").astype(np.int64) + np.array([15, 196]) * DAY_S
+        return np.asarray(utc_offsets_s(np.append(seasons_s, self.offsets.time_s), self.civil, 0))
+
+
+def settle_clock(question: ClockQuestion, notes: Notes) -> tuple[Clock, int]:
+    """The clock to read the file on, and by how many seconds the sun still disagrees with it."""
+    series, stated = question.series, question.stated
+    has_zone = stated.zone is not None or series.utc_offset_s is not None
+    known_s = 0 if series.utc_offset_s is None else series.utc_offset_s
+    if stated.zone:
+        known_s = utc_offsets_s(series.face_s, stated.zone, question.position[1])
+    light = series.values.get("ghi") or series.values["dhi"]
+    offsets = check.find_offsets(
+        series.face_s - known_s + stated.shift_s, question.step_s, light.numbers, *question.position
+    )
+    if offsets is None:
+        return _unchecked(question, has_zone, notes), 0
+    evidence = _Evidence(question, offsets)
+    clock = _chosen(evidence, has_zone, notes)
+    if not offsets.is_sure:
+        say = notes.assume if has_zone or question.earlier else notes.warn
+        say(f"The clock is unchecked: that takes {check.LEAST_DAYS} days of daylight.")
+        if abs(evidence.lag_s(clock)) < _SURELY_WRONG_S:
+            return clock, 0
+    if has_zone and not question.zone_is_binding:
+        clock = _with_daylight_saving(evidence, clock, notes)
+    return clock, _remaining_lag_s(evidence, clock, notes)
+
+
+def _unchecked(question: ClockQuestion, has_zone: bool, notes: Notes) -> Clock:
+    cause = "the data show too little of the sun's daily course"
+    if abs(question.position[0]) > check.FARTHEST_LATITUDE_DEG:
+        cause = f"beyond {check.FARTHEST_LATITUDE_DEG}° of latitude the sun hardly rises or sinks"
+    clock = _as_before(question, has_zone) or question.stated
+    if not has_zone and clock.zone is None:
+        raise FileError(
+            f"the times state no zone, and the clock is unchecked: {cause}. "
+            "Add --tz, such as --tz +01:00 or --tz UTC."
+        )
+    notes.assume(f"The clock is unchecked: {cause}.")
+    clock = replace(clock, stamp=clock.stamp or "start")
+    _report_choice(question, clock, has_zone, "Taken", notes)
+    return clock
+
+
+def _as_before(question: ClockQuestion, has_zone: bool) -> Clock | None:
+    stated, earlier = question.stated, question.earlier
+    if earlier is None or (
+        has_zone and stated.zone != earlier.zone and stated.zone and earlier.zone
+    ):
+        return None
+    zone = stated.zone if has_zone else earlier.zone
+    return (
+        replace(stated, zone=zone, stamp=stated.stamp or earlier.stamp)
+        if has_zone or zone
+        else None
+    )
+
+
+def _chosen(evidence: _Evidence, has_zone: bool, notes: Notes) -> Clock:
+    question = evidence.question
+    clock = evidence.best(not has_zone, question.stated.stamp)
+    # Two downloads from one logger must be read alike, or their overlap would conflict.
+    margin_s = _CLEARLY_BETTER_S if evidence.offsets.is_sure else check.WRONG_S
+    before = _as_before(question, has_zone)
+    if before and evidence.misfit_s(before) < evidence.misfit_s(clock) + margin_s:
+        _report_choice(question, before, has_zone, "As in the dataset so far", notes)
+        return before
+    _report_choice(question, clock, has_zone, "By the sun", notes)
+    if not has_zone and clock.zone not in (UTC, evidence.civil):
+        apart_s = np.abs(
+            check.within_half_day(evidence.zone_s(clock.zone) - evidence.zone_s(evidence.civil))
+        )
+        if np.min(apart_s) > check.WRONG_S and np.max(np.abs(evidence.zone_s(clock.zone))) > HOUR_S:
+            notes.warn(
+                f"The clock fits {clock.zone}, which is neither UTC nor the site's time "
+                f"({evidence.civil}). Check the sign of --lon: west is negative."
+            )
+    return clock
+
+
+def _report_choice(
+    question: ClockQuestion, clock: Clock, has_zone: bool, how: str, notes: Notes
+) -> None:
+    parts = [] if has_zone else [f"the clock is {_spoken(clock.zone)}"]
+    flags = [] if has_zone else [f"--tz {clock.zone}"]
+    if not question.stated.stamp:
+        parts.append(f"stamps are {_STAMP_WORDS[clock.stamp or 'start']}")
+        flags.append(f"--stamp {clock.stamp}")
+    if parts:
+        notes.assume(f"{how}, {' and '.join(parts)} ({' '.join(flags)}).")
+
+
+def _spoken(zone: Zone | None) -> str:
+    return f"UTC{zone}" if zone and zone.offset_s and not zone.name else str(zone)
+
+
+def _with_daylight_saving(evidence: _Evidence, clock: Clock, notes: Notes) -> Clock:
+    """Loggers that follow the wall clock keep the label of their winter time."""
+    own_s = evidence.question.series.utc_offset_s
+    if (clock.zone and clock.zone.name) or (
+        clock.zone is None and own_s is not None and np.ptp(own_s)
+    ):
+        return clock
+    if evidence.misfit_s(clock) < _CLEARLY_BETTER_S or not np.ptp(evidence.zone_s(evidence.civil)):
+        return clock
+    extra_s = int(np.min(evidence.zone_s(clock.zone))) - evidence.standard.offset_s
+    stamps = (
+        [evidence.question.stated.stamp] if evidence.question.stated.stamp else _STAMP_HANDICAP_S
+    )
+    saving = min(
+        (replace(clock, zone=replace(evidence.civil, offset_s=extra_s), stamp=s) for s in stamps),
+        key=evidence.misfit_s,
+    )
+    misfit_s = evidence.misfit_s(saving)
+    if misfit_s > min(evidence.misfit_s(clock) - _CLEARLY_BETTER_S, check.DOUBTFUL_S):
+        return clock
+    notes.warn(
+        "The file states a fixed zone, but by the sun its clock follows daylight saving as in "
+        f"{evidence.civil}, and it is read so, with stamps at {_STAMP_WORDS[str(saving.stamp)]}. "
+        "--tz overrides this."
+    )
+    return saving
+
+
+def _remaining_lag_s(evidence: _Evidence, clock: Clock, notes: Notes) -> int:
+    lag_s = evidence.lag_s(clock)
+    if abs(lag_s) >= check.DOUBTFUL_S:
+        cause = f"clock is {check.spoken_lag(lag_s)}. {_what_would_fit(evidence, clock, lag_s)}"
+        if abs(lag_s) >= check.WRONG_S:
+            raise FileError(f"the {cause}")
+        notes.warn(f"The {cause} It is not corrected.")
+        return round(lag_s)
+    residual_s = evidence.residual_s(clock)
+    off = np.sign(residual_s) * (np.abs(residual_s) >= _JUMP_S)
+    in_a_row = np.abs(np.convolve(off, np.ones(_JUMP_FORTNIGHTS), "same")) == _JUMP_FORTNIGHTS
+    if len(off) >= _JUMP_FORTNIGHTS and in_a_row.any():
+        first, last = evidence.offsets.time_s[np.flatnonzero(in_a_row)[[0, -1]] + np.array([-1, 1])]
+        better = evidence.best(True, evidence.question.stated.stamp)
+        way_out = "Load that part apart with its own --tz, or use `catalog dataset exclude`."
+        if evidence.misfit_s(better) < evidence.misfit_s(clock) - _CLEARLY_BETTER_S:
+            way_out = f"That is daylight saving: --tz {better.zone} would fit."
+        notes.warn(
+            f"The clock changes: from about {iso_date(first)} to {iso_date(last)} it is "
+            f"{np.median(np.abs(residual_s[in_a_row])) / 60:.0f} minutes off the sun. {way_out}"
+        )
+    return 0
+
+
+def _what_would_fit(evidence: _Evidence, clock: Clock, lag_s: float) -> str:
+    longitude_deg = evidence.question.position[1]
+    restamped, rezoned = evidence.best(False, None), evidence.best(True, clock.stamp)
+    ways = [f"--tz {rezoned.zone}"]
+    if abs(evidence.lag_s(restamped)) < check.DOUBTFUL_S / 2:
+        ways.insert(0, f"--stamp {restamped.stamp}")
+    if abs(check.within_half_day(lag_s - 480 * longitude_deg)) < abs(lag_s) / 4:
+        ways.insert(0, f"--lon {-longitude_deg:g} (the longitude with its other sign)")
+    return f"{' or '.join(ways)} would fit."

@@ -1,0 +1,187 @@
+"""Monthly values in kWh/m² a day, and the test that no sky could have given more."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from catalog.errors import FileError
+from catalog.quality.clearness import CLEAREST, Clearness
+from catalog.readers.reading import Months, Notes
+from catalog.solar.search.objective import TWILIGHT_KWH_M2_DAY
+from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
+from catalog.terms.arrays import Array, ratio
+from catalog.terms.calendar import DAY_S, days_in
+from catalog.terms.month_rows import MonthRows
+from catalog.terms.periods import MONTHS
+from catalog.terms.units import Unit, parse_unit
+
+_USUAL_UNITS = [
+    parse_unit(name)
+    for name in ("kWh/m2/day", "MJ/m2/day", "Wh/m2/day", "W/m2", "kWh/m2/month", "MJ/m2/month")
+]
+_RARER_UNITS = [parse_unit(name) for name in ("kJ/m2/day", "J/cm2/day", "Wh/m2/month")]
+_PER_DAY = {"minute": 1440, "hour": 24, "day": 1}
+_KWH_J = 3.6e6
+
+
+@dataclass(frozen=True)
+class _Raw:
+    """Rows in one unit that is yet to be applied."""
+
+    rows: MonthRows
+    line: Array
+    latitude_deg: Array
+
+    @cached_property
+    def days(self) -> Array:
+        return days_in(self.rows.year, self.rows.month)
+
+    @cached_property
+    def extraterrestrial(self) -> Array:
+        latitudes, row = np.unique(self.latitude_deg, return_inverse=True)
+        return extraterrestrial_kwh_m2_day(latitudes)[row, self.rows.month - 1]
+
+    def factor(self, unit: Unit) -> Array | float:
+        if unit.is_power:
+            return unit.size * DAY_S / _KWH_J
+        return (
+            unit.size
+            / _KWH_J
+            * (1 / self.days if unit.per == "month" else _PER_DAY[unit.per or "day"])
+        )
+
+    def excess(self, unit: Unit) -> Array:
+        limit = self.extraterrestrial + TWILIGHT_KWH_M2_DAY
+        return self.rows.ghi * self.factor(unit) > limit + 1e-9
+
+    def clearness(self, unit: Unit) -> Clearness:
+        mean = ratio((self.rows.ghi * self.factor(unit)).sum(), self.extraterrestrial.sum(), np.nan)
+        days = 30.5 * len(np.unique(self.rows.month))
+        return Clearness(float(mean), days, float(np.abs(self.latitude_deg).max()))
+
+    def fitting(self, units: Sequence[Unit]) -> list[Unit]:
+        return [unit for unit in units if self.clearness(unit).is_real]
+
+
+def means_of(
+    months: Months, latitude_deg: Array, stated: Unit | None, notes: Notes
+) -> tuple[MonthRows, Array]:
+    """The rows that have a value, and their lines. `latitude_deg` is by owner."""
+    known = ~np.isnan(months.rows.ghi)
+    if not known.any():
+        raise FileError(
+            "every value of the radiation is missing. Fill them in, or name another column with "
+            "--column ghi=NAME.",
+            line=int(months.line[0]),
+        )
+    rows, line = months.rows[known], months.line[known]
+    _require(rows.ghi >= 0, rows, line, "the radiation is negative. Correct it, or leave it blank")
+    units = list(dict.fromkeys(months.units))
+    if stated and set(units) - {None, stated}:
+        notes.assume(f"The unit is {stated} as given, whatever the file says.")
+    unit_of_row = np.array([units.index(unit) for unit in months.units])[rows.owner]
+    ghi, dhi = np.empty((2, len(rows)))
+    for index, own in enumerate(units):
+        if (mine := unit_of_row == index).any():
+            raw = _Raw(rows[mine], line[mine], latitude_deg[rows.owner[mine]])
+            unit = _settled(raw, stated or own, notes)
+            _check(raw, unit, notes)
+            dhi_unit = unit if months.dhi_unit in (None, own) else months.dhi_unit or unit
+            dhi_unit = replace(dhi_unit, per=dhi_unit.per or unit.per)
+            ghi[mine], dhi[mine] = (
+                raw.rows.ghi * raw.factor(unit),
+                raw.rows.dhi * raw.factor(dhi_unit),
+            )
+    _require(
+        ~(dhi > 1.02 * ghi + 0.01) & ~(dhi < 0),
+        rows,
+        line,
+        "the diffuse part is not between zero and the global radiation. Correct it, or leave it "
+        "out with --column dhi=",
+    )
+    _require(~(rows.albedo < 0) & ~(rows.albedo > 1), rows, line, "the albedo is not from 0 to 1")
+    return replace(rows, ghi=ghi, dhi=np.minimum(dhi, ghi)), line
+
+
+def mean_ghi_by_owner(rows: MonthRows, owner_count: int) -> Array:
+    """kWh/m² a day, each month weighted by its days."""
+    days = days_in(rows.year, rows.month)
+    total = np.bincount(rows.owner, rows.ghi * days, owner_count)
+    return ratio(total, np.bincount(rows.owner, days, owner_count), np.nan)
+
+
+def _settled(raw: _Raw, unit: Unit | None, notes: Notes) -> Unit:
+    if unit and (unit.is_power or unit.per):
+        return unit
+    if unit:  # a month's sum is thirty times a day's, so only one of them can be physical
+        daily = replace(unit, per="day")
+        chosen = replace(unit, per="month") if raw.clearness(daily).mean > 4 * CLEAREST else daily
+        notes.assume(f"{unit} is a {chosen.per}'s sum: nothing else is physical.")
+        return chosen
+    fitting = raw.fitting(_USUAL_UNITS)
+    if len(fitting) != 1:
+        cause = "several units give" if fitting else "no usual unit gives"
+        raise FileError(
+            f"no unit is stated, and {cause} the clearness of a real climate. "
+            f"{_unit_hint(raw) or 'Add --unit, and check the latitude.'}",
+            line=int(raw.line[0]),
+        )
+    notes.assume(f"No unit is stated; only {fitting[0]} gives a real climate.")
+    return fitting[0]
+
+
+def _check(raw: _Raw, unit: Unit, notes: Notes) -> None:
+    if (excess := raw.excess(unit)).any():
+        row = int(excess.argmax())
+        site = _of_owner(raw, raw.rows.owner[row])
+        mirrored = replace(site, latitude_deg=-site.latitude_deg)
+        way_out = "Correct the value, or check the latitude and --unit."
+        if not site.clearness(unit).is_real:
+            way_out = _unit_hint(site) or way_out
+        elif not mirrored.excess(unit).any() and site.excess(unit).sum() > 1:
+            way_out = "The values fit the other hemisphere: check the sign of the latitude (--lat)."
+        raise FileError(
+            f"{_month_name(raw.rows, row)} has {raw.rows.ghi[row]:g} {unit}, and only "
+            f"{(raw.extraterrestrial / raw.factor(unit))[row]:.4g} reach the top of the atmosphere "
+            f"at latitude {raw.latitude_deg[row]:g}. {way_out}",
+            line=int(raw.line[row]),
+        )
+    owner = raw.rows.owner
+    by_site = ratio(
+        np.bincount(owner, raw.rows.ghi * raw.factor(unit)),
+        np.bincount(owner, raw.extraterrestrial),
+        1,
+    )
+    dullest = _of_owner(raw, int(by_site.argmin()))
+    if not len(dullest.rows) or not (clearness := dullest.clearness(unit)).is_doubtful:
+        return
+    cause = (
+        f"in {unit}, the values are {clearness.mean:.1%} of what reaches the top of the "
+        f"atmosphere, duller than any climate. {_unit_hint(dullest) or 'Check them and --unit.'}"
+    )
+    if clearness.is_unreal:
+        raise FileError(cause, line=int(dullest.line[0]))
+    notes.warn(f"{notes.line_noun.capitalize()} {dullest.line[0]}: {cause}")
+
+
+def _of_owner(raw: _Raw, owner: int) -> _Raw:
+    mine = raw.rows.owner == owner
+    return _Raw(raw.rows[mine], raw.line[mine], raw.latitude_deg[mine])
+
+
+def _unit_hint(raw: _Raw) -> str:
+    fitting = raw.fitting(_USUAL_UNITS) or raw.fitting(_RARER_UNITS)
+    flags = " or ".join(f"--unit {unit}" for unit in fitting)
+    return flags and f"The values fit {' or '.join(map(str, fitting))}. If so, add {flags}."
+
+
+def _require(valid: Array, rows: MonthRows, line: Array, cause: str) -> None:
+    if not valid.all():
+        row = int(valid.argmin())
+        raise FileError(f"in {_month_name(rows, row)} {cause}.", line=int(line[row]))
+
+
+def _month_name(rows: MonthRows, row: int) -> str:
+    return f"{MONTHS[rows.month[row] - 1]} {rows.year[row] or ''}".strip()

@@ -1,0 +1,147 @@
+"""A series' radiation in W/m², and the test that no sky could have given more."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from catalog.errors import FileError
+from catalog.quality.clearness import Clearness
+from catalog.quality.daily_sums import DailySums, daily_sums
+from catalog.readers.reading import RADIATION_ROLES, Notes, Values
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import DAY_S, HOUR_S, iso_date
+from catalog.terms.records import Records
+from catalog.terms.units import W_M2, Unit, parse_unit
+
+_USUAL_UNITS = [parse_unit(name) for name in ("W/m2", "Wh/m2", "kWh/m2", "MJ/m2")]
+_RARER_UNITS = [parse_unit(name) for name in ("kJ/m2", "kW/m2", "J/cm2", "langley", "J/m2")]
+_PERIOD_S = {"minute": 60, "hour": HOUR_S, "day": DAY_S}
+
+
+@dataclass(frozen=True)
+class RawSeries:
+    """Records whose radiation is still as the file wrote it, for each `step_s` if an energy."""
+
+    records: Records
+    step_s: Array
+    line: Array
+    columns: Mapping[str, Values]
+    latitude_deg: float
+    longitude_deg: float
+
+    @property
+    def heading(self) -> str:
+        return self.columns["ghi"].heading
+
+    def sums(self, unit: Unit, latitude_deg: float | None = None) -> DailySums:
+        records = replace(self.records, ghi=self.records.ghi * self.factor(unit))
+        latitude_deg = self.latitude_deg if latitude_deg is None else latitude_deg
+        return daily_sums(records, latitude_deg, self.longitude_deg)
+
+    def factor(self, unit: Unit) -> Array | float:
+        """To W/m²."""
+        if unit.is_power:
+            return unit.size
+        if unit.per == "month":
+            raise FileError(
+                f"{unit} cannot be the unit of records shorter than a month. Give --unit.",
+                column=self.heading,
+            )
+        return unit.size / (_PERIOD_S[unit.per] if unit.per else self.step_s)
+
+    def fitting(self, units: Iterable[Unit]) -> list[Unit]:
+        """Those that give a real climate. Of units that give the same values, the first."""
+        distinct: list[Unit] = []
+        for unit in units:
+            if not any(np.allclose(self.factor(unit), self.factor(other)) for other in distinct):
+                distinct.append(unit)
+        return [u for u in distinct if Clearness.of(self.sums(u), self.latitude_deg).is_real]
+
+
+def in_w_m2(
+    raw: RawSeries, stated: Unit | None, usual: Unit | None, notes: Notes
+) -> tuple[Records, DailySums]:
+    """`stated` is the user's unit, and `usual` the one that the format has if nothing is said."""
+    own = raw.columns["ghi"].unit
+    unit = stated or own or _inferred(raw, usual, notes)
+    if stated and own and not np.allclose(raw.factor(stated), raw.factor(own)):
+        notes.assume(f"The unit is {stated} as given, not the file's {own}.")
+    sums = raw.sums(unit)
+    _check(raw, unit, sums, notes)
+    converted = {}
+    for role in raw.columns.keys() & set(RADIATION_ROLES):
+        column_unit = raw.columns[role].unit
+        factor = raw.factor(unit if column_unit in (None, own) else column_unit or unit)
+        if np.any(factor != 1):
+            converted[role] = getattr(raw.records, role) * factor
+    return replace(raw.records, **converted), sums
+
+
+def _inferred(raw: RawSeries, usual: Unit | None, notes: Notes) -> Unit:
+    if usual and not raw.records.is_daily:
+        clearness = Clearness.of(raw.sums(usual), raw.latitude_deg)
+        if not clearness.is_unreal and not clearness.is_doubtful and not clearness.mean > 1:
+            notes.assume(f"The unit is {usual}, as in every plain series.")
+            return usual
+    fitting = raw.fitting(_USUAL_UNITS)
+    if len(fitting) == 1:
+        notes.assume(f"No unit is stated; only {_spoken(fitting[0])} gives a real climate.")
+        return fitting[0]
+    if not fitting and (raw.sums(W_M2).is_impossible() or np.nanmax(raw.records.ghi) <= 0):
+        _check(raw, W_M2, raw.sums(W_M2), notes)
+    cause = "several units give" if fitting else "none of W, Wh, kWh and MJ per m2 gives"
+    raise FileError(
+        f"no unit is stated, and {cause} the clearness of a real climate. "
+        f"{_unit_hint(raw) or 'Add --unit, and check --lat.'}",
+        column=raw.heading,
+    )
+
+
+def _check(raw: RawSeries, unit: Unit, sums: DailySums, notes: Notes) -> None:
+    clearness = Clearness.of(sums, raw.latitude_deg)
+    if sums.is_impossible():
+        above = sums.ghi > sums.limit
+        day = sums.day[above.argmax()]
+        row = np.searchsorted(raw.records.solar_middle_s(raw.longitude_deg), day * DAY_S)
+        times = sums.ghi[above].sum() / sums.limit[above].sum()
+        raise FileError(
+            f"in {unit}, {above.sum():,} of {len(above):,} days from {iso_date(day * DAY_S)} on "
+            f"get more than reaches the top of the atmosphere, on average {times:.3g} times as "
+            f"much. {_way_out(raw, unit)}",
+            line=int(raw.line[min(row, len(raw.line) - 1)]),
+            column=raw.heading,
+        )
+    if clearness.is_unreal or clearness.is_doubtful:
+        cause = (
+            f"in {unit}, the values are {clearness.mean:.1%} of what reaches the top of the "
+            f"atmosphere, duller than any climate. "
+            f"{_unit_hint(raw) or 'Check --column and --unit.'}"
+        )
+        if clearness.is_unreal:
+            raise FileError(cause, line=int(raw.line[0]), column=raw.heading)
+        notes.warn(f'"{raw.heading}": {cause}')
+
+
+def _way_out(raw: RawSeries, unit: Unit) -> str:
+    mirrored = raw.sums(unit, -raw.latitude_deg)
+    if not mirrored.is_impossible() and Clearness.of(mirrored, raw.latitude_deg).is_real:
+        return f"The values fit the other hemisphere. If so, add --lat {-raw.latitude_deg:g}."
+    if raw.records.is_daily and unit.is_power and 1 < raw.sums(unit).clearness * 1.4 < 2.6:
+        return (
+            "They look like means over daylight only. Give each day's sum or its mean over 24 "
+            "hours; if they are in another unit, add --unit."
+        )
+    return _unit_hint(raw) or "Check --unit, --column, --lat and --lon."
+
+
+def _unit_hint(raw: RawSeries) -> str:
+    fitting = raw.fitting([*_USUAL_UNITS, *_RARER_UNITS])
+    if not fitting:
+        return ""
+    flags = " or ".join(f"--unit {unit}" for unit in fitting)
+    return f"The values fit {' or '.join(map(_spoken, fitting))}. If so, add {flags}."
+
+
+def _spoken(unit: Unit) -> str:
+    return str(unit) if unit.is_power else f"{unit} per interval"

@@ -1,0 +1,108 @@
+"""One service, asked politely and with bounded patience."""
+
+import json
+import time
+from collections import deque
+from importlib.metadata import version
+from urllib.parse import urlsplit
+
+import requests
+import urllib3
+
+from catalog.errors import CatalogError, UsageError
+from catalog.geo.places import plain_text
+from catalog.ingest.fetch.services import Query, Service
+
+ATTEMPTS = 4
+MOST_BYTES = 20 * 2**20
+_MOST_WAIT_S = 60
+_PASSING = {429, 500, 502, 503, 504, 529}  # PVGIS answers 529 when overloaded
+
+
+class RefusedError(CatalogError):
+    """The service has nothing for this place."""
+
+
+class UnreachableError(CatalogError):
+    """The service has nothing for anyone just now."""
+
+
+class Client:
+    def __init__(self, service: Service, base_url: str | None, timeout_s: float) -> None:
+        try:
+            parts = urlsplit(base_url or service.base_url)
+            self._host = f"{parts.hostname}:{parts.port}".removesuffix(":None")
+        except ValueError:
+            parts = urlsplit("")
+        if parts.scheme not in ("http", "https") or not parts.hostname:
+            raise UsageError(f"--base-url takes an address such as {service.base_url}.")
+        if not 0 < timeout_s <= 3600:
+            raise UsageError("--timeout takes 1 to 3600 seconds.")
+        self._url = parts._replace(path=f"{parts.path.rstrip('/')}/{service.path}").geturl()
+        self._service, self._timeout_s = service, timeout_s
+        self._calls: deque[float] = deque(maxlen=service.calls)
+
+    def download(self, query: Query) -> bytes:
+        for attempt in range(1, ATTEMPTS + 1):
+            wait_s = 2.0 ** (attempt - 1)
+            try:
+                status, asked_s, body = self._get(query)
+            except (OSError, urllib3.exceptions.HTTPError) as error:
+                is_late = isinstance(
+                    error, TimeoutError | requests.Timeout | urllib3.exceptions.TimeoutError
+                )
+                cause = (
+                    f"no answer within {self._timeout_s:g} s"
+                    if is_late
+                    else "the connection failed"
+                )
+            else:
+                if status == 200:
+                    return body
+                cause, wait_s = (
+                    f"{_message(body)} (HTTP {status})",
+                    int(asked_s) if asked_s.isdecimal() else wait_s,
+                )
+                if status in (400, 422):
+                    raise RefusedError(f"{self._service.title} refused: {cause}.")
+                if status not in _PASSING or wait_s > _MOST_WAIT_S:
+                    break
+            if attempt < ATTEMPTS:
+                time.sleep(wait_s)
+        raise UnreachableError(
+            f"{self._service.title} at {self._host} failed: {cause}. "
+            "Try later, or check --base-url."
+        )
+
+    def _get(self, query: Query) -> tuple[int, str, bytes]:
+        """The status, Retry-After, and the body. The timeout holds for all of it."""
+        if len(self._calls) == self._service.calls:
+            time.sleep(max(self._calls[0] + self._service.window_s - time.monotonic(), 0))
+        self._calls.append(time.monotonic())
+        headers = {"User-Agent": f"tilt-catalog/{version('tilt-catalog')}"}
+        body = bytearray()
+        with requests.get(
+            self._url, query, headers=headers, timeout=self._timeout_s, stream=True
+        ) as response:
+            while chunk := response.raw.read1(2**16, decode_content=True):
+                body += chunk
+                if time.monotonic() > self._calls[-1] + self._timeout_s:
+                    raise TimeoutError
+                if len(body) > MOST_BYTES:
+                    raise UnreachableError(
+                        f"{self._host} sent over {MOST_BYTES // 2**20} MB. Check --base-url."
+                    )
+        return response.status_code, response.headers.get("Retry-After", "")[:9], bytes(body)
+
+
+def _message(body: bytes) -> str:
+    """PVGIS explains itself under `message`, and POWER under `messages` or `detail`."""
+    try:
+        document = json.loads(body)
+        said = document.get("message") or document.get("messages") or document["detail"]
+    except (ValueError, AttributeError, KeyError, RecursionError):
+        return "no explanation"
+    parts = said if isinstance(said, list) else [said]
+    return plain_text(
+        " ".join(str(p.get("msg", p) if isinstance(p, dict) else p) for p in parts), 300
+    ).rstrip(".")

@@ -1,0 +1,125 @@
+"""Use case: download a climatology or a typical year for each place, and ingest it."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from catalog.errors import RESUMES, FileError, UsageError
+from catalog.geo.places import coordinate_slug, distance_km, slugify
+from catalog.ingest.fetch.client import Client, RefusedError, UnreachableError
+from catalog.ingest.fetch.services import SERVICES, Service
+from catalog.ingest.files import read
+from catalog.ingest.options import IngestOptions
+from catalog.ingest.report import Intake, Unreadable
+from catalog.ingest.store import ReadFile
+from catalog.manage.sites import FARTHEST_DATA_KM
+from catalog.store.database import Database
+from catalog.store.sites import Site, highest_horizons_deg, select_sites, sites_by_slug
+from catalog.terms.answer import Answer, Progress, counted, no_progress
+from catalog.terms.selection import Selection
+
+
+def fetch(
+    database: Database,
+    name: str,
+    selection: Selection,
+    options: IngestOptions,
+    base_url: str | None,
+    timeout_s: float,
+    progress: Progress = no_progress,
+) -> Answer:
+    """A place without data does not stop the others; a service that is down does."""
+    if (service := SERVICES.get(name.lower())) is None:
+        raise UsageError(f'There is no service "{name}". Choose from {", ".join(SERVICES)}.')
+    client, intake = Client(service, base_url, timeout_s), Intake(database)
+    options = replace(options, dataset=selection.dataset or service.dataset)
+    sites, shaded = _places(database, replace(selection, dataset=None), options, intake.answer)
+    for done, site in enumerate(sites):
+        progress("Fetching", done, len(sites))
+        try:
+            content = client.download(service.query(*site.position, site.id in shaded))
+        except RefusedError as error:
+            hint = " `catalog fetch power` covers the whole globe." * (service is SERVICES["pvgis"])
+            intake.answer.failures.append(f"{site.slug}: {error}{hint}")
+            continue
+        except UnreachableError as error:
+            intake.answer.failures.append(
+                f"{site.slug}: {error}" + f" {RESUMES}" * (len(sites) > 1)
+            )
+            break
+        own = replace(
+            options, site=site.slug, latitude=site.latitude_deg, longitude=site.longitude_deg
+        )
+        intake.store(
+            _read(content, service, site, own), f"{service.title}'s answer for {site.slug}", own
+        )
+    progress("Fetching", len(sites), len(sites))
+    return intake.finished(options, progress)
+
+
+def _places(
+    database: Database, selection: Selection, options: IngestOptions, answer: Answer
+) -> tuple[list[Site], dict[int, float]]:
+    """And the horizons of those that have one."""
+    if options.latitude is not None or options.longitude is not None:
+        site = _given_place(database, selection, options)
+        if not site.id:
+            return [site], {}
+    elif selection == Selection() or options.name:
+        raise UsageError(
+            "Give --lat and --lon, or select stored sites, as with --site or --region."
+        )
+    with database.reading() as connection:
+        sites = [site] if options.latitude is not None else select_sites(connection, selection)
+        if not (selection.sites or options.replace or options.latitude is not None):
+            done = {
+                own.id
+                for own in select_sites(
+                    connection, replace(selection, dataset=options.dataset, limit=None)
+                )
+            }
+            rest = [own for own in sites if own.id not in done]
+            answer.notes.append(
+                f"{counted(len(sites) - len(rest), 'site')} had this dataset already."
+            )
+            sites = rest
+        return sites, highest_horizons_deg(connection, [own.id for own in sites])
+
+
+def _given_place(database: Database, selection: Selection, options: IngestOptions) -> Site:
+    """With the id of the stored site of that slug, if there is one."""
+    latitude, longitude = options.latitude, options.longitude
+    if latitude is None or longitude is None or selection != Selection(sites=selection.sites[:1]):
+        raise UsageError(
+            "--lat and --lon go together, with at most one --site and no other selection."
+        )
+    slug = (
+        "".join(selection.sites)
+        or slugify(options.name or "")
+        or coordinate_slug(latitude, longitude)
+    )
+    site = Site(slug, slug, latitude, longitude)
+    if database.revision() is None:
+        return site
+    with database.reading() as connection:
+        stored = sites_by_slug(connection, [slug]).get(slug)
+    return replace(site, id=stored.id) if stored else site
+
+
+def _read(
+    content: bytes, service: Service, site: Site, options: IngestOptions
+) -> ReadFile | Unreadable:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"{service.dataset}-{coordinate_slug(*site.position)}")
+        path.write_bytes(content)
+        file = read(path, options.read)
+    if isinstance(file, ReadFile):
+        months = file.reading.months
+        for place in months.places if months else [one.place for one in file.reading.series]:
+            if place.latitude is None or place.longitude is None:
+                continue
+            if distance_km(site.position, (place.latitude, place.longitude)) > FARTHEST_DATA_KM:
+                there = f"{place.latitude:g}, {place.longitude:g}"
+                cause = f"it is for {there}, not the place asked for. Check --base-url."
+                return Unreadable(FileError(cause), file.notes)
+    return file

@@ -1,0 +1,125 @@
+"""Which stored site each place in a file is, or which new one it becomes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+
+from catalog.errors import FileError
+from catalog.geo.places import (
+    coordinate_fault,
+    coordinate_slug,
+    distance_km,
+    elevation_fault,
+    slugify,
+)
+from catalog.ingest.options import IngestOptions
+from catalog.manage.sites import FARTHEST_DATA_KM, located
+from catalog.readers.reading import Notes, Place
+from catalog.store.database import Connection
+from catalog.store.sites import Site, add_sites, sites_by_slug
+
+SAME_SITE_KM = 2
+
+
+def place_sites(
+    connection: Connection, places: Sequence[Place], options: IngestOptions, notes: Sequence[Notes]
+) -> tuple[list[Site], set[str]]:
+    """A stored site for each place, and the slugs of the new ones. `notes` are by place too."""
+    places = _with_flags(places, options, notes[0])
+    slugs = [options.site or _own_slug(place) for place in places]
+    known = sites_by_slug(connection, set(slugs))
+    new: list[Site] = []
+    for index, (place, slug) in enumerate(zip(places, slugs, strict=True)):
+        if slug in known and (options.site or place.latitude is place.longitude is None):
+            _check_named_site(known[slug], place, options, notes[index])
+            continue
+        position = _position(place, notes[index])
+        for number in count(2):
+            stored = known.get(slugs[index])
+            if stored is None or distance_km(stored.position, position) <= SAME_SITE_KM:
+                break
+            slugs[index] = f"{slug}-{number}"
+            if slugs[index] not in known:
+                known |= sites_by_slug(connection, [slugs[index]])
+        if stored is None:
+            elevation_m = None if elevation_fault(place.elevation_m) else place.elevation_m
+            name = place.name or slugs[index]
+            new.append(Site(slugs[index], name, *position, elevation_m, place.country))
+            known[slugs[index]] = new[-1]
+            if slugs[index] != slug:
+                notes[index].assume(f'"{slug}" lies elsewhere, so this site is "{slugs[index]}".')
+    known |= {site.slug: site for site in add_sites(connection, located(new))}
+    return [known[slug] for slug in slugs], {site.slug for site in new}
+
+
+def _with_flags(places: Sequence[Place], options: IngestOptions, notes: Notes) -> Sequence[Place]:
+    flags = {
+        "name": options.name,
+        "key": options.name,
+        "latitude": options.latitude,
+        "longitude": options.longitude,
+        "elevation_m": options.elevation_m,
+        "country": options.country,
+    }
+    given = {field: value for field, value in flags.items() if value is not None}
+    if not given and not options.site:
+        return places
+    several = len({(place.key, place.latitude, place.longitude) for place in places}) > 1
+    if several and (options.site or given.keys() - {"country"}):
+        raise FileError(
+            "the file holds several sites, and --site, --name, --lat, --lon and --elevation "
+            "describe one. Leave them out, and give the file the columns latitude and longitude."
+        )
+    for field in ("latitude", "longitude"):
+        own = getattr(places[0], field)
+        if own is not None and abs(given.get(field, own) - own) > 0.01:
+            notes.assume(f"The {field} is {given[field]:g} as given, not the file's {own:g}.")
+    return [replace(place, **given) for place in places]  # type: ignore[arg-type]
+
+
+def _own_slug(place: Place) -> str:
+    if slug := slugify(place.key or place.name or ""):
+        return slug
+    return coordinate_slug(*_position(place, Notes()))
+
+
+def _position(place: Place, notes: Notes) -> tuple[float, float]:
+    latitude, longitude = place.latitude, place.longitude
+    if latitude is None or longitude is None:
+        which = f'"{place.key or place.name}"' if place.key or place.name else "the site"
+        raise FileError(
+            f"the file does not say where {which} is. Add --lat and --lon, or name a stored site "
+            "with --site.",
+            line=place.line,
+        )
+    if 180 < longitude <= 360:
+        notes.assume(f"Longitude {longitude:g} is counted eastward; stored as {longitude - 360:g}.")
+        longitude -= 360
+    if fault := coordinate_fault(latitude, longitude):
+        raise FileError(f"{fault} Correct it, or add --lat and --lon.", line=place.line)
+    return latitude, longitude
+
+
+def _check_named_site(site: Site, place: Place, options: IngestOptions, notes: Notes) -> None:
+    """Data from some way off may serve a site, but they are worked out for where the site is."""
+    position = (
+        site.latitude_deg if place.latitude is None else place.latitude,
+        site.longitude_deg if place.longitude is None else place.longitude,
+    )
+    distance = distance_km(site.position, position)
+    apart = (
+        f'the data are for {position[0]:g}, {position[1]:g}, {distance:,.0f} km from "{site.slug}"'
+    )
+    if distance > FARTHEST_DATA_KM:
+        raise FileError(
+            f"{apart}. Give another --site, or move the site with "
+            f"`catalog site edit {site.slug} --lat --lon`."
+        )
+    if distance > SAME_SITE_KM:
+        notes.warn(f"{apart[0].upper()}{apart[1:]}. Results use the site's own position.")
+    stored = {"name": site.name, "elevation_m": site.elevation_m, "country": site.country}
+    if any(getattr(options, field) not in (None, value) for field, value in stored.items()):
+        notes.warn(
+            "The site is stored already and keeps its name, elevation and country; "
+            f"`catalog site edit {site.slug}` changes them."
+        )

@@ -1,0 +1,120 @@
+"""Use cases: take an import back; leave a range of dates out, and let it back in."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+from catalog.compute.monthly_means import revise_from_store
+from catalog.errors import CatalogError, UsageError
+from catalog.geo.places import plain_text
+from catalog.query.one_site import one_target
+from catalog.store import imports
+from catalog.store.database import Database
+from catalog.store.datasets import datasets_by_id, datasets_of, remove_dataset
+from catalog.store.exclusions import Exclusion, exclusions_of, set_exclusions
+from catalog.store.sites import regions_by_site, remove_site, sites_by_id
+from catalog.terms.answer import Answer, listing
+
+Day = date | str | None
+_ONE_DAY = timedelta(days=1)
+_STALE = "Results from those data are now stale. Run `catalog compute`."
+
+
+def undo_import(database: Database, import_id: int) -> Answer:
+    """A dataset that is left empty goes too, and so does a site that the import made."""
+    with database.writing(create=False) as connection:
+        known = {row["id"]: row for row in imports.list_imports(connection, None)}
+        if import_id not in known or known[import_id]["undone_utc"]:
+            raise CatalogError(
+                f"There is no import {import_id} to undo. See `catalog import list`."
+            )
+        if later := imports.imports_that_replaced(connection, import_id):
+            raise CatalogError(
+                f"Import {later[-1]} has overwritten some of its values. "
+                f"Run `catalog import undo {later[-1]}` first."
+            )
+        parts = {part.dataset_id: part for part in imports.parts_of(connection, import_id)}
+        overlapping = imports.imports_that_overlapped(connection, import_id)
+        removed, restored = imports.take_back(connection, import_id)
+        datasets = datasets_by_id(connection, parts)
+        sites = sites_by_id(connection, {dataset.site_id for dataset in datasets})
+        emptied = revise_from_store(connection, sites, datasets)
+        for dataset in emptied:
+            remove_dataset(connection, dataset)
+        made = {dataset.site_id for dataset in emptied if parts[dataset.id].created_site}
+        in_use = {d.site_id for d in datasets_of(connection, made)} | regions_by_site(
+            connection, made
+        ).keys()
+        for site_id in made - in_use:
+            remove_site(connection, site_id)
+    row = {
+        "id": import_id,
+        "file": known[import_id]["file_name"],
+        "records_removed": removed,
+        "records_restored": restored,
+        "datasets_removed": len(emptied),
+        "sites_removed": len(made - in_use),
+    }
+    answer = Answer(tuple(row), [row], [_STALE] if len(emptied) < len(datasets) else [])
+    if overlapping:
+        files = listing([known[other]["file_name"] for other in overlapping])
+        answer.warnings.append(
+            f"{files} may hold some of those records too. Ingest again to keep them."
+        )
+    return answer
+
+
+def exclude(
+    database: Database,
+    site: str,
+    dataset: str | None,
+    start: Day,
+    end: Day,
+    *,
+    reason: str | None = None,
+    undo: bool = False,
+) -> Answer:
+    """The ranges that are then left out. To `undo`, a date that is not given is open-ended."""
+    if not undo and (start is None or end is None):
+        raise UsageError("Give the first and the last day to leave out, with --from and --to.")
+    asked = Exclusion(_day(start, date.min), _day(end, date.max), plain_text(reason or "") or None)
+    if asked.first_day > asked.last_day:
+        raise UsageError("--from lies after --to.")
+    with database.writing(create=False) as connection:
+        target = one_target(connection, site, dataset)
+        (chosen,) = datasets_by_id(connection, [target.dataset_id])
+        if not chosen.real_years:
+            raise CatalogError(
+                f'"{chosen.name}" is a typical or long-term year and has no real dates. '
+                "Name another dataset."
+            )
+        before = exclusions_of(connection, [chosen.id])[chosen.id]
+        after = [rest for one in before for rest in _outside(one, asked)] + (
+            [] if undo else [asked]
+        )
+        after.sort(key=lambda one: one.first_day)
+        if after != before:
+            set_exclusions(connection, chosen.id, after)
+            revise_from_store(connection, sites_by_id(connection, [chosen.site_id]), [chosen])
+    fields = ("site", "dataset", "start", "end", "reason")
+    cells = ((target.site, chosen.name, str(x.first_day), str(x.last_day), x.reason) for x in after)
+    notes = [
+        _STALE if after != before else "Nothing changed.",
+        *([] if after else ["No day is left out."]),
+    ]
+    return Answer(fields, [dict(zip(fields, row, strict=True)) for row in cells], notes)
+
+
+def _outside(one: Exclusion, cut: Exclusion) -> list[Exclusion]:
+    parts = []
+    if one.first_day < cut.first_day:
+        parts.append(replace(one, last_day=min(one.last_day, cut.first_day - _ONE_DAY)))
+    if one.last_day > cut.last_day:
+        parts.append(replace(one, first_day=max(one.first_day, cut.last_day + _ONE_DAY)))
+    return parts
+
+
+def _day(given: Day, otherwise: date) -> date:
+    try:
+        return otherwise if given is None else date.fromisoformat(str(given)[:10])
+    except ValueError:
+        raise UsageError(f'"{given}" is not a date. Write it like 2024-03-31.') from None

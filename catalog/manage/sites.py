@@ -1,0 +1,219 @@
+"""Use cases: add, change and remove sites and their datasets."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import TypedDict
+
+import numpy as np
+
+from catalog.compute.monthly_means import revise_monthly, revise_series
+from catalog.compute.runs import SHADED_TWICE, may_include_horizon
+from catalog.errors import CatalogError, FileError, UsageError
+from catalog.geo.geocode import countries_at, time_zone_at
+from catalog.geo.places import (
+    check_position,
+    checked_country,
+    checked_slug,
+    distance_km,
+    plain_text,
+)
+from catalog.quality.daily_sums import daily_sums
+from catalog.query.listings import show_site
+from catalog.readers.horizon import read_horizon
+from catalog.readers.reading import Notes
+from catalog.solar.search.objective import TWILIGHT_KWH_M2_DAY
+from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
+from catalog.store import datasets as stored_datasets
+from catalog.store import sites as stored_sites
+from catalog.store.database import Connection, Database
+from catalog.store.datasets import Dataset
+from catalog.store.monthly import load_given_months
+from catalog.store.records import load_records
+from catalog.store.sites import Site
+from catalog.terms.answer import Answer, listing
+from catalog.terms.model import MONTHLY
+from catalog.terms.selection import Names, names
+
+FARTHEST_DATA_KM = 100
+"""Farther from where they were taken, records no longer fit the sun's course."""
+_STALE = "Its results are now stale. Run `catalog compute --site {}`."
+
+
+class SiteDetails(TypedDict, total=False):
+    name: str | None
+    elevation: float | None
+    country: str | None
+    region: Names
+
+
+class SiteChanges(SiteDetails, total=False):
+    lat: float | None
+    lon: float | None
+    remove_region: Names
+    prefer: str | None
+    horizon: str | PathLike[str] | None
+    remove_horizon: bool
+
+
+def located(sites: Sequence[Site]) -> list[Site]:
+    """With their time zones, and with their countries where those are not given."""
+    if not sites:
+        return []
+    found = countries_at(*np.array([site.position for site in sites]).T)
+    return [
+        replace(site, country=site.country or country, time_zone=time_zone_at(*site.position))
+        for site, country in zip(sites, found, strict=True)
+    ]
+
+
+def add_site(
+    database: Database,
+    slug: str,
+    *,
+    lat: float,
+    lon: float,
+    name: str | None = None,
+    elevation: float | None = None,
+    country: str | None = None,
+    region: Names = None,
+) -> Answer:
+    check_position(lat, lon, elevation)
+    code = checked_country(country) if country else None
+    new = Site(checked_slug(slug, "A site"), plain_text(name or slug), lat, lon, elevation, code)
+    with database.writing() as connection:
+        if stored_sites.sites_by_slug(connection, [new.slug]):
+            raise CatalogError(f'"{new.slug}" exists. `catalog site edit {new.slug}` changes it.')
+        (site,) = stored_sites.add_sites(connection, located([new]))
+        _join_regions(connection, site, region)
+    return show_site(database, site.slug)
+
+
+def edit_site(
+    database: Database,
+    slug: str,
+    *,
+    lat: float | None = None,
+    lon: float | None = None,
+    name: str | None = None,
+    elevation: float | None = None,
+    country: str | None = None,
+    region: Names = None,
+    remove_region: Names = None,
+    prefer: str | None = None,
+    horizon: str | PathLike[str] | None = None,
+    remove_horizon: bool = False,
+) -> Answer:
+    check_position(lat, lon, elevation)
+    if horizon and remove_horizon:
+        raise UsageError("Give --horizon or --remove-horizon, not both.")
+    notes = Notes()
+    points = _horizon_points(Path(horizon), notes) if horizon else None
+    with database.writing(create=False) as connection:
+        before = stored_sites.site_named(connection, checked_slug(slug, "A site"))
+        site = replace(
+            before,
+            name=plain_text(name or "") or before.name,
+            latitude_deg=before.latitude_deg if lat is None else lat,
+            longitude_deg=before.longitude_deg if lon is None else lon,
+            elevation_m=before.elevation_m if elevation is None else elevation,
+        )
+        if site.position != before.position:
+            (site,) = located([replace(site, country=None)])
+            if _move_datasets(connection, site, distance_km(site.position, before.position)):
+                notes.assume(_STALE.format(site.slug))
+        if horizon or remove_horizon:
+            _set_horizon(connection, site, points, notes)
+        if country:
+            site = replace(site, country=checked_country(country))
+        stored_sites.update_site(connection, site)
+        for left in names(remove_region):
+            if not stored_sites.leave_region(connection, site.id, left):
+                raise CatalogError(f'"{site.slug}" is in no region of yours called "{left}".')
+        _join_regions(connection, site, region)
+        if prefer:
+            stored_datasets.prefer_dataset(connection, dataset_named(connection, site, prefer))
+    return replace(show_site(database, site.slug), notes=notes.assumptions, warnings=notes.warnings)
+
+
+def remove_site(database: Database, slug: str) -> Answer:
+    with database.writing(create=False) as connection:
+        site = stored_sites.site_named(connection, checked_slug(slug, "A site"))
+        count = len(stored_datasets.datasets_of(connection, [site.id]))
+        stored_sites.remove_site(connection, site.id)
+    row = {"site": site.slug, "datasets_removed": count}
+    return Answer(tuple(row), [row])
+
+
+def remove_dataset(database: Database, slug: str, name: str) -> Answer:
+    with database.writing(create=False) as connection:
+        site = stored_sites.site_named(connection, checked_slug(slug, "A site"))
+        dataset = dataset_named(connection, site, name)
+        stored_datasets.remove_dataset(connection, dataset)
+        left = stored_datasets.datasets_of(connection, [site.id])
+    preferred = next((other.name for other in left if other.preferred), None)
+    row = {"site": site.slug, "dataset_removed": dataset.name, "preferred_dataset": preferred}
+    return Answer(tuple(row), [row])
+
+
+def dataset_named(connection: Connection, site: Site, name: str) -> Dataset:
+    own = {dataset.name: dataset for dataset in stored_datasets.datasets_of(connection, [site.id])}
+    if dataset := own.get(checked_slug(name, "A dataset")):
+        return dataset
+    raise CatalogError(
+        f'"{site.slug}" has no dataset "{name}". It has {listing(list(own), 20) or "none"}.'
+    )
+
+
+def _horizon_points(path: Path, notes: Notes) -> list[list[float]]:
+    try:
+        return read_horizon(path, notes)
+    except FileError as error:
+        raise CatalogError(
+            f"{error.located(str(path), notes.line_noun)} Nothing was changed."
+        ) from None
+
+
+def _set_horizon(
+    connection: Connection, site: Site, points: list[list[float]] | None, notes: Notes
+) -> None:
+    if points == stored_sites.horizon_of(connection, site.slug):
+        return
+    stored_sites.set_horizon(connection, site.id, points)
+    stored_datasets.outdate_results(connection, site.id)
+    for dataset in stored_datasets.datasets_of(connection, [site.id]):
+        notes.assume(_STALE.format(site.slug))
+        if points and may_include_horizon(dataset.kind, dataset.credit):
+            notes.warn(f'Dataset "{dataset.name}": {SHADED_TWICE}.')
+
+
+def _join_regions(connection: Connection, site: Site, regions: Names) -> None:
+    for name in names(regions):
+        checked_slug(name, "--region")
+        stored_sites.join_region(connection, site.id, plain_text(name))
+
+
+def _move_datasets(connection: Connection, site: Site, distance: float) -> bool:
+    """Work them out again for the new position, which they must still fit. False if it has none."""
+    datasets = stored_datasets.datasets_of(connection, [site.id])
+    for dataset in datasets:
+        if dataset.resolution == MONTHLY:
+            months = load_given_months(connection, [dataset.id])
+            above = extraterrestrial_kwh_m2_day(np.array([site.latitude_deg]))[0, months.month - 1]
+            fits = not (months.ghi > above + TWILIGHT_KWH_M2_DAY).any()
+            revise_monthly(connection, [dataset], months)
+        else:
+            records = load_records(connection, dataset.id)
+            fits = (
+                distance <= FARTHEST_DATA_KM
+                and not daily_sums(records, *site.position).is_impossible()
+            )
+            revise_series(connection, site, dataset, records)
+        if not fits:
+            raise CatalogError(
+                f'The dataset "{dataset.name}" does not fit the sun at that position. Check --lat '
+                f"and --lon; or run `catalog dataset remove {site.slug} {dataset.name}`, move the "
+                "site, and ingest the file again. Nothing was changed."
+            )
+    return bool(datasets)

@@ -1,0 +1,104 @@
+"""Use case: verify a catalog, and recompute a sample of its results."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from catalog.compute.runs import runs_of
+from catalog.errors import UsageError
+from catalog.planning.rows import rows_of
+from catalog.store import integrity
+from catalog.store.database import Connection, Database
+from catalog.store.runs import load_comparisons, load_optima, targets_by_id
+from catalog.terms.answer import Answer, Progress, Row, counted, listing, no_progress
+from catalog.terms.model import Model
+from catalog.terms.periods import ALL_STRATEGIES, BEST, YEAR
+
+SAMPLE = 100
+_CHECKS = {
+    "storage": integrity.damage,
+    "schema": integrity.missing_parts,
+    "references": integrity.orphans,
+    "preferred datasets": integrity.sites_without_a_preferred_dataset,
+    "whole results": integrity.incomplete_results,
+}
+_MENDING = {
+    "preferred datasets": "Run `catalog site edit SLUG --prefer DATASET`.",
+    "whole results": "Run `catalog compute --force`.",
+    "recomputed": "If the data are sound, run `catalog compute --force`.",
+}
+# Another processor rounds differently, which may move a flat peak by a step.
+_SLACK = {"tilt_deg": 0.25, "band_low_deg": 0.25, "band_high_deg": 0.25, "azimuth_deg": 2.0}
+
+
+def check(database: Database, sample: int = SAMPLE, progress: Progress = no_progress) -> Answer:
+    """It stops at the first fault of storage or schema, past which nothing can be trusted."""
+    if not 0 <= sample < 2**31:
+        raise UsageError("--sample takes a number of results, from 0 up.")
+    answer = Answer(("check", "ok", "detail"), [])
+
+    def report(name: str, faults: list[str], otherwise: str | None = None) -> None:
+        answer.rows.append(
+            {"check": name, "ok": not faults, "detail": listing(faults) or otherwise}
+        )
+        if faults:
+            answer.failures.append(
+                f"{name}: {listing(faults)}. {_MENDING.get(name, 'Restore a backup.')}"
+            )
+
+    with database.reading() as connection:
+        for name, find_faults in _CHECKS.items():
+            report(name, find_faults(connection))
+            if answer.failures and name in ("storage", "schema"):
+                return answer
+        chosen, faults = integrity.sample_of_runs(connection, sample), []
+        for done, (dataset_id, arguments) in enumerate(chosen):
+            progress("Recomputing", done, len(chosen))
+            faults += _differences(connection, dataset_id, arguments)
+    report("recomputed", sorted(faults), f"{counted(len(chosen), 'result')}, chosen at random")
+    return answer
+
+
+def _differences(connection: Connection, dataset_id: int, arguments: dict[str, Any]) -> list[str]:
+    model = Model.parse(**arguments)
+    (target,) = targets_by_id(connection, [dataset_id], model)
+    try:
+        (runs,) = runs_of(connection, [target._replace(real_years=False)], model, 0)  # no spread
+    except (ValueError, TypeError, ArithmeticError, LookupError) as error:
+        return [f"{target.site} cannot be computed ({error})"]
+    run_ids = [target.run_id or 0]
+    calendar = [
+        name for name in ALL_STRATEGIES if name not in BEST
+    ]  # near-ties may move best dates
+    pairs = (
+        (load_optima(connection, run_ids, calendar, YEAR.mask), runs.optima, calendar),
+        (load_comparisons(connection, run_ids, ALL_STRATEGIES), runs.comparisons, ALL_STRATEGIES),
+    )
+    for stored_rows, parts, strategies in pairs:
+        stored = _keyed(stored_rows)
+        ours = _keyed(
+            row for part in parts for row in rows_of(part, run_ids) if row["strategy"] in strategies
+        )
+        for key in sorted(stored.keys() | ours.keys()):
+            if key not in stored or key not in ours or not _agree(ours[key], stored[key]):
+                return [f"{target.site} ({' '.join(key).strip()}) differs"]
+    return []
+
+
+def _keyed(rows: Iterable[Row]) -> dict[tuple[str, str], Row]:
+    return {(row["strategy"], row.get("period", "")): row for row in rows}
+
+
+def _agree(ours: Row, stored: Row) -> bool:
+    share = 1e-3 if ours["strategy"] in BEST else 1e-4
+    return all(
+        math.isclose(
+            value,
+            stored[name],
+            rel_tol=share,
+            abs_tol=_SLACK.get(name, 0.1 if "gain" in name else 0.005),
+        )
+        if isinstance(value, float) and isinstance(stored[name], float)
+        else value == stored[name]
+        for name, value in ours.items()
+    )

@@ -1,0 +1,79 @@
+"""A flat-plate collector (Hottel-Whillier) on a mixed tank, with a heater after the tank."""
+
+import math
+
+import numpy as np
+
+from catalog.planning.objectives.optics import transmitted_w_m2
+from catalog.solar.plane.samples import PlaneLight
+from catalog.terms.arrays import Array
+from catalog.terms.heater import Heater
+
+WATER_KWH_L_K = 4.182 / 3600
+FIGURES = ("useful_kwh", "delivered_kwh", "dumped_kwh", "tank_loss_kwh")
+_WARM_UP_HOURS = 21 * 24
+
+
+def hot_water_yields(
+    light: PlaneLight, air_c: Array, heater: Heater, mains_c: float, first_hour: float
+) -> dict[str, Array]:
+    """kWh by plane and hour, for whole days whose first hour is centred on that local time.
+
+    The tank starts as the last weeks leave it, so that it ends with the heat it began with.
+    """
+
+    def modifier(angle_deg: Array) -> Array:
+        """Duffie and Beckman, eq. 6.17.9."""
+        secant = 1 / np.maximum(np.cos(np.radians(angle_deg)), 1e-6)
+        return np.maximum(1 - heater.incidence_b0 * (secant - 1), 0)
+
+    absorbed_kwh = heater.area_m2 * heater.optical * transmitted_w_m2(light, modifier).T / 1000
+    room_c = air_c if heater.room_c is None else np.full(len(air_c), heater.room_c)
+    weights = np.interp(first_hour + np.arange(24), np.arange(24) + 0.5, heater.profile, period=24)
+    draw_l = np.tile(heater.load_l_day * weights / weights.sum(), len(air_c) // 24)
+    tank_c = np.full(absorbed_kwh.shape[1], mains_c)
+    drivers = np.ascontiguousarray(absorbed_kwh), air_c, room_c, draw_l
+    _simulate(tank_c, heater, mains_c, *(part[-_WARM_UP_HOURS:] for part in drivers))
+    flows = dict(zip(FIGURES, _simulate(tank_c, heater, mains_c, *drivers), strict=True))
+    load_kwh = draw_l * WATER_KWH_L_K * max(heater.hot_c - mains_c, 0)
+    return flows | {"auxiliary_kwh": load_kwh - flows["delivered_kwh"]}
+
+
+def _simulate(
+    tank_c: Array,
+    heater: Heater,
+    mains_c: float,
+    absorbed_kwh: Array,
+    air_c: Array,
+    room_c: Array,
+    draw_l: Array,
+) -> Array:
+    """`FIGURES` by plane and hour; `tank_c` is updated in place.
+
+    Each hour collects, dumps, draws and cools in turn, each by its exact exponential, so that no
+    size of tank makes the steps overshoot.
+    """
+    capacity_kwh_k = heater.tank_l * WATER_KWH_L_K
+    collector_kwh_k = heater.area_m2 * heater.loss_w_m2k / 1000
+    warming = collector_kwh_k / capacity_kwh_k
+    kept = -math.expm1(-warming) / warming if warming else 1.0
+    cooling = -math.expm1(-heater.tank_loss_w_k / 1000 / capacity_kwh_k)
+    heating_k = (absorbed_kwh + collector_kwh_k * air_c[:, None]) * (kept / capacity_kwh_k)
+    load_k = draw_l / heater.tank_l * max(heater.hot_c - mains_c, 0)
+    tankfuls = draw_l / heater.tank_l
+    flows_k = np.zeros((len(FIGURES), *absorbed_kwh.shape))
+    useful, delivered, dumped, lost = flows_k
+    hours = zip(
+        (absorbed_kwh.max(axis=1) > 0).tolist(), load_k.tolist(), room_c.tolist(), strict=True
+    )
+    for hour, (is_lit, load, room) in enumerate(hours):
+        if is_lit:  # the pump runs only while the collector gains
+            tank_c += np.maximum(heating_k[hour] - warming * kept * tank_c, 0, out=useful[hour])
+            tank_c -= np.maximum(tank_c - heater.most_c, 0, out=dumped[hour])
+        if load:  # a valve mixes water that is too hot with mains water, until it no longer is
+            valve_k = np.minimum(np.maximum(tank_c - heater.hot_c, 0), load)
+            exchanged = -np.expm1((valve_k / load - 1) * tankfuls[hour])
+            delivered[hour] = valve_k + np.maximum(tank_c - valve_k - mains_c, 0) * exchanged
+            tank_c -= delivered[hour]
+        tank_c -= np.multiply(tank_c - room, cooling, out=lost[hour])
+    return flows_k.transpose(0, 2, 1) * capacity_kwh_k

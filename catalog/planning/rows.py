@@ -1,0 +1,77 @@
+"""The core's arrays as columns and rows, the same whether they are stored or shown at once."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from catalog.solar.search.strategies import Settings, Yields
+from catalog.store.bulk import nullable
+from catalog.store.runs import Columns
+from catalog.terms.answer import Row
+from catalog.terms.arrays import Array, ratio
+from catalog.terms.periods import BASELINES, BEST, RULES, YEAR, Span, best_name
+
+_DECIMALS = 3
+_LABELS = ("strategy", "position", "period", "start_day", "end_day", "month_mask")
+
+
+def optimum_columns(settings: Settings) -> Columns:
+    """A row for each site and period that has all its months."""
+    site, column = which = np.nonzero(~np.isnan(settings.irradiation_kwh_m2))
+    signed, low, high = (
+        part[which] for part in (settings.tilt_deg, settings.band_low_deg, settings.band_high_deg)
+    )
+    past_flat = signed < 0
+    names = [name for name, _ in settings.periods]
+    labels = np.array(
+        [
+            (name, index - names.index(name), period.name, period.start, period.end, period.mask)
+            for index, (name, period) in enumerate(settings.periods)
+        ],
+        object,
+    ).reshape(-1, len(_LABELS))
+    angles = {
+        "tilt_deg": np.abs(signed),
+        "azimuth_deg": (settings.azimuth_deg[which] + 180 * past_flat) % 360,
+        "band_low_deg": np.where(past_flat, -high, low),
+        "band_high_deg": np.where(past_flat, -low, high),
+    }
+    named = dict(zip(_LABELS, labels[column].T.tolist(), strict=True))
+    return {"run_id": site.tolist()} | named | _rounded(angles | _figures(settings, which))
+
+
+def comparison_columns(settings: Settings, months: Span = YEAR) -> Columns:
+    """A row for each site and strategy that can be set for those months."""
+    totals, names = settings.totals(months), settings.strategies
+    set_names = [name for name, _ in settings.periods]
+    counts = [set_names.count(name) or RULES.get(name) for name in names]
+    is_shown = np.array([name in set_names or name not in BASELINES for name in names])
+    site, column = which = np.nonzero(~np.isnan(totals.irradiation_kwh_m2) & is_shown)
+    figures = _figures(totals, which)
+    if BEST.keys() & names:
+        aimed = totals.figures[totals.aim.figure]
+        fewer = (best_name((count or 1) - 1) for count in counts)
+        before = aimed[:, [names.index(name if name in names else "fixed") for name in fewer]]
+        figures["gain_vs_one_fewer_pct"] = 100 * (ratio(aimed, before, np.nan) - 1)[which]
+    labels = np.array([names, counts], object)[:, column].tolist()
+    named = {"run_id": site.tolist(), "strategy": labels[0], "settings_per_year": labels[1]}
+    return named | _rounded(figures)
+
+
+def rows_of(columns: Columns, run_ids: Sequence[int | None] = (0,)) -> Iterator[Row]:
+    """As the store would give them back, had those been the sites' runs."""
+    for cells in zip(*columns.values(), strict=True):
+        yield dict(zip(columns, cells, strict=True)) | {"run_id": run_ids[cells[0]]}
+
+
+def _figures(yields: Yields, which: tuple[Array, ...]) -> dict[str, Array]:
+    gains = zip(BASELINES, yields.gains_pct[which].T, strict=True)
+    figures = {name: values[which] for name, values in yields.figures.items()}
+    return figures | {f"gain_vs_{name}_pct": gain for name, gain in gains}
+
+
+def _rounded(columns: Mapping[str, Array]) -> Columns:
+    return {
+        name: nullable(values.round(_DECIMALS + (name == "solar_fraction")) + 0.0)
+        for name, values in columns.items()
+    }

@@ -1,0 +1,93 @@
+"""PV and hot water through a site's hours, summed onto the days of a mean year."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from catalog.planning.objectives.hot_water import hot_water_yields
+from catalog.planning.objectives.pv import pv_yields
+from catalog.planning.site_data import SiteData
+from catalog.solar.plane.curves import TILTS_DEG, refinement
+from catalog.solar.plane.samples import PlaneLight, Samples
+from catalog.solar.plane.transposition import Exposure
+from catalog.solar.year.mean_year import filled_days, month_sums
+from catalog.solar.year.simulation_hours import Hours, hours_of_months, hours_of_series
+from catalog.terms.arrays import Array, ratio
+from catalog.terms.calendar import DAYS_IN_MONTH, MONTH_OF_DAY
+from catalog.terms.model import Model
+
+_SIMULATED_STEP_DEG = 5
+_COLDEST_MAINS_C = 4.0
+Planes = Callable[[Samples], PlaneLight]
+
+
+@dataclass(frozen=True)
+class Simulation:
+    data: SiteData
+    model: Model
+    exposure: Exposure
+
+    def curves(self, azimuths_deg: Sequence[float]) -> dict[str, Array]:
+        """A row a day: the curves at those azimuths side by side, and then the trackers."""
+        tilt_deg = TILTS_DEG[::_SIMULATED_STEP_DEG, None]
+        planes: list[Planes] = [
+            *(partial(Samples.on_planes, tilt_deg=tilt_deg, azimuth_deg=a) for a in azimuths_deg),
+            Samples.on_trackers,
+        ]
+        *coarse, tracked = map(self.by_day, planes)
+        tables = {
+            name: np.hstack(
+                [*(own[name] @ refinement(_SIMULATED_STEP_DEG) for own in coarse), rest]
+            )
+            for name, rest in tracked.items()
+        }
+        if "auxiliary_kwh" in tables:  # a cubic overshoots where the whole load is just met
+            excess = np.minimum(tables["auxiliary_kwh"], 0)
+            for name, sign in (("auxiliary_kwh", -1), ("delivered_kwh", 1), ("dumped_kwh", -1)):
+                tables[name] += sign * excess
+        return tables
+
+    def by_day(self, planes: Planes) -> dict[str, Array]:
+        """The objective's figures by day of the mean year and plane."""
+        sums: dict[str, Array] = {}
+        count = np.zeros(365)
+        for hours in self._hours():
+            on_day = (hours.day == np.arange(365)[:, None]).astype(float)
+            count += on_day.sum(axis=1)
+            for name, own in self._yields(planes(hours.samples(self.exposure)), hours).items():
+                by_day = on_day @ own.reshape(len(own), -1, 24).sum(axis=2).T
+                sums[name] = sums.get(name, 0) + by_day
+        weight = ratio(DAYS_IN_MONTH, month_sums(count))[MONTH_OF_DAY]
+        known = ~np.isnan(self.data.months.ghi.T)
+        return {
+            name: filled_days(
+                own * weight[:, None],
+                count * weight,
+                np.where(known, month_sums(own * weight[:, None]), np.nan),
+            )
+            for name, own in sums.items()
+        }
+
+    def _yields(self, light: PlaneLight, hours: Hours) -> dict[str, Array]:
+        if (heater := self.model.heater) is None:
+            return pv_yields(light, hours.temperature_c)
+        mains_c = heater.mains_c
+        if mains_c is None:
+            mains_c = max(float(self._air_c.mean()), _COLDEST_MAINS_C)
+        first_hour = hours.first_hour + self.data.clock_lead_h
+        return hot_water_yields(light, hours.temperature_c, heater, mains_c, first_hour)
+
+    @cached_property
+    def _air_c(self) -> Array:
+        """By month. One that lacks data, and so has no result, takes the mean of the others."""
+        if not self.data.has_temperature:
+            return np.broadcast_to(np.array(self.model.temperature), 12)
+        own = self.data.months.temperature[0]
+        return np.where(np.isnan(own), np.nanmean(own), own)
+
+    def _hours(self) -> Iterator[Hours]:
+        series = self.data.series
+        for hours in hours_of_series(series) if series else hours_of_months(self.data.monthly):
+            yield hours.with_temperatures(self._air_c)

@@ -1,0 +1,90 @@
+"""Use case: write optima, comparisons, sites, monthly means or records to a file."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from catalog.errors import UsageError
+from catalog.query.raw_data import MONTH_FIELDS, RECORD_FIELDS, month_rows, record_chunks
+from catalog.query.streams import Listing
+from catalog.store.bulk import batches
+from catalog.store.database import Connection, Database
+from catalog.store.runs import Target, select_targets
+from catalog.terms.answer import Answer, Row, listing
+from catalog.terms.model import MONTHLY, Model
+from catalog.terms.question import Question
+from catalog.terms.selection import Selection
+from catalog.writers.atomic import FilePath, checked_suffix, saved_as
+from catalog.writers.field_types import type_of
+from catalog.writers.table_files import WRITERS
+from catalog.writers.text import Chunks
+
+TABLES = ("optima", "compare", "sites", "monthly", "records")
+_MOST_WARNINGS = 5
+
+
+def export(
+    database: Database,
+    table: str,
+    output: FilePath,
+    selection: Selection,
+    model: Model,
+    question: Question,
+) -> Answer:
+    """All from one state of the catalog."""
+    if table not in TABLES:
+        raise UsageError(f'There is no table "{table}". Choose from {", ".join(TABLES)}.')
+    if table not in ("optima", "compare") and (model, question) != (Model(), Question()):
+        raise UsageError(f"The model's and strategies' flags do not apply to {table}.")
+    is_raw = table in ("monthly", "records")
+    suffix = checked_suffix(output, [own for own in WRITERS if not (is_raw and own == "geojson")])
+    if database.is_sqlite and Path(output).resolve() == Path(database.name).resolve():
+        raise UsageError("That file is the catalog itself. Give -o another name.")
+    row: Row = {"table": table, "file": str(output), "rows": 0}
+    answer = Answer(tuple(row), [row])
+
+    def counted(chunks: Chunks) -> Iterator[Sequence[Row]]:
+        yield []  # so that even an empty table gets its header
+        for rows in chunks:
+            row["rows"] += len(rows)
+            yield rows
+
+    with database.reading() as connection, saved_as(output) as draft:
+        fields: Sequence[str] = MONTH_FIELDS if table == "monthly" else RECORD_FIELDS
+        if is_raw:
+            chunks = _raw(connection, table, select_targets(connection, selection, model), answer)
+        else:
+            asked = Listing(table, selection, model, question)
+            fields, chunks = asked.fields, _listed(connection, asked, answer)
+        types = {field: type_of(field, table) for field in fields}
+        WRITERS[suffix](
+            draft, types | ({"albedo": str} if model.albedo == "data" else {}), counted(chunks)
+        )
+    if not row["rows"]:
+        answer.warnings.append("Nothing matches, so the file holds no rows.")
+    return answer
+
+
+def _listed(connection: Connection, asked: Listing, answer: Answer) -> Iterator[list[Row]]:
+    for chunk in asked.chunks(connection):
+        answer.warnings[:] = list(dict.fromkeys(answer.warnings + chunk.warnings))[:_MOST_WARNINGS]
+        yield [row for _, row in chunk.rows]
+
+
+def _raw(
+    connection: Connection, table: str, targets: Sequence[Target], answer: Answer
+) -> Iterator[list[Row]]:
+    series = [target for target in targets if target.resolution != MONTHLY]
+    if shaded := [target.site for target in targets if target.has_horizon]:
+        answer.warnings.append(f"{listing(shaded)}: the horizon is not part of the file.")
+    if table == "monthly":
+        if series:
+            answer.notes.append(
+                f"{listing([t.site for t in series])}: these are the means of records. To get the "
+                "same optima from the file, export the records."
+            )
+        yield from (month_rows(connection, batch) for batch in batches(targets, 2000))
+        return
+    if monthly := [target.site for target in targets if target.resolution == MONTHLY]:
+        answer.notes.append(f"{listing(monthly)}: no records; `export monthly` gives the means.")
+    for target in series:
+        yield from record_chunks(connection, target)

@@ -1,0 +1,120 @@
+"""Which site each row of a table belongs to."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from catalog.errors import FileError
+from catalog.geo.places import country_code, plain_text
+from catalog.readers.columns.roles import field_columns, named_column
+from catalog.readers.reading import Origin, Place, ReadOptions
+from catalog.readers.tables.numbers import MISSING_WORDS, parse_number
+from catalog.readers.tables.preamble import parse_angle, real_name
+from catalog.readers.tables.rows import Rows
+from catalog.readers.tables.table import Table
+from catalog.terms.arrays import Array
+from catalog.terms.units import SUNSHINE_HOURS, Unit, find_unit, is_hours
+
+KINDS = ("measured", "satellite", "typical-year", "estimated")
+_IDENTIFYING = ("site", "name", "code")
+_DESCRIBING = ("latitude", "longitude", "elevation", "country", "unit", "source", "licence", "kind")
+
+
+class SiteReader:
+    """Numbers the distinct descriptions of a site that the rows give, in order of appearance."""
+
+    def __init__(self, table: Table, options: ReadOptions, place: Place, origin: Origin) -> None:
+        fields = field_columns(table)
+        if stated := options.columns.get("site"):
+            fields = {name: c for name, c in fields.items() if name not in _IDENTIFYING}
+            fields["site"] = named_column(table, stated)
+        self._columns = {n: fields[n] for n in (*_IDENTIFYING, *_DESCRIBING) if n in fields}
+        if "latitude" not in fields:  # then "elevation" is likelier the sun's
+            self._columns.pop("elevation", None)
+        self._place, self._origin = place, origin
+        self._numbers: dict[tuple[bytes, ...], int] = {}
+        self._first_of_site: dict[tuple[str, ...], dict[str, str]] = {}
+        self.places: list[Place] = []
+        self.origins: list[Origin] = []
+        self.units: list[Unit | None] = []
+
+    def take(self, rows: Rows) -> Array:
+        """For each row, an index into `places`, `origins` and `units`."""
+        columns = [rows.cells(column.index) for column in self._columns.values()]
+        changes = np.arange(len(rows)) == 0
+        for cells in columns:
+            changes[1:] |= cells[1:] != cells[:-1]
+        starts = np.flatnonzero(changes)
+        numbers = []
+        for line, *own in zip(
+            rows.line[starts].tolist(), *(c[starts].tolist() for c in columns), strict=True
+        ):
+            key = tuple(own)
+            if key not in self._numbers:
+                self._numbers[key] = len(self.places)
+                texts = (cell.decode(errors="replace").replace('""', '"') for cell in own)
+                self._describe(dict(zip(self._columns, texts, strict=True)), line)
+            numbers.append(self._numbers[key])
+        return np.array(numbers, np.int32)[np.cumsum(changes) - 1]
+
+    def _describe(self, cells: dict[str, str], line: int) -> None:
+        identity = tuple(cells[name] for name in _IDENTIFYING if name in cells)
+        if identity and not any(identity) and not cells.get("latitude"):
+            raise FileError("this row names no site. Fill it in on every row.", line=line)
+        given = {name: text for name, text in cells.items() if text}
+        if "latitude" not in given:  # often only a site's first row says where it is
+            given = self._first_of_site.get(identity, {}) | given
+        self._first_of_site.setdefault(identity, given)
+        above = self._place
+        name = real_name(given.get("name")) or real_name(given.get("site"))
+        elevation_m = parse_number(given.get("elevation", ""))
+        self.places.append(
+            Place(
+                key=given.get("site") or name or above.name or given.get("code") or above.key,
+                name=name or above.name,
+                latitude=self._angle(given, "latitude", above.latitude, line),
+                longitude=self._angle(given, "longitude", above.longitude, line),
+                elevation_m=above.elevation_m if elevation_m is None else elevation_m,
+                country=country_code(given["country"]) if "country" in given else above.country,
+                line=line if cells else None,
+            )
+        )
+        self.origins.append(self._origin_of(given))
+        self.units.append(self._unit_of(given.get("unit"), line))
+
+    def _angle(
+        self, given: Mapping[str, str], name: str, otherwise: float | None, line: int
+    ) -> float | None:
+        text = given.get(name)
+        if text is None or text.lower() in MISSING_WORDS:
+            return otherwise
+        angle = parse_number(text)
+        if angle is None and (angle := parse_angle(text)) is None:
+            raise FileError(
+                f'"{text}" is not a {name}. Write decimal degrees, such as -33.93.',
+                line=line,
+                column=self._columns[name].heading,
+            )
+        return angle
+
+    def _origin_of(self, given: Mapping[str, str]) -> Origin:
+        origin = self._origin
+        if given.get("kind", "").lower() in KINDS:
+            origin = replace(origin, kind=given["kind"].lower())
+        if "source" in given:
+            origin = replace(origin, credit=plain_text(given["source"]))
+        if "licence" in given:
+            origin = replace(origin, licence=plain_text(given["licence"]))
+        return origin
+
+    def _unit_of(self, text: str | None, line: int) -> Unit | None:
+        if text is None:
+            return None
+        if unit := SUNSHINE_HOURS if is_hours(text) else find_unit(text):
+            return unit
+        raise FileError(
+            f'"{text}" is not a unit of radiation. Write it like kWh/m2/day, MJ/m2/day or W/m2.',
+            line=line,
+            column=self._columns["unit"].heading,
+        )

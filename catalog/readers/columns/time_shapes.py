@@ -1,0 +1,136 @@
+"""Dates and times of day in text, parsed once for each shape rather than for each row.
+
+A cell's shape is its text with every digit as 0. Cells of one shape have their fields in the
+same places, so NumPy can read all their digits at once.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from catalog.readers.tables.vocabulary import month_number
+from catalog.terms.arrays import Array
+
+_WORD = r"[a-z\x80-\xff]{3,}\.?"
+_GAP = r"(?:[-/.,_ ]+(?:de |of )?|)"
+_DATES = (
+    r"(?P<year>0{4})[-/._ ](?P<month>00?)[-/._ ](?P<day>00?)",
+    r"(?P<first>00?)[-/. ] ?(?P<middle>00?)[-/. ] ?(?P<year>0{4}|00)",
+    rf"(?P<day>00?)(?:st|nd|rd|th|er)?{_GAP}(?P<month_name>{_WORD}){_GAP}(?P<year>0{{4}}|00)",
+    rf"(?P<month_name>{_WORD}){_GAP}(?P<day>00?)(?:st|nd|rd|th)?[-/, ]+(?P<year>0{{4}}|00)",
+    rf"(?P<year>0{{4}}){_GAP}(?P<month_name>{_WORD}){_GAP}(?P<day>00?)",
+    r"(?P<year>0{4})(?P<month>00)(?P<day>00)",
+)
+_DATES_ALONE = (
+    r"(?P<year>0{4})[-/.m]?(?P<month>00)",
+    r"(?P<month>00?)[-/.](?P<year>0{4})",
+    rf"(?P<month_name>{_WORD}){_GAP}(?P<year>0{{4}})",
+    rf"(?P<year>0{{4}}){_GAP}(?P<month_name>{_WORD})",
+    r"(?P<year>0{4})-?(?P<day_of_year>000)",
+    r"(?P<serial>0{5}(?:[.,]0+)?)",
+    r"(?P<epoch>0{9,10}(?:\.0+)?|0{13})",
+)
+_HALF_DAY = r"(?: *(?P<half_day>[ap])\.? ?m?\.?)?"
+_ZONE = (
+    r"(?: ?(?P<zone>z|utc|gmt|(?=[-+]0))"
+    r"(?:(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?)?)?"
+)
+_TIME = r"(?P<hour>00?)(?:[:.h]?(?P<minute>00)(?:[:.]?(?P<second>00(?:[.,]0+)?))?|h)?"
+_CLOCK = _TIME + _HALF_DAY + _ZONE
+_WEEKDAY = r"(?:[a-z\x80-\xff-]{2,}\.?,? )??"
+_DATE_PATTERNS = [
+    re.compile(pattern)
+    for pattern in (
+        *_DATES_ALONE,
+        *(rf"{_WEEKDAY}{date}(?:(?:[t,:_ -]+|(?<=0{{8}})){_CLOCK})?" for date in _DATES),
+        *(rf"{_CLOCK}[, ]+{date}" for date in _DATES),
+        rf"{_DATES[0]}t{_CLOCK}/0{{4}}-00-00t.*",  # an ISO 8601 interval, by its start
+    )
+]
+_CLOCK_PATTERNS = [
+    re.compile(r"(?P<number>0+(?:[.,]0+)?)" + _ZONE),
+    re.compile(r"(?:0{4}-00-00[ t])?" + _CLOCK),  # workbooks put a time of day on a dummy date
+]
+_SHAPE_OF = np.frombuffer(
+    bytes(range(256)).lower().translate(bytes.maketrans(b"123456789", b"0" * 9)), np.uint8
+)
+
+
+@dataclass(frozen=True)
+class TimeFields:
+    """By field, a float for each cell, NaN where it has none. Fields that none has are absent."""
+
+    fields: dict[str, Array]
+    understood: Array
+    has_words: Array
+
+
+def read_time_fields(cells: Array, *, time_of_day: bool) -> TimeFields:
+    """Byte strings that hold a date and perhaps a time, or else only a time of day."""
+    octets = cells.view(np.uint8).reshape(len(cells), cells.itemsize)
+    fields: dict[str, Array] = {}
+    understood, has_words = np.zeros((2, len(cells)), bool)
+    for shape, rows in _by_shape(octets):
+        match = _match(shape, time_of_day)
+        if match is None:
+            has_words[rows] = not re.match("0[^a-z]*(t[^a-z]*)?$", shape)
+            continue
+        understood[rows] = True
+        for name, values in _field_values(match, octets[rows]).items():
+            fields.setdefault(name, np.full(len(cells), np.nan))[rows] = values
+    return TimeFields(fields, understood, has_words)
+
+
+def _by_shape(octets: Array) -> Iterator[tuple[str, Array | slice]]:
+    shapes = _SHAPE_OF[octets].view(f"S{octets.shape[1]}")[:, 0]
+    if (shapes == shapes[0]).all():
+        yield shapes[0].decode("latin-1"), slice(None)
+        return
+    order = np.argsort(shapes, kind="stable")
+    ordered = shapes[order]
+    for rows in np.split(order, np.flatnonzero(ordered[1:] != ordered[:-1]) + 1):
+        yield shapes[rows[0]].decode("latin-1"), rows
+
+
+@lru_cache(maxsize=4096)
+def _match(shape: str, time_of_day: bool) -> re.Match[str] | None:
+    # Spaces that are not plain ones keep their length, so the fields keep their places.
+    shape = shape.replace("\xe2\x80\xaf", "   ").replace("\xc2\xa0", "  ")
+    for pattern in _CLOCK_PATTERNS if time_of_day else _DATE_PATTERNS:
+        match = pattern.fullmatch(shape) if len(shape) < 64 else None
+        if match and ("month_name" not in pattern.groupindex or _month_of(match)):
+            return match
+    return None
+
+
+def _month_of(match: re.Match[str]) -> int | None:
+    return month_number(match["month_name"].encode("latin-1").decode(errors="replace"))
+
+
+def _field_values(match: re.Match[str], octets: Array) -> dict[str, Array | float]:
+    found = {name: text for name, text in match.groupdict().items() if text is not None}
+    values: dict[str, Array | float] = {
+        name: _digits(octets, match.start(name), text)
+        for name, text in found.items()
+        if text.startswith("0")
+    }
+    if "month_name" in found:
+        values["month"] = _month_of(match) or np.nan
+    if "half_day" in found:
+        values["afternoon"] = float(found["half_day"] == "p")
+    if "zone" in found:
+        size_s = values.pop("zone_hour", 0) * 3600 + values.pop("zone_minute", 0) * 60
+        values["utc_offset_s"] = -size_s if found.get("sign") == "-" else size_s
+    return values
+
+
+def _digits(octets: Array, start: int, shape: str) -> Array:
+    whole = len(re.split("[.,]", shape)[0])
+    powers = [
+        10.0 ** (whole - 1 - place + (place > whole)) * (mark == "0")
+        for place, mark in enumerate(shape)
+    ]
+    return (octets[:, start : start + len(shape)] - 48.0) @ powers

@@ -1,0 +1,96 @@
+"""EnergyPlus weather files: local standard time, and hour 1 is the hour that ends at 01:00."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from catalog.errors import FileError
+from catalog.geo.zones import UTC, zone_of_hours
+from catalog.readers.formats.providers import pvgis
+from catalog.readers.formats.providers.typical_years import require_days, without_zero_albedo
+from catalog.readers.general import read_table
+from catalog.readers.reading import (
+    RADIATION_IN_W_M2,
+    Clock,
+    Format,
+    Origin,
+    Place,
+    Reading,
+    ReadOptions,
+)
+from catalog.readers.tables.layout import Page
+from catalog.readers.tables.numbers import parse_number
+from catalog.readers.tables.preamble import real_name
+from catalog.readers.tables.table import Table
+from catalog.terms.calendar import DAY_S, FIRST_DAY_OF_MONTH, HOUR_S
+
+_NAMES = {0: "year", 1: "month", 2: "day", 3: "hour", 6: "temperature"}
+_NAMES |= {13: "ghi", 14: "dni", 15: "dhi", 32: "albedo"}
+_MOST_FIELDS, _LEAST_FIELDS = 40, 22
+
+
+def recognises(page: Page) -> bool:
+    return page.find(r"location\W", 10) is not None and page.find("data periods", 30) is not None
+
+
+def read(page: Page, options: ReadOptions) -> Reading:
+    location_at, periods_at = page.find(r"location\W"), page.find("data periods")
+    if location_at is None or periods_at is None:
+        raise FileError("an EPW file needs its LOCATION and DATA PERIODS lines. Download it again.")
+    location, periods = page.row(location_at), page.row(periods_at)
+    numbers = [parse_number(cell) for cell in location[-4:]]
+    per_hour = int(parse_number("".join(periods[2:3])) or 0)
+    if len(location) < 10 or None in numbers:
+        raise FileError(
+            "LOCATION must end with latitude, longitude, time zone and elevation. Correct it.",
+            line=location_at + 1,
+        )
+    if per_hour < 1 or 60 % per_hour:
+        raise FileError(
+            "DATA PERIODS must give the records an hour. Correct it.", line=periods_at + 1
+        )
+    step_s = HOUR_S // per_hour
+    known = Format(
+        "epw",
+        Origin("typical-year", credit=real_name(location[4])),
+        Place(None, real_name(location[1]), numbers[0], numbers[1], numbers[3]),
+        Clock(zone_of_hours(numbers[2]), "end"),
+        columns={role: [role] for role in ("ghi", "dni", "dhi", "temperature", "albedo")},
+        units=RADIATION_IN_W_M2,
+        step_s=step_s,
+        typical=True,
+    )
+    names = [_NAMES.get(index, "") for index in range(_MOST_FIELDS)]
+    table = Table.of(page.source, page.delimiter, names, periods_at + 1, _LEAST_FIELDS)
+    reading = read_table(table, _as_pvgis(known, page, periods_at, location), options)
+    if not reading.series:
+        raise FileError("the file is truncated: it has no hours. Download it again.")
+    series = reading.series[0]
+    # The minute field means something else to each writer; the order within the hour does not.
+    series = replace(
+        series, face_s=series.face_s - np.arange(len(series.line))[::-1] % per_hour * step_s
+    )
+    require_days(series, step_s, _days(periods))
+    real_years = len(series.line) * step_s > 366 * DAY_S
+    return replace(reading, series=[without_zero_albedo(series)], typical=not real_years)
+
+
+def _as_pvgis(known: Format, page: Page, periods_at: int, location: list[str]) -> Format:
+    header = "\n".join(page.source.head[:periods_at])
+    offset = re.search(r"Irradiance Time Offset \(h\):\s*(-?\d+(?:[.,]\d+)?)", header)
+    if not offset and (location[1], location[4]) != ("unknown", "ECMWF/ERA"):
+        return known
+    page.source.notes.assume("PVGIS writes its EPW files in UTC, whatever zone their header gives.")
+    shift_h = parse_number(offset[1]) or 0 if offset else -1
+    clock = Clock(UTC, "instant", round(min(max(shift_h, -2), 2) * HOUR_S))
+    return replace(known, origin=replace(pvgis.ORIGIN, kind="typical-year"), clock=clock)
+
+
+def _days(periods: list[str]) -> int:
+    """From the first period's start to the last one's end; a year if those cannot be read."""
+    dates = [re.match(r"(\d\d?) ?/ ?(\d\d?)\b", cell) for cell in periods[5:]]
+    days = [
+        FIRST_DAY_OF_MONTH[int(d[1]) - 1] + int(d[2]) for d in dates if d and 1 <= int(d[1]) <= 12
+    ]
+    return int((days[-1] - days[0]) % 365 + 1) if len(days) >= 2 else 365

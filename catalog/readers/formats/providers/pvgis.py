@@ -1,0 +1,129 @@
+"""The European Commission's PVGIS: typical years, hourly series and monthly totals; CSV or JSON.
+
+Its times are UTC, and its hourly values are for instants.
+"""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from catalog.errors import FileError
+from catalog.geo.zones import UTC
+from catalog.readers.formats.providers.typical_years import whole_year
+from catalog.readers.general import read_table
+from catalog.readers.reading import (
+    RADIATION_IN_W_M2,
+    Clock,
+    Format,
+    Origin,
+    Place,
+    Reading,
+    ReadOptions,
+)
+from catalog.readers.tables.json_tables import dig, json_number, json_table
+from catalog.readers.tables.layout import Page
+from catalog.readers.tables.numbers import parse_number
+from catalog.readers.tables.preamble import place_above
+from catalog.readers.tables.table import Table
+from catalog.terms.units import parse_unit
+
+ORIGIN = Origin("satellite", "PVGIS, European Commission Joint Research Centre")
+_HEADER = (
+    r"(?=.*\btime\b).*\bg[bd]?\([hni]\)"
+    r"|(?=.*\byear\b)(?=.*\bmonth\b).*\b(h\w?\(\w+\)_m|kd)\b"
+)
+_TYPICAL_COLUMNS = {"ghi": ["G(h)"], "dni": ["Gb(n)"], "dhi": ["Gd(h)"], "temperature": ["T2m"]}
+_MONTHLY_COLUMNS = {"ghi": ["H(h)_m"], "dhi": ["Kd"], "temperature": ["T2m"]}
+
+
+def recognises(page: Page) -> bool:
+    return bool(_json_rows(page.source.document)) or page.find(_HEADER) is not None
+
+
+def read(page: Page, options: ReadOptions) -> Reading:
+    table, place, offset_h = _from_json(page) if page.source.is_json else _from_csv(page)
+    names = {column.name.lower() for column in table.columns}
+    if "month" in names:
+        return _monthly(table, place, options)
+    if "time(utc)" not in names and "g(h)" not in names:
+        return _hourly(page, table, place, options)
+    if offset_h is None:
+        page.source.notes.assume("The file gives no time offset, so values are for their stamps.")
+    clock = Clock(UTC, "instant", round(min(max(offset_h or 0, -2), 2) * 3600))
+    origin = replace(ORIGIN, kind="typical-year")
+    known = Format("pvgis-tmy", origin, place, clock, _TYPICAL_COLUMNS, RADIATION_IN_W_M2, 3600)
+    return whole_year(read_table(table, known, options))
+
+
+def _hourly(page: Page, table: Table, place: Place, options: ReadOptions) -> Reading:
+    """The series is for a plane, whole or as beam and diffuse. Only a level one gives GHI."""
+    slope_deg = json_number(
+        page.source.document, "inputs", "mounting_system", "fixed", "slope", "value"
+    )
+    if stated := re.search(
+        r"^\W*Slope\W+(\d+)", "\n".join(page.source.head[: table.header_at]), re.M | re.I
+    ):
+        slope_deg = float(stated[1])
+    columns = (
+        {"ghi": ["G(i)", "Gb(i)"], "dhi": ["Gd(i)"], "temperature": ["T2m"]}
+        if slope_deg == 0
+        else {}
+    )
+    known = Format(
+        "pvgis-hourly", ORIGIN, place, Clock(UTC, "instant"), columns, RADIATION_IN_W_M2, 3600
+    )
+    reading = read_table(table, known, options)
+    values = dict(reading.series[0].values) if reading.series else {}
+    if "ghi" in values and values["ghi"].heading.lower() == "gb(i)":
+        if "dhi" not in values:
+            raise FileError("the beam, Gb(i), needs the diffuse part, Gd(i). Download both again.")
+        values["ghi"] = replace(
+            values["ghi"], numbers=values["ghi"].numbers + values["dhi"].numbers
+        )
+        return replace(reading, series=[replace(reading.series[0], values=values)])
+    return reading
+
+
+def _monthly(table: Table, place: Place, options: ReadOptions) -> Reading:
+    units = {"ghi": parse_unit("kWh/m2/month")}
+    known = Format("pvgis-monthly", ORIGIN, place, columns=_MONTHLY_COLUMNS, units=units)
+    reading = read_table(table, known, options)
+    if not reading.months:
+        return reading
+    rows = reading.months.rows
+    if rows.month[-1] != 12 and rows.month[0] != 12:
+        raise FileError(
+            "the file is truncated here: PVGIS gives whole years. Download it again.",
+            line=int(reading.months.line[-1]),
+        )
+    if "dhi" in options.columns:
+        return reading
+    diffuse_share = rows.dhi
+    months = replace(
+        reading.months, rows=replace(rows, dhi=diffuse_share * rows.ghi), dhi_unit=None
+    )
+    return replace(reading, months=months)
+
+
+def _from_csv(page: Page) -> tuple[Table, Place, float | None]:
+    names_at = page.find(_HEADER)
+    if names_at is None:
+        raise FileError("this is not a PVGIS file: it lacks the header. Leave out --reader.")
+    table = page.table(names_at, least_cells=len(page.row(names_at)))
+    above = "\n".join(page.source.head[:names_at])
+    offset = re.search(r"Time Offset \(h\):[\s,;\"]*(-?\d+(?:[.,]\d+)?)", above, re.IGNORECASE)
+    return table, place_above(table), parse_number(offset[1]) if offset else None
+
+
+def _from_json(page: Page) -> tuple[Table, Place, float | None]:
+    document = page.source.document
+    location = dig(document, "inputs", "location")
+    position = (json_number(location, key) for key in ("latitude", "longitude", "elevation"))
+    table = json_table(page.source, _json_rows(document))
+    place = Place(None, None, *position)  # type: ignore[arg-type]
+    return table, place, json_number(location, "irradiance_time_offset")
+
+
+def _json_rows(document: dict[str, Any]) -> Any:
+    outputs = (dig(document, "outputs", key) for key in ("tmy_hourly", "hourly", "monthly"))
+    return next((rows for rows in outputs if isinstance(rows, list)), [])

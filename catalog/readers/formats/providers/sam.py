@@ -1,0 +1,83 @@
+"""SAM's CSV weather files, which the NSRDB also writes: two lines on the site, then the table.
+
+With a Minute column the values are for that instant; without one, for the hour that starts then.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from catalog.errors import FileError
+from catalog.geo.places import name_key
+from catalog.geo.zones import zone_of_hours
+from catalog.readers.formats.providers.typical_years import whole_year
+from catalog.readers.general import read_table
+from catalog.readers.reading import (
+    RADIATION_IN_W_M2,
+    Clock,
+    Format,
+    Origin,
+    Place,
+    Reading,
+    ReadOptions,
+)
+from catalog.readers.tables.layout import Page
+from catalog.readers.tables.numbers import parse_number
+from catalog.readers.tables.preamble import facts, real_name
+from catalog.terms.calendar import DAY_S, iso_date, month_count
+
+_SITE_HEADER = r"(?=.*\blat(itude)?\b)(?=.*\blon(g|gitude)?\b).*\b(time ?zone|tz)\b"
+_TABLE_HEADER = r"(?=.*\b(year|yr)\b)(?=.*\b(month|mo)\b).*\b(hour|hr)\b"
+_COLUMNS = {
+    "ghi": ["GHI", "GH", "Global", "Global Horizontal", "Global Horizontal Irradiance"],
+    "dni": ["DNI", "DN", "Beam", "Direct Normal", "Direct Normal Irradiance"],
+    "dhi": ["DHI", "DF", "Diffuse", "Diffuse Horizontal", "Diffuse Horizontal Irradiance"],
+    "temperature": ["Temperature", "Tdry", "Dry Bulb", "Temp", "Air Temperature"],
+    "albedo": ["Surface Albedo", "Albedo", "Alb"],
+}
+
+
+def recognises(page: Page) -> bool:
+    return (
+        page.find(_SITE_HEADER, 10) is not None
+        and page.find(_TABLE_HEADER, 20) is not None
+        and (page.find(_SITE_HEADER) != page.find(_TABLE_HEADER))
+    )
+
+
+def read(page: Page, options: ReadOptions) -> Reading:
+    names_at = page.find(_TABLE_HEADER)
+    if names_at is None:
+        raise FileError(
+            "this is not a SAM file: it lacks Year, Month and Hour. Leave out --reader."
+        )
+    given = facts([page.row(at) for at in range(names_at)])
+    position = (parse_number(given.get(key, "")) for key in ("latitude", "longitude", "elevation"))
+    has_minute = "minute" in map(name_key, page.row(names_at))
+    zone_h = parse_number(given.get("time zone") or given.get("timezone") or given.get("tz", ""))
+    source = real_name(given.get("source"))
+    known = Format(
+        "sam",
+        Origin("satellite", credit="NREL, NSRDB" if source == "NSRDB" else source),
+        Place(None, real_name(given.get("name")), *position),  # type: ignore[arg-type]
+        Clock(zone_of_hours(zone_h), "instant" if has_minute else "start"),
+        _COLUMNS,
+        RADIATION_IN_W_M2,
+    )
+    reading = read_table(page.table(names_at, alone=True), known, options)
+    if not reading.series:
+        return reading
+    face_s = reading.series[0].face_s
+    steps_s = np.diff(face_s)
+    if ((np.abs(steps_s) > 300 * DAY_S).any() and len(np.unique(month_count(face_s))) <= 13) or (
+        name_key(source or "").startswith(("tmy", "iwec"))
+    ):
+        step_s = int(np.median(steps_s)) if len(steps_s) else 0
+        typical = whole_year(reading, step_s if 0 < step_s <= 3600 else 3600)
+        return replace(typical, origin=replace(reading.origin, kind="typical-year"))
+    if not iso_date(face_s.max()).endswith("12-31"):
+        page.source.notes.warn(
+            f"The file stops on {iso_date(face_s.max())}, and this format holds whole years: "
+            "it may be truncated."
+        )
+    return reading

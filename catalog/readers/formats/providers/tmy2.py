@@ -1,0 +1,71 @@
+"""NREL's TMY2: fixed columns, local standard time, stamped at the end of each hour."""
+
+import re
+
+from catalog.errors import FileError
+from catalog.geo.zones import zone_of_hours
+from catalog.readers.formats.providers.typical_years import whole_year
+from catalog.readers.general import read_table
+from catalog.readers.reading import (
+    RADIATION_IN_W_M2,
+    Clock,
+    Format,
+    Origin,
+    Place,
+    Reading,
+    ReadOptions,
+)
+from catalog.readers.tables.layout import Page
+from catalog.readers.tables.preamble import real_name
+from catalog.readers.tables.table import Table
+
+_STATION = (
+    r"\d{5} +(?P<name>.*?) +(?P<zone>[-+]?\d+) +(?P<north>[NS]) *(\d+) +(\d+)"
+    r" +(?P<east>[EW]) *(\d+) +(\d+) +(?P<elevation>-?\d+)\s*$"
+)
+# From the year's first digit. The temperature is in tenths of a degree.
+_FIELDS = {"year": (0, 2), "month": (2, 4), "day": (4, 6), "hour": (6, 8)}
+_FIELDS |= {"ghi": (16, 20), "dni": (22, 26), "dhi": (28, 32), "temperature": (66, 70)}
+_RECORD_LENGTH = 141
+
+
+def recognises(page: Page) -> bool:
+    return page.find(_STATION, 10) is not None
+
+
+def read(page: Page, options: ReadOptions) -> Reading:
+    station_at = page.find(_STATION)
+    lines = page.source.whole().split("\n")
+    if station_at is None or not (station := re.search(_STATION, lines[station_at], re.IGNORECASE)):
+        raise FileError("this is not a TMY2 file: it lacks the station's line. Leave out --reader.")
+    latitude = (int(station[4]) + int(station[5]) / 60) * (1 if station["north"] in "Nn" else -1)
+    longitude = (int(station[7]) + int(station[8]) / 60) * (1 if station["east"] in "Ee" else -1)
+    name = re.sub(r" +\w\w$", "", station["name"]).replace("_", " ").title()
+    known = Format(
+        "tmy2",
+        Origin("typical-year", credit="NREL, TMY2"),
+        Place(None, real_name(name), latitude, longitude, float(station["elevation"])),
+        Clock(zone_of_hours(float(station["zone"])), "end"),
+        {role: [role] for role in ("ghi", "dni", "dhi", "temperature")},
+        RADIATION_IN_W_M2,
+        step_s=3600,
+    )
+    rows = (
+        _cells(line.strip(), number) if number > station_at + 1 else []
+        for number, line in enumerate(lines, start=1)
+    )
+    table = Table.of(page.source.rewritten(rows), "\t", list(_FIELDS), station_at + 1)
+    return whole_year(read_table(table, known, options))
+
+
+def _cells(record: str, line: int) -> list[str]:
+    if not record[:1].isdigit():
+        return []
+    if len(record) < _RECORD_LENGTH:
+        raise FileError(
+            f"this record has {len(record)} of its {_RECORD_LENGTH} characters: the file is "
+            "truncated or damaged. Download it again.",
+            line=line,
+        )
+    *cells, tenths = (record[start:end] for start, end in _FIELDS.values())
+    return [*cells, f"{tenths[:-1]}.{tenths[-1]}"]

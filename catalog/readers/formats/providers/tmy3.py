@@ -1,0 +1,44 @@
+"""NREL's TMY3: local standard time, stamped at the end of each hour."""
+
+from catalog.errors import FileError
+from catalog.geo.zones import zone_of_hours
+from catalog.readers.formats.providers.typical_years import whole_year
+from catalog.readers.general import read_table
+from catalog.readers.reading import Clock, Format, Origin, Place, Reading, ReadOptions
+from catalog.readers.tables.layout import Page
+from catalog.readers.tables.numbers import parse_number
+from catalog.readers.tables.preamble import real_name
+
+_HEADER = r"date \(mm/dd/yyyy\)\W+time \(hh:mm\)\W+etr"
+_COLUMNS = {
+    "ghi": ["GHI (W/m^2)"],
+    "dni": ["DNI (W/m^2)"],
+    "dhi": ["DHI (W/m^2)"],
+    "temperature": ["Dry-bulb (C)"],
+    "albedo": ["Alb (unitless)"],
+}
+
+
+def recognises(page: Page) -> bool:
+    return page.find(_HEADER, 20) is not None
+
+
+def read(page: Page, options: ReadOptions) -> Reading:
+    names_at = page.find(_HEADER)
+    if names_at is None:
+        raise FileError("this is not a TMY3 file: it lacks the header. Leave out --reader.")
+    station = next(
+        (row for at in reversed(range(names_at)) if len(row := page.row(at)) >= 7), [""] * 7
+    )
+    zone_h, latitude, longitude, elevation_m = map(parse_number, station[3:7])
+    known = Format(
+        "tmy3",
+        Origin("typical-year", credit="NREL, TMY3"),
+        Place(None, real_name(station[1].title()), latitude, longitude, elevation_m),
+        Clock(zone_of_hours(zone_h), "end"),
+        _COLUMNS,
+        step_s=3600,
+        date_order="mdy",
+    )
+    table = page.table(names_at, least_cells=len(page.row(names_at)) - 3, alone=True)
+    return whole_year(read_table(table, known, options))

@@ -1,0 +1,39 @@
+"""What the formats of typical years have in common."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from catalog.errors import FileError
+from catalog.readers.reading import Reading, Series
+from catalog.terms.calendar import DAY_S, HOUR_S
+
+
+def require_days(series: Series, step_s: int, days: int = 365) -> None:
+    """A file shorter than its format promises has been cut."""
+    expected = days * DAY_S // step_s
+    if len(series.line) >= expected:
+        return
+    # Months come from different years, so only a break in the time of day shows a lost row.
+    breaks = np.flatnonzero(np.diff(series.face_s) % DAY_S != step_s % DAY_S)
+    fault, row = ("rows are missing before this one", breaks[0] + 1) if len(breaks) else ("", -1)
+    raise FileError(
+        f"{fault or 'the file is truncated here'}: it has {len(series.line):,} of the "
+        f"{expected:,} records that its format promises. Download it again.",
+        line=int(series.line[row]),
+    )
+
+
+def without_zero_albedo(series: Series) -> Series:
+    """These formats write 0 or 0.999 where the albedo is not known."""
+    if (albedo := series.values.get("albedo")) is None:
+        return series
+    known = np.where((albedo.numbers > 0) & (albedo.numbers < 0.99), albedo.numbers, np.nan)
+    return replace(series, values={**series.values, "albedo": replace(albedo, numbers=known)})
+
+
+def whole_year(reading: Reading, step_s: int = HOUR_S) -> Reading:
+    if not reading.series:
+        raise FileError("the file is truncated: it has no hours. Download it again.")
+    require_days(reading.series[0], step_s)
+    return replace(reading, series=[without_zero_albedo(reading.series[0])], typical=True)

@@ -1,0 +1,36 @@
+"""The German weather service's station products: sums in J/cm² by the day, the hour or ten
+minutes, the last two stamped at their end in UTC; or daily hours of sunshine."""
+
+from dataclasses import replace
+
+from catalog.geo.zones import UTC
+from catalog.readers.general import read_table
+from catalog.readers.reading import Clock, Format, Origin, Reading, ReadOptions
+from catalog.readers.tables.layout import Page
+from catalog.terms.units import parse_unit
+
+_HEADER = r"(?=.*\bstations_id\b).*\bmess_datum\b"
+_COLUMNS = {
+    "ghi": ["FG_STRAHL", "FG_LBERG", "GS_10"],
+    "dhi": ["FD_STRAHL", "FD_LBERG", "DS_10"],
+    "temperature": ["TMK"],
+    "sunshine": ["SD_STRAHL", "SDK"],
+}
+
+
+def recognises(page: Page) -> bool:
+    return page.find(_HEADER, 10) is not None
+
+
+def read(page: Page, options: ReadOptions) -> Reading:
+    units = dict.fromkeys(("ghi", "dhi"), parse_unit("J/cm2"))
+    known = Format(
+        "dwd", Origin("measured", "Deutscher Wetterdienst"), columns=_COLUMNS, units=units
+    )
+    reading = read_table(page.table(page.find(_HEADER, 10), alone=True), known, options)
+    series = [
+        replace(one, place=replace(one.place, key=one.place.key and f"dwd-{one.place.key}"))
+        for one in reading.series
+    ]
+    within_days = any(one.step_s is None for one in series)
+    return replace(reading, series=series, clock=Clock(UTC, "end") if within_days else Clock())

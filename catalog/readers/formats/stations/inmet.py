@@ -1,0 +1,28 @@
+"""Brazil's INMET: kJ/m² in the hour that ends at the stamp, in UTC, and blank at night."""
+
+from catalog.geo.zones import UTC
+from catalog.readers.general import read_table
+from catalog.readers.reading import Clock, Format, Origin, Reading, ReadOptions
+from catalog.readers.tables.layout import Page
+from catalog.readers.tables.preamble import place_above
+from catalog.terms.units import parse_unit
+
+_HEADER = r"(?=.*\bhora\W+(utc|medicao))(?=.*\bdata\b).*\bradia..?..?o\b.*kj"
+
+
+def recognises(page: Page) -> bool:
+    return page.find(_HEADER, 30) is not None
+
+
+def read(page: Page, options: ReadOptions) -> Reading:
+    table = page.table(page.find(_HEADER, 30), alone=True)
+    known = Format(
+        "inmet",
+        Origin("measured", "INMET, Instituto Nacional de Meteorologia"),
+        place_above(table),
+        Clock(UTC, "end"),
+        units={"ghi": parse_unit("kJ/m2")},
+        step_s=3600,
+        date_order="dmy",
+    )
+    return read_table(table, known, options)

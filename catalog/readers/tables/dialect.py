@@ -1,0 +1,99 @@
+"""How a file's lines divide into cells, and which of them look like data."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from catalog.errors import FileError
+from catalog.readers.tables.numbers import MISSING_WORDS
+from catalog.readers.text.size_limits import MOST_COLUMNS
+
+SPACES = " "
+COMMENT_MARKS = ("#", "//", "%", "!", "*")
+_DELIMITERS = ("\t", ";", "|", ",", SPACES)
+_NUMBER = re.compile(r"[-+−']?(\d{1,3}([ ,.\xa0\u202f']\d{3})+|\d*)[.,]?\d+([eE][-+]?\d+)?\.?")
+_DATE_OR_TIME = re.compile(r"\d+[-/.:]\w+([-/.: T]\d+)*")
+_ONE_TO_TWELVE = ",1,2,3,4,5,6,7,8,9,10,11,12,"
+_SAMPLE_LINES = 40
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """Cells without their quotes and outer spaces."""
+    if delimiter == SPACES:
+        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(delimiter)]
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def trimmed(cells: Sequence[str]) -> list[str]:
+    """Without the empty cells with which spreadsheets pad short rows."""
+    last = max((index for index, cell in enumerate(cells) if cell), default=-1)
+    return list(cells[: last + 1])
+
+
+def is_number(cell: str) -> bool:
+    return len(cell) < 40 and bool(_NUMBER.fullmatch(cell))
+
+
+def is_data(cells: Sequence[str]) -> bool:
+    """Mostly numbers and times, and not a header that numbers the months."""
+    filled = [cell for cell in cells if cell]
+    if len(cells) < 2 or not filled or filled[0].startswith(COMMENT_MARKS):
+        return False
+    if _ONE_TO_TWELVE in f",{','.join(cell.lstrip('0') for cell in cells)}," and not any(
+        map(is_number, cells[: len(cells) - 12])
+    ):
+        return False
+    values = sum(is_number(cell) or bool(_DATE_OR_TIME.match(cell)) for cell in filled)
+    blanks = sum(cell.lower() in MISSING_WORDS for cell in filled)
+    return (values > 0 and 4 * (values + blanks) >= len(filled)) or values >= 12
+
+
+def find_delimiter(lines: Sequence[str]) -> str:
+    """The one that divides the most lines into equally many cells of data."""
+    filled = [line for line in lines if line.strip()]
+    declared = re.fullmatch(r'"?sep=([\t;|,])"? *', "".join(filled[:1]))
+    if declared:
+        return declared[1]
+    for number, line in enumerate(lines, start=1):
+        if len(line) > MOST_COLUMNS and _most_cells(line) > MOST_COLUMNS:
+            raise FileError(
+                f"the table is past the limit of {MOST_COLUMNS:,} columns. "
+                "Keep only the time and the radiation.",
+                line=number,
+            )
+    sample = filled[-_SAMPLE_LINES:]
+    scores = {delimiter: _score(sample, delimiter) for delimiter in _DELIMITERS}
+    # Commas and spaces also stand inside cells, so they must clearly beat the others.
+    best = [
+        delimiter
+        for delimiter, score in scores.items()
+        if score + (score > 0 and delimiter in "\t;") >= 0.8 * max(scores.values())
+    ]
+    if best[:2] == [",", SPACES] and _has_decimal_commas(filled):
+        return SPACES
+    return best[0]
+
+
+def _most_cells(line: str) -> int:
+    """Spaces count only between numbers, since a long comment has many too."""
+    return max(map(line.count, "\t;|,")) or sum(map(is_number, line.split()))
+
+
+def _score(lines: Sequence[str], delimiter: str) -> int:
+    rows = (split(line, delimiter) for line in lines if delimiter in line)
+    widths = Counter(len(row) for row in rows if is_data(row))
+    return max(widths.values(), default=0) + widths.total()
+
+
+def _has_decimal_commas(lines: Sequence[str]) -> bool:
+    """Rows that spaces divide into data hold commas, and the header above them holds none."""
+    kinds = "".join("d" if "," in line and is_data(split(line, SPACES)) else "t" for line in lines)
+    runs = list(re.finditer("d+", kinds))
+    longest = max((len(run[0]) for run in runs), default=0)
+    # A stray line may interrupt the table, whose header then stands above an earlier run.
+    start = next((run.start() for run in runs if len(run[0]) >= min(longest, 4)), 0)
+    return start > 0 and "," not in lines[start - 1]

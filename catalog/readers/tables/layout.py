@@ -1,0 +1,185 @@
+"""Find the table among titles, legends and footers, and piece its header together."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
+
+from catalog.errors import FileError
+from catalog.readers.tables.dialect import (
+    COMMENT_MARKS,
+    SPACES,
+    find_delimiter,
+    is_data,
+    split,
+    trimmed,
+)
+from catalog.readers.tables.table import Column, Table
+from catalog.readers.tables.vocabulary import is_known_heading
+from catalog.readers.text.source import Source
+from catalog.terms.units import find_unit
+
+_MOST_HEADER_LINES = 4
+
+
+@dataclass(frozen=True)
+class Page:
+    """A file's first lines as cells, by which each format knows its own."""
+
+    source: Source
+
+    @cached_property
+    def delimiter(self) -> str:
+        return find_delimiter(self.source.head)
+
+    def row(self, at: int) -> list[str]:
+        """Empty past the end."""
+        lines = self.source.head[at : at + 1]
+        return trimmed(split(lines[0], self.delimiter)) if lines else []
+
+    def find(self, pattern: str, within: int = 80) -> int | None:
+        """The first line that starts so, whatever its case, quotes and leading separators."""
+        start = re.compile(rf'[\s",;|]*(?:{pattern})', re.IGNORECASE)
+        return next(
+            (at for at, line in enumerate(self.source.head[:within]) if start.match(line)), None
+        )
+
+    def next_filled(self, after: int) -> int:
+        later = range(after + 1, len(self.source.head))
+        return next((at for at in later if self.row(at)), len(self.source.head))
+
+    def table(
+        self, names_at: int | None = None, least_cells: int = 0, *, alone: bool = False
+    ) -> Table:
+        """The table whose names are on that line, or else the longest one.
+
+        With `alone`, the line above the names is known not to be their first half.
+        """
+        data_at = self._data_at(names_at)
+        header = [at for at in range(data_at) if self.row(at)][-_MOST_HEADER_LINES:]
+        if names_at is None:
+            names_at = self._names_at(header, data_at)
+        first_row = self._cells(data_at)
+        names = self._names(names_at, first_row)
+        below = [self._names(at, first_row) for at in header if at > names_at]
+        above = [] if alone else self._upper_names(names_at, names)
+        if self.delimiter == SPACES:
+            below = [row for row in below if len(row) == len(names)]
+        lower = [" ".join(cells) for cells in zip_longest(*below, fillvalue="")]
+        columns = [
+            Column(
+                index, *(row[index] if index < len(row) else "" for row in (names, above, lower))
+            )
+            for index in range(len(names))
+        ]
+        return Table(
+            self.source, self.delimiter, columns, names_at - bool(above), data_at, least_cells
+        )
+
+    def _cells(self, at: int) -> list[str]:
+        return split(self.source.head[at], self.delimiter) if at < len(self.source.head) else []
+
+    def _data_at(self, names_at: int | None) -> int:
+        head = self.source.head
+        if names_at is not None:
+            later = range(names_at + 1, len(head))
+            return next((at for at in later if is_data(self._cells(at))), len(head))
+        # Blank lines and comments do not break a run of data; "#" is also a column's name.
+        kinds = "".join(self._kind(at) for at in range(len(head)))
+        runs = list(re.finditer("d(?: *d)*", kinds))
+        if not runs:
+            raise FileError(
+                "found no rows of numbers. The file must be a table of radiation by time or by "
+                "month, or one of the formats that `catalog ingest --help` lists.",
+                line=len(head),
+            )
+        headed = [run for run in runs if self._is_headed(run.start())] or runs
+        best = max(reversed(headed), key=lambda run: run[0].count("d") * len(self.row(run.start())))
+        # A table that a stray line or a repeated header interrupts starts at its first part.
+        same = (
+            r for r in headed if self._header_text(r.start()) == self._header_text(best.start())
+        )
+        return next(same).start()
+
+    def _kind(self, at: int) -> str:
+        cells = self._cells(at)
+        if is_data(cells):
+            return "d"
+        is_remark = "".join(cells).startswith(COMMENT_MARKS) and not self._known_count(at)
+        return " " if is_remark or not any(cells) else "t"
+
+    def _header_text(self, data_at: int) -> list[str]:
+        return next((row for at in reversed(range(data_at)) if (row := self.row(at))), [])
+
+    def _is_headed(self, data_at: int) -> bool:
+        before = [at for at in range(data_at) if self.row(at)][-_MOST_HEADER_LINES:]
+        return any(self._known_count(at) and not is_data(self._cells(at)) for at in before)
+
+    def _known_count(self, at: int) -> int:
+        cells = self._names(at, [])
+        return sum(map(is_known_heading, set(cells))) if len(trimmed(cells)) > 1 else 0
+
+    def _names_at(self, header: Sequence[int], data_at: int) -> int:
+        first_row = self._cells(data_at)
+        candidates: list[int] = []
+        for at in reversed(header):
+            if is_data(self._cells(at)):
+                break
+            candidates.insert(0, at)
+        if not candidates:
+            raise FileError(
+                "the table has no header. Add a line that names its columns, such as time,ghi or "
+                "month,ghi.",
+                line=data_at + 1,
+            )
+
+        def merit(at: int) -> tuple[bool, int, int]:
+            names = self._names(at, first_row)
+            fits = len(names) >= len(trimmed(first_row)) - (self.delimiter != SPACES)
+            if self.delimiter == SPACES:
+                fits = len(names) == len(first_row)
+            return fits, self._known_count(at), sum(map(bool, names))
+
+        return max(candidates, key=merit)
+
+    def _names(self, at: int, first_row: Sequence[str]) -> list[str]:
+        line = "".join(self.source.head[at : at + 1])
+        if not re.match(r"#[,;\t|]", line):
+            line = re.sub(r"^(?:#+|//|%|!) *", "", line)
+        if self.delimiter != SPACES:
+            return split(line, self.delimiter)
+        return _spaced_names(line, first_row)
+
+    def _upper_names(self, names_at: int, names: Sequence[str]) -> list[str]:
+        """The line above the names, if it is their first half and not a title."""
+        if not names_at or self.delimiter == SPACES or is_data(self._cells(names_at - 1)):
+            return []
+        upper = self._cells(names_at - 1)
+        filled = [cell for cell in upper if cell]
+        if len(upper) > len(names) or any(cell.endswith(":") or ": " in cell for cell in filled):
+            return []
+        starts_blank = bool(filled) and not upper[0]
+        wide = len(filled) > 2 and len(filled) >= 0.75 * len(trimmed(names))
+        return upper if starts_blank or wide or all(map(find_unit, filled or [""])) else []
+
+
+def _spaced_names(line: str, first_row: Sequence[str]) -> list[str]:
+    """Names that may hold spaces themselves, above cells that spaces divide."""
+    glued = re.findall(r'(?:"[^"]*"|[^\s(\[]+)(?: ?(?:\([^)]*\)|\[[^\]]*\])\S*)*|\S+', line)
+    ways = [
+        split(line, SPACES),
+        [name.strip('"') for name in glued],
+        re.split(r"\s{2,}", line.strip()),
+    ]
+    for names in reversed(ways):
+        if len(names) == len(first_row):
+            return names
+    for names in reversed(ways):  # one name over a date, its time of day and perhaps AM or PM
+        names = list(names)
+        for index, cell in enumerate(first_row):
+            if len(names) < len(first_row) and re.match(r"\d\d?:\d\d|[ap]m?$", cell, re.IGNORECASE):
+                names.insert(index, "time" if cell[0].isdigit() else "am pm")
+        if len(names) == len(first_row):
+            return names
+    return ways[1]

@@ -1,0 +1,96 @@
+"""A block of lines cut into cells, without making a Python object for each."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from catalog.readers.tables.dialect import SPACES
+from catalog.terms.arrays import Array
+
+_LONGEST_CELL_BYTES = 240
+_NEWLINE, _QUOTE, _SPACE, _TAB = b'\n" \t'
+_PADDING = np.isin(np.arange(256), (_QUOTE, _SPACE, _TAB))
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Row i has `count[i]` cells, from `first[i]` on, and stands on line `line[i]` of the file."""
+
+    octets: Array
+    cell_start: Array
+    cell_end: Array
+    first: Array
+    count: Array
+    line: Array
+
+    def __len__(self) -> int:
+        return len(self.line)
+
+    def __getitem__(self, which: Array | slice) -> "Rows":
+        return replace(
+            self, first=self.first[which], count=self.count[which], line=self.line[which]
+        )
+
+    def cells(self, column: int) -> Array:
+        """As byte strings without quotes and outer spaces; empty where a row is too short."""
+        present = column < self.count
+        cell = np.where(present, self.first + column, 0)
+        start = self.cell_start[cell]
+        end = np.where(present, self.cell_end[cell], start)
+        for edge, inward, inside in ((start, 1, 0), (end, -1, -1)):
+            padded = np.flatnonzero((start < end) & _PADDING[self.octets[edge + inside]])
+            while len(padded):
+                edge[padded] += inward
+                still = _PADDING[self.octets[edge[padded] + inside]]
+                padded = padded[still & (start[padded] < end[padded])]
+        length = end - start
+        width = int(np.clip(length.max(initial=1), 1, _LONGEST_CELL_BYTES))
+        matrix = np.lib.stride_tricks.sliding_window_view(self.octets, width)[start]
+        matrix *= np.arange(width) < length[:, None]
+        return matrix.view(f"S{width}")[:, 0]
+
+    def text(self, row: int) -> str:
+        first = self.first[row]
+        span = self.octets[self.cell_start[first] : self.cell_end[first + self.count[row] - 1]]
+        return span.tobytes().decode(errors="replace")
+
+    def content_length(self, from_column: int = 0) -> Array:
+        """Bytes in the cells from that column on, separators aside."""
+        last = self.first + self.count - 1
+        begin = np.minimum(self.first + from_column, last)
+        length = self.cell_end[last] - self.cell_start[begin] - (last - begin)
+        return np.where(from_column < self.count, length, 0)
+
+
+def cut_rows(block: bytes, delimiter: str, first_line: int) -> Rows:
+    """Every line of the block, the empty ones too."""
+    ending = b"" if block.endswith(b"\n") else b"\n"
+    octets = np.frombuffer(block + ending + bytes(_LONGEST_CELL_BYTES), np.uint8)
+    is_newline = octets == _NEWLINE
+    if delimiter == SPACES:
+        is_break = (octets == _SPACE) | (octets == _TAB) | is_newline
+    else:
+        is_break = (octets == ord(delimiter)) | is_newline
+    end = np.flatnonzero(is_break)
+    if b'"' in block:
+        end = end[is_newline[end] | ~_quoted(octets, end, is_newline[end])]
+    start = np.concatenate([[0], end[:-1] + 1])
+    ends_line = is_newline[end]
+    if delimiter == SPACES:  # runs of spaces make empty cells; keep one only for an empty line
+        filled = start < end
+        row = np.cumsum(ends_line) - ends_line
+        keep = filled | (ends_line & (np.bincount(row, filled)[row] == 0))
+        start, end, ends_line = start[keep], end[keep], np.diff(row[keep], append=row[-1] + 1) > 0
+    last = np.flatnonzero(ends_line)
+    first = np.concatenate([[0], last[:-1] + 1])
+    line = np.arange(first_line, first_line + len(first), dtype=np.int32)
+    return Rows(octets, start, end, first, last - first + 1, line)
+
+
+def _quoted(octets: Array, breaks: Array, ends_line: Array) -> Array:
+    """Which breaks lie between quotes. A line with a stray quote is taken to have none."""
+    quotes_before = np.searchsorted(np.flatnonzero(octets == _QUOTE), breaks)
+    row = np.cumsum(ends_line) - ends_line
+    at_line_start = np.concatenate([[0], quotes_before[ends_line]])
+    balanced = np.diff(at_line_start) % 2 == 0
+    return ((quotes_before - at_line_start[row]) % 2 == 1) & balanced[row]

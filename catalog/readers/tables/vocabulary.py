@@ -1,0 +1,179 @@
+"""What columns are usually called, in English, Spanish, Portuguese, French, German and Turkish."""
+
+import re
+from functools import lru_cache
+from itertools import pairwise
+
+from catalog.geo.places import name_key
+from catalog.terms.units import find_unit
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(word.replace("_", " ") for word in text.split())
+
+
+_MONTH_NAMES = (
+    "january enero janeiro janvier januar janner ocak",
+    "february febrero fevereiro fevrier februar subat",
+    "march marzo marco mars marz maerz mrz mart",
+    "april abril avril nisan",
+    "may mayo maio mai mayis",
+    "june junio junho juin juni haziran",
+    "july julio julho juillet juli temmuz",
+    "august agosto aout agustos",
+    "september septiembre setiembre setembro septembre eylul",
+    "october octubre outubro octobre oktober ekim",
+    "november noviembre novembro novembre kasim",
+    "december diciembre dezembro decembre dezember aralik",
+)
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, start=1)
+    for name in names.split()
+    for length in (3, 4, len(name))
+    if name[:length] != "jui"
+}
+
+# Headings that mean one thing when they stand alone, brackets aside.
+_FIELDS = {
+    "stamp": "timestamp time_stamp tmstamp datetime date_time date_and_time fecha_hora fechahora "
+    "fecha_y_hora data_hora date_heure datum_zeit datum_uhrzeit zeitstempel horodatage "
+    "tarih_saat mess_datum valid_time period observation_period ts dt start end period_start "
+    "period_end interval_start interval_end start_time end_time timestamp_start timestamp_end",
+    "date": "date fecha data datum tarih yyyymmdd data_medicao",
+    "time": "time hhmm hh_mm hour_minute uhrzeit zeit zaman tiempo time_of_day hora_medicao",
+    "year": "year yr yyyy ano anio annee jahr yil",
+    "month": "month mo mon mes mois monat ay month_name",
+    "day": "day dy dd dom day_of_month dia jour tag gun",
+    "day_of_year": "doy day_of_year dayofyear jday julian_day julian yday jd dia_juliano",
+    "hour": "hour hr hh hora heure stunde saat",
+    "minute": "minute min mn mi minuto dakika",
+    "second": "second sec ss",
+    "half_day": "am_pm ampm",
+    "site": "site slug site_id",
+    "name": "name station station_name site_name location city place town estacion estacao nombre "
+    "nome nom stationsname ort istasyon ville ciudad cidade sitio",
+    "code": "station_id stations_id stationid station_code code codigo stn",
+    "latitude": "latitude lat latitud breite breitengrad enlem latitude_deg lat_deg",
+    "longitude": "longitude lon long lng longitud lange laenge langengrad boylam longitude_deg "
+    "lon_deg",
+    "elevation": "elevation elev altitude alt elevacion altitud altura hohe rakim elevation_m "
+    "altitude_m",
+    "country": "country pais pays land ulke country_code",
+    "unit": "unit units unidad unidade unite einheit birim",
+    "parameter": "parameter variable quantity parametro parametre component",
+    "source": "source credit fuente fonte quelle kaynak",
+    "licence": "licence license",
+    "kind": "kind",
+}
+_FIELD_OF = {name: field for field, names in _FIELDS.items() for name in _words(names)}
+_CLOCK_WORDS = re.compile(r"\b(utc|gmt|local|lst|standard|solar|[ecmp][sd]t|cet|mez|z|s)\b( \d+)*")
+
+# Words and phrases anywhere in a heading.
+_NOT_A_VALUE = _words(
+    "max min maximum minimum maxima minima maximo minimo mx mn std stdev stddev sd dev deviation "
+    "hi high low peak flag flags qc qn quality source uncert uncertainty status count n_obs error "
+    "tmax tmin anomaly"
+)
+_NOT_RADIATION = _words(
+    "clear clearsky clrsky cs cloudless tilt tilted inclined inclinada incline geneigt poa gti "
+    "array slope vertical toa etr etrn extraterrestrial extra top atmosphere atmo potential "
+    "theoretical uv uva uvb par ppfd umol photosynthetic net lw longwave long_wave ir infrared "
+    "thermal terrestrial reflected refl up upwelling upward out outgoing illum illuminance lux lx "
+    "temp temperature elevation altitude height zenith azimuth angle time noon voltage volt volts "
+    "mv battery panel pv module output duration hours index clearness kt ratio fraction albedo "
+    "calc calculated g_i h_i gb_i gd_i gr_i south north east west"
+)
+_ROLE_WORDS = {
+    "dhi": _words(
+        "dhi dfhi diffuse dif diff difusa diffus diffusstrahlung gd_h fd_strahl difuz hd"
+    ),
+    "dni": _words("dni bni gb_n direct_normal beam_normal normal_direct directa_normal"),
+    "beam": _words("beam direct directa direta directe direkt direktstrahlung bhi dir"),
+    "ghi": _words(
+        "ghi global globale globalstrahlung glob glo kuresel g_h h_h fg_strahl shortwave "
+        "short_wave swdown swin sw_in sw_dwn sw_down ssrd rsds solar radiation rad irradiance "
+        "irradiation irrad insolation radiacion radiacao irradiancia irradiacion irradiacao "
+        "rayonnement strahlung einstrahlung solarstrahlung radyasyon isinim slr pyranometer pyr "
+        "pyrano srad solrad solarrad solarradiation rs rg"
+    ),
+}
+_SUNSHINE = _words(
+    "sunshine sunh sun_hours sunhours sun_hrs ssd sonnenscheindauer sonnenstunden ensoleillement "
+    "heliofania brillo_solar horas_sol de_sol insolacao guneslenme"
+)
+_SKY_CLASS = re.compile(r"(?:overcast|(cloudy|sunny) ?(ii|i|1|2))(?: (?:h|hrs?|hours|day))*")
+_TEMPERATURE = _words("temp temperature temperatura temperatur sicaklik")
+_AIR_TEMPERATURE = _words(
+    "tamb t_amb tair t_air t2m tdry dry_bulb drybulb air_tc airtemp air_temp air_tmp temp_air "
+    "air_temperature ambient_temperature ambient_temp temp_out bulbo_seco lufttemperatur "
+    "temperature_2m tmean tavg"
+)
+_NOT_AIR = _words(
+    "dew orvalho rocio wet module mod panel cell soil water ground surface logger in inside "
+    "indoor case body sensor apparent feels sky"
+)
+
+
+def month_number(text: str) -> int | None:
+    """Of a month's name or its abbreviation."""
+    return _MONTHS.get(name_key(text))
+
+
+@lru_cache(maxsize=4096)
+def field_of(heading: str) -> str | None:
+    """The part of the time, or the fact about a site, that a heading names."""
+    key = name_key(re.sub(r"\(.*?\)|\[.*?\]", " ", heading))
+    bare = " ".join(_CLOCK_WORDS.sub("", key).split())
+    field = _FIELD_OF.get(key) or _FIELD_OF.get(bare)
+    if field is None and re.match(r"(timestamp|datetime|interval (start|end)) ", key):
+        return "stamp"
+    return field
+
+
+@lru_cache(maxsize=4096)
+def role_of(label: str) -> str | None:
+    """The quantity in a column: ghi, dni, dhi, albedo, sunshine, a sky class, (air) temperature."""
+    phrases = _phrases(label)
+    if find_unit(label):  # then "hours" belongs to the unit
+        phrases.discard("hours")
+    elif sky_class := _SKY_CLASS.fullmatch(name_key(label)):
+        return (
+            f"{sky_class[1]}_{'i' * len(sky_class[2].replace('2', 'ii'))}"
+            if sky_class[1]
+            else "overcast"
+        )
+    elif phrases & _SUNSHINE and not phrases & (_NOT_A_VALUE - {"min"} | {"possible", "ratio"}):
+        return "sunshine"
+    if phrases & _NOT_A_VALUE:
+        return None
+    if phrases & {"albedo", "alb"}:
+        return "albedo"
+    if phrases & (_TEMPERATURE | _AIR_TEMPERATURE) and not phrases & _NOT_AIR:
+        return "air temperature" if phrases & _AIR_TEMPERATURE else "temperature"
+    if phrases & _NOT_RADIATION or ("plane" in phrases and "horizontal" not in phrases):
+        return None
+    role = next((role for role, words in _ROLE_WORDS.items() if phrases & words), None)
+    # A beam that does not say "normal" may be on level ground.
+    return None if role == "beam" else role
+
+
+def is_tilted(label: str) -> bool:
+    return bool(_phrases(label) & _words("tilt tilted inclined poa gti g_i h_i plane"))
+
+
+def is_known_heading(cell: str) -> bool:
+    return len(cell) < 120 and bool(field_of(cell) or role_of(cell) or month_number(cell))
+
+
+def _phrases(label: str) -> set[str]:
+    """Its words and pairs of words, also with CamelCase and trailing digits taken apart."""
+    # "1 min" is a step and "W/m2/min" a unit; neither is a minimum.
+    label = re.sub(r"(?i)(?<=[\d/])[ -]?min\b|\((?:LGR|SEN) S/N.*\)", "", label)
+    parted = re.sub(
+        r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Za-z])(?=\d)", " ", label
+    )
+    phrases: set[str] = set()
+    for words in (name_key(label).split(), name_key(parted).split()):
+        phrases.update(words, map(" ".join, pairwise(words)))
+    return phrases

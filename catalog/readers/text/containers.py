@@ -1,0 +1,96 @@
+"""Gzip and zip: the one file of data inside."""
+
+import gzip
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import PurePosixPath
+from typing import IO, cast
+
+from catalog.errors import FileError
+from catalog.readers.text.size_limits import MOST_UNPACKED_BYTES, too_large
+from catalog.terms.answer import listing
+
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_OLE_MARK = b"\xd0\xcf\x11\xe0"
+# Documents, databases, and what comes beside an EPW file.
+_NOT_DATA = {
+    ".pdf", ".html", ".htm", ".md", ".xml", ".png", ".jpg", ".doc", ".docx",
+    ".db", ".db-wal", ".db-shm", ".ddy", ".stat", ".clm", ".wea", ".rain", ".pvsyst",
+}  # fmt: skip
+
+
+@contextmanager
+def unpacked(file: IO[bytes], member: str | None) -> Iterator[tuple[IO[bytes], bool]]:
+    """The content, and whether it is a workbook."""
+    try:
+        with ExitStack() as stack:
+            if _starts(file).startswith(b"\x1f\x8b"):
+                file = cast(IO[bytes], stack.enter_context(gzip.GzipFile(fileobj=file)))
+            elif _starts(file).startswith(b"PK\x03\x04") and not _is_workbook(file):
+                archive = stack.enter_context(zipfile.ZipFile(file))
+                file = stack.enter_context(archive.open(_data_member(archive, member)))
+            yield file, _is_workbook(file)
+    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, NotImplementedError) as why:
+        raise FileError(
+            f"the archive is truncated or damaged ({why}). Download or pack it again."
+        ) from None
+
+
+def _starts(file: IO[bytes]) -> bytes:
+    file.seek(0)
+    first = file.read(64)
+    file.seek(0)
+    return first
+
+
+def _is_workbook(file: IO[bytes]) -> bool:
+    if not _starts(file).startswith(b"PK\x03\x04"):
+        return _starts(file).startswith(_OLE_MARK)
+    if isinstance(file, gzip.GzipFile | zipfile.ZipExtFile):
+        return True  # listing it would mean unpacking all of it; the workbook reader will tell
+    with zipfile.ZipFile(file) as archive:
+        names = set(archive.namelist())
+    file.seek(0)
+    return bool(names & _WORKBOOK_PARTS)
+
+
+def _data_member(archive: zipfile.ZipFile, wanted: str | None) -> zipfile.ZipInfo:
+    members = [
+        member
+        for member in archive.infolist()
+        if member.file_size
+        and not member.filename.startswith("__MACOSX")
+        and not PurePosixPath(member.filename).name.startswith(".")
+    ]
+    if any(member.flag_bits & 1 for member in members):
+        raise FileError("the zip file is encrypted. Unpack it with its password first.")
+    names = [member.filename for member in members]
+    if wanted in names:
+        members = [members[names.index(wanted)]]
+    elif 1 < len(members) <= 100:
+        members = [m for m in members if _is_epw(archive, m)] or [
+            m for m in members if may_be_data(m.filename)
+        ]
+    if len(members) != 1:
+        raise FileError(
+            f"the zip file holds {listing(names, 10) or 'nothing'}. "
+            "Say which file to read with --member NAME."
+        )
+    if members[0].file_size > MOST_UNPACKED_BYTES:
+        raise too_large("its unpacked size", MOST_UNPACKED_BYTES)
+    return members[0]
+
+
+def _is_epw(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bool:
+    with archive.open(member) as file:
+        return file.read(16).removeprefix(b"\xef\xbb\xbf").startswith(b"LOCATION,")
+
+
+def may_be_data(name: str) -> bool:
+    """Of the files in an archive or a folder, by name."""
+    path = PurePosixPath(name.lower())
+    return path.suffix not in _NOT_DATA and not path.name.startswith(
+        ("readme", "metadat", "licen", "desktop.ini")
+    )

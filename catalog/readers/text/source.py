@@ -1,0 +1,223 @@
+"""Any input file as UTF-8 lines, within the limits on size."""
+
+import codecs
+import hashlib
+import io
+import json
+import re
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from catalog.errors import FileError
+from catalog.readers.reading import Notes, ReadOptions
+from catalog.readers.text import columnar
+from catalog.readers.text import size_limits as limits
+from catalog.readers.text.containers import unpacked
+from catalog.readers.text.encodings import code_page, unicode_encoding
+from catalog.readers.text.workbook import sheet_text
+
+HEAD_LINES = 300
+_BLOCK_BYTES = 4 * limits.MEGABYTE
+_JSON_START = re.compile(rb'\s*(\{\s*"|\[\s*\{)')
+
+
+@dataclass(frozen=True)
+class Source:
+    text: IO[bytes]
+    sha256: str
+    notes: Notes
+
+    @cached_property
+    def is_json(self) -> bool:
+        self.text.seek(0)
+        return bool(_JSON_START.match(self.text.read(1024)))
+
+    @cached_property
+    def head(self) -> list[str]:
+        """The first lines that are not blank, with the blank ones among them."""
+        self.text.seek(0)
+        lines: list[str] = []
+        filled = 0
+        while not self.is_json and filled < HEAD_LINES and len(lines) < 20 * HEAD_LINES:
+            if not (line := self.text.readline()):
+                break
+            lines.append(line.decode().rstrip("\n"))
+            filled += bool(line.strip())
+        return lines
+
+    @cached_property
+    def document(self) -> dict[str, Any]:
+        """The JSON object, or an empty one if the file is something else."""
+        if not self.is_json:
+            return {}
+        try:
+            document = json.loads(self.whole())
+        except (json.JSONDecodeError, RecursionError, ValueError) as error:
+            raise FileError(
+                f"the JSON is truncated or damaged ({getattr(error, 'msg', 'too deep or too long')}"
+                "). Download it again.",
+                line=getattr(error, "lineno", None),
+            ) from None
+        return document if isinstance(document, dict) else {}
+
+    def whole(self) -> str:
+        if self.text.seek(0, io.SEEK_END) > limits.MOST_WHOLE_BYTES:
+            raise limits.too_large("for this format, the file", limits.MOST_WHOLE_BYTES)
+        self.text.seek(0)
+        return self.text.read().decode()
+
+    def blocks(self, skip_lines: int) -> Iterator[bytes]:
+        """Whole lines, a few megabytes at a time."""
+        self.text.seek(0)
+        for _ in range(skip_lines):
+            self.text.readline()
+        while block := self.text.read(_BLOCK_BYTES) + self.text.readline():
+            yield block
+
+    def rewritten(self, rows: Iterable[Sequence[object]]) -> "Source":
+        """The same file as tab-separated rows, for formats that are not tables."""
+        text = "".join("\t".join(map(str, row)) + "\n" for row in rows)
+        return replace(self, text=io.BytesIO(text.encode(errors="replace")))
+
+
+@contextmanager
+def open_source(path: Path, options: ReadOptions, notes: Notes) -> Iterator[Source]:
+    with ExitStack() as stack:
+        text = stack.enter_context(tempfile.SpooledTemporaryFile(8 * _BLOCK_BYTES))
+        try:
+            with path.open("rb") as file:
+                seekable = file if file.seekable() else _spooled(file, stack)
+                source = _load(seekable, text, options, notes)
+        except OSError as error:
+            cause = (error.strerror or str(error)).lower()
+            raise FileError(f"cannot be read: {cause}. Check the path.") from None
+        yield source
+
+
+def _spooled(pipe: IO[bytes], stack: ExitStack) -> IO[bytes]:
+    copy = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+    while copy.tell() <= limits.MOST_FILE_BYTES and (block := pipe.read(_BLOCK_BYTES)):
+        copy.write(block)
+    return copy
+
+
+def _load(file: IO[bytes], text: IO[bytes], options: ReadOptions, notes: Notes) -> Source:
+    size = file.seek(0, io.SEEK_END)
+    if size > limits.MOST_FILE_BYTES:
+        raise limits.too_large("the file", limits.MOST_FILE_BYTES)
+    most_bytes = max(limits.ALWAYS_UNPACKED_BYTES, size * limits.MOST_PACKING_RATIO)
+    with unpacked(file, options.sheet) as (content, is_workbook):
+        if is_workbook:
+            notes.line_noun = "row"
+            sheet = io.BytesIO(sheet_text(content, options.sheet, notes))
+            _transcribe(sheet, "utf-8", text, limits.MOST_UNPACKED_BYTES)
+        elif not _is_columnar(content, text, notes):
+            _decode(
+                content, options.encoding, text, min(most_bytes, limits.MOST_UNPACKED_BYTES), notes
+            )
+    file.seek(0)
+    sha256 = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
+    source = Source(text, sha256, notes)
+    if not source.is_json and not any(line.strip() for line in source.head):
+        raise FileError("the file is empty. Download or export it again.", line=1)
+    return source
+
+
+def _is_columnar(content: IO[bytes], text: IO[bytes], notes: Notes) -> bool:
+    """And if so, transcribe it."""
+    with tempfile.SpooledTemporaryFile(8 * _BLOCK_BYTES) as table:
+        if not columnar.as_text(content, table):
+            return False
+        notes.line_noun = "row"
+        _transcribe(table, "utf-8", text, limits.MOST_UNPACKED_BYTES)
+    return True
+
+
+def _decode(
+    content: IO[bytes], stated: str | None, text: IO[bytes], most_bytes: int, notes: Notes
+) -> None:
+    encoding = stated or unicode_encoding(content.read(4096))
+    try:
+        _transcribe(content, encoding, text, most_bytes)
+    except UnicodeError as error:
+        if stated or encoding != "utf-8" or not isinstance(error, UnicodeDecodeError):
+            raise FileError(
+                f"the text is truncated, or is not {encoding}. Name its encoding with --encoding."
+            ) from None
+        encoding = code_page(error.object)
+        notes.assume(f"The text is not UTF-8; read as {encoding} (--encoding names another).")
+        _transcribe(content, encoding, text, most_bytes, errors="replace")
+
+
+def _transcribe(
+    content: IO[bytes], encoding: str, text: IO[bytes], most_bytes: int, errors: str = "strict"
+) -> None:
+    content.seek(0)
+    text.seek(0)
+    text.truncate()
+    decoder = codecs.getincrementaldecoder(encoding)(errors)
+    pending, lines_done, is_json = b"", 0, None
+    while True:
+        raw = content.read(_BLOCK_BYTES)
+        block = pending + decoder.decode(raw, final=not raw).replace("\ufeff", "").encode()
+        is_json = bool(_JSON_START.match(block)) if is_json is None else is_json
+        # A last carriage return waits for the next block, which may start with its line feed.
+        cut = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1
+        if not raw or is_json or len(block) - cut > limits.MOST_LINE_BYTES:
+            cut = len(block)
+        block, pending = block[:cut], block[cut:]
+        if b"\r" in block:
+            block = block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if not is_json:
+            block, line_count = _checked(block if raw else block.rstrip(b"\0\x1a"), lines_done)
+            lines_done += line_count
+        text.write(block)
+        if is_json and text.tell() > limits.MOST_WHOLE_BYTES:
+            raise limits.too_large("for JSON, the file", limits.MOST_WHOLE_BYTES)
+        if content.tell() > most_bytes:
+            raise limits.too_large("for an archive of this size, its unpacked size", most_bytes)
+        if not raw:
+            return
+
+
+def _checked(block: bytes, lines_done: int) -> tuple[bytes, int]:
+    """The block with a record on each line, and its number of lines."""
+    octets = np.frombuffer(block, np.uint8)
+    ends = np.flatnonzero(octets == ord("\n"))
+    too_long = np.flatnonzero(np.diff(ends, prepend=-1, append=len(block)) > limits.MOST_LINE_BYTES)
+    if len(too_long):
+        raise FileError(
+            f"this line is longer than the limit of {limits.MOST_LINE_BYTES:,} bytes. "
+            "A table needs a line for each record.",
+            line=lines_done + int(too_long[0]) + 1,
+        )
+    if (zero := block.find(b"\0")) >= 0:
+        raise FileError(
+            "binary data stand in the text here. Remove that line, or export the file again.",
+            line=lines_done + block.count(b"\n", 0, zero) + 1,
+        )
+    if lines_done + len(ends) > limits.MOST_LINES:
+        raise FileError(f"the file is past the limit of {limits.MOST_LINES:,} lines. Split it.")
+    if b'"' in block and (np.searchsorted(np.flatnonzero(octets == ord('"')), ends) % 2).any():
+        block = _joined_quotes(block)
+    return block, len(ends)
+
+
+def _joined_quotes(block: bytes) -> bytes:
+    """Join quoted cells that span lines. Blank lines take their place, so numbering holds."""
+    lines = block.split(b"\n")
+    odd = [number for number, line in enumerate(lines) if line.count(b'"') % 2]
+    while len(odd) > 1:
+        last, first = odd.pop(), odd[-1]
+        opens = re.search(rb'(^|[,;\t|])"([^"]|"")*$', lines[first])
+        if last - first <= 20 and opens and re.match(rb'([^"]|"")*"([,;\t|]|$)', lines[last]):
+            lines[first : last + 1] = [b" ".join(lines[first : last + 1]), *[b""] * (last - first)]
+            odd.pop()
+    return b"\n".join(lines)

@@ -1,0 +1,77 @@
+"""A day's beam on planes that are turned aside, or behind a horizon.
+
+Liu and Jordan's ratio holds the beam steady from sunrise to sunset. On the north-south line that
+hardly matters, but it would overrate an east wall and a distant hill alike. So what turning and
+shading change is worked out under a beam that fades toward the horizon.
+"""
+
+import numpy as np
+
+from catalog.solar.plane.curves import equator_azimuth_deg
+from catalog.solar.plane.liu_jordan import day_geometry, mean_cos_incidence
+from catalog.solar.sky.horizon import Horizon
+from catalog.terms.arrays import Array, blocks, ratio
+
+_STEPS = 96
+
+
+def beam_incidence(
+    latitude_deg: float, day_of_year: Array, tilt_deg: Array, azimuth_deg: float
+) -> Array:
+    """As `mean_cos_incidence`, by day and tilt."""
+    if azimuth_deg % 180 == 0:
+        return mean_cos_incidence(latitude_deg, day_of_year[:, None], tilt_deg, azimuth_deg)
+    line_deg = float(equator_azimuth_deg(latitude_deg))
+    on_line_deg = tilt_deg * np.cos(np.radians(azimuth_deg - line_deg))
+    turned = fading_incidence(latitude_deg, day_of_year, tilt_deg, azimuth_deg)
+    unturned = fading_incidence(latitude_deg, day_of_year, on_line_deg, line_deg)
+    steady = mean_cos_incidence(latitude_deg, day_of_year[:, None], on_line_deg, line_deg)
+    return np.maximum(steady + turned - unturned, 0)
+
+
+def fading_incidence(
+    latitude_deg: float,
+    day_of_year: Array,
+    tilt_deg: Array,
+    azimuth_deg: float,
+    horizon: Horizon | None = None,
+) -> Array:
+    """By day and tilt, scaled so that an open, level plane has its mean cosine of incidence."""
+    geometry = day_geometry(latitude_deg, day_of_year)
+    latitude, declination = np.radians(latitude_deg), np.radians(geometry.declination_deg)[:, None]
+    hour_angle = np.outer(
+        np.radians(geometry.sunset_deg), np.arange(1 - _STEPS, _STEPS, 2) / _STEPS
+    )
+    across = np.cos(declination) * np.cos(hour_angle)
+    up = np.maximum(np.sin(latitude) * np.sin(declination) + np.cos(latitude) * across, 0)
+    north = np.cos(latitude) * np.sin(declination) - np.sin(latitude) * across
+    east = -np.cos(declination) * np.sin(hour_angle)
+    beam = 0.7 ** (np.maximum(up, 0.02) ** -0.678)  # Meinel and Meinel's clear sky
+    beam *= ratio(geometry.mean_cos_zenith, (beam * up).sum(axis=1))[:, None]
+    if horizon:
+        beam *= ~horizon.hides(east, north, up)
+    azimuth, tilt = np.radians(azimuth_deg), np.radians(tilt_deg)
+    sun = np.stack([up, north * np.cos(azimuth) + east * np.sin(azimuth)], axis=-1)
+    normal = np.array([np.cos(tilt), np.sin(tilt)])
+    return np.concatenate(
+        [
+            (beam[block, None] @ np.maximum(sun[block] @ normal, 0))[:, 0]
+            for block in blocks(len(beam), 40)
+        ]
+    )
+
+
+def unshaded_share(
+    latitude_deg: float,
+    days: Array,
+    tilt_deg: Array,
+    azimuth_deg: float,
+    horizon: Horizon,
+    pool: Array,
+) -> Array:
+    """Of the beam, by tilt, and by each row of `pool`, which weights the days."""
+    shaded, whole = (
+        pool @ fading_incidence(latitude_deg, days, tilt_deg, azimuth_deg, own)
+        for own in (horizon, None)
+    )
+    return ratio(shaded, whole, 1)

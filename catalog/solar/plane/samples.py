@@ -1,0 +1,152 @@
+"""Sub-daily light on tilted planes: every tilt's irradiation in one pass over the samples."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from catalog.solar.plane.curves import TILTS_DEG, PlaneParts
+from catalog.solar.plane.trackers import tracker_planes_deg
+from catalog.solar.plane.transposition import Exposure
+from catalog.solar.sky.decomposition import hourly_diffuse_fraction
+from catalog.solar.sky.models import SKY_MODELS, Light, Sky, ground_shape
+from catalog.solar.sun.position import Sun
+from catalog.terms.arrays import Array, ratio
+
+# Lower than this, beam / cos(zenith) is mostly noise. Both limits are those of pvlib's `erbs`.
+_LEAST_COS_ZENITH_FOR_BEAM = np.cos(np.radians(87))
+_LEAST_COS_ZENITH_FOR_CLEARNESS = 0.065
+
+
+def split_light(ghi: Array, dni: Array, dhi: Array, sun: Sun) -> Light:
+    """Fill in what is NaN: from the other two components, or from GHI alone by Erbs."""
+    dni, dhi = np.maximum(dni, 0), np.maximum(dhi, 0)
+    no_dni, no_dhi = np.isnan(dni), np.isnan(dhi)
+    if no_dni.any() or no_dhi.any():
+        most_dni = sun.normal_w_m2 * sun.sunlit_share
+        clearness = ratio(ghi, most_dni * np.maximum(sun.up, _LEAST_COS_ZENITH_FOR_CLEARNESS))
+        diffuse = np.where(no_dhi, ghi * hourly_diffuse_fraction(clearness), dhi)
+        implied = ratio(ghi - diffuse, sun.up) * (sun.up > _LEAST_COS_ZENITH_FOR_BEAM)
+        dni = np.where(no_dni, np.clip(implied, 0, most_dni), dni)
+        dhi = np.where(no_dni | no_dhi, np.maximum(ghi - dni * sun.up, 0), dhi)
+    return Light(ghi, dni * (sun.up > 0), dhi, sun.up, sun.normal_w_m2)
+
+
+@dataclass(frozen=True)
+class Weighted:
+    """Light in groups. `weight_kh` turns an entry's W/m² into its kWh/m² within its group."""
+
+    weight_kh: Array
+    group: Array
+    group_count: int
+    light: Light
+
+    def sums(self, irradiance_w_m2: Array) -> Array:
+        """kWh/m² by group."""
+        return np.bincount(self.group, irradiance_w_m2 * self.weight_kh, self.group_count)
+
+
+@dataclass(frozen=True)
+class PlaneLight:
+    """W/m² by plane and sample. `tilt_deg` broadcasts against them."""
+
+    tilt_deg: Array
+    cos_incidence: Array
+    beam: Array
+    circumsolar: Array
+    sky: Array
+    ground: Array
+
+    @property
+    def total(self) -> Array:
+        return self.beam + self.circumsolar + self.sky + self.ground
+
+
+@dataclass(frozen=True)
+class Samples(Weighted):
+    """Intervals so short that one position of the sun stands for each."""
+
+    sun: Sun
+    exposure: Exposure
+
+    def curves_kwh_m2(self, azimuth_deg: float) -> Array:
+        """Irradiation by group and signed tilt."""
+        shapes = self.exposure.sky_shapes(self._sky, TILTS_DEG, azimuth_deg)
+        shapes.append(ground_shape(np.radians(TILTS_DEG)))
+        return self._directed_curves(azimuth_deg) + self._all_around_kwh_m2 @ np.array(shapes)
+
+    def plane_kwh_m2(self, tilt_deg: float, azimuth_deg: float) -> PlaneParts:
+        """Irradiation by group on one plane."""
+        on = self.on_planes(np.array([tilt_deg], float), azimuth_deg)
+        return PlaneParts(*map(self.sums, (on.beam, on.circumsolar + on.sky, on.ground)))
+
+    def tracked_kwh_m2(self) -> Array:
+        """Irradiation by group and tracker."""
+        return np.column_stack([self.sums(row) for row in self.on_trackers().total])
+
+    def on_trackers(self) -> PlaneLight:
+        return self.on_planes(*tracker_planes_deg(self.sun))
+
+    def on_planes(self, tilt_deg: Array, azimuth_deg: Array | float) -> PlaneLight:
+        """Signed tilts and azimuths broadcast against the samples."""
+        sun, tilt, azimuth = self.sun, np.radians(tilt_deg), np.radians(azimuth_deg)
+        ahead = sun.north * np.cos(azimuth) + sun.east * np.sin(azimuth)
+        incidence = np.clip(sun.up * np.cos(tilt) + ahead * np.sin(tilt), 0, 1)
+        shapes = self.exposure.sky_shapes(self._sky, tilt_deg, azimuth_deg)
+        terms = (weight * shape for (weight, _), shape in zip(self._sky.terms, shapes, strict=True))
+        seen = incidence * self._sun_is_seen
+        return PlaneLight(
+            np.abs(tilt_deg),
+            incidence,
+            self.light.dni * seen,
+            self._sky.circumsolar * seen,
+            np.asarray(sum(terms)),
+            self._reflected_w_m2 * ground_shape(tilt),
+        )
+
+    @cached_property
+    def _sky(self) -> Sky:
+        return SKY_MODELS[self.exposure.sky](self.light)
+
+    @cached_property
+    def _sun_is_seen(self) -> Array | bool:
+        horizon, sun = self.exposure.horizon, self.sun
+        return True if horizon is None else ~horizon.hides(sun.east, sun.north, sun.up)
+
+    @cached_property
+    def _reflected_w_m2(self) -> Array:
+        """The ground lies in the horizon's shadow too."""
+        ghi = self.light.ghi
+        if self.exposure.horizon:
+            ghi = np.where(self._sun_is_seen, ghi, np.minimum(self.light.dhi, ghi))
+        return ghi * self.exposure.albedo
+
+    @cached_property
+    def _all_around_kwh_m2(self) -> Array:
+        weights = (*(weight for weight, _ in self._sky.terms), self._reflected_w_m2)
+        return np.column_stack([self.sums(weight) for weight in weights])
+
+    @cached_property
+    def _directed_kwh_m2(self) -> Array:
+        return (self.light.dni + self._sky.circumsolar) * self._sun_is_seen * self.weight_kh
+
+    def _directed_curves(self, azimuth_deg: float) -> Array:
+        """The sum of weight * max(0, up cos b + ahead sin b), for every tilt b of the grid.
+
+        A sample lights the tilts within 90° of the one that faces the sun. Its two terms enter a
+        running sum where that interval begins and leave where it ends.
+        """
+        weight, up, azimuth = self._directed_kwh_m2, self.sun.up, math.radians(azimuth_deg)
+        ahead = self.sun.north * math.cos(azimuth) + self.sun.east * math.sin(azimuth)
+        facing_sun_deg = np.arctan2(ahead, up) * (180 / np.pi)
+        width = len(TILTS_DEG) + 1
+        row = self.group * width
+        begins = row + np.maximum(np.ceil(facing_sun_deg), 0).astype(np.intp)
+        ends = row + np.minimum(np.floor(facing_sun_deg) + 181, width - 1).astype(np.intp)
+        size, tilt = self.group_count * width, np.radians(TILTS_DEG)
+        curves = np.zeros((self.group_count, len(TILTS_DEG)))
+        for term, factor in ((weight * up, np.cos(tilt)), (weight * ahead, np.sin(tilt))):
+            steps = np.bincount(begins, term, size) - np.bincount(ends, term, size)
+            curves += steps.reshape(-1, width).cumsum(axis=1)[:, :-1] * factor
+        return curves

@@ -1,0 +1,31 @@
+"""How light reaches a plane: the sky, the ground and the horizon."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from catalog.solar.sky.horizon import Horizon
+from catalog.solar.sky.models import Sky
+from catalog.terms.arrays import Array
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """`albedo` is one number, or has the shape of the light that it reflects."""
+
+    sky: str
+    albedo: Array | float
+    horizon: Horizon | None = None
+
+    def in_months(self, month: Array) -> "Exposure":
+        """For entries in those months, from 0, where the albedo is by month."""
+        return replace(self, albedo=self.albedo[month]) if np.ndim(self.albedo) else self  # type: ignore[index]
+
+    def sky_shapes(self, sky: Sky, tilt_deg: Array, azimuth_deg: Array | float) -> list[Array]:
+        """What scales each term of the sky on those planes."""
+        tilt = np.radians(np.abs(tilt_deg))
+        shapes = [shape(tilt) for _, shape in sky.terms]
+        if self.horizon is None:
+            return shapes
+        shares = self.horizon.open_shares(tilt_deg, azimuth_deg)
+        return [shape * share for shape, share in zip(shapes, shares, strict=False)]

@@ -1,0 +1,95 @@
+"""What a tilt is chosen for, and the best plane for each period under that aim."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from catalog.solar.plane.curves import (
+    ALL_TILTS,
+    Bounds,
+    best_of,
+    equator_azimuth_deg,
+    near_peak_deg,
+    peak,
+)
+from catalog.solar.search.response import IRRADIATION, RING_DEG, RING_STEP_DEG, Response, turned
+from catalog.terms.arrays import Array, ratio
+from catalog.terms.calendar import DAYS_IN_MONTH
+
+TWILIGHT_KWH_M2_DAY = 0.05
+"""What level ground may receive while the sun stays below the horizon."""
+WORST_MONTH = "worst_month_kwh_m2_day"
+DELIVERED = "delivered_kwh"
+_TIE_BREAK = 0.002
+
+
+@dataclass(frozen=True)
+class Aim:
+    """The figure to make greatest, and the signed tilts that are allowed."""
+
+    figure: str = IRRADIATION
+    bounds_deg: Bounds = ALL_TILTS
+    has_own_azimuth: bool = False
+
+
+def best_planes(response: Response, aim: Aim, membership: Array) -> tuple[Array, Array, Array]:
+    """By site and period: the tilt, the azimuth, and the aim's curve at that azimuth.
+
+    `membership` is by period and group. Groups that lack data count as nothing.
+    """
+    merit = merits(response, aim, membership)
+    azimuth_deg = response.azimuth_deg[:, :1].repeat(len(membership), axis=1)
+    curves = merit[:, 0]
+    if response.is_ring:
+        azimuth_deg = _best_azimuths_deg(merit, aim, response.latitude_deg)
+        curves = turned(merit, azimuth_deg[..., None])
+    if aim.figure != WORST_MONTH:
+        return peak(curves, aim.bounds_deg)[0], azimuth_deg, curves
+    # The peak is where two months' curves cross, so each month is read by itself.
+    nearby = near_peak_deg(curves, aim.bounds_deg)
+    sites = len(nearby)
+    tilt, azimuth = (
+        np.broadcast_to(angle, nearby.shape).reshape(sites, 1, -1).repeat(12, axis=1)
+        for angle in (nearby, azimuth_deg[..., None])
+    )
+    by_month = response.read(IRRADIATION, tilt, azimuth).reshape(sites, 12, *nearby.shape[1:])
+    counts = (_lit_months(response)[..., None] & (membership.T > 0))[..., None]
+    daily = np.where(counts, by_month / DAYS_IN_MONTH[:, None, None], np.inf)
+    return best_of(nearby, daily.min(axis=1))[0], azimuth_deg, curves
+
+
+def merits(response: Response, aim: Aim, membership: Array) -> Array:
+    """By site, azimuth, period and tilt."""
+    light = response.curves[IRRADIATION]
+    if aim.figure == WORST_MONTH:
+        lit = _lit_months(response)[:, None, :, None]
+        daily = np.where(lit, light / DAYS_IN_MONTH[:, None], np.inf)
+        lowest = np.stack([daily[:, :, months > 0].min(axis=2) for months in membership], axis=2)
+        return np.where(np.isinf(lowest), 0, lowest)
+    sums = membership @ _known(response.curves[aim.figure])
+    if aim.figure == DELIVERED:
+        # Where the whole load is met over a range of tilts, the sunniest of them is the safest.
+        light = membership @ _known(light)
+        most, sunniest = (part.max(axis=(1, 3), keepdims=True) for part in (sums, light))
+        sums += _TIE_BREAK * ratio(most + 1e-6, sunniest) * light
+    return sums
+
+
+def _known(curves: Array) -> Array:
+    lacking = np.isnan(curves[..., :1])
+    return np.where(lacking, 0, curves) if lacking.any() else curves
+
+
+def _lit_months(response: Response) -> Array:
+    """No tilt helps in polar night, so the worst month is the worst that has sun."""
+    return response.curves[IRRADIATION].max(axis=(1, 3)) > TWILIGHT_KWH_M2_DAY * DAYS_IN_MONTH
+
+
+def _best_azimuths_deg(merit: Array, aim: Aim, latitude_deg: Array) -> Array:
+    tilt_deg, best = peak(merit, aim.bounds_deg)
+    nearest = best.argmax(axis=1)[:, None]
+    candidates = RING_DEG[nearest] + np.arange(-RING_STEP_DEG, RING_STEP_DEG + 1.0)[:, None]
+    values = turned(best[:, :, None], candidates)
+    found = np.take_along_axis(candidates, values.argmax(axis=1)[:, None], 1)[:, 0] % 360
+    is_flat = np.take_along_axis(tilt_deg, nearest, 1)[:, 0] == 0
+    return np.where(is_flat, equator_azimuth_deg(latitude_deg)[:, None], found)

@@ -1,0 +1,73 @@
+"""How a collector's yield answers to its tilt and azimuth: all that strategies need to know."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from catalog.solar.plane.curves import equator_azimuth_deg, value_at
+from catalog.terms.arrays import Array
+
+IRRADIATION = "irradiation_kwh_m2"
+RING_STEP_DEG = 10
+RING_DEG = np.arange(0.0, 360, RING_STEP_DEG)
+
+
+@dataclass(frozen=True)
+class Response:
+    """Figures that add up over time, each by site, azimuth, group of days and signed tilt.
+
+    The groups are twelve months or 365 days, and NaN where data lack. `azimuth_deg`, by site and
+    azimuth, holds one direction or `RING_DEG`. `tracked` has the figures by site, group and
+    tracker, and may be empty.
+    """
+
+    latitude_deg: Array
+    azimuth_deg: Array
+    curves: Mapping[str, Array]
+    tracked: Mapping[str, Array] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, curves: Array, latitude_deg: Array, tracked: Array | None = None) -> "Response":
+        """From irradiation by site, month and tilt toward the equator."""
+        azimuth_deg = equator_azimuth_deg(latitude_deg)[:, None]
+        trackers = {} if tracked is None else {IRRADIATION: tracked}
+        return cls(latitude_deg, azimuth_deg, {IRRADIATION: curves[:, None]}, trackers)
+
+    @property
+    def is_ring(self) -> bool:
+        return self.azimuth_deg.shape[1] > 1
+
+    @property
+    def main_azimuth_deg(self) -> Array:
+        """By site: its one direction, or else the equator's."""
+        return equator_azimuth_deg(self.latitude_deg) if self.is_ring else self.azimuth_deg[:, 0]
+
+    @property
+    def group_count(self) -> int:
+        return int(self.curves[IRRADIATION].shape[2])
+
+    def read(self, figure: str, tilt_deg: Array, azimuth_deg: Array) -> Array:
+        """The figure on planes that are given by site, group and anything else."""
+        curves = self.curves[figure]
+        if not self.is_ring:
+            return value_at(curves[:, 0], tilt_deg)
+        all_around = value_at(curves, tilt_deg[:, None].repeat(len(RING_DEG), axis=1))
+        return turned(all_around, azimuth_deg)
+
+
+def closed_ring(half: Array) -> Array:
+    """Curves at the first half of `RING_DEG`, on the first axis, and their mirror images."""
+    return np.concatenate([half, half[..., ::-1]])
+
+
+def turned(all_around: Array, azimuth_deg: Array) -> Array:
+    """Read the second axis, `RING_DEG`, on a parabola. `azimuth_deg` broadcasts on the others."""
+    position = azimuth_deg / RING_STEP_DEG
+    nearest = np.rint(position).astype(np.intp)
+    x = position - nearest
+    before, middle, after = (
+        np.take_along_axis(all_around, (nearest[:, None] + step) % len(RING_DEG), 1)[:, 0]
+        for step in (-1, 0, 1)
+    )
+    return middle + x * ((after - before) / 2 + x * ((after + before) / 2 - middle))

@@ -1,0 +1,64 @@
+"""Rules of thumb for the tilt, and what they collect."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from catalog.solar.plane.liu_jordan import day_geometry
+from catalog.solar.search.response import Response
+from catalog.solar.search.strategies import Settings
+from catalog.solar.year.monthly import MEAN_DAYS
+from catalog.terms.arrays import Array, ratio
+from catalog.terms.periods import STRATEGIES
+
+
+def closed_form_tilt_deg(latitude_deg: Array) -> Array:
+    """By site and month, toward the equator: the tilt that is best for the beam alone.
+
+    Datta and others, eq. 13. Under the midnight sun it has no finite angle, and stops upright.
+    """
+    geometry = day_geometry(latitude_deg[:, None], MEAN_DAYS)
+    sunset = np.radians(geometry.sunset_deg)
+    stretch = ratio(sunset, np.sin(sunset), 1)
+    sunward_deg = np.degrees(np.arctan(stretch * np.tan(np.radians(geometry.declination_deg))))
+    return np.clip(
+        np.where(latitude_deg < 0, -1, 1)[:, None] * (latitude_deg[:, None] - sunward_deg), -90, 90
+    )
+
+
+def rule_tilts_deg(latitude_deg: Array, monthly_optima_deg: Array) -> dict[str, Array]:
+    """By site and month, for each of `RULES`. Dark months stay out of the means."""
+    latitude = np.abs(latitude_deg)[:, None]
+    april_to_september = np.isin(np.arange(1, 13), STRATEGIES["semiannual"][0].months)
+    is_summer = april_to_september != (latitude_deg < 0)[:, None]
+    lit = (~np.isnan(monthly_optima_deg)).sum(axis=1, keepdims=True)
+    tilts = {
+        "latitude-plus-17": latitude + 17,
+        "latitude-15-by-season": latitude + np.where(is_summer, -15, 15),
+        "mean-of-months": ratio(np.nansum(monthly_optima_deg, axis=1, keepdims=True), lit),
+        "mean-of-months-unsigned": ratio(
+            np.nansum(np.abs(monthly_optima_deg), axis=1, keepdims=True), lit
+        ),
+        "dhaka-closed-form": closed_form_tilt_deg(latitude_deg),
+    }
+    return {name: np.minimum(own, 90) + np.zeros(12) for name, own in tilts.items()}
+
+
+def with_rules(settings: Settings, response: Response) -> Settings:
+    """The rules as further strategies. Like the baselines they ignore the bounds on tilt."""
+    monthly = [column for column, (name, _) in enumerate(settings.periods) if name == "monthly"]
+    azimuth_deg = response.main_azimuth_deg[:, None]
+    away = np.cos(np.radians(settings.azimuth_deg[:, monthly] - azimuth_deg)) < 0
+    rules = rule_tilts_deg(
+        response.latitude_deg, np.where(away, -1, 1) * settings.tilt_deg[:, monthly]
+    )
+    tilt_deg = np.stack(list(rules.values()), axis=-1)
+    if settings.aim.has_own_azimuth:
+        tilt_deg = np.maximum(tilt_deg, 0)
+    whole = ~np.isnan(settings.irradiation_kwh_m2[:, monthly].sum(axis=1))
+    known = whole[:, None, None] | np.array([not name.startswith("mean") for name in rules])
+    by_group = {}
+    for figure, own in settings.by_group.items():
+        priced = response.read(figure, tilt_deg, azimuth_deg[..., None] + 0 * tilt_deg)
+        by_group[figure] = np.concatenate([own, np.where(known, priced, np.nan)], axis=2)
+    return replace(settings, strategies=[*settings.strategies, *rules], by_group=by_group)

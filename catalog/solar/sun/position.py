@@ -1,0 +1,155 @@
+"""Where the sun stands during intervals of time."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from catalog.terms.arrays import Array, blocks
+from catalog.terms.calendar import DAY_S
+
+SOLAR_CONSTANT_W_M2 = 1367.0
+_TURN = 2 * np.pi
+_J2000_DAY = 10_957.5
+
+
+@dataclass(frozen=True)
+class Ephemeris:
+    """All that depends on time alone, which sites on one time grid can share."""
+
+    sin_declination: Array
+    cos_declination: Array
+    greenwich_hour_angle_rad: Array
+    half_width_rad: Array
+    normal_w_m2: Array
+
+    def __getitem__(self, which: Array | slice) -> "Ephemeris":
+        return Ephemeris(*(column[which] for column in vars(self).values()))
+
+    def in_single_precision(self) -> "Ephemeris":
+        """Good to 0.0001°, and NumPy's trigonometry is several times as fast on it."""
+        return Ephemeris(*(c.astype(np.float32, copy=False) for c in vars(self).values()))
+
+
+@dataclass(frozen=True)
+class Sun:
+    """Unit vectors toward the apparent sun; zero in an interval that is dark throughout."""
+
+    east: Array
+    north: Array
+    up: Array
+    sunlit_share: Array
+    normal_w_m2: Array
+
+
+def ephemeris(start_s: Array, duration_s: Array) -> Ephemeris:
+    """The sun's coordinates in the middle of each interval, given in UTC seconds since 1970.
+
+    The Astronomical Almanac's low-precision formulas (Michalsky 1988), good to about 0.01°.
+    They change slowly, so they are taken at each midnight and interpolated.
+    """
+    day = (start_s + duration_s / 2) / DAY_S
+    span = (np.floor(day.min()), day.max() + 1) if day.size else (0, 1)
+    midnights = np.arange(*span)
+    age = midnights - _J2000_DAY
+    mean_longitude = np.radians(280.460 + 0.9856474 * age)
+    anomaly = np.radians(357.528 + 0.9856003 * age)
+    longitude = mean_longitude + np.radians(1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly))
+    obliquity = np.radians(23.439 - 4e-7 * age)
+    right_ascension = np.arctan2(np.cos(obliquity) * np.sin(longitude), np.cos(longitude))
+    equation_of_time_rad = _within_half_turn(mean_longitude - right_ascension)
+    distance_au = 1.00014 - 0.01671 * np.cos(anomaly) - 0.00014 * np.cos(2 * anomaly)
+    sin_declination = np.interp(day, midnights, np.sin(obliquity) * np.sin(longitude))
+    mean_hour_angle_rad = (day - np.floor(day) - 0.5) * _TURN
+    return Ephemeris(
+        sin_declination,
+        np.sqrt(1 - sin_declination**2),
+        mean_hour_angle_rad + np.interp(day, midnights, equation_of_time_rad),
+        duration_s * (np.pi / DAY_S),
+        np.interp(day, midnights, SOLAR_CONSTANT_W_M2 / distance_au**2),
+    )
+
+
+def equation_of_time_s(time_s: Array) -> Array:
+    """How far true solar time is ahead of mean solar time, in whole seconds."""
+    true_rad = ephemeris(time_s, np.zeros(1)).greenwich_hour_angle_rad
+    return np.rint((true_rad / _TURN + 0.5) * DAY_S - time_s % DAY_S).astype(np.int64)
+
+
+def sun_in_intervals(times: Ephemeris, latitude_deg: float, longitude_deg: float) -> Sun:
+    """The sun in the middle of each interval's sunlit part, with refraction."""
+    steady, swinging, sunset = _height_terms(times, latitude_deg)
+    hour_angle = _within_half_turn(times.greenwich_hour_angle_rad + math.radians(longitude_deg))
+    # Mornings are mirrored onto afternoons. Under the midnight sun nothing cuts an interval.
+    from_noon, half, sets = np.abs(hour_angle), times.half_width_rad, steady < swinging
+    limit, end = np.where(sets, sunset, _TURN), from_noon + half
+    first, last = np.maximum(from_noon - half, -limit), np.minimum(end, limit)
+    after_midnight = np.maximum(end + sunset - _TURN, 0) * sets
+    share = (np.maximum(last - first, 0) + after_midnight) / (2 * half)
+
+    middle = np.copysign((first + last) / 2, hour_angle)
+    cos_middle, lit = np.cos(middle), last > first
+    true_up = np.clip(steady + swinging * cos_middle, 0, 1)
+    true_level = np.sqrt(1 - true_up * true_up)
+    lift = _refraction_rad(true_up)
+    shrink = (1 - lift * true_up / np.maximum(true_level, 0.01)) * lit
+    latitude = math.radians(latitude_deg)
+    north = (
+        math.cos(latitude) * times.sin_declination
+        - math.sin(latitude) * times.cos_declination * cos_middle
+    )
+    east = -times.cos_declination * np.sin(middle)
+    up = np.minimum(true_up + lift * true_level, 1) * lit
+    return Sun(east * shrink, north * shrink, up, share, times.normal_w_m2)
+
+
+def extraterrestrial_w_m2(
+    start_s: Array, duration_s: Array, latitude_deg: float, longitude_deg: float
+) -> Array:
+    """Mean irradiance on level ground without an atmosphere, over intervals of up to a day.
+
+    Duffie and Beckman, eq. 1.10.4, with the night left out.
+    """
+    means = np.empty(len(start_s))
+    for block in blocks(len(start_s)):
+        times = ephemeris(start_s[block], duration_s[block])
+        terms = _height_terms(times, latitude_deg)
+        middle = times.greenwich_hour_angle_rad + np.radians(longitude_deg)
+        half = times.half_width_rad
+        height = _height_integral(middle + half, *terms) - _height_integral(middle - half, *terms)
+        means[block] = times.normal_w_m2 * height / (2 * half)
+    means[means < 1e-6] = 0  # rounding noise of intervals that span midnight
+    return means
+
+
+def sunset_hour_angle_rad(steady: Array, swinging: Array) -> Array:
+    """Where `steady + swinging * cos(hour angle)` turns negative: 0 if always, pi if never.
+
+    Duffie and Beckman, eq. 1.6.10, in a form that also serves tilted planes.
+    """
+    return np.arccos(np.clip(-steady / np.maximum(swinging, 1e-12), -1, 1))
+
+
+def _height_terms(times: Ephemeris, latitude_deg: float) -> tuple[Array, Array, Array]:
+    latitude = math.radians(latitude_deg)
+    steady = math.sin(latitude) * times.sin_declination
+    swinging = math.cos(latitude) * times.cos_declination
+    return steady, swinging, sunset_hour_angle_rad(steady, swinging)
+
+
+def _height_integral(hour_angle: Array, steady: Array, swinging: Array, sunset: Array) -> Array:
+    turns = np.rint(hour_angle / _TURN)
+    within = np.clip(hour_angle - turns * _TURN, -sunset, sunset)
+    whole_day = 2 * (steady * sunset + swinging * np.sin(sunset))
+    return turns * whole_day + steady * within + swinging * np.sin(within)
+
+
+def _within_half_turn(angle_rad: Array) -> Array:
+    return angle_rad - _TURN * np.rint(angle_rad / _TURN)
+
+
+def _refraction_rad(true_up: Array) -> Array:
+    """Saemundsson's formula, for 1010 hPa and 10 °C."""
+    degree = math.pi / 180
+    elevation_deg = np.arcsin(true_up) / degree
+    return (1.02 / 60 * degree) / np.tan((elevation_deg + 10.3 / (elevation_deg + 5.11)) * degree)

@@ -1,0 +1,127 @@
+"""Weights that turn an uneven series into the twelve months of a 365-day year.
+
+Records are pooled by calendar month and hour of the day. Each pool is scaled by the
+extraterrestrial energy that it should hold over what it does hold. So a missing afternoon is
+filled from the month's other afternoons, and a missing night changes nothing.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from catalog.solar.sun.position import extraterrestrial_w_m2
+from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
+from catalog.terms.arrays import Array, blocks, ratio
+from catalog.terms.calendar import (
+    DAY_S,
+    DAYS_IN_MONTH,
+    HOUR_S,
+    month_count,
+    month_start_s,
+    solar_offset_s,
+)
+from catalog.terms.records import Records, cut_intervals
+
+LEAST_MONTH_COVERAGE = 0.5
+LEAST_HOUR_COVERAGE = 0.1
+MOST_UNSEEN_SHARE = 0.05
+"""Of a month's daylight, in hours of the day with less than `LEAST_HOUR_COVERAGE`."""
+_SHORTEST_GAP_PIECE_S = 600
+_DARK_KWH_M2_DAY = 0.005
+_POOLS = 12 * 24
+_HOURS = np.arange(24, dtype=np.int16)
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """By calendar month; `weight` also by hour of the day, as `pools_of` indexes it."""
+
+    weight: Array
+    share: Array
+    enough: Array
+
+
+def pools_of(records: Records, longitude_deg: float) -> Array:
+    """24 times each record's calendar month (from 0), plus its hour of the day, in solar time."""
+    if not len(records):
+        return np.zeros(0, np.int16)
+    hours = records.solar_middle_s(longitude_deg) // HOUR_S
+    days = np.arange(hours.min() // 24, hours.max() // 24 + 1)
+    by_hour = (month_count(days * DAY_S) % 12 * 24).astype(np.int16)[:, None] + _HOURS
+    return by_hour.take(hours - days[0] * 24)
+
+
+def coverage(records: Records, pool: Array, latitude_deg: float, longitude_deg: float) -> Coverage:
+    """`records` holds only those that count, and `pool` is `pools_of` them."""
+    month_s = DAYS_IN_MONTH * DAY_S
+    if is_one_unbroken_year(records):
+        weight = month_s / np.bincount(pool, records.duration_s, _POOLS).reshape(12, 24).sum(axis=1)
+        return Coverage(weight.repeat(24), np.ones(12), np.ones(12, bool))
+
+    seen, seen_s = _pooled(records, latitude_deg, longitude_deg)
+    absent, absent_s = _pooled(gaps_in_months(records, longitude_deg), latitude_deg, longitude_deg)
+    months_spanned = (seen_s + absent_s).sum(axis=1) / month_s
+    due = ratio(seen + absent, months_spanned[:, None])
+    month_due = due.sum(axis=1)
+    polar_night = extraterrestrial_kwh_m2_day(np.array([latitude_deg]))[0] < _DARK_KWH_M2_DAY
+    share = np.where(
+        polar_night, len(records) > 0, ratio(np.minimum(seen, due).sum(axis=1), month_due)
+    )
+
+    thin = seen < LEAST_HOUR_COVERAGE * due
+    overall = np.where(
+        month_due > 0, ratio(month_due, seen.sum(axis=1)), ratio(month_s, seen_s.sum(axis=1))
+    )
+    weight = np.where(thin | (due == 0), overall[:, None], ratio(due, seen))
+    weight *= ratio(month_due, (weight * seen).sum(axis=1), 1)[:, None]
+    unseen_share = ratio((due * thin).sum(axis=1), month_due)
+    enough = (share >= LEAST_MONTH_COVERAGE) & ((unseen_share <= MOST_UNSEEN_SHARE) | polar_night)
+    return Coverage(weight.ravel(), share, enough)
+
+
+def gaps_in_months(records: Records, longitude_deg: float) -> Records:
+    """Empty records, in step with their neighbours, that fill every month that has a record."""
+    if not len(records):
+        return records
+    offset_s = solar_offset_s(longitude_deg)
+    end_s = np.maximum.accumulate(records.start_s + records.duration_s)
+    before = np.flatnonzero(records.start_s[1:] > end_s[:-1])
+    last, first = np.append(before, len(records) - 1), np.insert(before + 1, 0, 0)
+    run_ends, run_starts = records[last], records[first]
+    month_end_s = month_start_s(month_count(run_ends.solar_middle_s(longitude_deg)) + 1) - offset_s
+    month_begin_s = month_start_s(month_count(run_starts.solar_middle_s(longitude_deg))) - offset_s
+    # Each unbroken run is continued to the next run or to its month's end, and what is then
+    # left of the month in which the next run starts is filled backward from that run.
+    onward_to_s = np.minimum(month_end_s, np.append(run_starts.start_s[1:], month_end_s[-1]))
+    filled_to_s = np.insert(np.maximum(onward_to_s, end_s[last])[:-1], 0, month_begin_s[0])
+    back_to_s = np.maximum(month_begin_s, filled_to_s)
+    onward_s, onward_length_s = _pieces(end_s[last], onward_to_s, run_ends.duration_s)
+    back_s, back_length_s = _pieces(-run_starts.start_s, -back_to_s, run_starts.duration_s)
+    return Records.of(
+        np.concatenate([onward_s, -back_s - back_length_s]),
+        np.concatenate([onward_length_s, back_length_s]),
+    )
+
+
+def _pieces(from_s: Array, to_s: Array, step_s: Array) -> tuple[Array, Array]:
+    piece_s = np.maximum(step_s, _SHORTEST_GAP_PIECE_S)
+    return cut_intervals(from_s, np.maximum(to_s - from_s, 0), piece_s)[1:]
+
+
+def is_one_unbroken_year(records: Records) -> bool:
+    return bool(
+        records.duration_s.sum() in (365 * DAY_S, 366 * DAY_S)
+        and (records.start_s[1:] - records.start_s[:-1] == records.duration_s[:-1]).all()
+    )
+
+
+def _pooled(records: Records, latitude_deg: float, longitude_deg: float) -> tuple[Array, Array]:
+    """Extraterrestrial J/m² and seconds, by month and hour."""
+    energy, seconds = np.zeros((2, _POOLS))
+    for block in blocks(len(records)):
+        part = records[block]
+        pool = pools_of(part, longitude_deg)
+        above = extraterrestrial_w_m2(part.start_s, part.duration_s, latitude_deg, longitude_deg)
+        energy += np.bincount(pool, above * part.duration_s, _POOLS)
+        seconds += np.bincount(pool, part.duration_s, _POOLS)
+    return energy.reshape(12, 24), seconds.reshape(12, 24)

@@ -1,0 +1,22 @@
+"""The 365 days of a mean year, in agreement with its twelve months."""
+
+import numpy as np
+
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import FIRST_DAY_OF_MONTH, MONTH_OF_DAY
+
+
+def month_sums(by_day: Array) -> Array:
+    return np.add.reduceat(by_day, FIRST_DAY_OF_MONTH, axis=0)
+
+
+def filled_days(by_day: Array, presence: Array, by_month: Array) -> Array:
+    """A row a day, adding up to `by_month`.
+
+    `presence` is 0 on a missing day, and above 1 on one that was weighted to stand in for it.
+    Such days give that excess back, so that a gap does not move energy across a date.
+    """
+    own = by_day / np.maximum(presence, 1)[:, None]
+    claim = np.maximum(1 - presence, 0) + 1e-6
+    share = claim / month_sums(claim)[MONTH_OF_DAY]
+    return own + share[:, None] * (by_month - month_sums(own))[MONTH_OF_DAY]

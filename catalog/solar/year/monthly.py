@@ -1,0 +1,156 @@
+"""Twelve monthly means, for many sites in one array."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from catalog.solar.plane.curves import TILTS_DEG, PlaneParts, equator_azimuth_deg
+from catalog.solar.plane.fading_beam import beam_incidence, unshaded_share
+from catalog.solar.plane.hourly_profile import tracked_w_m2
+from catalog.solar.plane.liu_jordan import (
+    DayGeometry,
+    day_geometry,
+    day_light,
+    day_planes_w_m2,
+)
+from catalog.solar.plane.transposition import Exposure
+from catalog.solar.sky.decomposition import MONTHLY_FIT_RANGE, monthly_diffuse_fraction
+from catalog.solar.sky.models import Light
+from catalog.terms.arrays import Array, ratio
+from catalog.terms.calendar import DAYS_IN_MONTH, FIRST_DAY_OF_MONTH, KWH_DAY_PER_W, MONTH_OF_DAY
+
+MEAN_DAYS = np.array([17, 47, 75, 105, 135, 162, 198, 228, 258, 288, 318, 344])  # Klein (1977)
+ALL_DAYS = np.arange(1, 366)
+_MEAN_DAY_TOLERANCE = 0.05
+
+
+def extraterrestrial_kwh_m2_day(latitude_deg: Array) -> Array:
+    """Mean over all the days of each month: a row a site."""
+    latitudes, site_row = np.unique(latitude_deg, return_inverse=True)
+    days = day_geometry(latitudes[:, None], ALL_DAYS).extraterrestrial_w_m2
+    return _month_means(days)[site_row] * KWH_DAY_PER_W
+
+
+@dataclass(frozen=True)
+class MonthlyClimate:
+    """Means in kWh/m² a day, a row a site and a column a month. NaN is not known."""
+
+    latitude_deg: Array
+    ghi: Array
+    dhi: Array
+
+    @cached_property
+    def geometry(self) -> DayGeometry:
+        """Of the mean days; of all the month's days where its mean day misrepresents it."""
+        mean_day = day_geometry(self.latitude_deg[:, None], MEAN_DAYS)
+        whole_month = extraterrestrial_kwh_m2_day(self.latitude_deg) / KWH_DAY_PER_W
+        height = np.where(
+            self._needs_all_days, whole_month / mean_day.normal_w_m2, mean_day.mean_cos_zenith
+        )
+        return DayGeometry(
+            mean_day.declination_deg, mean_day.sunset_deg, height, mean_day.normal_w_m2
+        )
+
+    @cached_property
+    def clearness(self) -> Array:
+        """NaN in polar night."""
+        return ratio(self.ghi / KWH_DAY_PER_W, self.geometry.extraterrestrial_w_m2, np.nan)
+
+    @cached_property
+    def extrapolated(self) -> Array:
+        """Where the diffuse share comes from outside the range of the Erbs fit."""
+        low, high = MONTHLY_FIT_RANGE
+        outside = (self.clearness < low) | (self.clearness > high)
+        return outside & np.isnan(self.dhi) & (self.ghi > 0)
+
+    @cached_property
+    def light(self) -> Light:
+        fraction = monthly_diffuse_fraction(np.nan_to_num(self.clearness), self.geometry.sunset_deg)
+        dhi = np.where(np.isnan(self.dhi), self.ghi * fraction, self.dhi)
+        return day_light(self.geometry, self.ghi / KWH_DAY_PER_W, dhi / KWH_DAY_PER_W)
+
+    def curves_kwh_m2(self, exposure: Exposure, azimuth_deg: float | None = None) -> Array:
+        """Each month's irradiation against signed tilt: site, month, tilt."""
+        parts = self.planes_kwh_m2(exposure, TILTS_DEG, azimuth_deg)
+        curves = parts.beam
+        curves += parts.diffuse
+        curves += parts.ground
+        return curves
+
+    def planes_kwh_m2(
+        self, exposure: Exposure, tilt_deg: Array, azimuth_deg: float | None = None
+    ) -> PlaneParts:
+        """Each month's irradiation on each tilt. With no azimuth, toward the equator.
+
+        A horizon is one site's own, so the climate must then hold only that site.
+        """
+        incidence = self._incidence(tilt_deg, azimuth_deg)
+        level_share: Array | float = 1.0
+        if azimuth_deg is None:
+            azimuth_deg = float(equator_azimuth_deg(self.latitude_deg[0]))
+        if horizon := exposure.horizon:
+            (latitude_deg,), months = self.latitude_deg, np.arange(12)[:, None] == MONTH_OF_DAY
+            and_level = np.append(tilt_deg, 0)
+            share = unshaded_share(latitude_deg, ALL_DAYS, and_level, azimuth_deg, horizon, months)
+            incidence, level_share = incidence * share[:, :-1], share[:, -1]
+        sums = self.light.scaled(DAYS_IN_MONTH * KWH_DAY_PER_W)
+        return day_planes_w_m2(sums, exposure, incidence, tilt_deg, azimuth_deg, level_share)
+
+    def tracked_kwh_m2(self, exposure: Exposure) -> Array:
+        """Irradiation by site, month and tracker."""
+        light, shape = self.light, self.ghi.shape
+        parts = (light.ghi, light.dni, light.dhi, light.cos_zenith, light.normal_w_m2)
+        ghi, dni, dhi, height, normal, latitude_deg, day, albedo = (
+            np.broadcast_to(part, shape).ravel()
+            for part in (*parts, self.latitude_deg[:, None], MEAN_DAYS, exposure.albedo)
+        )
+        days = Light(ghi, dni, dhi, height, normal)
+        means = tracked_w_m2(latitude_deg, day, days, replace(exposure, albedo=albedo))
+        return means.reshape(*shape, -1) * (DAYS_IN_MONTH * KWH_DAY_PER_W)[:, None]
+
+    def light_by_day(self) -> Light:
+        """One site's 365 days, whose clearness runs smoothly and which keep each month's means.
+
+        Months that are not known are dark.
+        """
+        geometry = day_geometry(self.latitude_deg[0], ALL_DAYS)
+        above = geometry.extraterrestrial_w_m2 + 1e-3
+
+        def spread(by_month: Array) -> Array:
+            known = ~np.isnan(by_month)
+            share = (by_month / _month_means(above))[known] + 1e-9
+            like = above * np.interp(ALL_DAYS, MEAN_DAYS[known], np.minimum(share, 1), period=365)
+            return like * (np.nan_to_num(by_month) / _month_means(like))[MONTH_OF_DAY]
+
+        return day_light(geometry, spread(self.light.ghi[0]), spread(self.light.dhi[0]))
+
+    @cached_property
+    def _needs_all_days(self) -> Array:
+        mean_day = day_geometry(self.latitude_deg[:, None], MEAN_DAYS).extraterrestrial_w_m2
+        month = extraterrestrial_kwh_m2_day(self.latitude_deg) / KWH_DAY_PER_W
+        return np.abs(mean_day - month) > _MEAN_DAY_TOLERANCE * month
+
+    def _incidence(self, tilt_deg: Array, azimuth_deg: float | None) -> Array:
+        latitudes, first_site, site_row = np.unique(
+            self.latitude_deg, return_index=True, return_inverse=True
+        )
+        azimuths = equator_azimuth_deg(latitudes)
+        if azimuth_deg is not None:
+            azimuths[:] = azimuth_deg
+        incidence = np.array(
+            [
+                beam_incidence(latitude, MEAN_DAYS, tilt_deg, azimuth)
+                for latitude, azimuth in zip(latitudes, azimuths, strict=True)
+            ]
+        )
+        for row, month in np.argwhere(self._needs_all_days[first_site]):
+            days = ALL_DAYS[month == MONTH_OF_DAY]
+            daily = beam_incidence(latitudes[row], days, tilt_deg, azimuths[row])
+            normal = day_geometry(0.0, np.append(days, MEAN_DAYS[month])).normal_w_m2
+            incidence[row, month] = normal[:-1] @ daily / (len(days) * normal[-1])
+        return incidence[site_row]
+
+
+def _month_means(by_day: Array) -> Array:
+    return np.add.reduceat(by_day, FIRST_DAY_OF_MONTH, axis=-1) / DAYS_IN_MONTH

@@ -1,0 +1,142 @@
+"""A site's records as the twelve months of one mean year."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import astuple, dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from catalog.solar.plane.curves import PlaneParts, equator_azimuth_deg
+from catalog.solar.plane.liu_jordan import day_geometry
+from catalog.solar.plane.samples import Samples, split_light
+from catalog.solar.plane.transposition import Exposure
+from catalog.solar.sun.position import Ephemeris, ephemeris, extraterrestrial_w_m2, sun_in_intervals
+from catalog.solar.year.coverage import Coverage, coverage, pools_of
+from catalog.solar.year.daily import Days, hours_of_long_records, light_of_days
+from catalog.solar.year.mean_year import filled_days, month_sums
+from catalog.terms.arrays import BLOCK_LENGTH, Array, blocks, ratio
+from catalog.terms.calendar import DAY_S, DAYS_IN_MONTH, HOUR_S, month_count, nominal_day
+from catalog.terms.records import Records
+
+_KILOHOUR_S = 1000 * HOUR_S
+_DAYS_PER_BLOCK = 2000
+
+
+@dataclass(frozen=True)
+class MonthMeans:
+    """kWh/m² a day, and the albedo that reflects as much. NaN in months that lack data."""
+
+    ghi: Array
+    dhi: Array
+    albedo: Array
+
+
+@dataclass(frozen=True)
+class SeriesClimate:
+    """`records` holds only those that count. `times` may be shared with sites on the same grid."""
+
+    records: Records
+    latitude_deg: float
+    longitude_deg: float
+    times: Ephemeris | None = None
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        return coverage(self.steps, self._pools, self.latitude_deg, self.longitude_deg)
+
+    def curves_kwh_m2(self, exposure: Exposure, azimuth_deg: float | None = None) -> Array:
+        """Each month's irradiation against signed tilt; by default, toward the equator."""
+        if azimuth_deg is None:
+            azimuth_deg = float(equator_azimuth_deg(self.latitude_deg))
+        return self.summed(exposure, lambda samples: samples.curves_kwh_m2(azimuth_deg))
+
+    def plane_kwh_m2(self, exposure: Exposure, tilt_deg: float, azimuth_deg: float) -> PlaneParts:
+        """Each month's irradiation on one plane."""
+
+        def parts(samples: Samples | Days) -> Array:
+            return np.column_stack(astuple(samples.plane_kwh_m2(tilt_deg, azimuth_deg)))
+
+        return PlaneParts(*self.summed(exposure, parts).T)
+
+    def summed(
+        self,
+        exposure: Exposure,
+        measure: Callable[[Samples | Days], Array],
+        *,
+        by_day: bool = False,
+    ) -> Array:
+        """A measure by group, over all records: twelve months, or the 365 days of the mean year.
+
+        The albedo may be by month. NaN in months that lack data.
+        """
+        sums = np.asarray(sum(measure(samples) for samples, _ in self._samples(exposure, by_day)))
+        if not by_day:
+            return self._where_covered(sums)
+        return filled_days(sums, self._presence(), self._where_covered(month_sums(sums)))
+
+    def means(self) -> MonthMeans:
+        sums = np.zeros((12, 4))
+        for samples, albedo in self._samples(Exposure("isotropic", 0), by_day=False):
+            ghi, known = samples.light.ghi, ~np.isnan(albedo)
+            parts = (ghi, samples.light.dhi, np.where(known, ghi * albedo, 0), ghi * known)
+            sums += np.column_stack([samples.sums(part) for part in parts])
+        ghi, dhi, reflected, ghi_with_albedo = self._where_covered(sums).T
+        albedo = np.minimum(ratio(reflected, ghi_with_albedo, np.nan), 1)
+        return MonthMeans(ghi / DAYS_IN_MONTH, np.minimum(dhi, ghi) / DAYS_IN_MONTH, albedo)
+
+    def by_year(self) -> Iterator[tuple[int, "SeriesClimate"]]:
+        """Each calendar year that has records, by itself."""
+        year = month_count(self.records.solar_middle_s(self.longitude_deg)) // 12 + 1970
+        years, first = np.unique(year, return_index=True)
+        for number, (start, end) in zip(years.tolist(), pairwise([*first, len(year)]), strict=True):
+            yield number, replace(self, records=self.records[start:end], times=None)
+
+    @cached_property
+    def steps(self) -> Records:
+        """The records as all whole days, or all no longer than an hour."""
+        if self.records.is_daily:
+            return self.records
+        return hours_of_long_records(self.records, self.latitude_deg, self.longitude_deg)
+
+    def _where_covered(self, by_month: Array) -> Array:
+        return np.where(self.coverage.enough[:, None], by_month, np.nan)
+
+    @cached_property
+    def _pools(self) -> Array:
+        return pools_of(self.steps, self.longitude_deg)
+
+    def _presence(self) -> Array:
+        """How many times over the weighted records hold each day of the year."""
+        steps, position = self.steps, (self.latitude_deg, self.longitude_deg)
+        above = extraterrestrial_w_m2(steps.start_s, steps.duration_s, *position)
+        day = nominal_day(steps.solar_middle_s(self.longitude_deg))
+        seen = np.bincount(day, above * steps.duration_s * self.coverage.weight[self._pools], 365)
+        due = day_geometry(self.latitude_deg, np.arange(1, 366)).extraterrestrial_w_m2 * DAY_S
+        presence = ratio(seen, due, 1)
+        return np.where(np.abs(presence - 1) < 0.05, 1, presence)
+
+    def _samples(self, exposure: Exposure, by_day: bool) -> Iterator[tuple[Samples | Days, Array]]:
+        """The records that have light, a block at a time, with their own albedo."""
+        steps, daily = self.steps, self.records.is_daily
+        for block in blocks(len(steps), _DAYS_PER_BLOCK if daily else BLOCK_LENGTH):
+            part = steps[block]
+            lit = np.flatnonzero((part.ghi > 0) | (part.dni > 0) | (part.dhi > 0))
+            part, pool = part[lit], self._pools[block][lit].astype(np.intp)
+            weight_kh = (self.coverage.weight / _KILOHOUR_S)[pool] * part.duration_s
+            group, count = pool // 24, 12
+            own = exposure.in_months(group)
+            if by_day:
+                group, count = nominal_day(part.solar_middle_s(self.longitude_deg)), 365
+            if daily:
+                light, day = light_of_days(part, self.latitude_deg, self.longitude_deg)
+                yield Days(weight_kh, group, count, light, self.latitude_deg, day, own), part.albedo
+                continue
+            if self.times is None or steps is not self.records:
+                times = ephemeris(part.start_s, part.duration_s).in_single_precision()
+            else:
+                times = self.times.in_single_precision()[block.start + lit]
+            sun = sun_in_intervals(times, self.latitude_deg, self.longitude_deg)
+            ghi, dni, dhi = (values.astype(np.float32) for values in (part.ghi, part.dni, part.dhi))
+            light = split_light(np.maximum(ghi, 0), dni, dhi, sun)
+            yield Samples(weight_kh, group, count, light, sun, own), part.albedo

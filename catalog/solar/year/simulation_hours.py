@@ -1,0 +1,98 @@
+"""Whole days of 24 hours, without gaps: what a simulation in time needs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from catalog.solar.plane.hourly_profile import course_of_days
+from catalog.solar.plane.samples import Samples, split_light
+from catalog.solar.plane.transposition import Exposure
+from catalog.solar.sky.models import Light
+from catalog.solar.sun.position import Sun, ephemeris, sun_in_intervals
+from catalog.solar.year.daily import light_of_days
+from catalog.solar.year.monthly import ALL_DAYS, MonthlyClimate
+from catalog.solar.year.series import SeriesClimate
+from catalog.terms.arrays import Array, blocks, ratio
+from catalog.terms.calendar import DAY_S, HOUR_S, MONTH_OF_DAY, nominal_day, solar_offset_s
+from catalog.terms.records import Records
+
+_DAYS_PER_BLOCK = 370
+_LEAST_DAYLIGHT_SHARE = 0.25
+
+
+@dataclass(frozen=True)
+class Hours:
+    """`day` is each day's place, from 0, in a 365-day year. The arrays run over all their hours.
+
+    `first_hour` is the solar time, 0 to 1, of the middle of each day's first hour.
+    """
+
+    day: Array
+    sun: Sun
+    light: Light
+    temperature_c: Array
+    first_hour: float = 0.5
+
+    def samples(self, exposure: Exposure) -> Samples:
+        day = self.day.repeat(24)
+        weight_kh, own = np.full(len(day), 0.001), exposure.in_months(MONTH_OF_DAY[day])
+        return Samples(weight_kh, day, 365, self.light, self.sun, own)
+
+    def with_temperatures(self, by_month_c: Array) -> "Hours":
+        """Where it has none of its own."""
+        monthly = by_month_c[MONTH_OF_DAY[self.day]].repeat(24)
+        known = ~np.isnan(self.temperature_c)
+        return replace(self, temperature_c=np.where(known, self.temperature_c, monthly))
+
+
+def hours_of_months(climate: MonthlyClimate) -> Iterator[Hours]:
+    sun, light, _ = course_of_days(climate.latitude_deg[0], ALL_DAYS, climate.light_by_day())
+    yield Hours(ALL_DAYS - 1, sun, light, np.full(365 * 24, np.nan))
+
+
+def hours_of_series(climate: SeriesClimate) -> Iterator[Hours]:
+    """About a year at a time."""
+    steps, position = climate.steps, (climate.latitude_deg, climate.longitude_deg)
+    if not steps.is_daily:
+        yield from _filled_hours(steps, *position)
+        return
+    for block in blocks(len(steps), _DAYS_PER_BLOCK):
+        part = steps[block]
+        days, day_of_year = light_of_days(part, *position)
+        sun, light, _ = course_of_days(position[0], day_of_year, days)
+        day = nominal_day(part.solar_middle_s(position[1]))
+        yield Hours(day, sun, light, part.temperature.repeat(24))
+
+
+def _filled_hours(steps: Records, latitude_deg: float, longitude_deg: float) -> Iterator[Hours]:
+    """A missing hour takes the month's mean for that time of day; a day barely seen is dropped."""
+    offset_s = solar_offset_s(longitude_deg)
+    first_s = int(steps.start_s[0] + HOUR_S // 2 + offset_s) % HOUR_S
+    hour = (steps.solar_middle_s(longitude_deg) - first_s + HOUR_S // 2) // HOUR_S
+    days, row = np.unique(hour // 24, return_inverse=True)
+    cell, day = row * 24 + hour % 24, nominal_day(days * DAY_S)
+    pool = (MONTH_OF_DAY[day][:, None] * 24 + np.arange(24)).ravel()
+
+    def mean(values: Array, group: Array, count: int) -> Array:
+        known = ~np.isnan(values)
+        sums = np.bincount(group[known], values[known], count)
+        return ratio(sums, np.bincount(group[known], minlength=count), np.nan)
+
+    ghi, dni, dhi, temperature = (
+        mean(values, cell, len(pool))
+        for values in (steps.ghi, steps.dni, steps.dhi, steps.temperature)
+    )
+    seen = ~np.isnan(ghi)
+    ghi = np.nan_to_num(np.where(seen, ghi, mean(ghi, pool, 288)[pool])).clip(0)
+    temperature = np.where(np.isnan(temperature), mean(temperature, pool, 288)[pool], temperature)
+    whole, own = (part.reshape(-1, 24).sum(axis=1) for part in (ghi, ghi * seen))
+    kept = np.flatnonzero(own >= _LEAST_DAYLIGHT_SHARE * whole)
+    for block in blocks(len(kept), _DAYS_PER_BLOCK):
+        rows = kept[block]
+        cells = (rows[:, None] * 24 + np.arange(24)).ravel()
+        start_s = days[cells // 24] * DAY_S + cells % 24 * HOUR_S + first_s - HOUR_S // 2 - offset_s
+        times = ephemeris(start_s, np.full(len(cells), HOUR_S))
+        sun = sun_in_intervals(times, latitude_deg, longitude_deg)
+        light = split_light(ghi[cells], dni[cells], dhi[cells], sun)
+        yield Hours(day[rows], sun, light, temperature[cells], first_s / HOUR_S)

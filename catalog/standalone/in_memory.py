@@ -1,0 +1,140 @@
+"""Use case: the optimum of data in memory, with no database."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from catalog.compute.inputs import clock_lead_h
+from catalog.compute.monthly_means import months_of
+from catalog.errors import CatalogError, FileError, UsageError
+from catalog.geo.geocode import time_zone_at
+from catalog.ingest.convert.months import means_of
+from catalog.ingest.convert.series import convert_series
+from catalog.ingest.options import IngestOptions
+from catalog.planning.planner import Planner
+from catalog.planning.rows import optimum_columns, rows_of
+from catalog.planning.site_data import SiteData
+from catalog.quality.flags import records_that_count
+from catalog.query.caveats import DARK, extrapolation_note
+from catalog.query.optima import SETTING_FIELDS, setting_row
+from catalog.readers.reading import Months, Notes, Origin, Place, Reading, Series, Values
+from catalog.readers.tables.numbers import without_missing_codes
+from catalog.solar.search.strategies import best_settings
+from catalog.solar.year.series import SeriesClimate
+from catalog.terms.answer import Answer, Row
+from catalog.terms.arrays import Array
+from catalog.terms.model import Model
+from catalog.terms.month_rows import MonthRows
+from catalog.terms.periods import months_named
+from catalog.terms.question import Question
+from catalog.terms.units import W_M2, parse_unit
+
+Data = Sequence[float] | Array | pd.Series | pd.DataFrame
+_PVLIB_NAMES = {
+    "ghi": "ghi",
+    "dni": "dni",
+    "dhi": "dhi",
+    "albedo": "albedo",
+    "temp_air": "temperature",
+}
+
+
+def optimize(data: Data, options: IngestOptions, model: Model, question: Question) -> Answer:
+    """The data pass the same checks as a file's."""
+    question.check(model)
+    notes = Notes(line_noun="row")
+    try:
+        if isinstance(getattr(data, "index", None), pd.DatetimeIndex):
+            assert isinstance(data, pd.Series | pd.DataFrame)
+            frame = data.to_frame("ghi") if isinstance(data, pd.Series) else data
+            site = _series_data(frame, options, notes)
+        else:
+            site = _monthly_data(data, options, notes)
+    except FileError as error:
+        raise CatalogError(error.located("data", "row")) from None
+    if reason := model.obstacle(site):
+        raise CatalogError(f"No result, since {reason}.")
+    planner, southern = Planner(site, model), site.latitude_deg < 0
+    asked, months = question.settings_asked(southern=southern), question.months(southern=southern)
+    calendar = {name: periods for name, periods in asked.items() if periods}
+    found = [best_settings(planner.by_month, calendar, planner.aim)]
+    found += filter(None, [planner.dated_settings(question.most_settings)])
+    about = {"latitude": options.latitude, "longitude": options.longitude}
+    assumed = {"sky": planner.exposure.sky, "albedo": model.albedo, "objective": model.objective}
+    rows = [
+        about | setting_row(row) | assumed | {"note": _note(row, planner)}
+        for settings in found
+        for row in rows_of(optimum_columns(settings))
+        if row["strategy"] in asked and row["month_mask"] & months.mask
+    ]
+    if lacking := site.missing_month_mask & months.mask:
+        notes.warn(
+            f"Too little data for {months_named(lacking)}: no period with them has an optimum."
+        )
+    fields = tuple(dict.fromkeys((*about, *SETTING_FIELDS, *model.figures, *assumed, "note")))
+    return Answer(fields, rows, notes.assumptions, notes.warnings)
+
+
+def _note(row: Row, planner: Planner) -> str | None:
+    extrapolated = extrapolation_note(planner.data.extrapolated_month_mask & row["month_mask"])
+    notes = [DARK] if row["tilt_deg"] is None else filter(None, [extrapolated, *planner.notes])
+    return "; ".join(notes) or None
+
+
+def _monthly_data(data: Data, options: IngestOptions, notes: Notes) -> SiteData:
+    table = data if isinstance(data, pd.DataFrame) else pd.DataFrame({"ghi": np.ravel(data)})
+    if len(table) != 12 or "ghi" not in table:
+        raise UsageError(
+            "Give twelve monthly means, January first, or a DataFrame with a column ghi and a "
+            "zone-aware DatetimeIndex."
+        )
+    values = (_numbers(table, name) for name in ("ghi", "dhi", "albedo", "temp_air"))
+    month, zeros = np.arange(1, 13), np.zeros(12, int)
+    given = MonthRows(zeros, zeros, month, *values, np.ones(12))  # type: ignore[call-arg]
+    unit = options.unit or parse_unit("kWh/m2/day")
+    latitude_deg = np.array([options.latitude], float)
+    rows, _ = means_of(
+        Months(given, month, [Place()], [unit], [Origin()]), latitude_deg, None, notes
+    )
+    return SiteData(float(latitude_deg[0]), rows.by_calendar_month(np.zeros(1, int)))
+
+
+def _series_data(frame: pd.DataFrame, options: IngestOptions, notes: Notes) -> SiteData:
+    index = pd.DatetimeIndex(frame.index)
+    if index.tz is None or index.hasnans or not len(index):
+        raise UsageError('The index needs times with a zone, as from tz_localize("Etc/GMT-1").')
+    if options.latitude is None or options.longitude is None:
+        raise UsageError("A series needs the site's longitude.")
+    if "ghi" not in frame and not ("dni" in frame and "dhi" in frame):
+        raise UsageError("The DataFrame needs a column ghi, and may have dni, dhi and albedo.")
+    face_s, utc_s = (
+        times.to_numpy().astype("datetime64[s]").astype(np.int64)
+        for times in (index.tz_localize(None), index.tz_convert(None))
+    )
+    if len(index) > 1 and np.median(np.diff(np.sort(utc_s))) >= 28 * 86_400:
+        raise UsageError("These are monthly values. Give them as a list of twelve, January first.")
+    values = {
+        role: Values(name, _numbers(frame, name))
+        for name, role in _PVLIB_NAMES.items()
+        if name in frame
+    }
+    series = Series(Place(), np.arange(1, len(frame) + 1), face_s, values, face_s - utc_s)
+    position = options.latitude, options.longitude
+    options = replace(options, unit=options.unit or W_M2)
+    records = convert_series(series, Reading("series", Origin()), position, options, notes).records
+    climate = SeriesClimate(records_that_count(records, options.kind or "satellite"), *position)
+    months = months_of(climate, 0, 0).by_calendar_month(np.zeros(1, int))
+    lead_h = clock_lead_h(time_zone_at(*position), position[1])
+    return SiteData(position[0], months, climate, clock_lead_h=lead_h)
+
+
+def _numbers(table: pd.DataFrame, name: str) -> Array:
+    if name not in table:
+        return np.full(len(table), np.nan)
+    try:
+        numbers = table[name].to_numpy(float, na_value=np.nan)
+    except (TypeError, ValueError):
+        raise UsageError(f'"{name}" holds something that is not a number.') from None
+    return without_missing_codes(np.where(np.isfinite(numbers), numbers, np.nan))

@@ -1,0 +1,217 @@
+"""The assumptions under which an optimum is computed."""
+
+import json
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Literal, Protocol, TypedDict
+
+from catalog.errors import UsageError
+from catalog.terms.heater import Heater
+from catalog.terms.periods import YEAR
+from catalog.terms.selection import Names, number
+
+SKIES = ("isotropic", "hamilton", "hay-davies", "hdkr", "perez")
+OBJECTIVES = {
+    "irradiation": ("irradiation_kwh_m2",),
+    "worst-month": ("worst_month_kwh_m2_day",),
+    "pv": ("ac_kwh_kwp",),
+    "hot-water": (
+        "delivered_kwh", "useful_kwh", "dumped_kwh", "tank_loss_kwh", "auxiliary_kwh",
+        "solar_fraction",
+    ),
+}  # fmt: skip
+"""The figures that each reports. The tilt makes the first greatest, and gains are in it."""
+DEFAULT_ALBEDO = 0.2
+METHOD_VERSION = 2
+"""Raise it with any change that alters a computed number: stored results then turn stale. The
+SQL views hold it too, so a migration must make them anew."""
+
+MONTHLY, DAILY = "monthly", "daily"
+"""A dataset's resolution is one of these, or a step within the day such as "hourly"."""
+
+
+def is_subdaily(resolution: str) -> bool:
+    return resolution not in (MONTHLY, DAILY)
+
+
+class Contents(Protocol):
+    """What a dataset holds."""
+
+    @property
+    def resolution(self) -> str: ...
+    @property
+    def has_albedo(self) -> bool: ...
+    @property
+    def has_temperature(self) -> bool: ...
+    @property
+    def missing_month_mask(self) -> int: ...
+
+
+class PurposeArguments(TypedDict, total=False):
+    """Of the model, what does not concern the plane."""
+
+    sky: str | None
+    albedo: float | str | None
+    objective: str | None
+    temperature: float | str | Sequence[float] | None
+    heater: Names
+
+
+class ModelArguments(PurposeArguments, total=False):
+    azimuth: float | str | None
+    min_tilt: float | None
+    max_tilt: float | None
+
+
+@dataclass(frozen=True)
+class Model:
+    """`sky=None` is the best sky for each dataset; `albedo="data"` is the dataset's own.
+
+    Without `azimuth` the plane turns about an east-west axis. `temperature`, one mean or twelve,
+    serves datasets that have none.
+    """
+
+    sky: str | None = None
+    albedo: float | Literal["data"] = DEFAULT_ALBEDO
+    azimuth: float | Literal["best"] | None = None
+    min_tilt: float | None = None
+    max_tilt: float | None = None
+    objective: str = "irradiation"
+    temperature: tuple[float, ...] | None = None
+    heater: Heater | None = None
+
+    @classmethod
+    def parse(
+        cls,
+        sky: str | None = None,
+        albedo: float | str | None = None,
+        azimuth: float | str | None = None,
+        min_tilt: float | None = None,
+        max_tilt: float | None = None,
+        objective: str | None = None,
+        temperature: float | str | Sequence[float] | None = None,
+        heater: Names = None,
+    ) -> "Model":
+        if sky is not None and sky.lower() not in SKIES:
+            raise UsageError(f'There is no sky model "{sky}". Choose from {", ".join(SKIES)}.')
+        objective = "irradiation" if objective is None else objective.lower()
+        if objective not in OBJECTIVES:
+            raise UsageError(
+                f'There is no objective "{objective}". Choose from {", ".join(OBJECTIVES)}.'
+            )
+        if heater and objective != "hot-water":
+            raise UsageError("--heater needs --objective hot-water.")
+        model = cls(
+            sky and sky.lower(),
+            _parse_albedo(albedo),
+            _parse_azimuth(azimuth),
+            *_parse_bounds(min_tilt, max_tilt),
+            objective,
+            _parse_temperature(temperature),
+            Heater.parse(heater) if objective == "hot-water" else None,
+        )
+        if model.temperature and not model.is_simulated:
+            raise UsageError("--temperature needs --objective pv or hot-water.")
+        return model
+
+    @property
+    def is_simulated(self) -> bool:
+        """Hour by hour, and with the air's temperature."""
+        return self.objective in ("pv", "hot-water")
+
+    @property
+    def figures(self) -> tuple[str, ...]:
+        return OBJECTIVES[self.objective]
+
+    @property
+    def bounds_deg(self) -> tuple[float, float]:
+        """Of the signed tilt. Only a plane with no azimuth of its own passes flat."""
+        most = 90.0 if self.max_tilt is None else self.max_tilt
+        least = -most if self.min_tilt is None else max(self.min_tilt, -most)
+        return least if self.azimuth is None else max(least, 0.0), most
+
+    def sky_for(self, *, subdaily: bool) -> str:
+        return self.sky or ("perez" if subdaily else "hay-davies")
+
+    def resolved(self, *, subdaily: bool) -> "Model":
+        return replace(self, sky=self.sky_for(subdaily=subdaily))
+
+    @property
+    def arguments(self) -> dict[str, float | str]:
+        """What `parse` needs to give it back. Defaults are left out."""
+        chosen = {s.name: v for s in fields(self) if (v := getattr(self, s.name)) != s.default}
+        if self.temperature:
+            chosen["temperature"] = ",".join(f"{mean:.12g}" for mean in self.temperature)
+        return chosen | ({"heater": str(self.heater)} if self.heater else {})
+
+    @property
+    def key(self) -> str:
+        """Its content as text, which a new setting with a default leaves valid."""
+        heater = {"heater": self.heater.settings} if self.heater else {}
+        return json.dumps(self.arguments | heater, sort_keys=True)
+
+    @property
+    def flags(self) -> list[str]:
+        """The command-line flags that ask for this model."""
+        return [
+            f"--{name.replace('_', '-')} {shlex.quote(str(value).removesuffix('.0'))}"
+            for name, value in sorted(self.arguments.items())
+        ]
+
+    def obstacle(self, data: Contents) -> str | None:
+        """Why such a dataset cannot be computed with this model, if it cannot."""
+        if data.missing_month_mask == YEAR.mask:
+            return "no month has enough data"
+        if self.sky == "perez" and not is_subdaily(data.resolution):
+            return "the Perez sky needs hourly or finer data; use --sky hay-davies or hdkr"
+        if self.albedo == "data" and not data.has_albedo:
+            return "the data hold no albedo; give a number, such as --albedo 0.2"
+        if self.is_simulated and not (data.has_temperature or self.temperature):
+            return "the data hold no air temperature; give its mean in °C with --temperature"
+        return None
+
+
+def _parse_azimuth(azimuth: float | str | None) -> float | Literal["best"] | None:
+    if azimuth is None:
+        return None
+    if str(azimuth).lower() == "best":
+        return "best"
+    if not 0 <= (degrees := number(azimuth)) <= 360:
+        raise UsageError(
+            f'--azimuth takes 0 to 360 degrees clockwise from north, or "best", not "{azimuth}".'
+        )
+    return degrees % 360
+
+
+def _parse_bounds(least: float | None, most: float | None) -> tuple[float | None, float | None]:
+    low, high = (
+        default if bound is None else round(number(bound), 1) + 0.0
+        for bound, default in ((least, -90), (most, 90))
+    )
+    if not -90 <= low <= high <= 90 or high < 0:
+        raise UsageError(
+            "--min-tilt takes -90 (upright, past flat) to 90, and --max-tilt 0 to 90 and no less "
+            "than --min-tilt."
+        )
+    return None if low == -90 else low, None if high == 90 else high
+
+
+def _parse_temperature(given: float | str | Sequence[float] | None) -> tuple[float, ...] | None:
+    if given is None:
+        return None
+    parts = str(given).split(",") if isinstance(given, str | int | float) else given
+    means = tuple(map(number, parts))
+    if len(means) not in (1, 12) or not all(-70 <= mean <= 50 for mean in means):
+        raise UsageError("--temperature takes the air's mean in °C, or twelve with commas between.")
+    return means
+
+
+def _parse_albedo(albedo: float | str | None) -> float | Literal["data"]:
+    if albedo is None:
+        return DEFAULT_ALBEDO
+    if str(albedo).lower() == "data":
+        return "data"
+    if 0 <= number(albedo) <= 1:
+        return abs(float(albedo))
+    raise UsageError(f'--albedo takes a number from 0 to 1, or "data", not "{albedo}".')

@@ -1,0 +1,96 @@
+"""Which strategies and months a query asks about."""
+
+from dataclasses import dataclass
+
+from catalog.errors import UsageError
+from catalog.terms.model import Model
+from catalog.terms.periods import (
+    ALL_STRATEGIES,
+    BEST,
+    CUSTOM,
+    RULES,
+    STRATEGIES,
+    TRACKERS,
+    YEAR,
+    Period,
+    parse_division,
+    season_period,
+)
+from catalog.terms.selection import Names, names
+
+
+@dataclass(frozen=True)
+class Question:
+    """`strategies` may be empty; `division` is the user's own, the strategy "custom"."""
+
+    strategies: tuple[str, ...] = ()
+    season: str | None = None
+    division: tuple[Period, ...] = ()
+    most_settings: int = 0
+    """The greatest K of a best-K that is asked for by name."""
+    rules: bool = False
+
+    @classmethod
+    def parse(
+        cls,
+        strategy: Names = None,
+        season: str | None = None,
+        periods: Names = None,
+        rules: bool = False,
+    ) -> "Question":
+        asked = [word.strip().lower() for given in names(strategy) for word in given.split(",")]
+        for word in asked:
+            if word not in (*ALL_STRATEGIES, "all") or word == CUSTOM:
+                raise UsageError(
+                    f'There is no strategy "{word}". Choose from {", ".join(STRATEGIES)}, best-2 '
+                    f"to best-12, {', '.join(TRACKERS)}, all."
+                )
+        if season is not None:
+            season_period(season, southern=False)
+        return cls(
+            tuple(name for name in ALL_STRATEGIES if name in asked or "all" in asked),
+            season,
+            () if periods is None else parse_division(periods),
+            max((BEST.get(word, 0) for word in asked), default=0),
+            rules,
+        )
+
+    def months(self, *, southern: bool) -> Period:
+        return season_period(self.season, southern=southern) if self.season else YEAR
+
+    def settings_asked(self, *, southern: bool) -> dict[str, tuple[Period, ...]]:
+        """The strategies whose settings `optima` shows, where those overlap the season.
+
+        Best-K has no periods here, since each site has its own.
+        """
+        asked = {
+            name: STRATEGIES.get(name, ())
+            for name in self.strategies
+            if name not in (CUSTOM, *TRACKERS)
+        }
+        if self.strategies and not asked:
+            raise UsageError("A tracker has no one tilt. `catalog compare` shows what it collects.")
+        if self.division:
+            asked[CUSTOM] = self.division
+        if asked:
+            return asked
+        season = self.months(southern=southern)
+        for name in reversed(STRATEGIES):
+            if season in STRATEGIES[name]:
+                return {name: STRATEGIES[name]}
+        return {CUSTOM: (season,)}
+
+    def totals_asked(self) -> list[str]:
+        """The strategies that `compare` shows."""
+        return [
+            *(self.strategies or ALL_STRATEGIES),
+            *([CUSTOM] if self.division else []),
+            *(RULES if self.rules else ()),
+        ]
+
+    def check(self, model: Model) -> None:
+        if self.most_settings and model.objective == "worst-month":
+            raise UsageError(
+                "The best dates maximise a sum, which the worst month is not. Use another "
+                "objective, or a strategy such as semiannual."
+            )

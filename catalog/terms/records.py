@@ -1,0 +1,86 @@
+"""A series of radiation records, as the core and the store exchange it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import DAY_S, HOUR_S, solar_offset_s
+
+VALUE_FIELDS = ("ghi", "dni", "dhi", "temperature", "albedo")
+
+
+@dataclass(frozen=True)
+class Records:
+    """Intervals in order, in UTC seconds since 1970, and their means: W/m², °C. NaN is missing."""
+
+    start_s: Array
+    duration_s: Array
+    ghi: Array
+    dni: Array
+    dhi: Array
+    temperature: Array
+    albedo: Array
+    flags: Array
+
+    def __len__(self) -> int:
+        return len(self.start_s)
+
+    def __getitem__(self, which: Array | slice) -> "Records":
+        return Records(*(pick(column, which) for column in self.columns()))
+
+    def columns(self) -> list[Array]:
+        return list(vars(self).values())
+
+    @classmethod
+    def of(cls, start_s: Array, duration_s: Array | int, **values: Array) -> "Records":
+        """Unflagged records with only some of the values. The absent ones take no memory."""
+        shape = start_s.shape
+        columns = (values.get(name, np.broadcast_to(np.nan, shape)) for name in VALUE_FIELDS)
+        given = dict(zip(VALUE_FIELDS, columns, strict=True))
+        return cls(
+            start_s, np.broadcast_to(duration_s, shape), **given, flags=np.zeros(shape, np.int16)
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence["Records"]) -> "Records":
+        columns = zip(*(part.columns() for part in parts), strict=True)
+        return cls(*(np.concatenate(column) for column in columns))
+
+    @property
+    def is_daily(self) -> bool:
+        return bool((self.duration_s[:1] >= DAY_S).all() and (self.duration_s >= DAY_S).all())
+
+    def solar_middle_s(self, longitude_deg: float) -> Array:
+        """The middle of each interval in local mean solar time, which settles its day."""
+        return self.start_s + self.duration_s // 2 + solar_offset_s(longitude_deg)
+
+
+def pick(column: Array, which: Array | slice) -> Array:
+    """`column[which]`, but a column of one repeated value still takes no memory."""
+    if isinstance(which, slice) or column.strides != (0,) or not len(column):
+        return column[which]
+    length = int(np.count_nonzero(which)) if which.dtype == bool else len(which)
+    return column[:length] if length <= len(column) else np.broadcast_to(column[0], length)
+
+
+def cut_intervals(start_s: Array, length_s: Array, piece_s: Array) -> tuple[Array, Array, Array]:
+    """Cut intervals into pieces: for each, the index of its interval, its start, its length."""
+    count = -(-length_s // piece_s)
+    parent = np.repeat(np.arange(len(start_s)), count)
+    into_s = (np.arange(len(parent)) - (np.cumsum(count) - count)[parent]) * piece_s[parent]
+    return parent, start_s[parent] + into_s, np.minimum(piece_s[parent], length_s[parent] - into_s)
+
+
+def resolution_name(duration_s: Array) -> str:
+    """Of the step that covers most time within days, if any is shorter than a day."""
+    within_day = duration_s[duration_s < DAY_S]
+    if not len(within_day):
+        return "daily"
+    step_s = int(np.bincount(within_day, within_day).argmax())
+    if step_s == HOUR_S:
+        return "hourly"
+    if step_s % HOUR_S == 0:
+        return f"{step_s // HOUR_S}-hour"
+    return f"{round(step_s / 60)}-minute" if step_s >= 50 else f"{step_s}-second"

@@ -1,0 +1,122 @@
+"""Which sites, and which of their datasets: the one filter of every command."""
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypedDict, Unpack
+
+from catalog.errors import UsageError
+from catalog.geo.places import check_position, checked_country, checked_slug, name_key
+
+Names = str | Sequence[str] | None
+Numbers = str | Sequence[float] | None
+
+
+class SelectionArguments(TypedDict, total=False):
+    site: Names
+    country: Names
+    region: Names
+    bbox: Numbers
+    near: Numbers
+    within: float | None
+    limit: int | None
+    dataset: str | None
+    search: str | None
+
+
+class Mark(NamedTuple):
+    """All that settles a site's place in any selection's order."""
+
+    site: str
+    latitude: float
+    longitude: float
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A site must meet every kind of condition that is given, and any one of each kind."""
+
+    sites: tuple[str, ...] = ()
+    countries: tuple[str, ...] = ()
+    regions: tuple[str, ...] = ()
+    bbox: tuple[float, ...] | None = None
+    near: tuple[float, ...] | None = None
+    within_km: float | None = None
+    limit: int | None = None
+    dataset: str | None = None
+    search: str | None = None
+    start_at: Mark | None = None
+    """For paging: only this site, and those that follow it in the selection's order."""
+
+    @classmethod
+    def parse(cls, **arguments: Unpack[SelectionArguments]) -> "Selection":
+        if unknown := sorted(arguments.keys() - SelectionArguments.__optional_keys__):
+            raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+        bbox = _numbers(arguments.get("bbox"), "--bbox", "W,S,E,N")
+        near = _numbers(arguments.get("near"), "--near", "LAT,LON")
+        within, limit = arguments.get("within"), arguments.get("limit")
+        dataset, search = arguments.get("dataset"), arguments.get("search")
+        if search is not None and not name_key(search):
+            raise UsageError("--search takes part of a site's name.")
+        if bbox:
+            check_position(bbox[1], bbox[0])
+            check_position(bbox[3], bbox[2])
+            if bbox[1] > bbox[3]:
+                raise UsageError("--bbox is W,S,E,N, and its south lies above its north.")
+        if near:
+            check_position(*near)
+        if within is not None and not (near and 0 <= within < float("inf")):
+            raise UsageError("--within takes a distance in km, and needs --near LAT,LON.")
+        if limit is not None and not 1 <= limit < 2**31:
+            raise UsageError("--limit takes a number of sites, from 1 up.")
+        return cls(
+            tuple(checked_slug(site, "--site") for site in names(arguments.get("site"))),
+            tuple(map(checked_country, names(arguments.get("country")))),
+            names(arguments.get("region")),
+            bbox,
+            near,
+            within,
+            limit,
+            None if dataset is None else checked_slug(dataset, "--dataset"),
+            search and name_key(search),
+        )
+
+    @property
+    def flags(self) -> list[str]:
+        """The command-line flags that select the same sites, but for the limit."""
+        pairs = [
+            *(("site", site) for site in self.sites),
+            *(("country", country) for country in self.countries),
+            *(("region", region) for region in self.regions),
+            ("bbox", self.bbox and ",".join(map(str, self.bbox))),
+            ("near", self.near and ",".join(map(str, self.near))),
+            ("within", self.within_km),
+            ("dataset", self.dataset),
+            ("search", self.search),
+        ]
+        return [f"--{flag} {shlex.quote(str(value))}" for flag, value in pairs if value is not None]
+
+
+def names(given: Names) -> tuple[str, ...]:
+    """One name, several or none."""
+    return (given,) if isinstance(given, str) else tuple(given or ())
+
+
+def _numbers(given: Numbers, flag: str, form: str) -> tuple[float, ...] | None:
+    if given is None:
+        return None
+    try:
+        numbers = tuple(map(float, given.split(",") if isinstance(given, str) else given))
+    except ValueError:
+        numbers = ()
+    if len(numbers) != len(form.split(",")):
+        raise UsageError(f'{flag} takes {form} in degrees, not "{given}".')
+    return numbers
+
+
+def number(given: float | str) -> float:
+    """NaN, which fails every range, if it is none."""
+    try:
+        return float(given)
+    except ValueError:
+        return float("nan")

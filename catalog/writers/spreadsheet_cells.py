@@ -1,0 +1,27 @@
+"""Cells that stay what they are when a spreadsheet opens them."""
+
+import csv
+from collections.abc import Iterable, Sequence
+from typing import IO
+
+from catalog.terms.answer import Row
+
+_FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_csv(
+    file: IO[str], fields: Sequence[str], rows: Iterable[Row], header: bool = True
+) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerows([fields] * header)
+    writer.writerows([csv_cell(row[field]) for field in fields] for row in rows)
+
+
+def csv_cell(value: object) -> object:
+    if isinstance(value, list):
+        value = " | ".join(value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str) and value.startswith(_FORMULA_MARKS):
+        return f"'{value}"  # or a spreadsheet would run it
+    return value

@@ -1,0 +1,69 @@
+"""A table written a chunk at a time, in the format that the file's name asks for."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+
+from catalog.errors import CatalogError
+from catalog.writers.text import Chunks, csv_bytes, geojson_bytes, json_lines_bytes
+
+Types = Mapping[str, type]
+_MOST_SHEET_ROWS = 2**20 - 1
+
+
+def _write_text(
+    encode: Callable[[Sequence[str], Chunks], Iterator[bytes]],
+    path: Path,
+    types: Types,
+    chunks: Chunks,
+) -> None:
+    with path.open("wb") as file:
+        file.writelines(encode(list(types), chunks))
+
+
+def _write_parquet(path: Path, types: Types, chunks: Chunks) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    own = {str: pa.string(), int: pa.int64(), bool: pa.bool_(), float: pa.float64()}
+    as_text = pa.schema({name: own[kind] for name, kind in types.items()})
+    schema = as_text
+    if "time" in types:
+        schema = schema.set(list(types).index("time"), pa.field("time", pa.timestamp("ms", "UTC")))
+    with pq.ParquetWriter(path, schema, compression="zstd") as writer:
+        for rows in chunks:
+            writer.write_table(pa.Table.from_pylist(rows, as_text).cast(schema))
+
+
+def _write_xlsx(path: Path, types: Types, chunks: Chunks) -> None:
+    import xlsxwriter
+
+    options = {"constant_memory": True, "tmpdir": path.parent}
+    with path.open("wb") as file, xlsxwriter.Workbook(file, options) as book:
+        sheet = book.add_worksheet()
+        sheet.freeze_panes(1, 0)
+        sheet.write_row(0, 0, list(types), book.add_format({"bold": True}))
+        # By its declared type, so that no text is taken for a formula or a link.
+        own = {str: sheet.write_string, bool: sheet.write_boolean}
+        writers = [(name, own.get(kind, sheet.write_number)) for name, kind in types.items()]
+        for column, name in enumerate(types):
+            sheet.set_column(column, column, 22 if name == "time" else max(len(name) + 2, 11))
+        for number, row in enumerate((row for rows in chunks for row in rows), start=1):
+            if number > _MOST_SHEET_ROWS:
+                raise CatalogError(
+                    f"A sheet holds at most {_MOST_SHEET_ROWS:,} rows. Select fewer sites, or "
+                    "write .parquet or .csv."
+                )
+            for column, (name, write) in enumerate(writers):
+                if row[name] is not None:
+                    write(number, column, row[name])
+
+
+WRITERS: dict[str, Callable[[Path, Types, Chunks], None]] = {
+    "csv": partial(_write_text, csv_bytes),
+    "jsonl": partial(_write_text, json_lines_bytes),
+    "ndjson": partial(_write_text, json_lines_bytes),
+    "geojson": partial(_write_text, geojson_bytes),
+    "parquet": _write_parquet,
+    "xlsx": _write_xlsx,
+}

@@ -1,0 +1,122 @@
+"""The cache: only what is missing or stale is computed, and stale never passes as fresh."""
+
+from contextlib import closing
+
+import pytest
+from pytest import approx
+
+from catalog.compute import cache as compute
+from catalog.compute import runs
+from catalog.store.database import Database
+from catalog.terms.model import Model
+from catalog.terms.selection import Selection
+from tests.samples import DHAKA_KWH, GREENSBORO_TMY3, monthly_table
+
+DIMMER = monthly_table([round(0.8 * value, 2) for value in DHAKA_KWH])
+QUERIES = [
+    "optima",
+    "compare",
+    "optima --season Nov-Feb",
+    "compare --periods Jan-Jun,Jul-Dec",
+    "optima --group-by country",
+]
+
+
+@pytest.fixture
+def dhaka(shell):
+    shell.rows("ingest", shell.write("a.csv", monthly_table()))
+    return shell
+
+
+def counts(shell, *flags):
+    return tuple(shell.row("compute", *flags).values())
+
+
+def staleness(shell):
+    return {row["stale"] for query in QUERIES for row in shell.rows(*query.split())}
+
+
+def test_only_what_is_missing_is_computed(shell):
+    shell.rows("seed", "--no-compute")
+    assert "catalog compute --site wa" in shell.refusal("optima", "--site", "wa")
+    assert counts(shell, "--country", "TR") == (9, 0, 0)
+    assert "not computed" in shell.run("optima").stderr
+    assert counts(shell) == (4, 9, 0)
+    assert counts(shell) == (0, 13, 0)
+    assert counts(shell, "--force") == (13, 0, 0)
+
+
+@pytest.mark.parametrize("change", ["data", "position", "method"])
+def test_a_change_makes_results_stale_until_they_are_computed(dhaka, change):
+    assert staleness(dhaka) == {False}
+    if change == "data":
+        dhaka.rows("ingest", dhaka.write("b.csv", DIMMER), "--replace", "--no-compute")
+    elif change == "position":
+        dhaka.rows("site", "edit", "dhaka", "--lat", 24.5)
+    else:
+        dhaka.sql("UPDATE run SET method_version = 0")
+    assert staleness(dhaka) == {True}
+    shown = dhaka.run("optima")
+    assert "stale" in shown.stdout
+    assert "catalog compute" in shown.stderr
+    assert counts(dhaka) == (1, 0, 0)
+    assert staleness(dhaka) == {False}
+
+
+def test_data_that_change_during_a_computation_leave_its_result_stale(dhaka, monkeypatch):
+    compute_runs = runs.runs_of
+
+    def interrupted(*arguments):
+        found = compute_runs(*arguments)
+        dhaka.rows("ingest", dhaka.write("b.csv", DIMMER), "--replace", "--no-compute")
+        return found
+
+    monkeypatch.setattr(runs, "runs_of", interrupted)
+    with closing(Database(dhaka.url)) as database:
+        compute.compute(database, Selection(), Model(), force=True)
+    assert dhaka.row("optima")["stale"]
+
+
+def test_models_stand_side_by_side(dhaka):
+    default = dhaka.row("optima")
+    model = ["--sky", "isotropic", "--albedo", "0"]
+    assert "catalog compute --albedo 0 --sky isotropic" in dhaka.refusal("optima", *model)
+    assert counts(dhaka, *model) == (1, 0, 0)
+    other = dhaka.row("optima", *model)
+    assert (other["sky"], other["albedo"]) == ("isotropic", 0)
+    assert other["tilt_deg"] < default["tilt_deg"]
+    assert (
+        dhaka.row("optima")
+        == dhaka.row("optima", "--sky", "hay-davies", "--albedo", "0.20")
+        == default
+    )
+
+
+def test_a_model_that_the_data_cannot_serve_is_skipped_with_the_reason(dhaka):
+    dhaka.rows("ingest", GREENSBORO_TMY3)
+    assert counts(dhaka, "--sky", "perez") == (0, 1, 1)
+    assert "hourly" in dhaka.refusal("optima", "--site", "dhaka", "--sky", "perez")
+    assert "no albedo" in dhaka.run("compute", "--albedo", "data").stderr
+
+
+def test_a_datasets_own_albedo(shell):
+    rows = "".join(f"{month},{ghi},0.7\n" for month, ghi in enumerate(DHAKA_KWH, start=1))
+    shell.rows(
+        "ingest", shell.write("a.csv", "month,ghi,albedo\n" + rows), "--lat", 23.7, "--lon", 90.4
+    )
+    for albedo in ("data", 0.7):
+        shell.rows("compute", "--albedo", albedo)
+    own, given = (shell.row("optima", "--albedo", albedo) for albedo in ("data", 0.7))
+    assert own["irradiation_kwh_m2"] == approx(given["irradiation_kwh_m2"])
+    assert own["tilt_deg"] > shell.row("optima")["tilt_deg"] + 5
+
+
+def test_part_of_a_year_is_not_shown_as_a_year(shell):
+    shell.rows(
+        "ingest", shell.write("a.csv", monthly_table([*DHAKA_KWH[:7], "", "", *DHAKA_KWH[9:]]))
+    )
+    assert shell.rows("optima") == shell.rows("compare") == []
+    assert "Aug, Sep" in shell.run("optima").stderr
+    assert len(shell.rows("optima", "--strategy", "monthly")) == 10
+    assert shell.row("optima", "--season", "Nov-Feb")["tilt_deg"] > 40
+    assert shell.rows("evaluate", "dhaka", "--tilt", 20)[-1]["irradiation_kwh_m2"] is None
