@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks import peer
 from benchmarks.measuring import Figure, median_seconds
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.solar.search.response import Response
 from catalog.solar.search.strategies import best_settings
 from catalog.solar.sun.position import ephemeris
@@ -29,7 +29,9 @@ def run() -> Iterator[Figure]:
     def ours() -> np.ndarray:
         """A batch, as `compute` works. Only the ephemeris is shared between its sites."""
         climates = (SeriesClimate(records, own, longitude, shared) for own in latitudes)
-        curves = np.array([climate.curves_kwh_m2(Exposure("perez", 0.2)) for climate in climates])
+        curves = np.array(
+            [climate.curves_kwh_m2(Transposition("perez", 0.2)) for climate in climates]
+        )
         return best_settings(Response.of(curves, latitudes), ASKED).tilt_deg[0]
 
     usual, tuned = (

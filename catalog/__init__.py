@@ -1,17 +1,22 @@
 """At what angle should a solar collector stand, and is it worth moving?
 
 `catalog.open(url)` gives the commands as methods; `catalog.optimize` needs no database.
+The public API is `__all__`.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from catalog import deprecated
 from catalog.errors import CatalogError, CatalogWarning, UsageError
 
 if TYPE_CHECKING:
     from catalog.api import Catalog, open, optimize
 
 __all__ = ["Catalog", "CatalogError", "CatalogWarning", "UsageError", "open", "optimize"]
+
+sys.meta_path.insert(0, deprecated.Finder())
 
 
 def __getattr__(name: str) -> Any:

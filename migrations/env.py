@@ -1,5 +1,6 @@
 """Runs migrations, for `catalog db upgrade` and for the `alembic` command alike."""
 
+import warnings
 from contextlib import closing
 
 from alembic import context
@@ -13,7 +14,10 @@ from catalog.store.schema import metadata
 
 def migrate(connection: Connection) -> None:
     context.configure(connection=connection, target_metadata=metadata, render_as_batch=True)
-    context.run_migrations()
+    with warnings.catch_warnings():
+        # A released migration is never edited, so it imports by the paths of its own release.
+        warnings.filterwarnings("ignore", r"catalog\.\S+ has moved", DeprecationWarning)
+        context.run_migrations()
 
 
 if connection := context.config.attributes.get("connection"):

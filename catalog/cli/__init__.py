@@ -1,4 +1,7 @@
-"""The `catalog` command. Each module parses, calls a use case, and prints."""
+"""The `catalog` command. Each module parses, calls a use case, and prints.
+
+May import every package. A command imports its heavy use case only when it runs.
+"""
 
 import io
 import sys

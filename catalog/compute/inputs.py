@@ -7,11 +7,11 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from catalog.planning.planner import Planner, aim_of, albedo_of
+from catalog.planning.planner import Planner, albedo_of, objective_of
 from catalog.planning.site_data import SiteData
 from catalog.quality.flags import flags_matter, records_that_count
-from catalog.solar.plane.transposition import Exposure
-from catalog.solar.search.objective import Aim
+from catalog.solar.plane.transposition import Transposition
+from catalog.solar.search.objective import Objective
 from catalog.solar.search.response import Response
 from catalog.solar.sky.horizon import Horizon
 from catalog.solar.year.monthly import MonthlyClimate
@@ -32,7 +32,7 @@ class Prepared:
 
     targets: Sequence[Target]
     response: Response
-    aim: Aim
+    aim: Objective
     extrapolated_month_masks: Sequence[int]
     planner: Planner | None = None
 
@@ -43,7 +43,7 @@ def prepared(connection: Connection, targets: Sequence[Target], model: Model) ->
         latitude_deg = np.array([target.latitude for target in plain])
         climate = MonthlyClimate(latitude_deg, months.ghi, months.dhi)
         response = monthly_response(climate, months, model)
-        yield Prepared(plain, response, aim_of(model), month_masks(climate.extrapolated))
+        yield Prepared(plain, response, objective_of(model), month_masks(climate.extrapolated))
     for target in targets:
         if not is_plain_monthly(target, model):
             planner = Planner(site_data(connection, target, model), model)
@@ -57,7 +57,7 @@ def is_plain_monthly(target: Target, model: Model) -> bool:
 
 
 def monthly_response(climate: MonthlyClimate, months: MonthRows, model: Model) -> Response:
-    exposure = Exposure(model.sky_for(subdaily=False), albedo_of(model, months))
+    exposure = Transposition(model.sky_for(subdaily=False), albedo_of(model, months))
     curves, tracked = climate.curves_kwh_m2(exposure), climate.tracked_kwh_m2(exposure)
     return Response.of(curves, climate.latitude_deg, tracked)
 

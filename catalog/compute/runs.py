@@ -12,9 +12,9 @@ from catalog.planning.rows import comparison_columns, optimum_columns
 from catalog.solar.plane.curves import TILTS_DEG
 from catalog.solar.search.response import IRRADIATION
 from catalog.solar.search.strategies import Settings, best_settings
-from catalog.store.bulk import nullable
 from catalog.store.database import Connection
 from catalog.store.runs import RunFacts, Runs, Target
+from catalog.terms.arrays import nullable
 from catalog.terms.model import MONTHLY, Model, is_subdaily
 from catalog.terms.month_rows import month_masks
 from catalog.terms.periods import STRATEGIES

@@ -6,7 +6,7 @@ import numpy as np
 
 from catalog.compute.inputs import is_plain_monthly, monthly_response
 from catalog.compute.monthly_means import excluded_months
-from catalog.planning.planner import Planner, aim_of
+from catalog.planning.planner import Planner, objective_of
 from catalog.solar.search.strategies import Settings, best_settings
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.store.database import Connection
@@ -50,7 +50,9 @@ def yearly_optima(connection: Connection, target: Target, planner: Planner) -> Y
     data, model = planner.data, _with_one_azimuth(planner)
     if is_plain_monthly(target, model):
         climate = MonthlyClimate(np.full(len(years), target.latitude), months.ghi, months.dhi)
-        parts = [best_settings(monthly_response(climate, months, model), FIXED, aim_of(model))]
+        parts = [
+            best_settings(monthly_response(climate, months, model), FIXED, objective_of(model))
+        ]
     else:
         series = dict(data.series.by_year()) if data.series else {}
         own = (

@@ -1,0 +1,4 @@
+"""Places: their names, countries, time zones and the distances between them.
+
+Imports only `errors` and `resources`.
+"""

@@ -1,14 +1,17 @@
 """The country and the time zone of coordinates, found offline."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 import shapely
 import tzfpy
+from numpy.typing import NDArray
 
 from catalog.geo.places import EARTH_RADIUS_KM
 from catalog.resources import SEEDS
-from catalog.terms.arrays import Array
+
+Array = NDArray[Any]
 
 COAST_MARGIN_KM = 25
 _MARGIN_DEG = np.degrees(COAST_MARGIN_KM / EARTH_RADIUS_KM)

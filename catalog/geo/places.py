@@ -11,6 +11,8 @@ from catalog.errors import UsageError
 from catalog.resources import SEEDS
 
 EARTH_RADIUS_KM = 6371.0
+FARTHEST_DATA_KM = 100
+"""Farther from where they were taken, records no longer fit the sun's course."""
 LONGEST_SLUG = 80
 _WITHOUT_DECOMPOSITION = str.maketrans(
     {"ı": "i", "ø": "o", "ł": "l", "đ": "d", "æ": "ae", "œ": "oe", "þ": "th", "ð": "d"}

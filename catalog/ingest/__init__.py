@@ -1,1 +1,5 @@
-"""Use case: a file, checked and converted, joins the catalog."""
+"""Data in, by six steps: `read`, `place`, `convert`, `check`, `merge`, `store`.
+
+`files` is the use case, and `pipeline` takes each file through the steps. May import `readers`,
+`query`, `compute` and all below them.
+"""

@@ -1,25 +1,22 @@
 """Use case: ingest files, each wholly or not at all."""
 
 from collections.abc import Sequence
-from contextlib import closing, suppress
-from functools import partial
-from itertools import compress
-from pathlib import Path
+from contextlib import closing
 
+from catalog.compute.cache import compute_datasets
 from catalog.errors import FileError, UsageError
 from catalog.geo.places import plain_text
 from catalog.ingest.options import IngestOptions
-from catalog.ingest.read import files_in
-from catalog.ingest.report import Intake, Unreadable
-from catalog.ingest.store import ReadFile
-from catalog.readers.reading import Notes, ReadOptions
-from catalog.readers.registry import read_file
+from catalog.ingest.pipeline import store_file
+from catalog.ingest.read import ReadFile, Unreadable, files_in, read_ahead
+from catalog.ingest.report import FIELDS, add_results, report_row
+from catalog.store.bulk import batches
+from catalog.store.copying import update_statistics
 from catalog.store.database import Database
 from catalog.terms.answer import Answer, Progress, no_progress
 from catalog.writers.atomic import FilePath
 
-_FILES_WORTH_SHARING = 100
-_MOST_READ_AHEAD_BYTES = 8 * 2**20
+_MANY_DATASETS = 500
 
 
 def ingest(
@@ -37,35 +34,55 @@ def ingest(
     if options.dry_run and not database.is_in_memory and database.revision() is None:
         with closing(Database(":memory:")) as scratch:
             return ingest(scratch, paths, options, progress)
-    intake = Intake(database)
-    files = files_in(paths, intake.answer)
-    small = list(map(_is_small, files))
-    early = [file.absolute() for file in compress(files, small)]
-    is_much = len(early) >= _FILES_WORTH_SHARING
-    with closing(
-        options.workers.map(partial(read, options=options.read), early, is_much=is_much)
-    ) as ahead:
+    run = IngestRun(database)
+    files = files_in(paths, run.answer)
+    with closing(read_ahead(files, options.read, options.workers)) as readings:
         for done, file in enumerate(files):
             progress("Reading", done, len(files))
-            own = next(ahead) if small[done] else read(file, options.read)
-            intake.store(own, plain_text(str(file), 1000), options)
-            del own  # or it would stay in memory beside the next, and through the computation
+            run.store(next(readings), plain_text(str(file), 1000), options)
     progress("Reading", len(files), len(files))
-    return intake.finished(options, progress)
+    return run.finished(options, progress)
 
 
-def read(path: Path, options: ReadOptions) -> ReadFile | Unreadable:
-    notes = Notes()
-    try:
-        reading, sha256 = read_file(path, options, notes)
-    except FileError as error:
-        return Unreadable(error, notes)
-    return ReadFile(plain_text(path.name), sha256, reading, notes)
+class IngestRun:
+    """Files go into the store, one transaction each, and into one answer."""
 
+    def __init__(self, database: Database) -> None:
+        self.answer = Answer(FIELDS, [])
+        self._database = database
+        self._dataset_ids: list[int] = []
 
-def _is_small(file: Path) -> bool:
-    """And a plain file, which another process can open too."""
-    with suppress(OSError, ValueError):
-        is_own = file.absolute().parts[1:2] in (("dev",), ("proc",))
-        return not is_own and file.is_file() and file.stat().st_size <= _MOST_READ_AHEAD_BYTES
-    return False
+    def store(self, file: ReadFile | Unreadable, place: str, options: IngestOptions) -> None:
+        """`place` is what a refusal calls the file."""
+        try:
+            if isinstance(file, Unreadable):
+                raise file.error
+            with self._database.writing() as connection:
+                loads = store_file(connection, file, options)
+                if options.dry_run:
+                    connection.rollback()
+        except FileError as error:
+            self.answer.failures.append(
+                f"{error.located(place, file.notes.line_noun)} Nothing was stored."
+            )
+            return
+        self.answer.rows.extend(report_row(file, load, options.dry_run) for load in loads)
+        self._dataset_ids += [load.dataset.id for load in loads]
+
+    def finished(self, options: IngestOptions, progress: Progress) -> Answer:
+        """With the datasets computed, also those that an interrupted run had stored."""
+        if options.dry_run:
+            self.answer.notes.append("This was a dry run: nothing was stored.")
+        elif self._dataset_ids:
+            if len(self._dataset_ids) >= _MANY_DATASETS:
+                with self._database.writing() as connection:
+                    update_statistics(connection)
+            if options.compute:
+                computed = compute_datasets(
+                    self._database, self._dataset_ids, options.workers, progress
+                )
+                self.answer.failures.extend(computed.failures)
+            with self._database.reading() as connection:
+                for batch in batches(zip(self._dataset_ids, self.answer.rows, strict=True)):
+                    add_results(connection, batch)
+        return self.answer

@@ -1,12 +1,24 @@
-"""What a file adds to a dataset, and where it contradicts it."""
+"""Step 5, merge: what a file adds to a dataset, and where it contradicts it."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from catalog.errors import FileError
+from catalog.ingest.datasets import PreparedDataset
+from catalog.store.database import Connection
+from catalog.store.imports import imports_of_file
+from catalog.store.monthly import load_given_months
+from catalog.store.records import load_traced_records
+from catalog.store.sites import Site
+from catalog.terms.answer import counted
 from catalog.terms.arrays import Array
+from catalog.terms.calendar import iso_minute
 from catalog.terms.month_rows import MONTH_VALUE_FIELDS, MonthRows
+from catalog.terms.periods import MONTHS
 from catalog.terms.records import VALUE_FIELDS, Records
 
 _Rows = TypeVar("_Rows", Records, MonthRows)
@@ -22,6 +34,65 @@ class Merge(Generic[_Rows]):
     written: _Rows
     superseded: Array
     conflicts: Array
+
+
+class SeriesChange(NamedTuple):
+    part: PreparedDataset
+    stored: Records
+    merge: Merge[Records]
+
+
+def changes_to_series(
+    connection: Connection,
+    parts: Sequence[PreparedDataset],
+    all_records: Sequence[Records],
+    sha256: str,
+    *,
+    overwrite: bool,
+) -> list[SeriesChange]:
+    """For the datasets to which the file brings something. Each part gets its counts."""
+    earlier_imports = imports_of_file(connection, sha256)
+    changes = []
+    for part, records in zip(parts, all_records, strict=True):
+        stored, import_ids = load_traced_records(connection, part.dataset.id)
+        merge = merge_records(stored, records)
+        if merge.conflicts.any():
+            if not overwrite:
+                first = iso_minute(records.start_s[merge.conflicts.argmax()])
+                raise _conflict(part, int(merge.conflicts.sum()), "record", f"at {first} UTC")
+            # Read again on another clock, a file must not leave the edges of its first reading.
+            unclaimed = ~np.isin(stored.start_s, records.start_s)
+            merge.superseded[unclaimed & np.isin(import_ids, earlier_imports)] = True
+        part.replaced = int(merge.conflicts.sum())
+        part.added = len(merge.written) - part.replaced
+        if len(merge.written):
+            changes.append(SeriesChange(part, stored, merge))
+    return changes
+
+
+def changes_to_months(
+    connection: Connection,
+    parts: Sequence[PreparedDataset],
+    rows: MonthRows,
+    line: Array,
+    *,
+    overwrite: bool,
+) -> tuple[MonthRows, Merge[MonthRows]]:
+    """The stored months, and what the file does to them. Each part gets its counts."""
+    ids = np.array([part.dataset.id for part in parts])
+    stored = load_given_months(connection, [x.dataset.id for x in parts if x.dataset.revision])
+    merge = merge_months(stored, rows.owned_by(ids))
+    replaced = np.bincount(rows.owner[merge.conflicts], minlength=len(parts))
+    if replaced.any() and not overwrite:
+        row = int(merge.conflicts.argmax())
+        first = f"in {MONTHS[rows.month[row] - 1]} {rows.year[row] or ''}".strip()
+        part = parts[rows.owner[row]]
+        raise _conflict(part, int(replaced[rows.owner[row]]), "month", first, int(line[row]))
+    by_id = np.bincount(merge.written.owner - ids.min(), minlength=np.ptp(ids) + 1)
+    written = by_id[ids - ids.min()]
+    for part, total, overwritten in zip(parts, written.tolist(), replaced.tolist(), strict=True):
+        part.added, part.replaced = total - overwritten, overwritten
+    return stored, merge
 
 
 def merge_records(stored: Records, new: Records) -> Merge[Records]:
@@ -78,3 +149,44 @@ def _overlaps(records: Records, others: Records) -> Array:
     )
     begins_s = np.append(others.start_s, np.iinfo(np.int64).max)[following]
     return begins_s < records.start_s + records.duration_s - slack_s
+
+
+def agreeing_owners(rows: MonthRows, sites: Sequence[Site]) -> tuple[Array, dict[int, int], Array]:
+    """Parts of a file for one site make one dataset if they do not contradict each other.
+
+    Gives the first owner of each owner's dataset, each such leader's turn at its site, and
+    which rows are left once the repeated ones are dropped.
+    """
+    owners_of_site = defaultdict(list)
+    for owner, site in enumerate(sites):
+        owners_of_site[site.id].append(owner)
+    leader, kept = np.arange(len(sites)), np.ones(len(rows), bool)
+    turns: dict[int, int] = {}
+    order = np.argsort(rows.owner, kind="stable")
+    bounds = np.searchsorted(rows.owner[order], np.arange(len(sites) + 1))
+    unowned = replace(rows, owner=0 * rows.owner)
+    for owners in (owners for owners in owners_of_site.values() if len(owners) > 1):
+        held: dict[int, MonthRows] = {}
+        for owner in owners:
+            mine = order[bounds[owner] : bounds[owner + 1]]
+            part = unowned[mine]
+            agreeing = (
+                o for o, other in held.items() if not merge_months(other, part).conflicts.any()
+            )
+            leader[owner] = first = next(agreeing, owner)
+            so_far = held.get(first, part[:0])
+            kept[mine] = ~np.isin(part.key, so_far.key)
+            held[first] = MonthRows.joined(so_far, part[kept[mine]])
+        turns |= {first: turn for turn, first in enumerate(held, start=1)}
+    return leader, turns, kept
+
+
+def _conflict(
+    part: PreparedDataset, count: int, noun: str, first: str, line: int | None = None
+) -> FileError:
+    return FileError(
+        f'the dataset "{part.dataset.name}" of "{part.site.slug}" holds other values for '
+        f"{counted(count, noun)}, first {first}. "
+        "Add --replace to overwrite them, or --dataset NAME to keep both.",
+        line=line,
+    )

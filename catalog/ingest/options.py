@@ -3,12 +3,16 @@
 import codecs
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypedDict, Unpack
 
 from catalog.compute.workers import Workers
 from catalog.errors import UsageError
 from catalog.geo.places import check_position, checked_country, checked_slug, plain_text
 from catalog.geo.zones import Zone, parse_zone
+from catalog.ingest.convert.options import ConvertOptions
+from catalog.ingest.datasets import DatasetOptions
+from catalog.ingest.place import SiteOptions
 from catalog.readers.columns.sites import KINDS
 from catalog.readers.reading import ROLES, ReadOptions
 from catalog.readers.registry import reader_named
@@ -47,6 +51,8 @@ class IngestArguments(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class IngestOptions:
+    """Parsed and checked once. The steps get `read` and the `for_` parts, never the whole."""
+
     site: str | None = None
     name: str | None = None
     latitude: float | None = None
@@ -66,6 +72,20 @@ class IngestOptions:
     replace: bool = False
     compute: bool = True
     workers: Workers = field(default_factory=Workers)
+
+    @cached_property
+    def for_site(self) -> SiteOptions:
+        return SiteOptions(
+            self.site, self.name, self.latitude, self.longitude, self.elevation_m, self.country
+        )
+
+    @cached_property
+    def for_conversion(self) -> ConvertOptions:
+        return ConvertOptions(self.unit, self.zone, self.stamp, self.angstrom)
+
+    @cached_property
+    def for_dataset(self) -> DatasetOptions:
+        return DatasetOptions(self.dataset, self.kind, self.credit, self.licence)
 
     @classmethod
     def parse(cls, **given: Unpack[IngestArguments]) -> "IngestOptions":

@@ -1,19 +1,21 @@
-"""Which stored site each place in a file is, or which new one it becomes."""
+"""Step 2, place: which stored site each place in a file is, or which new one it becomes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import count
 
+import numpy as np
+
 from catalog.errors import FileError
+from catalog.geo.geocode import countries_at, time_zone_at
 from catalog.geo.places import (
+    FARTHEST_DATA_KM,
     coordinate_fault,
     coordinate_slug,
     distance_km,
     elevation_fault,
     slugify,
 )
-from catalog.ingest.options import IngestOptions
-from catalog.manage.sites import FARTHEST_DATA_KM, located
 from catalog.readers.reading import Notes, Place
 from catalog.store.database import Connection
 from catalog.store.sites import Site, add_sites, sites_by_slug
@@ -21,8 +23,20 @@ from catalog.store.sites import Site, add_sites, sites_by_slug
 SAME_SITE_KM = 2
 
 
+@dataclass(frozen=True)
+class SiteOptions:
+    """What the user says about the site. It overrides what the file says."""
+
+    site: str | None = None
+    name: str | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    elevation_m: float | None = None
+    country: str | None = None
+
+
 def place_sites(
-    connection: Connection, places: Sequence[Place], options: IngestOptions, notes: Sequence[Notes]
+    connection: Connection, places: Sequence[Place], options: SiteOptions, notes: Sequence[Notes]
 ) -> tuple[list[Site], set[str]]:
     """A stored site for each place, and the slugs of the new ones. `notes` are by place too."""
     places = _with_flags(places, options, notes[0])
@@ -52,7 +66,18 @@ def place_sites(
     return [known[slug] for slug in slugs], {site.slug for site in new}
 
 
-def _with_flags(places: Sequence[Place], options: IngestOptions, notes: Notes) -> Sequence[Place]:
+def located(sites: Sequence[Site]) -> list[Site]:
+    """With their time zones, and with their countries where those are not given."""
+    if not sites:
+        return []
+    found = countries_at(*np.array([site.position for site in sites]).T)
+    return [
+        replace(site, country=site.country or country, time_zone=time_zone_at(*site.position))
+        for site, country in zip(sites, found, strict=True)
+    ]
+
+
+def _with_flags(places: Sequence[Place], options: SiteOptions, notes: Notes) -> Sequence[Place]:
     flags = {
         "name": options.name,
         "key": options.name,
@@ -100,7 +125,7 @@ def _position(place: Place, notes: Notes) -> tuple[float, float]:
     return latitude, longitude
 
 
-def _check_named_site(site: Site, place: Place, options: IngestOptions, notes: Notes) -> None:
+def _check_named_site(site: Site, place: Place, options: SiteOptions, notes: Notes) -> None:
     """Data from some way off may serve a site, but they are worked out for where the site is."""
     position = (
         site.latitude_deg if place.latitude is None else place.latitude,

@@ -1,6 +1,5 @@
 """Use cases: add, change and remove sites and their datasets."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -11,14 +10,15 @@ import numpy as np
 from catalog.compute.monthly_means import revise_monthly, revise_series
 from catalog.compute.runs import SHADED_TWICE, may_include_horizon
 from catalog.errors import CatalogError, FileError, UsageError
-from catalog.geo.geocode import countries_at, time_zone_at
 from catalog.geo.places import (
+    FARTHEST_DATA_KM,
     check_position,
     checked_country,
     checked_slug,
     distance_km,
     plain_text,
 )
+from catalog.ingest.place import located
 from catalog.quality.daily_sums import daily_sums
 from catalog.query.listings import show_site
 from catalog.readers.horizon import read_horizon
@@ -36,8 +36,6 @@ from catalog.terms.answer import Answer, listing
 from catalog.terms.model import MONTHLY
 from catalog.terms.selection import Names, names
 
-FARTHEST_DATA_KM = 100
-"""Farther from where they were taken, records no longer fit the sun's course."""
 _STALE = "Its results are now stale. Run `catalog compute --site {}`."
 
 
@@ -55,17 +53,6 @@ class SiteChanges(SiteDetails, total=False):
     prefer: str | None
     horizon: str | PathLike[str] | None
     remove_horizon: bool
-
-
-def located(sites: Sequence[Site]) -> list[Site]:
-    """With their time zones, and with their countries where those are not given."""
-    if not sites:
-        return []
-    found = countries_at(*np.array([site.position for site in sites]).T)
-    return [
-        replace(site, country=site.country or country, time_zone=time_zone_at(*site.position))
-        for site, country in zip(sites, found, strict=True)
-    ]
 
 
 def add_site(

@@ -1,1 +1,4 @@
-"""Plots, and the report that a client is handed."""
+"""Plots, and the report that a client is handed.
+
+May import `query` and all below it.
+"""

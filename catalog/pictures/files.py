@@ -5,7 +5,7 @@ from datetime import date
 from catalog.pictures.drawing import IMAGE_FORMATS
 from catalog.pictures.pages import environment
 from catalog.pictures.plots import checked_kinds, embedded_images, plot_image
-from catalog.pictures.site_summary import Portrait
+from catalog.pictures.site_summary import SiteSummary
 from catalog.pictures.words import recommendation
 from catalog.store.database import Database
 from catalog.terms.answer import Answer
@@ -24,27 +24,25 @@ def plot(
 ) -> Answer:
     kinds = checked_kinds([word for given in names(kind) for word in given.lower().split(",")])
     image_format = checked_suffix(output or "site.png", IMAGE_FORMATS)
-    portrait = Portrait.of(database, site, model, dataset)
-    content = plot_image(portrait, kinds, image_format)
-    return _saved(portrait, output or f"{portrait.target.site}.png", content)
+    summary = SiteSummary.of(database, site, model, dataset)
+    content = plot_image(summary, kinds, image_format)
+    return _saved(summary, output or f"{summary.target.site}.png", content)
 
 
 def report(
     database: Database, site: str, output: FilePath | None, model: Model, dataset: str | None
 ) -> Answer:
     checked_suffix(output or "site.html", ("html", "htm"))
-    portrait = Portrait.of(database, site, model, dataset)
+    summary = SiteSummary.of(database, site, model, dataset)
     page = environment().get_template("report.html")
-    text = page.render(portrait=portrait, images=embedded_images(portrait), today=date.today())
-    answer = _saved(portrait, output or f"{portrait.target.site}.html", text.encode())
-    answer.notes.append(recommendation(portrait)[0])
+    text = page.render(summary=summary, images=embedded_images(summary), today=date.today())
+    answer = _saved(summary, output or f"{summary.target.site}.html", text.encode())
+    answer.notes.append(recommendation(summary)[0])
     return answer
 
 
-def _saved(portrait: Portrait, path: FilePath, content: bytes) -> Answer:
+def _saved(summary: SiteSummary, path: FilePath, content: bytes) -> Answer:
     with saved_as(path) as draft:
         draft.write_bytes(content)
-    row = {"site": portrait.target.site, "dataset": portrait.target.dataset, "file": str(path)}
-    return Answer(
-        tuple(row), [row], warnings=[f"{row['site']}: {note}." for note in portrait.notes]
-    )
+    row = {"site": summary.target.site, "dataset": summary.target.dataset, "file": str(path)}
+    return Answer(tuple(row), [row], warnings=[f"{row['site']}: {note}." for note in summary.notes])

@@ -22,7 +22,7 @@ from catalog.pictures.drawing import (
     line_style,
     month_axis,
 )
-from catalog.pictures.site_summary import Portrait
+from catalog.pictures.site_summary import SiteSummary
 from catalog.pictures.words import QUANTITIES, band_words, plane_words
 from catalog.solar.plane.curves import TILTS_DEG, equator_azimuth_deg
 from catalog.solar.search.objective import WORST_MONTH, best_planes, merits
@@ -45,17 +45,17 @@ _STYLES = {
 _WHOLE_YEAR = np.ones((1, 12))
 
 
-def tilt_curve(portrait: Portrait, axes: Axes) -> None:
-    quantity = QUANTITIES[portrait.model.objective]
+def tilt_curve(summary: SiteSummary, axes: Axes) -> None:
+    quantity = QUANTITIES[summary.model.objective]
     axes.set_title(f"{quantity.name} against tilt")
-    if (fixed := portrait.fixed) is None:
-        _no_year(portrait, axes)
+    if (fixed := summary.fixed) is None:
+        _no_year(summary, axes)
         return
-    planner, figure = portrait.planner, portrait.model.figures[0]
+    planner, figure = summary.planner, summary.model.figures[0]
     _, azimuth_deg, merit = best_planes(planner.by_month, planner.aim, _WHOLE_YEAR)
     curve = merit[0, 0] if azimuth_deg[0, 0] == fixed["azimuth_deg"] else merit[0, 0, ::-1]
     curve = curve * fixed[figure] / np.interp(fixed["tilt_deg"], TILTS_DEG, curve)
-    shown = min(fixed["band_low_deg"] - 10, 0) * (portrait.model.azimuth is None) <= TILTS_DEG
+    shown = min(fixed["band_low_deg"] - 10, 0) * (summary.model.azimuth is None) <= TILTS_DEG
     axes.plot(TILTS_DEG[shown], curve[shown], color=BLUE)
     band = fixed["band_low_deg"], fixed["band_high_deg"]
     axes.axvspan(*band, color=SKY, alpha=0.25, lw=0, label=f"99% band: {band_words(fixed)}")
@@ -65,14 +65,14 @@ def tilt_curve(portrait: Portrait, axes: Axes) -> None:
     legend_below(axes, 2)
 
 
-def schedule(portrait: Portrait, axes: Axes) -> None:
-    calendar, middles = portrait.calendar, FIRST_DAY_OF_MONTH + DAYS_IN_MONTH / 2
-    toward_deg = _main_azimuth_deg(portrait)
+def schedule(summary: SiteSummary, axes: Axes) -> None:
+    calendar, middles = summary.calendar, FIRST_DAY_OF_MONTH + DAYS_IN_MONTH / 2
+    toward_deg = _main_azimuth_deg(summary)
     axes.axhline(0, color=GREY, lw=0.8)
     for name in ("fixed", "semiannual", "seasonal", "quarterly", "best-2"):
-        if name not in portrait.settings:
+        if name not in summary.settings:
             continue
-        own = portrait.dated if name == "best-2" and portrait.dated else calendar
+        own = summary.dated if name == "best-2" and summary.dated else calendar
         tilts = _tilts_by_day(own, name, toward_deg)
         axes.step(range(365), tilts, where="post", label=name, **line_style(_STYLES[name]))
     monthly = _tilts_by_day(calendar, "monthly", toward_deg)[middles.astype(int)]
@@ -84,10 +84,10 @@ def schedule(portrait: Portrait, axes: Axes) -> None:
     legend_below(axes)
 
 
-def monthly_energy(portrait: Portrait, axes: Axes) -> None:
-    calendar, objective = portrait.calendar, portrait.model.objective
+def monthly_energy(summary: SiteSummary, axes: Axes) -> None:
+    calendar, objective = summary.calendar, summary.model.objective
     objective = "irradiation" if objective == "worst-month" else objective
-    figure = portrait.model.figures[0] if portrait.model.is_simulated else IRRADIATION
+    figure = summary.model.figures[0] if summary.model.is_simulated else IRRADIATION
     for number, name in enumerate(("fixed", "semiannual", "seasonal", "monthly", "horizontal")):
         values = calendar.by_group[figure][0, :, calendar.strategies.index(name)]
         if not np.isnan(values).all():
@@ -99,9 +99,9 @@ def monthly_energy(portrait: Portrait, axes: Axes) -> None:
     legend_below(axes)
 
 
-def radiation(portrait: Portrait, axes: Axes) -> None:
+def radiation(summary: SiteSummary, axes: Axes) -> None:
     ghi, dhi, beam = (
-        np.array([row[f"{name}_kwh_m2_day"] for row in portrait.radiation.rows], float)
+        np.array([row[f"{name}_kwh_m2_day"] for row in summary.radiation.rows], float)
         for name in ("ghi", "dhi", "beam")
     )
     axes.bar(range(12), dhi, color=BLUE, label="diffuse")
@@ -113,13 +113,13 @@ def radiation(portrait: Portrait, axes: Axes) -> None:
     legend_below(axes)
 
 
-def loss_map(portrait: Portrait, axes: Axes) -> None:
+def loss_map(summary: SiteSummary, axes: Axes) -> None:
     axes.set_title("Loss by tilt and azimuth")
-    if (fixed := portrait.fixed) is None:
-        _no_year(portrait, axes)
+    if (fixed := summary.fixed) is None:
+        _no_year(summary, axes)
         return
-    azimuth_deg = equator_azimuth_deg(portrait.target.latitude) + np.arange(-180, 181, 2.0)
-    merit = _yearly_map(portrait, portrait.planner.all_around(), azimuth_deg)
+    azimuth_deg = equator_azimuth_deg(summary.target.latitude) + np.arange(-180, 181, 2.0)
+    merit = _yearly_map(summary, summary.planner.all_around(), azimuth_deg)
     loss_pct = 100 * (1 - ratio(merit, np.array(merit.max()))).T
     grid = azimuth_deg, TILTS_DEG[90:], loss_pct
     shades = colormaps["cividis_r"](np.linspace(0, 0.9, len(_LOSS_LEVELS_PCT) - 1))
@@ -136,7 +136,7 @@ def loss_map(portrait: Portrait, axes: Axes) -> None:
     legend_below(axes)
 
 
-PLOTS: dict[str, Callable[[Portrait, Axes], None]] = {
+PLOTS: dict[str, Callable[[SiteSummary, Axes], None]] = {
     "tilt": tilt_curve,
     "schedule": schedule,
     "energy": monthly_energy,
@@ -151,28 +151,28 @@ def checked_kinds(kinds: Sequence[str]) -> Sequence[str]:
     return list(PLOTS) if not kinds or "all" in kinds else kinds
 
 
-def plot_image(portrait: Portrait, kinds: Sequence[str], image_format: str) -> bytes:
-    target, exposure = portrait.target, portrait.planner.exposure
+def plot_image(summary: SiteSummary, kinds: Sequence[str], image_format: str) -> bytes:
+    target, exposure = summary.target, summary.planner.exposure
     title = f"{target.name[:36]} ({target.dataset[:20]}, {exposure.sky} sky)"
-    return drawing.image([partial(PLOTS[kind], portrait) for kind in kinds], image_format, title)
+    return drawing.image([partial(PLOTS[kind], summary) for kind in kinds], image_format, title)
 
 
-def embedded_images(portrait: Portrait) -> dict[str, str]:
+def embedded_images(summary: SiteSummary) -> dict[str, str]:
     """Each plot as an address that holds it."""
-    encoded = {kind: base64.b64encode(plot_image(portrait, [kind], "svg")) for kind in PLOTS}
+    encoded = {kind: base64.b64encode(plot_image(summary, [kind], "svg")) for kind in PLOTS}
     return {kind: f"data:image/svg+xml;base64,{own.decode()}" for kind, own in encoded.items()}
 
 
-def _yearly_map(portrait: Portrait, ring: Response, azimuth_deg: Array) -> Array:
+def _yearly_map(summary: SiteSummary, ring: Response, azimuth_deg: Array) -> Array:
     """By azimuth and tilt from flat to upright."""
-    by_ring = merits(ring, portrait.planner.aim, _WHOLE_YEAR)[..., 90:]
+    by_ring = merits(ring, summary.planner.aim, _WHOLE_YEAR)[..., 90:]
     return turned(by_ring, azimuth_deg[None, :, None])[0]
 
 
-def _main_azimuth_deg(portrait: Portrait) -> float:
-    if isinstance(portrait.model.azimuth, float):
-        return portrait.model.azimuth
-    return float(equator_azimuth_deg(portrait.target.latitude))
+def _main_azimuth_deg(summary: SiteSummary) -> float:
+    if isinstance(summary.model.azimuth, float):
+        return summary.model.azimuth
+    return float(equator_azimuth_deg(summary.target.latitude))
 
 
 def _tilts_by_day(settings: Settings, strategy: str, toward_deg: float) -> Array:
@@ -186,8 +186,8 @@ def _tilts_by_day(settings: Settings, strategy: str, toward_deg: float) -> Array
     return tilts
 
 
-def _no_year(portrait: Portrait, axes: Axes) -> None:
-    lacking = months_named(portrait.target.missing_month_mask)
+def _no_year(summary: SiteSummary, axes: Axes) -> None:
+    lacking = months_named(summary.target.missing_month_mask)
     cause = f"too little data for\n{lacking}" if lacking else "no light"
     axes.text(0.5, 0.5, f"No yearly result: {cause}", ha="center", va="center")
     axes.set_axis_off()

@@ -23,7 +23,7 @@ _MOST_SETTINGS = 4
 
 
 @dataclass(frozen=True)
-class Portrait:
+class SiteSummary:
     target: Target
     planner: Planner
     radiation: Answer
@@ -32,7 +32,7 @@ class Portrait:
     yearly: YearlyOptima | None
 
     @classmethod
-    def of(cls, database: Database, site: str, model: Model, dataset: str | None) -> "Portrait":
+    def of(cls, database: Database, site: str, model: Model, dataset: str | None) -> "SiteSummary":
         with database.reading() as connection:
             target, planner = planner_of(connection, site, dataset, model)
             return cls(

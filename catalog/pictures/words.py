@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from catalog.pictures.site_summary import Portrait
+from catalog.pictures.site_summary import SiteSummary
 from catalog.terms.answer import Row
 from catalog.terms.periods import months_named, spoken_date
 
@@ -46,16 +46,16 @@ def band_words(row: Row) -> str:
     return f"{-low:.0f}° past flat to {high:.0f}°" if low < -0.5 else f"{low:z.0f}° to {high:z.0f}°"
 
 
-def recommendation(portrait: Portrait) -> list[str]:
+def recommendation(summary: SiteSummary) -> list[str]:
     """The tilt in one sentence, and then whether moving pays."""
-    if (fixed := portrait.fixed) is None:
-        lacking = months_named(portrait.target.missing_month_mask)
+    if (fixed := summary.fixed) is None:
+        lacking = months_named(summary.target.missing_month_mask)
         cause = f"there is too little data for {lacking}" if lacking else "no light reaches it"
         return [f"No tilt can be recommended for the whole year, since {cause}."]
-    sentences = [f"Set the collector at {plane_words(fixed)}: {_yield_words(portrait, fixed)}."]
+    sentences = [f"Set the collector at {plane_words(fixed)}: {_yield_words(summary, fixed)}."]
     sentences.append(f"Any tilt from {band_words(fixed)} gives at least 99% of that.")
     twice, monthly = (
-        portrait.totals[name]["gain_vs_fixed_pct"] for name in (portrait.twice_a_year, "monthly")
+        summary.totals[name]["gain_vs_fixed_pct"] for name in (summary.twice_a_year, "monthly")
     )
     if twice is None or monthly is None:
         return sentences
@@ -66,7 +66,7 @@ def recommendation(portrait: Portrait) -> list[str]:
         ]
     moves = " and ".join(
         f"to {plane_words(row)} on {spoken_date(row['start'])}"
-        for row in portrait.settings[portrait.twice_a_year]
+        for row in summary.settings[summary.twice_a_year]
     )
     return [
         *sentences,
@@ -74,9 +74,9 @@ def recommendation(portrait: Portrait) -> list[str]:
     ]
 
 
-def _yield_words(portrait: Portrait, fixed: Row) -> str:
-    objective = portrait.model.objective
-    quantity, value = QUANTITIES[objective], fixed[portrait.model.figures[0]]
+def _yield_words(summary: SiteSummary, fixed: Row) -> str:
+    objective = summary.model.objective
+    quantity, value = QUANTITIES[objective], fixed[summary.model.figures[0]]
     amount = f"{value:,.{quantity.decimals}f} {quantity.unit}"
     words = f"it {'yields' if objective == 'pv' else 'collects'} {amount} a year"
     if objective == "worst-month":

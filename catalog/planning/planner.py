@@ -11,8 +11,8 @@ from catalog.planning.site_data import SiteData
 from catalog.quality import clock
 from catalog.solar.plane.curves import TILTS_DEG, PlaneParts, equator_azimuth_deg
 from catalog.solar.plane.samples import Samples
-from catalog.solar.plane.transposition import Exposure
-from catalog.solar.search.objective import TWILIGHT_KWH_M2_DAY, Aim
+from catalog.solar.plane.transposition import Transposition
+from catalog.solar.search.objective import TWILIGHT_KWH_M2_DAY, Objective
 from catalog.solar.search.response import IRRADIATION, RING_DEG, Response, closed_ring
 from catalog.solar.search.strategies import Settings, best_dates, best_settings
 from catalog.solar.year.daily import Days
@@ -24,8 +24,8 @@ from catalog.terms.model import MONTHLY, Model, is_subdaily
 from catalog.terms.month_rows import MonthRows
 
 
-def aim_of(model: Model) -> Aim:
-    return Aim(model.figures[0], model.bounds_deg, isinstance(model.azimuth, float))
+def objective_of(model: Model) -> Objective:
+    return Objective(model.figures[0], model.bounds_deg, isinstance(model.azimuth, float))
 
 
 def albedo_of(model: Model, months: MonthRows) -> Array:
@@ -41,14 +41,16 @@ class Planner:
     model: Model
 
     @cached_property
-    def aim(self) -> Aim:
+    def aim(self) -> Objective:
         """Where the best azimuth cannot be told, the plane may again face either way."""
-        return aim_of(replace(self.model, azimuth=None) if self._azimuth_doubt else self.model)
+        return objective_of(
+            replace(self.model, azimuth=None) if self._azimuth_doubt else self.model
+        )
 
     @cached_property
-    def exposure(self) -> Exposure:
+    def exposure(self) -> Transposition:
         sky = self.model.sky_for(subdaily=is_subdaily(self.data.resolution))
-        return Exposure(sky, albedo_of(self.model, self.data.months)[0], self.data.horizon)
+        return Transposition(sky, albedo_of(self.model, self.data.months)[0], self.data.horizon)
 
     @cached_property
     def by_month(self) -> Response:

@@ -5,10 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from catalog.solar.search.strategies import Settings, Yields
-from catalog.store.bulk import nullable
-from catalog.store.runs import Columns
-from catalog.terms.answer import Row
-from catalog.terms.arrays import Array, ratio
+from catalog.terms.answer import Columns, Row
+from catalog.terms.arrays import Array, nullable, ratio
 from catalog.terms.periods import BASELINES, BEST, RULES, YEAR, Span, best_name
 
 _DECIMALS = 3

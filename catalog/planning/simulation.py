@@ -11,7 +11,7 @@ from catalog.planning.objectives.pv import pv_yields
 from catalog.planning.site_data import SiteData
 from catalog.solar.plane.curves import TILTS_DEG, refinement
 from catalog.solar.plane.samples import PlaneLight, Samples
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.solar.year.mean_year import filled_days, month_sums
 from catalog.solar.year.simulation_hours import Hours, hours_of_months, hours_of_series
 from catalog.terms.arrays import Array, ratio
@@ -27,7 +27,7 @@ Planes = Callable[[Samples], PlaneLight]
 class Simulation:
     data: SiteData
     model: Model
-    exposure: Exposure
+    exposure: Transposition
 
     def curves(self, azimuths_deg: Sequence[float]) -> dict[str, Array]:
         """A row a day: the curves at those azimuths side by side, and then the trackers."""

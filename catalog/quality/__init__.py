@@ -1,1 +1,4 @@
-"""Whether data can be believed: pure functions on records and monthly means."""
+"""Whether data can be believed: pure functions on records and monthly means.
+
+May import `solar` and `terms`.
+"""

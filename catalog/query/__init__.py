@@ -1,1 +1,5 @@
-"""Use cases that only read. They load neither pandas nor pvlib, and NumPy only if they must."""
+"""Answers out: the use cases that only read the catalog.
+
+May import `compute`, `store`, `writers` and all below them. They load neither pandas nor pvlib, and
+NumPy only if they must.
+"""

@@ -7,10 +7,10 @@ import numpy as np
 
 from catalog.compute.inputs import prepared, site_data
 from catalog.compute.runs import keeps_curves
-from catalog.planning.planner import Planner, aim_of
+from catalog.planning.planner import Planner, objective_of
 from catalog.planning.rows import comparison_columns, optimum_columns, rows_of
 from catalog.solar.plane.curves import TILTS_DEG
-from catalog.solar.search.objective import Aim
+from catalog.solar.search.objective import Objective
 from catalog.solar.search.response import Response
 from catalog.solar.search.rules_of_thumb import with_rules
 from catalog.solar.search.strategies import best_settings
@@ -59,12 +59,12 @@ def dated_rows(
 
 def _responses(
     connection: Connection, targets: Sequence[Target], model: Model
-) -> Iterator[tuple[list[int | None], Response, Aim]]:
+) -> Iterator[tuple[list[int | None], Response, Objective]]:
     for batch in batches(targets, _BATCH):
         has_curves = [keeps_curves(target, model) and not target.stale for target in batch]
         if stored := [target for target, has in zip(batch, has_curves, strict=True) if has]:
             response = _stored_response(connection, stored, model)
-            yield [t.run_id for t in stored], response, aim_of(model)
+            yield [t.run_id for t in stored], response, objective_of(model)
         others = [target for target, has in zip(batch, has_curves, strict=True) if not has]
         for group in prepared(connection, others, model):
             yield [target.run_id for target in group.targets], group.response, group.aim

@@ -14,11 +14,10 @@ from catalog.planning.planner import Planner
 from catalog.planning.site_data import SiteData
 from catalog.solar.plane.curves import equator_azimuth_deg
 from catalog.solar.search.strategies import best_settings, summed
-from catalog.store.bulk import nullable
 from catalog.store.database import Connection, Database
 from catalog.store.runs import Target, select_targets
 from catalog.terms.answer import Answer
-from catalog.terms.arrays import Array, ratio
+from catalog.terms.arrays import Array, nullable, ratio
 from catalog.terms.calendar import KWH_DAY_PER_W
 from catalog.terms.model import Model
 from catalog.terms.month_rows import MonthRows

@@ -13,13 +13,12 @@ from catalog.query.one_site import one_target
 from catalog.solar.sky.sunshine import SKY_CLASSES
 from catalog.solar.year.coverage import LEAST_MONTH_COVERAGE, pools_of
 from catalog.solar.year.series import SeriesClimate
-from catalog.store.bulk import nullable
 from catalog.store.database import Connection, Database
 from catalog.store.exclusions import Exclusion, exclusions_of
 from catalog.store.records import load_records
 from catalog.store.runs import Target
 from catalog.terms.answer import Answer
-from catalog.terms.arrays import Array, ratio
+from catalog.terms.arrays import Array, nullable, ratio
 from catalog.terms.calendar import DAYS_IN_MONTH, HOUR_S, iso_minute, month_count
 from catalog.terms.model import MONTHLY
 from catalog.terms.periods import MONTHS, months_named

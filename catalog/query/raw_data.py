@@ -5,12 +5,12 @@ from datetime import UTC, date, datetime, timedelta
 
 from catalog.compute.inputs import long_term_months
 from catalog.errors import UsageError
-from catalog.store.bulk import nullable
 from catalog.store.database import Connection
 from catalog.store.exclusions import excluded_days
 from catalog.store.records import record_page
 from catalog.store.runs import Target
 from catalog.terms.answer import Row
+from catalog.terms.arrays import nullable
 from catalog.terms.calendar import DAY_S, solar_offset_s
 
 _PLACE = ("site", "name", "latitude", "longitude", "country", "dataset", "kind")

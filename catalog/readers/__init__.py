@@ -1,1 +1,5 @@
-"""From the bytes of a file to a `Reading`. A new format is a module and a line in `registry`."""
+"""Bytes to a `Reading`: a file's values as written, with the rules of its format.
+
+May import `solar`, `terms` and `geo`; not the store. A file passes through `text`, `tables` and
+`columns`, guided by one of `formats`.
+"""

@@ -1,1 +1,4 @@
-"""The computation core: NumPy arrays in and out; no files, no SQL, no clock."""
+"""The physics, on NumPy arrays: no files, no SQL, no clock.
+
+May import `terms`. Each folder builds on those before it: `sun`, `sky`, `plane`, `year`, `search`.
+"""

@@ -10,8 +10,8 @@ from catalog.compute.inputs import clock_lead_h
 from catalog.compute.monthly_means import months_of
 from catalog.errors import CatalogError, FileError, UsageError
 from catalog.geo.geocode import time_zone_at
+from catalog.ingest.check import checked_series
 from catalog.ingest.convert.months import means_of
-from catalog.ingest.convert.series import convert_series
 from catalog.ingest.options import IngestOptions
 from catalog.planning.planner import Planner
 from catalog.planning.rows import optimum_columns, rows_of
@@ -122,8 +122,10 @@ def _series_data(frame: pd.DataFrame, options: IngestOptions, notes: Notes) -> S
     }
     series = Series(Place(), np.arange(1, len(frame) + 1), face_s, values, face_s - utc_s)
     position = options.latitude, options.longitude
-    options = replace(options, unit=options.unit or W_M2)
-    records = convert_series(series, Reading("series", Origin()), position, options, notes).records
+    converting = replace(options.for_conversion, unit=options.unit or W_M2)
+    records = checked_series(
+        series, Reading("series", Origin()), position, converting, notes
+    ).records
     climate = SeriesClimate(records_that_count(records, options.kind or "satellite"), *position)
     months = months_of(climate, 0, 0).by_calendar_month(np.zeros(1, int))
     lead_h = clock_lead_h(time_zone_at(*position), position[1])

@@ -1,1 +1,4 @@
-"""The database: schema, connections, writes and queries. The only SQL in the project."""
+"""The database: schema, connections, writes and queries. The only SQL in the project.
+
+May import `terms` and `geo`; not the physics.
+"""

@@ -48,13 +48,3 @@ def insert_numbered(
     highest = connection.scalar(select(func.max(table.c.id))) or 0
     insert_rows(connection, table, rows, columns)
     return list(connection.scalars(select(table.c.id).where(table.c.id > highest).order_by("id")))
-
-
-def nullable(values: Any) -> list[Any]:
-    """A NumPy array as a list, with None for NaN."""
-    missing = values != values
-    if not missing.any():
-        return list(values.tolist())
-    cells = values.astype(object)
-    cells[missing] = None
-    return list(cells.tolist())

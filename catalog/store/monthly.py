@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, bindparam, delete, insert, literal, select
 
-from catalog.store.bulk import batches, insert_rows, nullable
+from catalog.store.bulk import batches, insert_rows
 from catalog.store.schema import LONG_TERM, monthly_radiation, replaced_month
-from catalog.terms.arrays import blocks
+from catalog.terms.arrays import blocks, nullable
 from catalog.terms.month_rows import MonthRows
 
 _COLUMNS = list(monthly_radiation.c)[:-1]

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, bindparam, delete, false, func, insert, literal, or_, select
 
-from catalog.store.bulk import batches, insert_rows, nullable
+from catalog.store.bulk import batches, insert_rows
 from catalog.store.schema import radiation_record as record
 from catalog.store.schema import replaced_record
-from catalog.terms.arrays import Array, blocks
+from catalog.terms.arrays import Array, blocks, nullable
 from catalog.terms.records import VALUE_FIELDS, Records
 
 _VALUE_COLUMNS = dict(

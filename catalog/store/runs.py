@@ -12,13 +12,9 @@ from catalog.store.bulk import batches, insert_numbered, insert_rows
 from catalog.store.filters import chosen_dataset, selected
 from catalog.store.schema import comparison, dataset, optimum, run, site
 from catalog.store.schema import model as model_table
-from catalog.terms.answer import Row
+from catalog.terms.answer import Columns, Row
 from catalog.terms.model import DAILY, METHOD_VERSION, MONTHLY, Model
 from catalog.terms.selection import Mark, Selection
-
-Columns = dict[str, list[Any]]
-"""Rows of `optimum` or `comparison`. Until they are stored, `run_id` is a site's index in its
-batch. Columns that would be null throughout are left out."""
 
 
 def _of_runs(table: Table) -> Any:

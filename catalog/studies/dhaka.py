@@ -7,7 +7,7 @@ import numpy as np
 
 from catalog.planning.site_data import SiteData
 from catalog.solar.plane.curves import peak
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.solar.search.rules_of_thumb import closed_form_tilt_deg
 from catalog.studies.findings import (
     MJ_PER_KWH,
@@ -22,7 +22,7 @@ from catalog.studies.findings import (
 from catalog.terms.calendar import DAYS_IN_MONTH
 from catalog.terms.periods import MONTHS, YEAR, Period
 
-EXPOSURE = Exposure("isotropic", 0.2)
+EXPOSURE = Transposition("isotropic", 0.2)
 SEASONS = (Period(10, 2), Period(3, 9))
 
 

@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 
 from catalog.geo.places import slugify
 from catalog.pictures import drawing
-from catalog.store.bulk import nullable
 from catalog.studies.findings import Findings, Table
 from catalog.terms.answer import Row
+from catalog.terms.arrays import nullable
 from catalog.writers.atomic import FilePath, saved_as
 from catalog.writers.spreadsheet_cells import write_csv
 

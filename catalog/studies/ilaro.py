@@ -3,7 +3,7 @@
 import numpy as np
 
 from catalog.planning.site_data import SiteData
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.studies.findings import (
     Findings,
     Table,
@@ -22,7 +22,7 @@ _SWEEP_DEG = (0, 5, 10, 11, 12, 13, 14, 15, *range(20, 80, 5))
 def run(site: SiteData) -> Findings:
     climate = erbs_climate(site)
     albedo = np.nan_to_num(site.months.albedo) if site.has_albedo else DEFAULT_ALBEDO
-    curves = climate.curves_kwh_m2(Exposure("isotropic", albedo))[0]
+    curves = climate.curves_kwh_m2(Transposition("isotropic", albedo))[0]
     tilts = sorted({*_SWEEP_DEG, round(abs(site.latitude_deg), 3)})
     daily = {tilt: at_tilts(curves, tilt) / DAYS_IN_MONTH for tilt in tilts}
     yearly = np.array([own.sum() for own in daily.values()])

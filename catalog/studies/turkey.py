@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.planning.site_data import SiteData
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sun.spencer import spencer_ephemeris
 from catalog.studies.findings import (
     Findings,
@@ -21,7 +21,7 @@ from catalog.studies.findings import (
 from catalog.terms.model import is_subdaily
 from catalog.terms.periods import MONTHS, STRATEGIES, YEAR, Period
 
-EXPOSURE = Exposure("isotropic", 0.0)
+EXPOSURE = Transposition("isotropic", 0.0)
 SWEEP_DEG = np.arange(1.0, 91)
 DIVISIONS = {
     "monthly": STRATEGIES["monthly"],

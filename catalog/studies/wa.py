@@ -4,7 +4,7 @@ import numpy as np
 
 from catalog.planning.site_data import SiteData
 from catalog.solar.plane.curves import TILTS_DEG, peak
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.studies.findings import (
     MJ_PER_KWH,
     Findings,
@@ -19,7 +19,7 @@ from catalog.terms.arrays import Array, ratio
 from catalog.terms.calendar import DAYS_IN_MONTH, KWH_DAY_PER_W
 from catalog.terms.periods import MONTHS, Period
 
-EXPOSURE = Exposure("hamilton", 0.22)
+EXPOSURE = Transposition("hamilton", 0.22)
 PERIODS = (Period(1, 3), Period(4, 8), Period(9, 12))
 _LEAST_SOUND_PEAK_DEG = -5
 

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 Row = dict[str, Any]
+Columns = dict[str, list[Any]]
+"""Rows of results, by column. Until they are stored, `run_id` is a site's index in its batch.
+Columns that would be null throughout are left out."""
 Progress = Callable[[str, int, int], None]
 """Called with what is being done, how much of it is done, and how much there is."""
 

@@ -1,4 +1,4 @@
-"""Array types, and the two array idioms that the core repeats."""
+"""Array types, and the array idioms that every part repeats."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -20,3 +20,13 @@ def blocks(length: int, size: int = BLOCK_LENGTH) -> Iterator[slice]:
     """Slices short enough to keep temporary arrays small on years of minutes."""
     for first in range(0, max(length, 1), size):
         yield slice(first, first + size)
+
+
+def nullable(values: Array) -> list[Any]:
+    """A NumPy array as a list, with None for NaN."""
+    missing = values != values
+    if not missing.any():
+        return list(values.tolist())
+    cells = values.astype(object)
+    cells[missing] = None
+    return list(cells.tolist())

@@ -7,7 +7,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from catalog.errors import UsageError
-from catalog.pictures.site_summary import Portrait
+from catalog.pictures.site_summary import SiteSummary
 from catalog.query import listings, one_site
 from catalog.terms.model import Model, ModelArguments
 from catalog.terms.selection import number
@@ -79,7 +79,7 @@ def _parts(archive: Archive, slug: str, model: Model, dataset: str | None) -> di
     """As HTML, which is all that is worth keeping."""
     from catalog.pictures.plots import embedded_images  # matplotlib is slow to load
 
-    portrait = Portrait.of(archive.database, slug, model, dataset)
+    summary = SiteSummary.of(archive.database, slug, model, dataset)
     macros: Any = rendering.PAGES.get_template("parts.html").module
-    parts = {name: getattr(macros, name)(portrait) for name in _PARTS}
-    return parts | {"plots": macros.plots(embedded_images(portrait))}
+    parts = {name: getattr(macros, name)(summary) for name in _PARTS}
+    return parts | {"plots": macros.plots(embedded_images(summary))}

@@ -1,1 +1,4 @@
-"""Selections of the catalog as files."""
+"""Rows to bytes: CSV, JSON, Parquet and workbooks, written whole or not at all.
+
+May import `terms`.
+"""

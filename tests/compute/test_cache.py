@@ -5,8 +5,7 @@ from contextlib import closing
 import pytest
 from pytest import approx
 
-from catalog.compute import cache as compute
-from catalog.compute import runs
+from catalog.compute import cache, runs
 from catalog.store.database import Database
 from catalog.terms.model import Model
 from catalog.terms.selection import Selection
@@ -73,7 +72,7 @@ def test_data_that_change_during_a_computation_leave_its_result_stale(dhaka, mon
 
     monkeypatch.setattr(runs, "runs_of", interrupted)
     with closing(Database(dhaka.url)) as database:
-        compute.compute(database, Selection(), Model(), force=True)
+        cache.compute(database, Selection(), Model(), force=True)
     assert dhaka.row("optima")["stale"]
 
 

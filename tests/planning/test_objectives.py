@@ -9,7 +9,7 @@ from pytest import approx
 import catalog
 from catalog.planning.objectives.hot_water import hot_water_yields
 from catalog.solar.plane.samples import PlaneLight
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.terms.heater import PRESETS, Heater
 from catalog.terms.periods import DAYS_IN_MONTH
 from tests.planning.test_planner import WEATHER, greensboro_means
@@ -25,7 +25,9 @@ def test_no_tilt_has_a_better_worst_month(climate):
     found = catalog.optimize(climate.ghi[0], climate.latitude_deg[0], objective="worst-month").iloc[
         0
     ]
-    daily = climate.planes_kwh_m2(Exposure("hay-davies", 0.2), TENTHS).total[0].T / DAYS_IN_MONTH
+    daily = (
+        climate.planes_kwh_m2(Transposition("hay-davies", 0.2), TENTHS).total[0].T / DAYS_IN_MONTH
+    )
     if (daily.max(axis=0) > 0.05).all():
         assert found.worst_month_kwh_m2_day == approx(daily.min(axis=1).max(), abs=0.002)
     else:

@@ -5,7 +5,7 @@ from pytest import approx
 
 import catalog
 from catalog.quality.flags import Flag, records_that_count
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.solar.year.series import SeriesClimate
 from tests.readers.loading import load
 from tests.samples import GREENSBORO, as_records, clear_sky, greensboro, plain_series
@@ -76,7 +76,7 @@ def test_flagged_values_stay_out_of_measured_results_and_in_modelled_ones(shell)
 
 
 def june_kwh(frame, position=GREENSBORO):
-    return SeriesClimate(as_records(frame), *position).curves_kwh_m2(Exposure("perez", 0.2))[5]
+    return SeriesClimate(as_records(frame), *position).curves_kwh_m2(Transposition("perez", 0.2))[5]
 
 
 def test_a_missing_afternoon_is_not_a_dark_one():

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from catalog.errors import FileError
+from catalog.ingest.check import checked_series
 from catalog.ingest.convert.months import means_of
-from catalog.ingest.convert.series import convert_series
 from catalog.ingest.options import IngestOptions
 from catalog.readers.reading import Notes
 from catalog.readers.registry import read_file
@@ -42,7 +42,9 @@ def load(content, position=(None, None), **flags):
         latitudes = np.full(len(reading.months.places), position[0])
         loaded.data = means_of(reading.months, latitudes, options.unit, notes)[0]
     else:
-        loaded.data = convert_series(reading.series[0], reading, position, options, notes).records
+        loaded.data = checked_series(
+            reading.series[0], reading, position, options.for_conversion, notes
+        ).records
     return loaded
 
 

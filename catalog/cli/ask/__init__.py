@@ -1,0 +1,4 @@
+"""The commands that answer questions.
+
+May import what `cli` may.
+"""

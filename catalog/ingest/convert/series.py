@@ -1,4 +1,4 @@
-"""A series as the file wrote it becomes records: in order, in UTC, in W/m², and flagged."""
+"""A series as the file wrote it becomes records: in order, in UTC and in W/m²."""
 
 from dataclasses import dataclass, replace
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from catalog.errors import FileError
 from catalog.ingest.convert.clocks import ClockQuestion, settle_clock
+from catalog.ingest.convert.options import ConvertOptions
 from catalog.ingest.convert.series_units import RawSeries, in_w_m2
 from catalog.ingest.convert.sunshine import estimated_days
 from catalog.ingest.convert.timeline import (
@@ -15,40 +16,39 @@ from catalog.ingest.convert.timeline import (
     on_nominal_year,
     row_steps_s,
 )
-from catalog.ingest.options import IngestOptions
-from catalog.quality.checks import find_flags
-from catalog.quality.daily_sums import daily_sums
-from catalog.quality.flags import FLAG_GROUPS, Flag, flags_matter, has, records_that_count
+from catalog.quality.daily_sums import DailySums
 from catalog.readers.reading import Clock, Notes, Reading, Series
 from catalog.solar.sun.position import ephemeris, sun_in_intervals
-from catalog.solar.year.coverage import is_one_unbroken_year
-from catalog.terms.answer import counted
-from catalog.terms.calendar import DAY_S, HOUR_S, KWH_DAY_PER_W, iso_date
+from catalog.terms.calendar import DAY_S, HOUR_S
 from catalog.terms.records import Records
 from catalog.terms.units import SUNSHINE_HOURS
 
 Position = tuple[float, float]
-_MANY_FLAGS = 0.05
 
 
 @dataclass(frozen=True)
 class Converted:
-    """`clock` is the one on which they were read; None for whole days."""
+    """`clock` is the one on which they were read, or None for whole days; it is `lag_s` late.
+
+    Records estimated from sunshine have no `sums`, since they cannot exceed the sun.
+    """
 
     records: Records
     clock: Clock | None
+    lag_s: int = 0
+    sums: DailySums | None = None
 
 
-def is_sunshine(series: Series, options: IngestOptions) -> bool:
+def is_sunshine(series: Series, options: ConvertOptions) -> bool:
     own = series.values["ghi"].unit if "ghi" in series.values else None
     return (options.unit or own) == SUNSHINE_HOURS
 
 
-def convert_series(
+def series_as_records(
     series: Series,
     reading: Reading,
     position: Position,
-    options: IngestOptions,
+    options: ConvertOptions,
     notes: Notes,
     earlier: Clock | None = None,
 ) -> Converted:
@@ -70,44 +70,14 @@ def convert_series(
         rows, columns["ghi"] = _with_ghi_from_parts(rows, position, notes), columns["dhi"]
     raw = RawSeries(rows.records, rows.step_s, rows.line, columns, *position)
     records, sums = in_w_m2(raw, options.unit, reading.usual_unit, notes)
-    records.flags[:] |= find_flags(records, *position, lag_s)
-    if len(days := sums.day[sums.ghi > sums.limit]):
-        on_those_days = np.isin(records.solar_middle_s(position[1]) // DAY_S, days)
-        records.flags[on_those_days] |= Flag.ABOVE_EXTRATERRESTRIAL
-        notes.warn(
-            f"Flagged {counted(len(days), 'day')} with more sun than the top of the atmosphere "
-            f"gets, from {iso_date(days[0] * DAY_S)} to {iso_date(days[-1] * DAY_S)}."
-        )
-    return Converted(records, clock)
-
-
-def report_flags(records: Records, kind: str, notes: Notes) -> int:
-    """The number of flagged records."""
-    flagged = int(np.count_nonzero(records.flags))
-    if flagged and flags_matter(kind):
-        counts = {name: int(has(records, flags).sum()) for name, flags in FLAG_GROUPS.items()}
-        by_day = flagged - counts["night_offset"]
-        say = notes.warn if by_day > _MANY_FLAGS * (records.ghi > 0).sum() else notes.assume
-        listed = ", ".join(f"{name.replace('_', ' ')} {n:,}" for name, n in counts.items() if n)
-        say(f"Flagged values stay out of results ({listed}); `catalog quality` shows them.")
-    return flagged
-
-
-def mean_ghi_kwh_m2_day(records: Records, kind: str, position: Position) -> float | None:
-    """Over the sound days whose daylight is covered."""
-    sound = records_that_count(records, kind)
-    if is_one_unbroken_year(sound):  # its first and last days, both in part, make one whole
-        mean_w_m2 = np.average(np.maximum(sound.ghi, 0), weights=sound.duration_s)
-        return float(mean_w_m2) * KWH_DAY_PER_W
-    sums = daily_sums(sound, *position)
-    return float(sums.ghi[sums.covered].mean()) if sums.covered.any() else None
+    return Converted(records, clock, lag_s, sums)
 
 
 def _timeline(
     series: Series,
     reading: Reading,
     position: Position,
-    options: IngestOptions,
+    options: ConvertOptions,
     notes: Notes,
     earlier: Clock | None,
 ) -> tuple[Timeline, Clock | None, int]:

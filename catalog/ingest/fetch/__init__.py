@@ -1,1 +1,4 @@
-"""Data for any place, from NASA POWER and PVGIS."""
+"""Download data for any place from NASA POWER or PVGIS, and ingest them.
+
+May import the rest of `ingest`, and what that may import.
+"""

@@ -5,14 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from catalog.errors import RESUMES, FileError, UsageError
-from catalog.geo.places import coordinate_slug, distance_km, slugify
+from catalog.geo.places import FARTHEST_DATA_KM, coordinate_slug, distance_km, slugify
 from catalog.ingest.fetch.client import Client, RefusedError, UnreachableError
 from catalog.ingest.fetch.services import SERVICES, Service
-from catalog.ingest.files import read
+from catalog.ingest.files import IngestRun
 from catalog.ingest.options import IngestOptions
-from catalog.ingest.report import Intake, Unreadable
-from catalog.ingest.store import ReadFile
-from catalog.manage.sites import FARTHEST_DATA_KM
+from catalog.ingest.read import ReadFile, Unreadable, read
 from catalog.store.database import Database
 from catalog.store.sites import Site, highest_horizons_deg, select_sites, sites_by_slug
 from catalog.terms.answer import Answer, Progress, counted, no_progress
@@ -31,30 +29,28 @@ def fetch(
     """A place without data does not stop the others; a service that is down does."""
     if (service := SERVICES.get(name.lower())) is None:
         raise UsageError(f'There is no service "{name}". Choose from {", ".join(SERVICES)}.')
-    client, intake = Client(service, base_url, timeout_s), Intake(database)
+    client, run = Client(service, base_url, timeout_s), IngestRun(database)
     options = replace(options, dataset=selection.dataset or service.dataset)
-    sites, shaded = _places(database, replace(selection, dataset=None), options, intake.answer)
+    sites, shaded = _places(database, replace(selection, dataset=None), options, run.answer)
     for done, site in enumerate(sites):
         progress("Fetching", done, len(sites))
         try:
             content = client.download(service.query(*site.position, site.id in shaded))
         except RefusedError as error:
             hint = " `catalog fetch power` covers the whole globe." * (service is SERVICES["pvgis"])
-            intake.answer.failures.append(f"{site.slug}: {error}{hint}")
+            run.answer.failures.append(f"{site.slug}: {error}{hint}")
             continue
         except UnreachableError as error:
-            intake.answer.failures.append(
-                f"{site.slug}: {error}" + f" {RESUMES}" * (len(sites) > 1)
-            )
+            run.answer.failures.append(f"{site.slug}: {error}" + f" {RESUMES}" * (len(sites) > 1))
             break
         own = replace(
             options, site=site.slug, latitude=site.latitude_deg, longitude=site.longitude_deg
         )
-        intake.store(
+        run.store(
             _read(content, service, site, own), f"{service.title}'s answer for {site.slug}", own
         )
     progress("Fetching", len(sites), len(sites))
-    return intake.finished(options, progress)
+    return run.finished(options, progress)
 
 
 def _places(

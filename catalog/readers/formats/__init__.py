@@ -1,1 +1,4 @@
-"""A module for each format: `recognises(page)` and `read(page, options)`."""
+"""One module for each known format. A new one is also a line in `readers.registry`.
+
+May import the rest of `readers` but the registry, and what that may import.
+"""

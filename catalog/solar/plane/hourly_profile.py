@@ -4,7 +4,7 @@ import numpy as np
 
 from catalog.solar.plane.liu_jordan import declination_deg
 from catalog.solar.plane.samples import Samples
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.models import Light
 from catalog.solar.sun.position import Sun, sunset_hour_angle_rad
 from catalog.terms.arrays import Array, ratio
@@ -61,7 +61,7 @@ def course_of_days(
 
 
 def tracked_w_m2(
-    latitude_deg: Array | float, day_of_year: Array, days: Light, exposure: Exposure
+    latitude_deg: Array | float, day_of_year: Array, days: Light, exposure: Transposition
 ) -> Array:
     """Mean irradiance by day and tracker."""
     steps = 96 if exposure.horizon else 10

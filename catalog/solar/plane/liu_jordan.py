@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalog.solar.plane.curves import PlaneParts
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.models import SKY_MODELS, Light, ground_shape
 from catalog.solar.sun.position import SOLAR_CONSTANT_W_M2, sunset_hour_angle_rad
 from catalog.terms.arrays import Array, ratio
@@ -82,7 +82,7 @@ def day_light(geometry: DayGeometry, ghi_w_m2: Array, dhi_w_m2: Array) -> Light:
 
 def day_planes_w_m2(
     light: Light,
-    exposure: Exposure,
+    exposure: Transposition,
     incidence: Array,
     tilt_deg: Array,
     azimuth_deg: float,

@@ -8,7 +8,7 @@ import numpy as np
 
 from catalog.solar.plane.curves import TILTS_DEG, PlaneParts
 from catalog.solar.plane.trackers import tracker_planes_deg
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.decomposition import hourly_diffuse_fraction
 from catalog.solar.sky.models import SKY_MODELS, Light, Sky, ground_shape
 from catalog.solar.sun.position import Sun
@@ -68,7 +68,7 @@ class Samples(Weighted):
     """Intervals so short that one position of the sun stands for each."""
 
     sun: Sun
-    exposure: Exposure
+    exposure: Transposition
 
     def curves_kwh_m2(self, azimuth_deg: float) -> Array:
         """Irradiation by group and signed tilt."""

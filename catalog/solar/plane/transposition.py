@@ -10,14 +10,14 @@ from catalog.terms.arrays import Array
 
 
 @dataclass(frozen=True)
-class Exposure:
+class Transposition:
     """`albedo` is one number, or has the shape of the light that it reflects."""
 
     sky: str
     albedo: Array | float
     horizon: Horizon | None = None
 
-    def in_months(self, month: Array) -> "Exposure":
+    def in_months(self, month: Array) -> "Transposition":
         """For entries in those months, from 0, where the albedo is by month."""
         return replace(self, albedo=self.albedo[month]) if np.ndim(self.albedo) else self  # type: ignore[index]
 

@@ -24,7 +24,7 @@ _TIE_BREAK = 0.002
 
 
 @dataclass(frozen=True)
-class Aim:
+class Objective:
     """The figure to make greatest, and the signed tilts that are allowed."""
 
     figure: str = IRRADIATION
@@ -32,7 +32,9 @@ class Aim:
     has_own_azimuth: bool = False
 
 
-def best_planes(response: Response, aim: Aim, membership: Array) -> tuple[Array, Array, Array]:
+def best_planes(
+    response: Response, aim: Objective, membership: Array
+) -> tuple[Array, Array, Array]:
     """By site and period: the tilt, the azimuth, and the aim's curve at that azimuth.
 
     `membership` is by period and group. Groups that lack data count as nothing.
@@ -58,7 +60,7 @@ def best_planes(response: Response, aim: Aim, membership: Array) -> tuple[Array,
     return best_of(nearby, daily.min(axis=1))[0], azimuth_deg, curves
 
 
-def merits(response: Response, aim: Aim, membership: Array) -> Array:
+def merits(response: Response, aim: Objective, membership: Array) -> Array:
     """By site, azimuth, period and tilt."""
     light = response.curves[IRRADIATION]
     if aim.figure == WORST_MONTH:
@@ -85,7 +87,7 @@ def _lit_months(response: Response) -> Array:
     return response.curves[IRRADIATION].max(axis=(1, 3)) > TWILIGHT_KWH_M2_DAY * DAYS_IN_MONTH
 
 
-def _best_azimuths_deg(merit: Array, aim: Aim, latitude_deg: Array) -> Array:
+def _best_azimuths_deg(merit: Array, aim: Objective, latitude_deg: Array) -> Array:
     tilt_deg, best = peak(merit, aim.bounds_deg)
     nearest = best.argmax(axis=1)[:, None]
     candidates = RING_DEG[nearest] + np.arange(-RING_STEP_DEG, RING_STEP_DEG + 1.0)[:, None]

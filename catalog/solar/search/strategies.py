@@ -12,7 +12,7 @@ from catalog.solar.search.objective import (
     DELIVERED,
     TWILIGHT_KWH_M2_DAY,
     WORST_MONTH,
-    Aim,
+    Objective,
     best_planes,
     merits,
 )
@@ -31,7 +31,7 @@ class Yields:
 
     figures: Mapping[str, Array]
     baselines: Array
-    aim: Aim
+    aim: Objective
 
     @property
     def irradiation_kwh_m2(self) -> Array:
@@ -68,7 +68,11 @@ class Settings(Yields):
         return Yields(sums, sums[self.aim.figure][:, None, : len(BASELINES)], self.aim)
 
 
-def best_settings(response: Response, strategies: Strategies, aim: Aim = Aim()) -> Settings:  # noqa: B008
+def best_settings(
+    response: Response,
+    strategies: Strategies,
+    aim: Objective = Objective(),  # noqa: B008
+) -> Settings:
     everything = dict.fromkeys(BASELINES, (YEAR,)) | dict(strategies)
     names = list(everything)
     named = [(name, period) for name, division in everything.items() for period in division]
@@ -110,7 +114,7 @@ def best_settings(response: Response, strategies: Strategies, aim: Aim = Aim()) 
     )
 
 
-def best_dates(days: Response, most_settings: int, aim: Aim) -> Strategies:
+def best_dates(days: Response, most_settings: int, aim: Objective) -> Strategies:
     """The strategies best-2 and up, for one site whose response is by day and lacks none."""
     daily = merits(days, aim, np.eye(365))
     if days.is_ring:
@@ -127,7 +131,7 @@ def best_dates(days: Response, most_settings: int, aim: Aim) -> Strategies:
     }
 
 
-def summed(by_group: Mapping[str, Array], membership: Array, aim: Aim) -> dict[str, Array]:
+def summed(by_group: Mapping[str, Array], membership: Array, aim: Objective) -> dict[str, Array]:
     """Figures by site, group and anything else, over each period of `membership`."""
     unknown = np.isnan(by_group[IRRADIATION])
     lacking = membership @ unknown > 0

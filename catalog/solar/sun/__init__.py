@@ -1,0 +1,4 @@
+"""Where the sun stands.
+
+May import `terms`.
+"""

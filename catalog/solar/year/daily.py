@@ -9,7 +9,7 @@ from catalog.solar.plane.fading_beam import beam_incidence, unshaded_share
 from catalog.solar.plane.hourly_profile import tracked_w_m2
 from catalog.solar.plane.liu_jordan import day_geometry, day_light, day_planes_w_m2
 from catalog.solar.plane.samples import Weighted
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.decomposition import daily_diffuse_fraction
 from catalog.solar.sky.models import Light
 from catalog.solar.sun.position import ephemeris, extraterrestrial_w_m2, sun_in_intervals
@@ -24,7 +24,7 @@ class Days(Weighted):
 
     latitude_deg: float
     day_of_year: Array
-    exposure: Exposure
+    exposure: Transposition
 
     def curves_kwh_m2(self, azimuth_deg: float) -> Array:
         return self._planes(TILTS_DEG, azimuth_deg).total

@@ -14,7 +14,7 @@ from catalog.solar.plane.liu_jordan import (
     day_light,
     day_planes_w_m2,
 )
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.decomposition import MONTHLY_FIT_RANGE, monthly_diffuse_fraction
 from catalog.solar.sky.models import Light
 from catalog.terms.arrays import Array, ratio
@@ -70,7 +70,7 @@ class MonthlyClimate:
         dhi = np.where(np.isnan(self.dhi), self.ghi * fraction, self.dhi)
         return day_light(self.geometry, self.ghi / KWH_DAY_PER_W, dhi / KWH_DAY_PER_W)
 
-    def curves_kwh_m2(self, exposure: Exposure, azimuth_deg: float | None = None) -> Array:
+    def curves_kwh_m2(self, exposure: Transposition, azimuth_deg: float | None = None) -> Array:
         """Each month's irradiation against signed tilt: site, month, tilt."""
         parts = self.planes_kwh_m2(exposure, TILTS_DEG, azimuth_deg)
         curves = parts.beam
@@ -79,7 +79,7 @@ class MonthlyClimate:
         return curves
 
     def planes_kwh_m2(
-        self, exposure: Exposure, tilt_deg: Array, azimuth_deg: float | None = None
+        self, exposure: Transposition, tilt_deg: Array, azimuth_deg: float | None = None
     ) -> PlaneParts:
         """Each month's irradiation on each tilt. With no azimuth, toward the equator.
 
@@ -97,7 +97,7 @@ class MonthlyClimate:
         sums = self.light.scaled(DAYS_IN_MONTH * KWH_DAY_PER_W)
         return day_planes_w_m2(sums, exposure, incidence, tilt_deg, azimuth_deg, level_share)
 
-    def tracked_kwh_m2(self, exposure: Exposure) -> Array:
+    def tracked_kwh_m2(self, exposure: Transposition) -> Array:
         """Irradiation by site, month and tracker."""
         light, shape = self.light, self.ghi.shape
         parts = (light.ghi, light.dni, light.dhi, light.cos_zenith, light.normal_w_m2)

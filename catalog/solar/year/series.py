@@ -10,7 +10,7 @@ import numpy as np
 from catalog.solar.plane.curves import PlaneParts, equator_azimuth_deg
 from catalog.solar.plane.liu_jordan import day_geometry
 from catalog.solar.plane.samples import Samples, split_light
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sun.position import Ephemeris, ephemeris, extraterrestrial_w_m2, sun_in_intervals
 from catalog.solar.year.coverage import Coverage, coverage, pools_of
 from catalog.solar.year.daily import Days, hours_of_long_records, light_of_days
@@ -45,13 +45,15 @@ class SeriesClimate:
     def coverage(self) -> Coverage:
         return coverage(self.steps, self._pools, self.latitude_deg, self.longitude_deg)
 
-    def curves_kwh_m2(self, exposure: Exposure, azimuth_deg: float | None = None) -> Array:
+    def curves_kwh_m2(self, exposure: Transposition, azimuth_deg: float | None = None) -> Array:
         """Each month's irradiation against signed tilt; by default, toward the equator."""
         if azimuth_deg is None:
             azimuth_deg = float(equator_azimuth_deg(self.latitude_deg))
         return self.summed(exposure, lambda samples: samples.curves_kwh_m2(azimuth_deg))
 
-    def plane_kwh_m2(self, exposure: Exposure, tilt_deg: float, azimuth_deg: float) -> PlaneParts:
+    def plane_kwh_m2(
+        self, exposure: Transposition, tilt_deg: float, azimuth_deg: float
+    ) -> PlaneParts:
         """Each month's irradiation on one plane."""
 
         def parts(samples: Samples | Days) -> Array:
@@ -61,7 +63,7 @@ class SeriesClimate:
 
     def summed(
         self,
-        exposure: Exposure,
+        exposure: Transposition,
         measure: Callable[[Samples | Days], Array],
         *,
         by_day: bool = False,
@@ -77,7 +79,7 @@ class SeriesClimate:
 
     def means(self) -> MonthMeans:
         sums = np.zeros((12, 4))
-        for samples, albedo in self._samples(Exposure("isotropic", 0), by_day=False):
+        for samples, albedo in self._samples(Transposition("isotropic", 0), by_day=False):
             ghi, known = samples.light.ghi, ~np.isnan(albedo)
             parts = (ghi, samples.light.dhi, np.where(known, ghi * albedo, 0), ghi * known)
             sums += np.column_stack([samples.sums(part) for part in parts])
@@ -116,7 +118,9 @@ class SeriesClimate:
         presence = ratio(seen, due, 1)
         return np.where(np.abs(presence - 1) < 0.05, 1, presence)
 
-    def _samples(self, exposure: Exposure, by_day: bool) -> Iterator[tuple[Samples | Days, Array]]:
+    def _samples(
+        self, exposure: Transposition, by_day: bool
+    ) -> Iterator[tuple[Samples | Days, Array]]:
         """The records that have light, a block at a time, with their own albedo."""
         steps, daily = self.steps, self.records.is_daily
         for block in blocks(len(steps), _DAYS_PER_BLOCK if daily else BLOCK_LENGTH):

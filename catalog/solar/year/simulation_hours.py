@@ -7,7 +7,7 @@ import numpy as np
 
 from catalog.solar.plane.hourly_profile import course_of_days
 from catalog.solar.plane.samples import Samples, split_light
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.models import Light
 from catalog.solar.sun.position import Sun, ephemeris, sun_in_intervals
 from catalog.solar.year.daily import light_of_days
@@ -34,7 +34,7 @@ class Hours:
     temperature_c: Array
     first_hour: float = 0.5
 
-    def samples(self, exposure: Exposure) -> Samples:
+    def samples(self, exposure: Transposition) -> Samples:
         day = self.day.repeat(24)
         weight_kh, own = np.full(len(day), 0.001), exposure.in_months(MONTH_OF_DAY[day])
         return Samples(weight_kh, day, 365, self.light, self.sun, own)

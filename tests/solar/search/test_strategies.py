@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.solar.search.response import Response
 from catalog.solar.search.strategies import best_settings
 from catalog.solar.year.monthly import MonthlyClimate, extraterrestrial_kwh_m2_day
@@ -32,7 +32,7 @@ def test_splitting_a_period_never_collects_less(climate, sky, first, length, dat
     cut = data.draw(st.integers(1, length - 1))
     division = {"custom": [period(0, length), period(0, cut), period(cut, length - cut)]}
     settings = best_settings(
-        Response.of(climate.curves_kwh_m2(Exposure(sky, 0.2)), climate.latitude_deg), division
+        Response.of(climate.curves_kwh_m2(Transposition(sky, 0.2)), climate.latitude_deg), division
     )
     whole, one, other = settings.irradiation_kwh_m2[0]
     assert one + other >= whole - 1e-9
@@ -41,9 +41,10 @@ def test_splitting_a_period_never_collects_less(climate, sky, first, length, dat
 @given(climates(), skies, st.floats(0, 1))
 def test_no_tilt_beats_the_optimum_and_the_band_keeps_99_percent(climate, sky, albedo):
     settings = best_settings(
-        Response.of(climate.curves_kwh_m2(Exposure(sky, albedo)), climate.latitude_deg), STRATEGIES
+        Response.of(climate.curves_kwh_m2(Transposition(sky, albedo)), climate.latitude_deg),
+        STRATEGIES,
     )
-    by_month = climate.planes_kwh_m2(Exposure(sky, albedo), TENTHS).total[0]
+    by_month = climate.planes_kwh_m2(Transposition(sky, albedo), TENTHS).total[0]
     for column, (name, period) in enumerate(settings.periods):
         tilt, energy = settings.tilt_deg[0, column], settings.irradiation_kwh_m2[0, column]
         if np.isnan(tilt):
@@ -66,11 +67,11 @@ def test_hourly_optima_equal_a_search_by_tenths_of_a_degree(sky):
     climate = SeriesClimate(as_records(greensboro()), *GREENSBORO)
     monthly = {"monthly": STRATEGIES["monthly"]}
     settings = best_settings(
-        Response.of(climate.curves_kwh_m2(Exposure(sky, 0.2))[None], np.array([36.1])), monthly
+        Response.of(climate.curves_kwh_m2(Transposition(sky, 0.2))[None], np.array([36.1])), monthly
     )
     for month, tilt in enumerate(settings.tilt_deg[0]):
         below, at, above = (
-            climate.plane_kwh_m2(Exposure(sky, 0.2), tilt + step, 180).total[month]
+            climate.plane_kwh_m2(Transposition(sky, 0.2), tilt + step, 180).total[month]
             for step in (-0.2, 0, 0.2)
         )
         assert at > max(below, above)
@@ -81,7 +82,7 @@ def test_a_period_that_lacks_a_month_has_no_result_and_the_others_do():
     ghi = 0.5 * extraterrestrial_kwh_m2_day(np.array([40.0]))
     ghi[0, 7] = np.nan
     curves = MonthlyClimate(np.array([40.0]), ghi, np.nan * ghi).curves_kwh_m2(
-        Exposure("isotropic", 0.2)
+        Transposition("isotropic", 0.2)
     )
     settings = best_settings(Response.of(curves, np.array([40.0])), STRATEGIES)
     lacking = [8 in period.months for _, period in settings.periods]

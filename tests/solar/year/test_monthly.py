@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import catalog
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.solar.year.monthly import MonthlyClimate, extraterrestrial_kwh_m2_day
 from tests.samples import DHAKA_KWH, WA_MJ, real_file
 from tests.solar import oracle
@@ -60,7 +60,7 @@ def test_madisons_table_in_duffie_and_beckman():
     book = pd.read_csv(real_file("reference/madison-textbook.csv"))
     madison = climate(43, book.ghi_mj_m2_day.to_numpy() / 3.6)
     plane = madison.planes_kwh_m2(
-        Exposure("isotropic", book.albedo.to_numpy()), np.array([60.0]), 180
+        Transposition("isotropic", book.albedo.to_numpy()), np.array([60.0]), 180
     )
     assert plane.total.ravel() * 3.6 / oracle.DAYS == approx(book.tilt60_south_mj_m2_day, abs=0.1)
 
@@ -71,7 +71,7 @@ def test_any_north_south_plane_agrees_with_a_sum_over_the_mean_days_minutes(
 ):
     ghi = 0.55 * np.array([oracle.extraterrestrial_kwh(latitude, day) for day in oracle.MEAN_DAYS])
     ours = climate(latitude, ghi, 0.4 * ghi).planes_kwh_m2(
-        Exposure(sky, 0.3), np.array([tilt]), azimuth
+        Transposition(sky, 0.3), np.array([tilt]), azimuth
     )
     expected = [
         days * oracle.day_on_plane(latitude, day, h, 0.4 * h, tilt, azimuth, sky, 0.3)
@@ -83,7 +83,7 @@ def test_any_north_south_plane_agrees_with_a_sum_over_the_mean_days_minutes(
 @given(st.floats(-90, 90), st.floats(0.05, 0.95), st.sampled_from(SKIES))
 def test_anywhere_curves_are_physical_and_flat_returns_ghi(latitude, clearness, sky):
     ghi = clearness * extraterrestrial_kwh_m2_day(np.array([latitude]))[0] + 0.01
-    curves = climate(latitude, ghi).curves_kwh_m2(Exposure(sky, 0.2))[0]
+    curves = climate(latitude, ghi).curves_kwh_m2(Transposition(sky, 0.2))[0]
     assert curves[:, 90] == approx(ghi * oracle.DAYS)
     assert (curves >= 0).all()
     assert (curves.max(axis=1) / oracle.DAYS < 1.42 * 24).all()  # the sun, all day, head on

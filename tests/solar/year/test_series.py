@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from catalog.solar.plane.samples import Samples, split_light
-from catalog.solar.plane.transposition import Exposure
+from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.decomposition import hourly_diffuse_fraction
 from catalog.solar.sun.position import Sun, ephemeris, sun_in_intervals
 from catalog.solar.year.series import SeriesClimate
@@ -45,7 +45,9 @@ def samples_of(frame, sky="perez", albedo=0.2):
         frame.dni_extra.to_numpy(),
     )
     light = split_light(*frame[["ghi", "dni", "dhi"]].to_numpy().T, sun)
-    return Samples(ones / 1000, np.zeros(len(frame), int), 1, light, sun, Exposure(sky, albedo))
+    return Samples(
+        ones / 1000, np.zeros(len(frame), int), 1, light, sun, Transposition(sky, albedo)
+    )
 
 
 @pytest.mark.parametrize("sky", PVLIB_NAMES)
@@ -85,7 +87,7 @@ def test_flat_returns_ghi_where_the_components_add_up(daylight, sky, beam_scale)
 @pytest.mark.parametrize("position", [GREENSBORO, (-41, 174.8), (0, 0), (69.6, 19), (-90, 0)])
 def test_from_ghi_alone_flat_returns_it_anywhere(sky, position):
     year = clear_sky(position, "2021-01-01", 365)
-    curves = SeriesClimate(as_records(year), *position).curves_kwh_m2(Exposure(sky, 0.2))
+    curves = SeriesClimate(as_records(year), *position).curves_kwh_m2(Transposition(sky, 0.2))
     assert curves[:, 90].sum() == approx(year.ghi.sum() / 1000, rel=2e-3)
     assert np.isfinite(curves).all()
 
@@ -116,8 +118,8 @@ def test_a_shared_ephemeris_changes_nothing():
     records = as_records(greensboro())
     shared = SeriesClimate(records, *GREENSBORO, ephemeris(records.start_s, records.duration_s))
     alone = SeriesClimate(records, *GREENSBORO)
-    assert shared.curves_kwh_m2(Exposure("perez", 0.2)) == approx(
-        alone.curves_kwh_m2(Exposure("perez", 0.2))
+    assert shared.curves_kwh_m2(Transposition("perez", 0.2)) == approx(
+        alone.curves_kwh_m2(Transposition("perez", 0.2))
     )
 
 
@@ -145,7 +147,7 @@ def test_perez_is_within_four_percent_of_goldens_measured_planes(column, tilt, a
         1,
         light,
         sun,
-        Exposure("perez", records.albedo),
+        Transposition("perez", records.albedo),
     )
     ours = samples.plane_kwh_m2(tilt, azimuth).total[0]
     assert ours == approx(july[f"{column}_w_m2"].sum(), rel=0.04)

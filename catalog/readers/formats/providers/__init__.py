@@ -1,0 +1,4 @@
+"""Typical years, satellite series and reanalyses, as their providers write them.
+
+May import what `readers.formats` may.
+"""

@@ -1,0 +1,4 @@
+"""Measurements, as loggers, weather services and research networks write them.
+
+May import what `readers.formats` may.
+"""

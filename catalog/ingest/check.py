@@ -1,0 +1,85 @@
+"""Step 4, check: flag the values that cannot be believed, and say so."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from catalog.errors import FileError
+from catalog.ingest.convert.options import ConvertOptions
+from catalog.ingest.convert.series import Converted, Position, series_as_records
+from catalog.quality import clock
+from catalog.quality.checks import find_flags
+from catalog.quality.daily_sums import daily_sums
+from catalog.quality.flags import FLAG_GROUPS, Flag, flags_matter, has, records_that_count
+from catalog.readers.reading import Clock, Exported, Notes, Reading, Series
+from catalog.solar.year.coverage import is_one_unbroken_year
+from catalog.terms.answer import counted
+from catalog.terms.calendar import DAY_S, KWH_DAY_PER_W, iso_date
+from catalog.terms.records import Records
+
+_MANY_FLAGS = 0.05
+
+
+def checked_series(
+    series: Series,
+    reading: Reading,
+    position: Position,
+    options: ConvertOptions,
+    notes: Notes,
+    earlier: Clock | None = None,
+) -> Converted:
+    """Converted and flagged. `earlier` is the clock on which the dataset's last file was read."""
+    converted = series_as_records(series, reading, position, options, notes, earlier)
+    records, sums = converted.records, converted.sums
+    if sums is None:
+        return converted
+    records.flags[:] |= find_flags(records, *position, converted.lag_s)
+    if len(days := sums.day[sums.ghi > sums.limit]):
+        on_those_days = np.isin(records.solar_middle_s(position[1]) // DAY_S, days)
+        records.flags[on_those_days] |= Flag.ABOVE_EXTRATERRESTRIAL
+        notes.warn(
+            f"Flagged {counted(len(days), 'day')} with more sun than the top of the atmosphere "
+            f"gets, from {iso_date(days[0] * DAY_S)} to {iso_date(days[-1] * DAY_S)}."
+        )
+    return converted
+
+
+def checked_export(
+    exported: Exported, position: tuple[float, float], options: ConvertOptions
+) -> Records:
+    """Their own flags stay. Values that were edited into the impossible get one more."""
+    if options.unit or options.zone or options.stamp:
+        raise FileError("an export states its units and times. Leave out --unit, --tz and --stamp.")
+    records = exported.records
+    sound = records_that_count(records, "measured")
+    lag_s = clock.stored_lag_s(sound, *position) if len(sound) else None
+    if daily_sums(sound, *position).is_impossible() or abs(lag_s or 0) >= clock.WRONG_S:
+        raise FileError(
+            "these records do not fit the sun at that position. Check the latitude and the "
+            "longitude, or export the file again.",
+            line=exported.place.line,
+        )
+    fresh = find_flags(records, *position, int(lag_s or 0) * (abs(lag_s or 0) >= clock.DOUBTFUL_S))
+    return replace(records, flags=records.flags | (fresh & np.int16(Flag.GHI_LIMIT)))
+
+
+def report_flags(records: Records, kind: str, notes: Notes) -> int:
+    """The number of flagged records."""
+    flagged = int(np.count_nonzero(records.flags))
+    if flagged and flags_matter(kind):
+        counts = {name: int(has(records, flags).sum()) for name, flags in FLAG_GROUPS.items()}
+        by_day = flagged - counts["night_offset"]
+        say = notes.warn if by_day > _MANY_FLAGS * (records.ghi > 0).sum() else notes.assume
+        listed = ", ".join(f"{name.replace('_', ' ')} {n:,}" for name, n in counts.items() if n)
+        say(f"Flagged values stay out of results ({listed}); `catalog quality` shows them.")
+    return flagged
+
+
+def mean_ghi_kwh_m2_day(records: Records, kind: str, position: Position) -> float | None:
+    """Over the sound days whose daylight is covered."""
+    sound = records_that_count(records, kind)
+    if is_one_unbroken_year(sound):  # its first and last days, both in part, make one whole
+        mean_w_m2 = np.average(np.maximum(sound.ghi, 0), weights=sound.duration_s)
+        return float(mean_w_m2) * KWH_DAY_PER_W
+    sums = daily_sums(sound, *position)
+    return float(sums.ghi[sums.covered].mean()) if sums.covered.any() else None
