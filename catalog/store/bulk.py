@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, Table, func, select
+from sqlalchemy import Connection, Insert, Table, func, select
 
 _Item = TypeVar("_Item")
 _KEYS_PER_QUERY = 5000
@@ -37,6 +37,12 @@ def insert_rows(
         with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
             for row in rows:
                 copy.write_row(row)
+
+
+def insert_one(connection: Connection, statement: Insert) -> int:
+    """The new row's id. Without RETURNING, which SQLite has only since 3.35."""
+    key: Any = connection.execute(statement).inserted_primary_key
+    return int(key.id)
 
 
 def insert_numbered(

@@ -11,13 +11,14 @@ from typing import Any
 from sqlalchemy import URL, Connection, Engine, StaticPool, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError
 
-from catalog.errors import UsageError
+from catalog.errors import DatabaseError, UsageError
 
 DEFAULT_PATH = "catalog.db"
 _BUSY_TIMEOUT_S = 60
 _CONNECT_TIMEOUT_S = 10
 _READ_ONLY_STATEMENT_S = 30
 _POOL_SIZE = 8
+_OLDEST_SQLITE = (3, 32)  # before it, a statement could hold only 999 values
 
 
 def database_url(given: str | os.PathLike[str] | None) -> URL:
@@ -62,6 +63,12 @@ def make_engine(url: URL, *, read_only: bool = False) -> Engine:
         if read_only:
             event.listen(engine, "connect", _restrict_postgresql)
         return engine
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise DatabaseError(
+            f"This Python uses SQLite {sqlite3.sqlite_version}, and the catalog needs "
+            f"{'.'.join(map(str, _OLDEST_SQLITE))} or newer. Use a newer Python, such as "
+            "conda-forge's, or point --db at a PostgreSQL database."
+        )
     if url.database == ":memory:":
         pool = {"poolclass": StaticPool}
     elif (is_frozen := _is_on_read_only_medium(str(url.database))) or read_only:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, delete, func, insert, select, update
 
-from catalog.store.bulk import batches, insert_rows
+from catalog.store.bulk import batches, insert_one, insert_rows
 from catalog.store.schema import (
     dataset,
     file_import,
@@ -44,7 +44,7 @@ class ImportPart(NamedTuple):
 
 def add_import(connection: Connection, read: FileImport, parts: Sequence[ImportPart]) -> int:
     statement = insert(file_import).values(**asdict(read), imported_utc=_now())
-    import_id = int(connection.execute(statement.returning(file_import.c.id)).scalar_one())
+    import_id = insert_one(connection, statement)
     insert_rows(connection, import_part, ((import_id, *part) for part in parts))
     return import_id
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Table, and_, bindparam, case, delete, insert, or_, select
 
-from catalog.store.bulk import batches, insert_numbered, insert_rows
+from catalog.store.bulk import batches, insert_numbered, insert_one, insert_rows
 from catalog.store.filters import chosen_dataset, selected
 from catalog.store.schema import comparison, dataset, optimum, run, site
 from catalog.store.schema import model as model_table
@@ -235,5 +235,4 @@ def _add_model(connection: Connection, model: Model) -> int:
         "albedo": albedo,
         "objective": model.objective,
     }
-    statement = insert(model_table).values(values).returning(model_table.c.id)
-    return int(connection.execute(statement).scalar_one())
+    return insert_one(connection, insert(model_table).values(values))
