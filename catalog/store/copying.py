@@ -11,10 +11,10 @@ from typing import Any
 from sqlalchemy import JSON, Connection, Date, Table, Text, func, insert, select, text
 
 from catalog.store.bulk import batches, insert_rows
-from catalog.store.schema import metadata
+from catalog.store.schema import metadata, method
 
-TABLES = metadata.sorted_tables
-"""Parents first."""
+TABLES = [table for table in metadata.sorted_tables if table is not method]
+"""Those that hold data, parents first."""
 
 
 def is_empty(connection: Connection) -> bool:

@@ -8,12 +8,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection, column, func, inspect, select, table, text
+from sqlalchemy import Connection, column, func, inspect, select, table, text, update
 from sqlalchemy.exc import DBAPIError
 
 from catalog.errors import CatalogError, DatabaseError
 from catalog.store import schema
 from catalog.store.engine import database_url, make_engine, printable, set_pragma
+from catalog.terms.model import METHOD_VERSION
 
 __all__ = ["Connection", "Database"]
 
@@ -22,7 +23,7 @@ _WAYS_OUT = {
     sign: f" {text}"
     for signs, text in (
         (
-            ("is full", "no space", "i/o error"),
+            ("is full", "no space", "i/o error", "could not write"),
             "Free some disk space and try again; nothing stored is lost.",
         ),
         (
@@ -108,6 +109,7 @@ class Database:
             self.create_if_missing()
         self.require_current()
         with self._explained(), self.engine.connect() as connection, self._exclusive(connection):
+            _record_method(connection)
             yield connection
 
     def revision(self) -> str | None:
@@ -150,6 +152,8 @@ class Database:
         with self.migrating() as connection:
             config.attributes["connection"] = connection
             command.upgrade(config, to_revision)
+            if self._revision(connection) == schema.REVISIONS[-1]:
+                _record_method(connection)
 
     @contextmanager
     def migrating(self) -> Iterator[Connection]:
@@ -233,6 +237,12 @@ class Database:
             raise DatabaseError(
                 f"Cannot use the database {self.name}: {cause.rstrip('.')}.{way_out}"
             ) from error
+
+
+def _record_method(connection: Connection) -> None:
+    """So that the SQL views judge by this release's method which results are stale."""
+    outdated = update(schema.method).where(schema.method.c.version != METHOD_VERSION)
+    connection.execute(outdated.values(version=METHOD_VERSION))
 
 
 @lru_cache(maxsize=4)

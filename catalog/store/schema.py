@@ -23,7 +23,7 @@ from sqlalchemy import (
     text,
 )
 
-REVISIONS = ("0001", "0002", "0003", "0004")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005")
 """Every migration, oldest first. Known here so that a query need not load Alembic."""
 VIEWS = ("all_optima", "current_optima", "current_comparisons", "monthly_means")
 """For analysts. The migrations define them."""
@@ -231,6 +231,9 @@ def _replaced(name: str, live: Table) -> Table:
 
 replaced_record = _replaced("replaced_record", radiation_record)
 replaced_month = _replaced("replaced_month", monthly_radiation)
+
+# One row, for the views: the `METHOD_VERSION` of the release that last wrote here.
+method = Table("method", metadata, _key("version", Integer))
 
 model = Table(
     "model",

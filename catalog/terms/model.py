@@ -24,8 +24,7 @@ OBJECTIVES = {
 """The figures that each reports. The tilt makes the first greatest, and gains are in it."""
 DEFAULT_ALBEDO = 0.2
 METHOD_VERSION = 2
-"""Raise it with any change that alters a computed number: stored results then turn stale. The
-SQL views hold it too, so a migration must make them anew."""
+"""Raise it with any change that alters a computed number: stored results then turn stale."""
 
 MONTHLY, DAILY = "monthly", "daily"
 """A dataset's resolution is one of these, or a step within the day such as "hourly"."""

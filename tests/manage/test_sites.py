@@ -24,7 +24,11 @@ def test_a_site_cannot_move_to_where_its_data_are_impossible(shell):
 def test_removing_a_site_removes_its_data_and_results(shell):
     shell.rows("ingest", GREENSBORO_TMY3, "--site", "g")
     assert shell.row("site", "remove", "g")["datasets_removed"] == 1
-    assert {name for name, rows in shell.dump().items() if rows} == {"file_import", "model"}
+    assert {name for name, rows in shell.dump().items() if rows} == {
+        "file_import",
+        "method",
+        "model",
+    }
 
 
 def test_seeding_twice_changes_nothing_and_keeps_the_sources(shell):

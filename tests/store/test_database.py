@@ -10,12 +10,13 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import inspect
+from sqlalchemy import Engine, event, inspect
 from sqlalchemy.exc import IntegrityError
 
 from catalog.resources import MIGRATIONS
 from catalog.store.database import Database
 from catalog.store.schema import REVISIONS, VIEWS, metadata
+from catalog.terms.model import METHOD_VERSION
 from tests.samples import ROOT, monthly_table
 from tests.shell import Shell
 
@@ -169,3 +170,33 @@ def test_an_older_database_names_the_command_and_upgrades_whole(shell):
     assert shell.dump().items() >= data.items()
     assert shell.rows("optima", "--strategy", "all") == answers
     assert shell.row("import", "undo", 2)["records_removed"] == 8760
+
+
+def test_raising_the_method_version_needs_no_migration(shell, monkeypatch):
+    shell.rows("seed")
+    for module in ("store.database", "store.runs"):
+        monkeypatch.setattr(f"catalog.{module}.METHOD_VERSION", METHOD_VERSION + 1)
+    shell.rows("compute", "--site", "wa", "--force")
+    assert shell.sql("SELECT DISTINCT site FROM all_optima WHERE NOT stale") == [("wa",)]
+    assert len(shell.sql("SELECT DISTINCT site FROM all_optima WHERE stale")) == 12
+
+
+def test_sqlite_is_asked_nothing_that_needs_3_35(tmp_path):
+    statements = []
+
+    def note(connection, cursor, statement, *_):
+        statements.append(statement)
+
+    event.listen(Engine, "before_cursor_execute", note)
+    try:
+        Shell(str(tmp_path / "c.db"), tmp_path).rows("seed")
+    finally:
+        event.remove(Engine, "before_cursor_execute", note)
+    ours = [text for text in statements if "alembic_version" not in text]  # it checks for itself
+    assert any(text.startswith("INSERT INTO file_import") for text in ours)
+    assert not [text for text in ours if "RETURNING" in text or "DROP COLUMN" in text]
+
+
+def test_a_sqlite_that_is_too_old_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 26, 0))
+    assert "3.32 or newer" in Shell(str(tmp_path / "c.db"), tmp_path).refusal("seed")
