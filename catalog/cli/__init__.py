@@ -17,8 +17,24 @@ from catalog.cli.share import export, pictures, serve
 from catalog.errors import RESUMES, CatalogError, UsageError
 from catalog.store.database import Database
 
+_BY_TASK: dict[str, tuple[click.Command, ...]] = {
+    "Load data": (demo.demo, ingest.ingest, fetch.fetch, demo.seed, compute.compute),
+    "Choose a tilt": (optima.optima, optima.compare, one_site.evaluate, one_site.spread),
+    "Check data and methods": (quality.quality, one_site.radiation, reproduce.reproduce),
+    "Share results": (pictures.report, pictures.plot, export.export, serve.serve),
+    "Manage the catalog": (site.site, dataset.dataset, imports.import_, db.db),
+}
+
 
 class _Commands(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """A section for each task. On a narrow terminal a summary wraps, and is never cut."""
+        width = max(map(len, self.commands))
+        for task, commands in _BY_TASK.items():
+            rows = [(f"{c.name:{width}}", c.get_short_help_str(sys.maxsize)) for c in commands]
+            with formatter.section(task):
+                formatter.write_dl(rows)
+
     def invoke(self, ctx: click.Context) -> Any:
         """Our refusals are messages, not tracebacks."""
         try:
@@ -38,6 +54,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
+    commands=[command for commands in _BY_TASK.values() for command in commands],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.option(
@@ -59,28 +76,3 @@ def main(context: click.Context, db: str | None) -> None:
         # Data that go to a file are UTF-8 whatever the locale; a terminal shows what it can.
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     context.obj = context.with_resource(closing(Database(db)))
-
-
-for command in (
-    demo.demo,
-    demo.seed,
-    ingest.ingest,
-    fetch.fetch,
-    compute.compute,
-    optima.optima,
-    optima.compare,
-    one_site.evaluate,
-    one_site.radiation,
-    one_site.spread,
-    quality.quality,
-    pictures.plot,
-    pictures.report,
-    reproduce.reproduce,
-    export.export,
-    serve.serve,
-    site.site,
-    dataset.dataset,
-    imports.import_,
-    db.db,
-):
-    main.add_command(command)

@@ -56,12 +56,18 @@ selection_options = _group(
 _PURPOSE_FLAGS = [
     _flag("--sky", "|".join(SKIES), "Default: perez for sub-daily data, else hay-davies."),
     _flag("--albedo", "X|data", "The ground's reflectance, or the dataset's own. Default: 0.2."),
-    _flag("--objective", "|".join(OBJECTIVES), "What the tilt is for. Default: irradiation."),
-    _flag("--temperature", "C", "The air's mean, or twelve, for data that have none."),
+    _flag(
+        "--objective", "|".join(OBJECTIVES), "What the tilt should maximise. Default: irradiation."
+    ),
+    _flag(
+        "--temperature",
+        "C",
+        "Mean air temperature, or twelve monthly means, for data that have none.",
+    ),
     _flag(
         "--heater",
         "PRESET,NAME=VALUE",
-        f"household or school; and any of {', '.join(vars(Heater()))}.",
+        f"A preset (household or school), and any of {', '.join(vars(Heater()))}.",
         multiple=True,
     ),
 ]

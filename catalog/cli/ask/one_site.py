@@ -50,7 +50,7 @@ def evaluate(
     dataset: str | None,
     output_format: str,
 ) -> None:
-    """Price any tilt and azimuth against the optimum.
+    """Show what a given tilt and azimuth lose against the optimum.
 
     \b
     catalog evaluate greensboro --tilt 20 --azimuth 135
@@ -95,7 +95,9 @@ def radiation(database: Database, site: str, dataset: str | None, output_format:
 def spread(
     database: Database, site: str, model: Model, dataset: str | None, output_format: str
 ) -> None:
-    """Show each year's own best tilt, where the data hold several years.
+    """Show how the best tilt varies from year to year.
+
+    The data must hold two or more whole years.
 
     \b
     catalog spread station

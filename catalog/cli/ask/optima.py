@@ -109,7 +109,7 @@ def compare(
     min_gain: float | None,
     output_format: str,
 ) -> None:
-    """Show what each strategy collects: is the collector worth moving?
+    """Show what moving the collector gains, for each strategy.
 
     \b
     catalog compare --site wa --rules

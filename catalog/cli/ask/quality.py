@@ -42,7 +42,7 @@ _COVERAGE = [
 @format_option
 @click.pass_obj
 def quality(database: Database, site: str, dataset: str | None, output_format: str) -> None:
-    """Show a site's flags, gaps, coverage, clock offset and sky classes.
+    """Show a site's flags, gaps, clock offset and sky classes.
 
     \b
     catalog quality greensboro

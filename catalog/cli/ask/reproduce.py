@@ -40,18 +40,18 @@ _COLUMNS = [
 @click.command()
 @click.argument("study", required=False, metavar="[wa|ilaro|bauchi|dhaka|turkey]")
 @click.option(
-    "--all", "everything", is_flag=True, help="Every figure, as csv and json always give."
+    "--all", "everything", is_flag=True, help="Show every figure. CSV and JSON always do."
 )
 @click.option("--site", metavar="SLUG", help="Run the method on a stored site.")
 @dataset_option
-@click.option("--temperature", metavar="C", help="The air's mean, for Bauchi's heater on a site.")
+@click.option("--temperature", metavar="C", help="Mean air temperature, for Bauchi's heater.")
 @click.option("-o", "--output", metavar="DIR", help="Write the tables as CSV, the figures as PNG.")
 @format_option
 @click.pass_obj
 def reproduce(
     database: Database, /, study: str | None, everything: bool, output_format: str, **given: Any
 ) -> None:
-    """Set each figure of five published studies beside ours. Needs no database.
+    """Compare five published studies' figures with ours. Needs no database.
 
     \b
     catalog reproduce wa

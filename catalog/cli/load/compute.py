@@ -16,9 +16,12 @@ from catalog.terms.selection import Selection
 @selection_options
 @model_options
 @click.option(
-    "--strategy", metavar="best-K", multiple=True, help="Also the best dates, for 2 to K settings."
+    "--strategy",
+    metavar="best-K",
+    multiple=True,
+    help="Also compute the best dates, for 2 to K settings a year.",
 )
-@click.option("--force", is_flag=True, help="Also what is fresh.")
+@click.option("--force", is_flag=True, help="Also recompute results that are up to date.")
 @jobs_option
 @click.option("--scheduler", metavar="tcp://HOST:8786", help="Run on this Dask cluster.")
 @format_option

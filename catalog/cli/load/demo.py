@@ -37,7 +37,7 @@ _NEXT = (
 @format_option
 @click.pass_context
 def demo(context: click.Context, output_format: str) -> None:
-    """Load 16 real sites, and show their best tilts and what moving gains.
+    """Load 16 real sites, and show their best tilts.
 
     \b
     catalog demo
@@ -56,13 +56,13 @@ def demo(context: click.Context, output_format: str) -> None:
     legend = [
         "",
         "The tilt is the best fixed one; any tilt in the band collects at least 99% as much.",
-        "The last columns are the gain over fixed of semiannual, seasonal and monthly settings.",
+        "The last three columns show what 2, 4 or 12 tilts a year gain over a fixed one.",
     ]
     show(replace(fixed, rows=rows, notes=legend + notes), output_format, _COLUMNS)
 
 
 @click.command()
-@click.option("--no-compute", is_flag=True, help="Only store.")
+@click.option("--no-compute", is_flag=True, help="Store the data, and compute no optima.")
 @format_option
 @click.pass_obj
 def seed(database: Database, no_compute: bool, output_format: str) -> None:

@@ -13,14 +13,14 @@ from catalog.terms.selection import Selection
 
 @click.command()
 @click.argument("service", metavar="power|pvgis")
-@click.option("--lat", type=float, help="Of one place, which --site then names.")
+@click.option("--lat", type=float, help="Latitude of one place to fetch; --site names it.")
 @click.option("--lon", type=float)
 @click.option("--name", help="A new site's name.")
 @selection_options
-@click.option("--base-url", metavar="URL", help="In the place of the service's own.")
+@click.option("--base-url", metavar="URL", help="Use this address instead of the service's own.")
 @click.option("--timeout", type=float, default=60, show_default=True, help="Seconds for each try.")
 @click.option("--replace", is_flag=True, help="Overwrite stored values that differ.")
-@click.option("--no-compute", is_flag=True, help="Only store.")
+@click.option("--no-compute", is_flag=True, help="Store the data, and compute no optima.")
 @format_option
 @click.pass_obj
 def fetch(
@@ -33,7 +33,9 @@ def fetch(
     output_format: str,
     **given: Any,
 ) -> None:
-    """Download NASA POWER's monthly means or a PVGIS typical year, and ingest it.
+    """Download and ingest data from NASA POWER or PVGIS.
+
+    POWER gives monthly means, and PVGIS a typical year.
 
     Here --dataset names the dataset to store.
 

@@ -31,7 +31,7 @@ _MOST_NOTES = 20
 @click.command()
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @click.option(
-    "--site", metavar="SLUG", help="Default: from the file's name for it, or its position."
+    "--site", metavar="SLUG", help="Default: the site's name in the file, or its position."
 )
 @click.option("--name", help="A new site's name.")
 @click.option("--lat", type=float, help="Degrees, north positive.")
@@ -51,23 +51,31 @@ _MOST_NOTES = 20
 )
 @click.option("--unit", help="Such as W/m2, kJ/m2, MJ/m2/day or kWh/m2/month.")
 @click.option(
-    "--tz", metavar="ZONE", help="UTC, +01:00, Africa/Lagos or solar. Default: by the sun."
+    "--tz", metavar="ZONE", help="UTC, +01:00, Africa/Lagos or solar. Default: found from the sun."
 )
-@click.option("--stamp", metavar="WHERE", help="In its interval: start, middle, end or instant.")
+@click.option(
+    "--stamp",
+    metavar="WHERE",
+    help="What a time marks: the start, middle or end of its interval, or an instant.",
+)
 @click.option("--date-order", metavar="dmy|mdy|ymd", help="For dates such as 01/02/24.")
 @click.option("--angstrom", metavar="A,B", help="For hours of sunshine. Default: 0.25,0.5.")
 @click.option("--encoding", help="Such as cp1250. Default: detected.")
 @click.option(
-    "--sheet", "--member", "sheet", metavar="NAME", help="Of a workbook, or of a zip file."
+    "--sheet",
+    "--member",
+    "sheet",
+    metavar="NAME",
+    help="The sheet of a workbook, or the file in a zip, to read.",
 )
 @click.option("--dry-run", is_flag=True, help="Show what would be stored, and store nothing.")
 @click.option("--replace", is_flag=True, help="Overwrite stored values that differ.")
-@click.option("--no-compute", is_flag=True, help="Only store.")
+@click.option("--no-compute", is_flag=True, help="Store the data, and compute no optima.")
 @jobs_option
 @format_option
 @click.pass_obj
 def ingest(database: Database, /, files: tuple[str, ...], output_format: str, **given: Any) -> None:
-    """Read radiation files or folders of them, store them, and compute their optima.
+    """Store radiation files or folders, and compute their optima.
 
     Reads EPW, TMY2, TMY3, SAM, NSRDB, PVGIS, NASA POWER, SSE, CAMS and Open-Meteo files; those of
     Campbell, HOBO and Davis loggers, SURFRAD, BSRN, MIDC, SAURAN, INMET and DWD; and any table of

@@ -22,7 +22,10 @@ _COLUMNS = [
 
 @click.group()
 def dataset() -> None:
-    """List and remove the sources of radiation that sites have, or leave dates out."""
+    """List and remove datasets, or exclude days from them.
+
+    A dataset is one source of radiation data for a site.
+    """
 
 
 @dataset.command("list")
@@ -70,7 +73,7 @@ def remove(database: Database, site: str, name: str, yes: bool, output_format: s
 def exclude(
     database: Database, /, site: str, name: str | None, output_format: str, **given: Any
 ) -> None:
-    """Leave a range of dates out of the results, or let it back in. No record is deleted.
+    """Leave days out of the results, or let them back in. No record is deleted.
 
     \b
     catalog dataset exclude roof --from 2021-06-03 --to 2021-06-09 --reason "dirty dome"

@@ -11,7 +11,7 @@ from catalog.store.database import Database
 
 @click.group()
 def db() -> None:
-    """Look after the database."""
+    """Upgrade, back up, copy and check the database."""
 
 
 @db.command()
@@ -62,7 +62,9 @@ def backup(database: Database, path: str, replace: bool, output_format: str) -> 
 @format_option
 @click.pass_obj
 def copy(database: Database, url: str, output_format: str) -> None:
-    """Copy the whole catalog into a new SQLite file or PostgreSQL database, and verify it.
+    """Copy the catalog into a new database, and verify the copy.
+
+    The target is a SQLite file or a PostgreSQL database.
 
     \b
     catalog db copy moved.db

@@ -34,7 +34,7 @@ _COLUMNS = [
 
 @click.group("import")
 def import_() -> None:
-    """List the files that were ingested, and take one back."""
+    """List the files that were ingested, and undo an import."""
 
 
 @import_.command("list")

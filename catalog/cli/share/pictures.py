@@ -30,7 +30,7 @@ def plot(
     dataset: str | None,
     output_format: str,
 ) -> None:
-    """Draw a site's results.
+    """Draw a site's results as PNG or SVG.
 
     \b
     catalog plot wa --kind schedule -o wa.svg

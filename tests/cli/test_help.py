@@ -1,0 +1,40 @@
+"""`--help` lists the commands by task, each with a whole summary."""
+
+import re
+
+import click
+import pytest
+from click.testing import CliRunner
+
+from catalog.cli import main
+
+GROUPS = {"catalog": main} | {
+    name: command for name, command in main.commands.items() if isinstance(command, click.Group)
+}
+
+
+def sections(name, columns=80):
+    """The lines under each heading that lists commands."""
+    words = [] if name == "catalog" else [name]
+    # Click leaves two columns of a real terminal free.
+    text = CliRunner().invoke(main, [*words, "--help"], terminal_width=columns - 2).stdout
+    found = re.findall(r"^(\w.*):\n((?:  .*\n)+)", text, re.M)
+    return {heading: body.splitlines() for heading, body in found if heading != "Options"}
+
+
+def test_commands_are_grouped_by_task():
+    names = {task: [line.split()[0] for line in own] for task, own in sections("catalog").items()}
+    assert "ingest" in names["Load data"]
+    assert "optima" in names["Choose a tilt"]
+    assert "serve" in names["Share results"]
+
+
+@pytest.mark.parametrize("name", GROUPS)
+def test_each_command_has_one_whole_line_at_80_columns(name):
+    lines = [line for own in sections(name).values() for line in own]
+    assert sorted(line.split()[0] for line in lines) == sorted(GROUPS[name].commands)
+    assert [line for line in lines if line.endswith("...") or not line.endswith(".")] == []
+
+
+def test_a_narrow_terminal_wraps_the_summaries():
+    assert "..." not in str(sections("catalog", columns=52))
