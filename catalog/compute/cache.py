@@ -77,7 +77,7 @@ def _compute(
     warnings = [f"Skipped {listing(sites)}: {reason}." for reason, sites in skipped.items()]
     if changed := total - computed - len(failures):
         warnings.append(
-            f"{counted(changed, 'dataset')} changed meanwhile. Run `catalog compute` again."
+            f"{counted(changed, 'dataset')} changed during the run. Run `catalog compute` again."
         )
     row = {"computed": computed, "fresh": fresh, "skipped": len(due) - computed}
     return Answer(tuple(row), [row], warnings=warnings, failures=failures)

@@ -57,7 +57,7 @@ def labelled(own: Origin, typical: bool, options: DatasetOptions, notes: Notes) 
     kind = options.kind or own.kind
     if kind is None:
         kind = "typical-year" if typical else "measured"
-        notes.assume(f"The data are labelled {kind} (--kind says otherwise).")
+        notes.assume(f"The data are labelled {kind} (--kind changes that).")
     return Origin(kind, options.credit or own.credit, options.licence or own.licence)
 
 

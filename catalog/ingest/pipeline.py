@@ -138,7 +138,9 @@ def prepare_months(
     labels, unit = options.for_dataset, options.unit
     if SUNSHINE_HOURS in ([unit] if unit else months.units):
         if not unit and len(set(months.units)) > 1:
-            raise FileError("the table mixes hours of sunshine with radiation. Load them apart.")
+            raise FileError(
+                "the table mixes hours of sunshine with radiation. Load them separately."
+            )
         months = estimated_months(months, latitudes, options.angstrom, notes)
         labels, unit = labels.for_estimates(), None
     rows, line = means_of(months, latitudes, unit, notes)

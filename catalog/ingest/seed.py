@@ -36,7 +36,7 @@ def demo(database: Database, progress: Progress = no_progress) -> tuple[Answer, 
         loaded.append(ingest(database, [path], IngestOptions(name=name), progress))
     if failures := [failure for answer in loaded for failure in answer.failures]:
         raise CatalogError(
-            "\n".join([*failures, "To try the demo apart: catalog --db demo.db demo"])
+            "\n".join([*failures, "To try the demo in its own file: catalog --db demo.db demo"])
         )
     sites = Selection(sites=tuple(row["site"] for answer in loaded for row in answer.rows))
     return optima(database, sites, Model(), Question()), compare(

@@ -46,8 +46,8 @@ def caveats(
             cause = f"stale, since the data or the method have changed. Run `{command}`."
         elif lacking:
             cause = (
-                f"too little data for {months_named(lacking)}, so no period that holds them has "
-                "an optimum. `catalog optima --strategy monthly` shows the other months."
+                f"too little data for {months_named(lacking)}, so periods with those months have "
+                "no optimum. `catalog optima --strategy monthly` shows the other months."
             )
         elif model.azimuth is not None and target.note:
             cause = f"{target.note}."

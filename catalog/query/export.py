@@ -75,7 +75,7 @@ def _raw(
 ) -> Iterator[list[Row]]:
     series = [target for target in targets if target.resolution != MONTHLY]
     if shaded := [target.site for target in targets if target.has_horizon]:
-        answer.warnings.append(f"{listing(shaded)}: the horizon is not part of the file.")
+        answer.warnings.append(f"{listing(shaded)}: the horizon is not exported.")
     if table == "monthly":
         if series:
             answer.notes.append(

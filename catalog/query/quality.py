@@ -108,7 +108,7 @@ def _series_columns(
         for name, by_month in zip(SKY_CLASSES, hours.T, strict=True):
             columns[f"{name}_h_day"] = _cells(_with_mean(by_month), 2)
         answer.notes.append(
-            f"The sky classes part at {', '.join(map(str, THRESHOLDS_W_M2))} W/m² of GHI."
+            f"Sky classes are split at {', '.join(map(str, THRESHOLDS_W_M2))} W/m² of GHI."
         )
     else:
         answer.notes.append("Sky classes need hourly or finer data.")
@@ -119,8 +119,8 @@ def _clock_offsets_s(sound: Records, position: tuple[float, float], answer: Answ
     offsets = clock.offsets_of_records(sound, *position)
     if offsets is None:
         answer.notes.append(
-            f"The clock is unchecked: that takes {clock.LEAST_DAYS} days of sunrises and sunsets, "
-            f"within {clock.FARTHEST_LATITUDE_DEG}° of the equator."
+            f"The clock is unchecked: the check needs {clock.LEAST_DAYS} days of sunrises and "
+            f"sunsets, within {clock.FARTHEST_LATITUDE_DEG}° of the equator."
         )
         return np.full(13, np.nan)
     month = month_count(offsets.time_s) % 12

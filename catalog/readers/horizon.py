@@ -92,7 +92,7 @@ def _table(source: Source) -> list[_Point]:
             ]
     if odd := [line for line, own in rows if len(own) != len(rows[0][1])]:
         raise FileError(
-            f"this row has another number of cells than the first. {_FORM}", line=odd[0]
+            f"this row has a different number of cells from the first. {_FORM}", line=odd[0]
         )
     if rows and len(rows[0][1]) == 1:
         source.notes.assume("One column: elevations evenly spaced, clockwise from north.")

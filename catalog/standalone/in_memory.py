@@ -71,7 +71,7 @@ def optimize(data: Data, options: IngestOptions, model: Model, question: Questio
     ]
     if lacking := site.missing_month_mask & months.mask:
         notes.warn(
-            f"Too little data for {months_named(lacking)}: no period with them has an optimum."
+            f"Too little data for {months_named(lacking)}: periods that need them have no optimum."
         )
     fields = tuple(dict.fromkeys((*about, *SETTING_FIELDS, *model.figures, *assumed, "note")))
     return Answer(fields, rows, notes.assumptions, notes.warnings)

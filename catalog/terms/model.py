@@ -202,7 +202,7 @@ def _parse_temperature(given: float | str | Sequence[float] | None) -> tuple[flo
     parts = str(given).split(",") if isinstance(given, str | int | float) else given
     means = tuple(map(number, parts))
     if len(means) not in (1, 12) or not all(-70 <= mean <= 50 for mean in means):
-        raise UsageError("--temperature takes the air's mean in °C, or twelve with commas between.")
+        raise UsageError("--temperature takes one mean in °C, or twelve separated by commas.")
     return means
 
 

@@ -13,7 +13,7 @@ _REFUSALS = {
     401: "The token is missing or wrong",
     404: "No such site or dataset",
     422: "No such result is stored, or the request is too much work",
-    503: "The database is away, or the server is busy",
+    503: "The database is unreachable, or the server is busy",
 }
 _PAGING = {
     "next": {"type": ["string", "null"], "description": "The cursor of the next page, if any."},

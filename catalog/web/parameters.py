@@ -97,7 +97,9 @@ class Purpose(Parameters):
     sky: str | None = _optional(f"One of {', '.join(SKIES)}. Default: by the data.", "hay-davies")
     albedo: str | None = _optional('0 to 1, or "data". Default: 0.2.', "0.2")
     objective: str | None = _optional(f"One of {', '.join(OBJECTIVES)}.", "irradiation")
-    temperature: str | None = _optional("The air's mean in °C, or twelve, for data that have none.")
+    temperature: str | None = _optional(
+        "Mean air temperature in °C, or twelve means, for data that have none."
+    )
     heater: list[str] = Field([], description="A preset and NAME=VALUE settings, for hot-water.")
 
 
@@ -118,7 +120,9 @@ class Asking(Modelled, Selecting):
     )
     periods: str | None = _optional("One's own division of the year.", "Oct-Feb,Mar-Sep")
     sort: str | None = _optional(
-        "Fields with commas between; a minus sorts downward.", "-irradiation_kwh_m2", min_length=1
+        "Comma-separated fields; a leading minus sorts descending.",
+        "-irradiation_kwh_m2",
+        min_length=1,
     )
 
 

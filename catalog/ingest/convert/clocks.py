@@ -124,7 +124,7 @@ def settle_clock(question: ClockQuestion, notes: Notes) -> tuple[Clock, int]:
     clock = _chosen(evidence, has_zone, notes)
     if not offsets.is_sure:
         say = notes.assume if has_zone or question.earlier else notes.warn
-        say(f"The clock is unchecked: that takes {check.LEAST_DAYS} days of daylight.")
+        say(f"The clock is unchecked: the check needs {check.LEAST_DAYS} days of daylight.")
         if abs(evidence.lag_s(clock)) < _SURELY_WRONG_S:
             return clock, 0
     if has_zone and not question.zone_is_binding:
@@ -242,7 +242,7 @@ def _remaining_lag_s(evidence: _Evidence, clock: Clock, notes: Notes) -> int:
     if len(off) >= _JUMP_FORTNIGHTS and in_a_row.any():
         first, last = evidence.offsets.time_s[np.flatnonzero(in_a_row)[[0, -1]] + np.array([-1, 1])]
         better = evidence.best(True, evidence.question.stated.stamp)
-        way_out = "Load that part apart with its own --tz, or use `catalog dataset exclude`."
+        way_out = "Load that part separately with its own --tz, or use `catalog dataset exclude`."
         if evidence.misfit_s(better) < evidence.misfit_s(clock) - _CLEARLY_BETTER_S:
             way_out = f"That is daylight saving: --tz {better.zone} would fit."
         notes.warn(

@@ -83,7 +83,7 @@ def on_nominal_year(rows: Timeline, notes: Notes) -> Timeline:
 def _steps_s(times_s: Array, stamp: str, series: Series) -> Array:
     if len(times_s) < 2:
         raise FileError(
-            "one time does not show the step. Give at least two.", line=int(series.line[0])
+            "a single time does not show the interval. Give at least two.", line=int(series.line[0])
         )
     return np.minimum(steps_s(times_s, stamp), DAY_S)
 

@@ -200,7 +200,7 @@ def _checked(block: bytes, lines_done: int) -> tuple[bytes, int]:
         )
     if (zero := block.find(b"\0")) >= 0:
         raise FileError(
-            "binary data stand in the text here. Remove that line, or export the file again.",
+            "this line holds binary data. Remove that line, or export the file again.",
             line=lines_done + block.count(b"\n", 0, zero) + 1,
         )
     if lines_done + len(ends) > limits.MOST_LINES:
