@@ -1,11 +1,12 @@
 """The examples in the README, the docs and --help run, and print what they show."""
 
-import doctest
 import re
 import shlex
+import shutil
 
 import pytest
 
+from scripts.refresh_docs import PAGES, PICTURES, TUTORIAL, ExampleError, load_demo, rerun
 from tests.samples import (
     GREENSBORO,
     GREENSBORO_TMY3,
@@ -17,36 +18,65 @@ from tests.samples import (
 from tests.shell import Shell
 from tests.test_api import commands
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+@pytest.fixture(scope="session")
+def demo_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("docs")
+    load_demo(folder)
+    return folder
 
 
 @pytest.fixture
-def after_demo(tmp_path, monkeypatch):
+def after_demo(demo_folder, tmp_path, monkeypatch):
+    shutil.copytree(demo_folder, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    shell = Shell("catalog.db", tmp_path)
-    shell.rows("demo")
-    return shell
+    return Shell("catalog.db", tmp_path)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_pages_examples_and_links(after_demo, page):
+def links(page):
+    """Each relative link or picture, as its file and its anchor."""
+    found = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    return [((page.parent / path).resolve() if path else page, anchor) for path, anchor in found]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@each_page
+def test_a_pages_examples_print_what_it_shows(request, tmp_path, page):
+    if page != TUTORIAL:
+        request.getfixturevalue("after_demo")
     text = page.read_text(encoding="utf-8")
-    for file_name, language, body in BLOCK.findall(text):
-        if file_name:
-            after_demo.write(file_name, body)
-        elif language == "console":
-            for command, shown in re.findall(r"^\$ catalog (.*)\n((?:(?!\$ ).*\n)*)", body, re.M):
-                result = after_demo.run(*shlex.split(command))
-                assert result.exit_code == shown.startswith("Error"), result.output
-                assert not shown or shown == (result.stdout or result.stderr)
-        elif language == "sql":
-            assert after_demo.sql(body)
-        elif language == "python":
-            example = doctest.DocTestParser().get_doctest(body, {}, page.name, None, 0)
-            assert doctest.DocTestRunner().run(example).failed == 0
-    for link in re.findall(r"\]\((?!http)([^)#]+)", text):
-        assert (page.parent / link).exists()
+    assert rerun(text, tmp_path) == text, "If that is right: python -m scripts.refresh_docs"
+
+
+def test_a_wrong_output_is_rewritten_and_a_broken_example_is_not(tmp_path):
+    assert rerun("```python\n>>> 1 + 1\n3\n```", tmp_path) == "```python\n>>> 1 + 1\n2\n```"
+    assert "version" in rerun("```console\n$ catalog --version\nold\n```", tmp_path)
+    with pytest.raises(ExampleError, match="There is no catalog"):
+        rerun("```console\n$ catalog optima\n```", tmp_path)
+
+
+@each_page
+def test_a_pages_links_lead_somewhere(page):
+    for target, anchor in links(page):
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+
+
+def test_every_page_and_picture_is_linked():
+    assert set(PAGES[1:]) <= {target for target, _ in links(ROOT / "README.md")}
+    assert set(PICTURES.iterdir()) <= {target for page in PAGES for target, _ in links(page)}
+
+
+@each_page
+def test_the_source_paths_that_a_page_names_exist(page):
+    for path in re.findall(r"`([\w/]+(?:/|/\w+\.py))`", page.read_text(encoding="utf-8")):
+        assert (ROOT / path).exists() or (ROOT / "catalog" / path).exists(), path
 
 
 def test_every_commands_help_has_examples_that_run(after_demo):
