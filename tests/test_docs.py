@@ -79,6 +79,7 @@ def test_the_source_paths_that_a_page_names_exist(page):
         assert (ROOT / path).exists() or (ROOT / "catalog" / path).exists(), path
 
 
+@pytest.mark.slow
 def test_every_commands_help_has_examples_that_run(after_demo):
     after_demo.write("my-town.epw", GREENSBORO_TMY3.read_bytes())
     after_demo.write("means.csv", monthly_table())
