@@ -5,19 +5,28 @@ INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-versi
 # Modules are compiled as they are first used, and kept: the tests start many processes.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test bench
+# With the second setting glibc keeps freed memory, rather than fault it in again for each array.
+PYTEST := OPENBLAS_NUM_THREADS=1 MALLOC_TOP_PAD_=100000000 $(BIN)/pytest -q -n auto --dist worksteal
+
+.PHONY: demo test quick bench
 
 demo: .venv/installed
 	$(BIN)/catalog demo
 
 test: .venv/installed-dev
+	$(BIN)/python -m scripts.postgres
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+	$(PYTEST)
+
+quick: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(PYTEST) -m 'not slow' -k 'not postgresql'
 
 bench: .venv/installed-dev
+	$(BIN)/python -m scripts.postgres
 	$(INSTALL) -e '.[bench]'
 	$(BIN)/python -m benchmarks
 

@@ -1,8 +1,6 @@
 """Run the command line as a user would, and look into its database."""
 
 import json
-import subprocess
-import sys
 from collections import Counter
 from contextlib import closing
 from dataclasses import dataclass
@@ -15,6 +13,7 @@ from sqlalchemy import text
 from catalog.cli import main
 from catalog.store.database import Database
 from catalog.store.schema import metadata
+from tests.processes import Process
 
 
 @dataclass
@@ -42,10 +41,8 @@ class Shell:
         return result.stderr
 
     def start(self, *arguments, **options):
-        """As a process of its own, in a group of its own."""
-        command = [sys.executable, "-m", "catalog", "--db", self.url, *map(str, arguments)]
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        return subprocess.Popen(command, start_new_session=True, **pipes | options)
+        """As a process of its own."""
+        return Process("catalog", "--db", self.url, *arguments, **options)
 
     def write(self, name, content):
         path = self.folder / name
@@ -80,3 +77,5 @@ class Shell:
 
 on_sqlite = pytest.mark.parametrize("shell", ["sqlite"], indirect=True)
 """For slow tests of readers and writers of files, in which the database plays no part."""
+before_any_catalog = pytest.mark.before_any_catalog
+"""The database of `shell` does not exist yet."""

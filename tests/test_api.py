@@ -9,6 +9,7 @@ from pytest import approx
 import catalog
 from catalog.cli import main
 from tests.samples import DHAKA_KWH, GREENSBORO, greensboro, monthly_table
+from tests.shell import before_any_catalog
 
 
 def commands(group=main, prefix=""):
@@ -52,6 +53,7 @@ def test_methods_return_the_command_lines_rows(demo):
         pd.testing.assert_frame_equal(frame, pd.DataFrame(demo.rows(*command.split())))
 
 
+@before_any_catalog
 def test_refusals_raise_and_doubts_warn(shell):
     with catalog.open(shell.url) as archive:
         with pytest.raises(catalog.CatalogError, match="no catalog"):

@@ -3,9 +3,12 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from tests.samples import ROOT
 
 
+@pytest.mark.slow
 def test_the_demo_runs_from_a_wheel_in_another_folder(tmp_path):
     def python(*arguments, **options):
         command = [sys.executable, *map(str, arguments)]

@@ -84,6 +84,7 @@ def test_a_mistake_gets_its_exit_code_and_the_way_out(demo, command, exit_code, 
         ("evaluate miami --tilt 9", "alembic"),
     ],
 )
+@pytest.mark.slow
 def test_commands_that_read_load_nothing_heavy(demo, command, unwanted):
     arguments = [
         sys.executable,
@@ -101,6 +102,7 @@ def test_commands_that_read_load_nothing_heavy(demo, command, unwanted):
     assert not loaded & {"pandas", "pvlib", "shapely", *unwanted.split()}
 
 
+@pytest.mark.slow
 def test_long_work_shows_progress_on_a_terminal_only(shell):
     command = [sys.executable, "-m", "catalog", "--db", shell.url, "ingest", GREENSBORO_TMY3]
     screen, terminal = pty.openpty()

@@ -15,6 +15,8 @@ from tests.faults.test_interruptions import count, wait_until
 from tests.samples import GREENSBORO_TMY3, many_sites
 from tests.shell import Shell
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def cluster(tmp_path):

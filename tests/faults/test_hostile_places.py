@@ -6,14 +6,18 @@ import socket
 import subprocess
 import tempfile
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import pytest
 from sqlalchemy import text
 
 from catalog.store.database import Database
+from scripts.postgres import hand_to_server
 from tests.samples import many_sites
 from tests.shell import Shell
+
+pytestmark = pytest.mark.slow
 
 
 def one_line(process):
@@ -36,17 +40,14 @@ def small_disk():
 
 
 @pytest.mark.parametrize("backend", ["sqlite", "postgresql"])
-def test_a_full_disk(backend, small_disk, new_url, tmp_path, request):
+def test_a_full_disk(backend, small_disk, tmp_path, request):
     shell = Shell(str(small_disk / "c.db"), tmp_path)
     if backend == "postgresql":
-        server = request.getfixturevalue("postgres_server")
-        shutil.chown(small_disk, server.pgdata.owner())
-        server.psql(f"CREATE TABLESPACE small LOCATION '{small_disk}'")
-        server.psql("CREATE DATABASE cramped TABLESPACE small")
-        request.addfinalizer(
-            lambda: server.psql("DROP DATABASE cramped (FORCE); DROP TABLESPACE small")
-        )
-        shell = Shell(server.get_uri("cramped"), tmp_path)
+        server = request.getfixturevalue("own_cluster").server
+        hand_to_server(small_disk)
+        server.execute(f"CREATE TABLESPACE small LOCATION '{small_disk}'")
+        server.execute("CREATE DATABASE cramped TABLESPACE small")
+        shell = Shell(server.url("cramped"), tmp_path)
     shell.rows("seed")
     before, file = shell.contents(), shell.write("a.csv", many_sites(300))
     (small_disk / "ballast").write_bytes(bytes(shutil.disk_usage(small_disk).free - 100_000))
@@ -59,7 +60,7 @@ def test_a_full_disk(backend, small_disk, new_url, tmp_path, request):
 def test_a_file_that_may_grow_no_further(tmp_path):
     shell = Shell(str(tmp_path / "c.db"), tmp_path)
     shell.rows("ingest", shell.write("a.csv", many_sites(600)), "--no-compute")
-    limited = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))}
+    limited = {"before": partial(resource.setrlimit, resource.RLIMIT_FSIZE, (200_000, 200_000))}
     assert "disk" in one_line(shell.start("compute", "--jobs", 2, **limited))
     assert "disk" in one_line(shell.start("db", "backup", tmp_path / "b.db", **limited))
     assert not list(tmp_path.glob("b.db*"))

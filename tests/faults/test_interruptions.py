@@ -13,8 +13,10 @@ import pytest
 from catalog.store.database import Database
 from catalog.store.schema import REVISIONS
 from tests.samples import GREENSBORO_TMY3, MIAMI_TMY2, many_sites
-from tests.shell import Shell
+from tests.shell import Shell, before_any_catalog
 from tests.store.test_database import alembic
+
+pytestmark = pytest.mark.slow
 
 SITES_IN_A_FILE = 200
 
@@ -117,6 +119,7 @@ def test_kill_9_in_a_migration_leaves_the_old_format_or_the_new(shell):
     assert shell.contents() == before
 
 
+@before_any_catalog
 def test_two_ingests_and_two_computes_at_once_on_a_new_database(shell, folder, undisturbed):
     commands = [
         ("ingest", folder),

@@ -13,6 +13,7 @@ from tests.samples import (
     monthly_table,
     plain_series,
 )
+from tests.shell import before_any_catalog
 
 DIMMER = [round(0.9 * value, 2) for value in DHAKA_KWH]
 AT_GREENSBORO = ["--lat", GREENSBORO[0], "--lon", GREENSBORO[1]]
@@ -82,6 +83,7 @@ def test_a_file_is_one_transaction_and_a_bad_one_does_not_stop_the_next(shell):
     assert [row["site"] for row in shell.rows("site", "list")] == ["dhaka"]
 
 
+@before_any_catalog
 def test_a_dry_run_reports_the_same_and_stores_nothing(shell):
     file = shell.write("means.csv", monthly_table())
     assert shell.row("ingest", file, "--dry-run")["records_added"] == 12

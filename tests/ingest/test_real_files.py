@@ -18,6 +18,8 @@ from tests.readers.loading import load
 from tests.samples import REAL_FILES, real_file
 from tests.shell import Shell, on_sqlite
 
+pytestmark = pytest.mark.slow
+
 
 def cases():
     if not (REAL_FILES / "cases.tsv").exists():

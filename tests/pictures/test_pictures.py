@@ -63,6 +63,7 @@ def test_the_report_opens_with_what_optima_says_and_needs_no_other_file(demo, tm
         ),
     ],
 )
+@pytest.mark.slow
 def test_odd_sites_get_a_report_and_their_names_stay_text(
     tmp_path, values, position, flags, expected
 ):

@@ -115,6 +115,7 @@ def test_hourly_steps_follow_the_differential_equation(preset, tolerance):
     st.floats(20, 600),
     st.sampled_from(["0-24", "8-16", "22-2"]),
 )
+@pytest.mark.slow
 def test_the_heaters_balance_closes(area, tank, load, hours):
     heater = f"area={area},tank={tank},load={load},profile={hours},mains=12"
     frame = catalog.optimize(
@@ -129,6 +130,7 @@ def test_the_heaters_balance_closes(area, tank, load, hours):
     assert frame.solar_fraction.between(0, 1).all()
 
 
+@pytest.mark.slow
 def test_hot_water_is_stored_by_its_heater_and_needs_least_auxiliary_energy(shell):
     shell.rows("ingest", GREENSBORO_TMY3, "--site", "g")
     model = "--objective", "hot-water", "--heater", "school,area=3"

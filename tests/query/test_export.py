@@ -49,6 +49,7 @@ def test_each_format_holds_the_command_lines_rows(demo, tmp_path, suffix, table,
     [("sqlite", "csv"), ("sqlite", "xlsx"), ("postgresql", "jsonl"), ("postgresql", "parquet")],
     indirect=["shell"],
 )
+@pytest.mark.slow
 def test_monthly_tables_and_records_ingest_again_to_the_same_optima(shell, suffix):
     station = clear_sky(GREENSBORO, "2021-01-01", 365).assign(temp_air=11.5)
     station.loc["2021-05-03":"2021-05-08", "ghi"] *= 0.3

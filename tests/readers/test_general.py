@@ -51,9 +51,11 @@ def hourly(heading="ghi", **more):
     st.sampled_from(["GHI", "Globalstrahlung", "SolarRad"]),
     st.booleans(),
 )
+@pytest.mark.slow
 def test_an_hourly_series_in_any_dialect_reads_back(dialect, spelling, unit, name, descending):
     headings, spell = spelling
-    rows = [[*spell(t), r.temp_air, round(r.ghi * UNITS[unit], 6)] for t, r in HOURS.iterrows()]
+    hours = zip(HOURS.index, HOURS.temp_air.tolist(), HOURS.ghi.tolist(), strict=True)
+    rows = [[*spell(time), air, round(ghi * UNITS[unit], 6)] for time, air, ghi in hours]
     rows[30][-1] = None
     content = dialect.written(
         [*headings, "Tair", name],
@@ -74,6 +76,7 @@ def test_an_hourly_series_in_any_dialect_reads_back(dialect, spelling, unit, nam
     st.sampled_from(["%Y-%m-%d", "%d/%m/%Y", "%m-%d-%y", "%Y%m%d", "%d-%b-%Y", "%A, %B %d, %Y"]),
     st.sampled_from(["MJ/m2", "Wh/m2", ""]),
 )
+@pytest.mark.slow
 def test_a_daily_series_in_any_dialect_reads_back(dialect, spelling, unit):
     factor = 24 if unit == "Wh/m2" else 0.0864
     rows = [[f"{day:{spelling}}", round(ghi * factor, 4)] for day, ghi in DAYS.items()]
@@ -296,6 +299,7 @@ def mangled(draw, originals):
         )
     )
 )
+@pytest.mark.slow
 def test_a_mangled_table_gives_a_result_or_our_own_error(content):
     with contextlib.suppress(FileError):
         assert len(load(content, GREENSBORO).data) > 0

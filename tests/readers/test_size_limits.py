@@ -29,6 +29,7 @@ def far_apart_cells():
         (far_apart_cells, "past the limit"),
     ],
 )
+@pytest.mark.slow
 def test_input_past_a_limit_is_refused_in_little_memory(content, cause):
     content = content()
     tracemalloc.start()

@@ -125,6 +125,7 @@ def test_pvgis_on_a_slope_and_a_clear_sky_alone_are_refused():
 
 @settings(max_examples=600)
 @given(mangled(st.sampled_from(list(FILES.values()))))
+@pytest.mark.slow
 def test_a_mangled_file_gives_a_result_or_our_own_error(content):
     with contextlib.suppress(FileError):
         assert len(load(content, GREENSBORO).data) > 0

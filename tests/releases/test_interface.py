@@ -17,6 +17,7 @@ RELEASES = [
 ]
 
 
+@pytest.mark.slow
 def test_every_released_command_flag_field_route_and_view_is_still_there(tmp_path):
     now = interface(tmp_path)
     released = [item for release in RELEASES for item in release["interface"].items()]
@@ -47,6 +48,7 @@ def test_an_old_path_gives_the_module_itself_with_a_warning(monkeypatch):
             assert import_module(old) is import_module(deprecated.MODULES[old])
 
 
+@pytest.mark.slow
 def test_old_names_warn_the_program_that_uses_them_and_present_ones_do_not(tmp_path):
     program = tmp_path / "program.py"
     program.write_text(

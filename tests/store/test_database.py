@@ -1,31 +1,29 @@
-import os
 import re
 import sqlite3
-import subprocess
-import sys
 from contextlib import closing
 from pathlib import Path
+from urllib.parse import quote
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Engine, event, inspect
+from sqlalchemy import Engine, event, inspect, make_url
 from sqlalchemy.exc import IntegrityError
 
 from catalog.resources import MIGRATIONS
 from catalog.store.database import Database
 from catalog.store.schema import REVISIONS, VIEWS, metadata
 from catalog.terms.model import METHOD_VERSION
+from tests.processes import Process
 from tests.samples import ROOT, monthly_table
-from tests.shell import Shell
+from tests.shell import Shell, before_any_catalog
 
 
 def alembic(url, *arguments):
-    command = [sys.executable, "-m", "alembic", *arguments]
-    return subprocess.run(
-        command, cwd=ROOT, env=os.environ | {"CATALOG_DB": url}, capture_output=True, text=True
-    )
+    process = Process("alembic", *arguments, cwd=ROOT, env={"CATALOG_DB": url})
+    process.communicate()
+    return process
 
 
 def layout(engine):
@@ -50,6 +48,7 @@ def layout(engine):
     return found
 
 
+@before_any_catalog
 def test_the_migrations_and_the_models_agree(shell, new_url):
     shell.rows("db", "upgrade")
     with closing(Database(shell.url)) as migrated:
@@ -66,6 +65,8 @@ def test_the_known_revisions_are_the_migrations():
     assert [script.revision for script in newest_first] == list(reversed(REVISIONS))
 
 
+@before_any_catalog
+@pytest.mark.slow
 def test_alembic_works_from_the_checkout(shell):
     assert alembic(shell.url, "upgrade", "head").returncode == 0
     assert shell.row("db", "status")["up_to_date"]
@@ -77,6 +78,7 @@ def test_alembic_works_from_the_checkout(shell):
 @pytest.mark.parametrize(
     "command", ["optima", "compare", "site list", "db status", "radiation wa", "site remove wa"]
 )
+@before_any_catalog
 def test_a_command_that_reads_creates_no_database(shell, command):
     assert "catalog ingest" in shell.refusal(*command.split())
     with closing(Database(shell.url)) as database:
@@ -89,7 +91,7 @@ def test_a_database_from_a_newer_release_is_refused_untouched(shell):
     before = shell.dump()
     for command in ("optima", "seed", "compute", "db upgrade", "db status"):
         assert "newer release" in shell.refusal(*command.split())
-    assert "newer release" in alembic(shell.url, "upgrade", "head").stdout
+    assert "newer release" in alembic(shell.url, "upgrade", "head").printed()[0]
     assert shell.dump() == before
 
 
@@ -121,11 +123,9 @@ def test_the_database_itself_refuses_nonsense(demo, statement):
 
 
 def test_no_password_is_printed(new_url, tmp_path):
-    real = (
-        new_url("postgresql")
-        .replace("postgres:@", "postgres@")
-        .replace("postgres@", "postgres:s3cret@")
-    )
+    address = make_url(new_url("postgresql"))
+    password = address.password or "s3cret"  # a server that asks for none takes any
+    real = address.set(password=password).render_as_string(hide_password=False)
     nowhere = f"postgresql://me:s3cret@/db?host={tmp_path}&password=s3cret"
     for url in (
         real,
@@ -134,11 +134,13 @@ def test_no_password_is_printed(new_url, tmp_path):
         "postgresql://me:s3cret",
         "mysql://me:s3cret@/db",
     ):
-        assert "s3cret" in url
+        secret = quote(password, safe=" +") if url == real else "s3cret"
+        assert secret in url
         for command in ("optima", "db upgrade"):
             output = Shell(url, tmp_path).run(*command.split()).output
             assert output
             assert "s3cret" not in output
+            assert f":{secret}@" not in output  # a real one may be a word such as "postgres"
 
 
 def test_the_database_is_named_by_the_flag_then_the_variable_then_the_default(
@@ -155,6 +157,7 @@ def test_the_database_is_named_by_the_flag_then_the_variable_then_the_default(
     assert made == {"catalog.db", "variable.db", "new folder/100% ?.db"}
 
 
+@pytest.mark.slow
 def test_an_older_database_names_the_command_and_upgrades_whole(shell):
     shell.rows("demo")
     data = {

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 NAMES = (os.environ.get("CATALOG_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-pytestmark = pytest.mark.parametrize("demo", ["sqlite"], indirect=True)
+pytestmark = [pytest.mark.slow, pytest.mark.parametrize("demo", ["sqlite"], indirect=True)]
 
 
 @pytest.fixture(scope="module")

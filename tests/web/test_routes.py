@@ -62,6 +62,7 @@ def some_of(draw, choices):
 )
 @settings(max_examples=20)
 @given(data=st.data(), page_size=st.sampled_from([3, 7, 19, 100]))
+@pytest.mark.slow
 def test_paging_gives_exactly_the_command_lines_rows(
     demo, client, path, command, more, data, page_size
 ):
@@ -160,6 +161,7 @@ def test_unknown_sites_and_foreign_cursors(client):
     )
 
 
+@pytest.mark.slow
 def test_a_cursor_holds_while_sites_come_and_go_and_big_answers_stream(shell):
     cells = ",".join(map(str, DHAKA_KWH))
     rows = (
@@ -199,6 +201,7 @@ def test_a_cursor_holds_while_sites_come_and_go_and_big_answers_stream(shell):
         assert "<circle" in zoomed.text
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_error_and_no_mismatch(client, tmp_path):
     conforming = ("status_code", "content_type", "response_schema", "response_headers")
     checks = [

@@ -50,6 +50,7 @@ def assert_more_settings_never_lose(frame):
 @settings(max_examples=12)
 @given(climates())
 @pytest.mark.filterwarnings("ignore::catalog.CatalogWarning")
+@pytest.mark.slow
 def test_monthly_means_get_dates_that_never_lose(climate):
     frame = catalog.optimize(climate.ghi[0], climate.latitude_deg[0], strategy="all,best-12")
     assert_more_settings_never_lose(frame)
