@@ -5,8 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-versi
 # Modules are compiled as they are first used, and kept: the tests start many processes.
 unexport PYTHONDONTWRITEBYTECODE
 
-# With the second setting glibc keeps freed memory, rather than fault it in again for each array.
-PYTEST := OPENBLAS_NUM_THREADS=1 MALLOC_TOP_PAD_=100000000 $(BIN)/pytest -q -n auto --dist worksteal
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 .PHONY: demo test quick bench
 

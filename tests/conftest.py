@@ -5,12 +5,13 @@ import itertools
 import os
 import shutil
 from contextlib import closing
-from functools import cache
+from functools import cache, lru_cache
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from catalog.store.database import Database
+from catalog.store.engine import make_engine
 from scripts import postgres
 from tests.shell import Shell
 
@@ -46,6 +47,24 @@ def own_cluster():
         pytest.skip(f"It needs PostgreSQL's binaries: the server in {postgres.VARIABLE} won't do.")
     with postgres.cluster({"fsync": "off"}) as cluster:
         yield cluster
+
+
+@pytest.fixture(scope="session", autouse=True)
+def engines_are_kept():
+    """Commands that run in this process share compiled SQL. They still connect anew."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("catalog.store.database.make_engine", kept_engine)
+        yield
+
+
+def kept_engine(url, **options):
+    is_shared = url.database != ":memory:" and os.access(url.database, os.W_OK)
+    return (_kept_engine if is_shared or url.drivername != "sqlite" else make_engine)(
+        url, **options
+    )
+
+
+_kept_engine = lru_cache(maxsize=16)(make_engine)
 
 
 @pytest.fixture(scope="session")

@@ -76,6 +76,7 @@ class Shell:
 
 
 on_sqlite = pytest.mark.parametrize("shell", ["sqlite"], indirect=True)
-"""For slow tests of readers and writers of files, in which the database plays no part."""
+demo_on_sqlite = pytest.mark.parametrize("demo", ["sqlite"], indirect=True)
+"""For slow tests in which the database plays no part."""
 before_any_catalog = pytest.mark.before_any_catalog
 """The database of `shell` does not exist yet."""

@@ -9,6 +9,7 @@ import sys
 import pytest
 
 from tests.samples import GREENSBORO_TMY3
+from tests.shell import on_sqlite
 
 LISTINGS = [
     "optima --strategy all --near 0,0",
@@ -103,6 +104,7 @@ def test_commands_that_read_load_nothing_heavy(demo, command, unwanted):
 
 
 @pytest.mark.slow
+@on_sqlite
 def test_long_work_shows_progress_on_a_terminal_only(shell):
     command = [sys.executable, "-m", "catalog", "--db", shell.url, "ingest", GREENSBORO_TMY3]
     screen, terminal = pty.openpty()

@@ -44,7 +44,8 @@ def test_nearness_equals_measuring_every_site(demo, latitude, longitude, within,
             min(1, math.sin(a) * math.sin(b) + math.cos(a) * math.cos(b) * math.cos(c))
         )
 
-    everything = sorted(map(km, demo.rows("site", "list")))
+    positions = demo.sql("SELECT latitude_deg, longitude_deg FROM site")
+    everything = sorted(km({"latitude": lat, "longitude": lon}) for lat, lon in positions)
     near = ["site", "list", "--near", f"{latitude},{longitude}"]
     inside = [row["distance_km"] for row in demo.rows(*near, "--within", within)]
     assert inside == approx([distance for distance in everything if distance <= within], abs=0.06)

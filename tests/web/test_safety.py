@@ -7,7 +7,7 @@ from sqlalchemy.exc import DBAPIError
 
 from catalog.store.database import Database
 from tests.samples import many_sites, monthly_table
-from tests.shell import Shell, before_any_catalog
+from tests.shell import Shell, before_any_catalog, demo_on_sqlite
 from tests.web.serving import paged, served
 
 pytestmark = pytest.mark.slow
@@ -15,6 +15,7 @@ pytestmark = pytest.mark.slow
 NAMES = ["<script>alert(1)</script>", "=cmd()", "'; drop table site; --", '"><svg onload=x>{{7*7}}']
 
 
+@demo_on_sqlite
 def test_the_token_guards_all_but_healthz_and_is_never_logged(demo):
     token = "s3cret:é"
     with served(demo.url, "--workers", 2, token=token) as client:
@@ -39,6 +40,7 @@ def test_the_token_guards_all_but_healthz_and_is_never_logged(demo):
         assert "s3cret" not in client.log()
 
 
+@demo_on_sqlite
 def test_it_warns_when_exposed_and_explains_a_taken_port(demo, client):
     assert "http://127.0.0.1:" in client.log()
     assert "Warning" not in client.log()
