@@ -58,10 +58,10 @@ def engines_are_kept():
 
 
 def kept_engine(url, **options):
-    is_shared = url.database != ":memory:" and os.access(url.database, os.W_OK)
-    return (_kept_engine if is_shared or url.drivername != "sqlite" else make_engine)(
-        url, **options
-    )
+    """A SQLite file's engine also depends on the folder and the medium that it lies in."""
+    is_plain_file = url.database.startswith("/") and os.access(url.database, os.W_OK)
+    is_kept = is_plain_file or url.drivername != "sqlite"
+    return (_kept_engine if is_kept else make_engine)(url, **options)
 
 
 _kept_engine = lru_cache(maxsize=16)(make_engine)
