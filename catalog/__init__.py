@@ -1,6 +1,6 @@
 """At what angle should a solar collector stand, and is it worth moving?
 
-`catalog.open(url)` gives the commands as methods; `catalog.optimize` needs no database.
+`catalog.open(url)` gives the commands as methods; `plan` and `optimize` need no database.
 The public API is `__all__`.
 """
 
@@ -12,9 +12,9 @@ from catalog import deprecated
 from catalog.errors import CatalogError, CatalogWarning, UsageError
 
 if TYPE_CHECKING:
-    from catalog.api import Catalog, open, optimize
+    from catalog.api import Catalog, open, optimize, plan
 
-__all__ = ["Catalog", "CatalogError", "CatalogWarning", "UsageError", "open", "optimize"]
+__all__ = ["Catalog", "CatalogError", "CatalogWarning", "UsageError", "open", "optimize", "plan"]
 
 sys.meta_path.insert(0, deprecated.Finder())
 

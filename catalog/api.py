@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from contextlib import closing
 from typing import Any, Self, Unpack
 
 import pandas as pd
@@ -15,6 +16,7 @@ from catalog.manage import backups, corrections, sites, verify
 from catalog.query import listings, one_site, quality
 from catalog.query.optima import compare, optima
 from catalog.standalone import in_memory
+from catalog.standalone import plan as plans
 from catalog.store.database import Database
 from catalog.terms.answer import Answer
 from catalog.terms.model import Model, ModelArguments, PurposeArguments
@@ -25,6 +27,12 @@ from catalog.writers.atomic import FilePath
 
 class QueryArguments(SelectionArguments, ModelArguments, total=False):
     pass
+
+
+class PlanArguments(IngestArguments, ModelArguments, total=False):
+    fetch: bool
+    base_url: str | None
+    timeout: float
 
 
 class Catalog:
@@ -66,8 +74,8 @@ class Catalog:
         self,
         service: str,
         *,
-        lat: float | None = None,
-        lon: float | None = None,
+        lat: float | str | None = None,
+        lon: float | str | None = None,
         name: str | None = None,
         base_url: str | None = None,
         timeout: float = 60,
@@ -107,6 +115,10 @@ class Catalog:
             )
         )
 
+    def plan(self, where: plans.Where = None, **arguments: Unpack[PlanArguments]) -> pd.DataFrame:
+        """Advice for a file, a stored site, LAT,LON or a town, as one row. It stores nothing."""
+        return _frame(_plan(self._database, where, arguments))
+
     def optima(
         self,
         *,
@@ -141,8 +153,8 @@ class Catalog:
     def evaluate(
         self,
         site: str,
-        tilt: float,
-        azimuth: float | None = None,
+        tilt: float | str,
+        azimuth: float | str | None = None,
         *,
         dataset: str | None = None,
         **purpose: Unpack[PurposeArguments],
@@ -238,9 +250,15 @@ class Catalog:
         )
 
     def site_add(
-        self, slug: str, lat: float, lon: float, **details: Unpack[sites.SiteDetails]
+        self,
+        slug: str,
+        lat: float | str | None = None,
+        lon: float | str | None = None,
+        *,
+        town: str | None = None,
+        **details: Unpack[sites.SiteDetails],
     ) -> pd.DataFrame:
-        return _frame(sites.add_site(self._database, slug, lat=lat, lon=lon, **details))
+        return _frame(sites.add_site(self._database, slug, town=town, lat=lat, lon=lon, **details))
 
     def site_list(self, **selection: Unpack[SelectionArguments]) -> pd.DataFrame:
         return _frame(listings.list_sites(self._database, Selection.parse(**selection)))
@@ -306,10 +324,16 @@ def open(url: FilePath | None = None) -> Catalog:
     return Catalog(url)
 
 
+def plan(where: plans.Where = None, **arguments: Unpack[PlanArguments]) -> pd.DataFrame:
+    """As `Catalog.plan`, with the stored sites of the default catalog if there is one."""
+    with closing(Database()) as database:
+        return _frame(_plan(database, where, arguments))
+
+
 def optimize(
     data: in_memory.Data,
-    latitude: float,
-    longitude: float | None = None,
+    latitude: float | str,
+    longitude: float | str | None = None,
     *,
     unit: str | None = None,
     stamp: str = "start",
@@ -326,6 +350,14 @@ def optimize(
     options = IngestOptions.parse(lat=latitude, lon=longitude, unit=unit, stamp=stamp)
     question = Question.parse(strategy, season, periods)
     return _frame(in_memory.optimize(data, options, Model.parse(**model), question))
+
+
+def _plan(database: Database, where: plans.Where, arguments: PlanArguments) -> Answer:
+    if unknown := sorted(arguments.keys() - PlanArguments.__optional_keys__):
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    rest: dict[str, Any] = dict(arguments)
+    model = {name: rest.pop(name) for name in ModelArguments.__optional_keys__ & rest.keys()}
+    return plans.plan(database, where, Model.parse(**model), **rest)
 
 
 def _selection_and_model(arguments: QueryArguments) -> tuple[Selection, Model]:

@@ -28,7 +28,7 @@ _MOVED_MODULES = {
     "ingest.fetch": "fetch.client fetch.fetching fetch.services",
     "manage": "checking>verify corrections sites upkeep>backups",
     "pictures": "pictures.portrait>site_summary pictures.saved>files",
-    "planning": "planner results>rows simulation site_data",
+    "planning": "pictures.words planner results>rows simulation site_data",
     "planning.objectives": "objectives.hot_water objectives.optics objectives.pv",
     "query": "export.exporting>export",
     "readers.columns": """readers.columns>roles readers.quantities readers.site_columns>sites
@@ -75,6 +75,7 @@ _MOVED_NAMES = {
     "manage.sites.FARTHEST_DATA_KM": "geo.places.FARTHEST_DATA_KM",
     "manage.sites.located": "ingest.place.located",
     "pictures.site_summary.Portrait": "pictures.site_summary.SiteSummary",
+    "planning.words.WORTH_MOVING_PCT": "planning.advice.WORTH_MOVING_PCT",
     "planning.planner.aim_of": "planning.planner.objective_of",
     "solar.plane.transposition.Exposure": "solar.plane.transposition.Transposition",
     "solar.search.objective.Aim": "solar.search.objective.Objective",

@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from catalog.cli.ask import one_site, optima, quality, reproduce
+from catalog.cli.ask import one_site, optima, plan, quality, reproduce
 from catalog.cli.load import compute, demo, fetch, ingest
 from catalog.cli.manage import dataset, db, imports, site
 from catalog.cli.share import export, pictures, serve
@@ -19,7 +19,7 @@ from catalog.store.database import Database
 
 _BY_TASK: dict[str, tuple[click.Command, ...]] = {
     "Load data": (demo.demo, ingest.ingest, fetch.fetch, demo.seed, compute.compute),
-    "Choose a tilt": (optima.optima, optima.compare, one_site.evaluate, one_site.spread),
+    "Choose a tilt": (plan.plan, optima.optima, optima.compare, one_site.evaluate, one_site.spread),
     "Check data and methods": (quality.quality, one_site.radiation, reproduce.reproduce),
     "Share results": (pictures.report, pictures.plot, export.export, serve.serve),
     "Manage the catalog": (site.site, dataset.dataset, imports.import_, db.db),
@@ -68,6 +68,7 @@ def main(context: click.Context, db: str | None) -> None:
     """At what angle should a solar collector stand, and is it worth moving?
 
     \b
+    catalog plan Kumasi
     catalog demo
     catalog ingest my-town.epw
     catalog optima --region "Western Africa" --season winter

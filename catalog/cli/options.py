@@ -47,14 +47,14 @@ selection_options = _group(
         ),
         _flag("--search", "TEXT", "Sites with this in their name, whatever its accents."),
         _flag("--bbox", "W,S,E,N", "Sites in this box, which may cross the date line."),
-        _flag("--near", "LAT,LON", "Nearest first, with their distance."),
+        _flag("--near", "LAT,LON|TOWN", "Nearest first, with their distance."),
         _flag("--within", "KM", "With --near: no farther than this.", type=float),
         _flag("--limit", "N", "At most this many sites.", type=int),
         _flag("--dataset", "NAME", "This dataset, not each site's preferred one."),
     ],
 )
 _PURPOSE_FLAGS = [
-    _flag("--sky", "|".join(SKIES), "Default: perez for sub-daily data, else hay-davies."),
+    _flag("--sky", "|".join(SKIES), "Default: perez."),
     _flag("--albedo", "X|data", "The ground's reflectance, or the dataset's own. Default: 0.2."),
     _flag(
         "--objective", "|".join(OBJECTIVES), "What the tilt should maximise. Default: irradiation."
@@ -78,8 +78,8 @@ model_options = _group(
     [
         *_PURPOSE_FLAGS,
         _flag("--azimuth", "DEG|best", "Clockwise from north. Default: the north-south line."),
-        _flag("--min-tilt", "DEG", "0 keeps a rack from passing flat.", type=float),
-        _flag("--max-tilt", "DEG", "No steeper than this.", type=float),
+        _flag("--min-tilt", "DEG", "0 keeps a rack from passing flat."),
+        _flag("--max-tilt", "DEG", "No steeper than this."),
     ],
 )
 question_options = _group(

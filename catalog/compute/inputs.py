@@ -7,18 +7,22 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from catalog.compute.monthly_means import excluded_months
 from catalog.planning.planner import Planner, albedo_of, objective_of
-from catalog.planning.site_data import SiteData
+from catalog.planning.site_data import SiteData, has_diffuse
+from catalog.planning.uncertainty import LONG_TERM_YEARS, Evidence
 from catalog.quality.flags import flags_matter, records_that_count
+from catalog.solar.plane.curves import TILTS_DEG
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.search.objective import Objective
 from catalog.solar.search.response import Response
 from catalog.solar.sky.horizon import Horizon
+from catalog.solar.year import synthetic
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
 from catalog.store.database import Connection
 from catalog.store.exclusions import excluded_days
-from catalog.store.monthly import load_long_term_months
+from catalog.store.monthly import load_long_term_months, load_months_by_year
 from catalog.store.records import load_light, load_records
 from catalog.store.runs import Target
 from catalog.store.sites import horizon_of
@@ -35,6 +39,7 @@ class Prepared:
     aim: Objective
     extrapolated_month_masks: Sequence[int]
     planner: Planner | None = None
+    evidence: Evidence | None = None
 
 
 def prepared(connection: Connection, targets: Sequence[Target], model: Model) -> Iterator[Prepared]:
@@ -43,12 +48,24 @@ def prepared(connection: Connection, targets: Sequence[Target], model: Model) ->
         latitude_deg = np.array([target.latitude for target in plain])
         climate = MonthlyClimate(latitude_deg, months.ghi, months.dhi)
         response = monthly_response(climate, months, model)
-        yield Prepared(plain, response, objective_of(model), month_masks(climate.extrapolated))
+        evidence = Evidence(
+            MONTHLY,
+            model.sky_for(),
+            latitude_deg,
+            np.array([_years_of_months(connection, own) or LONG_TERM_YEARS for own in plain]),
+            has_diffuse(months.ghi, months.dhi),
+            np.array([target.kind == "estimated" for target in plain]),
+        )
+        is_textbook = evidence.sky != synthetic.SKY
+        masks = month_masks(climate.extrapolated) if is_textbook else [0] * len(plain)
+        yield Prepared(plain, response, objective_of(model), masks, None, evidence)
     for target in targets:
         if not is_plain_monthly(target, model):
             planner = Planner(site_data(connection, target, model), model)
-            masks = [planner.data.extrapolated_month_mask]
-            yield Prepared([target], planner.by_month, planner.aim, masks, planner)
+            masks = [planner.extrapolated_month_mask]
+            yield Prepared(
+                [target], planner.by_month, planner.aim, masks, planner, planner.evidence
+            )
 
 
 def is_plain_monthly(target: Target, model: Model) -> bool:
@@ -57,9 +74,9 @@ def is_plain_monthly(target: Target, model: Model) -> bool:
 
 
 def monthly_response(climate: MonthlyClimate, months: MonthRows, model: Model) -> Response:
-    exposure = Transposition(model.sky_for(subdaily=False), albedo_of(model, months))
-    curves, tracked = climate.curves_kwh_m2(exposure), climate.tracked_kwh_m2(exposure)
-    return Response.of(curves, climate.latitude_deg, tracked)
+    tables = climate.tables_kwh_m2(Transposition(model.sky_for(), albedo_of(model, months)))
+    curves, tracked = np.split(tables, [len(TILTS_DEG)], axis=2)
+    return Response.of(np.ascontiguousarray(curves), climate.latitude_deg, tracked)
 
 
 def long_term_months(connection: Connection, targets: Sequence[Target]) -> MonthRows:
@@ -69,13 +86,24 @@ def long_term_months(connection: Connection, targets: Sequence[Target]) -> Month
 def site_data(connection: Connection, target: Target, model: Model | None = None) -> SiteData:
     """With `model`, only what that needs."""
     points = horizon_of(connection, target.site) if target.has_horizon else None
+    series = None if target.resolution == MONTHLY else _series_climate(connection, target, model)
     return SiteData(
         target.latitude,
         long_term_months(connection, [target]),
-        None if target.resolution == MONTHLY else _series_climate(connection, target, model),
+        series,
         Horizon(*np.array(points).T) if points and any(up for _, up in points) else None,
         clock_lead_h(target.time_zone, target.longitude),
+        series.years if series and target.real_years else _years_of_months(connection, target),
+        target.kind,
     )
+
+
+def _years_of_months(connection: Connection, target: Target) -> float | None:
+    if not target.real_years:
+        return None
+    rows = load_months_by_year(connection, target.dataset_id)
+    rows = rows[~excluded_months(connection, rows) & ~np.isnan(rows.ghi)]
+    return len(rows) / max(len(np.unique(rows.month)), 1)
 
 
 def _series_climate(connection: Connection, target: Target, model: Model | None) -> SeriesClimate:

@@ -9,13 +9,14 @@ from catalog.compute.inputs import Prepared, prepared, site_data
 from catalog.compute.spread import yearly_optima
 from catalog.planning.planner import Planner
 from catalog.planning.rows import comparison_columns, optimum_columns
+from catalog.planning.uncertainty import Evidence
 from catalog.solar.plane.curves import TILTS_DEG
 from catalog.solar.search.response import IRRADIATION
 from catalog.solar.search.strategies import Settings, best_settings
 from catalog.store.database import Connection
 from catalog.store.runs import RunFacts, Runs, Target
 from catalog.terms.arrays import nullable
-from catalog.terms.model import MONTHLY, Model, is_subdaily
+from catalog.terms.model import MONTHLY, Model
 from catalog.terms.month_rows import month_masks
 from catalog.terms.periods import STRATEGIES
 
@@ -26,35 +27,33 @@ _MOST_LEVEL_KWH_M2_MONTH = 450  # a pole in midsummer, without an atmosphere, ge
 def runs_of(
     connection: Connection, targets: Sequence[Target], model: Model, most_settings: int
 ) -> list[Runs]:
-    """One for each sky. Best-K is kept up to date wherever it was stored before."""
-    by_model: dict[Model, Runs] = {}
+    """Best-K is kept up to date wherever it was stored before."""
+    runs = Runs(model.resolved())
     for group in prepared(connection, targets, model):
         _require_sense(group)
-        resolved = model.resolved(subdaily=is_subdaily(group.targets[0].resolution))
-        runs = by_model.setdefault(resolved, Runs(resolved))
-        _add_rows(runs, best_settings(group.response, STRATEGIES, group.aim))
+        _add_rows(runs, best_settings(group.response, STRATEGIES, group.aim), group.evidence)
         for target, mask in zip(group.targets, group.extrapolated_month_masks, strict=True):
             facts, most = RunFacts(mask), max(most_settings, target.most_settings or 0)
             if group.planner or most or target.real_years:
                 planner = group.planner or Planner(site_data(connection, target, model), model)
                 if dated := planner.dated_settings(most):
-                    _add_rows(runs, dated)
+                    _add_rows(runs, dated, planner.evidence)
                 facts = RunFacts(
                     mask,
                     _packed_curves(group) if keeps_curves(target, model) else None,
                     most or None,
                     "; ".join(notes_on(target, planner)) or None,
                     *_spread(connection, target, planner),
-                )
+                )._replace(years_of_data=planner.data.years, has_diffuse=planner.data.has_diffuse)
             runs.targets.append(target)
             runs.facts.append(facts)
-    return list(by_model.values())
+    return [runs] if runs.targets else []
 
 
-def _add_rows(runs: Runs, settings: Settings) -> None:
+def _add_rows(runs: Runs, settings: Settings, evidence: Evidence | None) -> None:
     """Of the sites that are about to join the runs."""
     for parts, columns in (
-        (runs.optima, optimum_columns(settings)),
+        (runs.optima, optimum_columns(settings, evidence)),
         (runs.comparisons, comparison_columns(settings)),
     ):
         if runs.targets:

@@ -8,6 +8,7 @@ from typing import TypedDict, Unpack
 
 from catalog.compute.workers import Workers
 from catalog.errors import UsageError
+from catalog.geo.coordinates import coordinate
 from catalog.geo.places import check_position, checked_country, checked_slug, plain_text
 from catalog.geo.zones import Zone, parse_zone
 from catalog.ingest.convert.options import ConvertOptions
@@ -26,8 +27,8 @@ STAMPS = ("start", "middle", "end", "instant")
 class IngestArguments(TypedDict, total=False):
     site: str | None
     name: str | None
-    lat: float | None
-    lon: float | None
+    lat: float | str | None
+    lon: float | str | None
     elevation: float | None
     country: str | None
     dataset: str | None
@@ -91,7 +92,9 @@ class IngestOptions:
     def parse(cls, **given: Unpack[IngestArguments]) -> "IngestOptions":
         if unknown := sorted(given.keys() - IngestArguments.__optional_keys__):
             raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-        check_position(given.get("lat"), given.get("lon"), given.get("elevation"))
+        latitude = coordinate(given.get("lat"), "latitude")
+        longitude = coordinate(given.get("lon"), "longitude")
+        check_position(latitude, longitude, given.get("elevation"))
         site, dataset, country = given.get("site"), given.get("dataset"), given.get("country")
         reader, unit, zone = given.get("reader"), given.get("unit"), given.get("tz")
         if reader:
@@ -99,8 +102,8 @@ class IngestOptions:
         return cls(
             site=None if site is None else checked_slug(site, "--site"),
             name=plain_text(given.get("name") or "") or None,
-            latitude=given.get("lat"),
-            longitude=given.get("lon"),
+            latitude=latitude,
+            longitude=longitude,
             elevation_m=given.get("elevation"),
             country=checked_country(country) if country else None,
             dataset=None if dataset is None else checked_slug(dataset, "--dataset"),

@@ -10,14 +10,17 @@ import numpy as np
 from catalog.compute.monthly_means import revise_monthly, revise_series
 from catalog.compute.runs import SHADED_TWICE, may_include_horizon
 from catalog.errors import CatalogError, FileError, UsageError
+from catalog.geo.coordinates import coordinate
 from catalog.geo.places import (
     FARTHEST_DATA_KM,
     check_position,
     checked_country,
     checked_slug,
+    country_code,
     distance_km,
     plain_text,
 )
+from catalog.geo.towns import find_town
 from catalog.ingest.place import located
 from catalog.quality.daily_sums import daily_sums
 from catalog.query.listings import show_site
@@ -47,8 +50,8 @@ class SiteDetails(TypedDict, total=False):
 
 
 class SiteChanges(SiteDetails, total=False):
-    lat: float | None
-    lon: float | None
+    lat: float | str | None
+    lon: float | str | None
     remove_region: Names
     prefer: str | None
     horizon: str | PathLike[str] | None
@@ -59,30 +62,44 @@ def add_site(
     database: Database,
     slug: str,
     *,
-    lat: float,
-    lon: float,
+    town: str | None = None,
+    lat: float | str | None = None,
+    lon: float | str | None = None,
     name: str | None = None,
     elevation: float | None = None,
     country: str | None = None,
     region: Names = None,
 ) -> Answer:
+    """Without a position it lies at the town, or else at the town that the slug names."""
+    lat, lon = coordinate(lat, "latitude"), coordinate(lon, "longitude")
+    code, notes = checked_country(country) if country else None, []
+    if lat is None and lon is None:
+        found, choice = find_town(town or slug)
+        lat, lon, notes = (
+            found.latitude,
+            found.longitude,
+            [choice or f"It lies at {found.full_name}."],
+        )
+        slug, code = slug if town else slug.partition(",")[0], code or country_code(found.country)
+        name = name or (None if town else found.name)
+    elif lat is None or lon is None or town:
+        raise UsageError("Give both --lat and --lon, or else a town.")
     check_position(lat, lon, elevation)
-    code = checked_country(country) if country else None
     new = Site(checked_slug(slug, "A site"), plain_text(name or slug), lat, lon, elevation, code)
     with database.writing() as connection:
         if stored_sites.sites_by_slug(connection, [new.slug]):
             raise CatalogError(f'"{new.slug}" exists. `catalog site edit {new.slug}` changes it.')
         (site,) = stored_sites.add_sites(connection, located([new]))
         _join_regions(connection, site, region)
-    return show_site(database, site.slug)
+    return replace(show_site(database, site.slug), notes=notes)
 
 
 def edit_site(
     database: Database,
     slug: str,
     *,
-    lat: float | None = None,
-    lon: float | None = None,
+    lat: float | str | None = None,
+    lon: float | str | None = None,
     name: str | None = None,
     elevation: float | None = None,
     country: str | None = None,
@@ -92,6 +109,7 @@ def edit_site(
     horizon: str | PathLike[str] | None = None,
     remove_horizon: bool = False,
 ) -> Answer:
+    lat, lon = coordinate(lat, "latitude"), coordinate(lon, "longitude")
     check_position(lat, lon, elevation)
     if horizon and remove_horizon:
         raise UsageError("Give --horizon or --remove-horizon, not both.")

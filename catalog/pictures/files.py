@@ -6,7 +6,7 @@ from catalog.pictures.drawing import IMAGE_FORMATS
 from catalog.pictures.pages import environment
 from catalog.pictures.plots import checked_kinds, embedded_images, plot_image
 from catalog.pictures.site_summary import SiteSummary
-from catalog.pictures.words import recommendation
+from catalog.planning.words import recommendation
 from catalog.store.database import Database
 from catalog.terms.answer import Answer
 from catalog.terms.model import Model

@@ -6,7 +6,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from catalog.geo.places import countries, facing
-from catalog.pictures import words
+from catalog.planning import words
 from catalog.terms.periods import spoken_date
 
 TEMPLATES = Path(__file__).with_name("templates")
@@ -37,6 +37,7 @@ def environment(*more_folders: Path) -> Environment:
     }
     pages.globals |= {
         "recommendation": words.recommendation,
+        "sureness": words.sureness_sentences,
         "QUANTITIES": words.QUANTITIES,
         "PLOT_CAPTIONS": PLOT_CAPTIONS,
         "version": version("tilt-catalog"),

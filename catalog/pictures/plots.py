@@ -23,7 +23,7 @@ from catalog.pictures.drawing import (
     month_axis,
 )
 from catalog.pictures.site_summary import SiteSummary
-from catalog.pictures.words import QUANTITIES, band_words, plane_words
+from catalog.planning.words import QUANTITIES, band_words, plane_words
 from catalog.solar.plane.curves import TILTS_DEG, equator_azimuth_deg
 from catalog.solar.search.objective import WORST_MONTH, best_planes, merits
 from catalog.solar.search.response import IRRADIATION, Response, turned

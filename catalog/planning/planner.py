@@ -2,26 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from catalog.planning.simulation import Simulation
 from catalog.planning.site_data import SiteData
+from catalog.planning.uncertainty import LONG_TERM_YEARS, Evidence
 from catalog.quality import clock
 from catalog.solar.plane.curves import TILTS_DEG, PlaneParts, equator_azimuth_deg
-from catalog.solar.plane.samples import Samples
 from catalog.solar.plane.transposition import Transposition
+from catalog.solar.search.best_dates import smoothed
 from catalog.solar.search.objective import TWILIGHT_KWH_M2_DAY, Objective
 from catalog.solar.search.response import IRRADIATION, RING_DEG, Response, closed_ring
 from catalog.solar.search.strategies import Settings, best_dates, best_settings
-from catalog.solar.year.daily import Days
+from catalog.solar.year import synthetic
+from catalog.solar.year.daily import table_kwh_m2
 from catalog.solar.year.mean_year import filled_days, month_sums
-from catalog.solar.year.monthly import ALL_DAYS
 from catalog.terms.arrays import Array
-from catalog.terms.calendar import KWH_DAY_PER_W, MONTH_OF_DAY
 from catalog.terms.model import MONTHLY, Model, is_subdaily
 from catalog.terms.month_rows import MonthRows
+
+_SYNTHETIC_WEATHER_DAYS = 5
 
 
 def objective_of(model: Model) -> Objective:
@@ -49,8 +51,24 @@ class Planner:
 
     @cached_property
     def exposure(self) -> Transposition:
-        sky = self.model.sky_for(subdaily=is_subdaily(self.data.resolution))
-        return Transposition(sky, albedo_of(self.model, self.data.months)[0], self.data.horizon)
+        albedo = albedo_of(self.model, self.data.months)[0]
+        return Transposition(self.model.sky_for(), albedo, self.data.horizon)
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        data = self.data
+        facts = (
+            data.latitude_deg,
+            data.years or LONG_TERM_YEARS,
+            data.has_diffuse,
+            data.kind == "estimated",
+        )
+        return Evidence(data.basis, self.exposure.sky, *(np.array([fact]) for fact in facts))
+
+    @property
+    def extrapolated_month_mask(self) -> int:
+        """Only the textbook's method uses the monthly fit, which has a range."""
+        return 0 if self.exposure.sky == synthetic.SKY else self.data.extrapolated_month_mask
 
     @cached_property
     def by_month(self) -> Response:
@@ -70,11 +88,8 @@ class Planner:
 
     def plane(self, tilt_deg: float, azimuth_deg: float) -> tuple[PlaneParts, dict[str, Array]]:
         """One plane's irradiation by month, in parts; and the objective's figures that add up."""
-        if self.data.series:
-            parts = self.data.series.plane_kwh_m2(self.exposure, tilt_deg, azimuth_deg)
-        else:
-            own = self.data.monthly.planes_kwh_m2(self.exposure, np.array([tilt_deg]), azimuth_deg)
-            parts = PlaneParts(own.beam.ravel(), own.diffuse.ravel(), own.ground.ravel())
+        climate = self.data.series or self.data.monthly
+        parts = climate.plane_kwh_m2(self.exposure, tilt_deg, azimuth_deg)
         figures = {IRRADIATION: parts.total}
         if self.model.is_simulated:
             days = self._simulation.by_day(
@@ -96,7 +111,8 @@ class Planner:
         elif isinstance(model.azimuth, float) and model.azimuth % 180 and self._side_doubt:
             notes.append(f"east and west are uncertain, since {self._side_doubt}")
         if model.is_simulated and not is_subdaily(data.resolution):
-            kind = "mean days" if data.resolution == MONTHLY else "hours of each day"
+            is_mean = data.resolution == MONTHLY and self.exposure.sky != synthetic.SKY
+            kind = "mean days" if is_mean else "hours of each day"
             notes.append(f"simulated on synthetic {kind}")
         if model.temperature:
             source = "the dataset, not --temperature" if data.has_temperature else "--temperature"
@@ -151,20 +167,16 @@ class Planner:
         )
 
     def _irradiation(self, azimuths_deg: Sequence[float], by_day: bool) -> Array:
-        def measure(samples: Samples | Days) -> Array:
-            return np.hstack([*map(samples.curves_kwh_m2, azimuths_deg), samples.tracked_kwh_m2()])
-
+        measure = partial(table_kwh_m2, azimuths_deg=azimuths_deg)
         if self.data.series:
             return self.data.series.summed(self.exposure, measure, by_day=by_day)
-        climate = self.data.monthly
-        curves = [climate.curves_kwh_m2(self.exposure, azimuth)[0] for azimuth in azimuths_deg]
-        by_month = np.hstack([*curves, climate.tracked_kwh_m2(self.exposure)[0]])
+        by_month = self.data.monthly.tables_kwh_m2(self.exposure, azimuths_deg)[0]
         if not by_day:
             return by_month
-        weight_kh, light = np.full(365, KWH_DAY_PER_W), climate.light_by_day()
-        own = self.exposure.in_months(MONTH_OF_DAY)
-        days = Days(weight_kh, ALL_DAYS - 1, 365, light, self.data.latitude_deg, ALL_DAYS, own)
-        return filled_days(measure(days), np.ones(365), by_month)
+        days = measure(self.data.monthly.days(self.exposure))
+        if self.exposure.sky == synthetic.SKY:  # which days are clear is our own invention
+            days = smoothed(days, _SYNTHETIC_WEATHER_DAYS)
+        return filled_days(days, np.ones(365), by_month)
 
     @cached_property
     def _simulation(self) -> Simulation:

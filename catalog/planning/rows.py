@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from catalog.planning.uncertainty import Evidence, uncertainties
 from catalog.solar.search.strategies import Settings, Yields
 from catalog.terms.answer import Columns, Row
 from catalog.terms.arrays import Array, nullable, ratio
@@ -13,8 +14,8 @@ _DECIMALS = 3
 _LABELS = ("strategy", "position", "period", "start_day", "end_day", "month_mask")
 
 
-def optimum_columns(settings: Settings) -> Columns:
-    """A row for each site and period that has all its months."""
+def optimum_columns(settings: Settings, evidence: Evidence | None = None) -> Columns:
+    """A row for each site and period that has all its months. With evidence, how sure it is."""
     site, column = which = np.nonzero(~np.isnan(settings.irradiation_kwh_m2))
     signed, low, high = (
         part[which] for part in (settings.tilt_deg, settings.band_low_deg, settings.band_high_deg)
@@ -35,7 +36,16 @@ def optimum_columns(settings: Settings) -> Columns:
         "band_high_deg": np.where(past_flat, -low, high),
     }
     named = dict(zip(_LABELS, labels[column].T.tolist(), strict=True))
-    return {"run_id": site.tolist()} | named | _rounded(angles | _figures(settings, which))
+    columns = {"run_id": site.tolist()} | named | _rounded(angles | _figures(settings, which))
+    if evidence:
+        errors, is_lit = uncertainties(settings, evidence), np.where(np.isnan(signed), np.nan, 1)
+        # The baselines' tilts are set by rule, not found.
+        is_found = np.array([name not in BASELINES[:2] for name in names])[column]
+        columns["tilt_uncertainty_deg"] = _up_to_tenths(errors.tilt_deg[which] * is_found * is_lit)
+        columns["irradiation_uncertainty_pct"] = _up_to_tenths(
+            errors.irradiation_pct[which] * is_lit
+        )
+    return columns
 
 
 def comparison_columns(settings: Settings, months: Span = YEAR) -> Columns:
@@ -66,6 +76,10 @@ def _figures(yields: Yields, which: tuple[Array, ...]) -> dict[str, Array]:
     gains = zip(BASELINES, yields.gains_pct[which].T, strict=True)
     figures = {name: values[which] for name, values in yields.figures.items()}
     return figures | {f"gain_vs_{name}_pct": gain for name, gain in gains}
+
+
+def _up_to_tenths(values: Array) -> list[float | None]:
+    return nullable(np.ceil(values * 10) / 10)
 
 
 def _rounded(columns: Mapping[str, Array]) -> Columns:

@@ -88,6 +88,8 @@ class Simulation:
         return np.where(np.isnan(own), np.nanmean(own), own)
 
     def _hours(self) -> Iterator[Hours]:
-        series = self.data.series
-        for hours in hours_of_series(series) if series else hours_of_months(self.data.monthly):
+        series, sky = self.data.series, self.exposure.sky
+        for hours in (
+            hours_of_series(series, sky) if series else hours_of_months(self.data.monthly, sky)
+        ):
             yield hours.with_temperatures(self._air_c)

@@ -8,15 +8,19 @@ import numpy as np
 from catalog.solar.sky.horizon import Horizon
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
-from catalog.terms.model import DAILY, MONTHLY
+from catalog.terms.arrays import Array
+from catalog.terms.model import CLIMATE, DAILY, MONTHLY
 from catalog.terms.month_rows import MonthRows, month_masks
+
+_MOST_UNSPLIT = 0.25
 
 
 @dataclass(frozen=True)
 class SiteData:
     """`months` has one row of twelve. Without `series`, they are all there is.
 
-    `clock_lead_h` is how far the site's standard time is ahead of mean solar time.
+    `clock_lead_h` is how far the site's standard time is ahead of mean solar time. `years` is
+    how many the data span, if they are real ones. A `kind` is a dataset's, or `CLIMATE`.
     """
 
     latitude_deg: float
@@ -24,6 +28,21 @@ class SiteData:
     series: SeriesClimate | None = None
     horizon: Horizon | None = None
     clock_lead_h: float = 0.0
+    years: float | None = None
+    kind: str | None = None
+
+    @property
+    def basis(self) -> str:
+        return CLIMATE if self.kind == CLIMATE else self.resolution
+
+    @cached_property
+    def has_diffuse(self) -> bool:
+        """Whether the data themselves split most of their light into beam and diffuse."""
+        if self.series is None:
+            return bool(has_diffuse(self.months.ghi, self.months.dhi)[0])
+        records = self.series.records
+        either = records.dhi if records.is_daily else np.fmax(records.dhi, records.dni)
+        return bool(has_diffuse(records.ghi, either))
 
     @property
     def resolution(self) -> str:
@@ -50,3 +69,8 @@ class SiteData:
     @property
     def extrapolated_month_mask(self) -> int:
         return 0 if self.series else month_masks(self.monthly.extrapolated)[0]
+
+
+def has_diffuse(ghi: Array, dhi: Array) -> Array:
+    """Along the last axis."""
+    return np.nansum(ghi * np.isnan(dhi), axis=-1) <= _MOST_UNSPLIT * np.nansum(ghi, axis=-1)

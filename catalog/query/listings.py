@@ -33,8 +33,9 @@ DATASET_FIELDS = (
 
 def list_sites(database: Database, selection: Selection) -> Answer:
     with database.reading() as connection:
-        rows = site_rows(connection, select_sites(connection, selection), selection)
-    return _listed(Answer(site_fields(selection), rows))
+        sites = select_sites(connection, selection)
+        rows = site_rows(connection, sites, selection)
+    return _of_sites(Answer(site_fields(selection), rows), sites, selection)
 
 
 def site_fields(selection: Selection) -> tuple[str, ...]:
@@ -60,8 +61,9 @@ def show_site(database: Database, slug: str) -> Answer:
 def list_datasets(database: Database, selection: Selection) -> Answer:
     """All the datasets of the selected sites, unless one is named."""
     with database.reading() as connection:
-        rows = dataset_rows(connection, select_sites(connection, selection), selection)
-    return _listed(Answer(DATASET_FIELDS, rows))
+        sites = select_sites(connection, selection)
+        rows = dataset_rows(connection, sites, selection)
+    return _of_sites(Answer(DATASET_FIELDS, rows), sites, selection)
 
 
 def dataset_rows(connection: Connection, sites: Sequence[Site], selection: Selection) -> list[Row]:
@@ -112,6 +114,13 @@ def status(database: Database) -> Answer:
     with database.reading() as connection:
         row |= row_counts(connection)
     return Answer(tuple(row), [row])
+
+
+def _of_sites(answer: Answer, sites: Sequence[Site], selection: Selection) -> Answer:
+    answer = _listed(answer)
+    answer.notes.extend(selection.notes)
+    answer.warnings.extend(selection.remoteness(sites[0].mark) if sites else ())
+    return answer
 
 
 def _listed(answer: Answer) -> Answer:

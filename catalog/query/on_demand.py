@@ -1,24 +1,27 @@
 """What is not stored, answered from the stored curves or else from the data."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from catalog.compute.inputs import prepared, site_data
+from catalog.compute.inputs import Prepared, long_term_months, prepared, site_data
 from catalog.compute.runs import keeps_curves
 from catalog.planning.planner import Planner, objective_of
 from catalog.planning.rows import comparison_columns, optimum_columns, rows_of
+from catalog.planning.uncertainty import LONG_TERM_YEARS, Evidence
 from catalog.solar.plane.curves import TILTS_DEG
-from catalog.solar.search.objective import Objective
 from catalog.solar.search.response import Response
 from catalog.solar.search.rules_of_thumb import with_rules
-from catalog.solar.search.strategies import best_settings
+from catalog.solar.search.strategies import Strategies, best_settings
+from catalog.solar.year.monthly import MonthlyClimate
 from catalog.store.bulk import batches
 from catalog.store.database import Connection
 from catalog.store.runs import Target, load_curves
 from catalog.terms.answer import Row
-from catalog.terms.model import Model
+from catalog.terms.model import MONTHLY, Model, basis_of
+from catalog.terms.month_rows import month_masks
 from catalog.terms.periods import CUSTOM, STRATEGIES, Period
 from catalog.terms.question import Question
 
@@ -28,9 +31,15 @@ _BATCH = 500
 def custom_optima(
     connection: Connection, targets: Sequence[Target], model: Model, periods: Sequence[Period]
 ) -> Iterator[Row]:
-    for run_ids, response, aim in _responses(connection, targets, model):
-        settings = best_settings(response, {CUSTOM: periods}, aim)
-        yield from rows_of(optimum_columns(settings), run_ids)
+    return optima(connection, targets, model, {CUSTOM: periods})
+
+
+def optima(
+    connection: Connection, targets: Sequence[Target], model: Model, strategies: Strategies
+) -> Iterator[Row]:
+    for group in _prepared(connection, targets, model):
+        settings = best_settings(group.response, strategies, group.aim)
+        yield from rows_of(optimum_columns(settings, group.evidence), _run_ids(group))
 
 
 def comparisons(
@@ -41,33 +50,74 @@ def comparisons(
     months: Period,
 ) -> Iterator[Row]:
     strategies = {**STRATEGIES, **({CUSTOM: question.division} if question.division else {})}
-    for run_ids, response, aim in _responses(connection, targets, model):
-        settings = best_settings(response, strategies, aim)
+    for group in _prepared(connection, targets, model):
+        settings = best_settings(group.response, strategies, group.aim)
         if question.rules:
-            settings = with_rules(settings, response)
-        yield from rows_of(comparison_columns(settings, months), run_ids)
+            settings = with_rules(settings, group.response)
+        yield from rows_of(comparison_columns(settings, months), _run_ids(group))
 
 
 def dated_rows(
     connection: Connection, target: Target, model: Model, most_settings: int, months: Period | None
 ) -> Iterator[Row]:
     """Of best-2 and up: their totals over those months, or without months their settings."""
-    if dated := Planner(site_data(connection, target, model), model).dated_settings(most_settings):
-        columns = comparison_columns(dated, months) if months else optimum_columns(dated)
+    planner = Planner(site_data(connection, target, model), model)
+    if dated := planner.dated_settings(most_settings):
+        columns = (
+            comparison_columns(dated, months)
+            if months
+            else optimum_columns(dated, planner.evidence)
+        )
         yield from rows_of(columns, [target.run_id])
 
 
-def _responses(
-    connection: Connection, targets: Sequence[Target], model: Model
-) -> Iterator[tuple[list[int | None], Response, Objective]]:
+def as_if_stored(connection: Connection, targets: Sequence[Target]) -> list[Target]:
+    """With the facts that a run of the textbook's method would hold, in place of the default's."""
+    facts: dict[Target, int] = {}
     for batch in batches(targets, _BATCH):
-        has_curves = [keeps_curves(target, model) and not target.stale for target in batch]
-        if stored := [target for target, has in zip(batch, has_curves, strict=True) if has]:
-            response = _stored_response(connection, stored, model)
-            yield [t.run_id for t in stored], response, objective_of(model)
-        others = [target for target, has in zip(batch, has_curves, strict=True) if not has]
-        for group in prepared(connection, others, model):
-            yield [target.run_id for target in group.targets], group.response, group.aim
+        months = long_term_months(connection, batch)
+        climate = MonthlyClimate(np.array([own.latitude for own in batch]), months.ghi, months.dhi)
+        facts |= dict(zip(batch, month_masks(climate.extrapolated), strict=True))
+    blank = dict.fromkeys(("most_settings", "years", "tilt_sd_deg", "irradiation_sd_kwh_m2"))
+    return [
+        own._replace(extrapolated_month_mask=mask * (own.resolution == MONTHLY), **blank)
+        for own, mask in facts.items()
+    ]
+
+
+def _run_ids(group: Prepared) -> list[int | None]:
+    return [target.run_id for target in group.targets]
+
+
+def _prepared(
+    connection: Connection, targets: Sequence[Target], model: Model
+) -> Iterator[Prepared]:
+    for batch in batches(targets, _BATCH):
+        by_basis: dict[str | None, list[Target]] = defaultdict(list)
+        for own in batch:
+            has_curves = keeps_curves(own, model) and not (own.stale or own.is_other_sky)
+            by_basis[basis_of(own.resolution) if has_curves else None].append(own)
+        yield from prepared(connection, by_basis.pop(None, []), model)
+        for stored in by_basis.values():
+            response, evidence = (
+                _stored_response(connection, stored, model),
+                _evidence(stored, model),
+            )
+            yield Prepared(stored, response, objective_of(model), (), None, evidence)
+
+
+def _evidence(targets: Sequence[Target], model: Model) -> Evidence:
+    facts = (
+        (
+            own.latitude,
+            own.years_of_data or LONG_TERM_YEARS,
+            own.has_diffuse,
+            own.kind == "estimated",
+        )
+        for own in targets
+    )
+    columns = map(np.array, zip(*facts, strict=True))
+    return Evidence(basis_of(targets[0].resolution), model.sky_for(), *columns)
 
 
 def _stored_response(connection: Connection, targets: Sequence[Target], model: Model) -> Response:

@@ -16,6 +16,7 @@ from catalog.solar.plane.curves import equator_azimuth_deg
 from catalog.solar.search.strategies import best_settings, summed
 from catalog.store.database import Connection, Database
 from catalog.store.runs import Target, select_targets
+from catalog.terms import typed
 from catalog.terms.answer import Answer
 from catalog.terms.arrays import Array, nullable, ratio
 from catalog.terms.calendar import KWH_DAY_PER_W
@@ -68,14 +69,19 @@ def radiation_of(target: Target, months: MonthRows) -> Answer:
 def evaluate(
     database: Database,
     site: str,
-    tilt_deg: float,
-    azimuth_deg: float | None,
+    tilt_deg: float | str,
+    azimuth_deg: float | str | None,
     model: Model,
     dataset: str | None = None,
 ) -> Answer:
     """The loss is against the period's own best tilt on the north-south line."""
+    tilt_deg = typed.tilt_deg(tilt_deg)
+    azimuth_deg = None if azimuth_deg is None else typed.azimuth_deg(azimuth_deg)
     if not 0 <= tilt_deg <= 90:
-        raise UsageError("--tilt takes 0 to 90 degrees. To face the other way, give --azimuth.")
+        raise UsageError(
+            "--tilt takes 0 to 90 degrees, or a roof's pitch such as 6:12. To face the other way, "
+            "give --azimuth."
+        )
     if azimuth_deg is not None and not 0 <= azimuth_deg <= 360:
         raise UsageError("--azimuth takes 0 to 360 degrees, clockwise from north: south is 180.")
     with database.reading() as connection:

@@ -7,11 +7,11 @@ from catalog.errors import CatalogError
 from catalog.geo.places import distance_km, facing
 from catalog.query.arranging import first_sites, sorted_rows, summary
 from catalog.query.caveats import DARK, caveats, note_on, nothing_is_computed
-from catalog.query.results import comparisons_by_run, optima_by_run
+from catalog.query.results import comparisons_by_run, optima_by_run, targets_of
 from catalog.store.database import Connection, Database
-from catalog.store.runs import Target, select_targets
+from catalog.store.runs import Target
 from catalog.terms.answer import Answer, Row
-from catalog.terms.model import Model, is_subdaily
+from catalog.terms.model import Model, basis_of
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
 
@@ -24,6 +24,7 @@ SETTING_FIELDS = (
     "strategy", "period", "start", "end", "tilt_deg", "azimuth_deg", "facing",
     "irradiation_kwh_m2", "band_low_deg", "band_high_deg", *_GAINS,
 )  # fmt: skip
+SURENESS_FIELDS = ("basis", "tilt_uncertainty_deg", "irradiation_uncertainty_pct")
 TOTAL_FIELDS = (
     "strategy", "period", "settings_per_year", "irradiation_kwh_m2", *_GAINS,
     "gain_vs_one_fewer_pct",
@@ -118,11 +119,12 @@ def setting_row(result: Row) -> Row:
 
 
 def optimum_fields(selection: Selection, model: Model) -> tuple[str, ...]:
-    return _fields(selection, (*SETTING_FIELDS, *model.figures, *_SPREAD_FIELDS))
+    own = _fields(selection, (*SETTING_FIELDS, *model.figures, *_SPREAD_FIELDS))
+    return (*own, *SURENESS_FIELDS)
 
 
 def comparison_fields(selection: Selection, model: Model) -> tuple[str, ...]:
-    return _fields(selection, (*TOTAL_FIELDS, *model.figures))
+    return (*_fields(selection, (*TOTAL_FIELDS, *model.figures)), "basis")
 
 
 def explained(
@@ -141,7 +143,8 @@ def explained(
     notes = (
         [] if answer.rows or warnings else ["Nothing matches. `catalog site list` shows all sites."]
     )
-    return replace(answer, notes=notes, warnings=warnings)
+    warnings += selection.remoteness(targets[0].mark) if targets else []
+    return replace(answer, notes=[*selection.notes, *notes], warnings=warnings)
 
 
 def _targets(
@@ -150,7 +153,7 @@ def _targets(
     """Nearness keeps its own meaning of the limit: the nearest sites, however they are sorted."""
     if late_limit and not selection.near:
         selection = replace(selection, limit=None)
-    return select_targets(connection, selection, model)
+    return targets_of(connection, selection, model)
 
 
 def _fields(selection: Selection, own: Sequence[str]) -> tuple[str, ...]:
@@ -172,7 +175,8 @@ def _about(target: Target, selection: Selection, model: Model) -> Row:
         "country": target.country,
         "credit": target.credit,
         "licence": target.licence,
-        "sky": model.sky_for(subdaily=is_subdaily(target.resolution)),
+        "sky": target.sky(model),
+        "basis": basis_of(target.resolution),
         "albedo": model.albedo,
         "objective": model.objective,
         "stale": bool(target.stale),

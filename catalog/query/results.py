@@ -2,18 +2,31 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from catalog.store.database import Connection
-from catalog.store.runs import Target, load_comparisons, load_optima
+from catalog.store.runs import Target, load_comparisons, load_optima, select_targets
 from catalog.terms.answer import Row
 from catalog.terms.model import Model
 from catalog.terms.periods import ALL_STRATEGIES, BEST, CUSTOM, RULES, YEAR, Period
 from catalog.terms.question import Question
+from catalog.terms.selection import Selection
 
 MOST_DATED_ON_DEMAND = 25
 """Finding best dates takes a quarter of a second a site; more sites need `compute`."""
 _ORDER = {name: rank for rank, name in enumerate((*ALL_STRATEGIES, *RULES))}
 ByRun = dict[int | None, list[Row]]
+
+
+def targets_of(connection: Connection, selection: Selection, model: Model) -> list[Target]:
+    """Where results will be worked out, nothing of another sky's run shows through."""
+    targets = select_targets(connection, selection, model)
+    if unstored := [target for target in targets if not target.is_stored(model)]:
+        from catalog.query.on_demand import as_if_stored
+
+        own = {target.dataset_id: target for target in as_if_stored(connection, unstored)}
+        return [own.get(target.dataset_id, target) for target in targets]
+    return targets
 
 
 def optima_by_run(
@@ -22,17 +35,22 @@ def optima_by_run(
     question.check(model)
     rows: list[Row] = []
     on_demand = dated_on_demand(targets, question)
-    for southern, computed in _hemispheres(targets, model):
+    for southern, shown, is_stored, computed in _alike(targets, model):
         asked = question.settings_asked(southern=southern)
         months = question.months(southern=southern)
-        if custom := asked.pop(CUSTOM, None):
-            from catalog.query.on_demand import custom_optima
+        derived = {
+            name: [period for period in periods if period.mask & months.mask]
+            for name, periods in asked.items()
+            if periods and (name == CUSTOM or not is_stored)
+        }
+        if derived:
+            from catalog.query.on_demand import optima
 
-            periods = [period for period in custom if period.mask & months.mask]
-            rows += custom_optima(connection, computed, model, periods)
-        rows += load_optima(connection, _run_ids(computed), list(asked), months.mask)
+            rows += optima(connection, computed, shown, derived)
+        if is_stored:
+            rows += load_optima(connection, _run_ids(computed), list(asked), months.mask)
         for target in (target for target in computed if target in on_demand):
-            dated = _dated(connection, target, model, question.most_settings, None)
+            dated = _dated(connection, target, shown, question.most_settings, None)
             rows += (
                 row
                 for row in _not_stored(dated, target)
@@ -47,21 +65,21 @@ def comparisons_by_run(
     question.check(model)
     rows: list[Row] = []
     asked, on_demand = question.totals_asked(), dated_on_demand(targets, question)
-    for southern, computed in _hemispheres(targets, model):
+    for southern, shown, is_stored, computed in _alike(targets, model):
         months = question.months(southern=southern)
-        stored = asked if months == YEAR else []
-        if question.division or question.rules or months != YEAR:
+        stored = asked if is_stored and months == YEAR else []
+        if question.division or question.rules or not stored:
             from catalog.query.on_demand import comparisons
 
-            rows += comparisons(connection, computed, model, question, months)
+            rows += comparisons(connection, computed, shown, question, months)
             stored = [name for name in stored if name in BEST]
         rows += load_comparisons(connection, _run_ids(computed), stored)
         for target in computed if BEST.keys() & asked else ():
             most = question.most_settings if target in on_demand else 0
             if months != YEAR and (most := most or target.most_settings or 0):
-                rows += _dated(connection, target, model, most, months)
+                rows += _dated(connection, target, shown, most, months)
             elif most:
-                rows += _not_stored(_dated(connection, target, model, most, months), target)
+                rows += _not_stored(_dated(connection, target, shown, most, months), target)
     return _by_run(row for row in rows if row["strategy"] in asked)
 
 
@@ -90,12 +108,16 @@ def _run_ids(targets: Sequence[Target]) -> list[int]:
     return [target.run_id or 0 for target in targets]
 
 
-def _hemispheres(targets: Sequence[Target], model: Model) -> Iterator[tuple[bool, list[Target]]]:
-    """The targets that have a result, north and south."""
-    for southern in (False, True):
-        side = (target for target in targets if (target.latitude < 0) == southern)
-        if computed := [target for target in side if target.run_id and not target.obstacle(model)]:
-            yield southern, computed
+def _alike(
+    targets: Sequence[Target], model: Model
+) -> Iterator[tuple[bool, Model, bool, list[Target]]]:
+    """The targets that have a result: by hemisphere, model shown, and whether that is stored."""
+    groups = defaultdict(list)
+    for target in targets:
+        if target.run_id and not target.obstacle(model):
+            groups[target.latitude < 0, target.sky(model), target.is_stored(model)].append(target)
+    for (southern, sky, is_stored), group in groups.items():
+        yield southern, replace(model, sky=sky), is_stored, group
 
 
 def _by_run(rows: Iterable[Row]) -> ByRun:

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 from catalog.errors import CatalogError, UsageError
 from catalog.query import listings, optima
 from catalog.query.caveats import caveats, nothing_is_computed
-from catalog.query.results import dated_on_demand
+from catalog.query.results import dated_on_demand, targets_of
 from catalog.store.database import Connection, Database
-from catalog.store.runs import is_stored, select_targets
+from catalog.store.runs import is_stored
 from catalog.store.sites import select_sites
 from catalog.terms.answer import Answer, Row
-from catalog.terms.model import Model
+from catalog.terms.model import FORMER_SKY, Model
 from catalog.terms.periods import BEST, CUSTOM, RULES, STRATEGIES, TRACKERS, YEAR
 from catalog.terms.question import Question
 from catalog.terms.selection import Mark, Selection
@@ -90,7 +90,7 @@ class Listing:
         searches = (
             self.needs_all_rows or self.question.most_settings or self.min_gain_pct is not None
         )
-        return self.effort == "stored" and not searches
+        return self.effort == "stored" and not searches and self.model.sky != FORMER_SKY
 
     @property
     def rows_per_site(self) -> int:
@@ -126,6 +126,8 @@ class Listing:
                 raise UsageError("This cursor lies past the limit.")
             own = replace(self.selection, start_at=start and start.mark, limit=min(size + 1, left))
             sites, rows, warnings = read(own, size, is_first)
+            if is_first and sites:
+                warnings += [*own.notes, *own.remoteness(sites[0].mark)]
             marks = {mark.site: (mark, n) for n, mark in enumerate((s.mark for s in sites), done)}
             following = Position(sites[size].mark, done + size, 0) if len(sites) > size else None
             yield Chunk(list(_positioned(rows, marks, start)), following, warnings)
@@ -141,7 +143,7 @@ class Listing:
         model, question = self.model, self.question
         undated = []
         if question.most_settings:  # whether dates are found on demand depends on all the sites
-            everything = select_targets(connection, self.selection, model)
+            everything = targets_of(connection, self.selection, model)
             if not dated_on_demand(everything, question):
                 undated = [
                     w
@@ -161,7 +163,7 @@ class Listing:
         def of_results(
             own: Selection, size: int, is_first: bool
         ) -> tuple[Sequence[Any], list[Row], list[str]]:
-            found = select_targets(connection, own, model)
+            found = targets_of(connection, own, model)
             targets = found[:size]
             warnings = undated + caveats(targets, self.selection, model, question)
             if is_first and len(found) <= size:

@@ -18,7 +18,7 @@ from catalog.planning.rows import optimum_columns, rows_of
 from catalog.planning.site_data import SiteData
 from catalog.quality.flags import records_that_count
 from catalog.query.caveats import DARK, extrapolation_note
-from catalog.query.optima import SETTING_FIELDS, setting_row
+from catalog.query.optima import SETTING_FIELDS, SURENESS_FIELDS, setting_row
 from catalog.readers.reading import Months, Notes, Origin, Place, Reading, Series, Values
 from catalog.readers.tables.numbers import without_missing_codes
 from catalog.solar.search.strategies import best_settings
@@ -63,22 +63,25 @@ def optimize(data: Data, options: IngestOptions, model: Model, question: Questio
     found += filter(None, [planner.dated_settings(question.most_settings)])
     about = {"latitude": options.latitude, "longitude": options.longitude}
     assumed = {"sky": planner.exposure.sky, "albedo": model.albedo, "objective": model.objective}
+    sureness = {"basis": site.basis}
     rows = [
-        about | setting_row(row) | assumed | {"note": _note(row, planner)}
+        about | setting_row(row) | assumed | sureness | {"note": _note(row, planner)}
         for settings in found
-        for row in rows_of(optimum_columns(settings))
+        for row in rows_of(optimum_columns(settings, planner.evidence))
         if row["strategy"] in asked and row["month_mask"] & months.mask
     ]
     if lacking := site.missing_month_mask & months.mask:
         notes.warn(
             f"Too little data for {months_named(lacking)}: periods that need them have no optimum."
         )
-    fields = tuple(dict.fromkeys((*about, *SETTING_FIELDS, *model.figures, *assumed, "note")))
+    fields = tuple(
+        dict.fromkeys((*about, *SETTING_FIELDS, *model.figures, *assumed, "note", *SURENESS_FIELDS))
+    )
     return Answer(fields, rows, notes.assumptions, notes.warnings)
 
 
 def _note(row: Row, planner: Planner) -> str | None:
-    extrapolated = extrapolation_note(planner.data.extrapolated_month_mask & row["month_mask"])
+    extrapolated = extrapolation_note(planner.extrapolated_month_mask & row["month_mask"])
     notes = [DARK] if row["tilt_deg"] is None else filter(None, [extrapolated, *planner.notes])
     return "; ".join(notes) or None
 
@@ -129,7 +132,7 @@ def _series_data(frame: pd.DataFrame, options: IngestOptions, notes: Notes) -> S
     climate = SeriesClimate(records_that_count(records, options.kind or "satellite"), *position)
     months = months_of(climate, 0, 0).by_calendar_month(np.zeros(1, int))
     lead_h = clock_lead_h(time_zone_at(*position), position[1])
-    return SiteData(position[0], months, climate, clock_lead_h=lead_h)
+    return SiteData(position[0], months, climate, clock_lead_h=lead_h, years=climate.years)
 
 
 def _numbers(table: pd.DataFrame, name: str) -> Array:

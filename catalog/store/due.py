@@ -31,7 +31,9 @@ def due_in(
 ) -> tuple[list[Due], int]:
     """And the number of the others."""
     is_fresh = (false() if force else _is_fresh(most_settings)).label("is_fresh")
-    query = target_query(model, selection.dataset).with_only_columns(*_COLUMNS, is_fresh)
+    query = target_query(model, selection.dataset, own_sky=True).with_only_columns(
+        *_COLUMNS, is_fresh
+    )
     query = selected(connection, query, selection)
     chosen = (query if selection.limit else query.order_by(None)).subquery()
     total, fresh = connection.execute(
@@ -47,7 +49,9 @@ def due_in(
 
 def due_by_id(connection: Connection, dataset_ids: Iterable[int], model: Model) -> list[Due]:
     query = (
-        target_query(model, every_dataset=True).with_only_columns(*_COLUMNS).where(~_is_fresh(0))
+        target_query(model, every_dataset=True, own_sky=True)
+        .with_only_columns(*_COLUMNS)
+        .where(~_is_fresh(0))
     )
     return [
         Due._make(row)

@@ -1,19 +1,31 @@
 """The cache of results: which are there, which are stale, and their rows."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import compress, repeat
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Table, and_, bindparam, case, delete, insert, or_, select
+from sqlalchemy import (
+    Connection,
+    Table,
+    and_,
+    bindparam,
+    case,
+    delete,
+    false,
+    func,
+    insert,
+    or_,
+    select,
+)
 
 from catalog.store.bulk import batches, insert_numbered, insert_one, insert_rows
 from catalog.store.filters import chosen_dataset, selected
 from catalog.store.schema import comparison, dataset, optimum, run, site
 from catalog.store.schema import model as model_table
 from catalog.terms.answer import Columns, Row
-from catalog.terms.model import DAILY, METHOD_VERSION, MONTHLY, Model
+from catalog.terms.model import DAILY, DEFAULT_SKY, FORMER_SKY, METHOD_VERSION, MONTHLY, Model
 from catalog.terms.selection import Mark, Selection
 
 
@@ -57,10 +69,22 @@ class Target(NamedTuple):
     years: int | None
     tilt_sd_deg: float | None
     irradiation_sd_kwh_m2: float | None
+    years_of_data: float | None = None
+    has_diffuse: bool | None = None
+    is_other_sky: bool | None = None
+    """The run is not the model's own: see `target_query`."""
 
     @property
     def mark(self) -> Mark:
         return Mark(self.site, self.latitude, self.longitude)
+
+    def sky(self, model: Model) -> str:
+        """Of the results that are shown for it."""
+        return FORMER_SKY if self.is_other_sky else model.sky_for()
+
+    def is_stored(self, model: Model) -> bool:
+        """Whether its run holds those results. If not, they must be worked out."""
+        return not (self.is_other_sky and model.sky)
 
     def obstacle(self, model: Model) -> str | None:
         return model.obstacle(self)
@@ -76,6 +100,8 @@ class RunFacts(NamedTuple):
     years: int | None = None
     tilt_sd_deg: float | None = None
     irradiation_sd_kwh_m2: float | None = None
+    years_of_data: float | None = None
+    has_diffuse: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -96,7 +122,7 @@ def select_targets(connection: Connection, selection: Selection, model: Model) -
 
 def is_stored(connection: Connection, model: Model) -> bool:
     """Whether anything was ever computed under it."""
-    return any(_model_id(connection, model.resolved(subdaily=fine)) for fine in (False, True))
+    return any(_model_id(connection, own) for own in (model.resolved(), _other_sky(model)) if own)
 
 
 def targets_by_id(connection: Connection, dataset_ids: Iterable[int], model: Model) -> list[Target]:
@@ -189,17 +215,35 @@ def _load(
 
 @lru_cache(maxsize=64)  # building it takes longer than running it
 def target_query(
-    model: Model, dataset_name: str | None = None, *, every_dataset: bool = False
+    model: Model,
+    dataset_name: str | None = None,
+    *,
+    every_dataset: bool = False,
+    own_sky: bool = False,
 ) -> Any:
+    """Daily and monthly data once had another default sky. So, unless `own_sky` is set:
+
+    a query for the default falls back on a run of the former one, which is then stale; and one
+    that names the former sky, and finds no fresh run, is given the default's as a sign to work
+    the results out.
+    """
     joined_on = (
         dataset.c.site_id == site.c.id
         if every_dataset
         else chosen_dataset(Selection(dataset=dataset_name))
     )
-    coarse_id, fine_id = (
-        _id_of(model.resolved(subdaily=subdaily)).scalar_subquery() for subdaily in (False, True)
-    )
-    model_id = case((dataset.c.resolution.in_([MONTHLY, DAILY]), coarse_id), else_=fine_id)
+    model_id: Any = (own_id := _id_of(model.resolved()).scalar_subquery())
+    is_other_sky: Any = false()
+    if not own_sky and (other := _other_sky(model)):
+        other_id = _id_of(other).scalar_subquery()
+        lacks = (
+            ~_has_run(own_id, fresh=True) & _has_run(other_id) if model.sky else ~_has_run(own_id)
+        )
+        model_id = case(
+            (dataset.c.resolution.in_([MONTHLY, DAILY]) & lacks, other_id), else_=own_id
+        )
+        is_other_sky = run.c.model_id != func.coalesce(own_id, 0)
+    stale = and_(IS_STALE, ~is_other_sky) if model.sky else or_(IS_STALE, is_other_sky)
     return (
         select(
             *site.c["slug", "name", "latitude_deg", "longitude_deg", "country"],
@@ -209,13 +253,30 @@ def target_query(
             site.c.time_zone,
             site.c.horizon.is_not(None),
             run.c.id,
-            IS_STALE,
+            stale,
             *run.c["extrapolated_month_mask", "most_settings", "note"],
-            *run.c["years", "tilt_sd_deg", "irradiation_sd_kwh_m2"],
+            *run.c["years", "tilt_sd_deg", "irradiation_sd_kwh_m2", "years_of_data", "has_diffuse"],
+            is_other_sky,
         )
         .join_from(site, dataset, joined_on)
         .outerjoin(run, and_(run.c.dataset_id == dataset.c.id, run.c.model_id == model_id))
     )
+
+
+def _other_sky(model: Model) -> Model | None:
+    sky = {None: FORMER_SKY, FORMER_SKY: DEFAULT_SKY}.get(model.sky)
+    return replace(model, sky=sky) if sky else None
+
+
+def _has_run(model_id: Any, *, fresh: bool = False) -> Any:
+    own = run.alias().c
+    conditions = [own.dataset_id == dataset.c.id, own.model_id == model_id]
+    if fresh:
+        conditions += [
+            own.dataset_revision == dataset.c.revision,
+            own.method_version == METHOD_VERSION,
+        ]
+    return select(own.id).where(*conditions).correlate(dataset).exists()
 
 
 def _model_id(connection: Connection, model: Model) -> int:

@@ -23,7 +23,7 @@ from sqlalchemy import (
     text,
 )
 
-REVISIONS = ("0001", "0002", "0003", "0004", "0005")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006")
 """Every migration, oldest first. Known here so that a query need not load Alembic."""
 VIEWS = ("all_optima", "current_optima", "current_comparisons", "monthly_means")
 """For analysts. The migrations define them."""
@@ -265,6 +265,9 @@ run = Table(
     Column("years", SmallInteger),
     Column("tilt_sd_deg", Double),
     Column("irradiation_sd_kwh_m2", Double),
+    # What the uncertainties rest on. Only beside the curves, which spare a query the data.
+    Column("years_of_data", Double),
+    Column("has_diffuse", Boolean),
     UniqueConstraint("dataset_id", "model_id"),
     sqlite_autoincrement=True,
 )
@@ -286,6 +289,9 @@ optimum = Table(
     Column("band_high_deg", Double),
     *_gains(),
     *_figures(),
+    # Half-widths of 90% intervals.
+    Column("tilt_uncertainty_deg", Double),
+    Column("irradiation_uncertainty_pct", Double),
     _between("tilt_deg", 0, 90),
     _between("azimuth_deg", 0, 360),
     _at_least("irradiation_kwh_m2", 0),

@@ -10,6 +10,7 @@ from catalog.errors import UsageError
 from catalog.terms.heater import Heater
 from catalog.terms.periods import YEAR
 from catalog.terms.selection import Names, number
+from catalog.terms.typed import azimuth_deg, fraction, tilt_deg
 
 SKIES = ("isotropic", "hamilton", "hay-davies", "hdkr", "perez")
 OBJECTIVES = {
@@ -22,16 +23,25 @@ OBJECTIVES = {
     ),
 }  # fmt: skip
 """The figures that each reports. The tilt makes the first greatest, and gains are in it."""
+DEFAULT_SKY = "perez"
+FORMER_SKY = "hay-davies"
+"""The default for daily and monthly data up to method 2. Queries still reckon with it."""
 DEFAULT_ALBEDO = 0.2
-METHOD_VERSION = 2
+METHOD_VERSION = 3
 """Raise it with any change that alters a computed number: stored results then turn stale."""
 
 MONTHLY, DAILY = "monthly", "daily"
 """A dataset's resolution is one of these, or a step within the day such as "hourly"."""
+HOURLY, CLIMATE = "hourly", "climate"
+"""A result's basis is one of these four. A climate is all that a place without data has."""
 
 
 def is_subdaily(resolution: str) -> bool:
     return resolution not in (MONTHLY, DAILY)
+
+
+def basis_of(resolution: str) -> str:
+    return HOURLY if is_subdaily(resolution) else resolution
 
 
 class Contents(Protocol):
@@ -59,13 +69,13 @@ class PurposeArguments(TypedDict, total=False):
 
 class ModelArguments(PurposeArguments, total=False):
     azimuth: float | str | None
-    min_tilt: float | None
-    max_tilt: float | None
+    min_tilt: float | str | None
+    max_tilt: float | str | None
 
 
 @dataclass(frozen=True)
 class Model:
-    """`sky=None` is the best sky for each dataset; `albedo="data"` is the dataset's own.
+    """`sky=None` is `DEFAULT_SKY`; `albedo="data"` is the dataset's own.
 
     Without `azimuth` the plane turns about an east-west axis. `temperature`, one mean or twelve,
     serves datasets that have none.
@@ -86,8 +96,8 @@ class Model:
         sky: str | None = None,
         albedo: float | str | None = None,
         azimuth: float | str | None = None,
-        min_tilt: float | None = None,
-        max_tilt: float | None = None,
+        min_tilt: float | str | None = None,
+        max_tilt: float | str | None = None,
         objective: str | None = None,
         temperature: float | str | Sequence[float] | None = None,
         heater: Names = None,
@@ -130,11 +140,12 @@ class Model:
         least = -most if self.min_tilt is None else max(self.min_tilt, -most)
         return least if self.azimuth is None else max(least, 0.0), most
 
-    def sky_for(self, *, subdaily: bool) -> str:
-        return self.sky or ("perez" if subdaily else "hay-davies")
+    def sky_for(self, *, subdaily: bool = True) -> str:
+        """The same for all data; `subdaily` stays for older callers."""
+        return self.sky or DEFAULT_SKY
 
-    def resolved(self, *, subdaily: bool) -> "Model":
-        return replace(self, sky=self.sky_for(subdaily=subdaily))
+    def resolved(self, *, subdaily: bool = True) -> "Model":
+        return replace(self, sky=self.sky_for())
 
     @property
     def arguments(self) -> dict[str, float | str]:
@@ -162,8 +173,6 @@ class Model:
         """Why such a dataset cannot be computed with this model, if it cannot."""
         if data.missing_month_mask == YEAR.mask:
             return "no month has enough data"
-        if self.sky == "perez" and not is_subdaily(data.resolution):
-            return "the Perez sky needs hourly or finer data; use --sky hay-davies or hdkr"
         if self.albedo == "data" and not data.has_albedo:
             return "the data hold no albedo; give a number, such as --albedo 0.2"
         if self.is_simulated and not (data.has_temperature or self.temperature):
@@ -176,16 +185,19 @@ def _parse_azimuth(azimuth: float | str | None) -> float | Literal["best"] | Non
         return None
     if str(azimuth).lower() == "best":
         return "best"
-    if not 0 <= (degrees := number(azimuth)) <= 360:
+    if not 0 <= (degrees := azimuth_deg(azimuth)) <= 360:
         raise UsageError(
-            f'--azimuth takes 0 to 360 degrees clockwise from north, or "best", not "{azimuth}".'
+            "--azimuth takes 0 to 360 degrees clockwise from north, a word such as south, or "
+            f'"best", not "{azimuth}".'
         )
     return degrees % 360
 
 
-def _parse_bounds(least: float | None, most: float | None) -> tuple[float | None, float | None]:
+def _parse_bounds(
+    least: float | str | None, most: float | str | None
+) -> tuple[float | None, float | None]:
     low, high = (
-        default if bound is None else round(number(bound), 1) + 0.0
+        default if bound is None else round(tilt_deg(bound), 1) + 0.0
         for bound, default in ((least, -90), (most, 90))
     )
     if not -90 <= low <= high <= 90 or high < 0:
@@ -211,6 +223,6 @@ def _parse_albedo(albedo: float | str | None) -> float | Literal["data"]:
         return DEFAULT_ALBEDO
     if str(albedo).lower() == "data":
         return "data"
-    if 0 <= number(albedo) <= 1:
-        return abs(float(albedo))
-    raise UsageError(f'--albedo takes a number from 0 to 1, or "data", not "{albedo}".')
+    if 0 <= (share := fraction(albedo)) <= 1:
+        return abs(share)
+    raise UsageError(f'--albedo takes 0 to 1, a share such as 20%, or "data", not "{albedo}".')

@@ -18,6 +18,12 @@ from catalog.terms.periods import (
 )
 from catalog.terms.selection import Names, names
 
+_SYNONYMS = {
+    **dict.fromkeys(("annual", "annually", "yearly", "year"), "fixed"),
+    **dict.fromkeys(("semi-annual", "semiannually", "half-yearly"), "semiannual"),
+    "flat": "horizontal",
+}
+
 
 @dataclass(frozen=True)
 class Question:
@@ -39,6 +45,7 @@ class Question:
         rules: bool = False,
     ) -> "Question":
         asked = [word.strip().lower() for given in names(strategy) for word in given.split(",")]
+        asked = [_SYNONYMS.get(word, word) for word in asked]
         for word in asked:
             if word not in (*ALL_STRATEGIES, "all") or word == CUSTOM:
                 raise UsageError(

@@ -2,11 +2,20 @@
 
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypedDict, Unpack
 
 from catalog.errors import UsageError
-from catalog.geo.places import check_position, checked_country, checked_slug, name_key
+from catalog.geo.coordinates import coordinates
+from catalog.geo.places import (
+    FARTHEST_DATA_KM,
+    check_position,
+    checked_country,
+    checked_slug,
+    distance_km,
+    name_key,
+)
+from catalog.geo.towns import find_town
 
 Names = str | Sequence[str] | None
 Numbers = str | Sequence[float] | None
@@ -47,13 +56,15 @@ class Selection:
     search: str | None = None
     start_at: Mark | None = None
     """For paging: only this site, and those that follow it in the selection's order."""
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    """What was assumed in parsing it."""
 
     @classmethod
     def parse(cls, **arguments: Unpack[SelectionArguments]) -> "Selection":
         if unknown := sorted(arguments.keys() - SelectionArguments.__optional_keys__):
             raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
         bbox = _numbers(arguments.get("bbox"), "--bbox", "W,S,E,N")
-        near = _numbers(arguments.get("near"), "--near", "LAT,LON")
+        near, notes = _near(arguments.get("near"))
         within, limit = arguments.get("within"), arguments.get("limit")
         dataset, search = arguments.get("dataset"), arguments.get("search")
         if search is not None and not name_key(search):
@@ -79,7 +90,18 @@ class Selection:
             limit,
             None if dataset is None else checked_slug(dataset, "--dataset"),
             search and name_key(search),
+            notes=notes,
         )
+
+    def remoteness(self, nearest: Mark) -> list[str]:
+        """A warning, if the first site of a selection by nearness is not near."""
+        here, there = self.near or (), (nearest.latitude, nearest.longitude)
+        if not here or (km := distance_km((here[0], here[1]), there)) <= FARTHEST_DATA_KM:
+            return []
+        return [
+            f"The nearest site, {nearest.site}, is {km:,.0f} km away. "
+            f"`catalog plan {here[0]:g},{here[1]:g}` answers for the place itself."
+        ]
 
     @property
     def flags(self) -> list[str]:
@@ -100,6 +122,16 @@ class Selection:
 def names(given: Names) -> tuple[str, ...]:
     """One name, several or none."""
     return (given,) if isinstance(given, str) else tuple(given or ())
+
+
+def _near(given: Numbers) -> tuple[tuple[float, ...] | None, tuple[str, ...]]:
+    if isinstance(given, str):
+        if position := coordinates(given):
+            return position, ()
+        if sum(map(str.isalpha, given)) > sum(map(str.isdigit, given)):
+            town, choice = find_town(given)
+            return (town.latitude, town.longitude), (choice,) if choice else ()
+    return _numbers(given, "--near", "LAT,LON"), ()
 
 
 def _numbers(given: Numbers, flag: str, form: str) -> tuple[float, ...] | None:

@@ -1,6 +1,5 @@
 """The home page: a map and a table of the optima that the address asks for."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,11 +7,13 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from catalog.errors import CatalogError, DatabaseError
+from catalog.geo.coordinates import coordinates
 from catalog.geo.places import countries
 from catalog.query.streams import Listing
 from catalog.store.runs import tilts_in_month
 from catalog.store.sites import has_sites, regions_in_use
 from catalog.terms.answer import Row
+from catalog.terms.model import FORMER_SKY
 from catalog.terms.periods import CUSTOM, MONTH_NAMES, MONTHS, SEASONS, STRATEGIES, YEAR
 from catalog.web import rendering
 from catalog.web.archive import Archive
@@ -23,8 +24,6 @@ from catalog.web.site_map import SiteMap, site_map
 
 PAGE_SIZE = 50
 NEAREST = 50
-_ANGLE = r"([-+−]?\d+(?:\.\d+)?)\s*°?\s*"
-_COORDINATES = re.compile(rf"{_ANGLE}([ns]?)(?:\s*[,;]\s*|\s+){_ANGLE}([ew]?)", re.IGNORECASE)
 
 
 class HomeParameters(Asking):
@@ -35,12 +34,8 @@ class HomeParameters(Asking):
     def filters(self) -> dict[str, Any]:
         """As the API takes them: the search box holds a name or coordinates."""
         given = self.model_dump(exclude_unset=True, exclude={"q", "cursor"})
-        if found := _COORDINATES.fullmatch((self.q or "").strip()):
-            latitude, longitude = (
-                float(number.replace("−", "-")) * (-1 if side.lower() in ("s", "w") else 1)
-                for number, side in (found.group(1, 2), found.group(3, 4))
-            )
-            return {"limit": NEAREST, **given, "near": f"{latitude},{longitude}"}
+        if position := coordinates(self.q or ""):
+            return {"limit": NEAREST, **given, "near": "{},{}".format(*position)}
         return given | ({"search": self.q} if self.q else {})
 
 
@@ -51,9 +46,10 @@ async def home(request: Request, archive: Archive, given: HomeParameters) -> Res
 def _rendered(request: Request, archive: Archive, given: HomeParameters) -> Response:
     state = archive.database.change_mark()
     is_filled, regions = archive.maps.get(state, lambda: _regions(archive))
-    page, chart, shown, problem = Page((), []), None, "", None
+    page, chart, shown, problem, filters = Page((), []), None, "", None, {}
     try:
-        listing = Asking.model_validate(given.filters).as_listing("optima")
+        filters = given.filters
+        listing = Asking.model_validate(filters).as_listing("optima")
         page = page_of(archive, listing, given.cursor, PAGE_SIZE)
         if page.rows:
             chart, shown = _map(archive, state, listing, page.rows)
@@ -73,7 +69,7 @@ def _rendered(request: Request, archive: Archive, given: HomeParameters) -> Resp
         shown=shown,
         given=given,
         kept=kept,
-        filters=given.filters,
+        filters=filters,
         to_site={
             name: value
             for name, value in kept.items()
@@ -130,6 +126,7 @@ def _map(
         strategy != CUSTOM
         and not (listing.sort and listing.selection.limit)
         and not question.most_settings
+        and listing.model.sky != FORMER_SKY  # whose results may be worked out, not stored
     )
     key = state, listing.selection, listing.model, strategy, north, south
     if is_whole and (chart := archive.maps.get(key, stored)):

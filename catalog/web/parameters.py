@@ -14,10 +14,13 @@ from catalog.terms.model import OBJECTIVES, SKIES, Model, ModelArguments
 from catalog.terms.periods import ALL_STRATEGIES, CUSTOM
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection, SelectionArguments
+from catalog.terms.typed import azimuth_deg, tilt_deg
 
 LARGEST_PAGE = 1000
 _MOST_REPEATS = 200
 _Day = Annotated[date, BeforeValidator(date.fromisoformat)]  # or a number would pass as seconds
+_Tilt = Annotated[float, BeforeValidator(tilt_deg)]
+_Azimuth = Annotated[float, BeforeValidator(azimuth_deg)]
 _Parsed = TypeVar("_Parsed")
 _Parameters = TypeVar("_Parameters", bound="Parameters")
 
@@ -76,7 +79,7 @@ class Selecting(OfDataset):
     )
     search: str | None = _optional("Part of a name, whatever its case and accents.", "izmir")
     bbox: str | None = _optional("W,S,E,N in degrees. It may cross the date line.", "-20,0,20,20")
-    near: str | None = _optional("LAT,LON. Nearest first; adds distance_km.", "38.4,27.1")
+    near: str | None = _optional("LAT,LON or a town. Nearest first; adds distance_km.", "38.4,27.1")
     within: float | None = _optional("With near: no farther than so many km.", ge=0)
     limit: int | None = _optional("At most so many sites, over all pages.", ge=1, lt=2**31)
 
@@ -94,7 +97,7 @@ class Selecting(OfDataset):
 
 
 class Purpose(Parameters):
-    sky: str | None = _optional(f"One of {', '.join(SKIES)}. Default: by the data.", "hay-davies")
+    sky: str | None = _optional(f"One of {', '.join(SKIES)}. Default: perez.", "hay-davies")
     albedo: str | None = _optional('0 to 1, or "data". Default: 0.2.', "0.2")
     objective: str | None = _optional(f"One of {', '.join(OBJECTIVES)}.", "irradiation")
     temperature: str | None = _optional(
@@ -105,10 +108,10 @@ class Purpose(Parameters):
 
 class Modelled(Purpose):
     azimuth: str | None = _optional('Degrees clockwise from north, or "best".')
-    min_tilt: float | None = _optional(
+    min_tilt: _Tilt | None = _optional(
         "The least tilt; 0 keeps it from passing flat.", ge=-90, le=90
     )
-    max_tilt: float | None = _optional("The greatest tilt.", ge=0, le=90)
+    max_tilt: _Tilt | None = _optional("The greatest tilt.", ge=0, le=90)
 
 
 class Asking(Modelled, Selecting):
@@ -152,8 +155,8 @@ class SpreadParameters(Modelled, TableParameters):
 
 
 class EvaluateParameters(Purpose, TableParameters):
-    tilt: Annotated[float, Field(ge=0, le=90, description="0 is flat, 90 upright.", examples=[20])]
-    azimuth: float | None = _optional(
+    tilt: Annotated[_Tilt, Field(ge=0, le=90, description="0 is flat, 90 upright.", examples=[20])]
+    azimuth: _Azimuth | None = _optional(
         "Clockwise from north. Default: toward the equator.", 135, ge=0, le=360
     )
 

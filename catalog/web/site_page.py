@@ -10,7 +10,7 @@ from catalog.errors import UsageError
 from catalog.pictures.site_summary import SiteSummary
 from catalog.query import listings, one_site
 from catalog.terms.model import Model, ModelArguments
-from catalog.terms.selection import number
+from catalog.terms.typed import azimuth_deg, tilt_deg
 from catalog.web import rendering
 from catalog.web.api import site_in, workable_target
 from catalog.web.archive import Archive
@@ -49,11 +49,11 @@ def _rendered(request: Request, archive: Archive, given: SiteParameters) -> Resp
     )
     priced, problem = None, None
     if given.tilt is not None:
-        azimuth = None if given.azimuth is None else number(given.azimuth)
+        azimuth = None if given.azimuth is None else azimuth_deg(given.azimuth)
         purpose = replace(model, azimuth=None, min_tilt=None, max_tilt=None)
         try:
             priced = one_site.evaluate(
-                archive.database, slug, number(given.tilt), azimuth, purpose, given.dataset
+                archive.database, slug, tilt_deg(given.tilt), azimuth, purpose, given.dataset
             )
         except UsageError as error:
             problem = as_problem(request, error)

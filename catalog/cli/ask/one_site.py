@@ -30,12 +30,13 @@ _RADIATION = [
 
 @click.command()
 @click.argument("site")
-@click.option("--tilt", type=float, required=True, metavar="DEG", help="0 is flat, 90 upright.")
+@click.option(
+    "--tilt", required=True, metavar="DEG", help="0 is flat, 90 upright; or a pitch, as 6:12."
+)
 @click.option(
     "--azimuth",
-    type=float,
     metavar="DEG",
-    help="Clockwise from north. Default: toward the equator.",
+    help="Clockwise from north, or a word such as south. Default: toward the equator.",
 )
 @purpose_options
 @dataset_option
@@ -44,8 +45,8 @@ _RADIATION = [
 def evaluate(
     database: Database,
     site: str,
-    tilt: float,
-    azimuth: float | None,
+    tilt: str,
+    azimuth: str | None,
     model: Model,
     dataset: str | None,
     output_format: str,
@@ -62,7 +63,7 @@ def evaluate(
     if output_format == "table":
         row = answer.rows[0]
         answer.notes.append(
-            f"{row['site']} ({row['dataset']}), {tilt:g}° toward {row['facing']} "
+            f"{row['site']} ({row['dataset']}), {row['tilt_deg']:g}° toward {row['facing']} "
             f"({row['azimuth_deg']:g}°), {row['sky']} sky, albedo {row['albedo']}."
         )
     parts = _PARTS if model.objective == "irradiation" else []

@@ -47,8 +47,13 @@ _MARK = Column("", _mark, optional=True)
 _OVER_FLAT = Column("vs flat\n%", "gain_vs_horizontal_pct", 1, spare=True)
 _OVER_FIXED = Column("vs fixed\n%", "gain_vs_fixed_pct", 1)
 _SPREAD = Column(
-    "by year\n± °", lambda row: row["tilt_sd_deg"] and f"{row['tilt_sd_deg']:.1f}", optional=True
+    "by year\nsd °",
+    lambda row: row["tilt_sd_deg"] and f"{row['tilt_sd_deg']:.1f}",
+    optional=True,
+    spare=True,
 )
+_TILT_DOUBT = Column("±\n°", "tilt_uncertainty_deg", 1, optional=True)
+_ENERGY_DOUBT = Column("±\n%", "irradiation_uncertainty_pct", 1, optional=True)
 _SUMMARY = [
     *_PERIOD,
     Column("sites", "count", 0),
@@ -130,11 +135,16 @@ def _optima_columns(model: Model) -> list[Column]:
         SITE,
         _DISTANCE,
         *_PERIOD,
-        *TILT,
+        TILT[0],
+        _TILT_DOUBT,
+        TILT[1],
         *azimuth,
         BAND,
         _SPREAD,
-        *figures,
+        *figures[:1],
+        _ENERGY_DOUBT,
+        *figures[1:],
+        Column("basis", "basis", spare=True),
         _OVER_FLAT,
         sky,
         _MARK,

@@ -13,8 +13,8 @@ from catalog.terms.selection import Selection
 
 @click.command()
 @click.argument("service", metavar="power|pvgis")
-@click.option("--lat", type=float, help="Latitude of one place to fetch; --site names it.")
-@click.option("--lon", type=float)
+@click.option("--lat", metavar="DEG", help="Latitude of one place to fetch; --site names it.")
+@click.option("--lon", metavar="DEG")
 @click.option("--name", help="A new site's name.")
 @selection_options
 @click.option("--base-url", metavar="URL", help="Use this address instead of the service's own.")

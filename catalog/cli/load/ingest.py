@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from catalog.cli.ask.optima import SITE, TILT
-from catalog.cli.options import format_option, jobs_option
+from catalog.cli.options import Command, format_option, jobs_option
 from catalog.cli.printing import progress_bar, show
 from catalog.cli.tables import Column
 from catalog.store.database import Database
@@ -26,48 +26,60 @@ _COLUMNS = [
 ]
 _MOST_ROWS = 40
 _MOST_NOTES = 20
+_FILE_FLAGS = (
+    click.option(
+        "--site", metavar="SLUG", help="Default: the site's name in the file, or its position."
+    ),
+    click.option("--name", help="A new site's name."),
+    click.option("--lat", metavar="DEG", help="Degrees, north positive."),
+    click.option("--lon", metavar="DEG", help="Degrees, east positive."),
+    click.option("--elevation", type=float, help="Metres."),
+    click.option("--country", metavar="ISO2", help="Default: found from the position."),
+    click.option("--dataset", metavar="NAME", help="Default: the reader's name."),
+    click.option("--kind", metavar="KIND", help="measured, satellite, typical-year or estimated."),
+    click.option("--credit", help="Whom to credit for a new dataset."),
+    click.option("--licence", help="A new dataset's licence."),
+    click.option("--reader", metavar="NAME", help="Default: detected from the content."),
+    click.option(
+        "--column",
+        metavar="ROLE=NAME",
+        multiple=True,
+        help="The column of time, ghi, dni, dhi, temperature, albedo, sunshine or site.",
+    ),
+    click.option("--unit", help="Such as W/m2, kJ/m2, MJ/m2/day or kWh/m2/month."),
+    click.option(
+        "--tz",
+        metavar="ZONE",
+        help="UTC, +01:00, Africa/Lagos or solar. Default: found from the sun.",
+    ),
+    click.option(
+        "--stamp",
+        metavar="WHERE",
+        help="What a time marks: the start, middle or end of its interval, or an instant.",
+    ),
+    click.option("--date-order", metavar="dmy|mdy|ymd", help="For dates such as 01/02/24."),
+    click.option("--angstrom", metavar="A,B", help="For hours of sunshine. Default: 0.25,0.5."),
+    click.option("--encoding", help="Such as cp1250. Default: detected."),
+    click.option(
+        "--sheet",
+        "--member",
+        "sheet",
+        metavar="NAME",
+        help="The sheet of a workbook, or the file in a zip, to read.",
+    ),
+)
+
+
+def file_options(command: Command) -> Command:
+    """What a user can say about a file."""
+    for option in reversed(_FILE_FLAGS):
+        command = option(command)
+    return command
 
 
 @click.command()
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
-@click.option(
-    "--site", metavar="SLUG", help="Default: the site's name in the file, or its position."
-)
-@click.option("--name", help="A new site's name.")
-@click.option("--lat", type=float, help="Degrees, north positive.")
-@click.option("--lon", type=float, help="Degrees, east positive.")
-@click.option("--elevation", type=float, help="Metres.")
-@click.option("--country", metavar="ISO2", help="Default: found from the position.")
-@click.option("--dataset", metavar="NAME", help="Default: the reader's name.")
-@click.option("--kind", metavar="KIND", help="measured, satellite, typical-year or estimated.")
-@click.option("--credit", help="Whom to credit for a new dataset.")
-@click.option("--licence", help="A new dataset's licence.")
-@click.option("--reader", metavar="NAME", help="Default: detected from the content.")
-@click.option(
-    "--column",
-    metavar="ROLE=NAME",
-    multiple=True,
-    help="The column for time, ghi, dni, dhi, temperature, albedo, sunshine or site. Repeatable.",
-)
-@click.option("--unit", help="Such as W/m2, kJ/m2, MJ/m2/day or kWh/m2/month.")
-@click.option(
-    "--tz", metavar="ZONE", help="UTC, +01:00, Africa/Lagos or solar. Default: found from the sun."
-)
-@click.option(
-    "--stamp",
-    metavar="WHERE",
-    help="What a time marks: the start, middle or end of its interval, or an instant.",
-)
-@click.option("--date-order", metavar="dmy|mdy|ymd", help="For dates such as 01/02/24.")
-@click.option("--angstrom", metavar="A,B", help="For hours of sunshine. Default: 0.25,0.5.")
-@click.option("--encoding", help="Such as cp1250. Default: detected.")
-@click.option(
-    "--sheet",
-    "--member",
-    "sheet",
-    metavar="NAME",
-    help="The sheet of a workbook, or the file in a zip, to read.",
-)
+@file_options
 @click.option("--dry-run", is_flag=True, help="Show what would be stored, and store nothing.")
 @click.option("--replace", is_flag=True, help="Overwrite stored values that differ.")
 @click.option("--no-compute", is_flag=True, help="Store the data, and compute no optima.")

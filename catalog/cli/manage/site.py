@@ -42,14 +42,19 @@ def site() -> None:
 
 @site.command()
 @click.argument("slug")
-@click.option("--lat", type=float, required=True, help="Degrees, north positive.")
-@click.option("--lon", type=float, required=True, help="Degrees, east positive.")
+@click.argument("town", required=False)
+@click.option("--lat", metavar="DEG", help="Degrees, north positive.")
+@click.option("--lon", metavar="DEG", help="Degrees, east positive.")
 @_details
 @click.pass_obj
 def add(database: Database, /, slug: str, output_format: str, **given: Any) -> None:
     """Add a site that has no data yet.
 
+    Without --lat and --lon it lies at TOWN, or at the town that SLUG names.
+
     \b
+    catalog site add Kumasi
+    catalog site add depot "Paris, US"
     catalog site add lome --lat 6.14 --lon 1.23 --name Lomé
     """
     from catalog.manage.sites import add_site
@@ -85,8 +90,8 @@ def show_(database: Database, slug: str, output_format: str) -> None:
 
 @site.command()
 @click.argument("slug")
-@click.option("--lat", type=float, help="Moving a site makes its results stale.")
-@click.option("--lon", type=float)
+@click.option("--lat", metavar="DEG", help="Moving a site makes its results stale.")
+@click.option("--lon", metavar="DEG")
 @click.option("--prefer", metavar="DATASET", help="The dataset that queries show by default.")
 @click.option("--horizon", metavar="FILE", help="A table of azimuth,elevation, or a PVGIS horizon.")
 @click.option("--remove-horizon", is_flag=True)

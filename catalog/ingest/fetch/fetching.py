@@ -47,7 +47,9 @@ def fetch(
             options, site=site.slug, latitude=site.latitude_deg, longitude=site.longitude_deg
         )
         run.store(
-            _read(content, service, site, own), f"{service.title}'s answer for {site.slug}", own
+            read_answer(content, service, site, own),
+            f"{service.title}'s answer for {site.slug}",
+            own,
         )
     progress("Fetching", len(sites), len(sites))
     return run.finished(options, progress)
@@ -102,7 +104,7 @@ def _given_place(database: Database, selection: Selection, options: IngestOption
     return replace(site, id=stored.id) if stored else site
 
 
-def _read(
+def read_answer(
     content: bytes, service: Service, site: Site, options: IngestOptions
 ) -> ReadFile | Unreadable:
     with tempfile.TemporaryDirectory() as folder:

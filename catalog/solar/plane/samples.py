@@ -9,7 +9,7 @@ import numpy as np
 from catalog.solar.plane.curves import TILTS_DEG, PlaneParts
 from catalog.solar.plane.trackers import tracker_planes_deg
 from catalog.solar.plane.transposition import Transposition
-from catalog.solar.sky.decomposition import hourly_diffuse_fraction
+from catalog.solar.sky.decomposition import beam_share
 from catalog.solar.sky.models import SKY_MODELS, Light, Sky, ground_shape
 from catalog.solar.sun.position import Sun
 from catalog.terms.arrays import Array, ratio
@@ -19,14 +19,23 @@ _LEAST_COS_ZENITH_FOR_BEAM = np.cos(np.radians(87))
 _LEAST_COS_ZENITH_FOR_CLEARNESS = 0.065
 
 
+def hourly_clearness(ghi: Array, sun: Sun) -> Array:
+    level_share = sun.sunlit_share * np.maximum(sun.up, _LEAST_COS_ZENITH_FOR_CLEARNESS)
+    return ratio(ghi, sun.normal_w_m2 * level_share)
+
+
+def estimated_beam_share(ghi: Array, sun: Sun) -> Array:
+    return beam_share(hourly_clearness(ghi, sun), sun.up) * (sun.up > _LEAST_COS_ZENITH_FOR_BEAM)
+
+
 def split_light(ghi: Array, dni: Array, dhi: Array, sun: Sun) -> Light:
-    """Fill in what is NaN: from the other two components, or from GHI alone by Erbs."""
+    """Fill in what is NaN: from the other two components, or from GHI alone."""
     dni, dhi = np.maximum(dni, 0), np.maximum(dhi, 0)
     no_dni, no_dhi = np.isnan(dni), np.isnan(dhi)
     if no_dni.any() or no_dhi.any():
-        most_dni = sun.normal_w_m2 * sun.sunlit_share
-        clearness = ratio(ghi, most_dni * np.maximum(sun.up, _LEAST_COS_ZENITH_FOR_CLEARNESS))
-        diffuse = np.where(no_dhi, ghi * hourly_diffuse_fraction(clearness), dhi)
+        most_dni, diffuse = sun.normal_w_m2 * sun.sunlit_share, dhi
+        if no_dhi.any():
+            diffuse = np.where(no_dhi, ghi * (1 - estimated_beam_share(ghi, sun)), dhi)
         implied = ratio(ghi - diffuse, sun.up) * (sun.up > _LEAST_COS_ZENITH_FOR_BEAM)
         dni = np.where(no_dni, np.clip(implied, 0, most_dni), dni)
         dhi = np.where(no_dni | no_dhi, np.maximum(ghi - dni * sun.up, 0), dhi)

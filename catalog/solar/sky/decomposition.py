@@ -1,6 +1,7 @@
-"""The diffuse share of global radiation, after Erbs, Klein and Duffie (1982).
+"""The split of global radiation into beam and diffuse.
 
-Duffie and Beckman, eqs. 2.10.1, 2.11.1 and 2.12.1.
+`beam_share` is our own fit. The others are those of Erbs, Klein and Duffie (1982): Duffie and
+Beckman, eqs. 2.10.1, 2.11.1 and 2.12.1.
 """
 
 import numpy as np
@@ -10,6 +11,31 @@ from catalog.terms.arrays import Array
 
 MONTHLY_FIT_RANGE = (0.3, 0.8)
 _SHORT_DAY_SUNSET_DEG = 81.4
+_MOST_AIR_MASS = 12
+# From scripts/fit_synthetic_hours.py, in the order of `beam_predictors`.
+_BEAM_COEFFICIENTS = (-3.079, -9.437, 36.471, -21.393, 2.147, -2.691, -0.464)
+
+
+def air_mass(cos_zenith: Array) -> Array:
+    """Rozenberg (1966). Nearer the horizon it would only add noise to what is fitted on it."""
+    return np.minimum(1 / (cos_zenith + 0.025 * np.exp(-11 * cos_zenith)), _MOST_AIR_MASS)
+
+
+def clearness_at(mass: Array) -> Array:
+    """A sky's clearness at that air mass, over its clearness overhead. Perez and others (1990)."""
+    return 1.031 * np.exp(-1.4 / (0.9 + 9.4 / mass)) + 0.1
+
+
+def beam_predictors(clearness: Array, cos_zenith: Array) -> tuple[Array | float, ...]:
+    mass = air_mass(cos_zenith)
+    k, slant = np.minimum(clearness / clearness_at(mass), 1), np.log(mass)
+    return 1.0, k, k * k, k * k * k, slant, slant * k, slant * slant
+
+
+def beam_share(clearness: Array, cos_zenith: Array) -> Array:
+    """Of an hour's GHI. Unlike Erbs's, it knows that a low sun dims even a cloudless sky."""
+    terms = zip(_BEAM_COEFFICIENTS, beam_predictors(clearness, cos_zenith), strict=True)
+    return 1 / (1 + np.exp(-sum(coefficient * term for coefficient, term in terms)))
 
 
 def hourly_diffuse_fraction(clearness: Array) -> Array:

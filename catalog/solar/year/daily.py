@@ -1,6 +1,7 @@
 """Records of whole days, and of other intervals too long for one position of the sun."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
@@ -8,13 +9,14 @@ from catalog.solar.plane.curves import TILTS_DEG, PlaneParts
 from catalog.solar.plane.fading_beam import beam_incidence, unshaded_share
 from catalog.solar.plane.hourly_profile import tracked_w_m2
 from catalog.solar.plane.liu_jordan import day_geometry, day_light, day_planes_w_m2
-from catalog.solar.plane.samples import Weighted
+from catalog.solar.plane.samples import Samples, Weighted
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.decomposition import daily_diffuse_fraction
 from catalog.solar.sky.models import Light
 from catalog.solar.sun.position import ephemeris, extraterrestrial_w_m2, sun_in_intervals
+from catalog.solar.year.synthetic import Afternoons, afternoons
 from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAY_S, HOUR_S, day_of_year
+from catalog.terms.calendar import DAY_S, HOUR_S, day_of_year, nominal_day
 from catalog.terms.records import Records, cut_intervals
 
 
@@ -54,6 +56,22 @@ class Days(Weighted):
         )
         weights = self._weights
         return PlaneParts(weights @ means.beam, weights @ means.diffuse, weights @ means.ground)
+
+
+def table_kwh_m2(light: Samples | Days, azimuths_deg: Sequence[float]) -> Array:
+    """By group: the curves at those azimuths side by side, and then the trackers."""
+    return np.hstack([*map(light.curves_kwh_m2, azimuths_deg), light.tracked_kwh_m2()])
+
+
+def parts_kwh_m2(light: Samples | Days, tilt_deg: float, azimuth_deg: float) -> Array:
+    """By group: the `PlaneParts` of one plane, side by side."""
+    return np.column_stack(astuple(light.plane_kwh_m2(tilt_deg, azimuth_deg)))
+
+
+def afternoons_of_days(days: Records, latitude_deg: float, longitude_deg: float) -> Afternoons:
+    day = nominal_day(days.solar_middle_s(longitude_deg))[:, None]
+    share = ratio(days.dhi, days.ghi, np.nan).clip(0, 1)
+    return afternoons(latitude_deg, day, np.maximum(days.ghi, 0)[:, None], share)
 
 
 def light_of_days(days: Records, latitude_deg: float, longitude_deg: float) -> tuple[Light, Array]:

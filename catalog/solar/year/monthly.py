@@ -1,7 +1,8 @@
 """Twelve monthly means, for many sites in one array."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -14,9 +15,13 @@ from catalog.solar.plane.liu_jordan import (
     day_light,
     day_planes_w_m2,
 )
+from catalog.solar.plane.samples import Samples
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.decomposition import MONTHLY_FIT_RANGE, monthly_diffuse_fraction
 from catalog.solar.sky.models import Light
+from catalog.solar.year import synthetic
+from catalog.solar.year.daily import Days, parts_kwh_m2, table_kwh_m2
+from catalog.solar.year.synthetic_months import month_sums_of_hours, year_of_afternoons
 from catalog.terms.arrays import Array, ratio
 from catalog.terms.calendar import DAYS_IN_MONTH, FIRST_DAY_OF_MONTH, KWH_DAY_PER_W, MONTH_OF_DAY
 
@@ -69,6 +74,53 @@ class MonthlyClimate:
         fraction = monthly_diffuse_fraction(np.nan_to_num(self.clearness), self.geometry.sunset_deg)
         dhi = np.where(np.isnan(self.dhi), self.ghi * fraction, self.dhi)
         return day_light(self.geometry, self.ghi / KWH_DAY_PER_W, dhi / KWH_DAY_PER_W)
+
+    def tables_kwh_m2(
+        self, exposure: Transposition, azimuths_deg: Sequence[float] | None = None
+    ) -> Array:
+        """By site and month: curves side by side, by default one toward the equator; and trackers.
+
+        Under `synthetic.SKY` from synthetic hours; else by the textbook's method, as all below.
+        """
+        if exposure.sky != synthetic.SKY:
+            curves = [self.curves_kwh_m2(exposure, own) for own in azimuths_deg or ()]
+            curves = curves or [self.curves_kwh_m2(exposure)]
+            return np.concatenate([*curves, self.tracked_kwh_m2(exposure)], axis=2)
+        tables = np.empty((*self.ghi.shape, len(azimuths_deg or [0]) * len(TILTS_DEG) + 2))
+        albedo = np.broadcast_to(exposure.albedo, self.ghi.shape)
+        for latitude_deg in np.unique(self.latitude_deg).tolist():
+            sites = self.latitude_deg == latitude_deg
+            azimuths = azimuths_deg or [float(equator_azimuth_deg(latitude_deg))]
+            tables[sites] = month_sums_of_hours(
+                latitude_deg,
+                self.ghi[sites],
+                self.dhi[sites],
+                replace(exposure, albedo=albedo[sites]),
+                partial(table_kwh_m2, azimuths_deg=azimuths),
+                on_meridian=not any(azimuth % 180 for azimuth in azimuths),
+            )
+        return tables
+
+    def plane_kwh_m2(
+        self, exposure: Transposition, tilt_deg: float, azimuth_deg: float
+    ) -> PlaneParts:
+        """One site's months on one plane, by the same method as `tables_kwh_m2`."""
+        if exposure.sky != synthetic.SKY:
+            own = self.planes_kwh_m2(exposure, np.array([tilt_deg]), azimuth_deg)
+            return PlaneParts(own.beam.ravel(), own.diffuse.ravel(), own.ground.ravel())
+        measure = partial(parts_kwh_m2, tilt_deg=tilt_deg, azimuth_deg=azimuth_deg)
+        latitude_deg = float(self.latitude_deg[0])
+        sums = month_sums_of_hours(latitude_deg, self.ghi, self.dhi, exposure, measure)
+        return PlaneParts(*sums[0].T)
+
+    def days(self, exposure: Transposition) -> Samples | Days:
+        """One site's light, grouped by the 365 days of the year."""
+        latitude_deg, weight_kh = float(self.latitude_deg[0]), np.full(365, KWH_DAY_PER_W)
+        own = exposure.in_months(MONTH_OF_DAY)
+        if exposure.sky == synthetic.SKY:
+            hours = year_of_afternoons(latitude_deg, self.ghi[0], self.dhi[0])
+            return hours.samples(weight_kh, hours.day, 365, own)
+        return Days(weight_kh, ALL_DAYS - 1, 365, self.light_by_day(), latitude_deg, ALL_DAYS, own)
 
     def curves_kwh_m2(self, exposure: Transposition, azimuth_deg: float | None = None) -> Array:
         """Each month's irradiation against signed tilt: site, month, tilt."""

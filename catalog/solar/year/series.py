@@ -1,8 +1,8 @@
 """A site's records as the twelve months of one mean year."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import astuple, dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -12,8 +12,15 @@ from catalog.solar.plane.liu_jordan import day_geometry
 from catalog.solar.plane.samples import Samples, split_light
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sun.position import Ephemeris, ephemeris, extraterrestrial_w_m2, sun_in_intervals
+from catalog.solar.year import synthetic
 from catalog.solar.year.coverage import Coverage, coverage, pools_of
-from catalog.solar.year.daily import Days, hours_of_long_records, light_of_days
+from catalog.solar.year.daily import (
+    Days,
+    afternoons_of_days,
+    hours_of_long_records,
+    light_of_days,
+    parts_kwh_m2,
+)
 from catalog.solar.year.mean_year import filled_days, month_sums
 from catalog.terms.arrays import BLOCK_LENGTH, Array, blocks, ratio
 from catalog.terms.calendar import DAY_S, DAYS_IN_MONTH, HOUR_S, month_count, nominal_day
@@ -55,10 +62,7 @@ class SeriesClimate:
         self, exposure: Transposition, tilt_deg: float, azimuth_deg: float
     ) -> PlaneParts:
         """Each month's irradiation on one plane."""
-
-        def parts(samples: Samples | Days) -> Array:
-            return np.column_stack(astuple(samples.plane_kwh_m2(tilt_deg, azimuth_deg)))
-
+        parts = partial(parts_kwh_m2, tilt_deg=tilt_deg, azimuth_deg=azimuth_deg)
         return PlaneParts(*self.summed(exposure, parts).T)
 
     def summed(
@@ -86,6 +90,14 @@ class SeriesClimate:
         ghi, dhi, reflected, ghi_with_albedo = self._where_covered(sums).T
         albedo = np.minimum(ratio(reflected, ghi_with_albedo, np.nan), 1)
         return MonthMeans(ghi / DAYS_IN_MONTH, np.minimum(dhi, ghi) / DAYS_IN_MONTH, albedo)
+
+    @property
+    def years(self) -> float:
+        """How many years' worth of days have records, in the months that have enough."""
+        days = self.records.solar_middle_s(self.longitude_deg) // DAY_S
+        seen = np.bincount(month_count(np.unique(days) * DAY_S) % 12, minlength=12)
+        enough = self.coverage.enough
+        return float(seen[enough].sum() / max(DAYS_IN_MONTH[enough].sum(), 1))
 
     def by_year(self) -> Iterator[tuple[int, "SeriesClimate"]]:
         """Each calendar year that has records, by itself."""
@@ -132,6 +144,10 @@ class SeriesClimate:
             own = exposure.in_months(group)
             if by_day:
                 group, count = nominal_day(part.solar_middle_s(self.longitude_deg)), 365
+            if daily and exposure.sky == synthetic.SKY:
+                hours = afternoons_of_days(part, self.latitude_deg, self.longitude_deg)
+                yield hours.samples(weight_kh, group, count, own), part.albedo
+                continue
             if daily:
                 light, day = light_of_days(part, self.latitude_deg, self.longitude_deg)
                 yield Days(weight_kh, group, count, light, self.latitude_deg, day, own), part.albedo

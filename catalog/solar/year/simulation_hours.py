@@ -10,9 +10,11 @@ from catalog.solar.plane.samples import Samples, split_light
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.models import Light
 from catalog.solar.sun.position import Sun, ephemeris, sun_in_intervals
-from catalog.solar.year.daily import light_of_days
+from catalog.solar.year import synthetic
+from catalog.solar.year.daily import afternoons_of_days, light_of_days
 from catalog.solar.year.monthly import ALL_DAYS, MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
+from catalog.solar.year.synthetic_months import year_of_afternoons
 from catalog.terms.arrays import Array, blocks, ratio
 from catalog.terms.calendar import DAY_S, HOUR_S, MONTH_OF_DAY, nominal_day, solar_offset_s
 from catalog.terms.records import Records
@@ -46,12 +48,17 @@ class Hours:
         return replace(self, temperature_c=np.where(known, self.temperature_c, monthly))
 
 
-def hours_of_months(climate: MonthlyClimate) -> Iterator[Hours]:
-    sun, light, _ = course_of_days(climate.latitude_deg[0], ALL_DAYS, climate.light_by_day())
+def hours_of_months(climate: MonthlyClimate, sky: str | None = None) -> Iterator[Hours]:
+    """Synthetic hours under `synthetic.SKY`, else the textbook's smooth days."""
+    latitude_deg = float(climate.latitude_deg[0])
+    if sky == synthetic.SKY:
+        sun, light = year_of_afternoons(latitude_deg, climate.ghi[0], climate.dhi[0]).whole_days()
+    else:
+        sun, light, _ = course_of_days(latitude_deg, ALL_DAYS, climate.light_by_day())
     yield Hours(ALL_DAYS - 1, sun, light, np.full(365 * 24, np.nan))
 
 
-def hours_of_series(climate: SeriesClimate) -> Iterator[Hours]:
+def hours_of_series(climate: SeriesClimate, sky: str | None = None) -> Iterator[Hours]:
     """About a year at a time."""
     steps, position = climate.steps, (climate.latitude_deg, climate.longitude_deg)
     if not steps.is_daily:
@@ -59,8 +66,11 @@ def hours_of_series(climate: SeriesClimate) -> Iterator[Hours]:
         return
     for block in blocks(len(steps), _DAYS_PER_BLOCK):
         part = steps[block]
-        days, day_of_year = light_of_days(part, *position)
-        sun, light, _ = course_of_days(position[0], day_of_year, days)
+        if sky == synthetic.SKY:
+            sun, light = afternoons_of_days(part, *position).whole_days()
+        else:
+            days, day_of_year = light_of_days(part, *position)
+            sun, light, _ = course_of_days(position[0], day_of_year, days)
         day = nominal_day(part.solar_middle_s(position[1]))
         yield Hours(day, sun, light, part.temperature.repeat(24))
 

@@ -1,0 +1,75 @@
+"""Latitudes and longitudes as people type them: 40.1N, 40°07'N, 40,12."""
+
+import math
+import re
+
+from catalog.errors import UsageError
+from catalog.geo.places import check_position
+
+_LONGEST = 80
+_PART = r"\d+(?:[.,]\d+)?"
+_SIDE = r"n(?:orth)?|s(?:outh)?|e(?:ast)?|w(?:est)?"
+_ANGLE = re.compile(
+    rf"(?P<before>{_SIDE})? ?(?P<sign>[-+])?(?P<degrees>{_PART})"
+    rf"(?: ?[°d: ] ?(?P<minutes>{_PART})(?: ?[': ] ?(?P<seconds>{_PART}) ?(?:\"|'')?| ?')?| ?°)?"
+    rf" ?(?P<after>{_SIDE})?"
+)
+_MARKS = str.maketrans("−–º˚′’″”", "--°°''\"\"")
+_SIDES = {"latitude": "ns", "longitude": "ew"}
+_EXAMPLES = {"latitude": "40.12, -33.9 or 40°07'N", "longitude": "32.99, -85.4 or 85°24'W"}
+
+
+def decimal(given: float | str) -> float:
+    """With a decimal point or comma. NaN if it is no number."""
+    try:
+        return float(str(given).translate(_MARKS).replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
+def coordinate(given: float | str | None, name: str) -> float | None:
+    """`name` is "latitude" or "longitude"."""
+    if not isinstance(given, str):
+        return given
+    if (degrees := _angle(given, name)) is None:
+        raise UsageError(f'"{given}" is not a {name}. Write it as {_EXAMPLES[name]}.')
+    return degrees
+
+
+def coordinates(text: str) -> tuple[float, float] | None:
+    """LAT,LON; with letters, in either order. None if the text is no such pair."""
+    if len(text) > _LONGEST:
+        return None
+    text = " ".join(text.strip("() ").split())
+    for separator in (";", ", ", ",", " ", "(?<=[nsNS])"):
+        halves = ((text[: cut.start()], text[cut.end() :]) for cut in re.finditer(separator, text))
+        pairs = {pair for half in halves if (pair := _pair(*half))}
+        if len(pairs) == 1:
+            check_position(*(position := pairs.pop()))
+            return position
+        if pairs:
+            raise UsageError(f'"{text}" can be read in two ways. Write LAT,LON, as in 40.12,32.99.')
+    return None
+
+
+def _pair(first: str, second: str) -> tuple[float, float] | None:
+    for texts in ((first, second), (second, first)):
+        latitude, longitude = map(_angle, texts, _SIDES)
+        if latitude is not None and longitude is not None:
+            return latitude, longitude
+    return None
+
+
+def _angle(text: str, name: str) -> float | None:
+    if math.isfinite(plain := decimal(text)):
+        return plain
+    found = _ANGLE.fullmatch(" ".join(text[:_LONGEST].lower().translate(_MARKS).split()))
+    if not found or (found["before"] and found["after"]):
+        return None
+    side = (found["before"] or found["after"] or "")[:1]
+    parts = [decimal(own) for own in found.group("degrees", "minutes", "seconds") if own]
+    is_sexagesimal = all(own.is_integer() for own in parts[:-1]) and max([0, *parts[1:]]) < 60
+    if side not in _SIDES[name] or (side and found["sign"]) or not is_sexagesimal:
+        return None
+    size = round(sum(part / 60**place for place, part in enumerate(parts)), 6)
+    return -size if found["sign"] == "-" or side in ("s", "w") else size

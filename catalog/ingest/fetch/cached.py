@@ -1,0 +1,47 @@
+"""Downloads that are kept on disk, for those who have no database."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from catalog.errors import CatalogError
+from catalog.geo.places import coordinate_slug
+from catalog.ingest.fetch.client import Client
+from catalog.ingest.fetch.fetching import read_answer
+from catalog.ingest.fetch.services import SERVICES
+from catalog.ingest.options import IngestOptions
+from catalog.ingest.read import Unreadable
+from catalog.store.sites import Site
+from catalog.writers.atomic import saved_as
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "tilt-catalog")
+
+
+@contextmanager
+def cached_download(
+    name: str, latitude: float, longitude: float, base_url: str | None, timeout_s: float
+) -> Iterator[Path]:
+    """A file with the service's answer. It is kept only if the caller could use it."""
+    service, site = SERVICES[name], Site("", "", round(latitude, 2), round(longitude, 2))
+    client = Client(service, base_url, timeout_s)
+    address = hashlib.sha256((base_url or service.base_url).encode()).hexdigest()[:8]
+    kept = cache_folder() / f"{service.dataset}-{coordinate_slug(*site.position)}-{address}.json"
+    content = b""
+    with suppress(OSError):
+        content = kept.read_bytes()
+    is_kept = not isinstance(read_answer(content, service, site, IngestOptions()), Unreadable)
+    if not is_kept:
+        content = client.download(service.query(*site.position, False))
+        if isinstance(file := read_answer(content, service, site, IngestOptions()), Unreadable):
+            raise CatalogError(file.error.located(f"{service.title}'s answer"))
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, kept.name)).write_bytes(content)
+        yield path
+    if not is_kept:
+        with suppress(OSError, CatalogError), saved_as(kept) as draft:  # a cache is no must
+            draft.write_bytes(content)

@@ -1,0 +1,101 @@
+"""What to do at one site: the tilt, whether to move, and how sure that is."""
+
+from functools import cached_property
+
+import numpy as np
+
+from catalog.geo.places import facing
+from catalog.planning.planner import Planner
+from catalog.planning.rows import comparison_columns, optimum_columns, rows_of
+from catalog.planning.uncertainty import uncertainties
+from catalog.solar.search.strategies import Settings, best_settings, summed
+from catalog.terms.answer import Row
+from catalog.terms.periods import STRATEGIES
+
+WORTH_MOVING_PCT = 3
+LEAST_SELF_CLEANING_DEG = 10
+
+
+class Advice:
+    most_settings = 2
+
+    def __init__(self, planner: Planner) -> None:
+        self.planner = planner
+
+    @cached_property
+    def calendar(self) -> Settings:
+        return best_settings(self.planner.by_month, STRATEGIES, self.planner.aim)
+
+    @cached_property
+    def dated(self) -> Settings | None:
+        if self.planner.model.objective == "worst-month":
+            return None
+        return self.planner.dated_settings(self.most_settings)
+
+    @cached_property
+    def settings(self) -> dict[str, list[Row]]:
+        """By strategy, as `optima` has them."""
+        found: dict[str, list[Row]] = {}
+        for own in filter(None, (self.calendar, self.dated)):
+            for row in rows_of(optimum_columns(own, self.planner.evidence)):
+                dates = {"start": row["start_day"], "end": row["end_day"]}
+                row |= dates | {"facing": facing(row["azimuth_deg"])}
+                found.setdefault(row["strategy"], []).append(row)
+        return found
+
+    @cached_property
+    def totals(self) -> dict[str, Row]:
+        """By strategy, as `compare` has them; the fewest settings first."""
+        parts = filter(None, (self.calendar, self.dated))
+        rows = [row for own in parts for row in rows_of(comparison_columns(own))]
+        rows.sort(key=lambda row: row["settings_per_year"] or 365)
+        return {row["strategy"]: row for row in rows}
+
+    @property
+    def fixed(self) -> Row | None:
+        return next((row for row in self.settings.get("fixed", ()) if row["facing"]), None)
+
+    @property
+    def twice_a_year(self) -> str:
+        return "best-2" if self.dated else "semiannual"
+
+    def gain_pct(self, strategy: str) -> float | None:
+        """Over `fixed`."""
+        return self.totals.get(strategy, {}).get("gain_vs_fixed_pct")
+
+    @property
+    def strategy(self) -> str:
+        """The one that we advise."""
+        pays = (self.gain_pct(self.twice_a_year) or 0) >= WORTH_MOVING_PCT
+        return self.twice_a_year if pays else "fixed"
+
+    @cached_property
+    def gain_uncertainty_pct(self) -> float:
+        """Of moving twice a year, in points."""
+        points = uncertainties(self.calendar, self.planner.evidence).gain_pct[0, 0]
+        return float(np.ceil(10 * points) / 10)
+
+    @property
+    def is_close_call(self) -> bool:
+        gain = self.gain_pct(self.twice_a_year)
+        return gain is not None and abs(gain - WORTH_MOVING_PCT) <= self.gain_uncertainty_pct
+
+    def cost_of_self_cleaning_pct(self, strategy: str) -> float | None:
+        """Of the year, if no setting is flatter than rain needs. None if none is."""
+        tilts = [row["tilt_deg"] for row in self.settings[strategy] if row["facing"]]
+        if all(round(tilt) >= LEAST_SELF_CLEANING_DEG for tilt in tilts):
+            return None
+        planner, is_dated = self.planner, strategy not in STRATEGIES
+        own = self.dated if is_dated and self.dated else self.calendar
+        response = planner.by_day if is_dated else planner.by_month
+        tilt_deg, azimuth_deg = np.zeros((2, 1, response.group_count, 1))
+        for column, (name, period) in enumerate(own.periods):
+            if name == strategy and not np.isnan(signed := own.tilt_deg[0, column]):
+                groups = list(period.days) if is_dated else [month - 1 for month in period.months]
+                steeper = max(abs(signed), LEAST_SELF_CLEANING_DEG)
+                tilt_deg[0, groups] = -steeper if signed < 0 else steeper
+                azimuth_deg[0, groups] = own.azimuth_deg[0, column]
+        by_group = {name: response.read(name, tilt_deg, azimuth_deg) for name in response.curves}
+        year = summed(by_group, np.ones((1, response.group_count)), planner.aim)[planner.aim.figure]
+        best = self.totals[strategy][planner.aim.figure]
+        return max(100 * (1 - year.item() / best), 0) if best else None

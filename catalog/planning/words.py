@@ -1,0 +1,149 @@
+"""Results in plain words."""
+
+from dataclasses import dataclass
+
+from catalog.planning.advice import LEAST_SELF_CLEANING_DEG, WORTH_MOVING_PCT, Advice
+from catalog.planning.uncertainty import LONG_TERM_YEARS
+from catalog.terms.answer import Row
+from catalog.terms.model import CLIMATE, DAILY, MONTHLY
+from catalog.terms.periods import months_named, spoken_date
+
+_ENOUGH_YEARS = 5
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What an objective makes greatest."""
+
+    name: str
+    unit: str
+    decimals: int = 0
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.unit})"
+
+
+QUANTITIES = {
+    "irradiation": Quantity("Irradiation", "kWh/m²"),
+    "worst-month": Quantity("Worst month", "kWh/m² a day", 2),
+    "pv": Quantity("AC yield", "kWh/kWp"),
+    "hot-water": Quantity("Solar heat delivered", "kWh"),
+}
+
+
+def plane_words(row: Row) -> str:
+    if row["tilt_deg"] is None:
+        return "any tilt (dark)"
+    if row["tilt_deg"] <= 0.5:
+        return "0° (flat)"
+    azimuth = f" (azimuth {row['azimuth_deg']:.0f}°)" if row["azimuth_deg"] % 180 else ""
+    return f"{row['tilt_deg']:.0f}° facing {row['facing']}{azimuth}"
+
+
+def band_words(row: Row) -> str:
+    low, high = row["band_low_deg"], row["band_high_deg"]
+    if low is None:
+        return ""
+    return f"{-low:.0f}° past flat to {high:.0f}°" if low < -0.5 else f"{low:z.0f}° to {high:z.0f}°"
+
+
+def schedule_words(rows: list[Row]) -> str:
+    if len(rows) == 1:
+        return f"{plane_words(rows[0])} all year"
+    return "; ".join(f"{plane_words(row)} from {spoken_date(row['start'])}" for row in rows)
+
+
+def recommendation(summary: Advice) -> list[str]:
+    """The tilt in one sentence, and then whether moving pays."""
+    return [*tilt_sentences(summary), *moving_sentences(summary)]
+
+
+def tilt_sentences(advice: Advice) -> list[str]:
+    if (fixed := advice.fixed) is None:
+        lacking = months_named(advice.planner.data.missing_month_mask)
+        cause = f"there is too little data for {lacking}" if lacking else "no light reaches it"
+        return [f"No tilt can be recommended for the whole year, since {cause}."]
+    return [
+        f"Set the collector at {plane_words(fixed)}: {_yield_words(advice, fixed)}.",
+        f"Any tilt from {band_words(fixed)} gives at least 99% of that.",
+        *_rain_sentences(advice, "fixed"),
+    ]
+
+
+def moving_sentences(advice: Advice) -> list[str]:
+    twice, monthly = advice.gain_pct(advice.twice_a_year), advice.gain_pct("monthly")
+    if advice.fixed is None or twice is None or monthly is None:
+        return []
+    moves = " and ".join(
+        f"to {plane_words(row)} on {spoken_date(row['start'])}"
+        for row in advice.settings[advice.twice_a_year]
+    )
+    moving = f"Moving it twice a year, {moves}, adds {twice:.1f}%; every month, {monthly:.1f}%."
+    if advice.is_close_call:
+        verdict = (
+            f"That is a close call: we advise moving from {WORTH_MOVING_PCT}%, and the gain is "
+            f"uncertain by {advice.gain_uncertainty_pct:.1f} points."
+        )
+    elif advice.strategy == "fixed":
+        little = f"{twice:z.1f}% twice a year, and {monthly:z.1f}% every month"
+        return [f"Moving it earns little: {little}.", "Leave it fixed."]
+    else:
+        verdict = "Twice a year is worth it."
+    is_rain_told = advice.cost_of_self_cleaning_pct("fixed") is not None
+    return [moving, verdict, *([] if is_rain_told else _rain_sentences(advice, advice.strategy))]
+
+
+def sureness_sentences(advice: Advice) -> list[str]:
+    """How sure the yearly tilt is, and what would make it surer."""
+    if (fixed := advice.fixed) is None:
+        return []
+    data = advice.planner.data
+    light = "beam and diffuse light" if data.has_diffuse else "global radiation"
+    if data.kind == "estimated":
+        light = "sunshine hours"
+    rests = f"{data.basis} {'means' if data.basis == MONTHLY else 'values'} of {light}"
+    if data.basis == CLIMATE:
+        rests = "the region's climate alone, with no data for the place"
+    elif data.years is None:
+        rests += f", taken to stand for {LONG_TERM_YEARS:.0f} years"
+    else:
+        rests += " over one year" if round(data.years) <= 1 else f" over {data.years:.0f} years"
+    sentences = [
+        f"This rests on {rests}.",
+        f"Nine times in ten, the best tilt lies within {fixed['tilt_uncertainty_deg']:.1f}° of "
+        f"ours, and the irradiation within {fixed['irradiation_uncertainty_pct']:.1f}%.",
+    ]
+    surer = {
+        "the place's own twelve monthly means or a typical year": data.basis == CLIMATE,
+        "measured radiation": data.kind == "estimated",
+        "more years": (data.years or LONG_TERM_YEARS) < _ENOUGH_YEARS,
+        "data on the diffuse light": not data.has_diffuse and data.basis != CLIMATE,
+        "hourly data": data.basis in (MONTHLY, DAILY),
+    }
+    if wanted := [what for what, helps in surer.items() if helps][:2]:
+        sentences.append(f"It would be surer with {', or with '.join(wanted)}.")
+    return sentences
+
+
+def _rain_sentences(advice: Advice, strategy: str) -> list[str]:
+    if (cost := advice.cost_of_self_cleaning_pct(strategy)) is None:
+        return []
+    least, amount = f"{LEAST_SELF_CLEANING_DEG}°", f"{cost:.1f}%" if cost >= 0.05 else "under 0.1%"
+    return [
+        f"Under {least}, rain cleans a panel poorly; keeping it at {least} would cost {amount}."
+    ]
+
+
+def _yield_words(advice: Advice, fixed: Row) -> str:
+    objective = advice.planner.model.objective
+    quantity, value = QUANTITIES[objective], fixed[advice.planner.model.figures[0]]
+    amount = f"{value:,.{quantity.decimals}f} {quantity.unit}"
+    words = f"it {'yields' if objective == 'pv' else 'collects'} {amount} a year"
+    if objective == "worst-month":
+        words = f"it collects {amount} in its worst month"
+    elif objective == "hot-water":
+        words = f"it delivers {amount} a year ({fixed['solar_fraction'] or 0:.0%} of the hot water)"
+    if abs(gain := fixed["gain_vs_horizontal_pct"] or 0) >= 0.05:
+        words += f", {abs(gain):.1f}% {'more' if gain > 0 else 'less'} than lying flat"
+    return words

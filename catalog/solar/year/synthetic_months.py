@@ -1,0 +1,103 @@
+"""Monthly means by way of synthetic hours, for many sites of one latitude at once.
+
+Over its GHI, a month's result depends only on its latitude, GHI, diffuse share and albedo. It is
+worked out at fixed steps of GHI and of the share, and read between them. So sites share the work,
+and a result is a continuous function of the input, whichever sites are computed with it.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from catalog.solar.plane.samples import Samples
+from catalog.solar.plane.transposition import Transposition
+from catalog.solar.year.synthetic import (
+    FITTED,
+    IS_IN_MONTH,
+    MONTH_DAYS,
+    Afternoons,
+    Variability,
+    afternoons,
+    days_of_months,
+)
+from catalog.terms.arrays import Array, blocks, ratio
+from catalog.terms.calendar import KWH_DAY_PER_W
+
+_GHI_STEP = 1.08
+_SHARE_STEPS = 20
+_LEAST_KWH_M2_DAY = 1e-4
+_MONTHS_PER_BLOCK = 120
+
+
+def month_sums_of_hours(
+    latitude_deg: float,
+    ghi: Array,
+    dhi: Array,
+    exposure: Transposition,
+    measure: Callable[[Samples], Array],
+    *,
+    on_meridian: bool = False,
+    variability: Variability = FITTED,
+) -> Array:
+    """A measure by site and month, from means in kWh/m² a day by site and month."""
+    ghi_step = np.log(np.fmax(ghi, _LEAST_KWH_M2_DAY)).ravel() / np.log(_GHI_STEP)
+    share_step = np.nan_to_num(_SHARE_STEPS * _diffuse_share(ghi, dhi).ravel(), nan=-1)
+    albedos, albedo_row = np.unique(
+        np.broadcast_to(exposure.albedo, ghi.shape), return_inverse=True
+    )
+    month = np.arange(ghi.size) % 12
+    corners, weights = [], []
+    for ghi_node, ghi_weight in _neighbours(ghi_step):
+        for share_node, share_weight in _neighbours(share_step):
+            if share_weight.any():
+                corners.append(np.array([month, ghi_node, share_node, albedo_row.ravel()]))
+                weights.append(ghi_weight * share_weight * ghi.ravel())
+    nodes, node_row = _distinct_columns(np.hstack(corners))
+
+    def over_ghi(month: Array, ghi_node: Array, share_node: Array, albedo_row: Array) -> Array:
+        mean = _GHI_STEP ** ghi_node.astype(float)
+        share = np.where(share_node < 0, np.nan, share_node / _SHARE_STEPS)
+        hours = _afternoons(latitude_deg, month, mean, share, variability)
+        weight_kh = IS_IN_MONTH[month] * (KWH_DAY_PER_W / mean[:, None])
+        group = np.arange(len(month)).repeat(MONTH_DAYS.shape[1])
+        own = replace(exposure, albedo=albedos[albedo_row][group])
+        return measure(hours.samples(weight_kh, group, len(month), own, on_meridian=on_meridian))
+
+    table = np.vstack([over_ghi(*nodes[:, b]) for b in blocks(nodes.shape[1], _MONTHS_PER_BLOCK)])
+    rows = node_row.reshape(len(weights), -1)
+    sums = sum(weight[:, None] * table[row] for weight, row in zip(weights, rows, strict=True))
+    return np.reshape(sums, (*ghi.shape, -1))
+
+
+def year_of_afternoons(latitude_deg: float, ghi: Array, dhi: Array) -> Afternoons:
+    """The 365 days of one site's twelve means. Months that are not known are dark."""
+    share = _diffuse_share(ghi, dhi)
+    padded = _afternoons(latitude_deg, np.arange(12), np.nan_to_num(ghi), share, FITTED)
+    own = (part[IS_IN_MONTH] for part in (padded.day, padded.ghi, padded.dhi))
+    return Afternoons(latitude_deg, *own)
+
+
+def _afternoons(
+    latitude_deg: float, month: Array, ghi: Array, diffuse_share: Array, variability: Variability
+) -> Afternoons:
+    days = days_of_months(latitude_deg, month, ghi / KWH_DAY_PER_W, variability)
+    return afternoons(latitude_deg, MONTH_DAYS[month], days, diffuse_share, variability)
+
+
+def _diffuse_share(ghi: Array, dhi: Array) -> Array:
+    return ratio(dhi, ghi, np.nan).clip(0, 1)
+
+
+def _neighbours(step: Array) -> tuple[tuple[Array, Array], ...]:
+    """The whole steps below and above, each with its weight."""
+    below, above = np.floor(step).astype(np.intp), np.ceil(step).astype(np.intp)
+    return (below, 1 - (step - below)), (above, step - below)
+
+
+def _distinct_columns(table: Array) -> tuple[Array, Array]:
+    """As `np.unique` along the second axis, which is far slower."""
+    shifted = table - table.min(axis=1, keepdims=True)
+    key = np.ravel_multi_index(tuple(shifted), shifted.max(axis=1) + 1)
+    _, first, column = np.unique(key, return_index=True, return_inverse=True)
+    return table[:, first], column

@@ -1,0 +1,176 @@
+"""Use case: advice for a file, a stored site, a position or a town. It stores nothing."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from catalog.errors import CatalogError, UsageError
+from catalog.geo.coordinates import coordinate, coordinates
+from catalog.geo.places import check_position, checked_country, countries, plain_text
+from catalog.geo.towns import find_town
+from catalog.planning import words
+from catalog.planning.advice import Advice
+from catalog.planning.planner import Planner
+from catalog.query.caveats import extrapolation_note
+from catalog.standalone import sources
+from catalog.standalone.sources import Place, Source
+from catalog.store.database import Database
+from catalog.terms.answer import Answer, Row
+from catalog.terms.model import CLIMATE, Model
+
+Where = str | os.PathLike[str] | None
+_OF_FIXED = (
+    "tilt_deg", "azimuth_deg", "facing", "band_low_deg", "band_high_deg", "irradiation_kwh_m2",
+    "tilt_uncertainty_deg", "irradiation_uncertainty_pct",
+)  # fmt: skip
+_FOR_PLACES = {"lat", "lon", "name", "country", "dataset", "site"}
+
+
+def plan(
+    database: Database,
+    where: Where,
+    model: Model,
+    *,
+    fetch: bool = False,
+    base_url: str | None = None,
+    timeout: float = 15,
+    **flags: Any,
+) -> Answer:
+    """`flags` are those of `ingest`. The row's `advice` is paragraphs, a line each."""
+    flags = {name: value for name, value in flags.items() if value not in (None, ())}
+    notes: list[str] = []
+    warnings: list[str] = []
+    catalog = _readable(database, warnings)
+    found = _found(where, flags, model, catalog, notes)
+    if isinstance(place := found, Place):
+        source = catalog and sources.of_neighbour(catalog, place, flags.get("dataset"), model)
+        if source is None and fetch:
+            source = _fetched(place, model, base_url, timeout, warnings)
+        found = source or sources.of_climate(place)
+    assert isinstance(found, Source)
+    if reason := model.obstacle(found.data):
+        raise CatalogError(f"No plan from {found.about}, since {reason}.")
+    advice = Advice(Planner(found.data, model))
+    if advice.fixed is None:
+        position = f"{found.place.latitude:g},{found.place.longitude:g}"
+        raise CatalogError(
+            f"{words.tilt_sentences(advice)[0]} Without a stored site there, "
+            f"`catalog plan {position}` gives a rougher plan from the place alone."
+        )
+    doubts = [extrapolation_note(advice.planner.extrapolated_month_mask), *advice.planner.notes]
+    warnings += [*found.warnings, *(f"{own[0].upper()}{own[1:]}." for own in doubts if own)]
+    row = _row(found, advice, advice.fixed, could_fetch=not fetch) | {"warnings": warnings}
+    return Answer(tuple(row), [row], [*notes, *found.notes], warnings)
+
+
+def _readable(database: Database, warnings: list[str]) -> Database | None:
+    """A plan needs no catalog, so one that cannot be read is only a warning."""
+    try:
+        if database.revision() is None:
+            return None
+        database.require_current()
+    except CatalogError as error:
+        warnings.append(f"Stored sites were not searched. {error}")
+        return None
+    return database
+
+
+def _found(
+    where: Where, flags: dict[str, Any], model: Model, catalog: Database | None, notes: list[str]
+) -> Source | Place:
+    if where and (not isinstance(where, str) or _is_file(where)):
+        return sources.of_file(where, flags, model, catalog)
+    text = plain_text(str(where or flags.get("site", "")), 1000)
+    latitude, longitude = (
+        coordinate(flags.get("lat"), "latitude"),
+        coordinate(flags.get("lon"), "longitude"),
+    )
+    is_path = os.sep in text or Path(text).suffix[1:2].isalpha()
+    if text and (
+        is_path or flags.keys() - _FOR_PLACES or latitude is not None or longitude is not None
+    ):
+        raise CatalogError(
+            f"There is no file {text}. Check its name; for a town or a stored site, leave out "
+            "the flags that describe a file."
+        )
+    if not text:
+        if latitude is None or longitude is None or flags.keys() - _FOR_PLACES:
+            raise UsageError(
+                "Name a town, LAT,LON, a stored site or a file; or give --lat and --lon."
+            )
+        check_position(latitude, longitude)
+        place = _place_at(latitude, longitude)
+    elif catalog and (stored := sources.of_site(catalog, text, flags.get("dataset"), model)):
+        return stored
+    elif position := coordinates(text):
+        place = _place_at(*position)
+    else:
+        within = f", {checked_country(flags['country'])}" if "country" in flags else ""
+        town, choice = find_town(text + within)
+        notes.extend([choice] if choice else [])
+        place = Place(town.name, town.country, town.latitude, town.longitude, town.time_zone)
+    return replace(place, name=plain_text(flags.get("name", place.name)))
+
+
+def _is_file(text: str) -> bool:
+    """Or a pipe. A folder that happens to bear a town's name must not hide the town."""
+    return os.path.exists(text) and not os.path.isdir(text)  # noqa: PTH110, PTH112 - Path's may raise
+
+
+def _place_at(latitude: float, longitude: float) -> Place:
+    from catalog.geo.geocode import countries_at, time_zone_at  # maps that a town is spared
+
+    (country,) = countries_at(np.array([latitude]), np.array([longitude]))
+    name = f"{latitude:g},{longitude:g}"
+    return Place(name, country, latitude, longitude, time_zone_at(latitude, longitude))
+
+
+def _fetched(
+    place: Place, model: Model, base_url: str | None, timeout_s: float, warnings: list[str]
+) -> Source | None:
+    try:
+        return sources.of_power(place, model, base_url, timeout_s)
+    except UsageError:
+        raise
+    except CatalogError as error:
+        warnings.append(f"The download failed, so the built-in climate is used. {error}")
+        return None
+
+
+def _row(source: Source, advice: Advice, fixed: Row, *, could_fetch: bool) -> Row:
+    place, model, schedule = source.place, advice.planner.model, advice.settings[advice.strategy]
+    country = countries().get(place.country or "")
+    position = (
+        f"{abs(place.latitude):.2f}° {'S' if place.latitude < 0 else 'N'}, "
+        f"{abs(place.longitude):.2f}° {'W' if place.longitude < 0 else 'E'}"
+    )
+    within = f", {country.name}" if country else ""
+    is_named = any(map(str.isalpha, place.name))
+    name = f"{place.name}{within} ({position})" if is_named else f"{position}{within}"
+    hint = ["--fetch downloads such means."] * (could_fetch and source.data.basis == CLIMATE)
+    paragraphs = (
+        [f"{name}, from {source.about}."],
+        words.tilt_sentences(advice),
+        words.moving_sentences(advice),
+        [*words.sureness_sentences(advice), *hint],
+    )
+    return {
+        "place": place.name,
+        "country": place.country,
+        "latitude": place.latitude,
+        "longitude": place.longitude,
+        "source": source.about.removeprefix("the "),
+        **{name: fixed[name] for name in (*_OF_FIXED, *model.figures)},
+        "basis": source.data.basis,
+        "settings_per_year": len(schedule),
+        "gain_vs_fixed_pct": advice.gain_pct(advice.strategy),
+        "schedule": words.schedule_words(schedule),
+        "gain_twice_a_year_pct": advice.gain_pct(advice.twice_a_year),
+        "gain_uncertainty_pct": advice.gain_uncertainty_pct,
+        "close_call": advice.is_close_call,
+        "advice": "\n".join(" ".join(sentences) for sentences in paragraphs if sentences),
+        "credit": source.credit,
+    }

@@ -1,0 +1,141 @@
+"""The best data that can be had for a file, a stored site or a place."""
+
+import os
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from catalog.compute.inputs import clock_lead_h, site_data
+from catalog.compute.runs import SHADED_TWICE, may_include_horizon
+from catalog.errors import CatalogError
+from catalog.geo.places import distance_km, slugify
+from catalog.planning import climate
+from catalog.planning.site_data import SiteData
+from catalog.query.one_site import one_target
+from catalog.store.database import Connection, Database
+from catalog.store.runs import Target, select_targets
+from catalog.store.sites import add_sites, horizon_of, set_horizon, sites_by_slug
+from catalog.terms.answer import listing
+from catalog.terms.model import CLIMATE, Model
+from catalog.terms.month_rows import MonthRows
+from catalog.terms.selection import Selection
+
+NEAR_KM = 50
+
+
+@dataclass(frozen=True)
+class Place:
+    name: str
+    country: str | None
+    latitude: float
+    longitude: float
+    time_zone: str | None = None
+
+
+@dataclass(frozen=True)
+class Source:
+    """`about` says in a few words where the data are from."""
+
+    place: Place
+    data: SiteData
+    about: str
+    credit: str | None = None
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def of_file(
+    path: str | os.PathLike[str], flags: dict[str, Any], model: Model, catalog: Database | None
+) -> Source:
+    """Ingested as ever, but into memory. A --site in `catalog` lends its place and horizon."""
+    from catalog.ingest.files import ingest  # pandas, which a town's plan must not wait for
+    from catalog.ingest.options import IngestOptions
+
+    options = replace(IngestOptions.parse(**flags), compute=False, dry_run=False)
+    with closing(Database(":memory:")) as scratch:
+        if catalog and options.site:
+            _lend_site(catalog, scratch, options.site)
+        loaded = ingest(scratch, [os.fspath(path)], options)
+        if loaded.failures:
+            raise CatalogError("\n".join(loaded.failures).replace(" Nothing was stored.", ""))
+        if len(sites := list(dict.fromkeys(row["site"] for row in loaded.rows))) > 1:
+            raise CatalogError(
+                f"{path} holds several sites ({listing(sites, 3)}), and a plan is for one. Run "
+                "`catalog ingest` on it, and then `catalog plan SITE`."
+            )
+        with scratch.reading() as connection:
+            target = one_target(connection, sites[0], None, model)
+            source = _of_target(connection, target, model, f"the file {loaded.rows[0]['file']}")
+    for name, told in (("assumptions", source.notes), ("warnings", source.warnings)):
+        told.extend(dict.fromkeys(text for row in loaded.rows for text in row[name]))
+    return source
+
+
+def of_site(
+    catalog: Database, slug: str, dataset: str | None, model: Model
+) -> Source | Place | None:
+    """A site without data is only a place. None if there is no such site."""
+    with catalog.reading() as connection:
+        if (site := sites_by_slug(connection, [slugify(slug)]).get(slugify(slug))) is None:
+            return None
+        if not dataset and not select_targets(connection, Selection(sites=(site.slug,)), model):
+            return Place(site.name, site.country, *site.position, site.time_zone)
+        target = one_target(connection, site.slug, dataset, model)
+        return _of_target(
+            connection, target, model, f"the stored site {site.slug} ({target.dataset})"
+        )
+
+
+def of_neighbour(
+    catalog: Database, place: Place, dataset: str | None, model: Model
+) -> Source | None:
+    """The nearest stored site that can answer. Its horizon is its own, and is left out."""
+    here = place.latitude, place.longitude
+    near = replace(Selection.parse(dataset=dataset), near=here, within_km=NEAR_KM)
+    with catalog.reading() as connection:
+        for target in select_targets(connection, near, model):
+            if not (target.missing_month_mask or target.obstacle(model)):
+                km = distance_km(here, (target.latitude, target.longitude))
+                about = f"the stored site {target.site} ({target.dataset}), {km:.0f} km away"
+                source = _of_target(connection, target._replace(has_horizon=False), model, about)
+                return replace(source, place=place)
+    return None
+
+
+def of_power(place: Place, model: Model, base_url: str | None, timeout_s: float) -> Source:
+    from catalog.ingest.fetch.cached import cached_download
+
+    with cached_download("power", place.latitude, place.longitude, base_url, timeout_s) as path:
+        source = of_file(path, {"lat": place.latitude, "lon": place.longitude}, model, None)
+        if source.data.missing_month_mask:
+            raise CatalogError("NASA POWER's answer lacks some months.")
+    return replace(source, place=place, about="NASA POWER's monthly means", notes=[])
+
+
+def of_climate(place: Place) -> Source:
+    ghi, month = climate.climate_kwh_m2_day(place.latitude, place.longitude), np.arange(1, 13)
+    unknown, zeros = np.full(12, np.nan), np.zeros(12, int)
+    rows = MonthRows(zeros, zeros, month, ghi, unknown, unknown, unknown, np.ones(12))
+    data = SiteData(
+        place.latitude,
+        rows.by_calendar_month(zeros[:1]),
+        clock_lead_h=clock_lead_h(place.time_zone, place.longitude),
+        kind=CLIMATE,
+    )
+    return Source(place, data, "the built-in climate", climate.CREDIT)
+
+
+def _of_target(connection: Connection, target: Target, model: Model, about: str) -> Source:
+    place = Place(target.name, target.country, target.latitude, target.longitude, target.time_zone)
+    source = Source(place, site_data(connection, target, model), about, target.credit)
+    if source.data.horizon and may_include_horizon(target.kind, target.credit):
+        source.warnings.append(f"{target.site}: {SHADED_TWICE}.")
+    return source
+
+
+def _lend_site(catalog: Database, scratch: Database, slug: str) -> None:
+    with catalog.reading() as stored, scratch.writing() as own:
+        for site in add_sites(own, list(sites_by_slug(stored, [slug]).values())):
+            set_horizon(own, site.id, horizon_of(stored, slug))

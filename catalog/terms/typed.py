@@ -1,0 +1,34 @@
+"""Values as people type them. Text that means nothing is NaN, which fails every range."""
+
+import math
+import re
+
+from catalog.geo.coordinates import decimal
+
+_POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
+_COMPASS_DEG = {point: 22.5 * turn for turn, point in enumerate(_POINTS.split())}
+_DEGREE_SIGN = re.compile(r"(?:[°º]|deg(?:rees?)?)$")
+
+
+def azimuth_deg(given: float | str) -> float:
+    """135, "135°", "southeast", "south-east" or "SE"."""
+    word = re.sub(r"(?<=[nsew])(?:orth|outh|ast|est)|[ -]", "", str(given).lower())
+    return _COMPASS_DEG.get(word, _degrees(given))
+
+
+def tilt_deg(given: float | str) -> float:
+    """30, "30°", or a roof's pitch as rise and run: "6:12", "6/12", "6 in 12"."""
+    if len(pitch := re.split(r"[:/]| in ", str(given))) != 2:
+        return _degrees(given)
+    rise, run = map(decimal, pitch)
+    return round(math.degrees(math.atan(rise / run)), 2) if rise >= 0 and run > 0 else math.nan
+
+
+def fraction(given: float | str) -> float:
+    """0.2, "0,2" or "20%"."""
+    text = str(given).strip()
+    return round(decimal(text[:-1]) / 100, 12) if text.endswith("%") else decimal(text)
+
+
+def _degrees(given: float | str) -> float:
+    return decimal(_DEGREE_SIGN.sub("", str(given).strip().lower()))

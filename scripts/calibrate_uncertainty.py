@@ -1,0 +1,117 @@
+"""`python -m scripts.calibrate_uncertainty FOLDER` writes seeds/uncertainty.json.
+
+FOLDER is that of the tests' real files. No figure of the methods was fitted on them. Each scale is
+the 90th percentile of the errors over their shape. The coverage that it prints is judged by leaving
+each site out in turn.
+"""
+
+import json
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from catalog.planning.planner import Planner
+from catalog.planning.site_data import SiteData
+from catalog.planning.uncertainty import case_name, shapes
+from catalog.resources import SEEDS
+from catalog.solar.search.strategies import Settings
+from catalog.terms.arrays import Array
+from catalog.terms.model import CLIMATE, DAILY, HOURLY, MONTHLY, SKIES, Model
+from catalog.terms.month_rows import MonthRows
+from scripts.reference_years import (
+    PVLIB_YEARS,
+    columns_of,
+    datasets_in,
+    gain_pct,
+    settings_of,
+    sound_years,
+)
+
+Misses = list[tuple[Array, Array]]
+"""Of one site, for each of `Errors`: errors over their shapes, in the year and in its parts."""
+_LEAST_YEARS = 5
+_SHARE = 0.91  # a little over, since a new site may be worse than all of these
+
+
+def misses(data: SiteData, sky: str, truth: Settings, *, of_weather: bool = False) -> Misses:
+    ours = settings_of(data, sky)
+    shape = shapes(ours, Planner(data, Model(sky)).evidence)[of_weather]
+    errors = (
+        ours.tilt_deg - truth.tilt_deg,
+        100 * (truth.irradiation_kwh_m2 / ours.irradiation_kwh_m2 - 1),
+        gain_pct(ours, "semiannual") - gain_pct(truth, "semiannual"),
+    )
+    year = columns_of(ours, "fixed")
+    parts = [n for name in ("semiannual", "seasonal", "monthly") for n in columns_of(ours, name)]
+    scaled = (np.abs(error / own)[0] for error, own in zip(errors, shape, strict=True))
+    return [(own[year], own[parts][~np.isnan(own[parts])]) for own in scaled]
+
+
+def weather_misses(data: SiteData, rows: MonthRows) -> Iterator[Misses]:
+    """Each whole year against the mean of the others."""
+    years = replace(rows, owner=rows.year).by_calendar_month(np.unique(rows.year))
+    years = years[np.flatnonzero(~np.isnan(years.ghi.sum(axis=1)))]
+    for row in range(len(years) * (len(years) >= _LEAST_YEARS)):
+        others = years[np.arange(len(years)) != row].flattened()
+        mean = replace(others, owner=0 * others.owner).by_calendar_month(np.zeros(1, int))
+        truth = settings_of(SiteData(data.latitude_deg, mean))
+        one = SiteData(data.latitude_deg, years[row : row + 1], years=1)
+        yield misses(one, "perez", truth, of_weather=True)
+
+
+def scale(sites: Sequence[tuple[Array, Array]]) -> float:
+    """Each site counts equally, and its yearly error as much as those of all its periods."""
+    parts = [part for site in sites for part in site]
+    weights = np.concatenate([np.full(len(part), 1 / len(part)) for part in parts])
+    return float(np.quantile(np.concatenate(parts), _SHARE, weights=weights, method="inverted_cdf"))
+
+
+def calibrated(name: str, sites: Sequence[Misses]) -> list[float]:
+    by_error = list(zip(*sites, strict=True))
+    held = [
+        [
+            [np.mean(part <= scale(own[:n] + own[n + 1 :])) for part in own[n]]
+            for n in range(len(own))
+        ]
+        for own in by_error
+    ]
+    print(
+        f"{name}, {len(sites)} sites; held, as year and parts:", np.mean(held, 1).round(2).tolist()
+    )
+    return [round(scale(own), 2) for own in by_error]
+
+
+def main(folder: Path) -> None:
+    files = sorted((folder / "providers").iterdir())
+    years = sound_years([*PVLIB_YEARS, *files])
+    scales = {}
+    for basis, sky, known in product((CLIMATE, MONTHLY, DAILY, HOURLY), SKIES, (False, True)):
+        if (name := case_name(basis, sky, known)) not in scales:
+            sites = [
+                misses(own.reduced(basis, with_diffuse=known), sky, own.truth) for own in years
+            ]
+            scales[name] = calibrated(name, sites)
+    stations = folder / "stations"
+    long_records = [
+        *datasets_in([*files, stations / "wageningen.xlsx"]),
+        *datasets_in([stations / "mannheim-dwd-daily.txt"], lat=49.506, lon=8.558),
+    ]
+    by_year = filter(None, (list(weather_misses(data, rows)) for _, data, rows in long_records))
+    pooled = [
+        [
+            (np.hstack([y for y, _ in own]), np.hstack([p for _, p in own]))
+            for own in zip(*site, strict=True)
+        ]
+        for site in by_year
+    ]
+    scales["weather"] = calibrated("weather", pooled)
+    lines = ",\n".join(f"  {json.dumps(name)}: {own}" for name, own in scales.items())
+    (SEEDS / "uncertainty.json").write_text(f"{{\n{lines}\n}}\n")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
