@@ -3,7 +3,17 @@
 import sys
 from importlib import import_module
 
-NAMES = ("core", "startup", "ingest", "azimuth", "sam", "server", "typical_years", "world")
+NAMES = (
+    "core",
+    "little_data",
+    "startup",
+    "ingest",
+    "azimuth",
+    "sam",
+    "server",
+    "typical_years",
+    "world",
+)
 
 
 def main(names: list[str]) -> int:

@@ -23,6 +23,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+pytest_plugins = ["tests.replay"]
 BACKENDS = ["sqlite", "postgresql"]
 # The tests kill clients, never the machine, so nothing need wait for the disk.
 NO_WAITING = dict.fromkeys(("fsync", "full_page_writes", "synchronous_commit", "autovacuum"), "off")

@@ -25,7 +25,12 @@ _MOST_LEVEL_KWH_M2_MONTH = 450  # a pole in midsummer, without an atmosphere, ge
 
 
 def runs_of(
-    connection: Connection, targets: Sequence[Target], model: Model, most_settings: int
+    connection: Connection,
+    targets: Sequence[Target],
+    model: Model,
+    most_settings: int,
+    *,
+    with_spread: bool = True,
 ) -> list[Runs]:
     """Best-K is kept up to date wherever it was stored before."""
     runs = Runs(model.resolved())
@@ -43,7 +48,7 @@ def runs_of(
                     _packed_curves(group) if keeps_curves(target, model) else None,
                     most or None,
                     "; ".join(notes_on(target, planner)) or None,
-                    *_spread(connection, target, planner),
+                    *(_spread(connection, target, planner) if with_spread else ()),
                 )._replace(years_of_data=planner.data.years, has_diffuse=planner.data.has_diffuse)
             runs.targets.append(target)
             runs.facts.append(facts)

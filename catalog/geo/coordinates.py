@@ -16,7 +16,7 @@ _ANGLE = re.compile(
 )
 _MARKS = str.maketrans("−–º˚′’″”", "--°°''\"\"")
 _SIDES = {"latitude": "ns", "longitude": "ew"}
-_EXAMPLES = {"latitude": "40.12, -33.9 or 40°07'N", "longitude": "32.99, -85.4 or 85°24'W"}
+_EXAMPLES = {"latitude": "-90 to 90, or as 40°07'N", "longitude": "-180 to 180, or as 85°24'W"}
 
 
 def decimal(given: float | str) -> float:
@@ -32,7 +32,7 @@ def coordinate(given: float | str | None, name: str) -> float | None:
     if not isinstance(given, str):
         return given
     if (degrees := _angle(given, name)) is None:
-        raise UsageError(f'"{given}" is not a {name}. Write it as {_EXAMPLES[name]}.')
+        raise UsageError(f'"{given}" is not a {name}. Write it in degrees from {_EXAMPLES[name]}.')
     return degrees
 
 

@@ -29,6 +29,7 @@ _MENDING = {
 }
 # Another processor rounds differently, which may move a flat peak by a step.
 _SLACK = {"tilt_deg": 0.25, "band_low_deg": 0.25, "band_high_deg": 0.25, "azimuth_deg": 2.0}
+_SLACK |= {"tilt_uncertainty_deg": 0.11, "irradiation_uncertainty_pct": 0.11}
 
 
 def check(database: Database, sample: int = SAMPLE, progress: Progress = no_progress) -> Answer:
@@ -63,7 +64,7 @@ def _differences(connection: Connection, dataset_id: int, arguments: dict[str, A
     model = Model.parse(**arguments)
     (target,) = targets_by_id(connection, [dataset_id], model)
     try:
-        (runs,) = runs_of(connection, [target._replace(real_years=False)], model, 0)  # no spread
+        (runs,) = runs_of(connection, [target], model, 0, with_spread=False)
     except (ValueError, TypeError, ArithmeticError, LookupError) as error:
         return [f"{target.site} cannot be computed ({error})"]
     run_ids = [target.run_id or 0]

@@ -28,6 +28,7 @@ LISTINGS = [
     "compare --site wa --rules",
     "compute",
     "seed",
+    "plan wa",
     "demo",
 ]
 
@@ -49,7 +50,7 @@ def test_every_listing_comes_as_a_narrow_table_csv_and_flat_json(demo, command):
         ("optima --site izmr", 1, 'Did you mean "izmir"'),
         ("optima --region Afrika", 1, 'Did you mean "Africa"'),
         ("radiation wa --dataset other", 1, "catalog dataset list wa"),
-        ("evaluate wa --tilt 10 --sky perez", 1, "--sky hay-davies"),
+        ("evaluate wa --tilt 10 --albedo data", 1, "--albedo 0.2"),
         ("ingest nowhere.epw", 1, "nowhere.epw"),
         ("compute --jobs 0", 2, "from 1"),
         ("optima --country XX", 2, "ISO"),
@@ -70,6 +71,15 @@ def test_every_listing_comes_as_a_narrow_table_csv_and_flat_json(demo, command):
         ("ingest a.csv --unit lux", 2, "W/m2"),
         ("ingest a.csv --tz Mars", 2, "+01:00"),
         ("ingest a.csv --column GHI", 2, "ROLE=NAME"),
+        ("plan", 2, "town"),
+        ("plan --lat 5", 2, "--lon"),
+        ("plan Lodnon", 2, '"London, GB"'),
+        ("plan Turkey", 2, '"Istanbul, TR"'),
+        ("plan 100,0", 2, "swapped"),
+        ("plan loger.csv", 1, "no file loger.csv"),
+        ("plan Kumasi --objective pv", 1, "--temperature"),
+        ("site add x --lat 5", 2, "--lon"),
+        ("site add x --lat 5E --lon 5", 2, "not a latitude"),
         ("site add x --lat nan --lon 0", 2, "-90"),
     ],
 )

@@ -85,16 +85,14 @@ def test_models_stand_side_by_side(dhaka):
     assert (other["sky"], other["albedo"]) == ("isotropic", 0)
     assert other["tilt_deg"] < default["tilt_deg"]
     assert (
-        dhaka.row("optima")
-        == dhaka.row("optima", "--sky", "hay-davies", "--albedo", "0.20")
-        == default
+        dhaka.row("optima") == dhaka.row("optima", "--sky", "perez", "--albedo", "0.20") == default
     )
 
 
 def test_a_model_that_the_data_cannot_serve_is_skipped_with_the_reason(dhaka):
     dhaka.rows("ingest", GREENSBORO_TMY3)
-    assert counts(dhaka, "--sky", "perez") == (0, 1, 1)
-    assert "hourly" in dhaka.refusal("optima", "--site", "dhaka", "--sky", "perez")
+    assert counts(dhaka, "--objective", "pv") == (1, 0, 1)
+    assert "--temperature" in dhaka.refusal("optima", "--site", "dhaka", "--objective", "pv")
     assert "no albedo" in dhaka.run("compute", "--albedo", "data").stderr
 
 

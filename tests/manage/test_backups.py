@@ -30,8 +30,12 @@ def test_a_catalog_of_each_released_format_opens_whole(shell, kept):
     for command, rows in json.loads(
         kept.with_name(kept.name.replace("db.gz", "json")).read_bytes()
     ).items():
-        for now, then in zip(shell.rows(*command.split()), rows, strict=True):
+        # `spread` is worked out afresh, so it needs the sky of its day. Stored rows may be stale.
+        sky = " --sky hay-davies" * (command.startswith("spread") and kept.name < "0006")
+        for now, then in zip(shell.rows(*(command + sky).split()), rows, strict=True):
+            then.pop("stale", None)
             assert [now[name] for name in then] == list(map(approx, then.values())), command
+    shell.rows("compute")
     assert all(row["ok"] for row in shell.rows("db", "check"))
     assert shell.row("import", "undo", 3)["records_restored"] == 24
 

@@ -17,7 +17,7 @@ def test_the_sheet_has_all_five_plots_with_units(demo, tmp_path):
     demo.rows("plot", "wa", "-o", tmp_path / "new" / "wa.svg")
     texts = texts_of((tmp_path / "new" / "wa.svg").read_bytes())
     for expected in (
-        "Best: 12° facing south",
+        f"Best: {demo.row('optima', '--site', 'wa')['tilt_deg']:.0f}° facing south",
         "Irradiation (kWh/m² a year)",
         "monthly optimum",
         "kWh/m² a month",

@@ -22,9 +22,8 @@ HEAT = ["useful_kwh", "delivered_kwh", "dumped_kwh", "tank_loss_kwh", "auxiliary
 
 @given(climates())
 def test_no_tilt_has_a_better_worst_month(climate):
-    found = catalog.optimize(climate.ghi[0], climate.latitude_deg[0], objective="worst-month").iloc[
-        0
-    ]
+    model = {"objective": "worst-month", "sky": "hay-davies"}
+    found = catalog.optimize(climate.ghi[0], climate.latitude_deg[0], **model).iloc[0]
     daily = (
         climate.planes_kwh_m2(Transposition("hay-davies", 0.2), TENTHS).total[0].T / DAYS_IN_MONTH
     )
@@ -163,7 +162,7 @@ def test_air_temperature_is_never_invented(shell):
     for air_c in (10, 30):
         shell.rows("compute", "--objective", "pv", "--temperature", air_c)
         row = shell.row("optima", "--objective", "pv", "--temperature", air_c)
-        assert "synthetic mean days" in row["note"]
+        assert "synthetic hours" in row["note"]
         yields.append(row["ac_kwh_kwp"])
     assert yields[1] / yields[0] == approx(1 - 20 * 0.0037, abs=0.005)
 

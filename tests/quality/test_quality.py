@@ -123,7 +123,8 @@ def test_daily_sums_follow_the_daily_erbs_split_or_their_own_diffuse():
     erbs = 1 + 0.2832 * 0.6 - 2.5557 * 0.6**2 + 0.8448 * 0.6**3
     for given, share in (({}, erbs), ({"dhi": 0.18 * above}, 0.3)):
         frame = pd.DataFrame({"ghi": 0.6 * above, **given}, index)
-        march = catalog.optimize(frame, 20, 0, unit="kWh/m2", season="Mar").iloc[0]
+        march = catalog.optimize(frame, 20, 0, unit="kWh/m2", season="Mar", sky="hay-davies")
+        march = march.iloc[0]
         expected = sum(
             oracle.day_on_plane(
                 20,

@@ -31,6 +31,7 @@ class Light:
     cos_zenith: Array
     normal_w_m2: Array
     least_cos_zenith: float = 0.01745  # a sun 1° high: keeps the beam ratio of an instant finite
+    is_synthetic: bool = False
 
     def scaled(self, factor: Array) -> "Light":
         """In another unit. The skies depend on ratios alone."""
@@ -106,10 +107,10 @@ def perez(light: Light) -> Sky:
     sunlit_dhi = light.dhi * (light.cos_zenith > 0)  # twilight is taken as isotropic
     around_sun = sunlit_dhi * np.maximum(f11 + f12 * brightness + f13 * zenith, 0)
     horizon = sunlit_dhi * (f21 + f22 * brightness + f23 * zenith)
-    return Sky(
-        around_sun / np.maximum(light.cos_zenith, _COS_85_DEG),
-        ((light.dhi - around_sun, dome_shape), (horizon, np.sin)),
-    )
+    circumsolar = around_sun / np.maximum(light.cos_zenith, _COS_85_DEG)
+    if light.is_synthetic:  # level ground must get back the given sum, however low the sun
+        around_sun = circumsolar * light.cos_zenith
+    return Sky(circumsolar, ((light.dhi - around_sun, dome_shape), (horizon, np.sin)))
 
 
 SKY_MODELS: dict[str, Callable[[Light], Sky]] = {

@@ -5,7 +5,7 @@ real days clear and dull hours, so that mix is rebuilt. Nothing is drawn at rand
 hour has a fixed rank from dull to clear. Mornings mirror afternoons.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -205,4 +205,4 @@ def _with_beam(
 ) -> tuple[Sun, Light]:
     sun = Sun(*(part.ravel()[which] for part in vars(sun).values()))
     ghi, dhi = ghi.ravel()[which], dhi.ravel()[which]
-    return sun, split_light(ghi, np.full_like(ghi, np.nan), dhi, sun)
+    return sun, replace(split_light(ghi, np.full_like(ghi, np.nan), dhi, sun), is_synthetic=True)

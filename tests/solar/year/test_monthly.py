@@ -107,10 +107,13 @@ def test_a_dark_month_has_no_optimum_and_says_so(latitude, dark_month):
 
 def test_clearness_outside_the_erbs_fit_is_marked_unless_diffuse_is_given():
     ghi = extraterrestrial_kwh_m2_day(np.array([40.0]))[0] * ([0.1] + [0.5] * 10 + [0.9])
-    assert catalog.optimize(ghi, 40).note[0] == "diffuse share extrapolated in Jan, Dec"
+    assert catalog.optimize(ghi, 40, sky="hdkr").note[0] == "diffuse share extrapolated in Jan, Dec"
     light = climate(40, ghi).light
     assert ((light.dhi > 0.1 * light.ghi) & (light.dhi <= light.ghi)).all()
-    assert pd.isna(catalog.optimize(pd.DataFrame({"ghi": ghi, "dhi": ghi / 2}), 40).note[0])
+    assert pd.isna(
+        catalog.optimize(pd.DataFrame({"ghi": ghi, "dhi": ghi / 2}), 40, sky="hdkr").note[0]
+    )
+    assert pd.isna(catalog.optimize(ghi, 40).note[0])  # synthetic hours need no such fit
 
 
 def test_the_southern_hemisphere_mirrors_the_northern():

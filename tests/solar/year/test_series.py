@@ -96,8 +96,13 @@ def test_the_erbs_split_is_pvlibs(daylight):
     theirs = pvlib.irradiance.erbs(daylight.ghi, daylight.apparent_zenith, daylight.index)
     high = (daylight.apparent_zenith < 85) & (daylight.ghi > 0)
     assert hourly_diffuse_fraction(theirs.kt[high]) == approx((theirs.dhi / daylight.ghi)[high])
-    ours = samples_of(daylight.assign(dni=np.nan, dhi=np.nan)).light
-    assert ours.dni.sum() == approx(theirs.dni.sum(), rel=1e-3)
+
+
+def test_our_split_comes_nearer_the_years_own_beam_than_erbs(daylight):
+    erbs = pvlib.irradiance.erbs(daylight.ghi, daylight.apparent_zenith, daylight.index).dni
+    ours = samples_of(daylight.assign(dni=np.nan, dhi=np.nan)).light.dni
+    assert np.std(ours - daylight.dni) < np.std(erbs - daylight.dni)
+    assert ours.sum() == approx(daylight.dni.sum(), rel=0.04)
 
 
 def test_a_beam_worked_out_at_low_sun_stays_below_the_extraterrestrial():
