@@ -80,3 +80,8 @@ demo_on_sqlite = pytest.mark.parametrize("demo", ["sqlite"], indirect=True)
 """For slow tests in which the database plays no part."""
 before_any_catalog = pytest.mark.before_any_catalog
 """The database of `shell` does not exist yet."""
+
+
+def as_in_the_first_format(shell):
+    """Empties what that has no column for, so that a downgrade loses nothing."""
+    shell.sql("UPDATE optimum SET tilt_uncertainty_deg = NULL, irradiation_uncertainty_pct = NULL")

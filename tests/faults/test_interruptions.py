@@ -13,7 +13,7 @@ import pytest
 from catalog.store.database import Database
 from catalog.store.schema import REVISIONS
 from tests.samples import GREENSBORO_TMY3, MIAMI_TMY2, many_sites
-from tests.shell import Shell, before_any_catalog
+from tests.shell import Shell, as_in_the_first_format, before_any_catalog
 from tests.store.test_database import alembic
 
 pytestmark = pytest.mark.slow
@@ -98,6 +98,7 @@ def is_being_written(shell):
 
 def test_kill_9_in_a_migration_leaves_the_old_format_or_the_new(shell):
     shell.rows("ingest", shell.write("a.csv", many_sites(400)))
+    as_in_the_first_format(shell)
     before, revisions = shell.contents(), []
     assert alembic(shell.url, "downgrade", REVISIONS[0]).returncode == 0
     for delay_s in (0.0, 0.04):

@@ -17,7 +17,7 @@ from catalog.store.schema import REVISIONS, VIEWS, metadata
 from catalog.terms.model import METHOD_VERSION
 from tests.processes import Process
 from tests.samples import ROOT, monthly_table
-from tests.shell import Shell, before_any_catalog
+from tests.shell import Shell, as_in_the_first_format, before_any_catalog
 
 
 def alembic(url, *arguments):
@@ -160,6 +160,7 @@ def test_the_database_is_named_by_the_flag_then_the_variable_then_the_default(
 @pytest.mark.slow
 def test_an_older_database_names_the_command_and_upgrades_whole(shell):
     shell.rows("demo")
+    as_in_the_first_format(shell)
     data = {
         name: shell.dump()[name]
         for name in ("site", "radiation_record", "monthly_radiation", "optimum")

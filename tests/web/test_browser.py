@@ -59,7 +59,8 @@ def test_filter_download_open_a_site_and_price_a_tilt(page, demo):
     ]
 
     page.locator(".map circle").last.click()
-    expect(page.locator(".verdict")).to_contain_text("12° facing south")
+    wa = demo.row("optima", "--site", "wa")
+    expect(page.locator(".verdict")).to_contain_text(f"{wa['tilt_deg']:.0f}° facing south")
     assert page.evaluate("[...document.images].filter(i => i.naturalWidth > 0).length") == 5
     page.get_by_label("Tilt, 0° to 90°").fill("40")
     page.get_by_label("Azimuth; south").fill("135")
