@@ -122,8 +122,9 @@ def test_the_heaters_balance_closes(area, tank, load, hours):
     )
     for name, total in frame.groupby("strategy")[HEAT].sum().iterrows():
         spent = total.delivered_kwh + total.dumped_kwh + total.tank_loss_kwh
-        # Each month starts with the tank as its own tilt would have left it.
-        assert spent == approx(total.useful_kwh, rel=0.001 if name == "fixed" else 0.004), name
+        # Each month starts with the tank as its own tilt would have left it: a tankful at most.
+        carried_kwh = tank * 4.182 * 43 / 3600 * (name == "monthly")
+        assert spent == approx(total.useful_kwh, rel=0.001, abs=carried_kwh), name
         assert total.delivered_kwh + total.auxiliary_kwh == approx(
             365 * load * 4.182 * 43 / 3600, rel=0.001
         )
