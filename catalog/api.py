@@ -13,7 +13,10 @@ from catalog.ingest import seed
 from catalog.ingest.files import ingest
 from catalog.ingest.options import IngestArguments, IngestOptions
 from catalog.manage import backups, corrections, sites, verify
+from catalog.manage.changes import ChangeArguments
+from catalog.manage.combining import combine
 from catalog.query import listings, one_site, quality
+from catalog.query.diagnose import diagnose
 from catalog.query.optima import compare, optima
 from catalog.standalone import in_memory
 from catalog.standalone import plan as plans
@@ -21,7 +24,7 @@ from catalog.store.database import Database
 from catalog.terms.answer import Answer
 from catalog.terms.model import Model, ModelArguments, PurposeArguments
 from catalog.terms.question import Question
-from catalog.terms.selection import Names, Selection, SelectionArguments
+from catalog.terms.selection import Names, Narrowing, Selection, SelectionArguments
 from catalog.writers.atomic import FilePath
 
 
@@ -177,6 +180,12 @@ class Catalog:
         """Flags, gaps, coverage, clock offset and sky classes, by month and for the year."""
         return _frame(quality.quality(self._database, site, dataset))
 
+    def diagnose(
+        self, site: Names = None, *, horizon: FilePath | None = None, **selection: Unpack[Narrowing]
+    ) -> pd.DataFrame:
+        """A row for each finding. `horizon` is a file to write the shade that was found to."""
+        return _frame(diagnose(self._database, Selection.parse(site=site, **selection), horizon))
+
     def plot(
         self,
         site: str,
@@ -292,6 +301,30 @@ class Catalog:
         return _frame(
             corrections.exclude(self._database, site, dataset, start, end, reason=reason, undo=undo)
         )
+
+    def dataset_correct(
+        self,
+        site: str,
+        dataset: str | None = None,
+        *,
+        start: corrections.Day = None,
+        end: corrections.Day = None,
+        reason: str | None = None,
+        undo: bool = False,
+        **change: Unpack[ChangeArguments],
+    ) -> pd.DataFrame:
+        """Scale, offset or shift the days from `start` to `end`; or list or `undo` corrections."""
+        return _frame(
+            corrections.correct(
+                self._database, site, dataset, start, end, reason=reason, undo=undo, **change
+            )
+        )
+
+    def dataset_combine(
+        self, site: str, measured: str, long_term: str, name: str = "combined"
+    ) -> pd.DataFrame:
+        """A new dataset: `long_term`, adapted to `measured` where they overlap."""
+        return _frame(combine(self._database, site, measured, long_term, name))
 
     def import_list(self, **selection: Unpack[SelectionArguments]) -> pd.DataFrame:
         return _frame(listings.list_imports(self._database, Selection.parse(**selection)))

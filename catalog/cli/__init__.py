@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from catalog.cli.ask import one_site, optima, plan, quality, reproduce
+from catalog.cli.ask import diagnose, one_site, optima, plan, quality, reproduce
 from catalog.cli.load import compute, demo, fetch, ingest
 from catalog.cli.manage import dataset, db, imports, site
 from catalog.cli.share import export, pictures, serve
@@ -20,7 +20,12 @@ from catalog.store.database import Database
 _BY_TASK: dict[str, tuple[click.Command, ...]] = {
     "Load data": (demo.demo, ingest.ingest, fetch.fetch, demo.seed, compute.compute),
     "Choose a tilt": (plan.plan, optima.optima, optima.compare, one_site.evaluate, one_site.spread),
-    "Check data and methods": (quality.quality, one_site.radiation, reproduce.reproduce),
+    "Check data and methods": (
+        diagnose.diagnose,
+        quality.quality,
+        one_site.radiation,
+        reproduce.reproduce,
+    ),
     "Share results": (pictures.report, pictures.plot, export.export, serve.serve),
     "Manage the catalog": (site.site, dataset.dataset, imports.import_, db.db),
 }

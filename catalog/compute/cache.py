@@ -9,7 +9,9 @@ from catalog.compute.workers import Workers
 from catalog.errors import UsageError
 from catalog.store.bulk import batches
 from catalog.store.database import Database
+from catalog.store.datasets import datasets_by_id, undiagnosed
 from catalog.store.due import Due, due_by_id, due_in
+from catalog.store.sites import select_sites
 from catalog.terms.answer import Answer, Progress, counted, listing, no_progress
 from catalog.terms.model import MONTHLY, Model
 from catalog.terms.question import Question
@@ -38,6 +40,7 @@ def compute(
             "moves this catalog there; on one machine, use --jobs."
         )
     database.create_if_missing()
+    _diagnose(database, selection)
     with database.reading() as connection:
         due, fresh = due_in(connection, selection, model, question.most_settings, force=force)
     answer = _compute(Task(database, model, question.most_settings), due, fresh, workers, progress)
@@ -50,9 +53,24 @@ def compute_datasets(
     database: Database, dataset_ids: Sequence[int], workers: Workers, progress: Progress
 ) -> Answer:
     """Under the default model."""
+    _diagnose(database, dataset_ids)
     with database.reading() as connection:
         due = due_by_id(connection, dataset_ids, Model())
     return _compute(Task(database, Model(), 0), due, len(dataset_ids) - len(due), workers, progress)
+
+
+def _diagnose(database: Database, which: Selection | Sequence[int]) -> None:
+    """What is pending at those sites, or at the sites of those datasets."""
+    with database.reading() as connection:
+        if not undiagnosed(connection):
+            return
+        if isinstance(which, Selection):
+            site_ids = {site.id for site in select_sites(connection, which)}
+        else:
+            site_ids = {dataset.site_id for dataset in datasets_by_id(connection, which)}
+    from catalog.compute.monthly_means import diagnose_pending  # NumPy
+
+    diagnose_pending(database, site_ids)
 
 
 def _compute(

@@ -7,11 +7,12 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from catalog.compute.health import usable_records
 from catalog.compute.monthly_means import excluded_months
 from catalog.planning.planner import Planner, albedo_of, objective_of
 from catalog.planning.site_data import SiteData, has_diffuse
 from catalog.planning.uncertainty import LONG_TERM_YEARS, Evidence
-from catalog.quality.flags import flags_matter, records_that_count
+from catalog.quality.flags import flags_matter
 from catalog.solar.plane.curves import TILTS_DEG
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.search.objective import Objective
@@ -21,7 +22,6 @@ from catalog.solar.year import synthetic
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
 from catalog.store.database import Connection
-from catalog.store.exclusions import excluded_days
 from catalog.store.monthly import load_long_term_months, load_months_by_year
 from catalog.store.records import load_light, load_records
 from catalog.store.runs import Target
@@ -95,6 +95,7 @@ def site_data(connection: Connection, target: Target, model: Model | None = None
         clock_lead_h(target.time_zone, target.longitude),
         series.years if series and target.real_years else _years_of_months(connection, target),
         target.kind,
+        target.health,
     )
 
 
@@ -107,13 +108,13 @@ def _years_of_months(connection: Connection, target: Target) -> float | None:
 
 
 def _series_climate(connection: Connection, target: Target, model: Model | None) -> SeriesClimate:
-    excluded = excluded_days(connection, target.dataset_id)
     if model is None or model.is_simulated:
         stored = load_records(connection, target.dataset_id)
     else:
         stored = load_light(connection, target.dataset_id, with_flags=flags_matter(target.kind))
-    records = records_that_count(stored, target.kind, target.longitude, excluded)
-    return SeriesClimate(records, target.latitude, target.longitude)
+    position = target.latitude, target.longitude
+    records = usable_records(connection, target.dataset_id, target.kind, position, stored)
+    return SeriesClimate(records, *position)
 
 
 def clock_lead_h(time_zone: str | None, longitude_deg: float) -> float:

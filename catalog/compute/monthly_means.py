@@ -1,32 +1,54 @@
 """What follows from a dataset's data, worked out again whenever they change."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
-from catalog.quality.flags import records_that_count
+from catalog.compute.health import at_sea, examined, usable_records
 from catalog.solar.year.coverage import pools_of
 from catalog.solar.year.series import SeriesClimate
-from catalog.store.database import Connection
-from catalog.store.datasets import Dataset, revise_datasets
-from catalog.store.exclusions import excluded_days, exclusions_of
+from catalog.store.database import Connection, Database
+from catalog.store.datasets import (
+    Dataset,
+    datasets_by_id,
+    outdate_diagnoses,
+    revise_datasets,
+    set_health,
+    undiagnosed,
+)
+from catalog.store.exclusions import exclusions_of
+from catalog.store.findings import findings_of, set_findings
 from catalog.store.monthly import load_given_months, replace_derived_months
 from catalog.store.records import load_records
 from catalog.store.schema import LONG_TERM
-from catalog.store.sites import Site
+from catalog.store.sites import Site, sites_by_id
 from catalog.terms.arrays import Array, ratio
+from catalog.terms.calendar import NOMINAL_YEAR
+from catalog.terms.findings import Finding, day_of, health_of
 from catalog.terms.model import MONTHLY
 from catalog.terms.month_rows import MonthRows, month_masks
 from catalog.terms.records import Records, resolution_name
 
+_NOMINAL_DAYS = day_of(date(NOMINAL_YEAR, 1, 1)), day_of(date(NOMINAL_YEAR, 12, 31))
+
 
 def revise_series(
-    connection: Connection, site: Site, dataset: Dataset, records: Records
+    connection: Connection,
+    site: Site,
+    dataset: Dataset,
+    records: Records,
+    findings: Sequence[Finding] | None = None,
 ) -> Dataset:
-    """`records` are all that the dataset now holds."""
-    excluded = excluded_days(connection, dataset.id)
-    sound = records_that_count(records, dataset.kind, site.longitude_deg, excluded)
+    """`records` are all that the dataset now holds. Without `findings`, they are examined."""
+    if findings is None:
+        findings = examined(connection, site, dataset, records)
+        if dataset.real_years:
+            outdate_diagnoses(connection, dataset)
+    set_findings(connection, dataset.id, findings)
+    dataset = replace(dataset, health=_health(dataset, findings), diagnosed=True)
+    sound = usable_records(connection, dataset.id, dataset.kind, site.position, records)
     months = [months_of(SeriesClimate(sound, *site.position), dataset.id, LONG_TERM)]
     if dataset.real_years:
         for year, own in SeriesClimate(sound, *site.position).by_year():
@@ -48,7 +70,59 @@ def revise_monthly(
     derived = long_term[of_years].flattened()
     ids = long_term.owner[of_years, 0].tolist()
     replace_derived_months(connection, ids, derived[~np.isnan(derived.ghi)])
-    return _revised(connection, datasets, long_term)
+    return _revised(connection, _placed(connection, datasets), long_term)
+
+
+def diagnose_pending(database: Database, site_ids: Collection[int] | None = None) -> None:
+    """Those of an older release, and those whose witness has changed."""
+    with database.reading() as connection:
+        pending = [d for d in undiagnosed(connection) if site_ids is None or d.site_id in site_ids]
+    if monthly := [dataset.id for dataset in pending if dataset.resolution == MONTHLY]:
+        with database.writing() as connection:
+            placed = _placed(connection, datasets_by_id(connection, monthly))
+            for health in {dataset.health for dataset in placed}:
+                set_health(connection, [d.id for d in placed if d.health == health], health)
+    for dataset_id in (dataset.id for dataset in pending if dataset.resolution != MONTHLY):
+        with database.writing() as connection:
+            for dataset in datasets_by_id(connection, [dataset_id]):
+                _diagnose_again(connection, dataset)
+
+
+def _diagnose_again(connection: Connection, dataset: Dataset) -> None:
+    """Results turn stale only if the mends change."""
+    site, records = (
+        sites_by_id(connection, [dataset.site_id])[dataset.site_id],
+        load_records(connection, dataset.id),
+    )
+    before, after = (
+        findings_of(connection, [dataset.id])[dataset.id],
+        examined(connection, site, dataset, records),
+    )
+    if [own.mends for own in before if own.mends] != [own.mends for own in after if own.mends]:
+        revise_series(connection, site, dataset, records, after)
+    else:
+        set_findings(connection, dataset.id, after)
+        set_health(connection, [dataset.id], _health(dataset, after))
+
+
+def _health(dataset: Dataset, findings: Sequence[Finding]) -> str | None:
+    return None if dataset.kind == "estimated" else health_of(findings)
+
+
+def _placed(connection: Connection, datasets: Sequence[Dataset]) -> list[Dataset]:
+    """Of monthly means, only a station's position can be checked."""
+    sites = sites_by_id(connection, {own.site_id for own in datasets if own.kind == "measured"})
+    placed = []
+    for dataset in datasets:
+        findings = (
+            at_sea(sites[dataset.site_id], *_NOMINAL_DAYS) if dataset.kind == "measured" else []
+        )
+        if findings or dataset.health:
+            set_findings(connection, dataset.id, findings)
+        placed.append(
+            replace(dataset, health=health_of(findings) if findings else None, diagnosed=True)
+        )
+    return placed
 
 
 def revise_from_store(

@@ -1,5 +1,6 @@
 """Step 4, check: flag the values that cannot be believed, and say so."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,16 +9,18 @@ from catalog.errors import FileError
 from catalog.ingest.convert.options import ConvertOptions
 from catalog.ingest.convert.series import Converted, Position, series_as_records
 from catalog.quality import clock
-from catalog.quality.checks import find_flags
+from catalog.quality.checks import above_the_atmosphere, find_flags
 from catalog.quality.daily_sums import daily_sums
 from catalog.quality.flags import FLAG_GROUPS, Flag, flags_matter, has, records_that_count
 from catalog.readers.reading import Clock, Exported, Notes, Reading, Series
 from catalog.solar.year.coverage import is_one_unbroken_year
 from catalog.terms.answer import counted
 from catalog.terms.calendar import DAY_S, KWH_DAY_PER_W, iso_date
+from catalog.terms.findings import NOTE, STILL_IN, Finding
 from catalog.terms.records import Records
 
 _MANY_FLAGS = 0.05
+_MOST_FINDINGS = 5
 
 
 def checked_series(
@@ -34,13 +37,7 @@ def checked_series(
     if sums is None:
         return converted
     records.flags[:] |= find_flags(records, *position, converted.lag_s)
-    if len(days := sums.day[sums.ghi > sums.limit]):
-        on_those_days = np.isin(records.solar_middle_s(position[1]) // DAY_S, days)
-        records.flags[on_those_days] |= Flag.ABOVE_EXTRATERRESTRIAL
-        notes.warn(
-            f"Flagged {counted(len(days), 'day')} with more sun than the top of the atmosphere "
-            f"gets, from {iso_date(days[0] * DAY_S)} to {iso_date(days[-1] * DAY_S)}."
-        )
+    records.flags[:] |= above_the_atmosphere(records, sums, position[1])
     return converted
 
 
@@ -48,8 +45,8 @@ def checked_export(
     exported: Exported, position: tuple[float, float], options: ConvertOptions
 ) -> Records:
     """Their own flags stay. Values that were edited into the impossible get one more."""
-    if options.unit or options.zone or options.stamp:
-        raise FileError("an export states its units and times. Leave out --unit, --tz and --stamp.")
+    if options.unit or options.zone or options.stamp or options.plane:
+        raise FileError("an export is complete. Leave out --unit, --tz, --stamp and --plane.")
     records = exported.records
     sound = records_that_count(records, "measured")
     lag_s = clock.stored_lag_s(sound, *position) if len(sound) else None
@@ -64,15 +61,37 @@ def checked_export(
 
 
 def report_flags(records: Records, kind: str, notes: Notes) -> int:
-    """The number of flagged records."""
+    """The number of flagged records. Nothing is said of those at night, which cost no result."""
     flagged = int(np.count_nonzero(records.flags))
-    if flagged and flags_matter(kind):
-        counts = {name: int(has(records, flags).sum()) for name, flags in FLAG_GROUPS.items()}
-        by_day = flagged - counts["night_offset"]
-        say = notes.warn if by_day > _MANY_FLAGS * (records.ghi > 0).sum() else notes.assume
-        listed = ", ".join(f"{name.replace('_', ' ')} {n:,}" for name, n in counts.items() if n)
+    by_day = records[(records.flags != 0) & ~has(records, Flag.NIGHT_OFFSET) & (records.ghi > 0)]
+    if len(by_day) and flags_matter(kind):
+        counts = {name: int(has(by_day, flags).sum()) for name, flags in FLAG_GROUPS.items()}
+        say = notes.warn if len(by_day) > _MANY_FLAGS * (records.ghi > 0).sum() else notes.assume
+        listed = ", ".join(f"{name} {n:,}" for name, n in counts.items() if n)
         say(f"Flagged values stay out of results ({listed}); `catalog quality` shows them.")
     return flagged
+
+
+def report_impossible_days(records: Records, longitude_deg: float, notes: Notes) -> None:
+    above = records[has(records, Flag.ABOVE_EXTRATERRESTRIAL)]
+    if len(days := np.unique(above.solar_middle_s(longitude_deg) // DAY_S)):
+        notes.warn(
+            f"Flagged {counted(len(days), 'day')} with more sun than the top of the atmosphere "
+            f"gets, from {iso_date(days[0] * DAY_S)} to {iso_date(days[-1] * DAY_S)}."
+        )
+
+
+def report_findings(findings: Sequence[Finding], site: str, dataset: str, notes: Notes) -> None:
+    """A warning for each that matters; but of many, only the gravest."""
+    told = sorted((own for own in findings if own.severity != NOTE), key=_gravity, reverse=True)
+    for finding in told[:_MOST_FINDINGS]:
+        notes.warn(finding.sentence(site, dataset))
+    if more := told[_MOST_FINDINGS:]:
+        notes.warn(f"`catalog diagnose {site}` shows {counted(len(more), 'more finding')}.")
+
+
+def _gravity(finding: Finding) -> tuple[bool, float]:
+    return finding.handled == STILL_IN, abs(finding.effect_irradiation_pct or 0)
 
 
 def mean_ghi_kwh_m2_day(records: Records, kind: str, position: Position) -> float | None:

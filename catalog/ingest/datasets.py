@@ -39,6 +39,7 @@ class PreparedDataset:
     flagged: int = 0
     added: int = 0
     replaced: int = 0
+    import_id: int = 0
 
 
 def stored_datasets(

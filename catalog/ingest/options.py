@@ -19,6 +19,7 @@ from catalog.readers.reading import ROLES, ReadOptions
 from catalog.readers.registry import reader_named
 from catalog.solar.sky.sunshine import Angstrom
 from catalog.terms.selection import names
+from catalog.terms.typed import parse_plane
 from catalog.terms.units import Unit, parse_unit
 
 STAMPS = ("start", "middle", "end", "instant")
@@ -42,6 +43,7 @@ class IngestArguments(TypedDict, total=False):
     stamp: str | None
     date_order: str | None
     angstrom: str | Sequence[float] | None
+    plane: str | Sequence[float] | None
     encoding: str | None
     sheet: str | None
     dry_run: bool
@@ -73,6 +75,7 @@ class IngestOptions:
     replace: bool = False
     compute: bool = True
     workers: Workers = field(default_factory=Workers)
+    plane: tuple[float, float] | None = None
 
     @cached_property
     def for_site(self) -> SiteOptions:
@@ -82,7 +85,7 @@ class IngestOptions:
 
     @cached_property
     def for_conversion(self) -> ConvertOptions:
-        return ConvertOptions(self.unit, self.zone, self.stamp, self.angstrom)
+        return ConvertOptions(self.unit, self.zone, self.stamp, self.angstrom, self.plane)
 
     @cached_property
     def for_dataset(self) -> DatasetOptions:
@@ -97,6 +100,7 @@ class IngestOptions:
         check_position(latitude, longitude, given.get("elevation"))
         site, dataset, country = given.get("site"), given.get("dataset"), given.get("country")
         reader, unit, zone = given.get("reader"), given.get("unit"), given.get("tz")
+        plane = parse_plane(given.get("plane"))
         if reader:
             reader_named(reader)
         return cls(
@@ -116,6 +120,7 @@ class IngestOptions:
                 _one_of(given.get("date_order"), ("dmy", "mdy", "ymd"), "--date-order"),
                 _encoding(given.get("encoding")),
                 given.get("sheet"),
+                is_tilted=plane is not None,
             ),
             unit=parse_unit(unit) if unit else None,
             zone=parse_zone(zone) if zone else None,
@@ -125,6 +130,7 @@ class IngestOptions:
             replace=given.get("replace", False),
             compute=not given.get("no_compute", False),
             workers=Workers(given.get("jobs")),
+            plane=plane,
         )
 
 

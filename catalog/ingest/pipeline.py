@@ -8,8 +8,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from catalog.compute.health import as_mended
 from catalog.errors import FileError
-from catalog.ingest.check import checked_export, checked_series, mean_ghi_kwh_m2_day, report_flags
+from catalog.ingest.check import (
+    checked_export,
+    checked_series,
+    mean_ghi_kwh_m2_day,
+    report_findings,
+    report_flags,
+    report_impossible_days,
+)
 from catalog.ingest.convert.exported import exclusions_in
 from catalog.ingest.convert.months import mean_ghi_by_owner, means_of
 from catalog.ingest.convert.series import is_sunshine
@@ -27,12 +35,11 @@ from catalog.ingest.merge import agreeing_owners, changes_to_months, changes_to_
 from catalog.ingest.options import IngestOptions
 from catalog.ingest.place import place_sites
 from catalog.ingest.read import ReadFile
-from catalog.ingest.store import store_months, store_series
+from catalog.ingest.store import keep_notes, store_months, store_series
 from catalog.readers.reading import Months, Notes, Reading
 from catalog.store.database import Connection
-from catalog.store.datasets import Dataset
 from catalog.store.exclusions import set_exclusions
-from catalog.store.sites import Site
+from catalog.store.findings import findings_of
 from catalog.terms.arrays import Array
 from catalog.terms.model import MONTHLY
 from catalog.terms.month_rows import MonthRows
@@ -56,6 +63,13 @@ def store_file(
             connection, parts, records, file.sha256, overwrite=options.replace
         )
         store_series(connection, file, parts, changes)
+        for part, own in zip(parts, records, strict=True):
+            _describe(connection, part, own)
+    ailing = [part for part in parts if part.dataset.health]
+    findings = findings_of(connection, [part.dataset.id for part in ailing])
+    for part in ailing:
+        report_findings(findings[part.dataset.id], part.site.slug, part.dataset.name, part.notes)
+    keep_notes(connection, file, parts)
     return parts
 
 
@@ -90,7 +104,8 @@ def prepare_series(
             dataset = replace(
                 dataset, clock_zone=str(clock.zone) if clock.zone else None, clock_stamp=clock.stamp
             )
-        parts.append(_of_records(site, dataset, records, site.slug in new_slugs, site_notes))
+        is_new = site.slug in new_slugs
+        parts.append(PreparedDataset(site, dataset, site_notes, len(records), None, is_new))
         all_records.append(records)
     join_datasets(connection, parts, stored, labels)
     return parts, all_records
@@ -116,7 +131,8 @@ def prepare_exported(
                 f'"{site.slug}" is described in two ways. Mend its rows, or export them again.',
                 line=one.place.line,
             )
-        parts.append(_of_records(site, dataset, records, site.slug in new_slugs, site_notes))
+        is_new = site.slug in new_slugs
+        parts.append(PreparedDataset(site, dataset, site_notes, len(records), None, is_new))
         all_records.append(records)
     join_datasets(connection, parts, stored_datasets(connection, sites), labels)
     for one, part in zip(reading.exported, parts, strict=True):
@@ -132,6 +148,8 @@ def prepare_months(
 
     Gives the datasets; their rows, each owned by its dataset's index; and each row's line.
     """
+    if options.plane:
+        raise FileError("--plane needs readings at steps of an hour or less, not monthly means.")
     own_notes = [Notes() for _ in months.places]
     sites, new_slugs = place_sites(connection, months.places, options.for_site, own_notes)
     latitudes = np.array([site.latitude_deg for site in sites])
@@ -165,9 +183,10 @@ def prepare_months(
     return parts, rows, line
 
 
-def _of_records(
-    site: Site, dataset: Dataset, records: Records, is_new_site: bool, notes: Notes
-) -> PreparedDataset:
-    mean = mean_ghi_kwh_m2_day(records, dataset.kind, site.position)
-    flagged = report_flags(records, dataset.kind, notes)
-    return PreparedDataset(site, dataset, notes, len(records), mean, is_new_site, flagged)
+def _describe(connection: Connection, part: PreparedDataset, records: Records) -> None:
+    """The file's records as results will have them, so that no mended fault is told twice."""
+    dataset, position = part.dataset, part.site.position
+    records = as_mended(connection, dataset.id, dataset.kind, position, records)
+    part.mean_ghi_kwh_m2_day = mean_ghi_kwh_m2_day(records, dataset.kind, position)
+    part.flagged = report_flags(records, dataset.kind, part.notes)
+    report_impossible_days(records, position[1], part.notes)

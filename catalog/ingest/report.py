@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from catalog.geo.places import facing
 from catalog.ingest.datasets import PreparedDataset
 from catalog.ingest.read import ReadFile
+from catalog.query.caveats import FILLING
 from catalog.store.database import Connection
 from catalog.store.runs import load_optima, targets_by_id
 from catalog.terms.answer import Row
@@ -14,7 +15,7 @@ from catalog.terms.periods import YEAR, months_named
 FIELDS = (
     "file", "site", "dataset", "latitude", "longitude", "country", "reader", "kind", "resolution",
     "records", "records_added", "records_replaced", "records_flagged", "mean_ghi_kwh_m2_day",
-    "tilt_deg", "facing", "irradiation_kwh_m2", "assumptions", "warnings",
+    "tilt_deg", "facing", "irradiation_kwh_m2", "assumptions", "warnings", "health",
 )  # fmt: skip
 
 
@@ -26,6 +27,7 @@ def report_row(file: ReadFile, part: PreparedDataset, is_dry_run: bool) -> Row:
         *(part.flagged, None if mean is None else round(mean, 3), None, None, None),
         [*file.notes.assumptions, *part.notes.assumptions],
         [*file.notes.warnings, *part.notes.warnings],
+        dataset.health,
     )
     row = dict(zip(FIELDS, values, strict=True))
     if is_dry_run:  # else it waits for the last file, which may bring the other months
@@ -56,5 +58,5 @@ def add_results(connection: Connection, rows: Sequence[tuple[int, Row]]) -> None
 def _warn_of_months(row: Row, missing_month_mask: int) -> None:
     if missing_month_mask:
         row["warnings"].append(
-            f"No yearly optimum: too little data for {months_named(missing_month_mask)}."
+            f"No yearly optimum: too little data for {months_named(missing_month_mask)}. {FILLING}"
         )

@@ -9,7 +9,7 @@ from catalog.ingest.datasets import PreparedDataset
 from catalog.ingest.merge import Merge, SeriesChange
 from catalog.ingest.read import ReadFile
 from catalog.store.database import Connection
-from catalog.store.imports import FileImport, ImportPart, add_import
+from catalog.store.imports import FileImport, ImportPart, add_import, set_notes
 from catalog.store.monthly import add_months, retire_months
 from catalog.store.records import add_records, retire_records
 from catalog.terms.month_rows import MonthRows
@@ -53,7 +53,9 @@ def store_months(
         part.dataset = dataset
 
 
-def _add_import(connection: Connection, file: ReadFile, parts: Sequence[PreparedDataset]) -> int:
+def keep_notes(connection: Connection, file: ReadFile, parts: Sequence[PreparedDataset]) -> None:
+    """With the import, if there was one; last, since diagnosis adds to them."""
+
     def gathered(kind: str) -> list[str]:
         own = [
             text if len(parts) == 1 else f"{part.site.slug}: {text}"
@@ -62,12 +64,19 @@ def _add_import(connection: Connection, file: ReadFile, parts: Sequence[Prepared
         ]
         return [*getattr(file.notes, kind), *own]
 
+    if import_id := parts[0].import_id:
+        set_notes(connection, import_id, gathered("assumptions"), gathered("warnings"))
+
+
+def _add_import(connection: Connection, file: ReadFile, parts: Sequence[PreparedDataset]) -> int:
     counts = (
         sum(getattr(part, name) for part in parts) for name in ("records", "added", "replaced")
     )
-    notes = gathered("assumptions"), gathered("warnings")
     touched = [
         ImportPart(x.dataset.id, x.created_site, x.records - x.added - x.replaced) for x in parts
     ]
-    read = FileImport(file.name, file.sha256, file.reading.reader, *notes, *counts)
-    return add_import(connection, read, touched)
+    read = FileImport(file.name, file.sha256, file.reading.reader, [], [], *counts)
+    import_id = add_import(connection, read, touched)
+    for part in parts:
+        part.import_id = import_id
+    return import_id

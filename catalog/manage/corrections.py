@@ -1,18 +1,29 @@
-"""Use cases: take an import back; leave a range of dates out, and let it back in."""
+"""Use cases: take an import back; leave a range of dates out or correct it, and undo that."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from typing import Unpack
 
+from catalog.compute.health import as_corrected
 from catalog.compute.monthly_means import revise_from_store
 from catalog.errors import CatalogError, UsageError
 from catalog.geo.places import plain_text
+from catalog.manage.changes import ChangeArguments, parse_changes
+from catalog.quality.daily_sums import daily_sums
 from catalog.query.one_site import one_target
 from catalog.store import imports
-from catalog.store.database import Database
+from catalog.store.database import Connection, Database
 from catalog.store.datasets import datasets_by_id, datasets_of, remove_dataset
 from catalog.store.exclusions import Exclusion, exclusions_of, set_exclusions
+from catalog.store.findings import Reasoned, corrections_of, findings_of, set_corrections
+from catalog.store.records import load_light, load_records
+from catalog.store.runs import Target
 from catalog.store.sites import regions_by_site, remove_site, sites_by_id
 from catalog.terms.answer import Answer, listing
+from catalog.terms.calendar import DAY_S, HOUR_S
+from catalog.terms.findings import NOTE, STILL_IN, Correction, date_of, day_of
+from catalog.terms.model import MONTHLY
 
 Day = date | str | None
 _ONE_DAY = timedelta(days=1)
@@ -102,6 +113,111 @@ def exclude(
         *([] if after else ["No day is left out."]),
     ]
     return Answer(fields, [dict(zip(fields, row, strict=True)) for row in cells], notes)
+
+
+def correct(
+    database: Database,
+    site: str,
+    dataset: str | None,
+    start: Day,
+    end: Day,
+    *,
+    reason: str | None = None,
+    undo: bool = False,
+    **change: Unpack[ChangeArguments],
+) -> Answer:
+    """The corrections that are then in force. A date that is not given is the record's own end.
+
+    With no change it only lists them. To `undo` drops those that touch the dates.
+    """
+    first, last = day_of(_day(start, date.min)), day_of(_day(end, date.max))
+    changes = parse_changes(**change)
+    if first > last:
+        raise UsageError("--from lies after --to.")
+    if undo and changes:
+        raise UsageError("--undo takes only dates, or nothing to undo all.")
+    if not (undo or changes) and (start or end or reason):
+        raise UsageError("Say what to change, with --scale, --offset, --shift or --plane.")
+    with database.writing(create=False) if undo or changes else database.reading() as connection:
+        target = one_target(connection, site, dataset)
+        before = after = corrections_of(connection, [target.dataset_id])[target.dataset_id]
+        if undo:
+            after = [
+                o for o in before if o.correction.last_day < first or o.correction.first_day > last
+            ]
+        elif changes:
+            days = _days_to_correct(connection, target, changes, first, last)
+            new = (replace(own, first_day=days[0], last_day=days[1]) for own in changes)
+            made = {own.correction for own in before}  # a command run twice must not apply twice
+            after = [
+                *before,
+                *(Reasoned(c, plain_text(reason or "") or None) for c in new if c not in made),
+            ]
+        if after != before:
+            set_corrections(connection, target.dataset_id, after)
+            chosen = datasets_by_id(connection, [target.dataset_id])
+            revise_from_store(connection, sites_by_id(connection, [chosen[0].site_id]), chosen)
+            _require_possible(connection, target)
+        left = findings_of(connection, [target.dataset_id])[target.dataset_id]
+    fields = ("site", "dataset", "start", "end", "change", "reason")
+    rows = [
+        dict(
+            zip(
+                fields,
+                (
+                    target.site,
+                    target.dataset,
+                    str(date_of(own.first_day)),
+                    str(date_of(own.last_day)),
+                    own.change,
+                    why,
+                ),
+                strict=True,
+            )
+        )
+        for own, why in after
+    ]
+    notes = [_STALE] if after != before else ["Nothing changed."] * bool(undo or changes)
+    notes += [] if after else ["No correction is in force."]
+    ailments = [own for own in left if own.handled == STILL_IN and own.severity != NOTE]
+    return Answer(
+        fields, rows, notes, [own.sentence(target.site, target.dataset) for own in ailments]
+    )
+
+
+def _days_to_correct(
+    connection: Connection, target: Target, changes: Sequence[Correction], first: int, last: int
+) -> tuple[int, int]:
+    if target.resolution == MONTHLY:
+        raise CatalogError(
+            f'"{target.dataset}" holds monthly means, which have no days. Mend its file, and '
+            "ingest that with --replace."
+        )
+    records = load_light(connection, target.dataset_id, with_flags=False)
+    if records.duration_s.max() > HOUR_S and {"shift", "plane"} & {own.action for own in changes}:
+        raise CatalogError("--shift and --plane need records at steps of an hour or less.")
+    day = records.solar_middle_s(target.longitude) // DAY_S
+    if not ((day >= first) & (day <= last)).any():
+        raise CatalogError(
+            f'"{target.dataset}" has no record on those days. It runs from '
+            f"{date_of(int(day[0]))} to {date_of(int(day[-1]))}."
+        )
+    is_open = first == day_of(date.min), last == day_of(date.max)
+    return int(day[0]) if is_open[0] else first, int(day[-1]) if is_open[1] else last
+
+
+def _require_possible(connection: Connection, target: Target) -> None:
+    position, stored = (
+        (target.latitude, target.longitude),
+        load_records(connection, target.dataset_id),
+    )
+    before = daily_sums(stored, *position).is_impossible()
+    records = as_corrected(connection, target.dataset_id, target.kind, position, stored)
+    if daily_sums(records, *position).is_impossible() and not before:
+        raise CatalogError(
+            "So corrected, the data would hold more sun than reaches the top of the atmosphere. "
+            "Check the figures. Nothing was changed."
+        )
 
 
 def _outside(one: Exclusion, cut: Exclusion) -> list[Exclusion]:

@@ -25,7 +25,7 @@ BLUE, ORANGE, GREEN, RED, PINK, SKY = (
 GREY, BLACK = "#777777", "#111111"
 _COLOURS = (BLUE, ORANGE, GREEN, RED, PINK, BLACK)
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (1, 3)))
-_PANEL_INCHES = (6.4, 4.3)
+_PANEL_INCHES, _WIDE_PANEL_INCHES = (6.4, 4.3), (9.0, 3.0)
 _STYLE: dict[Any, Any] = {
     "font.size": 10.5,
     "axes.titlesize": 11.5,
@@ -48,12 +48,15 @@ _STYLE_LOCK = threading.Lock()  # matplotlib's settings are global
 Panel = Callable[[Axes], None]
 
 
-def image(panels: Sequence[Panel], image_format: str, title: str | None = None) -> bytes:
-    """The panels two abreast."""
-    columns, rows = min(len(panels), 2), (len(panels) + 1) // 2
+def image(
+    panels: Sequence[Panel], image_format: str, title: str | None = None, *, wide: bool = False
+) -> bytes:
+    """The panels two abreast; or `wide` ones below each other."""
+    columns, rows = (1, len(panels)) if wide else (min(len(panels), 2), (len(panels) + 1) // 2)
+    width, height = _WIDE_PANEL_INCHES if wide else _PANEL_INCHES
     with _STYLE_LOCK, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        size = _PANEL_INCHES[0] * columns, _PANEL_INCHES[1] * rows
+        size = width * columns, height * rows
         figure = Figure(size, layout="constrained")
         for number, panel in enumerate(panels, start=1):
             panel(figure.add_subplot(rows, columns, number))

@@ -4,10 +4,20 @@ from datetime import date
 
 from catalog.pictures.drawing import IMAGE_FORMATS
 from catalog.pictures.pages import environment
-from catalog.pictures.plots import checked_kinds, embedded_images, plot_image
-from catalog.pictures.site_summary import SiteSummary
+from catalog.pictures.plots import (
+    HEALTH,
+    checked_kinds,
+    embedded_health,
+    embedded_images,
+    health_image,
+    plot_image,
+)
+from catalog.pictures.site_summary import HealthRecord, SiteSummary
 from catalog.planning.words import recommendation
+from catalog.query.caveats import health_note
+from catalog.query.one_site import one_target
 from catalog.store.database import Database
+from catalog.store.runs import Target
 from catalog.terms.answer import Answer
 from catalog.terms.model import Model
 from catalog.terms.selection import Names, names
@@ -24,9 +34,14 @@ def plot(
 ) -> Answer:
     kinds = checked_kinds([word for given in names(kind) for word in given.lower().split(",")])
     image_format = checked_suffix(output or "site.png", IMAGE_FORMATS)
+    if HEALTH in kinds:  # also of a record too broken to give a result
+        with database.reading() as connection:
+            record = HealthRecord.of(connection, one_target(connection, site, dataset))
+        path = output or f"{record.target.site}-health.png"
+        return _saved(record.target, [], path, health_image(record, image_format))
     summary = SiteSummary.of(database, site, model, dataset)
     content = plot_image(summary, kinds, image_format)
-    return _saved(summary, output or f"{summary.target.site}.png", content)
+    return _saved(summary.target, summary.notes, output or f"{summary.target.site}.png", content)
 
 
 def report(
@@ -35,14 +50,18 @@ def report(
     checked_suffix(output or "site.html", ("html", "htm"))
     summary = SiteSummary.of(database, site, model, dataset)
     page = environment().get_template("report.html")
-    text = page.render(summary=summary, images=embedded_images(summary), today=date.today())
-    answer = _saved(summary, output or f"{summary.target.site}.html", text.encode())
+    images, health = embedded_images(summary), embedded_health(summary.health)
+    text = page.render(summary=summary, images=images, health_image=health, today=date.today())
+    answer = _saved(
+        summary.target, summary.notes, output or f"{summary.target.site}.html", text.encode()
+    )
     answer.notes.append(recommendation(summary)[0])
     return answer
 
 
-def _saved(summary: SiteSummary, path: FilePath, content: bytes) -> Answer:
+def _saved(target: Target, notes: list[str], path: FilePath, content: bytes) -> Answer:
     with saved_as(path) as draft:
         draft.write_bytes(content)
-    row = {"site": summary.target.site, "dataset": summary.target.dataset, "file": str(path)}
-    return Answer(tuple(row), [row], warnings=[f"{row['site']}: {note}." for note in summary.notes])
+    row = {"site": target.site, "dataset": target.dataset, "file": str(path)}
+    told = filter(None, [*(f"{note}." for note in notes), health_note(target)])
+    return Answer(tuple(row), [row], warnings=[f"{target.site}: {text}" for text in told])

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from catalog.errors import UsageError
+from catalog.errors import CatalogError, UsageError
 from catalog.geo.places import facing
-from catalog.pictures import drawing
+from catalog.pictures import drawing, health
 from catalog.pictures.drawing import (
     BLACK,
     BLUE,
@@ -22,7 +22,7 @@ from catalog.pictures.drawing import (
     line_style,
     month_axis,
 )
-from catalog.pictures.site_summary import SiteSummary
+from catalog.pictures.site_summary import HealthRecord, SiteSummary
 from catalog.planning.words import QUANTITIES, band_words, plane_words
 from catalog.solar.plane.curves import TILTS_DEG, equator_azimuth_deg
 from catalog.solar.search.objective import WORST_MONTH, best_planes, merits
@@ -42,6 +42,7 @@ _STYLES = {
     "horizontal": 4,
     "monthly": 5,
 }
+HEALTH = "health"
 _WHOLE_YEAR = np.ones((1, 12))
 
 
@@ -146,8 +147,11 @@ PLOTS: dict[str, Callable[[SiteSummary, Axes], None]] = {
 
 
 def checked_kinds(kinds: Sequence[str]) -> Sequence[str]:
-    if unknown := [kind for kind in kinds if kind not in (*PLOTS, "all")]:
-        raise UsageError(f'There is no plot "{unknown[0]}". Choose from {", ".join(PLOTS)}, all.')
+    if HEALTH in kinds and set(kinds) != {HEALTH}:
+        raise UsageError("--kind health fills a picture by itself. Ask for the others apart.")
+    if unknown := [kind for kind in kinds if kind not in (*PLOTS, "all", HEALTH)]:
+        choices = ", ".join([*PLOTS, "all", HEALTH])
+        raise UsageError(f'There is no plot "{unknown[0]}". Choose from {choices}.')
     return list(PLOTS) if not kinds or "all" in kinds else kinds
 
 
@@ -155,6 +159,26 @@ def plot_image(summary: SiteSummary, kinds: Sequence[str], image_format: str) ->
     target, exposure = summary.target, summary.planner.exposure
     title = f"{target.name[:36]} ({target.dataset[:20]}, {exposure.sky} sky)"
     return drawing.image([partial(PLOTS[kind], summary) for kind in kinds], image_format, title)
+
+
+def health_image(record: HealthRecord, image_format: str) -> bytes:
+    target = record.target
+    if record.hours is None:
+        raise CatalogError(
+            f'{target.site}: "{target.dataset}" has no hourly or daily values to draw. --dataset '
+            "names another."
+        )
+    title = f"{target.name[:36]} ({target.dataset[:20]}): {target.health or 'not examined'}"
+    return drawing.image(
+        health.panels(record.hours, record.findings), image_format, title, wide=True
+    )
+
+
+def embedded_health(record: HealthRecord | None) -> str | None:
+    """For measurements, and for other data in which something was found."""
+    if not (record and record.hours and (record.target.kind == "measured" or record.findings)):
+        return None
+    return f"data:image/png;base64,{base64.b64encode(health_image(record, 'png')).decode()}"
 
 
 def embedded_images(summary: SiteSummary) -> dict[str, str]:

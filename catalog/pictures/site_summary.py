@@ -2,18 +2,49 @@
 
 from dataclasses import dataclass
 
+from catalog.compute.health import as_corrected
 from catalog.compute.runs import notes_on
 from catalog.compute.spread import YearlyOptima, yearly_optima
 from catalog.planning.advice import Advice
 from catalog.planning.planner import Planner
+from catalog.quality.diagnosis.evidence import Hours
+from catalog.quality.flags import flags_matter
 from catalog.query.caveats import extrapolation_note
+from catalog.query.diagnose import finding_row
 from catalog.query.listings import imports_of_dataset
 from catalog.query.one_site import planner_of, radiation_of
 from catalog.query.quality import quality_of
-from catalog.store.database import Database
+from catalog.store.database import Connection, Database
+from catalog.store.findings import findings_of
+from catalog.store.records import load_light
 from catalog.store.runs import Target
 from catalog.terms.answer import Answer, Row
+from catalog.terms.findings import Finding
 from catalog.terms.model import Model
+
+
+@dataclass(frozen=True)
+class HealthRecord:
+    """`hours` are as the user's corrections make them; None for monthly means."""
+
+    target: Target
+    findings: list[Finding]
+    hours: Hours | None
+
+    @classmethod
+    def of(cls, connection: Connection, target: Target) -> "HealthRecord":
+        position, dataset_id = (target.latitude, target.longitude), target.dataset_id
+        findings = findings_of(connection, [dataset_id])[dataset_id]
+        stored = load_light(connection, dataset_id, with_flags=flags_matter(target.kind))
+        hours = Hours.of(
+            as_corrected(connection, dataset_id, target.kind, position, stored), position
+        )
+        return cls(target, findings, hours if len(hours.records) else None)
+
+    @property
+    def rows(self) -> list[Row]:
+        in_order = sorted(self.findings, key=lambda own: own.first_day)
+        return [finding_row(self.target.site, self.target.dataset, own) for own in in_order]
 
 
 @dataclass(frozen=True)
@@ -26,6 +57,7 @@ class SiteSummary(Advice):
     quality: Answer
     imports: list[Row]
     yearly: YearlyOptima | None
+    health: HealthRecord | None = None
 
     @classmethod
     def of(cls, database: Database, site: str, model: Model, dataset: str | None) -> "SiteSummary":
@@ -38,6 +70,7 @@ class SiteSummary(Advice):
                 quality_of(connection, target),
                 imports_of_dataset(connection, target.dataset_id),
                 yearly_optima(connection, target, planner),
+                HealthRecord.of(connection, target),
             )
 
     @property

@@ -30,6 +30,7 @@ class SiteData:
     clock_lead_h: float = 0.0
     years: float | None = None
     kind: str | None = None
+    health: str | None = None
 
     @property
     def basis(self) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from catalog.planning.advice import LEAST_SELF_CLEANING_DEG, WORTH_MOVING_PCT, Advice
 from catalog.planning.uncertainty import LONG_TERM_YEARS
 from catalog.terms.answer import Row
+from catalog.terms.findings import DOUBTFUL, FAULTY
 from catalog.terms.model import CLIMATE, DAILY, MONTHLY
 from catalog.terms.periods import months_named, spoken_date
 
@@ -114,6 +115,8 @@ def sureness_sentences(advice: Advice) -> list[str]:
         f"Nine times in ten, the best tilt lies within {fixed['tilt_uncertainty_deg']:.1f}° of "
         f"ours, and the irradiation within {fixed['irradiation_uncertainty_pct']:.1f}%.",
     ]
+    if data.health in (DOUBTFUL, FAULTY):
+        sentences.append(f"That holds only for sound data, and these are {data.health}.")
     surer = {
         "the place's own twelve monthly means or a typical year": data.basis == CLIMATE,
         "measured radiation": data.kind == "estimated",

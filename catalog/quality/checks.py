@@ -5,6 +5,7 @@ The limits and comparisons are the BSRN's, as in QCRad (Long and Shi, 2008).
 
 import numpy as np
 
+from catalog.quality.daily_sums import DailySums
 from catalog.quality.flags import Flag
 from catalog.solar.sun.position import ephemeris, extraterrestrial_w_m2, sun_in_intervals
 from catalog.terms.arrays import Array, blocks, ratio
@@ -37,6 +38,14 @@ def find_flags(
         for flag, failed in failures.items():
             flags[block] |= failed * np.int16(flag)
     return flags
+
+
+def above_the_atmosphere(records: Records, sums: DailySums, longitude_deg: float) -> Array:
+    """The flags of records on days with more sun than there is."""
+    on_those_days = np.isin(
+        records.solar_middle_s(longitude_deg) // DAY_S, sums.day[sums.ghi > sums.limit]
+    )
+    return on_those_days * np.int16(Flag.ABOVE_EXTRATERRESTRIAL)
 
 
 def _against_the_sun(

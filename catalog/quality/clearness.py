@@ -49,3 +49,11 @@ class Clearness:
     @property
     def is_unreal(self) -> bool:
         return self.mean < (NO_CLIMATE if self.days >= _DAYS_IN_A_SPELL else NO_CLIMATE / 10)
+
+
+def fits_throughout(sums: DailySums, latitude_deg: float) -> bool:
+    """A real climate on the whole, and most of its months have a fair day: not just on average."""
+    by_day = sums.day_clearness
+    months = np.array_split(by_day, len(by_day) // 30) if len(by_day) >= 90 else []
+    is_fair = not months or np.median([month.max() for month in months]) >= _CLEAR_DAYS[0]
+    return Clearness.of(sums, latitude_deg).is_real and bool(is_fair)

@@ -7,11 +7,12 @@ from statistics import median
 from catalog.errors import UsageError
 from catalog.geo.places import countries
 from catalog.terms.answer import Answer, Row
+from catalog.terms.findings import DOUBTFUL, FAULTY, SOUND
 
 GROUPINGS = ("country", "region")
 SUMMARY_FIELDS = (
     "strategy", "period", "count", "min_tilt_deg", "median_tilt_deg", "max_tilt_deg",
-    "facing", "stale",
+    "facing", "stale", "health",
 )  # fmt: skip
 
 
@@ -55,5 +56,7 @@ def summary(rows: Sequence[Row], group_by: str) -> Answer:
         spread = len(tilts), min(tilts), round(median(tilts), 2), max(tilts)
         facing = " and ".join(sorted({row["facing"] for row in members}))
         stale = any(row["stale"] for row in members)
-        summaries.append(dict(zip(fields, (*key, *spread, facing, stale), strict=True)))
+        healths = {row["health"] for row in members}
+        health = next((own for own in (FAULTY, DOUBTFUL, SOUND) if own in healths), None)
+        summaries.append(dict(zip(fields, (*key, *spread, facing, stale, health), strict=True)))
     return Answer(fields, summaries)

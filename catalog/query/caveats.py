@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from catalog.query.results import dated_on_demand, lacking_dates
 from catalog.store.runs import Target
 from catalog.terms.answer import listing
+from catalog.terms.findings import DOUBTFUL, FAULTY
 from catalog.terms.model import Model
 from catalog.terms.periods import best_name, months_named
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
 
 DARK = "dark: no tilt is better than another"
+FILLING = "`catalog dataset combine` fills such months from a satellite series or twelve means."
 
 
 def note_on(target: Target, month_mask: int) -> str | None:
@@ -26,6 +28,12 @@ def extrapolation_note(month_mask: int) -> str | None:
     return f"diffuse share extrapolated in {months_named(month_mask)}" if month_mask else None
 
 
+def health_note(target: Target) -> str | None:
+    if target.health in (DOUBTFUL, FAULTY):
+        return f"the data are {target.health}. `catalog diagnose` says why, and how to mend them."
+    return None
+
+
 def caveats(
     targets: Sequence[Target], selection: Selection, model: Model, question: Question
 ) -> list[str]:
@@ -35,6 +43,8 @@ def caveats(
     undated = set() if dated_on_demand(targets, question) else set(lacking_dates(targets, question))
     dated = f"--strategy {best_name(question.most_settings)}"
     for target in targets:
+        if ailment := health_note(target):
+            sites_by_cause[ailment].append(target.site)
         lacking = target.missing_month_mask & masks[target.latitude < 0]
         if reason := target.obstacle(model):
             cause = f"no result, since {reason}."
@@ -47,7 +57,7 @@ def caveats(
         elif lacking:
             cause = (
                 f"too little data for {months_named(lacking)}, so periods with those months have "
-                "no optimum. `catalog optima --strategy monthly` shows the other months."
+                "no optimum. `catalog optima --strategy monthly` shows the other months. " + FILLING
             )
         elif model.azimuth is not None and target.note:
             cause = f"{target.note}."

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from catalog.errors import UsageError
+from catalog.query.caveats import health_note
 from catalog.query.raw_data import MONTH_FIELDS, RECORD_FIELDS, month_rows, record_chunks
 from catalog.query.streams import Listing
 from catalog.store.bulk import batches
 from catalog.store.database import Connection, Database
+from catalog.store.findings import corrections_of
 from catalog.store.runs import Target, select_targets
 from catalog.terms.answer import Answer, Row, listing
 from catalog.terms.model import MONTHLY, Model
@@ -76,6 +78,12 @@ def _raw(
     series = [target for target in targets if target.resolution != MONTHLY]
     if shaded := [target.site for target in targets if target.has_horizon]:
         answer.warnings.append(f"{listing(shaded)}: the horizon is not exported.")
+    made = corrections_of(connection, [target.dataset_id for target in series])
+    if table == "records" and (changed := [t.site for t in series if made[t.dataset_id]]):
+        answer.warnings.append(f"{listing(changed)}: these are as read, without your corrections.")
+    answer.warnings.extend(
+        f"{t.site}: {note}" for t in targets[:_MOST_WARNINGS] if (note := health_note(t))
+    )
     if table == "monthly":
         if series:
             answer.notes.append(

@@ -9,6 +9,7 @@ from catalog.store import imports
 from catalog.store.database import Connection, Database
 from catalog.store.datasets import Dataset, datasets_of
 from catalog.store.exclusions import Exclusion, exclusions_of
+from catalog.store.findings import Reasoned, corrections_of
 from catalog.store.schema import REVISIONS
 from catalog.store.sites import Site, highest_horizons_deg, regions_by_site, select_sites
 from catalog.store.status import COUNT_NAMES, row_counts
@@ -27,7 +28,7 @@ _IMPORT_FIELDS = (
 )  # fmt: skip
 DATASET_FIELDS = (
     "site", "dataset", "kind", "resolution", "preferred", "missing_months", "excluded",
-    "revision", "clock_zone", "clock_stamp", "credit", "licence",
+    "revision", "clock_zone", "clock_stamp", "credit", "licence", "health", "corrections",
 )  # fmt: skip
 
 
@@ -69,8 +70,9 @@ def list_datasets(database: Database, selection: Selection) -> Answer:
 def dataset_rows(connection: Connection, sites: Sequence[Site], selection: Selection) -> list[Row]:
     datasets = _by_site(datasets_of(connection, [site.id for site in sites]))
     excluded = exclusions_of(connection, (d.id for own in datasets.values() for d in own))
+    made = corrections_of(connection, (d.id for own in datasets.values() for d in own))
     return [
-        _dataset_row(site, dataset, excluded[dataset.id])
+        _dataset_row(site, dataset, excluded[dataset.id], made[dataset.id])
         for site in sites
         for dataset in datasets[site.id]
         if selection.dataset in (None, dataset.name)
@@ -151,11 +153,13 @@ def _site_row(
     return dict(zip(_SITE_FIELDS, values, strict=True))
 
 
-def _dataset_row(site: Site, dataset: Dataset, excluded: list[Exclusion]) -> Row:
+def _dataset_row(
+    site: Site, dataset: Dataset, excluded: list[Exclusion], made: list[Reasoned]
+) -> Row:
     values = (
         *(site.slug, dataset.name, dataset.kind, dataset.resolution, dataset.preferred),
         *(months_named(dataset.missing_month_mask) or None, "; ".join(map(str, excluded)) or None),
         *(dataset.revision, dataset.clock_zone, dataset.clock_stamp),
-        *(dataset.credit, dataset.licence),
+        *(dataset.credit, dataset.licence, dataset.health, "; ".join(map(str, made)) or None),
     )
     return dict(zip(DATASET_FIELDS, values, strict=True))

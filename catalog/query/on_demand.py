@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -78,7 +79,7 @@ def as_if_stored(connection: Connection, targets: Sequence[Target]) -> list[Targ
         months = long_term_months(connection, batch)
         climate = MonthlyClimate(np.array([own.latitude for own in batch]), months.ghi, months.dhi)
         facts |= dict(zip(batch, month_masks(climate.extrapolated), strict=True))
-    blank = dict.fromkeys(("most_settings", "years", "tilt_sd_deg", "irradiation_sd_kwh_m2"))
+    blank: Any = dict.fromkeys(("most_settings", "years", "tilt_sd_deg", "irradiation_sd_kwh_m2"))
     return [
         own._replace(extrapolated_month_mask=mask * (own.resolution == MONTHLY), **blank)
         for own, mask in facts.items()

@@ -12,6 +12,7 @@ from catalog.errors import CatalogError, NotFoundError, UsageError
 from catalog.geo.places import facing
 from catalog.planning.planner import Planner
 from catalog.planning.site_data import SiteData
+from catalog.query.caveats import health_note
 from catalog.solar.plane.curves import equator_azimuth_deg
 from catalog.solar.search.strategies import best_settings, summed
 from catalog.store.database import Connection, Database
@@ -25,7 +26,7 @@ from catalog.terms.month_rows import MonthRows
 from catalog.terms.periods import MONTHS, STRATEGIES, months_named
 from catalog.terms.selection import Selection
 
-_ABOUT = ("site", "dataset", "credit", "licence")
+_ABOUT = ("site", "dataset", "credit", "licence", "health")
 _PLANE = ("tilt_deg", "azimuth_deg", "facing", "irradiation_kwh_m2")
 RADIATION_FIELDS = (
     *_ABOUT, "month", "ghi_kwh_m2_day", "dhi_kwh_m2_day", "beam_kwh_m2_day",
@@ -171,12 +172,16 @@ def _cells(values: Array, decimals: int = 3) -> list[Any]:
 
 def _answer(target: Target, columns: dict[str, list[Any]], constants: dict[str, Any]) -> Answer:
     about = {"site": target.site, "dataset": target.dataset}
-    constants = constants | {"credit": target.credit, "licence": target.licence}
+    constants = constants | {
+        "credit": target.credit,
+        "licence": target.licence,
+        "health": target.health,
+    }
     rows = [
         about | dict(zip(columns, cells, strict=True)) | constants
         for cells in zip(*columns.values(), strict=True)
     ]
-    warnings = []
+    warnings = [f"{target.site}: {note}"] if (note := health_note(target)) else []
     if target.missing_month_mask:
         warnings.append(
             f"{target.site}: too little data for {months_named(target.missing_month_mask)}."

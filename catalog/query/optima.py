@@ -120,11 +120,11 @@ def setting_row(result: Row) -> Row:
 
 def optimum_fields(selection: Selection, model: Model) -> tuple[str, ...]:
     own = _fields(selection, (*SETTING_FIELDS, *model.figures, *_SPREAD_FIELDS))
-    return (*own, *SURENESS_FIELDS)
+    return (*own, *SURENESS_FIELDS, "health")
 
 
 def comparison_fields(selection: Selection, model: Model) -> tuple[str, ...]:
-    return (*_fields(selection, (*TOTAL_FIELDS, *model.figures)), "basis")
+    return (*_fields(selection, (*TOTAL_FIELDS, *model.figures)), "basis", "health")
 
 
 def explained(
@@ -179,6 +179,7 @@ def _about(target: Target, selection: Selection, model: Model) -> Row:
         "basis": basis_of(target.resolution),
         "albedo": model.albedo,
         "objective": model.objective,
+        "health": target.health,
         "stale": bool(target.stale),
     }
     if selection.near:

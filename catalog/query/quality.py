@@ -4,17 +4,20 @@ from typing import Any
 
 import numpy as np
 
+from catalog.compute.health import usable_records
 from catalog.compute.inputs import long_term_months
 from catalog.quality import clock
-from catalog.quality.flags import FLAG_GROUPS, Flag, flags_matter, has, in_days, records_that_count
+from catalog.quality.flags import FLAG_GROUPS, Flag, flags_matter, has, in_days
 from catalog.quality.gaps import daylight_gaps
 from catalog.quality.sky_classes import THRESHOLDS_W_M2, hours_by_class
+from catalog.query.caveats import FILLING
 from catalog.query.one_site import one_target
 from catalog.solar.sky.sunshine import SKY_CLASSES
 from catalog.solar.year.coverage import LEAST_MONTH_COVERAGE, pools_of
 from catalog.solar.year.series import SeriesClimate
 from catalog.store.database import Connection, Database
 from catalog.store.exclusions import Exclusion, exclusions_of
+from catalog.store.findings import corrections_of
 from catalog.store.records import load_records
 from catalog.store.runs import Target
 from catalog.terms.answer import Answer
@@ -55,10 +58,14 @@ def quality_of(connection: Connection, target: Target) -> Answer:
     columns["coverage"] = _cells(_with_mean(months.coverage[0]), 3)
     columns["enough"] = [*enough.tolist(), bool(enough.all())]
     answer = Answer(FIELDS, [], [f"Left out: {one}." for one in excluded])
+    made = corrections_of(connection, [target.dataset_id])[target.dataset_id]
+    answer.notes.extend(f"Corrected: {one}." for one in made)
     if target.resolution == MONTHLY:
         answer.notes.append("Monthly means have no flags, clock or sky classes.")
     else:
-        columns |= _series_columns(records, target, excluded, answer)
+        position = target.latitude, target.longitude
+        sound = usable_records(connection, target.dataset_id, target.kind, position, records)
+        columns |= _series_columns(records, sound, target, excluded, answer)
     about = {"site": target.site, "dataset": target.dataset, "kind": target.kind}
     answer.rows.extend(
         about | {name: cells[row] for name, cells in columns.items()} for row in range(13)
@@ -66,16 +73,16 @@ def quality_of(connection: Connection, target: Target) -> Answer:
     if target.missing_month_mask:
         answer.warnings.append(
             f"Too little data for {months_named(target.missing_month_mask)}. A month needs "
-            f"{LEAST_MONTH_COVERAGE:.0%} of its daylight, spread over the hours of the day."
+            f"{LEAST_MONTH_COVERAGE:.0%} of its daylight, spread over the hours of the day. "
+            + FILLING
         )
     return answer
 
 
 def _series_columns(
-    records: Records, target: Target, excluded: list[Exclusion], answer: Answer
+    records: Records, sound: Records, target: Target, excluded: list[Exclusion], answer: Answer
 ) -> dict[str, list[Any]]:
     position, days = (target.latitude, target.longitude), [one.days for one in excluded]
-    sound = records_that_count(records, target.kind, target.longitude, days)
     month = pools_of(records, target.longitude) // 24
 
     def count(which: Array) -> list[int]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from catalog.errors import CatalogError, UsageError
-from catalog.query import listings, optima
+from catalog.query import diagnose, listings, optima
 from catalog.query.caveats import caveats, nothing_is_computed
 from catalog.query.results import dated_on_demand, targets_of
 from catalog.store.database import Connection, Database
@@ -54,6 +54,8 @@ class Listing:
         """Unless it is grouped."""
         if self.kind == "optima":
             return optima.optimum_fields(self.selection, self.model)
+        if self.kind == "diagnose":
+            return diagnose.FIELDS
         if self.kind == "compare":
             return optima.comparison_fields(self.selection, self.model)
         return (
@@ -157,6 +159,8 @@ class Listing:
             own: Selection, size: int, _: bool
         ) -> tuple[Sequence[Any], list[Row], list[str]]:
             sites = select_sites(connection, own)
+            if self.kind == "diagnose":
+                return sites, *diagnose.finding_rows(connection, sites[:size], own)
             rows_of = listings.site_rows if self.kind == "sites" else listings.dataset_rows
             return sites, rows_of(connection, sites[:size], own), []
 

@@ -23,6 +23,8 @@ class ReadOptions:
     date_order: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    is_tilted: bool = False
+    """The radiation is wanted as a tilted sensor saw it."""
 
 
 @dataclass

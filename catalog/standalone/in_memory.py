@@ -6,16 +6,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from catalog.compute.health import with_mends
 from catalog.compute.inputs import clock_lead_h
 from catalog.compute.monthly_means import months_of
 from catalog.errors import CatalogError, FileError, UsageError
 from catalog.geo.geocode import time_zone_at
-from catalog.ingest.check import checked_series
+from catalog.ingest.check import checked_series, report_findings, report_impossible_days
 from catalog.ingest.convert.months import means_of
 from catalog.ingest.options import IngestOptions
 from catalog.planning.planner import Planner
 from catalog.planning.rows import optimum_columns, rows_of
 from catalog.planning.site_data import SiteData
+from catalog.quality.diagnosis.examination import examine
 from catalog.quality.flags import records_that_count
 from catalog.query.caveats import DARK, extrapolation_note
 from catalog.query.optima import SETTING_FIELDS, SURENESS_FIELDS, setting_row
@@ -25,6 +27,7 @@ from catalog.solar.search.strategies import best_settings
 from catalog.solar.year.series import SeriesClimate
 from catalog.terms.answer import Answer, Row
 from catalog.terms.arrays import Array
+from catalog.terms.findings import health_of
 from catalog.terms.model import Model
 from catalog.terms.month_rows import MonthRows
 from catalog.terms.periods import months_named
@@ -63,7 +66,7 @@ def optimize(data: Data, options: IngestOptions, model: Model, question: Questio
     found += filter(None, [planner.dated_settings(question.most_settings)])
     about = {"latitude": options.latitude, "longitude": options.longitude}
     assumed = {"sky": planner.exposure.sky, "albedo": model.albedo, "objective": model.objective}
-    sureness = {"basis": site.basis}
+    sureness = {"basis": site.basis, "health": site.health}
     rows = [
         about | setting_row(row) | assumed | sureness | {"note": _note(row, planner)}
         for settings in found
@@ -74,9 +77,8 @@ def optimize(data: Data, options: IngestOptions, model: Model, question: Questio
         notes.warn(
             f"Too little data for {months_named(lacking)}: periods that need them have no optimum."
         )
-    fields = tuple(
-        dict.fromkeys((*about, *SETTING_FIELDS, *model.figures, *assumed, "note", *SURENESS_FIELDS))
-    )
+    last = *assumed, "note", *SURENESS_FIELDS, "health"
+    fields = tuple(dict.fromkeys((*about, *SETTING_FIELDS, *model.figures, *last)))
     return Answer(fields, rows, notes.assumptions, notes.warnings)
 
 
@@ -129,10 +131,22 @@ def _series_data(frame: pd.DataFrame, options: IngestOptions, notes: Notes) -> S
     records = checked_series(
         series, Reading("series", Origin()), position, converting, notes
     ).records
-    climate = SeriesClimate(records_that_count(records, options.kind or "satellite"), *position)
+    kind = options.kind or "satellite"
+    findings = examine(records, position, kind)
+    report_findings([replace(own, remedy=None) for own in findings], "", "", notes)
+    records = with_mends(records, findings, kind, position)
+    report_impossible_days(records, position[1], notes)
+    climate = SeriesClimate(records_that_count(records, kind), *position)
     months = months_of(climate, 0, 0).by_calendar_month(np.zeros(1, int))
     lead_h = clock_lead_h(time_zone_at(*position), position[1])
-    return SiteData(position[0], months, climate, clock_lead_h=lead_h, years=climate.years)
+    return SiteData(
+        position[0],
+        months,
+        climate,
+        clock_lead_h=lead_h,
+        years=climate.years,
+        health=health_of(findings),
+    )
 
 
 def _numbers(table: pd.DataFrame, name: str) -> Array:

@@ -57,7 +57,8 @@ def plan(
     if advice.fixed is None:
         position = f"{found.place.latitude:g},{found.place.longitude:g}"
         raise CatalogError(
-            f"{words.tilt_sentences(advice)[0]} Without a stored site there, "
+            "".join(f"{warning}\n" for warning in found.warnings if "yearly optimum" not in warning)
+            + f"{words.tilt_sentences(advice)[0]} Without a stored site there, "
             f"`catalog plan {position}` gives a rougher plan from the place alone."
         )
     doubts = [extrapolation_note(advice.planner.extrapolated_month_mask), *advice.planner.notes]
@@ -165,6 +166,7 @@ def _row(source: Source, advice: Advice, fixed: Row, *, could_fetch: bool) -> Ro
         "source": source.about.removeprefix("the "),
         **{name: fixed[name] for name in (*_OF_FIXED, *model.figures)},
         "basis": source.data.basis,
+        "health": source.data.health,
         "settings_per_year": len(schedule),
         "gain_vs_fixed_pct": advice.gain_pct(advice.strategy),
         "schedule": words.schedule_words(schedule),

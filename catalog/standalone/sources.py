@@ -15,9 +15,11 @@ from catalog.planning import climate
 from catalog.planning.site_data import SiteData
 from catalog.query.one_site import one_target
 from catalog.store.database import Connection, Database
+from catalog.store.findings import findings_of
 from catalog.store.runs import Target, select_targets
 from catalog.store.sites import add_sites, horizon_of, set_horizon, sites_by_slug
 from catalog.terms.answer import listing
+from catalog.terms.findings import DOUBTFUL, FAULTY, NOTE, STILL_IN
 from catalog.terms.model import CLIMATE, Model
 from catalog.terms.month_rows import MonthRows
 from catalog.terms.selection import Selection
@@ -69,7 +71,9 @@ def of_file(
             target = one_target(connection, sites[0], None, model)
             source = _of_target(connection, target, model, f"the file {loaded.rows[0]['file']}")
     for name, told in (("assumptions", source.notes), ("warnings", source.warnings)):
-        told.extend(dict.fromkeys(text for row in loaded.rows for text in row[name]))
+        told[:] = dict.fromkeys([*told, *(text for row in loaded.rows for text in row[name])])
+    if source.data.health in (DOUBTFUL, FAULTY):
+        source.notes.append("To mend these data, first store them with `catalog ingest`.")
     return source
 
 
@@ -91,12 +95,12 @@ def of_site(
 def of_neighbour(
     catalog: Database, place: Place, dataset: str | None, model: Model
 ) -> Source | None:
-    """The nearest stored site that can answer. Its horizon is its own, and is left out."""
+    """The nearest stored site that can answer and is not faulty. Its horizon is left out."""
     here = place.latitude, place.longitude
     near = replace(Selection.parse(dataset=dataset), near=here, within_km=NEAR_KM)
     with catalog.reading() as connection:
         for target in select_targets(connection, near, model):
-            if not (target.missing_month_mask or target.obstacle(model)):
+            if not (target.missing_month_mask or target.obstacle(model) or target.health == FAULTY):
                 km = distance_km(here, (target.latitude, target.longitude))
                 about = f"the stored site {target.site} ({target.dataset}), {km:.0f} km away"
                 source = _of_target(connection, target._replace(has_horizon=False), model, about)
@@ -132,6 +136,10 @@ def _of_target(connection: Connection, target: Target, model: Model, about: str)
     source = Source(place, site_data(connection, target, model), about, target.credit)
     if source.data.horizon and may_include_horizon(target.kind, target.credit):
         source.warnings.append(f"{target.site}: {SHADED_TWICE}.")
+    if target.health in (DOUBTFUL, FAULTY):
+        findings = findings_of(connection, [target.dataset_id])[target.dataset_id]
+        ailments = (own for own in findings if own.handled == STILL_IN and own.severity != NOTE)
+        source.warnings.extend(own.sentence(target.site, target.dataset) for own in ailments)
     return source
 
 

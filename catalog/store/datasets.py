@@ -9,6 +9,7 @@ from sqlalchemy import Connection, delete, func, select, update
 
 from catalog.store.bulk import batches, insert_numbered
 from catalog.store.schema import dataset, site
+from catalog.terms.model import MONTHLY
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,10 +31,12 @@ class Dataset:
     clock_stamp: str | None = None
     has_temperature: bool = False
     id: int = 0
+    health: str | None = None
+    diagnosed: bool = False
 
 
 DATASET_COLUMNS = [dataset.c[name] for name in Dataset.__slots__]
-_GIVEN = Dataset.__slots__[:-1]
+_GIVEN = tuple(name for name in Dataset.__slots__ if name != "id")
 _DERIVED = (
     "resolution",
     "has_albedo",
@@ -41,6 +44,8 @@ _DERIVED = (
     "missing_month_mask",
     "clock_zone",
     "clock_stamp",
+    "health",
+    "diagnosed",
 )
 
 
@@ -80,6 +85,25 @@ def revise_datasets(connection: Connection, changed: Sequence[Dataset]) -> None:
     settle_preferences(connection, {one.site_id for one in changed})
 
 
+def set_health(connection: Connection, dataset_ids: Sequence[int], health: str | None) -> None:
+    """Where a diagnosis changes no result."""
+    for batch in batches(dataset_ids):
+        own = update(dataset).where(dataset.c.id.in_(batch))
+        connection.execute(own.values(health=health, diagnosed=True))
+
+
+def outdate_diagnoses(connection: Connection, witness: Dataset) -> None:
+    """Of the site's other measured series, which that one may bear out or contradict."""
+    others = dataset.c.site_id == witness.site_id, dataset.c.id != witness.id
+    is_series = dataset.c.kind == "measured", dataset.c.resolution != MONTHLY
+    connection.execute(update(dataset).where(*others, *is_series).values(diagnosed=False))
+
+
+def undiagnosed(connection: Connection) -> list[Dataset]:
+    rows = connection.execute(select(*DATASET_COLUMNS).where(~dataset.c.diagnosed).order_by("id"))
+    return [Dataset(*row) for row in rows]
+
+
 def outdate_results(connection: Connection, site_id: int) -> None:
     own = update(dataset).where(dataset.c.site_id == site_id)
     connection.execute(own.values(revision=dataset.c.revision + 1))
@@ -87,6 +111,7 @@ def outdate_results(connection: Connection, site_id: int) -> None:
 
 def remove_dataset(connection: Connection, removed: Dataset) -> None:
     connection.execute(delete(dataset).where(dataset.c.id == removed.id))
+    outdate_diagnoses(connection, removed)
     if removed.preferred:
         owner = update(site).where(site.c.id == removed.site_id)
         connection.execute(owner.values(preference_settled=False))

@@ -19,6 +19,8 @@ from catalog.store.schema import (
     site,
 )
 
+COMBINE = "combine"
+"""The `reader` of an import that `dataset combine` made."""
 _LIVE_AND_REPLACED = ((radiation_record, replaced_record), (monthly_radiation, replaced_month))
 
 
@@ -47,6 +49,22 @@ def add_import(connection: Connection, read: FileImport, parts: Sequence[ImportP
     import_id = insert_one(connection, statement)
     insert_rows(connection, import_part, ((import_id, *part) for part in parts))
     return import_id
+
+
+def set_notes(
+    connection: Connection, import_id: int, assumptions: list[str], warnings: list[str]
+) -> None:
+    own = update(file_import).where(file_import.c.id == import_id)
+    connection.execute(own.values(assumptions=assumptions, warnings=warnings))
+
+
+def combined_datasets(connection: Connection, site_id: int) -> set[int]:
+    query = select(dataset.c.id).join_from(dataset, import_part).join(file_import)
+    return set(
+        connection.scalars(
+            query.where(dataset.c.site_id == site_id, file_import.c.reader == COMBINE)
+        )
+    )
 
 
 def imports_of_file(connection: Connection, sha256: str) -> list[int]:

@@ -73,6 +73,8 @@ class Target(NamedTuple):
     has_diffuse: bool | None = None
     is_other_sky: bool | None = None
     """The run is not the model's own: see `target_query`."""
+    health: str | None = None
+    diagnosed: bool = True
 
     @property
     def mark(self) -> Mark:
@@ -257,6 +259,7 @@ def target_query(
             *run.c["extrapolated_month_mask", "most_settings", "note"],
             *run.c["years", "tilt_sd_deg", "irradiation_sd_kwh_m2", "years_of_data", "has_diffuse"],
             is_other_sky,
+            *dataset.c["health", "diagnosed"],
         )
         .join_from(site, dataset, joined_on)
         .outerjoin(run, and_(run.c.dataset_id == dataset.c.id, run.c.model_id == model_id))

@@ -23,7 +23,7 @@ from sqlalchemy import (
     text,
 )
 
-REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007")
 """Every migration, oldest first. Known here so that a query need not load Alembic."""
 VIEWS = ("all_optima", "current_optima", "current_comparisons", "monthly_means")
 """For analysts. The migrations define them."""
@@ -131,6 +131,10 @@ dataset = Table(
     Column("clock_zone", Text),
     Column("clock_stamp", Text),
     Column("has_temperature", Boolean, nullable=False, server_default=false()),
+    # Of the worst finding that is still in the data; null where there is nothing to check.
+    Column("health", Text),
+    # False until its findings are those of its present data and witnesses.
+    Column("diagnosed", Boolean, nullable=False, server_default=false()),
     UniqueConstraint("site_id", "name"),
     Index(
         "ix_dataset_one_preferred",
@@ -180,6 +184,38 @@ exclusion = Table(
     _required("last_day", Date),
     Column("reason", Text),
     CheckConstraint("first_day <= last_day", name="days"),
+)
+
+correction = Table(
+    "correction",
+    metadata,
+    _owner("dataset", key=True),
+    _key("position", Integer),
+    _required("first_day", Date),
+    _required("last_day", Date),
+    _required("action", Text),
+    _required("amounts", JSON),
+    _required("columns", JSON),
+    Column("reason", Text),
+    CheckConstraint("first_day <= last_day", name="days"),
+)
+
+finding = Table(
+    "finding",
+    metadata,
+    _owner("dataset", key=True),
+    _key("position", Integer),
+    _required("kind", Text),
+    _required("severity", Text),
+    _required("first_day", Date),
+    _required("last_day", Date),
+    _required("evidence", Text),
+    _required("handled", Text),
+    Column("remedy", Text),
+    _required("mends", JSON),
+    Column("effect_tilt_deg", Double),
+    Column("effect_irradiation_pct", Double),
+    _required("horizon", JSON),
 )
 
 radiation_record = Table(

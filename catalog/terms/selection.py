@@ -21,8 +21,9 @@ Names = str | Sequence[str] | None
 Numbers = str | Sequence[float] | None
 
 
-class SelectionArguments(TypedDict, total=False):
-    site: Names
+class Narrowing(TypedDict, total=False):
+    """A selection's arguments, but for the sites' names."""
+
     country: Names
     region: Names
     bbox: Numbers
@@ -31,6 +32,10 @@ class SelectionArguments(TypedDict, total=False):
     limit: int | None
     dataset: str | None
     search: str | None
+
+
+class SelectionArguments(Narrowing, total=False):
+    site: Names
 
 
 class Mark(NamedTuple):

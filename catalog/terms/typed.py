@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Sequence
 
+from catalog.errors import UsageError
 from catalog.geo.coordinates import decimal
 
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
@@ -32,3 +34,13 @@ def fraction(given: float | str) -> float:
 
 def _degrees(given: float | str) -> float:
     return decimal(_DEGREE_SIGN.sub("", str(given).strip().lower()))
+
+
+def parse_plane(given: str | Sequence[float] | None) -> tuple[float, float] | None:
+    """TILT,AZIMUTH of a sensor."""
+    if given is None:
+        return None
+    parts = given.split(",") if isinstance(given, str) else given
+    if len(parts) == 2 and 0 <= tilt_deg(parts[0]) <= 90 and 0 <= azimuth_deg(parts[1]) <= 360:
+        return tilt_deg(parts[0]), azimuth_deg(parts[1]) % 360
+    raise UsageError(f'--plane takes TILT,AZIMUTH, such as 40,180 or 30,south, not "{given}".')

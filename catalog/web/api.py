@@ -11,7 +11,7 @@ from starlette.responses import Response
 
 from catalog.errors import NotFoundError, TooMuchWorkError, UsageError
 from catalog.geo.places import slugify
-from catalog.query import arranging, listings, one_site, optima, quality, raw_data
+from catalog.query import arranging, diagnose, listings, one_site, optima, quality, raw_data
 from catalog.store.monthly import load_months_by_year
 from catalog.store.records import has_more_records
 from catalog.store.runs import Target
@@ -188,6 +188,13 @@ ROUTES = [
         p.DatasetsParameters,
         listings.DATASET_FIELDS,
         partial(_listing, "datasets"),
+    ),
+    Route(
+        "/diagnose",
+        "What is wrong with the sites' data",
+        p.DatasetsParameters,
+        diagnose.FIELDS,
+        partial(_listing, "diagnose"),
     ),
     Route(
         "/sites/{site}/radiation",

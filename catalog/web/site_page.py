@@ -77,9 +77,10 @@ def _rendered(request: Request, archive: Archive, given: SiteParameters) -> Resp
 
 def _parts(archive: Archive, slug: str, model: Model, dataset: str | None) -> dict[str, Any]:
     """As HTML, which is all that is worth keeping."""
-    from catalog.pictures.plots import embedded_images  # matplotlib is slow to load
+    from catalog.pictures.plots import embedded_health, embedded_images  # matplotlib is slow
 
     summary = SiteSummary.of(archive.database, slug, model, dataset)
     macros: Any = rendering.PAGES.get_template("parts.html").module
     parts = {name: getattr(macros, name)(summary) for name in _PARTS}
+    parts["health"] = macros.health(summary, embedded_health(summary.health))
     return parts | {"plots": macros.plots(embedded_images(summary))}

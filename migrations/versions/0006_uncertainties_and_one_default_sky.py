@@ -34,10 +34,15 @@ _ADDED = {
 def upgrade() -> None:
     for table, name, kind in _COLUMNS:
         op.add_column(table, sa.Column(name, kind(), nullable=True))
+    make_views()
+
+
+def make_views(later_columns: str = "") -> None:
     first, second = _migration("0004"), _migration("0005")
     for name, added in _ADDED.items():
         columns, _, source = first._VIEWS[name].partition(" FROM ")
-        query = f"{columns.rstrip()}, {added} FROM {source.replace(first._CURRENT, _CURRENT)}"
+        source = source.replace(first._CURRENT, _CURRENT)
+        query = f"{columns.rstrip()}, {added}{later_columns} FROM {source}"
         op.execute(f"DROP VIEW {name}")
         op.execute(f"CREATE VIEW {name} AS {query.replace(second._LITERAL, second._LOOKUP)}")
 

@@ -19,6 +19,7 @@ from catalog.query.arranging import GROUPINGS
 from catalog.query.caveats import DARK
 from catalog.store.database import Database
 from catalog.terms.answer import Answer, Row, listing
+from catalog.terms.findings import DOUBTFUL, FAULTY
 from catalog.terms.model import Model
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
@@ -35,7 +36,12 @@ def _band(row: Row) -> str | None:
 
 def _mark(row: Row) -> str:
     noted = row.get("note") not in (None, DARK)
-    return " ".join(word for word, is_so in (("stale", row["stale"]), ("*", noted)) if is_so)
+    marks = (
+        (row["health"], row["health"] in (DOUBTFUL, FAULTY)),
+        ("stale", row["stale"]),
+        ("*", noted),
+    )
+    return " ".join(word for word, is_so in marks if is_so)
 
 
 SITE = Column("site", "site")

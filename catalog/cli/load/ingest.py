@@ -59,6 +59,7 @@ _FILE_FLAGS = (
     ),
     click.option("--date-order", metavar="dmy|mdy|ymd", help="For dates such as 01/02/24."),
     click.option("--angstrom", metavar="A,B", help="For hours of sunshine. Default: 0.25,0.5."),
+    click.option("--plane", metavar="TILT,AZIMUTH", help="The sensor lies in this plane."),
     click.option("--encoding", help="Such as cp1250. Default: detected."),
     click.option(
         "--sheet",

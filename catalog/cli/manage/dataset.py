@@ -16,13 +16,15 @@ _COLUMNS = [
     *(Column(field, field) for field in ("site", "dataset", "kind", "resolution", "preferred")),
     Column("lacks", "missing_months", optional=True),
     Column("left out", "excluded", optional=True),
+    Column("corrected", "corrections", optional=True),
+    Column("health", "health", optional=True),
     Column("credit", "credit", optional=True),
 ]
 
 
 @click.group()
 def dataset() -> None:
-    """List and remove datasets, or exclude days from them.
+    """List, remove, correct and combine datasets, or exclude days.
 
     A dataset is one source of radiation data for a site.
     """
@@ -83,3 +85,54 @@ def exclude(
 
     answer = corrections.exclude(database, site, name, **given)
     show(answer, output_format, [Column(field, field) for field in answer.fields])
+
+
+@dataset.command()
+@click.argument("site")
+@click.argument("name", required=False, metavar="[DATASET]")
+@click.option("--from", "--start", "start", metavar="DATE", help="Default: the first day.")
+@click.option("--to", "--end", "end", metavar="DATE", help="Default: the last day.")
+@click.option("--scale", metavar="X", help="Multiply the radiation; 1..1.2 is a steady ramp.")
+@click.option("--offset", metavar="W", help="Add so many W/m², before any scaling.")
+@click.option("--shift", metavar="MINUTES", help="Add this to the times; 0..-40 is a ramp.")
+@click.option("--plane", metavar="TILT,AZIMUTH", help="The sensor lay in this plane.")
+@click.option("--only", metavar="ghi|dni|dhi", help="Scale or offset only this column.")
+@click.option("--reason", help="Kept beside the correction.")
+@click.option("--undo", is_flag=True, help="Drop those that touch the dates; without dates, all.")
+@format_option
+@click.pass_obj
+def correct(
+    database: Database, /, site: str, name: str | None, output_format: str, **given: Any
+) -> None:
+    """Scale, offset or shift some days. What was read is kept.
+
+    With no flag, it lists the corrections in force.
+
+    \b
+    catalog dataset correct roof --from 2021-06-08 --scale 1.05 --reason "new sensor"
+    catalog dataset correct roof --undo
+    """
+    from catalog.manage import corrections
+
+    answer = corrections.correct(database, site, name, **given)
+    show(answer, output_format, [Column(field, field) for field in answer.fields])
+
+
+@dataset.command()
+@click.argument("site")
+@click.option("--measured", required=True, metavar="DATASET", help="The station's record.")
+@click.option("--long-term", required=True, metavar="DATASET", help="One with all twelve months.")
+@click.option("--name", default="combined", show_default=True, help="Of the new dataset.")
+@format_option
+@click.pass_obj
+def combine(database: Database, /, site: str, output_format: str, **given: Any) -> None:
+    """Adapt a long record to a station's, as a new dataset.
+
+    The long one may be a satellite series, a typical year or twelve means.
+
+    \b
+    catalog dataset combine station --measured monthly-table --long-term means
+    """
+    from catalog.manage import combining
+
+    show(combining.combine(database, site, **given), output_format)

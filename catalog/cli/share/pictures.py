@@ -15,7 +15,7 @@ from catalog.terms.model import Model
     "--kind",
     metavar="KIND",
     multiple=True,
-    help="tilt, schedule, energy, radiation or map. Repeatable. Default: all, on one sheet.",
+    help="tilt, schedule, energy, radiation, map (repeatable; default: all five), or health.",
 )
 @model_options
 @dataset_option

@@ -13,7 +13,7 @@ from catalog.ingest.convert.intervals import STAMP_POSITION, utc_offsets_s
 from catalog.quality import clock as check
 from catalog.readers.reading import Clock, Notes, Series
 from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, HOUR_S, iso_date
+from catalog.terms.calendar import DAY_S, HOUR_S
 
 # How much better, in seconds, a less usual clock must fit before it is chosen.
 _STAMP_HANDICAP_S = {"start": 0, "end": 120, "middle": 240}
@@ -22,7 +22,7 @@ _HALF_HOUR_HANDICAP_S = 720
 _UNSURE_FACTOR = 10
 _CLEARLY_BETTER_S = 600
 _SURELY_WRONG_S = 3 * HOUR_S
-_JUMP_S, _JUMP_FORTNIGHTS = 40 * 60, 3
+_JUMP_S = 40 * 60
 _STAMP_WORDS = {
     "start": "the start of their interval",
     "middle": "the middle of their interval",
@@ -44,6 +44,7 @@ class ClockQuestion:
     stated: Clock
     earlier: Clock | None
     zone_is_binding: bool
+    faces_aside: bool = False
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,15 @@ class _Evidence:
             for zone, handicap_s in (self._zones() if zone_is_free else [(stated.zone, 0)])
             for name, stamp_handicap_s in ({stamp: 0} if stamp else _STAMP_HANDICAP_S).items()
         }
-        return min(costs, key=lambda clock: self.misfit_s(clock) + costs[clock])
+
+        def cost_s(clock: Clock) -> float:
+            """A clock that is right for most of the time beats one that is half right always."""
+            residual_s = np.abs(self.residual_s(clock))
+            capped_s = np.minimum(residual_s, _JUMP_S + 0.05 * residual_s)
+            misfit_s = capped_s if self.offsets.is_sure else residual_s
+            return float(np.average(misfit_s, weights=self.offsets.days)) + costs[clock]
+
+        return min(costs, key=cost_s)
 
     def _zones(self) -> Iterator[tuple[Zone, int]]:
         """Later entries replace earlier ones of the same zone."""
@@ -114,9 +123,11 @@ def settle_clock(question: ClockQuestion, notes: Notes) -> tuple[Clock, int]:
     known_s = 0 if series.utc_offset_s is None else series.utc_offset_s
     if stated.zone:
         known_s = utc_offsets_s(series.face_s, stated.zone, question.position[1])
-    light = series.values.get("ghi") or series.values["dhi"]
+    light = (series.values.get("ghi") or series.values["dhi"]).numbers
+    if question.faces_aside:  # its peak comes early or late, but first and last light do not
+        light = np.minimum(light, np.nanpercentile(light, 99) / 10)
     offsets = check.find_offsets(
-        series.face_s - known_s + stated.shift_s, question.step_s, light.numbers, *question.position
+        series.face_s - known_s + stated.shift_s, question.step_s, light, *question.position
     )
     if offsets is None:
         return _unchecked(question, has_zone, notes), 0
@@ -229,27 +240,17 @@ def _with_daylight_saving(evidence: _Evidence, clock: Clock, notes: Notes) -> Cl
 
 
 def _remaining_lag_s(evidence: _Evidence, clock: Clock, notes: Notes) -> int:
-    lag_s = evidence.lag_s(clock)
-    if abs(lag_s) >= check.DOUBTFUL_S:
-        cause = f"clock is {check.spoken_lag(lag_s)}. {_what_would_fit(evidence, clock, lag_s)}"
-        if abs(lag_s) >= check.WRONG_S:
-            raise FileError(f"the {cause}")
-        notes.warn(f"The {cause} It is not corrected.")
-        return round(lag_s)
-    residual_s = evidence.residual_s(clock)
-    off = np.sign(residual_s) * (np.abs(residual_s) >= _JUMP_S)
-    in_a_row = np.abs(np.convolve(off, np.ones(_JUMP_FORTNIGHTS), "same")) == _JUMP_FORTNIGHTS
-    if len(off) >= _JUMP_FORTNIGHTS and in_a_row.any():
-        first, last = evidence.offsets.time_s[np.flatnonzero(in_a_row)[[0, -1]] + np.array([-1, 1])]
-        better = evidence.best(True, evidence.question.stated.stamp)
-        way_out = "Load that part separately with its own --tz, or use `catalog dataset exclude`."
-        if evidence.misfit_s(better) < evidence.misfit_s(clock) - _CLEARLY_BETTER_S:
-            way_out = f"That is daylight saving: --tz {better.zone} would fit."
-        notes.warn(
-            f"The clock changes: from about {iso_date(first)} to {iso_date(last)} it is "
-            f"{np.median(np.abs(residual_s[in_a_row])) / 60:.0f} minutes off the sun. {way_out}"
-        )
-    return 0
+    """0 also where the clock is right for part of the time: diagnosis then tells the rest."""
+    lag_s, residual_s = evidence.lag_s(clock), np.abs(evidence.residual_s(clock))
+    is_right = residual_s < check.DOUBTFUL_S / 2
+    is_changing = residual_s.max() >= _JUMP_S and is_right.sum() >= max(2, 0.1 * len(is_right))
+    if abs(lag_s) < check.DOUBTFUL_S or is_changing:
+        return 0
+    cause = f"clock is {check.spoken_lag(lag_s)}. {_what_would_fit(evidence, clock, lag_s)}"
+    if abs(lag_s) >= check.WRONG_S:
+        raise FileError(f"the {cause}")
+    notes.warn(f"The {cause} It is not corrected.")
+    return round(lag_s)
 
 
 def _what_would_fit(evidence: _Evidence, clock: Clock, lag_s: float) -> str:

@@ -15,3 +15,4 @@ class ConvertOptions:
     zone: Zone | None = None
     stamp: str | None = None
     angstrom: Angstrom = field(default_factory=Angstrom)
+    plane: tuple[float, float] | None = None

@@ -66,9 +66,15 @@ def series_as_records(
             estimated_days(rows.records, rows.line, position, options.angstrom, notes), None
         )
     columns = dict(series.values)
+    if options.plane:
+        if "ghi" not in columns or (rows.records.duration_s > HOUR_S).any():
+            raise FileError("--plane needs the sensor's own readings, at steps of an hour or less.")
+        notes.assume(
+            "GHI is worked out from a sensor at {:g}°, azimuth {:g}°.".format(*options.plane)
+        )
     if "ghi" not in columns:
         rows, columns["ghi"] = _with_ghi_from_parts(rows, position, notes), columns["dhi"]
-    raw = RawSeries(rows.records, rows.step_s, rows.line, columns, *position)
+    raw = RawSeries(rows.records, rows.step_s, rows.line, columns, *position, options.plane)
     records, sums = in_w_m2(raw, options.unit, reading.usual_unit, notes)
     return Converted(records, clock, lag_s, sums)
 
@@ -92,7 +98,10 @@ def _timeline(
     if (step_s >= DAY_S - HOUR_S).all():
         return as_days(series, stated, position[1], notes), None, 0
     binding = reading.typical or options.zone is not None
-    question = ClockQuestion(series, step_s, position, stated, earlier, binding)
+    eastward = np.sin(np.radians(options.plane)).prod() if options.plane else 0
+    question = ClockQuestion(
+        series, step_s, position, stated, earlier, binding, abs(eastward) > 0.15
+    )
     clock, lag_s = settle_clock(question, notes)
     return as_intervals(series, clock, position[1], notes), clock, lag_s
 

@@ -6,16 +6,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.quality.clearness import Clearness
+from catalog.quality.clearness import Clearness, fits_throughout
 from catalog.quality.daily_sums import DailySums, daily_sums
+from catalog.quality.diagnosis.evidence import Hours
+from catalog.quality.diagnosis.readings import offset
+from catalog.quality.diagnosis.sky_path import STEEP_LEAN_DEG, lean_of
+from catalog.quality.diagnosis.spells import bright_spells
 from catalog.readers.reading import RADIATION_ROLES, Notes, Values
+from catalog.solar.plane.inverse import levelled
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import DAY_S, HOUR_S, iso_date
+from catalog.terms.findings import LEFT_OUT, Correction, Finding, date_of
 from catalog.terms.records import Records
 from catalog.terms.units import W_M2, Unit, parse_unit
 
 _USUAL_UNITS = [parse_unit(name) for name in ("W/m2", "Wh/m2", "kWh/m2", "MJ/m2")]
 _RARER_UNITS = [parse_unit(name) for name in ("kJ/m2", "kW/m2", "J/cm2", "langley", "J/m2")]
+_LEAST_SOUND_DAYS = 14
 _PERIOD_S = {"minute": 60, "hour": HOUR_S, "day": DAY_S}
 
 
@@ -29,15 +36,21 @@ class RawSeries:
     columns: Mapping[str, Values]
     latitude_deg: float
     longitude_deg: float
+    plane: tuple[float, float] | None = None
 
     @property
     def heading(self) -> str:
         return self.columns["ghi"].heading
 
-    def sums(self, unit: Unit, latitude_deg: float | None = None) -> DailySums:
+    def ghi_in(self, unit: Unit) -> Records:
+        """With GHI in W/m² on level ground."""
         records = replace(self.records, ghi=self.records.ghi * self.factor(unit))
+        position = self.latitude_deg, self.longitude_deg
+        return levelled(records, *position, *self.plane) if self.plane else records
+
+    def sums(self, unit: Unit, latitude_deg: float | None = None) -> DailySums:
         latitude_deg = self.latitude_deg if latitude_deg is None else latitude_deg
-        return daily_sums(records, latitude_deg, self.longitude_deg)
+        return daily_sums(self.ghi_in(unit), latitude_deg, self.longitude_deg)
 
     def factor(self, unit: Unit) -> Array | float:
         """To W/m²."""
@@ -56,7 +69,7 @@ class RawSeries:
         for unit in units:
             if not any(np.allclose(self.factor(unit), self.factor(other)) for other in distinct):
                 distinct.append(unit)
-        return [u for u in distinct if Clearness.of(self.sums(u), self.latitude_deg).is_real]
+        return [u for u in distinct if fits_throughout(self.sums(u), self.latitude_deg)]
 
 
 def in_w_m2(
@@ -75,6 +88,8 @@ def in_w_m2(
         factor = raw.factor(unit if column_unit in (None, own) else column_unit or unit)
         if np.any(factor != 1):
             converted[role] = getattr(raw.records, role) * factor
+    if raw.plane:
+        converted["ghi"] = raw.ghi_in(unit).ghi
     return replace(raw.records, **converted), sums
 
 
@@ -83,6 +98,9 @@ def _inferred(raw: RawSeries, usual: Unit | None, notes: Notes) -> Unit:
         clearness = Clearness.of(raw.sums(usual), raw.latitude_deg)
         if not clearness.is_unreal and not clearness.is_doubtful and not clearness.mean > 1:
             notes.assume(f"The unit is {usual}, as in every plain series.")
+            return usual
+        if clearness.mean > 1 and _is_real_but_for_spells(raw, usual):
+            notes.assume(f"The unit is {usual}, but for the days that diagnosis names.")
             return usual
     fitting = raw.fitting(_USUAL_UNITS)
     if len(fitting) == 1:
@@ -100,7 +118,7 @@ def _inferred(raw: RawSeries, usual: Unit | None, notes: Notes) -> Unit:
 
 def _check(raw: RawSeries, unit: Unit, sums: DailySums, notes: Notes) -> None:
     clearness = Clearness.of(sums, raw.latitude_deg)
-    if sums.is_impossible():
+    if sums.is_impossible() and not _is_real_but_for_spells(raw, unit):
         above = sums.ghi > sums.limit
         day = sums.day[above.argmax()]
         row = np.searchsorted(raw.records.solar_middle_s(raw.longitude_deg), day * DAY_S)
@@ -123,6 +141,40 @@ def _check(raw: RawSeries, unit: Unit, sums: DailySums, notes: Notes) -> None:
         notes.warn(f'"{raw.heading}": {cause}')
 
 
+def _without_spells(raw: RawSeries, unit: Unit) -> tuple[Hours, list[Finding]]:
+    """What is left beside the spells that are far too bright, which diagnosis would deal with."""
+    hours = Hours.of(raw.ghi_in(unit), (raw.latitude_deg, raw.longitude_deg))
+    if not len(hours.records):
+        return hours, []
+    spells = [own.finding for own in offset(hours) if own.finding.handled == LEFT_OUT]
+    if len((lit := hours.after([mend for own in spells for mend in own.mends])).records):
+        spells += [own.finding for own in bright_spells(lit)]
+    rest = hours.after([Correction(own.first_day, own.last_day, "leave-out") for own in spells])
+    is_enough = len(rest.records) > 0.1 * len(hours.records) and len(rest.days) >= _LEAST_SOUND_DAYS
+    return (rest, spells) if is_enough else (hours, [])
+
+
+def _is_real_but_for_spells(raw: RawSeries, unit: Unit) -> bool:
+    rest, spells = _without_spells(raw, unit)
+    sums = daily_sums(rest.records, *rest.position)
+    return bool(spells) and not sums.is_impossible() and fits_throughout(sums, raw.latitude_deg)
+
+
+def _tilted_hint(raw: RawSeries, unit: Unit) -> str:
+    rest, spells = _without_spells(raw, unit)
+    if raw.plane or (found := lean_of(rest)) is None or found[1].tilt_deg < STEEP_LEAN_DEG:
+        return ""
+    plane = found[1].tilt_deg, found[1].azimuth_deg
+    sums = daily_sums(levelled(rest.records, *rest.position, *plane), *rest.position)
+    if sums.is_impossible() or not fits_throughout(sums, raw.latitude_deg):
+        return ""
+    besides = "".join(
+        f" Besides, from {date_of(own.first_day)} to {date_of(own.last_day)}: {own.evidence}"
+        for own in spells[:3]
+    )
+    return "The values fit a tilted sensor. If so, add --plane {:g},{:g}.".format(*plane) + besides
+
+
 def _way_out(raw: RawSeries, unit: Unit) -> str:
     mirrored = raw.sums(unit, -raw.latitude_deg)
     if not mirrored.is_impossible() and Clearness.of(mirrored, raw.latitude_deg).is_real:
@@ -132,7 +184,7 @@ def _way_out(raw: RawSeries, unit: Unit) -> str:
             "They look like means over daylight only. Give each day's sum or its mean over 24 "
             "hours; if they are in another unit, add --unit."
         )
-    return _unit_hint(raw) or "Check --unit, --column, --lat and --lon."
+    return _tilted_hint(raw, unit) or _unit_hint(raw) or "Check --unit, --column, --lat and --lon."
 
 
 def _unit_hint(raw: RawSeries) -> str:

@@ -51,6 +51,12 @@ def value_columns(table: Table, known: Format, options: ReadOptions) -> dict[str
     chosen = {role: named_column(table, name) for role, name in stated.items() if name}
     free = [column for column in table.columns if column not in chosen.values()]
     by_role = _candidates(table, free, known)
+    if (
+        options.is_tilted
+        and known.columns is None
+        and (tilted := [own for own in free if is_tilted(own.label)])
+    ):
+        by_role["ghi"] = tilted
     has_radiation = "ghi" in chosen or ("sunshine" not in chosen and by_role.get("ghi"))
     has_sunshine = "sunshine" in chosen or by_role.get("sunshine")
     has_classes = all(by_role.get(name) for name in SKY_CLASSES)
@@ -118,7 +124,7 @@ def _no_radiation(table: Table) -> FileError:
     if tilted := [column for column in table.columns if is_tilted(column.label)]:
         cause = (
             f"{headings(tilted)} is radiation on a tilted plane, and the optimum needs it on the "
-            "horizontal. Download the data again with a slope of 0"
+            "horizontal. Add --plane TILT,AZIMUTH, or download the data again with a slope of 0"
         )
     else:
         cause = (

@@ -67,6 +67,8 @@ def _hourly(page: Page, table: Table, place: Place, options: ReadOptions) -> Rea
     columns = (
         {"ghi": ["G(i)", "Gb(i)"], "dhi": ["Gd(i)"], "temperature": ["T2m"]}
         if slope_deg == 0
+        else {"ghi": ["G(i)"], "temperature": ["T2m"]}
+        if options.is_tilted
         else {}
     )
     known = Format(

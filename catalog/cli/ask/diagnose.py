@@ -1,0 +1,59 @@
+"""`diagnose`."""
+
+import textwrap
+from dataclasses import replace
+
+import click
+
+from catalog.cli.options import format_option, selection_options
+from catalog.cli.printing import show
+from catalog.cli.tables import WIDTH
+from catalog.query import diagnose as use_case
+from catalog.store.database import Database
+from catalog.terms.answer import Row
+from catalog.terms.selection import Selection
+
+
+@click.command()
+@click.argument("slug", required=False, metavar="[SITE]")
+@selection_options
+@click.option("--horizon", metavar="FILE", help="Write the shade that was found as a horizon.")
+@format_option
+@click.pass_obj
+def diagnose(
+    database: Database,
+    slug: str | None,
+    selection: Selection,
+    horizon: str | None,
+    output_format: str,
+) -> None:
+    """Show sick sensors, clocks and positions, and what they cost.
+
+    \b
+    catalog diagnose greensboro
+    catalog diagnose --country NG
+    """
+    selection = replace(selection, sites=selection.sites + Selection.parse(site=slug).sites)
+    answer = use_case.diagnose(database, selection, horizon)
+    if output_format == "table":
+        click.echo("\n".join(map(_entry, answer.rows)), nl=False)
+        answer = replace(answer, rows=[])
+    show(answer, output_format)
+
+
+def _entry(row: Row) -> str:
+    """A command is never wrapped, so that it can be copied."""
+    heading = "{site} ({dataset}), {start} to {end}: {kind}, a {severity}, {handled}".format(**row)
+    text = row["evidence"]
+    if row["effect_tilt_deg"] or row["effect_irradiation_pct"]:
+        text += (
+            f" Left in, it moves the tilt by {row['effect_tilt_deg']:+z.1f}° and the irradiation "
+            f"by {row['effect_irradiation_pct']:+z.1f}%."
+        )
+    lines = [
+        *textwrap.wrap(heading, WIDTH),
+        *textwrap.wrap(text, WIDTH, initial_indent="  ", subsequent_indent="  "),
+    ]
+    return "".join(f"{line}\n" for line in lines) + (
+        f"  {row['remedy']}\n" if row["remedy"] else ""
+    )

@@ -1,0 +1,56 @@
+"""The changes that `dataset correct` can be asked for."""
+
+from collections.abc import Sequence
+from typing import TypedDict
+
+from catalog.errors import UsageError
+from catalog.geo.coordinates import decimal
+from catalog.terms.findings import RADIATION, Correction
+from catalog.terms.typed import parse_plane
+
+Amount = float | str | None
+
+
+class ChangeArguments(TypedDict, total=False):
+    scale: Amount
+    offset: Amount
+    shift: Amount
+    plane: str | Sequence[float] | None
+    only: str | None
+
+
+def parse_changes(
+    scale: Amount = None,
+    offset: Amount = None,
+    shift: Amount = None,
+    plane: str | Sequence[float] | None = None,
+    only: str | None = None,
+) -> list[Correction]:
+    """In the order in which they apply, and as yet without their days."""
+    columns = tuple(name.strip() for name in only.lower().split(",")) if only else RADIATION
+    if not set(columns) <= set(RADIATION) or (only and scale is None and offset is None):
+        raise UsageError("--only takes ghi, dni or dhi, and goes with --scale or --offset.")
+    changes = []
+    if shift is not None:
+        minutes = _amounts(
+            shift, -1440, 1440, "--shift takes minutes to add, such as -60 or 0..-40"
+        )
+        changes.append(Correction(0, 0, "shift", minutes))
+    if offset is not None:
+        w_m2 = _amounts(offset, -500, 500, "--offset takes W/m² to add, such as -25", most=1)
+        changes.append(Correction(0, 0, "offset", w_m2, columns))
+    if scale is not None:
+        factors = _amounts(scale, 1e-6, 1e6, "--scale takes a factor, such as 1.54 or 1..1.2")
+        changes.append(Correction(0, 0, "scale", factors, columns))
+    if angles := parse_plane(plane):
+        changes.append(Correction(0, 0, "plane", angles))
+    return changes
+
+
+def _amounts(
+    given: float | str, low: float, high: float, usage: str, most: int = 2
+) -> tuple[float, ...]:
+    amounts = tuple(map(decimal, str(given).split("..")))
+    if len(amounts) > most or not all(low <= amount <= high for amount in amounts):
+        raise UsageError(f'{usage}, not "{given}".')
+    return amounts

@@ -1,0 +1,157 @@
+"""A station's record, drawn so that a fault shows at a glance. It is drawn before any mend."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps, dates
+from matplotlib.axes import Axes
+
+from catalog.geo.places import facing
+from catalog.pictures.drawing import BLACK, BLUE, GREY, ORANGE, RED, Panel, legend_below
+from catalog.quality.diagnosis.evidence import HIGH_SUN, Hours, upper
+from catalog.quality.diagnosis.sky_path import AZIMUTH_STEP_DEG, ELEVATION_STEP_DEG, Cells
+from catalog.solar.sun.position import ephemeris, equation_of_time_s, sunset_hour_angle_rad
+from catalog.terms.arrays import Array, ratio
+from catalog.terms.calendar import DAY_S, HOUR_S, solar_offset_s
+from catalog.terms.findings import NOTE, STILL_IN, Finding
+
+_MOST_SHARE = 1.6
+_MOST_LABELS = 6
+_OF_THE_PATH = ("tilted", "shaded", "position")
+_DARK_GREEN, _MISSING = "#007a59", "#d9d9d9"
+
+
+def panels(hours: Hours, findings: Sequence[Finding]) -> list[Panel]:
+    """Daily data have only the second."""
+    marked = [own for own in findings if own.severity != NOTE]
+    drawn = (through_time,) if hours.is_daily else (day_by_hour, through_time, over_the_path)
+    return [partial(panel, hours, marked) for panel in drawn]
+
+
+def day_by_hour(hours: Hours, findings: Sequence[Finding], axes: Axes) -> None:
+    latitude, longitude = np.radians(hours.position[0]), hours.position[1]
+    days, records = np.arange(hours.days[0], hours.days[-1] + 1), hours.records
+    solar_s = records.solar_middle_s(longitude) % DAY_S
+    picture = np.full((24, len(days)), np.nan)
+    picture[solar_s // HOUR_S, hours.day - days[0]] = records.ghi
+    late_h = np.median(solar_s % HOUR_S) / HOUR_S - 0.5
+    shown = axes.imshow(
+        np.sqrt(picture.clip(0)),
+        colormaps["magma"].with_extremes(bad=_MISSING),
+        vmin=0,
+        vmax=1100**0.5,
+        aspect="auto",
+        origin="lower",
+        interpolation="nearest",
+        extent=(days[0], days[-1] + 1, late_h, 24 + late_h),
+    )
+    bar = axes.figure.colorbar(shown, ax=axes, label="GHI (W/m²); grey is missing", pad=0.01)
+    ticks = [0, 25, 100, 300, 600, 1000]
+    bar.set_ticks(np.sqrt(ticks).tolist(), labels=list(map(str, ticks)))
+    noon_s = days * DAY_S + DAY_S // 2 - solar_offset_s(longitude)
+    sun = ephemeris(noon_s, np.zeros(1))
+    terms = np.sin(latitude) * sun.sin_declination, np.cos(latitude) * sun.cos_declination
+    half_h, noon_h = (
+        sunset_hour_angle_rad(*terms) * 12 / np.pi,
+        12 - equation_of_time_s(noon_s) / HOUR_S,
+    )
+    axes.plot(days + 0.5, np.transpose([noon_h - half_h, noon_h + half_h]), color="#4de1ff", lw=1.1)
+    axes.set(title="The record, with sunrise and sunset", ylabel="Mean solar time (h)")
+    axes.set(ylim=(0, 24), yticks=range(0, 25, 6))
+    axes.grid(visible=False)
+    _date_axis(hours, findings, axes, is_dark=True)
+
+
+def through_time(hours: Hours, findings: Sequence[Finding], axes: Axes) -> None:
+    days, level = hours.days + 0.5, hours.brightest.clip(0, _MOST_SHARE)
+    size, label = (
+        9 if len(days) < 1000 else 2,
+        "Each day" if hours.is_daily else "Each day's clearest hour",
+    )
+    axes.scatter(days, level, size, BLUE, alpha=0.55, lw=0, label=label, clip_on=False)
+    fortnight = (hours.days - hours.days[0]) // (14 if len(days) < 1000 else 60)
+    envelope = np.full((fortnight[-1] + 1, 2), np.nan)
+    for own in np.split(np.arange(len(days)), np.flatnonzero(np.diff(fortnight)) + 1):
+        envelope[fortnight[own[0]]] = days[own].mean(), upper(level[own])
+    axes.plot(*envelope.T, color=BLACK, lw=1.4, label="The clearest days")
+    if not hours.is_daily and hours.has_parts.any():
+        beam = hours.records.dni * hours.sun.up * (hours.sun.up > HIGH_SUN)
+        share = np.fmax.reduceat(ratio(beam, hours.clear, np.nan), hours.day_starts)
+        axes.scatter(
+            days,
+            share.clip(0, _MOST_SHARE),
+            size,
+            ORANGE,
+            marker="x",
+            lw=0.6,
+            label="The beam alone",
+        )
+    axes.axhline(1, color=GREY, lw=0.8)
+    axes.set(title="Clear skies through time", ylabel="Share of a cloudless sky")
+    axes.set_ylim(-0.03, _MOST_SHARE)
+    _date_axis(hours, findings, axes, is_dark=False)
+    legend_below(axes)
+
+
+def over_the_path(hours: Hours, findings: Sequence[Finding], axes: Axes) -> None:
+    cells, columns = Cells.of(hours, lowest_deg=4, least_hours=4), 360 // AZIMUTH_STEP_DEG
+    picture = np.full((90 // ELEVATION_STEP_DEG + 1) * columns, np.nan)
+    picture[cells.number] = cells.share
+    first_deg = 0 if hours.position[0] >= 0 else -180  # the equator's side in the middle
+    picture = np.roll(picture.reshape(-1, columns), -first_deg // AZIMUTH_STEP_DEG, axis=1)
+    extent = first_deg, first_deg + 360, 0, len(picture) * ELEVATION_STEP_DEG
+    shown = axes.imshow(
+        picture,
+        "RdBu_r",
+        vmin=0.4,
+        vmax=1.6,
+        aspect="auto",
+        origin="lower",
+        extent=extent,
+        interpolation="nearest",
+    )
+    axes.figure.colorbar(shown, ax=axes, label="Clearest hours' share", pad=0.01, extend="both")
+    axes.set_facecolor(_MISSING)
+    for own in (own for own in findings if own.horizon):
+        azimuth, height = _from(first_deg, np.array(own.horizon))
+        axes.step(azimuth, height, where="mid", color=BLACK, lw=1.6)
+    if kinds := dict.fromkeys(own.kind for own in findings if own.kind in _OF_THE_PATH):
+        axes.text(0.01, 0.97, ", ".join(kinds), va="top", transform=axes.transAxes, **_label(RED))
+    ticks = np.arange(first_deg, first_deg + 361, 45)
+    axes.set_xticks(ticks, [facing(tick % 360) or "" for tick in ticks.tolist()])
+    axes.set(title="Clear skies along the sun's path", ylabel="The sun's height (°)", ylim=(0, 90))
+    axes.grid(visible=False)
+
+
+def _from(first_deg: int, horizon: Array) -> Array:
+    azimuth = (horizon[:, 0] - first_deg) % 360 + first_deg
+    return np.array([azimuth, horizon[:, 1]])[:, azimuth.argsort()]
+
+
+def _date_axis(hours: Hours, findings: Sequence[Finding], axes: Axes, *, is_dark: bool) -> None:
+    """With a bar over the days of each finding: red if it is still in the data."""
+    locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    axes.set_xlim(hours.days[0], hours.days[-1] + 1)
+    for number, own in enumerate(sorted(findings, key=lambda own: own.first_day - own.last_day)):
+        colour, span = (
+            RED if own.handled == STILL_IN else _DARK_GREEN,
+            (own.first_day, own.last_day + 1),
+        )
+        top = 0.985 - 0.11 * (number % 2)
+        axes.axvspan(*span, top - 0.02, top, color=colour, lw=0.8)
+        if not is_dark and span[1] - span[0] < 0.9 * np.ptp(hours.days):
+            axes.axvspan(*span, color=colour, alpha=0.1, lw=0)
+        if number < _MOST_LABELS:
+            is_late = bool(span[0] > hours.days[0] + 0.8 * np.ptp(hours.days))
+            side = {"ha": "right" if is_late else "left", "va": "top"}
+            style: Any = _label(colour) | side | {"transform": axes.get_xaxis_transform()}
+            axes.text(span[is_late], top - 0.03, f"{own.kind}: {own.handled}", **style)
+
+
+def _label(colour: str) -> dict[str, Any]:
+    box = {"facecolor": "white", "edgecolor": "none", "pad": 1.2, "alpha": 0.9}
+    return {"color": colour, "fontsize": 9, "fontweight": "bold", "bbox": box}

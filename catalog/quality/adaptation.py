@@ -1,0 +1,65 @@
+"""Fit a long record to a station's: the factor on each calendar month."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from catalog.quality.daily_sums import DailySums
+from catalog.terms.arrays import Array, ratio
+from catalog.terms.calendar import DAY_S, DAYS_IN_MONTH, month_count
+
+# Standard deviations, as shares: of a long record's bias, overall and in one season more; and of
+# what else sets a month of the two apart.
+_BIAS, _SEASONAL_BIAS = 0.06, 0.04
+_SAME_DAYS = 0.03
+_MONTHS_WEATHER, _YEARS_WEATHER = 0.09, 0.03
+_SEASON_MONTHS = 2.0
+
+
+@dataclass(frozen=True)
+class Overlap:
+    """By calendar month: both sums, over so many months' worth of days.
+
+    Without `same_days` the station's weather is in the ratio too.
+    """
+
+    measured: Array
+    long_term: Array
+    months: Array
+    same_days: bool
+
+    @classmethod
+    def of_days(cls, station: DailySums, other: DailySums) -> "Overlap":
+        days, own, theirs = np.intersect1d(
+            station.day[station.covered], other.day[other.covered], True, True
+        )
+        month = month_count(days * DAY_S) % 12
+        sums = station.ghi[station.covered][own], other.ghi[other.covered][theirs]
+        measured, long_term = (np.bincount(month, part, 12) for part in sums)
+        return cls(measured, long_term, np.bincount(month, minlength=12) / DAYS_IN_MONTH, True)
+
+    @classmethod
+    def of_means(cls, measured: Array, long_term: Array, months: Array) -> "Overlap":
+        months = np.where(np.isnan(measured + long_term), 0, months)
+        return cls(
+            np.nan_to_num(measured) * months, np.nan_to_num(long_term) * months, months, False
+        )
+
+    @property
+    def ratio(self) -> float:
+        return float(self.measured.sum() / self.long_term.sum())
+
+    def factors(self) -> Array:
+        """Each month's likeliest bias, given the ratios: a Gaussian process around the year."""
+        seen = (self.months > 0.1) & (self.long_term > 0) & (self.measured > 0)
+        apart = (np.arange(12)[:, None] - np.arange(12) + 6) % 12 - 6
+        bias = _BIAS**2 + _SEASONAL_BIAS**2 * np.exp(-0.5 * (apart / _SEASON_MONTHS) ** 2)
+        months = self.months[seen]
+        # Dark months say little: their weather varies most, and their ratios count least.
+        brightness = np.sqrt(ratio(self.long_term, self.months)[seen])
+        own = (_SAME_DAYS if self.same_days else _MONTHS_WEATHER) * brightness.mean() / brightness
+        noise = np.diag(own**2 / months)
+        if not self.same_days:
+            noise += _YEARS_WEATHER**2 / np.sqrt(np.outer(*[np.maximum(months, 1)] * 2))
+        ratios = np.log(self.measured[seen] / self.long_term[seen])
+        return np.exp(bias[:, seen] @ np.linalg.solve(bias[seen][:, seen] + noise, ratios))

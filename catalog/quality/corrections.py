@@ -1,0 +1,83 @@
+"""Records as corrections make them. The stored ones are never changed."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from catalog.quality.checks import above_the_atmosphere, find_flags
+from catalog.quality.daily_sums import daily_sums
+from catalog.quality.flags import Flag
+from catalog.solar.plane.inverse import levelled
+from catalog.solar.sun.position import ephemeris, sun_in_intervals
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import DAY_S
+from catalog.terms.findings import RADIATION, Correction
+from catalog.terms.records import Records
+
+Position = tuple[float, float]
+_FROM_THE_FILE = np.int16(Flag.CONFLICTING_DUPLICATE | Flag.GHI_REJECTED | Flag.PARTS_REJECTED)
+_LEAST_COS_ZENITH = 0.05
+PLATEAU_SHARE = 0.001
+
+
+def corrected(
+    records: Records, corrections: Iterable[Correction], position: Position, *, reflag: bool = True
+) -> Records:
+    """In their order. Flags on the days that change are found anew."""
+    for one in corrections:
+        day = records.solar_middle_s(position[1]) // DAY_S
+        first, end = np.searchsorted(day, [one.first_day, one.last_day + 1])
+        if first == end:
+            continue
+        part = _changed(records[first:end], one, day[first:end], position)
+        if reflag and len(part) and one.action != "plateau":
+            flags = find_flags(part, *position) | part.flags & _FROM_THE_FILE
+            flags |= above_the_atmosphere(part, daily_sums(part, *position), position[1])
+            part = replace(part, flags=flags)
+        records = _spliced(records[:first], part, records[end:])
+    return records
+
+
+def _changed(part: Records, one: Correction, day: Array, position: Position) -> Records:
+    match one.action, one.values:
+        case "scale", factors:
+            factor = _ramp(day, one, factors)
+            return replace(part, **{name: getattr(part, name) * factor for name in one.columns})
+        case "offset", (w_m2,):
+            return replace(part, **{name: getattr(part, name) + w_m2 for name in one.columns})
+        case "shift", minutes:
+            shift_s = np.rint(60 * _ramp(day, one, minutes)).astype(np.int64)
+            return replace(part, start_s=part.start_s + shift_s)
+        case "plane", (tilt_deg, azimuth_deg):
+            return levelled(part, *position, tilt_deg, azimuth_deg)
+        case "reorder", ():
+            found = (getattr(part, name) for name in one.columns)
+            return replace(part, **dict(zip(RADIATION, found, strict=True)))
+        case "level-beam", ():
+            up = sun_in_intervals(ephemeris(part.start_s, part.duration_s), *position).up
+            return replace(part, dni=part.dni / np.maximum(up, _LEAST_COS_ZENITH))
+        case "drop-parts", ():
+            return replace(part, dni=np.nan * part.ghi, dhi=np.nan * part.ghi)
+        case "plateau", (w_m2,):
+            unflagged = part.flags & ~np.int16(Flag.GHI_STUCK | Flag.CLOSURE_GHI_LOW)
+            is_cut = np.abs(part.ghi - w_m2) <= PLATEAU_SHARE * w_m2
+            return replace(part, flags=np.where(is_cut, unflagged, part.flags))
+        case "leave-out", ():
+            return part[:0]
+    raise ValueError(f"unknown correction {one.action}")
+
+
+def _ramp(day: Array, one: Correction, values: tuple[float, ...]) -> Array:
+    return np.interp(day, [one.first_day, one.last_day + 1e-9], [values[0], values[-1]])
+
+
+def _spliced(before: Records, part: Records, after: Records) -> Records:
+    """Shifted records give way where they would overlap their neighbours."""
+    fits = np.ones(len(part), bool)
+    slack_s = part.duration_s // 2
+    if len(before):
+        fits &= part.start_s + slack_s >= before.start_s[-1] + before.duration_s[-1]
+    if len(after):
+        fits &= part.start_s + slack_s < after.start_s[0]
+    return Records.joined([before, part if fits.all() else part[fits], after])

@@ -1,0 +1,4 @@
+"""Find a sick sensor, a wrong clock or a wrong place, from possible values.
+
+May import the rest of `quality`, `solar` and `terms`.
+"""

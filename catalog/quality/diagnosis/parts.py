@@ -1,0 +1,89 @@
+"""GHI, DNI and DHI against each other: mistaken columns, and a stalled tracker."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from catalog.quality.diagnosis.evidence import HIGH_SUN, Hours, Suspicion, spells
+from catalog.terms.arrays import Array, ratio
+from catalog.terms.findings import CORRECTED, FAULT, LEFT_OUT, NOTE, Correction, Finding
+
+_ORDERS: dict[tuple[str, ...], str] = {
+    ("ghi", "dhi", "dni"): "DNI and DHI are swapped",
+    ("dhi", "dni", "ghi"): "GHI and DHI are swapped",
+    ("dni", "ghi", "dhi"): "GHI and DNI are swapped",
+    ("dni", "dhi", "ghi"): "the three columns are out of order",
+    ("dhi", "ghi", "dni"): "the three columns are out of order",
+}
+_CLOSES, _FAILS = 0.05, 0.2
+_BRIGHT = 0.8
+
+
+def columns(hours: Hours) -> Iterator[Suspicion]:
+    """Days on which the parts add up only if they are read another way."""
+    records = hours.records
+    if hours.is_daily:
+        return
+    used = hours.has_parts & (hours.sun.up > HIGH_SUN) & (np.fmax(records.ghi, records.dhi) > 50)
+    if used.sum() < 12:
+        return
+
+    def miss(ghi: Array, level_beam: Array, dhi: Array) -> Array:
+        return hours.by_day(np.abs(ghi - level_beam - dhi) * used)
+
+    up, light = hours.sun.up, hours.by_day(np.fmax(records.ghi, records.dhi) * used)
+    given = miss(records.ghi, records.dni * up, records.dhi)
+    if not (given > _CLOSES * light).any():
+        return
+    readings: dict[tuple[str, tuple[str, ...]], Array] = {
+        ("level-beam", ()): miss(records.ghi, records.dni, records.dhi)
+    }
+    for order in _ORDERS:
+        ghi, dni, dhi = (getattr(records, name) for name in order)
+        readings["reorder", order] = miss(ghi, dni * up, dhi)
+    (action, order), other = min(readings.items(), key=lambda own: np.minimum(own[1], given).sum())
+    bad = (other < _CLOSES * light) & (given > 3 * other + 0.03 * light)
+    for first, last in spells(bad, other > 2 * given + 0.02 * light):
+        days, own = (int(hours.days[first]), int(hours.days[last])), slice(first, last + 1)
+        before, after = (part[own].sum() / light[own].sum() for part in (given, other))
+        if bad[own].sum() >= min(5, 0.5 * len(bad)) and before > max(_CLOSES, 2.5 * after):
+            cause = _ORDERS.get(order, "DNI is really the beam on level ground")
+            evidence = f"The parts miss GHI by {before:.0%}, but by {after:.0%} if {cause}."
+            mends = (Correction(*days, action, columns=order),)
+            yield Suspicion(Finding("columns", FAULT, *days, evidence, CORRECTED, mends=mends))
+
+
+def unusable_parts(hours: Hours) -> Iterator[Suspicion]:
+    """For modelled data, which no flag guards: parts that are far from adding up throughout."""
+    records = hours.records
+    if hours.is_daily or not (used := hours.has_parts & (records.ghi > 50)).any():
+        return
+    miss = np.abs(records.ghi - records.dni * hours.sun.up - records.dhi)[used].sum()
+    if (share := miss / records.ghi[used].sum()) > _FAILS:
+        days = int(hours.days[0]), int(hours.days[-1])
+        evidence = f"DNI and DHI miss GHI by {share:.0%}, so they are estimated from GHI instead."
+        mends = (Correction(*days, "drop-parts"),)
+        yield Suspicion(Finding("columns", FAULT, *days, evidence, LEFT_OUT, mends=mends))
+
+
+def tracker(hours: Hours) -> Iterator[Suspicion]:
+    """Hours as bright as a clear sky, with no beam or with all their light diffuse."""
+    records = hours.records
+    if hours.is_daily or np.isnan(np.fmax(records.dni, records.dhi)).all():
+        return
+    bright = (hours.sun.up > HIGH_SUN) & (hours.clear_share > _BRIGHT)
+    beam = np.fmin(records.dni * hours.sun.up, records.ghi - records.dhi)
+    beam_share = ratio(beam, records.ghi, np.nan)
+    without, with_beam = (
+        hours.by_day(bright & own) for own in (beam_share < 0.07, beam_share > 0.3)
+    )
+    bad = (without >= 2) & (without > 2 * with_beam)
+    for first, last in spells(bad, (with_beam > 0) & ~bad):
+        if (count := int(without[first : last + 1].sum())) >= 6:
+            days = int(hours.days[first]), int(hours.days[last])
+            evidence = (
+                f"{count:,} hours as bright as a clear sky have no beam. GHI is kept, and DNI and "
+                "DHI are estimated from it."
+            )
+            severity, mends = FAULT if count >= 12 else NOTE, (Correction(*days, "drop-parts"),)
+            yield Suspicion(Finding("tracker", severity, *days, evidence, LEFT_OUT, mends=mends))

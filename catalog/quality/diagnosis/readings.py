@@ -1,0 +1,127 @@
+"""Values that repeat or sit where they should not: stuck, clipped, or off zero at night."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from catalog.quality.corrections import PLATEAU_SHARE
+from catalog.quality.diagnosis.evidence import Hours, Suspicion, runs, upper
+from catalog.terms.answer import counted
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import DAY_S, HOUR_S
+from catalog.terms.findings import (
+    CORRECTED,
+    DOUBT,
+    FAULT,
+    LEFT_OUT,
+    NOTE,
+    RADIATION,
+    Correction,
+    Finding,
+    correct_command,
+)
+from catalog.terms.records import Records
+
+DEAD_W_M2 = 3
+_STUCK_S, _STUCK_DAILY_S = 20 * HOUR_S, 5 * DAY_S
+_ORDINARY_AT_NIGHT_W_M2 = (-15, 8)
+"""A thermopile that cools under a clear night reads a few watts below zero."""
+_MOST_OFFSET_W_M2 = 150
+_LEAST_OFFSET_DAYS = 5
+_LEAST_CLIPPED_DAYS = 5
+
+
+def stuck(hours: Hours) -> Iterator[Suspicion]:
+    """One value through a day and a night. Shorter spells only get flags."""
+    records = hours.records
+    same = np.isclose(records.ghi[1:], records.ghi[:-1], 1e-9, 0) & (
+        np.abs(records.ghi[1:]) > DEAD_W_M2
+    )
+    edges = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2)
+    seconds = (edges[:, 1] - edges[:, 0] + 1) * records.duration_s[edges[:, 0]]
+    for first, last in edges[seconds >= (_STUCK_DAILY_S if hours.is_daily else _STUCK_S)]:
+        sunny = hours.day[first : last + 1][hours.clear[first : last + 1] > 100]
+        if len(sunny):
+            days = int(sunny[0]), int(sunny[-1])
+            length = counted(days[1] - days[0] + 1, "day")
+            evidence = f"GHI stays at {records.ghi[first]:.4g} W/m² for {length}."
+            mends = (Correction(*days, "leave-out"),)
+            yield Suspicion(Finding("stuck", FAULT, *days, evidence, LEFT_OUT, mends=mends))
+
+
+def offset(hours: Hours) -> Iterator[Suspicion]:
+    if hours.is_daily:
+        return
+    # Two hours from any sun, so that neither twilight nor a wrong clock counts.
+    dark = np.convolve(hours.sun.sunlit_share > 0, np.ones(5), "full")[2:-2] == 0
+    night = _medians_by_day(hours, hours.records.ghi, dark)
+    if not len(known := np.flatnonzero(~np.isnan(night))):
+        return
+    low, high = _ORDINARY_AT_NIGHT_W_M2
+    # A week's median, so that an odd night neither starts a spell nor breaks one.
+    steady = np.median(
+        np.lib.stride_tricks.sliding_window_view(np.pad(night[known], 3, "edge"), 7), 1
+    )
+    is_odd = (steady < low) | (steady > high)
+    for first, last in runs(is_odd):
+        if last - first + 1 >= _LEAST_OFFSET_DAYS:
+            days = int(hours.days[known[first]]), int(hours.days[known[last]])
+            within = dark & (hours.day >= days[0]) & (hours.day <= days[1])
+            sizes = {name: upper(getattr(hours.records, name)[within], 0.5) for name in RADIATION}
+            if abs(sizes["ghi"]) > _MOST_OFFSET_W_M2:
+                evidence = f"GHI reads {sizes['ghi']:.0f} W/m² at night: the sensor has failed."
+                out = (Correction(*days, "leave-out"),)
+                yield Suspicion(Finding("stuck", FAULT, *days, evidence, LEFT_OUT, mends=out))
+                continue
+            mends = tuple(
+                Correction(*days, "offset", (-round(size, 1),), (name,))
+                for name, size in sizes.items()
+                if size < low or size > high
+            )
+            evidence = f"GHI reads {sizes['ghi']:+.0f} W/m² at night; that is taken off by day too."
+            yield Suspicion(Finding("offset", FAULT, *days, evidence, CORRECTED, mends=mends))
+    if not is_odd.all() and abs(usual := float(np.median(night[known][~is_odd]))) >= 1:
+        evidence = f"GHI reads {usual:+.1f} W/m² at night, as is ordinary; nights count as dark."
+        yield Suspicion(
+            Finding("offset", NOTE, int(hours.days[0]), int(hours.days[-1]), evidence, CORRECTED)
+        )
+
+
+def clipped(hours: Hours, records: Records) -> Iterator[Suspicion]:
+    """Many days whose highest value is the same, and lasts. `records` have their own step."""
+    if hours.is_daily:
+        return
+    day = records.solar_middle_s(hours.position[1]) // DAY_S
+    starts = np.flatnonzero(np.diff(day, prepend=day[0] - 1))
+    most = np.fmax.reduceat(records.ghi, starts)
+    is_most = records.ghi >= (1 - PLATEAU_SHARE) * most.repeat(np.diff(starts, append=len(day)))
+    lasting_s = np.add.reduceat(is_most * records.duration_s, starts) * (most > 200)
+    if len(plateaus := np.flatnonzero(lasting_s >= 2.5 * HOUR_S)) < 2:
+        return
+    cap = upper(most[plateaus], 0.5)
+    at_cap = np.flatnonzero(np.abs(most - cap) <= PLATEAU_SHARE * cap)
+    span = most[at_cap[0] : at_cap[-1] + 1]
+    if (lasting_s[at_cap] >= 1.5 * HOUR_S).sum() < _LEAST_CLIPPED_DAYS or upper(
+        span, 0.95
+    ) > 1.01 * cap:
+        return
+    days = int(day[starts[at_cap[0]]]), int(day[starts[at_cap[-1]]])
+    ghi = hours.records.ghi
+    is_cut = (ghi >= 0.99 * cap) & (hours.day >= days[0]) & (hours.day <= days[1])
+    # An hour that reaches the cap would have lain between it and a clear sky, mostly near that.
+    sound_ghi = np.where(is_cut, np.maximum(ghi, 0.25 * cap + 0.75 * hours.clear), ghi)
+    evidence = (
+        f"GHI is cut off at {cap:.4g} W/m² on {len(at_cap):,} days, where a clear sky gives up to "
+        f"{hours.clear[is_cut].max(initial=cap):.0f}."
+    )
+    remedy, mends = correct_command(*days, "", "exclude"), (Correction(*days, "plateau", (cap,)),)
+    yield Suspicion(
+        Finding("clipped", DOUBT, *days, evidence, remedy=remedy, mends=mends), (), sound_ghi
+    )
+
+
+def _medians_by_day(hours: Hours, values: Array, which: Array) -> Array:
+    row, values = hours.row[which], values[which]
+    count = np.bincount(row, minlength=len(hours.days))
+    ordered = np.append(values[np.lexsort((values, row))], np.nan)
+    return ordered[np.where(count >= 2, np.cumsum(count) - count + count // 2, -1)]

@@ -1,0 +1,156 @@
+"""The data's sunrises and sunsets against the sun's: the clock, and the latitude."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from catalog.quality import clock
+from catalog.quality.diagnosis.evidence import Hours, Suspicion, clear_sky_w_m2, runs, upper
+from catalog.solar.sun.position import ephemeris, sun_in_intervals, sunset_hour_angle_rad
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import DAY_S, HOUR_S
+from catalog.terms.findings import (
+    CORRECTED,
+    DOUBT,
+    FAULT,
+    NOTE,
+    Correction,
+    Finding,
+    correct_command,
+)
+
+_JUMP_S, _SURE_JUMP_S = 25 * 60, 50 * 60
+_DRIFT_S = 30 * 60
+_FAR_OFF_S = 45 * 60
+_SEARCHED_DAYS = 21
+_FIRST_LIGHT_W_M2 = 20
+_LEAST_LATITUDE_ERROR_DEG = 4
+
+
+def clock_faults(hours: Hours) -> Iterator[Suspicion]:
+    if (
+        hours.is_daily
+        or (offsets := clock.offsets_of_records(hours.records, *hours.position)) is None
+    ):
+        return
+    whole = offsets.days >= clock.LEAST_DAYS
+    day, offset_s = offsets.time_s[whole] // DAY_S, offsets.offset_s[whole]
+    span = int(hours.days[0]), int(hours.days[-1])
+    if drift := _drift(day, offset_s, span):
+        yield drift
+    elif (
+        len(day)
+        and (np.abs(offset_s) < clock.DOUBTFUL_S / 2).sum() >= max(1, 0.1 * len(day))
+        and (jumps := list(_jumps(hours, day, offset_s)))
+    ):
+        yield from jumps
+    elif abs(lag_s := offsets.typical_s(offsets.offset_s)) >= clock.DOUBTFUL_S:
+        minutes, severity = -round(lag_s / 60), DOUBT if abs(lag_s) >= _FAR_OFF_S else NOTE
+        evidence = f"The clock is {clock.spoken_lag(lag_s)} throughout."
+        remedy = correct_command(*span, f"--shift {minutes}")
+        undoing = (Correction(*span, "shift", (minutes,)),)
+        yield Suspicion(Finding("clock-drift", severity, *span, evidence, remedy=remedy), undoing)
+
+
+def _drift(day: Array, offset_s: Array, span: tuple[int, int]) -> Suspicion | None:
+    """Where a line fits the fortnights' offsets better than any one jump."""
+    if len(day) < 6:
+        return None
+    line = np.polynomial.Polynomial.fit(day, offset_s, 1)
+    miss_s = np.abs(offset_s - line(day)).mean()
+    ends_s = line(np.array(span))
+    if np.ptp(ends_s) < max(_DRIFT_S, 8 * miss_s):
+        return None
+    halves = (np.split(offset_s, [cut]) for cut in range(1, len(day), max(len(day) // 60, 1)))
+    if min(sum(np.abs(own - np.median(own)).sum() for own in two) for two in halves) < miss_s * len(
+        day
+    ):
+        return None
+    first, last = (-round(end_s / 60) for end_s in ends_s)
+    evidence = f"The clock goes steadily from {-first:+} to {-last:+} minutes ahead of the sun."
+    remedy = correct_command(*span, f"--shift {first}..{last}")
+    undoing = (Correction(*span, "shift", (first, last)),)
+    return Suspicion(Finding("clock-drift", DOUBT, *span, evidence, remedy=remedy), undoing)
+
+
+def _jumps(hours: Hours, day: Array, offset_s: Array) -> Iterator[Suspicion]:
+    done = int(hours.days[0]) - 1
+    for sign in (1, -1):
+        for first, last in runs(sign * offset_s >= _JUMP_S):
+            own_s = offset_s[first : last + 1]
+            size_s = sign * upper(sign * own_s, 0.6)
+            if len(own_s) < 3 and abs(size_s) < _SURE_JUMP_S:
+                continue
+            # Clocks jump by whole or half hours, which the sun shows only roughly.
+            minutes = next(
+                -round(size_s / step_s) * step_s // 60
+                for step_s, slack_s in ((HOUR_S, 900), (HOUR_S // 2, 480), (300, 300))
+                if abs(size_s - round(size_s / step_s) * step_s) <= slack_s
+            )
+            days = _days_shifted(hours, int(day[first]), int(day[last]), minutes)
+            if days and not days[0] <= done <= days[1]:
+                evidence = f"The clock is {clock.spoken_lag(-60 * minutes)}."
+                mends, done = (Correction(*days, "shift", (minutes,)),), days[1]
+                yield Suspicion(
+                    Finding("clock-jump", FAULT, *days, evidence, CORRECTED, mends=mends)
+                )
+
+
+def _days_shifted(hours: Hours, first: int, last: int, minutes: int) -> tuple[int, int] | None:
+    """The run of days near those on which the shift puts first and last light where they belong."""
+    near = (hours.day >= first - _SEARCHED_DAYS) & (hours.day <= last + _SEARCHED_DAYS)
+    records, row = hours.records[near], hours.row[near]
+    shifted = sun_in_intervals(
+        ephemeris(records.start_s + 60 * minutes, records.duration_s), *hours.position
+    )
+    seen = _light(records.ghi)
+    before, after = (
+        np.abs(seen - _light(0.5 * sky)) for sky in (hours.clear[near], clear_sky_w_m2(shifted))
+    )
+    gain = np.bincount(row - row[0], before - after)
+    running = np.append(0, gain.cumsum())
+    end = int((running - np.minimum.accumulate(running)).argmax())
+    begin = int(running[: end + 1].argmin())
+    if end - begin < clock.LEAST_DAYS or np.mean(gain[begin:end] > 0) < 0.8:
+        return None
+    return int(hours.days[row[0] + begin]), int(hours.days[row[0] + end - 1])
+
+
+def _light(ghi: Array) -> Array:
+    """From 0 at night to 1 in any daylight: what clouds hardly change."""
+    return np.sqrt(np.clip(ghi / (3 * _FIRST_LIGHT_W_M2), 0, 1))
+
+
+def latitude_fault(hours: Hours) -> Iterator[Suspicion]:
+    """Days lengthen through the year by as much as the latitude says, whatever the weather."""
+    if hours.is_daily or np.ptp(hours.days) < 120:
+        return
+    latitude, longitude = hours.position
+    ghi = hours.records.ghi
+    whole = (hours.by_day(hours.records.duration_s) >= DAY_S - HOUR_S) & (
+        np.maximum.reduceat(ghi, hours.day_starts) > 100
+    )
+    if whole.sum() < 90:
+        return
+    days, lit_h = hours.days[whole], hours.by_day(_light(ghi))[whole]
+    sun = ephemeris(days * DAY_S, np.full(len(days), DAY_S))
+    if np.ptp(sun.sin_declination) < 0.4:
+        return
+    trials = np.append(np.arange(-66.0, 67), [latitude, np.clip(longitude, -90, 90)])
+    steady = np.sin(np.radians(trials))[:, None] * sun.sin_declination - np.sin(np.radians(1.5))
+    swinging = np.cos(np.radians(trials))[:, None] * sun.cos_declination
+    miss_h = lit_h - sunset_hour_angle_rad(steady, swinging) * (24 / np.pi)
+    misfit = np.abs(miss_h - miss_h.mean(axis=1, keepdims=True)).mean(axis=1)
+    best, (given, swapped) = trials[misfit.argmin()], misfit[-2:]
+    is_swapped = abs(longitude) <= 90 and abs(best - longitude) < min(5, 0.6 * abs(best - latitude))
+    least_deg = _LEAST_LATITUDE_ERROR_DEG * (1 if is_swapped else 2)
+    if abs(best - latitude) < least_deg or (swapped if is_swapped else misfit.min()) > 0.85 * given:
+        return
+    evidence = f"The length of the days fits a latitude of {best:.0f}°, not {latitude:g}°."
+    if is_swapped:
+        evidence += " Latitude and longitude seem to be swapped."
+    flags = f"--lat {longitude:g} --lon {latitude:g}" if is_swapped else "--lat LAT --lon LON"
+    span = int(hours.days[0]), int(hours.days[-1])
+    remedy = f"catalog ingest FILE --site {{site}}-2 {flags}"
+    finding = Finding("position", FAULT if is_swapped else DOUBT, *span, evidence, remedy=remedy)
+    yield Suspicion(finding, true_latitude_deg=longitude if is_swapped else float(best))

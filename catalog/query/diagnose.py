@@ -1,0 +1,77 @@
+"""Use case: what is wrong with the selected datasets, and what it costs."""
+
+from collections.abc import Sequence
+
+from catalog.errors import CatalogError, UsageError
+from catalog.store.database import Connection, Database
+from catalog.store.datasets import datasets_of
+from catalog.store.findings import findings_of
+from catalog.store.sites import Site, select_sites
+from catalog.terms.answer import Answer, Row, counted, listing
+from catalog.terms.findings import NOTE, Finding, date_of
+from catalog.terms.selection import Selection
+from catalog.writers.atomic import FilePath, saved_as
+
+FIELDS = (
+    "site", "dataset", "kind", "severity", "start", "end", "evidence", "handled",
+    "effect_tilt_deg", "effect_irradiation_pct", "remedy",
+)  # fmt: skip
+
+
+def diagnose(database: Database, selection: Selection, horizon: FilePath | None = None) -> Answer:
+    """Of all the sites' datasets, unless one is named. `horizon` is a file for the shade found."""
+    with database.reading() as connection:
+        sites = select_sites(connection, selection)
+        rows, warnings = finding_rows(connection, sites, selection)
+    answer = Answer(FIELDS, rows, list(selection.notes), warnings)
+    if not warnings and all(row["severity"] == NOTE for row in rows):
+        answer.notes.append(f"No fault or doubt at {counted(len(sites), 'site')}.")
+    if horizon is not None:
+        _write_horizon(horizon, rows, answer)
+    return answer
+
+
+def finding_rows(
+    connection: Connection, sites: Sequence[Site], selection: Selection
+) -> tuple[list[Row], list[str]]:
+    """And warnings."""
+    slugs = {site.id: site.slug for site in sites}
+    rank = {site_id: place for place, site_id in enumerate(slugs)}
+    datasets = [d for d in datasets_of(connection, slugs) if selection.dataset in (None, d.name)]
+    findings = findings_of(connection, [dataset.id for dataset in datasets])
+    rows = [
+        finding_row(slugs[dataset.site_id], dataset.name, finding)
+        for dataset in sorted(datasets, key=lambda own: rank[own.site_id])
+        for finding in sorted(findings[dataset.id], key=lambda own: own.first_day)
+    ]
+    warnings = []
+    if pending := list(dict.fromkeys(slugs[own.site_id] for own in datasets if not own.diagnosed)):
+        warnings.append(
+            f"{listing(pending)}: the diagnosis is not up to date. Run `catalog compute`."
+        )
+    if selection.sites and not datasets:
+        warnings.append(f"{listing(selection.sites)}: no such data. See `catalog dataset list`.")
+    return rows, warnings
+
+
+def finding_row(site: str, dataset: str, finding: Finding) -> Row:
+    days = {"start": str(date_of(finding.first_day)), "end": str(date_of(finding.last_day))}
+    about = {"site": site, "dataset": dataset, "remedy": finding.command(site, dataset)}
+    return vars(finding) | days | about
+
+
+def _write_horizon(path: FilePath, rows: Sequence[Row], answer: Answer) -> None:
+    """Of the latest shade."""
+    shaded = [row for row in rows if row["horizon"]]
+    if not shaded:
+        raise CatalogError("No shade was found, so there is no horizon to write.")
+    if len({(row["site"], row["dataset"]) for row in shaded}) > 1:
+        raise UsageError("Several datasets have shade. Name one site, and its --dataset.")
+    lines = (f"{azimuth:g},{elevation:g}\n" for azimuth, elevation in shaded[-1]["horizon"])
+    with saved_as(path) as draft:
+        draft.write_text("azimuth,elevation\n" + "".join(lines))
+    answer.notes.append(
+        f"Wrote {path}. It holds only the shade on the sun's path. These data include that shade "
+        "already; to put it on other data, such as a satellite's, use `catalog site edit SITE "
+        f"--horizon {path}` on a site that holds them."
+    )

@@ -1,0 +1,80 @@
+"""What diagnosis found in each dataset, and what users have corrected."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, Table, delete, insert, select
+
+from catalog.store.bulk import batches
+from catalog.store.schema import correction, finding
+from catalog.terms.findings import Correction, Finding, date_of, day_of
+
+_DAYS = ("first_day", "last_day")
+
+
+class Reasoned(NamedTuple):
+    """A user's correction."""
+
+    correction: Correction
+    reason: str | None
+
+    def __str__(self) -> str:
+        own = self.correction
+        text = f"{date_of(own.first_day)} to {date_of(own.last_day)}: {own.change}"
+        return f"{text} ({self.reason})" if self.reason else text
+
+
+def findings_of(connection: Connection, dataset_ids: Iterable[int]) -> dict[int, list[Finding]]:
+    """In the order in which their mends apply; an empty list for a dataset that has none."""
+    found = defaultdict(list)
+    for dataset_id, row in _rows(connection, finding, dataset_ids):
+        row["mends"] = tuple(Correction(*own[:3], *map(tuple, own[3:])) for own in row["mends"])
+        row["horizon"] = tuple(map(tuple, row["horizon"]))
+        found[dataset_id].append(Finding(**row))
+    return found
+
+
+def set_findings(connection: Connection, dataset_id: int, findings: Sequence[Finding]) -> None:
+    rows = (vars(own) | {"mends": list(map(astuple, own.mends))} for own in findings)
+    _replace(connection, finding, dataset_id, rows)
+
+
+def corrections_of(connection: Connection, dataset_ids: Iterable[int]) -> dict[int, list[Reasoned]]:
+    """In the order in which they were made."""
+    found = defaultdict(list)
+    for dataset_id, row in _rows(connection, correction, dataset_ids):
+        change = row["action"], tuple(row["amounts"]), tuple(row["columns"])
+        own = Correction(row["first_day"], row["last_day"], *change)
+        found[dataset_id].append(Reasoned(own, row["reason"]))
+    return found
+
+
+def set_corrections(connection: Connection, dataset_id: int, made: Sequence[Reasoned]) -> None:
+    rows = [vars(own) | {"reason": reason} for own, reason in made]
+    for row in rows:
+        row["amounts"] = row.pop("values")
+    _replace(connection, correction, dataset_id, rows)
+
+
+def _rows(
+    connection: Connection, table: Table, dataset_ids: Iterable[int]
+) -> Iterable[tuple[int, Any]]:
+    for batch in batches(dataset_ids):
+        query = select(table).where(table.c.dataset_id.in_(batch)).order_by(table.c.position)
+        for row in map(dict, connection.execute(query).mappings()):
+            del row["position"]
+            dataset_id = row.pop("dataset_id")
+            yield dataset_id, row | {name: day_of(row[name]) for name in _DAYS}
+
+
+def _replace(
+    connection: Connection, table: Table, dataset_id: int, rows: Iterable[dict[str, Any]]
+) -> None:
+    connection.execute(delete(table).where(table.c.dataset_id == dataset_id))
+    for position, row in enumerate(rows):
+        days = {name: date_of(row[name]) for name in _DAYS}
+        connection.execute(
+            insert(table), row | days | {"dataset_id": dataset_id, "position": position}
+        )

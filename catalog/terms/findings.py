@@ -1,0 +1,92 @@
+"""What can be wrong with a dataset, and what is done about it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+NOTE, DOUBT, FAULT = "note", "doubt", "fault"
+LEFT_OUT, CORRECTED, STILL_IN = "left out", "corrected", "still in"
+SOUND, DOUBTFUL, FAULTY = "sound", "doubtful", "faulty"
+RADIATION = ("ghi", "dni", "dhi")
+_EPOCH = date(1970, 1, 1)
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A change to the records of some days, counted from 1970. The stored ones stay as they are.
+
+    - "scale" multiplies `columns`, and "shift" adds minutes to the times: by one value, or by a
+      ramp between two. "offset" adds W/m² to `columns`.
+    - "plane" takes GHI back from a sensor at that tilt and azimuth.
+    - "reorder" finds GHI, DNI and DHI in `columns`; "level-beam" makes DNI of the beam on level
+      ground; "drop-parts" keeps only GHI; "leave-out" nothing.
+    - "plateau" says at how many W/m² GHI is cut off, and so not stuck.
+    """
+
+    first_day: int
+    last_day: int
+    action: str
+    values: tuple[float, ...] = ()
+    columns: tuple[str, ...] = RADIATION
+
+    @property
+    def change(self) -> str:
+        """As `dataset correct` takes it, but for the dashes."""
+        amounts = ("," if self.action == "plane" else "..").join(f"{own:g}" for own in self.values)
+        only = f" only {','.join(self.columns)}" * (self.columns != RADIATION)
+        return f"{self.action} {amounts}{only}"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`mends` are applied to the data. `remedy` may name {site} and {dataset}.
+
+    The effects are how far the fault, left in, moves the yearly optimum. `horizon` is pairs of
+    azimuth and elevation, of shade that was found.
+    """
+
+    kind: str
+    severity: str
+    first_day: int
+    last_day: int
+    evidence: str
+    handled: str = STILL_IN
+    remedy: str | None = None
+    mends: tuple[Correction, ...] = ()
+    effect_tilt_deg: float | None = None
+    effect_irradiation_pct: float | None = None
+    horizon: tuple[tuple[float, float], ...] = ()
+
+    def command(self, site: str, dataset: str) -> str | None:
+        return self.remedy and self.remedy.format(site=site, dataset=dataset)
+
+    def sentence(self, site: str, dataset: str) -> str:
+        """All that a person must know of it."""
+        when = f"{date_of(self.first_day)} to {date_of(self.last_day)}"
+        text = f"{self.kind.capitalize()}, {when}: {self.evidence} It is {self.handled}"
+        if self.handled == STILL_IN and self.effect_irradiation_pct is not None:
+            text += (
+                f", and moves the tilt by {self.effect_tilt_deg:+z.1f}° and the irradiation by "
+                f"{self.effect_irradiation_pct:+z.1f}%"
+            )
+        command = self.command(site, dataset)
+        return f"{text}. If you agree, run `{command}`." if command else f"{text}."
+
+
+def health_of(findings: Iterable[Finding]) -> str:
+    """The worst that is still in the data."""
+    left = {own.severity for own in findings if own.handled == STILL_IN}
+    return FAULTY if FAULT in left else DOUBTFUL if DOUBT in left else SOUND
+
+
+def date_of(day: int) -> date:
+    return _EPOCH + timedelta(days=day)
+
+
+def day_of(given: date) -> int:
+    return (given - _EPOCH).days
+
+
+def correct_command(first_day: int, last_day: int, flags: str, verb: str = "correct") -> str:
+    dates = f"--from {date_of(first_day)} --to {date_of(last_day)}"
+    return f"catalog dataset {verb} {{site}} {{dataset}} {dates} {flags}".strip()
