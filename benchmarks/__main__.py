@@ -6,6 +6,8 @@ from importlib import import_module
 NAMES = (
     "core",
     "little_data",
+    "diagnosis",
+    "combining",
     "startup",
     "ingest",
     "azimuth",

@@ -29,6 +29,7 @@ from click.testing import CliRunner
 
 from catalog.cli import main
 from catalog.store.database import Database
+from scripts.reference_years import PVLIB_YEARS
 
 if TYPE_CHECKING:
     from starlette.testclient import TestClient
@@ -128,6 +129,20 @@ def load_demo(folder: Path) -> None:
 def _draw_answer() -> None:
     _catalog(["plot", "greensboro", "--kind", "tilt,schedule", "-o", "answer.png"])
     _save_small(Path("answer.png").read_bytes(), "answer.png")
+    _draw_shade()
+
+
+def _draw_shade() -> None:
+    """Greensboro's year, with a building to the southeast."""
+    import pvlib
+
+    year, _ = pvlib.iotools.read_tmy3(PVLIB_YEARS[0], coerce_year=2023)
+    sun = pvlib.solarposition.ephemeris(year.index.shift(-30, "min"), 36.1, -79.95)
+    hidden = ((sun.elevation < 35) & sun.azimuth.between(100, 160)).to_numpy()
+    year.ghi.mask(hidden, year.dhi).shift(-1, "h").to_csv("yard.csv", index_label="time")
+    _catalog(["ingest", "yard.csv", "--site", "yard", "--lat", "36.1", "--lon", "-79.95"])
+    _catalog(["plot", "yard", "--kind", "health", "-o", "health.png"])
+    _save_small(Path("health.png").read_bytes(), "health.png")
 
 
 def _photograph_tutorial(chromium: str) -> None:

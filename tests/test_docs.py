@@ -87,6 +87,7 @@ def test_every_commands_help_has_examples_that_run(after_demo):
         "logger.csv", clear_sky(GREENSBORO, "2021-06-01", 14).tz_localize(None).to_csv()
     )
     after_demo.rows("ingest", after_demo.write("years.csv", years_of_months()), "--site", "station")
+    after_demo.rows("ingest", "means.csv", "--site", "station", "--dataset", "means")
     for name, command in commands():
         examples = re.findall(r"^ *catalog (.*)", command.help, re.M)
         assert examples, name

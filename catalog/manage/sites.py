@@ -133,6 +133,8 @@ def edit_site(
         if country:
             site = replace(site, country=checked_country(country))
         stored_sites.update_site(connection, site)
+        if site.country != before.country:
+            stored_datasets.outdate_site_diagnoses(connection, site.id)
         for left in names(remove_region):
             if not stored_sites.leave_region(connection, site.id, left):
                 raise CatalogError(f'"{site.slug}" is in no region of yours called "{left}".')

@@ -9,7 +9,7 @@ from matplotlib import colormaps, dates
 from matplotlib.axes import Axes
 
 from catalog.geo.places import facing
-from catalog.pictures.drawing import BLACK, BLUE, GREY, ORANGE, RED, Panel, legend_below
+from catalog.pictures.drawing import BLACK, BLUE, GREY, ORANGE, PINK, RED, Panel, legend_below
 from catalog.quality.diagnosis.evidence import HIGH_SUN, Hours, upper
 from catalog.quality.diagnosis.sky_path import AZIMUTH_STEP_DEG, ELEVATION_STEP_DEG, Cells
 from catalog.solar.sun.position import ephemeris, equation_of_time_s, sunset_hour_angle_rad
@@ -74,7 +74,8 @@ def through_time(hours: Hours, findings: Sequence[Finding], axes: Axes) -> None:
     fortnight = (hours.days - hours.days[0]) // (14 if len(days) < 1000 else 60)
     envelope = np.full((fortnight[-1] + 1, 2), np.nan)
     for own in np.split(np.arange(len(days)), np.flatnonzero(np.diff(fortnight)) + 1):
-        envelope[fortnight[own[0]]] = days[own].mean(), upper(level[own])
+        if len(own) >= 7:
+            envelope[fortnight[own[0]]] = days[own].mean(), upper(level[own])
     axes.plot(*envelope.T, color=BLACK, lw=1.4, label="The clearest days")
     if not hours.is_daily and hours.has_parts.any():
         beam = hours.records.dni * hours.sun.up * (hours.sun.up > HIGH_SUN)
@@ -88,11 +89,19 @@ def through_time(hours: Hours, findings: Sequence[Finding], axes: Axes) -> None:
             lw=0.6,
             label="The beam alone",
         )
+        parts, ghi = (
+            hours.by_day(own * hours.has_parts * (hours.sun.up > HIGH_SUN))
+            for own in (beam + hours.records.dhi, hours.records.ghi)
+        )
+        closure = ratio(parts, ghi, np.nan).clip(0, _MOST_SHARE)
+        axes.scatter(
+            days, closure, size, PINK, marker="_", lw=0.9, label="Beam plus diffuse, over GHI"
+        )
     axes.axhline(1, color=GREY, lw=0.8)
     axes.set(title="Clear skies through time", ylabel="Share of a cloudless sky")
     axes.set_ylim(-0.03, _MOST_SHARE)
     _date_axis(hours, findings, axes, is_dark=False)
-    legend_below(axes)
+    legend_below(axes, 4)
 
 
 def over_the_path(hours: Hours, findings: Sequence[Finding], axes: Axes) -> None:

@@ -99,6 +99,10 @@ def outdate_diagnoses(connection: Connection, witness: Dataset) -> None:
     connection.execute(update(dataset).where(*others, *is_series).values(diagnosed=False))
 
 
+def outdate_site_diagnoses(connection: Connection, site_id: int) -> None:
+    connection.execute(update(dataset).where(dataset.c.site_id == site_id).values(diagnosed=False))
+
+
 def undiagnosed(connection: Connection) -> list[Dataset]:
     rows = connection.execute(select(*DATASET_COLUMNS).where(~dataset.c.diagnosed).order_by("id"))
     return [Dataset(*row) for row in rows]

@@ -4,6 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from catalog.quality.diagnosis.examination import examine
+from catalog.terms.findings import date_of
 from tests.readers.loading import load, refusal
 from tests.samples import GREENSBORO, as_records, clear_sky, greensboro, plain_series
 
@@ -67,7 +69,8 @@ def test_daylight_saving_is_found_even_in_a_file_labelled_utc():
     loaded = load(text, LONDON)
     assert_same_times(loaded, frame)
     assert "daylight saving" in loaded.notes.warnings[0]
-    assert "--tz Europe/London" in load(text, LONDON, tz="UTC", stamp="start").notes.warnings[0]
+    (jump,) = examine(load(text, LONDON, tz="UTC", stamp="start").data, LONDON, "measured")
+    assert (str(date_of(jump.first_day)), jump.mends[0].values) == ("2021-03-28", (-60,))
 
 
 @pytest.mark.parametrize(
@@ -93,10 +96,8 @@ def test_a_wrong_zone_or_sign_of_longitude_is_refused_with_what_would_fit():
 def test_a_clock_that_is_reset_midway_is_reported():
     frame = clear_sky((9, 38.8), "2021-01-01", 200)
     reset = pd.concat([frame[:"2021-04-30"], frame["2021-05-02":].shift(freq="2h")])
-    assert (
-        "The clock changes: from about 2021-04-29"
-        in load(plain_series(reset), (9, 38.8)).notes.warnings[0]
-    )
+    (jump,) = examine(load(plain_series(reset), (9, 38.8)).data, (9, 38.8), "measured")
+    assert (str(date_of(jump.first_day)), jump.mends[0].values) == ("2021-05-02", (-120,))
 
 
 def test_with_too_little_data_or_near_the_pole_the_clock_is_unchecked():

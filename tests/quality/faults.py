@@ -140,7 +140,7 @@ FAULTS = {
     ("drift", "25% within a year"): (drifting, [(1, -0.25)]),
     ("clipped", "at 60 to 80% of the peak"): (clipped, [(0.6,), (0.8,)]),
     ("offset", "−30 or +15 W/m²"): (offset, [(-9, 400, -30), (150, 90, 15)]),
-    ("clock-jump", "1 to 3 hours"): (late, [(90, 120, 60), (250, 40, -120), (200, 200, 180)]),
+    ("clock-jump", "1 to 3 hours"): (late, [(90, 120, 60), (250, 12, -120), (200, 200, 180)]),
     ("clock-drift", "80 minutes in a year"): (running_fast, [(80,)]),
     ("tilted", "7°"): (leaning, [(7, 180), (7, 0), (7, 90)]),
     ("tilted", "15 to 30°"): (leaning, [(15, 250), (30, 180), (20, 20)]),
@@ -149,3 +149,11 @@ FAULTS = {
     ("columns", "swapped"): (swapped, [("dni", "dhi"), ("ghi", "dhi")]),
     ("columns", "level beam"): (level_beam, [()]),
 }  # fmt: skip
+
+
+def misplaced(station, degrees):
+    """Records, and a position, of a station whose latitude and longitude were swapped."""
+    latitude, longitude = station.position
+    records = station.with_ghi(station.records.ghi)
+    on_time = replace(records, start_s=records.start_s + round((longitude - latitude) * 240))
+    return on_time, (latitude + degrees, latitude)

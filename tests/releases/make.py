@@ -15,12 +15,13 @@ from tests.shell import Shell
 HEATER = "--site years --objective hot-water --heater school --temperature 26"
 QUESTIONS = (
     "site list", "dataset list", "import list", "radiation roof", "quality roof", "spread years",
-    "optima --strategy all", "compare", f"compare {HEATER}",
+    "diagnose", "optima --strategy all", "compare", f"compare {HEATER}",
 )  # fmt: skip
 
 
 def fill(shell):
     station, where = clear_sky(GREENSBORO, "2021-05-31", 33), "--site roof --lat 36.1 --lon -79.95"
+    station.loc["2021-06-15":"2021-06-17"] = 0.0
     years = years_of_months()
     for name, content, flags in (
         ("years.csv", years, "--site years --name Dhākā"),
@@ -33,6 +34,7 @@ def fill(shell):
         "site", "edit", "years", "--region", "Delta", "--horizon", shell.write("h", "0\n5\n9\n5")
     )
     shell.rows("dataset", "exclude", "roof", "--from", "2021-06-10", "--to", "2021-06-12")
+    shell.rows("dataset", "correct", "roof", "--from", "2021-06-20", "--offset", -3)
     shell.rows("compute", "--strategy", "best-2")
     shell.rows("compute", *HEATER.split())
 

@@ -96,9 +96,8 @@ def test_every_flag_of_a_query_is_a_parameter():
             route.name
         ) or main.commands.get(route.name)
         if route.is_list and command:
-            assert {p.name for p in command.params} - {"site", "output_format"} <= set(
-                route.parameters.model_fields
-            )
+            local = {"site", "slug", "output_format", "horizon"}  # the last is a file to write
+            assert {p.name for p in command.params} - local <= set(route.parameters.model_fields)
 
 
 def test_records_page_and_stream(client):

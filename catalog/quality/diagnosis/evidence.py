@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from catalog.quality.corrections import Position, corrected
 from catalog.quality.daily_sums import daily_sums
@@ -139,6 +140,11 @@ def runs(marks: Array) -> Iterator[tuple[int, int]]:
 def spells(bad: Array, good: Array) -> Iterator[tuple[int, int]]:
     """Runs of days that hold bad ones and no good one. Days that are neither join them."""
     return ((first, last) for first, last in runs(~good) if bad[first : last + 1].any())
+
+
+def weekly_median(by_day: Array) -> Array:
+    """So that an odd day neither starts a spell nor breaks one."""
+    return np.median(sliding_window_view(np.pad(by_day, 3, "reflect"), 7), axis=1)
 
 
 def upper(values: Array, share: float = 0.9) -> float:

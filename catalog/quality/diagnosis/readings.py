@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from catalog.quality.corrections import PLATEAU_SHARE
-from catalog.quality.diagnosis.evidence import Hours, Suspicion, runs, upper
+from catalog.quality.diagnosis.evidence import Hours, Suspicion, runs, upper, weekly_median
 from catalog.terms.answer import counted
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import DAY_S, HOUR_S
@@ -58,10 +58,7 @@ def offset(hours: Hours) -> Iterator[Suspicion]:
     if not len(known := np.flatnonzero(~np.isnan(night))):
         return
     low, high = _ORDINARY_AT_NIGHT_W_M2
-    # A week's median, so that an odd night neither starts a spell nor breaks one.
-    steady = np.median(
-        np.lib.stride_tricks.sliding_window_view(np.pad(night[known], 3, "edge"), 7), 1
-    )
+    steady = weekly_median(night[known])
     is_odd = (steady < low) | (steady > high)
     for first, last in runs(is_odd):
         if last - first + 1 >= _LEAST_OFFSET_DAYS:

@@ -17,7 +17,7 @@ _LEAST_HOURS = 8
 LEAST_LEAN_DEG, STEEP_LEAN_DEG = 4.2, 10
 _WINTER_LEAN_DEG = 2.7
 """Winter air is the clearer, so a level sensor seems to lean this far toward the equator."""
-_SHADED = 0.6
+_SHADED, _OPEN = 0.6, 0.85
 _OUTLIER = 0.12
 _HAZES = np.array([-0.03, 0, 0.03, 0.06, 0.1])
 """How much faster than our clear sky a site's may dim, for each unit of air mass."""
@@ -159,25 +159,32 @@ def _shade(hours: Hours, cells: Cells, share: Array, days: tuple[int, int]) -> I
         hours.brightest[hours.row] > 0.9 * np.nanpercentile(hours.brightest, 85),
     )
     chances = np.bincount(cell, sunny)[cells.number]
+    row, column = np.divmod(cells.number, _COLUMNS)
+    lowest_open = np.full(_COLUMNS, np.inf)
+    np.minimum.at(lowest_open, column[share > _OPEN], row[share > _OPEN])
     shaded = (share < _SHADED) & (chances >= 4)
+    # A lone dim cell above an open one is a stormy hour, not a thing that stands on the ground.
+    shaded &= (row < lowest_open[column]) | (np.bincount(column, shaded)[column] >= 3)
     if shaded.sum() < 3:
         return
     # On average a shaded cell would have been as bright as the open ones.
     ghi, is_shaded = hours.records.ghi, np.isin(cell, cells.number[shaded])
-    is_open = np.isin(cell, cells.number[share > 0.85]) & (
+    is_open = np.isin(cell, cells.number[share > _OPEN]) & (
         hours.sun.up <= hours.sun.up[is_shaded].max() + 0.2
     )
     usual = np.nanmean(hours.clear_share[is_open]) if is_open.any() else 0.7
     mean = ratio(np.bincount(cell, ghi), np.bincount(cell, hours.clear))[cell]
     restored = np.minimum(ghi * ratio(1.1 * usual, mean, 1), 1.05 * hours.clear)
     sound_ghi = np.where(is_shaded, np.maximum(restored, ghi), ghi)
-    row, column = np.divmod(cells.number[shaded], _COLUMNS)
     height_deg = np.zeros(_COLUMNS)
-    np.maximum.at(height_deg, column, (row + 1) * ELEVATION_STEP_DEG)
+    np.maximum.at(height_deg, column[shaded], (row[shaded] + 1) * ELEVATION_STEP_DEG)
+    # Hourly records skip some azimuths; the shade goes on there unless they were seen open.
+    between = np.minimum(np.roll(height_deg, 1), np.roll(height_deg, -1))
+    height_deg = np.maximum(height_deg, np.minimum(between, lowest_open * ELEVATION_STEP_DEG))
     azimuth_deg = (np.arange(_COLUMNS) + 0.5) * AZIMUTH_STEP_DEG
     highest = azimuth_deg[height_deg.argmax()]
     evidence = (
-        f"Over {len(set(column)) * AZIMUTH_STEP_DEG}° of azimuth, and up to "
+        f"Over {np.count_nonzero(height_deg) * AZIMUTH_STEP_DEG}° of azimuth, and up to "
         f"{height_deg.max():.0f}° high in the {facing(highest)}, clear hours reach only "
         f"{np.median(share[shaded]):.0%} of the light. The collector may lie in that shade too."
     )

@@ -1,11 +1,17 @@
 """The data's sunrises and sunsets against the sun's: the clock, and the latitude."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from catalog.quality import clock
-from catalog.quality.diagnosis.evidence import Hours, Suspicion, clear_sky_w_m2, runs, upper
+from catalog.quality.diagnosis.evidence import (
+    Hours,
+    Suspicion,
+    clear_sky_w_m2,
+    weekly_median,
+)
 from catalog.solar.sun.position import ephemeris, sun_in_intervals, sunset_hour_angle_rad
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import DAY_S, HOUR_S
@@ -22,7 +28,8 @@ from catalog.terms.findings import (
 _JUMP_S, _SURE_JUMP_S = 25 * 60, 50 * 60
 _DRIFT_S = 30 * 60
 _FAR_OFF_S = 45 * 60
-_SEARCHED_DAYS = 21
+_LEAST_SMALL_JUMP_DAYS = 30
+_SEARCHED_DAYS = 10
 _FIRST_LIGHT_W_M2 = 20
 _LEAST_LATITUDE_ERROR_DEG = 4
 
@@ -38,18 +45,24 @@ def clock_faults(hours: Hours) -> Iterator[Suspicion]:
     span = int(hours.days[0]), int(hours.days[-1])
     if drift := _drift(day, offset_s, span):
         yield drift
-    elif (
-        len(day)
-        and (np.abs(offset_s) < clock.DOUBTFUL_S / 2).sum() >= max(1, 0.1 * len(day))
-        and (jumps := list(_jumps(hours, day, offset_s)))
-    ):
+    elif jumps := list(_jumps(hours)):
         yield from jumps
-    elif abs(lag_s := offsets.typical_s(offsets.offset_s)) >= clock.DOUBTFUL_S:
+    elif abs(lag_s := offsets.typical_s(offsets.offset_s)) >= clock.DOUBTFUL_S and _dawns_too(
+        hours, lag_s
+    ):
         minutes, severity = -round(lag_s / 60), DOUBT if abs(lag_s) >= _FAR_OFF_S else NOTE
         evidence = f"The clock is {clock.spoken_lag(lag_s)} throughout."
         remedy = correct_command(*span, f"--shift {minutes}")
         undoing = (Correction(*span, "shift", (minutes,)),)
         yield Suspicion(Finding("clock-drift", severity, *span, evidence, remedy=remedy), undoing)
+
+
+def _dawns_too(hours: Hours, lag_s: float) -> bool:
+    """A lean to east or west moves the day's peak as a clock would, but not its first light."""
+    ghi = hours.records.ghi
+    edges = replace(hours.records, ghi=np.minimum(ghi, np.percentile(ghi, 99) / 10))
+    edge_lag_s = clock.stored_lag_s(edges, *hours.position)
+    return edge_lag_s is None or edge_lag_s / lag_s > 0.6
 
 
 def _drift(day: Array, offset_s: Array, span: tuple[int, int]) -> Suspicion | None:
@@ -73,27 +86,60 @@ def _drift(day: Array, offset_s: Array, span: tuple[int, int]) -> Suspicion | No
     return Suspicion(Finding("clock-drift", DOUBT, *span, evidence, remedy=remedy), undoing)
 
 
-def _jumps(hours: Hours, day: Array, offset_s: Array) -> Iterator[Suspicion]:
-    done = int(hours.days[0]) - 1
-    for sign in (1, -1):
-        for first, last in runs(sign * offset_s >= _JUMP_S):
-            own_s = offset_s[first : last + 1]
-            size_s = sign * upper(sign * own_s, 0.6)
-            if len(own_s) < 3 and abs(size_s) < _SURE_JUMP_S:
-                continue
-            # Clocks jump by whole or half hours, which the sun shows only roughly.
-            minutes = next(
-                -round(size_s / step_s) * step_s // 60
-                for step_s, slack_s in ((HOUR_S, 900), (HOUR_S // 2, 480), (300, 300))
-                if abs(size_s - round(size_s / step_s) * step_s) <= slack_s
-            )
-            days = _days_shifted(hours, int(day[first]), int(day[last]), minutes)
-            if days and not days[0] <= done <= days[1]:
-                evidence = f"The clock is {clock.spoken_lag(-60 * minutes)}."
-                mends, done = (Correction(*days, "shift", (minutes,)),), days[1]
-                yield Suspicion(
-                    Finding("clock-jump", FAULT, *days, evidence, CORRECTED, mends=mends)
-                )
+def _jumps(hours: Hours) -> Iterator[Suspicion]:
+    day, offset_s = _daily_offsets_s(hours)
+    if len(day) < 2 * clock.LEAST_DAYS:
+        return
+    steady_s = weekly_median(offset_s)
+    calm_s = steady_s[np.abs(steady_s) < _JUMP_S]
+    if len(calm_s) < 0.1 * len(day) or abs(np.median(calm_s)) > clock.DOUBTFUL_S / 2:  # never right
+        return
+    whole_hours = np.where(
+        np.abs(steady_s) < 1.5 * HOUR_S, np.sign(steady_s), np.rint(steady_s / HOUR_S)
+    )
+    label = whole_hours * (np.abs(steady_s) >= _JUMP_S)
+    found: list[tuple[int, int, int]] = []
+    for own in np.split(np.arange(len(day)), np.flatnonzero(np.diff(label)) + 1):
+        size_s = float(np.median(offset_s[own]))
+        least_days = clock.LEAST_DAYS if abs(size_s) >= _SURE_JUMP_S else _LEAST_SMALL_JUMP_DAYS
+        if not label[own[0]] or len(own) < least_days:
+            continue
+        # Clocks jump by whole or half hours, which the sun shows only roughly.
+        minutes = next(
+            -round(size_s / step_s) * step_s // 60
+            for step_s, slack_s in ((HOUR_S, 900), (HOUR_S // 2, 480), (300, 300))
+            if abs(size_s - round(size_s / step_s) * step_s) <= slack_s
+        )
+        if days := _days_shifted(hours, int(day[own[0]]), int(day[own[-1]]), minutes):
+            first, last = days
+            if found and found[-1][2] == minutes and first <= found[-1][1] + _SEARCHED_DAYS:
+                first, last = found[-1][0], max(last, found.pop()[1])
+            first = max(first, found[-1][1] + 1) if found else first
+            found += [(first, last, minutes)] * (first <= last)
+    for first, last, minutes in found:
+        evidence = f"The clock is {clock.spoken_lag(-60 * minutes)}."
+        mends = (Correction(first, last, "shift", (minutes,)),)
+        yield Suspicion(Finding("clock-jump", FAULT, first, last, evidence, CORRECTED, mends=mends))
+
+
+def _daily_offsets_s(hours: Hours) -> tuple[Array, Array]:
+    """The days that were seen whole, and how long after noon the middle of their light falls."""
+    records = hours.records
+    times = ephemeris(records.start_s, records.duration_s)
+    angle, light = (
+        times.greenwich_hour_angle_rad + np.radians(hours.position[1]),
+        _light(records.ghi),
+    )
+    later, nearer = (hours.by_day(light * own(angle)) for own in (np.sin, np.cos))
+    sunset = sunset_hour_angle_rad(
+        np.sin(np.radians(hours.position[0])) * times.sin_declination[hours.day_starts],
+        np.cos(np.radians(hours.position[0])) * times.cos_declination[hours.day_starts],
+    )
+    # Some loggers leave the night blank, so it is enough that the day's length was seen.
+    is_whole = hours.by_day(records.duration_s) >= DAY_S * sunset / np.pi - HOUR_S / 2
+    is_whole &= np.maximum.reduceat(records.ghi, hours.day_starts) > 100
+    is_whole &= np.hypot(later, nearer) > 3  # else the day has no middle, as under the midnight sun
+    return hours.days[is_whole], np.arctan2(later, nearer)[is_whole] * (DAY_S / 2 / np.pi)
 
 
 def _days_shifted(hours: Hours, first: int, last: int, minutes: int) -> tuple[int, int] | None:

@@ -1,0 +1,62 @@
+"""Faults found, missed and imagined, on sound years; and what diagnosis adds to an ingest."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from unittest.mock import patch
+
+import catalog
+from benchmarks.measuring import Figure, median_seconds
+from catalog.quality.diagnosis.examination import examine
+from scripts.reference_years import PVLIB_YEARS, daily_means, sound_years
+from tests.quality.faults import FAULTS, Station, misplaced
+from tests.samples import GREENSBORO_TMY3, REAL_FILES
+
+
+def kinds(records, position) -> set[str]:
+    return {own.kind for own in examine(records, position, "measured") if own.severity != "note"}
+
+
+def run() -> Iterator[Figure]:
+    years = sound_years([*PVLIB_YEARS, *sorted((REAL_FILES / "providers").glob("*"))])
+    stations = list(map(Station.of, years))
+    known = [kinds(own.records, own.position) for own in stations]
+    daily = [kinds(daily_means(own.records, own.position[1]), own.position) for own in stations]
+    for label, found in (("hourly", known), ("daily", daily)):
+        named = {own.name: kind for own, kind in zip(stations, found, strict=True) if kind}
+        yield Figure(f"sound {label} years with a finding", len(named), f"of {len(found)}: {named}")
+    swapped = {
+        ("position", "swapped, 5° to 20° apart"): (misplaced, [(-7,), (5,), (-20,)]),
+    }
+    for (kind, size), (make, cases) in (FAULTS | swapped).items():
+        found = []
+        for station, before in zip(stations, known, strict=True):
+            for case in cases:
+                made = make(station, *case)
+                found.append(
+                    kinds(*(made if kind == "position" else (made, station.position))) - before
+                    | before & {kind}
+                )
+        hits, others = sum(kind in own for own in found), sum(bool(own - {kind}) for own in found)
+        detail = f"of {len(found)}; another kind is named in {others}"
+        yield Figure(f"{kind}, {size}: found", hits, detail)
+    yield _cost(
+        "a station's year", REAL_FILES / "stations" / "bauchi-hourly.csv", lat=10.285, lon=9.851
+    )
+    yield _cost("a typical year", GREENSBORO_TMY3)
+
+
+def _cost(label: str, file: Path, **flags: float) -> Figure:
+    def ingest() -> None:
+        with tempfile.TemporaryDirectory() as folder, catalog.open(f"{folder}/c.db") as archive:
+            archive.ingest(file, **flags)
+
+    def without() -> None:
+        with patch("catalog.compute.health.examine", return_value=[]):
+            ingest()
+
+    with_s, without_s = median_seconds(ingest, without)
+    detail = f"{with_s * 1000:.0f} ms against {without_s * 1000:.0f}, into a new catalog"
+    return Figure(
+        f"ingest of {label}, times without diagnosis", with_s / without_s, detail, at_most=1.33
+    )
