@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pvlib
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -114,6 +114,7 @@ def test_hourly_steps_follow_the_differential_equation(preset, tolerance):
     st.floats(20, 600),
     st.sampled_from(["0-24", "8-16", "22-2"]),
 )
+@example(0.5, 5, 300, "0-24")  # so cold a tank gains heat from its room
 @pytest.mark.slow
 def test_the_heaters_balance_closes(area, tank, load, hours):
     heater = f"area={area},tank={tank},load={load},profile={hours},mains=12"

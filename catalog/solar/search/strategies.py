@@ -23,6 +23,8 @@ from catalog.terms.periods import BASELINES, STRATEGIES, TRACKERS, YEAR, Dates, 
 
 Strategies = Mapping[str, Sequence[Span]]
 _FIXED = BASELINES.index("fixed")
+_MAY_BE_NEGATIVE = {"tank_loss_kwh"}
+"""A tank that is colder than its room gains heat."""
 
 
 @dataclass(frozen=True)
@@ -135,10 +137,8 @@ def summed(by_group: Mapping[str, Array], membership: Array, aim: Objective) -> 
     """Figures by site, group and anything else, over each period of `membership`."""
     unknown = np.isnan(by_group[IRRADIATION])
     lacking = membership @ unknown > 0
-    sums = {
-        name: np.maximum(membership @ np.where(unknown, 0, own), 0)
-        for name, own in by_group.items()
-    }
+    sums = {name: membership @ np.where(unknown, 0, own) for name, own in by_group.items()}
+    sums |= {name: np.maximum(sums[name], 0) for name in sums.keys() - _MAY_BE_NEGATIVE}
     if aim.figure == WORST_MONTH:
         daily = np.maximum(by_group[IRRADIATION], 0) / DAYS_IN_MONTH[:, None]
         sums[WORST_MONTH] = np.stack([daily[:, own > 0].min(axis=1) for own in membership], axis=1)
