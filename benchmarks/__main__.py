@@ -8,6 +8,7 @@ NAMES = (
     "little_data",
     "diagnosis",
     "combining",
+    "columns",
     "startup",
     "ingest",
     "azimuth",

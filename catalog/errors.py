@@ -1,6 +1,22 @@
 """What we tell users when we cannot go on, or go on with a doubt."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
+Flags = tuple[str, ...]
+"""As on the command line, such as ("--unit", "kJ/m2")."""
 RESUMES = "What was finished is stored; run the command again for the rest."
+
+
+class Advice(NamedTuple):
+    """The way out of a refusal in words, and as flags."""
+
+    text: str
+    ways: Sequence[Flags] = ()
+
+    @classmethod
+    def to_add(cls, guess: str, ways: Sequence[Flags]) -> "Advice":
+        return cls(f"{guess} If so, add {' or '.join(map(' '.join, ways))}.", ways)
 
 
 class CatalogError(Exception):
@@ -24,10 +40,21 @@ class TooMuchWorkError(CatalogError):
 
 
 class FileError(CatalogError):
-    """A fault in an input file. Whoever opened the file adds its name."""
+    """A fault in an input file. Whoever opened the file adds its name.
 
-    def __init__(self, cause: str, *, line: int | None = None, column: str | None = None) -> None:
+    `ways` are flags that may get past it, the likeliest first.
+    """
+
+    def __init__(
+        self,
+        cause: str,
+        *,
+        line: int | None = None,
+        column: str | None = None,
+        ways: Sequence[Flags] = (),
+    ) -> None:
         super().__init__(cause)
+        self.ways = ways
         self.line = line
         self.column = column
 

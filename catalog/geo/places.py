@@ -76,6 +76,8 @@ def coordinate_slug(latitude: float, longitude: float) -> str:
 
 def plain_text(text: str, longest: int = 200) -> str:
     """One printable line: no control character reaches a terminal or a database."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text)
     if not text.isprintable():
         text = "".join(letter if letter.isprintable() else " " for letter in text)
     return " ".join(text.split())[:longest]

@@ -1,4 +1,4 @@
-"""Data in, by six steps: `read`, `place`, `convert`, `check`, `merge`, `store`.
+"""Data in, by seven steps: `read`, `place`, `identify`, `convert`, `check`, `merge`, `store`.
 
 `files` is the use case, and `pipeline` takes each file through the steps. May import `readers`,
 `query`, `compute` and all below them.

@@ -1,4 +1,4 @@
-"""Step 4, check: flag the values that cannot be believed, and say so."""
+"""Step 5, check: flag the values that cannot be believed, and say so."""
 
 from collections.abc import Sequence
 from dataclasses import replace

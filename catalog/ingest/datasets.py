@@ -21,9 +21,9 @@ class DatasetOptions:
     credit: str | None = None
     licence: str | None = None
 
-    def for_estimates(self) -> "DatasetOptions":
+    def for_estimates(self, source: str = "sunshine") -> "DatasetOptions":
         """Whatever is said, an estimate is labelled as one, and kept apart from measurements."""
-        return replace(self, kind="estimated", dataset=self.dataset or "sunshine")
+        return replace(self, kind="estimated", dataset=self.dataset or source)
 
 
 @dataclass(slots=True)
@@ -97,7 +97,8 @@ def join_datasets(
         if _nature(dataset) != _nature(wanted):
             raise FileError(
                 f'the dataset "{dataset.name}" of "{part.site.slug}" holds {_nature(dataset)}, '
-                f"and this file {_nature(wanted)}. Keep them apart with --dataset NAME."
+                f"and this file {_nature(wanted)}. Keep them apart with --dataset NAME.",
+                ways=[("--dataset", f"{dataset.name}-{own}") for own in (wanted.kind, 2)],
             )
         part.dataset = replace(
             dataset, clock_zone=wanted.clock_zone, clock_stamp=wanted.clock_stamp

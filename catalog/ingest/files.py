@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from contextlib import closing
+from functools import partial
+from pathlib import Path
 
 from catalog.compute.cache import compute_datasets
-from catalog.errors import FileError, UsageError
+from catalog.errors import FileError, Flags, UsageError
 from catalog.geo.places import plain_text
 from catalog.ingest.options import IngestOptions
-from catalog.ingest.pipeline import store_file
-from catalog.ingest.read import ReadFile, Unreadable, files_in, read_ahead
+from catalog.ingest.pipeline import store_file, try_file
+from catalog.ingest.read import ReadFile, Unreadable, files_in, read, read_ahead
 from catalog.ingest.report import FIELDS, add_results, report_row
+from catalog.ingest.ways_out import WaysOut
 from catalog.store.bulk import batches
 from catalog.store.copying import update_statistics
 from catalog.store.database import Database
@@ -39,7 +42,7 @@ def ingest(
     with closing(read_ahead(files, options.read, options.workers)) as readings:
         for done, file in enumerate(files):
             progress("Reading", done, len(files))
-            run.store(next(readings), plain_text(str(file), 1000), options)
+            run.store(next(readings), plain_text(str(file), 1000), options, file)
     progress("Reading", len(files), len(files))
     return run.finished(options, progress)
 
@@ -52,8 +55,14 @@ class IngestRun:
         self._database = database
         self._dataset_ids: list[int] = []
 
-    def store(self, file: ReadFile | Unreadable, place: str, options: IngestOptions) -> None:
-        """`place` is what a refusal calls the file."""
+    def store(
+        self,
+        file: ReadFile | Unreadable,
+        place: str,
+        options: IngestOptions,
+        path: Path | None = None,
+    ) -> None:
+        """`place` is what a refusal calls the file. With its `path`, ways out are tried."""
         try:
             if isinstance(file, Unreadable):
                 raise file.error
@@ -62,12 +71,28 @@ class IngestRun:
                 if options.dry_run:
                     connection.rollback()
         except FileError as error:
-            self.answer.failures.append(
-                f"{error.located(place, file.notes.line_noun)} Nothing was stored."
-            )
+            ways = WaysOut(partial(self._try, file, path, options))
+            if path and (path.is_file() or isinstance(file, ReadFile)):
+                ways.explore(error)
+            refusal = f"{error.located(place, file.notes.line_noun)} Nothing was stored."
+            self.answer.failures.append("\n".join([refusal, *ways.lines]))
             return
         self.answer.rows.extend(report_row(file, load, options.dry_run) for load in loads)
         self._dataset_ids += [load.dataset.id for load in loads]
+
+    def _try(
+        self, file: ReadFile | Unreadable, path: Path | None, options: IngestOptions, flags: Flags
+    ) -> None:
+        changed = options.with_flags(flags)
+        if changed.read != options.read or isinstance(file, Unreadable):
+            if not (path and path.is_file()):
+                raise UsageError("a pipe cannot be read twice")
+            file = read(path, changed.read)
+        if isinstance(file, Unreadable):
+            raise file.error
+        with self._database.writing() as connection:
+            try_file(connection, file, changed)
+            connection.rollback()
 
     def finished(self, options: IngestOptions, progress: Progress) -> Answer:
         """With the datasets computed, also those that an interrupted run had stored."""

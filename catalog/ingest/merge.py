@@ -1,4 +1,4 @@
-"""Step 5, merge: what a file adds to a dataset, and where it contradicts it."""
+"""Step 6, merge: what a file adds to a dataset, and where it contradicts it."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -188,5 +188,6 @@ def _conflict(
         f'the dataset "{part.dataset.name}" of "{part.site.slug}" holds other values for '
         f"{counted(count, noun)}, first {first}. "
         "Add --replace to overwrite them, or --dataset NAME to keep both.",
+        ways=[("--dataset", f"{part.dataset.name}-2"), ("--replace",)],
         line=line,
     )

@@ -2,12 +2,12 @@
 
 import codecs
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import TypedDict, Unpack
+from typing import Any, TypedDict, TypeVar, Unpack
 
 from catalog.compute.workers import Workers
-from catalog.errors import UsageError
+from catalog.errors import Flags, UsageError
 from catalog.geo.coordinates import coordinate
 from catalog.geo.places import check_position, checked_country, checked_slug, plain_text
 from catalog.geo.zones import Zone, parse_zone
@@ -23,6 +23,7 @@ from catalog.terms.typed import parse_plane
 from catalog.terms.units import Unit, parse_unit
 
 STAMPS = ("start", "middle", "end", "instant")
+_Options = TypeVar("_Options", "IngestOptions", ReadOptions)
 
 
 class IngestArguments(TypedDict, total=False):
@@ -91,6 +92,21 @@ class IngestOptions:
     def for_dataset(self) -> DatasetOptions:
         return DatasetOptions(self.dataset, self.kind, self.credit, self.licence)
 
+    def with_flags(self, flags: Flags) -> "IngestOptions":
+        """As if those had been added to the command line."""
+        given: dict[str, Any] = {"column": []}
+        words = iter(flags)
+        for flag in words:
+            name = {"--member": "sheet"}.get(flag, flag[2:].replace("-", "_"))
+            value = True if name == "replace" else next(words)
+            given[name] = [*given[name], value] if name == "column" else value
+        added = IngestOptions.parse(**given)
+        own = _overridden(self, added, IngestOptions())
+        columns = {**self.read.columns, **added.read.columns}
+        return replace(
+            own, read=replace(_overridden(self.read, added.read, ReadOptions()), columns=columns)
+        )
+
     @classmethod
     def parse(cls, **given: Unpack[IngestArguments]) -> "IngestOptions":
         if unknown := sorted(given.keys() - IngestArguments.__optional_keys__):
@@ -121,6 +137,7 @@ class IngestOptions:
                 _encoding(given.get("encoding")),
                 given.get("sheet"),
                 is_tilted=plane is not None,
+                near=None if latitude is None or longitude is None else (latitude, longitude),
             ),
             unit=parse_unit(unit) if unit else None,
             zone=parse_zone(zone) if zone else None,
@@ -132,6 +149,11 @@ class IngestOptions:
             workers=Workers(given.get("jobs")),
             plane=plane,
         )
+
+
+def _overridden(options: _Options, added: _Options, default: _Options) -> _Options:
+    given = {own.name: getattr(added, own.name) for own in fields(added) if own.name != "workers"}
+    return replace(options, **{n: v for n, v in given.items() if v != getattr(default, n)})
 
 
 def _one_of(word: str | None, choices: Sequence[str], flag: str) -> str | None:

@@ -1,4 +1,4 @@
-"""A file that was read goes through the other steps: place, convert, check, merge, store.
+"""A file that was read goes through the other steps, from place to store.
 
 This is the only module that hands out `IngestOptions`: each step gets just its own part.
 """
@@ -20,7 +20,7 @@ from catalog.ingest.check import (
 )
 from catalog.ingest.convert.exported import exclusions_in
 from catalog.ingest.convert.months import mean_ghi_by_owner, means_of
-from catalog.ingest.convert.series import is_sunshine
+from catalog.ingest.convert.series import is_light, is_sunshine
 from catalog.ingest.convert.sunshine import estimated_months
 from catalog.ingest.datasets import (
     PreparedDataset,
@@ -31,12 +31,14 @@ from catalog.ingest.datasets import (
     new_dataset,
     stored_datasets,
 )
+from catalog.ingest.identify.position import with_position
+from catalog.ingest.identify.series import identified
 from catalog.ingest.merge import agreeing_owners, changes_to_months, changes_to_series
 from catalog.ingest.options import IngestOptions
-from catalog.ingest.place import place_sites
+from catalog.ingest.place import NoPositionError, place_sites
 from catalog.ingest.read import ReadFile
 from catalog.ingest.store import keep_notes, store_months, store_series
-from catalog.readers.reading import Months, Notes, Reading
+from catalog.readers.reading import Months, Notes, Place, Reading
 from catalog.store.database import Connection
 from catalog.store.exclusions import set_exclusions
 from catalog.store.findings import findings_of
@@ -73,16 +75,35 @@ def store_file(
     return parts
 
 
+def try_file(connection: Connection, file: ReadFile, options: IngestOptions) -> None:
+    """Raise what `store_file` would, short of storing. The caller rolls back."""
+    reading, notes = file.reading, Notes(line_noun=file.notes.line_noun)
+    if reading.months:
+        parts, rows, line = prepare_months(connection, reading, reading.months, options, notes)
+        changes_to_months(connection, parts, rows, line, overwrite=options.replace)
+    else:
+        prepare = prepare_exported if reading.exported else prepare_series
+        parts, records = prepare(connection, reading, options, notes)
+        changes_to_series(connection, parts, records, file.sha256, overwrite=options.replace)
+
+
 def prepare_series(
     connection: Connection, reading: Reading, options: IngestOptions, notes: Notes
 ) -> tuple[list[PreparedDataset], list[Records]]:
     """Place, convert and check each of the file's series."""
     own_notes = [Notes(line_noun=notes.line_noun) for _ in reading.series]
-    places = [series.place for series in reading.series]
-    sites, new_slugs = place_sites(connection, places, options.for_site, own_notes)
+    try:
+        sites, new_slugs = place_sites(connection, _places(reading), options.for_site, own_notes)
+    except NoPositionError as unknown:
+        reading = with_position(reading, unknown, notes)
+        sites, new_slugs = place_sites(connection, _places(reading), options.for_site, own_notes)
     labels, converting = options.for_dataset, options.for_conversion
-    if is_sunshine(reading.series[0], converting):
-        labels = labels.for_estimates()
+    first = reading.series[0]
+    if first.candidates:  # radiation may yet take the place of sunshine
+        first = identified(first, sites[0].position, options.unit, own_notes[0])
+        reading = replace(reading, series=[first, *reading.series[1:]])
+    if is_sunshine(first, converting) or is_light(first, converting):
+        labels = labels.for_estimates("sunshine" if is_sunshine(first, converting) else "light")
     origin = labelled(reading.origin, reading.typical, labels, notes)
     stored = stored_datasets(connection, sites)
     parts, all_records = [], []
@@ -109,6 +130,10 @@ def prepare_series(
         all_records.append(records)
     join_datasets(connection, parts, stored, labels)
     return parts, all_records
+
+
+def _places(reading: Reading) -> list[Place]:
+    return [series.place for series in reading.series]
 
 
 def prepare_exported(

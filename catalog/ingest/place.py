@@ -23,6 +23,10 @@ from catalog.store.sites import Site, add_sites, sites_by_slug
 SAME_SITE_KM = 2
 
 
+class NoPositionError(FileError):
+    """Neither the file nor the user says where a site is."""
+
+
 @dataclass(frozen=True)
 class SiteOptions:
     """What the user says about the site. It overrides what the file says."""
@@ -112,9 +116,13 @@ def _position(place: Place, notes: Notes) -> tuple[float, float]:
     latitude, longitude = place.latitude, place.longitude
     if latitude is None or longitude is None:
         which = f'"{place.key or place.name}"' if place.key or place.name else "the site"
-        raise FileError(
-            f"the file does not say where {which} is. Add --lat and --lon, or name a stored site "
-            "with --site.",
+        cause = f"the file does not say where {which} is"
+        if place.should_have_position or latitude != longitude:
+            lacking = ["latitude"] * (latitude is None) + ["longitude"] * (longitude is None)
+            verb = "are" if lacking[1:] else "is"
+            cause += f": its {' and '.join(lacking)} {verb} empty or cannot be read"
+        raise NoPositionError(
+            f"{cause}. Add --lat and --lon, or name a stored site with --site.",
             line=place.line,
         )
     if 180 < longitude <= 360:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from catalog.geo.places import facing
 from catalog.ingest.datasets import PreparedDataset
 from catalog.ingest.read import ReadFile
-from catalog.query.caveats import FILLING
+from catalog.query.caveats import FILLING, distrust
 from catalog.store.database import Connection
 from catalog.store.runs import load_optima, targets_by_id
 from catalog.terms.answer import Row
@@ -45,6 +45,8 @@ def add_results(connection: Connection, rows: Sequence[tuple[int, Row]]) -> None
         if (target := targets.get(dataset_id)) is None:  # removed by someone else just now
             continue
         _warn_of_months(row, target.missing_month_mask)
+        if not target.stale and (doubt := distrust(target)):
+            row["warnings"].append(f"The result is {doubt}")
         if optimum := fixed.get(target.run_id):
             row["tilt_deg"], row["facing"] = optimum["tilt_deg"], facing(optimum["azimuth_deg"])
             row["irradiation_kwh_m2"] = optimum["irradiation_kwh_m2"]

@@ -1,4 +1,4 @@
-"""Step 6, store: write a file's changes, and a record of the import that can undo them."""
+"""Step 7, store: write a file's changes, and a record of the import that can undo them."""
 
 from collections.abc import Sequence
 

@@ -20,9 +20,13 @@ from catalog.solar.year import synthetic
 from catalog.solar.year.daily import table_kwh_m2
 from catalog.solar.year.mean_year import filled_days, month_sums
 from catalog.terms.arrays import Array
+from catalog.terms.calendar import DAYS_IN_MONTH
 from catalog.terms.model import MONTHLY, Model, is_subdaily
 from catalog.terms.month_rows import MonthRows
+from catalog.terms.periods import MONTHS
 
+UNTRUSTWORTHY = "not to be trusted"
+_MOST_FLAT_MISS = 0.06
 _SYNTHETIC_WEATHER_DAYS = 5
 
 
@@ -105,7 +109,8 @@ class Planner:
     @cached_property
     def notes(self) -> list[str]:
         """What a person must know beside any result."""
-        data, model, notes = self.data, self.model, []
+        data, model = self.data, self.model
+        notes = [self.inconsistency] if self.inconsistency else []
         if self._azimuth_doubt:
             notes.append(f"azimuth left on the north-south line, since {self._azimuth_doubt}")
         elif isinstance(model.azimuth, float) and model.azimuth % 180 and self._side_doubt:
@@ -120,6 +125,27 @@ class Planner:
         if model.objective == "worst-month" and (data.months.ghi <= TWILIGHT_KWH_M2_DAY).any():
             notes.append("polar night left out of the search for the worst month")
         return notes
+
+    @cached_property
+    def inconsistency(self) -> str | None:
+        """The last guard: a flat plane in the open must get about what the data say it does."""
+        if (series := self.data.series) is None:
+            return None
+        if self.data.horizon is None:
+            flat = self.by_month.curves[IRRADIATION][0, 0, :, len(TILTS_DEG) // 2]
+        else:
+            flat = series.plane_kwh_m2(replace(self.exposure, horizon=None), 0, 180).total
+        given = self.data.months.ghi[0] * DAYS_IN_MONTH
+        miss, known = flat - given, ~np.isnan(flat - given)
+        is_far = np.abs(miss[known]).sum() > _MOST_FLAT_MISS * given[known].sum() + 1
+        if not (is_far or (np.abs(miss) > 3 * _MOST_FLAT_MISS * given + 5).any()):
+            return None
+        worst = int(np.nanargmax(np.abs(miss)))
+        return (
+            f"{UNTRUSTWORTHY}: in {MONTHS[worst]} a flat plane gets {flat[worst]:.0f} kWh/m² from "
+            f"the data's beam and diffuse parts, but their GHI is {given[worst]:.0f}. Ingest them "
+            "again with --column dni= --column dhi= under another --dataset"
+        )
 
     @cached_property
     def _side_doubt(self) -> str | None:

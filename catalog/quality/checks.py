@@ -18,7 +18,7 @@ MOST_AT_NIGHT_W_M2 = 5
 STUCK_S, STUCK_RECORDS = 3 * HOUR_S, 4
 STUCK_DAYS = 5
 _TWILIGHT_S = 45 * 60
-_LEAST_STUCK_W_M2 = 20
+_LEAST_STUCK_W_M2, _DULL_W_M2 = 20, 200
 _NEVER_DARK_W_M2 = 300
 """With this much above the atmosphere, a reading of zero is a dead sensor."""
 _NEVER_DARK_DAY_W_M2 = 50
@@ -29,12 +29,13 @@ def find_flags(
     records: Records, latitude_deg: float, longitude_deg: float, lag_s: int = 0
 ) -> Array:
     """`lag_s` is how late the clock is known to be, so that the sensors do not get its blame."""
-    flags = _stuck(records.ghi, records.duration_s) * np.int16(Flag.GHI_STUCK)
+    position = latitude_deg, longitude_deg
+    flags = _stuck(records.ghi, records, position) * np.int16(Flag.GHI_STUCK)
     for values in (records.dni, records.dhi):
-        flags |= _stuck(values, records.duration_s) * np.int16(Flag.PARTS_STUCK)
+        flags |= _stuck(values, records, position) * np.int16(Flag.PARTS_STUCK)
     for block in blocks(len(records)):
         part = records[block]
-        failures = _against_the_sun(part, part.start_s - lag_s, (latitude_deg, longitude_deg))
+        failures = _against_the_sun(part, part.start_s - lag_s, position)
         for flag, failed in failures.items():
             flags[block] |= failed * np.int16(flag)
     return flags
@@ -88,14 +89,22 @@ def _night_offsets(
     return offset
 
 
-def _stuck(values: Array, duration_s: Array) -> Array:
-    """The same value, well above zero, for hours or days on end."""
-    stuck = np.zeros(len(values), bool)
+def _stuck(values: Array, records: Records, position: tuple[float, float]) -> Array:
+    """The same value, well above zero, for hours or days on end.
+
+    An overcast sky can hold a low value for hours, but not into the night.
+    """
+    stuck, duration_s = np.zeros(len(values), bool), records.duration_s
     repeats = (values[1:] == values[:-1]) & (values[1:] > _LEAST_STUCK_W_M2)
     edges = np.flatnonzero(np.diff(repeats, prepend=False, append=False))
     first, count = edges[::2], edges[1::2] - edges[::2] + 1
     least = np.where(duration_s[first] >= DAY_S, STUCK_DAYS, STUCK_RECORDS)
     long = (count >= least) & (count * duration_s[first] >= STUCK_S)
     for start, length in zip(first[long], count[long], strict=True):
-        stuck[start : start + length] = True
+        run = slice(start, start + length)
+        stuck[run] = (
+            not (np.ptp(records.ghi[run]) == 0 and records.ghi[start] <= _DULL_W_M2)
+            or duration_s[run].sum() >= 20 * HOUR_S
+            or not extraterrestrial_w_m2(records.start_s[run], duration_s[run], *position).all()
+        )
     return stuck

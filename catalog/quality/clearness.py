@@ -7,6 +7,7 @@ import numpy as np
 from catalog.quality.daily_sums import DailySums
 
 CLEAREST = 0.85
+USUAL_CLEARNESS = 0.52
 DULLEST_YEAR = 0.25
 DULLEST_SPELL = 0.12
 """A few days anywhere, or a winter far from the equator, can be this dull."""

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from catalog.planning.planner import UNTRUSTWORTHY
 from catalog.query.results import dated_on_demand, lacking_dates
 from catalog.store.runs import Target
 from catalog.terms.answer import listing
@@ -34,6 +35,10 @@ def health_note(target: Target) -> str | None:
     return None
 
 
+def distrust(target: Target) -> str | None:
+    return f"{target.note}." if (target.note or "").startswith(UNTRUSTWORTHY) else None
+
+
 def caveats(
     targets: Sequence[Target], selection: Selection, model: Model, question: Question
 ) -> list[str]:
@@ -45,6 +50,8 @@ def caveats(
     for target in targets:
         if ailment := health_note(target):
             sites_by_cause[ailment].append(target.site)
+        if doubt := distrust(target):
+            sites_by_cause[doubt].append(target.site)
         lacking = target.missing_month_mask & masks[target.latitude < 0]
         if reason := target.obstacle(model):
             cause = f"no result, since {reason}."
@@ -59,7 +66,7 @@ def caveats(
                 f"too little data for {months_named(lacking)}, so periods with those months have "
                 "no optimum. `catalog optima --strategy monthly` shows the other months. " + FILLING
             )
-        elif model.azimuth is not None and target.note:
+        elif model.azimuth is not None and target.note and not doubt:
             cause = f"{target.note}."
         else:
             continue

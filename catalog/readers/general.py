@@ -1,76 +1,146 @@
 """The general table reader, on which every format builds."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from catalog.errors import FileError
 from catalog.geo.places import name_key
-from catalog.readers.columns.quantities import values_by_role
-from catalog.readers.columns.roles import value_columns
-from catalog.readers.columns.sites import SiteReader
+from catalog.readers.columns.quantities import unit_of, values_by_role
+from catalog.readers.columns.roles import flag_name, no_radiation, value_columns, which_column
+from catalog.readers.columns.sites import SiteReader, possible_positions
+from catalog.readers.columns.time_search import time_columns
 from catalog.readers.columns.times import Stamps, TimeColumns, TimeReader, find_time_columns
 from catalog.readers.monthly_tables import month_columns, months_of_series, read_wide
 from catalog.readers.reading import (
     RADIATION_ROLES,
+    Candidate,
     Clock,
+    Clue,
     Format,
+    Notes,
     Place,
     Reading,
     ReadOptions,
     Series,
     Values,
 )
+from catalog.readers.tables.json_tables import any_json_table
 from catalog.readers.tables.layout import Page
 from catalog.readers.tables.numbers import parse_numbers, without_missing_codes
-from catalog.readers.tables.preamble import place_above, zone_above, zone_in_heading
+from catalog.readers.tables.preamble import kind_in, place_above, zone_above, zone_in_heading
+from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Column, Table
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import DAY_S, month_count
-from catalog.terms.units import W_M2
+from catalog.terms.units import W_M2, is_per_area
 
+_YEAR_S = 365.25 * DAY_S
 _PLAIN_HEADINGS = {"time", "ghi", "dni", "dhi", "temperature", "albedo"}
 
 
 def read(page: Page, options: ReadOptions) -> Reading:
     """A table in no format that we know by name."""
-    table = page.table()
-    known = Format("series", place=place_above(table), clock=Clock(zone_above(table)))
-    reading = read_table(table, known, options)
+    if page.source.is_json:
+        table, place = any_json_table(page.source)
+    else:
+        table = page.table()
+        place = place_above(table)
+    reading = read_table(
+        table, Format("series", place=place, clock=Clock(zone_above(table))), options
+    )
+    reading = _of_its_own_kind(reading, table)
     if reading.months:
         return replace(reading, reader="monthly-table")
-    if {name_key(column.label) for column in table.columns} - {""} <= _PLAIN_HEADINGS:
+    if reading.series[0].place.latitude is None:
+        reading = replace(reading, possible_positions=possible_positions(table))
+    names = {name_key(column.label) for column in table.columns} - {""}
+    if names and names <= _PLAIN_HEADINGS:
         # The plain series. Stamps with offsets start their interval; for others the sun decides.
         stamp = None if reading.series[0].utc_offset_s is None else "start"
         return replace(reading, usual_unit=W_M2, clock=replace(reading.clock, stamp=stamp))
     return reading
 
 
+def _of_its_own_kind(reading: Reading, table: Table) -> Reading:
+    """As the words above the table, or its dates, show it to be."""
+    if reading.origin.kind:
+        return reading
+    words = " ".join([*table.source.head[: table.header_at], *(c.label for c in table.columns)])
+    face_s = reading.series[0].face_s if reading.series else np.zeros(1)
+    kind = kind_in(words, is_one_year=360 * DAY_S < int(np.ptp(face_s)) <= 366 * DAY_S)
+    why = "the file says"
+    if reading.series and is_spliced_year(face_s):
+        kind, why = "typical-year", "their months come from different years"
+    if kind is None or (reading.typical and kind != "typical-year"):
+        return reading
+    table.source.notes.assume(f"The data are labelled {kind}, as {why} (--kind changes that).")
+    months = reading.months
+    if months:
+        origins = [replace(own, kind=own.kind or kind) for own in months.origins]
+        months = replace(months, origins=origins)
+    origin, typical = replace(reading.origin, kind=kind), kind == "typical-year"
+    return replace(reading, origin=origin, months=months, typical=typical)
+
+
+def is_spliced_year(face_s: Array) -> bool:
+    """One pass through the calendar, in parts from different years."""
+    steps_s = np.diff(face_s)
+    jumps = np.abs(steps_s) > 300 * DAY_S
+    if not jumps.any():
+        return False
+    off_whole_years_s = np.abs((steps_s[jumps] + _YEAR_S / 2) % _YEAR_S - _YEAR_S / 2)
+    is_whole = 345 * DAY_S < steps_s[~jumps].sum() <= 366 * DAY_S
+    return bool(is_whole and (off_whole_years_s < 3 * DAY_S).all())
+
+
 def read_table(table: Table, known: Format, options: ReadOptions) -> Reading:
-    """Series or months, from any table with headings."""
+    """Series or months, from any table."""
     sites = SiteReader(table, options, known.place, known.origin)
     if months := month_columns(table):
         return Reading(known.reader, known.origin, months=read_wide(table, months, known, sites))
-    columns = value_columns(table, known, options)
-    time_columns = find_time_columns(table, options)
-    times = TimeReader(table, time_columns)
-    numbers = _numbers(table, columns | _helper_columns(table, known), times, sites)
+    of_time = (find_time_columns if known.columns else time_columns)(table, options)
+    columns = value_columns(table, known, options, of_time.all)
+    times = TimeReader(table, of_time)
+    helpers = _helper_columns(table, known)
+    numbers, possible = _numbers(
+        table, {**columns.by_role, **helpers}, columns.candidates, times, sites
+    )
     line, owner = numbers.pop("line"), numbers.pop("owner")
     stamps = times.stamps(line, options.date_order, known.date_order)
-    values = values_by_role(table, columns, numbers, known)
+    values = values_by_role(table, columns.by_role, numbers, known)
     step_s: Array | int | None = known.step_s or (None if stamps.has_time_of_day else DAY_S)
     if "step" in numbers and ((numbers["step"] >= 1) & (numbers["step"] <= 1440)).all():
         step_s = (numbers["step"] * 60).astype(np.int32)
-    whole = Series(known.place, line, stamps.face_s, values, stamps.utc_offset_s, step_s)
-    if _is_monthly(stamps, time_columns, owner):
+    candidates = [
+        Candidate(
+            flag_name(table, own), _possible_ghi(table, own, its_numbers), columns.candidates[own]
+        )
+        for own, its_numbers in possible.items()
+    ]
+    if not columns.is_enough and not candidates:
+        raise no_radiation(table)
+    whole = Series(
+        known.place, line, stamps.face_s, values, stamps.utc_offset_s, step_s, candidates
+    )
+    if _is_monthly(stamps, of_time, owner):
+        if not columns.is_enough:  # twelve numbers do not show what they are
+            raise which_column(table, "ghi", possible)
         by_month = months_of_series(whole, owner, sites, has_year=stamps.has_year)
         return Reading(known.reader, known.origin, months=by_month)
     return Reading(
         known.reader,
         sites.origins[0],
-        _clock(known.clock, time_columns),
+        _clock(known.clock, of_time),
         _by_site(whole, owner, sites),
         typical=known.typical or not stamps.has_year,
+    )
+
+
+def _possible_ghi(table: Table, column: Column, numbers: Array) -> Values:
+    return Values(
+        column.heading, numbers, unit_of(column) if is_per_area(column.description) else None
     )
 
 
@@ -86,23 +156,45 @@ def _helper_columns(table: Table, known: Format) -> dict[str, Column]:
 
 
 def _numbers(
-    table: Table, columns: Mapping[str, Column], times: TimeReader, sites: SiteReader
-) -> dict[str, Array]:
-    """Those columns of every row of data, with its "line" and its site, the "owner"."""
+    table: Table,
+    columns: Mapping[str, Column],
+    candidates: Mapping[Column, Clue],
+    times: TimeReader,
+    sites: SiteReader,
+) -> tuple[dict[str, Array], dict[Column, Array]]:
+    """Those columns of every row of data, with its "line" and its site, the "owner".
+
+    And the candidates, but for those that turn out to hold text, or nothing.
+    """
     blocks: dict[str, list[Array]] = {name: [] for name in ("line", "owner", *columns)}
+    possible: dict[Column, list[Array]] = {column: [] for column in candidates}
+
+    def parsed(rows: Rows, column: Column, notes: Notes) -> Array:
+        cells = rows.cells(column.index)
+        return without_missing_codes(parse_numbers(cells, rows.line, column.heading, notes))
+
     for rows in table.rows(times.take):
         blocks["line"].append(rows.line)
         blocks["owner"].append(sites.take(rows))
         for name, column in columns.items():
-            cells = rows.cells(column.index)
-            numbers = parse_numbers(cells, rows.line, column.heading, table.source.notes)
-            blocks[name].append(without_missing_codes(numbers))
-    return {name: np.concatenate(blocks.pop(name)) for name in list(blocks)}
+            blocks[name].append(parsed(rows, column, table.source.notes))
+        for column in list(possible):
+            try:
+                possible[column].append(parsed(rows, column, Notes()))
+            except FileError:
+                if candidates[column] == Clue.NAME:
+                    raise
+                del possible[column]
+    whole = {column: np.concatenate(possible.pop(column)) for column in list(possible)}
+    return (
+        {name: np.concatenate(blocks.pop(name)) for name in list(blocks)},
+        {column: own for column, own in whole.items() if np.nanmax(own, initial=0) > 0},
+    )
 
 
 def _is_monthly(stamps: Stamps, columns: TimeColumns, owner: Array) -> bool:
     """No day is given, or the dates are a month apart."""
-    if not columns.date and not {"day", "day_of_year"} & columns.numbered.keys():
+    if not columns.date and columns.numbered.keys() <= {"year", "month", "minute", "second"}:
         return not columns.time_of_day
     if stamps.has_time_of_day:
         return False
@@ -113,7 +205,7 @@ def _is_monthly(stamps: Stamps, columns: TimeColumns, owner: Array) -> bool:
 
 def _clock(known: Clock, columns: TimeColumns) -> Clock:
     """The format's rules, and else those that the headings of the time state."""
-    label = " ".join(column.label for column in columns.all)
+    label = " ".join(column.description for column in columns.all)
     words = set(name_key(label).split())
     stamp = "start" if words & {"start", "begin"} else "end" if words & {"end", "ending"} else None
     return replace(known, zone=known.zone or zone_in_heading(label), stamp=known.stamp or stamp)
@@ -123,12 +215,11 @@ def _by_site(whole: Series, owner: Array, sites: SiteReader) -> list[Series]:
     """A named site is one series, even where its coordinates waver from row to row."""
     first_like: dict[object, int] = {}
     merged = np.array([first_like.setdefault(_identity(p), i) for i, p in enumerate(sites.places)])
-    if len(first_like) == 1:
-        return [_site_series(whole, slice(None), sites, 0)]
-    owner = merged[owner]
-    order = np.argsort(owner, kind="stable")
-    groups = np.split(order, np.flatnonzero(np.diff(owner[order])) + 1)
-    return [_site_series(whole, rows, sites, owner[rows[0]]) for rows in groups]
+    groups: Sequence[Array | slice] = [slice(None)]
+    if len(first_like) > 1:
+        order = np.argsort(merged[owner], kind="stable")
+        groups = np.split(order, np.flatnonzero(np.diff(merged[owner][order])) + 1)
+    return [_site_series(whole.rows(rows), owner[rows], sites) for rows in groups]
 
 
 def _identity(place: Place) -> object:
@@ -137,18 +228,11 @@ def _identity(place: Place) -> object:
     return place.key, round(place.latitude or 0, 1), round(place.longitude or 0, 1)
 
 
-def _site_series(whole: Series, rows: Array | slice, sites: SiteReader, owner: int) -> Series:
+def _site_series(series: Series, owner: Array, sites: SiteReader) -> Series:
+    """A station that was moved stands where its latest row says."""
+    unit, place = sites.units[owner[0]], sites.places[owner[series.face_s.argmax()]]
     values = {
-        role: Values(
-            column.heading,
-            column.numbers[rows],
-            (sites.units[owner] or column.unit) if role in RADIATION_ROLES else None,
-            None if column.rejected is None else column.rejected[rows],
-        )
-        for role, column in whole.values.items()
+        role: replace(own, unit=unit) if unit and role in RADIATION_ROLES else own
+        for role, own in series.values.items()
     }
-    offset_s = None if whole.utc_offset_s is None else whole.utc_offset_s[rows]
-    step_s = whole.step_s[rows] if isinstance(whole.step_s, np.ndarray) else whole.step_s
-    return Series(
-        sites.places[owner], whole.line[rows], whole.face_s[rows], values, offset_s, step_s
-    )
+    return replace(series, place=place, values=values)

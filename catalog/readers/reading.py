@@ -1,7 +1,11 @@
 """What a reader is told, and what it gives back: the file's values as written, with their rules."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
 
 from catalog.geo.zones import Zone
 from catalog.terms.arrays import Array
@@ -9,9 +13,9 @@ from catalog.terms.month_rows import MonthRows
 from catalog.terms.records import Records
 from catalog.terms.units import W_M2, Unit
 
-ROLES = ("time", "ghi", "dni", "dhi", "temperature", "albedo", "sunshine", "site")
+ROLES = ("time", "ghi", "dni", "dhi", "bhi", "temperature", "albedo", "sunshine", "site")
 RADIATION_ROLES = ("ghi", "dni", "dhi")
-RADIATION_IN_W_M2 = dict.fromkeys(RADIATION_ROLES, W_M2)
+RADIATION_IN_W_M2 = dict.fromkeys((*RADIATION_ROLES, "bhi"), W_M2)
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class ReadOptions:
     sheet: str | None = None
     is_tilted: bool = False
     """The radiation is wanted as a tilted sensor saw it."""
+    near: tuple[float, float] | None = None
+    """Of a grid, only the cell nearest to this position is wanted."""
 
 
 @dataclass
@@ -49,7 +55,10 @@ class Notes:
 
 @dataclass(frozen=True, slots=True)
 class Place:
-    """As the file gives it. `key` is the file's own short name for the site."""
+    """As the file gives it. `key` is the file's own short name for the site.
+
+    With `should_have_position`, the file has a field for it, which may be empty or spoilt.
+    """
 
     key: str | None = None
     name: str | None = None
@@ -58,6 +67,16 @@ class Place:
     elevation_m: float | None = None
     country: str | None = None
     line: int | None = None
+    should_have_position: bool = False
+
+
+@dataclass(frozen=True)
+class PossiblePosition:
+    """Two numbers side by side that no heading names, in each row or else above the table."""
+
+    latitude: float
+    longitude: float
+    is_in_rows: bool
 
 
 @dataclass(frozen=True)
@@ -97,9 +116,30 @@ class Values:
     rejected: Array | None = None
 
 
+class Clue(IntEnum):
+    """What a column's heading says for its being GHI."""
+
+    NONE = 0
+    UNIT = 1
+    NAME = 2
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A column that may be GHI. `name` is how --column finds it."""
+
+    name: str
+    values: Values
+    clue: Clue
+
+
 @dataclass(frozen=True)
 class Series:
-    """One site's rows in the file's order. `face_s` is the clock's face as seconds since 1970."""
+    """One site's rows in the file's order. `face_s` is the clock's face as seconds since 1970.
+
+    Where the headings do not settle GHI, it is among the `candidates`; one in `values` is then a
+    stand-in, such as sunshine. Values of the role "beam" may be on level ground or facing the sun.
+    """
 
     place: Place
     line: Array
@@ -107,6 +147,24 @@ class Series:
     values: Mapping[str, Values]
     utc_offset_s: Array | None = None
     step_s: Array | int | None = None
+    candidates: Sequence[Candidate] = ()
+
+    def rows(self, which: Array | slice) -> "Series":
+        def own(part: Array | int | None) -> Any:
+            return part[which] if isinstance(part, np.ndarray) else part
+
+        def of(values: Values) -> Values:
+            return replace(values, numbers=values.numbers[which], rejected=own(values.rejected))
+
+        return Series(
+            self.place,
+            self.line[which],
+            self.face_s[which],
+            {role: of(values) for role, values in self.values.items()},
+            own(self.utc_offset_s),
+            own(self.step_s),
+            [replace(one, values=of(one.values)) for one in self.candidates],
+        )
 
 
 @dataclass(frozen=True)
@@ -148,6 +206,7 @@ class Reading:
     typical: bool = False
     usual_unit: Unit | None = None
     exported: Sequence[Exported] = ()
+    possible_positions: Sequence[PossiblePosition] = ()
 
 
 @dataclass(frozen=True)

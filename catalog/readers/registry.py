@@ -3,12 +3,13 @@
 from pathlib import Path
 from types import ModuleType
 
-from catalog.errors import FileError, UsageError
+from catalog.errors import UsageError
 from catalog.readers import general
 from catalog.readers.formats import exported
 from catalog.readers.formats.providers import (
     cams,
     epw,
+    netcdf,
     open_meteo,
     power,
     pvgis,
@@ -33,6 +34,7 @@ from catalog.readers.tables.layout import Page
 from catalog.readers.text.source import open_source
 
 FORMATS: dict[str, ModuleType] = {
+    "netcdf": netcdf,
     "exported": exported,
     "epw": epw,
     "tmy3": tmy3,
@@ -73,9 +75,4 @@ def read_file(path: Path, options: ReadOptions, notes: Notes) -> tuple[Reading, 
             module = reader_named(options.reader)
         else:
             module = next((m for m in FORMATS.values() if m.recognises(page)), general)
-        if source.is_json and module is general:
-            raise FileError(
-                "this JSON is in no format that we know. Save the data as a table with the "
-                "columns time and ghi."
-            )
         return module.read(page, options), source.sha256

@@ -73,6 +73,8 @@ def optimize(data: Data, options: IngestOptions, model: Model, question: Questio
         for row in rows_of(optimum_columns(settings, planner.evidence))
         if row["strategy"] in asked and row["month_mask"] & months.mask
     ]
+    if planner.inconsistency:
+        notes.warn(f"The result is {planner.inconsistency}.")
     if lacking := site.missing_month_mask & months.mask:
         notes.warn(
             f"Too little data for {months_named(lacking)}: periods that need them have no optimum."

@@ -2,9 +2,15 @@
 
 import re
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from catalog.errors import UsageError
 from catalog.geo.places import name_key
+
+if TYPE_CHECKING:
+    from catalog.terms.arrays import Array
+
+_PERIOD_S = {"minute": 60, "hour": 3600, "day": 86_400}
 
 
 @dataclass(frozen=True)
@@ -20,12 +26,27 @@ class Unit:
     is_power: bool = False
     per: str | None = None
 
+    def to_w_m2(self, step_s: "Array | float") -> "Array | float":
+        """The factor for records of that step. It is not for a month's sum."""
+        if self.is_power:
+            return self.size
+        return self.size / (_PERIOD_S[self.per] if self.per else step_s)
+
     def __str__(self) -> str:
         return f"{self.symbol}/{self.per}" if self.per else self.symbol
 
 
 SUNSHINE_HOURS = Unit("hours", 0)
 """Stands in for a unit where a file has the duration of sunshine instead of radiation."""
+LUX_PER_W_M2 = 127
+"""As consumer stations convert daylight. It varies by a tenth and more with the sky."""
+LUX = Unit("lux", 1 / LUX_PER_W_M2, is_power=True)
+_LIGHT = {
+    "lux|lx": LUX,
+    "klux|klx": Unit("klux", 1000 * LUX.size, is_power=True),
+    "fc|foot candles?": Unit("fc", 10.764 * LUX.size, is_power=True),
+}
+LIGHT_UNITS = tuple(_LIGHT.values())
 _POWERS = {"w": ("W", 1.0), "kw": ("kW", 1e3), "mw": ("mW", 1e-3)}
 _ENERGIES = {
     "wh": ("Wh", 3600.0),
@@ -73,7 +94,7 @@ def find_unit(text: str) -> Unit | None:
         m for m in _UNIT.finditer(words) if m["area"] or m["amount"] not in ("j", "mw", "cal")
     ]
     if not matches:
-        return None
+        return next((u for name, u in _LIGHT.items() if re.search(rf"\b({name})\b", words)), None)
     match = max(matches, key=lambda candidate: bool(candidate["area"]))
     spelled = match["per"] or match["early"]
     per = next((name for name, ways in _PERIODS.items() if spelled in ways.split("|")), None)
@@ -81,7 +102,15 @@ def find_unit(text: str) -> Unit | None:
         return Unit("langley", _LANGLEY_J_M2, per=per)
     is_power, area = match["amount"] in _POWERS, match["area"] or "m"
     symbol, size = (_POWERS | _ENERGIES)[match["amount"]]
+    if tenths := re.search(r"\b0 (0*1) $", words[: match.start()]):
+        symbol, size = f"0.{tenths[1]} {symbol}", size * float(f"0.{tenths[1]}")
     return Unit(f"{symbol}/{area}2", size / _AREAS_M2[area], is_power, None if is_power else per)
+
+
+def is_per_area(text: str) -> bool:
+    """Unlike the W of a power or the kWh of a meter."""
+    per_area = r"(w|wh|j|cal|btu|watts?|joules?)( hr?)? ?(per )?(sq\w* )?(c?m|ft)|langley"
+    return bool(find_unit(text) and re.search(per_area, name_key(text)))
 
 
 def is_hours(text: str) -> bool:
@@ -93,9 +122,12 @@ def parse_unit(text: str) -> Unit:
     if unit is None or re.search(r"\b(yr|year|annual|week)\b", text.lower()):
         raise UsageError(
             f'"{text}" is not a unit of radiation. Give W/m2, kW/m2, Wh/m2, kWh/m2, kJ/m2, MJ/m2, '
-            "J/cm2 or langley; an energy may end in /day or /month. For sunshine give hours."
+            "J/cm2, langley or lux; an energy may end in /day or /month. For sunshine give hours."
         )
     return unit
 
 
 W_M2 = parse_unit("W/m2")
+USUAL_UNITS = [parse_unit(name) for name in ("W/m2", "Wh/m2", "kWh/m2", "MJ/m2")]
+RARER_UNITS = [*map(parse_unit, ("kJ/m2", "kW/m2", "J/cm2", "langley", "J/m2")), LUX]
+"""With the usual ones, all that a series may be in without saying so."""

@@ -75,6 +75,7 @@ def test_selected_sites_go_on_past_one_at_sea_and_resume(shell, replay):
         (lambda: [(503, {}, b"")] * 4, "HTTP 503"),
         (lambda: [None] * 4, "no answer within"),
         (lambda: [(429, {"Retry-After": "3600"}, b"")], "HTTP 429"),
+        (lambda: [(429, {"Retry-After": "Fri, 31 Dec 2100 23:59:59 GMT"}, b"")], "HTTP 429"),
         (
             lambda: [(422, {}, b'{"messages": ["Please provide a correct latitude."]}')],
             "correct latitude",

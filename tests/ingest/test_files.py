@@ -180,9 +180,10 @@ def test_a_series_above_the_extraterrestrial_limit_is_refused_with_its_likely_un
 ):
     file = shell.write("a.csv", plain_series(greensboro()[["ghi"]] * scale))
     if unit:
-        message = shell.refusal("ingest", file, *AT_GREENSBORO)
-        assert all(part in message for part in ("line ", "top of the atmosphere", f"--unit {unit}"))
-    row = shell.row("ingest", file, *AT_GREENSBORO, "--unit", unit or "J/cm2")
+        message = shell.refusal("ingest", file, *AT_GREENSBORO, "--unit", "W/m2")
+        assert "line " in message and "top of the atmosphere" in message
+        assert message.endswith(f"Try: --unit {unit}\n")
+    row = shell.row("ingest", file, *AT_GREENSBORO, *["--unit", "J/cm2"] * (not unit))
     assert row["mean_ghi_kwh_m2_day"] == approx(greensboro().ghi.mean() * 0.024, rel=0.005)
 
 

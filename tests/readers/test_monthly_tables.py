@@ -51,7 +51,7 @@ def test_without_a_unit_the_only_real_one_is_taken_and_else_it_is_asked():
     assert loaded.data.ghi == approx(KWH)
     assert "MJ/m2/day" in loaded.notes.assumptions[0]
     message = refusal(long_table("month,ghi", MONTHS, KWH * DAYS), DHAKA)
-    assert "--unit W/m2 or --unit kWh/m2/month" in message
+    assert "--unit kWh/m2/month or --unit W/m2" in message
 
 
 def test_the_long_form_with_years_diffuse_and_albedo():
@@ -94,7 +94,7 @@ def test_years_are_averaged_by_calendar_month(shell):
         (monthly_table(KWH / 40), "duller than any climate"),
         (monthly_table([-1, *KWH[1:]]), "negative"),
         (monthly_table([*KWH[:4], "5.3o", *KWH[5:]]), 'column "may": "5.3o" is not a number'),
-        (monthly_table(unit="lux"), '"lux" is not a unit'),
+        (monthly_table(unit="bar"), '"bar" is not a unit'),
         (monthly_table([str(value).replace(".", ",") for value in KWH]), "28 cells"),
         (monthly_table() + "other,24,90,kWh/m2/day,4.3,4.", "truncated"),
         (long_table("month,ghi,dhi", MONTHS, KWH, KWH + 1), "diffuse"),

@@ -44,7 +44,8 @@ _FILE_FLAGS = (
         "--column",
         metavar="ROLE=NAME",
         multiple=True,
-        help="The column of time, ghi, dni, dhi, temperature, albedo, sunshine or site.",
+        help="The heading or number of time, ghi, dni, dhi, bhi (the beam on level ground), "
+        "temperature, albedo, sunshine or site.",
     ),
     click.option("--unit", help="Such as W/m2, kJ/m2, MJ/m2/day or kWh/m2/month."),
     click.option(
@@ -90,9 +91,9 @@ def file_options(command: Command) -> Command:
 def ingest(database: Database, /, files: tuple[str, ...], output_format: str, **given: Any) -> None:
     """Store radiation files or folders, and compute their optima.
 
-    Reads EPW, TMY2, TMY3, SAM, NSRDB, PVGIS, NASA POWER, SSE, CAMS and Open-Meteo files; those of
-    Campbell, HOBO and Davis loggers, SURFRAD, BSRN, MIDC, SAURAN, INMET and DWD; and any table of
-    months or times, as text or a workbook; also inside gzip or zip.
+    Reads EPW, TMY2, TMY3, SAM, NSRDB, PVGIS, NASA POWER, SSE, CAMS and Open-Meteo files, NetCDF,
+    and any table of months or times, as text, JSON or a workbook; also inside gzip or zip. Where
+    headings do not name the time, the radiation or its unit, the values and the sun do.
 
     \b
     catalog ingest my-town.epw

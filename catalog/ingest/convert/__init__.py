@@ -1,4 +1,4 @@
-"""Step 3, convert: values as a file wrote them become W/m² in UTC, or kWh/m² a day.
+"""Step 4, convert: values as a file wrote them become W/m² in UTC, or kWh/m² a day.
 
 May import `readers`, `quality`, `solar`, `terms` and `geo`.
 """

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from catalog.errors import FileError
+from catalog.errors import Advice, FileError
 from catalog.geo.geocode import time_zone_at
 from catalog.geo.zones import UTC, Zone
 from catalog.ingest.convert.intervals import STAMP_POSITION, utc_offsets_s
@@ -17,6 +17,8 @@ from catalog.terms.calendar import DAY_S, HOUR_S
 
 # How much better, in seconds, a less usual clock must fit before it is chosen.
 _STAMP_HANDICAP_S = {"start": 0, "end": 120, "middle": 240}
+_CLOSING_HANDICAP_S = {"end": 0, "start": 1000, "middle": 1000}
+"""For a file that runs from one step after midnight to midnight, as hours 1 to 24 do."""
 _FOREIGN_HANDICAP_S = 300
 _HALF_HOUR_HANDICAP_S = 720
 _UNSURE_FACTOR = 10
@@ -85,7 +87,7 @@ class _Evidence:
         costs = {
             replace(stated, zone=zone, stamp=name): factor * (handicap_s + stamp_handicap_s)
             for zone, handicap_s in (self._zones() if zone_is_free else [(stated.zone, 0)])
-            for name, stamp_handicap_s in ({stamp: 0} if stamp else _STAMP_HANDICAP_S).items()
+            for name, stamp_handicap_s in ({stamp: 0} if stamp else self._stamp_handicaps_s).items()
         }
 
         def cost_s(clock: Clock) -> float:
@@ -96,6 +98,12 @@ class _Evidence:
             return float(np.average(misfit_s, weights=self.offsets.days)) + costs[clock]
 
         return min(costs, key=cost_s)
+
+    @cached_property
+    def _stamp_handicaps_s(self) -> dict[str, int]:
+        face_s, step_s = self.question.series.face_s, self.question.step_s[0]
+        closes = face_s.min() % DAY_S == step_s and face_s.max() % DAY_S == 0
+        return _CLOSING_HANDICAP_S if closes else _STAMP_HANDICAP_S
 
     def _zones(self) -> Iterator[tuple[Zone, int]]:
         """Later entries replace earlier ones of the same zone."""
@@ -151,7 +159,11 @@ def _unchecked(question: ClockQuestion, has_zone: bool, notes: Notes) -> Clock:
     if not has_zone and clock.zone is None:
         raise FileError(
             f"the times state no zone, and the clock is unchecked: {cause}. "
-            "Add --tz, such as --tz +01:00 or --tz UTC."
+            "Add --tz, such as --tz +01:00 or --tz UTC.",
+            ways=[
+                ("--tz", own)
+                for own in dict.fromkeys([time_zone_at(*question.position) or "UTC", "UTC"])
+            ],
         )
     notes.assume(f"The clock is unchecked: {cause}.")
     clock = replace(clock, stamp=clock.stamp or "start")
@@ -246,19 +258,21 @@ def _remaining_lag_s(evidence: _Evidence, clock: Clock, notes: Notes) -> int:
     is_changing = residual_s.max() >= _JUMP_S and is_right.sum() >= max(2, 0.1 * len(is_right))
     if abs(lag_s) < check.DOUBTFUL_S or is_changing:
         return 0
-    cause = f"clock is {check.spoken_lag(lag_s)}. {_what_would_fit(evidence, clock, lag_s)}"
+    advice = _what_would_fit(evidence, clock, lag_s)
+    cause = f"clock is {check.spoken_lag(lag_s)}. {advice.text}"
     if abs(lag_s) >= check.WRONG_S:
-        raise FileError(f"the {cause}")
+        raise FileError(f"the {cause}", ways=advice.ways)
     notes.warn(f"The {cause} It is not corrected.")
     return round(lag_s)
 
 
-def _what_would_fit(evidence: _Evidence, clock: Clock, lag_s: float) -> str:
+def _what_would_fit(evidence: _Evidence, clock: Clock, lag_s: float) -> Advice:
     longitude_deg = evidence.question.position[1]
     restamped, rezoned = evidence.best(False, None), evidence.best(True, clock.stamp)
-    ways = [f"--tz {rezoned.zone}"]
+    ways = {("--tz", str(rezoned.zone)): ""}
     if abs(evidence.lag_s(restamped)) < check.DOUBTFUL_S / 2:
-        ways.insert(0, f"--stamp {restamped.stamp}")
+        ways = {("--stamp", str(restamped.stamp)): ""} | ways
     if abs(check.within_half_day(lag_s - 480 * longitude_deg)) < abs(lag_s) / 4:
-        ways.insert(0, f"--lon {-longitude_deg:g} (the longitude with its other sign)")
-    return f"{' or '.join(ways)} would fit."
+        ways = {("--lon", f"{-longitude_deg:g}"): " (the longitude with its other sign)"} | ways
+    spoken = " or ".join(" ".join(way) + remark for way, remark in ways.items())
+    return Advice(f"{spoken} would fit.", list(ways))

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from catalog.errors import FileError
-from catalog.quality.clearness import CLEAREST, Clearness
+from catalog.errors import Advice, FileError, Flags
+from catalog.quality.clearness import CLEAREST, USUAL_CLEARNESS, Clearness
 from catalog.readers.reading import Months, Notes
 from catalog.solar.search.objective import TWILIGHT_KWH_M2_DAY
 from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
@@ -100,6 +100,7 @@ def means_of(
         line,
         "the diffuse part is not between zero and the global radiation. Correct it, or leave it "
         "out with --column dhi=",
+        ("--column", "dhi="),
     )
     _require(~(rows.albedo < 0) & ~(rows.albedo > 1), rows, line, "the albedo is not from 0 to 1")
     return replace(rows, ghi=ghi, dhi=np.minimum(dhi, ghi)), line
@@ -123,9 +124,10 @@ def _settled(raw: _Raw, unit: Unit | None, notes: Notes) -> Unit:
     fitting = raw.fitting(_USUAL_UNITS)
     if len(fitting) != 1:
         cause = "several units give" if fitting else "no usual unit gives"
+        advice = _unit_hint(raw) or Advice("Add --unit, and check the latitude.")
         raise FileError(
-            f"no unit is stated, and {cause} the clearness of a real climate. "
-            f"{_unit_hint(raw) or 'Add --unit, and check the latitude.'}",
+            f"no unit is stated, and {cause} the clearness of a real climate. {advice.text}",
+            ways=advice.ways,
             line=int(raw.line[0]),
         )
     notes.assume(f"No unit is stated; only {fitting[0]} gives a real climate.")
@@ -137,15 +139,19 @@ def _check(raw: _Raw, unit: Unit, notes: Notes) -> None:
         row = int(excess.argmax())
         site = _of_owner(raw, raw.rows.owner[row])
         mirrored = replace(site, latitude_deg=-site.latitude_deg)
-        way_out = "Correct the value, or check the latitude and --unit."
+        way_out = Advice("Correct the value, or check the latitude and --unit.")
         if not site.clearness(unit).is_real:
             way_out = _unit_hint(site) or way_out
         elif not mirrored.excess(unit).any() and site.excess(unit).sum() > 1:
-            way_out = "The values fit the other hemisphere: check the sign of the latitude (--lat)."
+            way_out = Advice(
+                "The values fit the other hemisphere: check the sign of the latitude (--lat).",
+                [("--lat", f"{-raw.latitude_deg[row]:g}")],
+            )
         raise FileError(
             f"{_month_name(raw.rows, row)} has {raw.rows.ghi[row]:g} {unit}, and only "
             f"{(raw.extraterrestrial / raw.factor(unit))[row]:.4g} reach the top of the atmosphere "
-            f"at latitude {raw.latitude_deg[row]:g}. {way_out}",
+            f"at latitude {raw.latitude_deg[row]:g}. {way_out.text}",
+            ways=way_out.ways,
             line=int(raw.line[row]),
         )
     owner = raw.rows.owner
@@ -157,12 +163,13 @@ def _check(raw: _Raw, unit: Unit, notes: Notes) -> None:
     dullest = _of_owner(raw, int(by_site.argmin()))
     if not len(dullest.rows) or not (clearness := dullest.clearness(unit)).is_doubtful:
         return
+    advice = _unit_hint(dullest) or Advice("Check them and --unit.")
     cause = (
         f"in {unit}, the values are {clearness.mean:.1%} of what reaches the top of the "
-        f"atmosphere, duller than any climate. {_unit_hint(dullest) or 'Check them and --unit.'}"
+        f"atmosphere, duller than any climate. {advice.text}"
     )
     if clearness.is_unreal:
-        raise FileError(cause, line=int(dullest.line[0]))
+        raise FileError(cause, line=int(dullest.line[0]), ways=advice.ways)
     notes.warn(f"{notes.line_noun.capitalize()} {dullest.line[0]}: {cause}")
 
 
@@ -171,16 +178,18 @@ def _of_owner(raw: _Raw, owner: int) -> _Raw:
     return _Raw(raw.rows[mine], raw.line[mine], raw.latitude_deg[mine])
 
 
-def _unit_hint(raw: _Raw) -> str:
-    fitting = raw.fitting(_USUAL_UNITS) or raw.fitting(_RARER_UNITS)
-    flags = " or ".join(f"--unit {unit}" for unit in fitting)
-    return flags and f"The values fit {' or '.join(map(str, fitting))}. If so, add {flags}."
+def _unit_hint(raw: _Raw) -> Advice | None:
+    if not (fitting := raw.fitting(_USUAL_UNITS) or raw.fitting(_RARER_UNITS)):
+        return None
+    fitting.sort(key=lambda own: abs(np.log(raw.clearness(own).mean / USUAL_CLEARNESS)))
+    ways = [("--unit", str(unit)) for unit in fitting]
+    return Advice.to_add(f"The values fit {' or '.join(map(str, fitting))}.", ways)
 
 
-def _require(valid: Array, rows: MonthRows, line: Array, cause: str) -> None:
+def _require(valid: Array, rows: MonthRows, line: Array, cause: str, *ways: Flags) -> None:
     if not valid.all():
         row = int(valid.argmin())
-        raise FileError(f"in {_month_name(rows, row)} {cause}.", line=int(line[row]))
+        raise FileError(f"in {_month_name(rows, row)} {cause}.", line=int(line[row]), ways=ways)
 
 
 def _month_name(rows: MonthRows, row: int) -> str:

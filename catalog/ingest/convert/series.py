@@ -16,12 +16,13 @@ from catalog.ingest.convert.timeline import (
     on_nominal_year,
     row_steps_s,
 )
+from catalog.ingest.identify.series import identified
 from catalog.quality.daily_sums import DailySums
 from catalog.readers.reading import Clock, Notes, Reading, Series
 from catalog.solar.sun.position import ephemeris, sun_in_intervals
 from catalog.terms.calendar import DAY_S, HOUR_S
 from catalog.terms.records import Records
-from catalog.terms.units import SUNSHINE_HOURS
+from catalog.terms.units import LIGHT_UNITS, LUX_PER_W_M2, SUNSHINE_HOURS, Unit
 
 Position = tuple[float, float]
 
@@ -40,8 +41,15 @@ class Converted:
 
 
 def is_sunshine(series: Series, options: ConvertOptions) -> bool:
-    own = series.values["ghi"].unit if "ghi" in series.values else None
-    return (options.unit or own) == SUNSHINE_HOURS
+    return _unit(series, options) == SUNSHINE_HOURS
+
+
+def is_light(series: Series, options: ConvertOptions) -> bool:
+    return _unit(series, options) in LIGHT_UNITS
+
+
+def _unit(series: Series, options: ConvertOptions) -> Unit | None:
+    return options.unit or (series.values["ghi"].unit if "ghi" in series.values else None)
 
 
 def series_as_records(
@@ -53,6 +61,7 @@ def series_as_records(
     earlier: Clock | None = None,
 ) -> Converted:
     """`earlier` is the clock on which the dataset's last file was read."""
+    series = identified(series, position, options.unit, notes)
     _require_values(series)
     rows, clock, lag_s = _timeline(series, reading, position, options, notes, earlier)
     if reading.typical:
@@ -71,6 +80,11 @@ def series_as_records(
             raise FileError("--plane needs the sensor's own readings, at steps of an hour or less.")
         notes.assume(
             "GHI is worked out from a sensor at {:g}°, azimuth {:g}°.".format(*options.plane)
+        )
+    if is_light(series, options):
+        notes.warn(
+            f"Radiation is estimated from light, at {LUX_PER_W_M2} lux to the W/m². The energy may "
+            "be off by a tenth or more, and the tilt by a degree or two."
         )
     if "ghi" not in columns:
         rows, columns["ghi"] = _with_ghi_from_parts(rows, position, notes), columns["dhi"]

@@ -5,25 +5,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from catalog.errors import FileError
-from catalog.quality.clearness import Clearness, fits_throughout
+from catalog.errors import Advice, FileError
+from catalog.ingest.identify.columns import clear_unit
+from catalog.quality.clearness import USUAL_CLEARNESS, Clearness, fits_throughout
 from catalog.quality.daily_sums import DailySums, daily_sums
 from catalog.quality.diagnosis.evidence import Hours
 from catalog.quality.diagnosis.readings import offset
 from catalog.quality.diagnosis.sky_path import STEEP_LEAN_DEG, lean_of
 from catalog.quality.diagnosis.spells import bright_spells
-from catalog.readers.reading import RADIATION_ROLES, Notes, Values
+from catalog.readers.reading import RADIATION_ROLES, Notes, Place, Series, Values
 from catalog.solar.plane.inverse import levelled
 from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, HOUR_S, iso_date
+from catalog.terms.calendar import DAY_S, iso_date
 from catalog.terms.findings import LEFT_OUT, Correction, Finding, date_of
 from catalog.terms.records import Records
-from catalog.terms.units import W_M2, Unit, parse_unit
+from catalog.terms.units import LIGHT_UNITS, RARER_UNITS, USUAL_UNITS, W_M2, Unit
 
-_USUAL_UNITS = [parse_unit(name) for name in ("W/m2", "Wh/m2", "kWh/m2", "MJ/m2")]
-_RARER_UNITS = [parse_unit(name) for name in ("kJ/m2", "kW/m2", "J/cm2", "langley", "J/m2")]
 _LEAST_SOUND_DAYS = 14
-_PERIOD_S = {"minute": 60, "hour": HOUR_S, "day": DAY_S}
 
 
 @dataclass(frozen=True)
@@ -54,14 +52,12 @@ class RawSeries:
 
     def factor(self, unit: Unit) -> Array | float:
         """To W/m²."""
-        if unit.is_power:
-            return unit.size
         if unit.per == "month":
             raise FileError(
                 f"{unit} cannot be the unit of records shorter than a month. Give --unit.",
                 column=self.heading,
             )
-        return unit.size / (_PERIOD_S[unit.per] if unit.per else self.step_s)
+        return unit.to_w_m2(self.step_s)
 
     def fitting(self, units: Iterable[Unit]) -> list[Unit]:
         """Those that give a real climate. Of units that give the same values, the first."""
@@ -102,18 +98,31 @@ def _inferred(raw: RawSeries, usual: Unit | None, notes: Notes) -> Unit:
         if clearness.mean > 1 and _is_real_but_for_spells(raw, usual):
             notes.assume(f"The unit is {usual}, but for the days that diagnosis names.")
             return usual
-    fitting = raw.fitting(_USUAL_UNITS)
+    fitting = raw.fitting(USUAL_UNITS)
     if len(fitting) == 1:
         notes.assume(f"No unit is stated; only {_spoken(fitting[0])} gives a real climate.")
         return fitting[0]
+    if unit := _by_clear_skies(raw):
+        notes.assume(f"No unit is stated; only in {_spoken(unit)} do clear days fit a clear sky.")
+        return unit
     if not fitting and (raw.sums(W_M2).is_impossible() or np.nanmax(raw.records.ghi) <= 0):
         _check(raw, W_M2, raw.sums(W_M2), notes)
     cause = "several units give" if fitting else "none of W, Wh, kWh and MJ per m2 gives"
+    advice = _unit_hint(raw) or Advice("Add --unit, and check --lat.")
     raise FileError(
-        f"no unit is stated, and {cause} the clearness of a real climate. "
-        f"{_unit_hint(raw) or 'Add --unit, and check --lat.'}",
+        f"no unit is stated, and {cause} the clearness of a real climate. " + advice.text,
         column=raw.heading,
+        ways=advice.ways,
     )
+
+
+def _by_clear_skies(raw: RawSeries) -> Unit | None:
+    if raw.plane:
+        return None
+    records, position = raw.records, (raw.latitude_deg, raw.longitude_deg)
+    values = replace(raw.columns["ghi"], numbers=records.ghi)
+    series = Series(Place(), raw.line, records.solar_middle_s(position[1]), {}, step_s=raw.step_s)
+    return clear_unit(series, values, position)
 
 
 def _check(raw: RawSeries, unit: Unit, sums: DailySums, notes: Notes) -> None:
@@ -123,21 +132,23 @@ def _check(raw: RawSeries, unit: Unit, sums: DailySums, notes: Notes) -> None:
         day = sums.day[above.argmax()]
         row = np.searchsorted(raw.records.solar_middle_s(raw.longitude_deg), day * DAY_S)
         times = sums.ghi[above].sum() / sums.limit[above].sum()
+        advice = _way_out(raw, unit)
         raise FileError(
             f"in {unit}, {above.sum():,} of {len(above):,} days from {iso_date(day * DAY_S)} on "
             f"get more than reaches the top of the atmosphere, on average {times:.3g} times as "
-            f"much. {_way_out(raw, unit)}",
+            f"much. {advice.text}",
+            ways=advice.ways,
             line=int(raw.line[min(row, len(raw.line) - 1)]),
             column=raw.heading,
         )
     if clearness.is_unreal or clearness.is_doubtful:
+        advice = _unit_hint(raw) or Advice("Check --column and --unit.")
         cause = (
             f"in {unit}, the values are {clearness.mean:.1%} of what reaches the top of the "
-            f"atmosphere, duller than any climate. "
-            f"{_unit_hint(raw) or 'Check --column and --unit.'}"
+            f"atmosphere, duller than any climate. {advice.text}"
         )
         if clearness.is_unreal:
-            raise FileError(cause, line=int(raw.line[0]), column=raw.heading)
+            raise FileError(cause, line=int(raw.line[0]), column=raw.heading, ways=advice.ways)
         notes.warn(f'"{raw.heading}": {cause}')
 
 
@@ -160,39 +171,53 @@ def _is_real_but_for_spells(raw: RawSeries, unit: Unit) -> bool:
     return bool(spells) and not sums.is_impossible() and fits_throughout(sums, raw.latitude_deg)
 
 
-def _tilted_hint(raw: RawSeries, unit: Unit) -> str:
+def _tilted_hint(raw: RawSeries, unit: Unit) -> Advice | None:
     rest, spells = _without_spells(raw, unit)
     if raw.plane or (found := lean_of(rest)) is None or found[1].tilt_deg < STEEP_LEAN_DEG:
-        return ""
+        return None
     plane = found[1].tilt_deg, found[1].azimuth_deg
     sums = daily_sums(levelled(rest.records, *rest.position, *plane), *rest.position)
     if sums.is_impossible() or not fits_throughout(sums, raw.latitude_deg):
-        return ""
+        return None
     besides = "".join(
         f" Besides, from {date_of(own.first_day)} to {date_of(own.last_day)}: {own.evidence}"
         for own in spells[:3]
     )
-    return "The values fit a tilted sensor. If so, add --plane {:g},{:g}.".format(*plane) + besides
+    advice = Advice.to_add(
+        "The values fit a tilted sensor.", [("--plane", "{:g},{:g}".format(*plane))]
+    )
+    return advice._replace(text=advice.text + besides)
 
 
-def _way_out(raw: RawSeries, unit: Unit) -> str:
+def _way_out(raw: RawSeries, unit: Unit) -> Advice:
     mirrored = raw.sums(unit, -raw.latitude_deg)
     if not mirrored.is_impossible() and Clearness.of(mirrored, raw.latitude_deg).is_real:
-        return f"The values fit the other hemisphere. If so, add --lat {-raw.latitude_deg:g}."
+        return Advice.to_add(
+            "The values fit the other hemisphere.", [("--lat", f"{-raw.latitude_deg:g}")]
+        )
     if raw.records.is_daily and unit.is_power and 1 < raw.sums(unit).clearness * 1.4 < 2.6:
-        return (
+        return Advice(
             "They look like means over daylight only. Give each day's sum or its mean over 24 "
             "hours; if they are in another unit, add --unit."
         )
-    return _tilted_hint(raw, unit) or _unit_hint(raw) or "Check --unit, --column, --lat and --lon."
+    return (
+        _tilted_hint(raw, unit)
+        or _unit_hint(raw)
+        or Advice("Check --unit, --column, --lat and --lon.")
+    )
 
 
-def _unit_hint(raw: RawSeries) -> str:
-    fitting = raw.fitting([*_USUAL_UNITS, *_RARER_UNITS])
-    if not fitting:
-        return ""
-    flags = " or ".join(f"--unit {unit}" for unit in fitting)
-    return f"The values fit {' or '.join(map(_spoken, fitting))}. If so, add {flags}."
+def _unit_hint(raw: RawSeries) -> Advice | None:
+    rarer = [own for own in RARER_UNITS if own not in LIGHT_UNITS or not raw.records.is_daily]
+    if not (fitting := raw.fitting([*USUAL_UNITS, *rarer])):
+        return None
+    oddness = {
+        own: abs(np.log(raw.sums(own).clearness / USUAL_CLEARNESS)) + 0.4 * rarity
+        for rarity, own in enumerate(fitting)
+    }
+    fitting.sort(key=lambda own: oddness[own])
+    ways = [("--unit", str(unit)) for unit in fitting]
+    return Advice.to_add(f"The values fit {' or '.join(map(_spoken, fitting))}.", ways)
 
 
 def _spoken(unit: Unit) -> str:

@@ -3,6 +3,7 @@
 import json
 import time
 from collections import deque
+from email.utils import mktime_tz, parsedate_tz
 from importlib.metadata import version
 from urllib.parse import urlsplit
 
@@ -61,7 +62,7 @@ class Client:
                     return body
                 cause, wait_s = (
                     f"{_message(body)} (HTTP {status})",
-                    int(asked_s) if asked_s.isdecimal() else wait_s,
+                    _retry_after_s(asked_s, wait_s),
                 )
                 if status in (400, 422):
                     raise RefusedError(f"{self._service.title} refused: {cause}.")
@@ -92,7 +93,17 @@ class Client:
                     raise UnreachableError(
                         f"{self._host} sent over {MOST_BYTES // 2**20} MB. Check --base-url."
                     )
-        return response.status_code, response.headers.get("Retry-After", "")[:9], bytes(body)
+        return response.status_code, response.headers.get("Retry-After", "")[:60], bytes(body)
+
+
+def _retry_after_s(header: str, otherwise_s: float) -> float:
+    """It is a number of seconds, or a date."""
+    if header.isdecimal():
+        return int(header)
+    date = parsedate_tz(header)
+    return (
+        max(mktime_tz(date) - time.time(), 0) if date and 1970 <= date[0] <= 9999 else otherwise_s
+    )
 
 
 def _message(body: bytes) -> str:

@@ -46,8 +46,8 @@ class Levels:
                 return cls(
                     days[bright], (ours / told)[bright], "the other dataset", 0.5, 0.06, 0.08
                 )
-        own = hours.days[known], hours.brightest[known], "a clear sky", 0.88
-        return cls(*own, 0.1, 0.22, 3 * _WINDOW) if hours.is_daily else cls(*own, 0.06, 0.14)
+        sky = hours.days[known], hours.brightest[known], "a clear sky", 0.88
+        return cls(*sky, 0.1, 0.22, 3 * _WINDOW) if hours.is_daily else cls(*sky, 0.06, 0.14)
 
     def level(self, first: int, end: int) -> float:
         return upper(self.value[max(first, 0) : end], self.share)

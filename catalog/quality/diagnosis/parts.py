@@ -54,14 +54,37 @@ def columns(hours: Hours) -> Iterator[Suspicion]:
 
 
 def unusable_parts(hours: Hours) -> Iterator[Suspicion]:
-    """For modelled data, which no flag guards: parts that are far from adding up throughout."""
+    """For modelled data, which no flag guards: spells whose parts are far from adding up."""
     records = hours.records
-    if hours.is_daily or not (used := hours.has_parts & (records.ghi > 50)).any():
+    if hours.is_daily or np.isnan(np.fmax(records.dni, records.dhi)).all():
         return
-    miss = np.abs(records.ghi - records.dni * hours.sun.up - records.dhi)[used].sum()
-    if (share := miss / records.ghi[used].sum()) > _FAILS:
-        days = int(hours.days[0]), int(hours.days[-1])
-        evidence = f"DNI and DHI miss GHI by {share:.0%}, so they are estimated from GHI instead."
+    level_beam = records.dni * hours.sun.up
+    # A part on its own can still be too large, or be no light at all.
+    alone = np.fmax(
+        np.fmax(level_beam, records.dhi) - records.ghi, records.ghi * (records.dhi == 0)
+    )
+    miss = np.where(hours.has_parts, np.abs(records.ghi - level_beam - records.dhi), alone)
+    used = (records.ghi > 50) & ~np.isnan(miss)
+    miss, light = hours.by_day(miss * used), hours.by_day(records.ghi * used)
+    is_bad, is_beamless = miss > _FAILS * light, not np.nanmax(records.dni, initial=0) > 0
+    whole = [(0, len(miss) - 1)]
+    if is_beamless and hours.has_parts.any() and any(tracker(hours)):
+        found, cause = whole, "Even the clearest hours have no beam"
+    else:
+        found = (
+            whole
+            if miss.sum() > _FAILS * light.sum() and is_bad.mean() > 0.7
+            else [
+                own
+                for own in spells(is_bad, (light > 0) & ~is_bad)
+                if is_bad[own[0] : own[1] + 1].sum() >= 7
+            ]
+        )
+        cause = ""
+    for first, last in found:
+        days, own = (int(hours.days[first]), int(hours.days[last])), slice(first, last + 1)
+        told = cause or f"DNI and DHI miss GHI by {miss[own].sum() / light[own].sum():.0%}"
+        evidence = f"{told}, so the parts are estimated from GHI instead."
         mends = (Correction(*days, "drop-parts"),)
         yield Suspicion(Finding("columns", FAULT, *days, evidence, LEFT_OUT, mends=mends))
 

@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from catalog.errors import FileError
 from catalog.geo.places import name_key
 from catalog.readers.reading import Format, Notes, Values
 from catalog.readers.tables.preamble import unit_above
 from catalog.readers.tables.table import Column, Table
 from catalog.solar.sky.sunshine import SKY_CLASSES
 from catalog.terms.arrays import Array
-from catalog.terms.units import SUNSHINE_HOURS, find_unit
+from catalog.terms.units import SUNSHINE_HOURS, Unit, find_unit, is_per_area
 
 _AIR_RANGE_C = (-95, 62)
 _PER_HOUR = {"min": 60, "minutes": 60, "s": 3600, "sec": 3600, "seconds": 3600}
@@ -39,33 +40,72 @@ def values_by_role(
         values["ghi"] = Values(
             " + ".join(columns[role].heading for role in weights), hours, SUNSHINE_HOURS
         )
+    return without_level_beam(values, table.source.notes)
+
+
+def without_level_beam(values: Mapping[str, Values], notes: Notes) -> dict[str, Values]:
+    """The beam on level ground, "bhi", gives whichever of GHI and DHI is lacking."""
+    values = dict(values)
+    if (beam := values.pop("bhi", None)) is None or len(values.keys() & {"ghi", "dhi"}) != 1:
+        return values
+    other = values.get("ghi") or values["dhi"]
+    numbers = beam.numbers
+    if beam.unit and other.unit and beam.unit != other.unit:
+        if (beam.unit.is_power, beam.unit.per) != (other.unit.is_power, other.unit.per):
+            raise FileError(
+                f"this is in {beam.unit}, and the other part in {other.unit}. Convert one of them.",
+                column=beam.heading,
+            )
+        numbers = numbers * beam.unit.size / other.unit.size
+    if "ghi" not in values:
+        notes.assume("GHI is the sum of the beam on level ground and the diffuse part.")
+        heading = f"{beam.heading} + {other.heading}"
+        values["ghi"] = Values(heading, numbers + other.numbers, other.unit or beam.unit)
+    elif np.nanmax(numbers, initial=0) > 0:
+        notes.assume("The diffuse part is GHI less the beam on level ground.")
+        values["dhi"] = Values(beam.heading, (other.numbers - numbers).clip(0), other.unit)
     return values
+
+
+def _tenths(column: Column) -> float:
+    """Weather services write 0.1 °C and 0.1 hours as whole numbers."""
+    found = re.search(r"(?i)\b0[.,](0*1) ?(°|deg|grad|c\b|h|uur|uren)", column.description)
+    return float(f"0.{found[1]}") if found else 1
 
 
 def _hours(numbers: Array, column: Column) -> Array:
     words = name_key(column.label).split()
-    return numbers / next((_PER_HOUR[word] for word in words if word in _PER_HOUR), 1)
+    return (
+        _tenths(column)
+        * numbers
+        / next((_PER_HOUR[word] for word in words if word in _PER_HOUR), 1)
+    )
 
 
 def _values(role: str, column: Column, numbers: Array, table: Table, known: Format) -> Values:
     notes = table.source.notes
     if role == "temperature":
-        return Values(column.heading, _celsius(numbers, column, notes))
+        return Values(column.heading, _celsius(numbers * _tenths(column), column, notes))
     if role == "albedo":
         is_percent = (
             re.search("%|percent", column.label) or (numbers > 1).sum() > (numbers <= 1).sum()
         )
         albedo = numbers / 100 if is_percent and np.nanmax(numbers, initial=0) <= 100 else numbers
         return Values(column.heading, np.where((albedo >= 0) & (albedo <= 1), albedo, np.nan))
-    unit = find_unit(column.below) or find_unit(column.label) or known.units.get(role)
+    unit = unit_of(column) or known.units.get(role)
     if unit is None and role == "ghi" and known.columns is None:
         unit = unit_above(table)
     return Values(column.heading, numbers, unit)
 
 
+def unit_of(column: Column) -> Unit | None:
+    explained = find_unit(column.legend) if is_per_area(column.legend) else None
+    return find_unit(column.below) or find_unit(column.label) or explained
+
+
 def _celsius(numbers: Array, column: Column, notes: Notes) -> Array:
     known = numbers[~np.isnan(numbers)]
-    if re.search(r"(^| |deg|degrees)f( |$)|fahrenheit", name_key(column.label)):
+    if re.search(r"(^| |deg|degrees)f( |$)|fahrenheit", name_key(column.description)):
         numbers = (numbers - 32) / 1.8
     elif len(known) and 180 < np.median(known) < 335:
         numbers = numbers - 273.15

@@ -1,17 +1,27 @@
 """Which column plays which role."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
 
 from catalog.errors import FileError
 from catalog.geo.places import name_key
-from catalog.readers.reading import RADIATION_ROLES, Format, ReadOptions
+from catalog.readers.reading import ROLES, Clue, Format, ReadOptions
 from catalog.readers.tables.dialect import is_number
-from catalog.readers.tables.numbers import MISSING_WORDS
+from catalog.readers.tables.numbers import MISSING_WORDS, parse_number, without_missing_codes
 from catalog.readers.tables.table import Column, Table
-from catalog.readers.tables.vocabulary import field_of, is_tilted, role_of
+from catalog.readers.tables.vocabulary import explained_role, field_of, is_something_else, is_tilted
 from catalog.solar.sky.sunshine import SKY_CLASSES
 from catalog.terms.answer import listing
 from catalog.terms.records import VALUE_FIELDS
+from catalog.terms.units import is_per_area
+
+_BEAMS = {"dni", "bhi", "beam"}
+_FLAG_ROLES = {"beam": "dni", "light": "ghi"}
+_OTHER_ROLES = ("bhi", "beam", "light", "sunshine", *SKY_CLASSES)
+_MOST_BYTES_KEPT_WHOLE = 20 * 2**20
+"""Of a larger file, only the columns that are dark at night are kept as candidates."""
 
 
 def named_column(table: Table, name: str) -> Column:
@@ -45,61 +55,104 @@ def field_columns(table: Table) -> dict[str, Column]:
     return fields
 
 
-def value_columns(table: Table, known: Format, options: ReadOptions) -> dict[str, Column]:
-    """By role. The radiation on level ground is there, or the two parts that make it."""
+@dataclass(frozen=True)
+class ValueColumns:
+    """`by_role` is what the headings settle. If GHI is not settled, it is among `candidates`."""
+
+    by_role: Mapping[str, Column]
+    candidates: Mapping[Column, Clue]
+
+    @property
+    def is_enough(self) -> bool:
+        """There is GHI, its two parts, or something to estimate it from."""
+        roles = self.by_role.keys()
+        return bool(roles & {"ghi", "sunshine", "overcast"} or ("dhi" in roles and roles & _BEAMS))
+
+
+def value_columns(
+    table: Table, known: Format, options: ReadOptions, of_time: Collection[Column] = ()
+) -> ValueColumns:
     stated = {role: name for role, name in options.columns.items() if role not in ("time", "site")}
     chosen = {role: named_column(table, name) for role, name in stated.items() if name}
-    free = [column for column in table.columns if column not in chosen.values()]
-    by_role = _candidates(table, free, known)
-    if (
-        options.is_tilted
-        and known.columns is None
-        and (tilted := [own for own in free if is_tilted(own.label)])
-    ):
-        by_role["ghi"] = tilted
-    has_radiation = "ghi" in chosen or ("sunshine" not in chosen and by_role.get("ghi"))
-    has_sunshine = "sunshine" in chosen or by_role.get("sunshine")
-    has_classes = all(by_role.get(name) for name in SKY_CLASSES)
-    if has_radiation or not (has_sunshine or has_classes):
-        unused = {"sunshine", *SKY_CLASSES}
-    else:
-        unused = {*RADIATION_ROLES, *(SKY_CLASSES if has_sunshine else ["sunshine"])}
+    free = [c for c in table.columns if c not in chosen.values() and c not in of_time]
+    by_role = _by_heading(table, free, known)
+    if options.is_tilted and known.columns is None:
+        by_role["ghi"] = [own for own in free if is_tilted(own.description)] or by_role["ghi"]
+    if "ghi" in stated or "sunshine" in chosen or {"dhi"} < chosen.keys() & {"dhi", *_BEAMS}:
+        by_role["ghi"] = []
+    named_ghi = by_role.get("ghi", [])
+    unused = _unused_roles({*chosen, *(role for role, own in by_role.items() if own)}, stated)
     chosen = {role: column for role, column in chosen.items() if role not in unused}
-    for role, candidates in by_role.items():
-        if role in stated or role in unused or not candidates:
+    for role, columns in by_role.items():
+        if role in stated or role in unused or not columns:
             continue
-        if len(candidates) == 1:
-            chosen[role] = candidates[0]
-        elif role not in ("dni", "dhi", "temperature", "albedo"):
-            quantity = "the global horizontal radiation" if role == "ghi" else role
-            raise FileError(
-                f"several columns could be {quantity}: {headings(candidates)}. "
-                f'Choose with --column "{role}=NAME".',
-                line=table.header_at + 1,
-            )
-        else:
+        if len(columns) == 1:
+            chosen[role] = columns[0]
+        elif role in ("sunshine", *SKY_CLASSES):
+            raise which_column(table, role, columns)
+        elif role != "ghi":
             table.source.notes.warn(
-                f"Left out {role}, which could be any of {headings(candidates)}. "
-                f'Choose with --column "{role}=NAME".'
+                f"Left out {role}, which could be any of {headings(columns)}. "
+                f'Choose with --column "{_FLAG_ROLES.get(role, role)}=NAME".'
             )
-    if not chosen.keys() & {"ghi", "sunshine", "overcast"} and not {"dni", "dhi"} <= chosen.keys():
-        raise _no_radiation(table)
-    if known.columns is None:
-        found = [
-            f'{r} is "{c.heading}"'
-            for r, c in chosen.items()
-            if r != name_key(c.heading).partition(" ")[0]
-        ]
-        if found:
-            table.source.notes.assume(f"Columns: {', '.join(found)}.")
-    return chosen
+    if "light" in chosen:
+        chosen["ghi"] = chosen.pop("light")
+    candidates = dict.fromkeys(named_ghi if len(named_ghi) > 1 else (), Clue.NAME)
+    is_settled = (
+        named_ghi
+        or stated.keys() & {"ghi", "sunshine"}
+        or ("dhi" in chosen and chosen.keys() & _BEAMS)
+    )
+    if known.columns is None and not is_settled and not options.is_tilted:
+        candidates = _unnamed(table, free)
+    found = ValueColumns(chosen, candidates)
+    if not found.is_enough and not candidates:
+        raise no_radiation(table)
+    told = [
+        f'{role} is "{column.heading}"'
+        for role, column in chosen.items()
+        if role != name_key(column.heading).partition(" ")[0]
+    ]
+    if told and known.columns is None:
+        table.source.notes.assume(f"Columns: {', '.join(told)}.")
+    return found
 
 
-def headings(columns: Sequence[Column]) -> str:
-    return listing([f'"{column.heading}"' for column in columns if column.name], 60)
+def _unused_roles(found: set[str], stated: Collection[str]) -> set[str]:
+    """Radiation comes before sunshine, that before sky classes, and those before light."""
+    estimates = {"sunshine", *SKY_CLASSES, "light"}
+    has_parts = "dhi" in found and found & _BEAMS
+    if "ghi" in found or (has_parts and "sunshine" not in stated):
+        # Beside GHI, one beam is enough, and one that may be of either kind adds nothing.
+        spare = {"beam"} if found & {"ghi", "dni", "bhi"} else set()
+        return estimates | spare | ({"bhi"} if "dni" in found or {"ghi", "dhi"} <= found else set())
+    best = next((own for own in ({"sunshine"}, set(SKY_CLASSES), {"light"}) if own <= found), set())
+    return (estimates - best) | ({"dhi", *_BEAMS} if best else {"beam"})
 
 
-def _candidates(table: Table, free: Sequence[Column], known: Format) -> dict[str, list[Column]]:
+def flag_name(table: Table, column: Column) -> str:
+    """As --column finds it: by its heading if that is its alone, else by its number."""
+    heading = column.heading
+    is_own = column.name and sum(own.heading == heading for own in table.columns) == 1
+    return heading if is_own and len(heading) <= 60 else str(column.index + 1)
+
+
+def which_column(table: Table, role: str, columns: Collection[Column]) -> FileError:
+    quantity = "the global horizontal radiation" if role == "ghi" else role
+    which = "several columns" if len(columns) > 1 else "no heading says so, but one column"
+    return FileError(
+        f'{which} could be {quantity}: {headings(columns)}. Choose with --column "{role}=NAME".',
+        line=table.header_at + 1,
+        ways=[("--column", f"{role}={flag_name(table, own)}") for own in columns if role in ROLES],
+    )
+
+
+def headings(columns: Collection[Column]) -> str:
+    named = [column for column in columns if column.name] or columns
+    return listing([f'"{column.heading}"' for column in named], 60)
+
+
+def _by_heading(table: Table, free: Sequence[Column], known: Format) -> dict[str, list[Column]]:
     if known.columns is not None:
         by_name = {name_key(column.heading): column for column in reversed(free)}
         return {
@@ -109,9 +162,31 @@ def _candidates(table: Table, free: Sequence[Column], known: Format) -> dict[str
     by_role: dict[str | None, list[Column]] = {}
     for column in free:
         if not field_of(column.heading) and _holds_numbers(table, column):
-            by_role.setdefault(role_of(column.label), []).append(column)
+            by_role.setdefault(explained_role(column.label, column.legend), []).append(column)
     by_role["temperature"] = by_role.get("air temperature") or by_role.get("temperature", [])
-    return {role: by_role.get(role, []) for role in (*VALUE_FIELDS, "sunshine", *SKY_CLASSES)}
+    return {role: by_role.get(role, []) for role in (*VALUE_FIELDS, *_OTHER_ROLES)}
+
+
+def _unnamed(table: Table, free: Sequence[Column]) -> dict[Column, Clue]:
+    """The columns of numbers whose headings say nothing against their being GHI."""
+    unknown = [
+        column
+        for column in free
+        if not field_of(column.heading)
+        and not explained_role(column.label, column.legend)
+        and not is_something_else(column.label, column.legend)
+        and _holds_numbers(table, column)
+    ]
+    if table.source.size > _MOST_BYTES_KEPT_WHOLE:
+        unknown = [column for column in unknown if _has_nights(table, column)]
+    return {own: Clue.UNIT if is_per_area(own.description) else Clue.NONE for own in unknown}
+
+
+def _has_nights(table: Table, column: Column) -> bool:
+    cells = (cell.decode(errors="replace") for cell in table.spread.cells(column.index))
+    numbers = without_missing_codes(np.array(list(map(parse_number, cells)), float))
+    most = np.nanmax(numbers, initial=0)
+    return bool(most > 0 and 0.1 < np.mean(np.abs(numbers) < 0.02 * most) < 0.95)
 
 
 def _holds_numbers(table: Table, column: Column) -> bool:
@@ -120,8 +195,8 @@ def _holds_numbers(table: Table, column: Column) -> bool:
     return not filled or any(map(is_number, filled))
 
 
-def _no_radiation(table: Table) -> FileError:
-    if tilted := [column for column in table.columns if is_tilted(column.label)]:
+def no_radiation(table: Table) -> FileError:
+    if tilted := [column for column in table.columns if is_tilted(column.description)]:
         cause = (
             f"{headings(tilted)} is radiation on a tilted plane, and the optimum needs it on the "
             "horizontal. Add --plane TILT,AZIMUTH, or download the data again with a slope of 0"

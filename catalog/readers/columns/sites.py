@@ -1,16 +1,18 @@
 """Which site each row of a table belongs to."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
+from unicodedata import normalize
 
 import numpy as np
 
 from catalog.errors import FileError
 from catalog.geo.places import country_code, plain_text
 from catalog.readers.columns.roles import field_columns, named_column
-from catalog.readers.reading import Origin, Place, ReadOptions
+from catalog.readers.reading import Origin, Place, PossiblePosition, ReadOptions
 from catalog.readers.tables.numbers import MISSING_WORDS, parse_number
-from catalog.readers.tables.preamble import parse_angle, real_name
+from catalog.readers.tables.preamble import numbers_above, parse_angle, real_name
 from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Table
 from catalog.terms.arrays import Array
@@ -32,6 +34,9 @@ class SiteReader:
         self._columns = {n: fields[n] for n in (*_IDENTIFYING, *_DESCRIBING) if n in fields}
         if "latitude" not in fields:  # then "elevation" is likelier the sun's
             self._columns.pop("elevation", None)
+        above = "\n".join(table.source.head[: table.header_at])
+        has_field = "latitude" in fields or re.search(r"(?i)\blat(itude)?\b", above)
+        self._should_have_position = bool(has_field) or place.should_have_position
         self._place, self._origin = place, origin
         self._numbers: dict[tuple[bytes, ...], int] = {}
         self._first_of_site: dict[tuple[str, ...], dict[str, str]] = {}
@@ -53,7 +58,10 @@ class SiteReader:
             key = tuple(own)
             if key not in self._numbers:
                 self._numbers[key] = len(self.places)
-                texts = (cell.decode(errors="replace").replace('""', '"') for cell in own)
+                texts = (
+                    normalize("NFC", cell.decode(errors="replace")).replace('""', '"')
+                    for cell in own
+                )
                 self._describe(dict(zip(self._columns, texts, strict=True)), line)
             numbers.append(self._numbers[key])
         return np.array(numbers, np.int32)[np.cumsum(changes) - 1]
@@ -78,6 +86,7 @@ class SiteReader:
                 elevation_m=above.elevation_m if elevation_m is None else elevation_m,
                 country=country_code(given["country"]) if "country" in given else above.country,
                 line=line if cells else None,
+                should_have_position=self._should_have_position,
             )
         )
         self.origins.append(self._origin_of(given))
@@ -118,3 +127,23 @@ class SiteReader:
             line=line,
             column=self._columns["unit"].heading,
         )
+
+
+def possible_positions(table: Table) -> list[PossiblePosition]:
+    """Pairs of decimal numbers that could be one, either way round."""
+    rows, constants = table.spread, {}
+    for column in table.columns if len(rows) > 1 else ():
+        cells = rows.cells(column.index)
+        number = parse_number(cells[0].decode(errors="replace"))
+        if number and number % 1 and abs(number) <= 180 and (cells == cells[0]).all():
+            constants[column.index] = number
+    pairs = [
+        ((own, constants[at + 1]), True) for at, own in constants.items() if at + 1 in constants
+    ]
+    pairs += [(pair, False) for pair in numbers_above(table)]
+    return [
+        PossiblePosition(latitude, longitude, is_in_rows)
+        for pair, is_in_rows in pairs[:4]
+        for latitude, longitude in (pair, pair[::-1])
+        if abs(latitude) <= 90 and abs(longitude) <= 180
+    ]

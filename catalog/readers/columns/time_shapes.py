@@ -33,6 +33,11 @@ _DATES_ALONE = (
     r"(?P<serial>0{5}(?:[.,]0+)?)",
     r"(?P<epoch>0{9,10}(?:\.0+)?|0{13})",
 )
+_DATES_WITHOUT_YEAR = (
+    r"(?P<first>00?)(?:[-/]|\.(?=00?\.))(?P<middle>00?)\.?",
+    rf"(?P<day>00?)(?:st|nd|rd|th|er)?{_GAP}(?P<month_name>{_WORD})",
+    rf"(?P<month_name>{_WORD})[ .]+(?P<day>00?)(?:st|nd|rd|th)?",
+)
 _HALF_DAY = r"(?: *(?P<half_day>[ap])\.? ?m?\.?)?"
 _ZONE = (
     r"(?: ?(?P<zone>z|utc|gmt|(?=[-+]0))"
@@ -45,9 +50,11 @@ _DATE_PATTERNS = [
     re.compile(pattern)
     for pattern in (
         *_DATES_ALONE,
+        *(rf"{date}[, ]+(?=00?[:h]){_CLOCK}" for date in _DATES_WITHOUT_YEAR),
         *(rf"{_WEEKDAY}{date}(?:(?:[t,:_ -]+|(?<=0{{8}})){_CLOCK})?" for date in _DATES),
         *(rf"{_CLOCK}[, ]+{date}" for date in _DATES),
         rf"{_DATES[0]}t{_CLOCK}/0{{4}}-00-00t.*",  # an ISO 8601 interval, by its start
+        *_DATES_WITHOUT_YEAR[:2],
     )
 ]
 _CLOCK_PATTERNS = [

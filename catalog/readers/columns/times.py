@@ -21,6 +21,8 @@ _SPREADSHEET_DAY_OF_1970 = 25_569
 _YEARS = (1850, 2200)
 _DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _NUMBERED = ("year", "month", "day", "day_of_year", "minute", "second")
+_ORDINAL_DATES = (27_000, 60_000)
+"""Outside these, five digits are a year and its day, as in 95001, not a spreadsheet's date."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ class Stamps:
 
 
 def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns:
+    """By their headings, or as the user names them."""
     fields = field_columns(table)
     if stated := options.columns.get("time"):
         fields = _stated_fields(table, stated)
@@ -143,17 +146,28 @@ class TimeReader:
             fields["afternoon"] = np.isin(
                 np.char.lower(rows.cells(self.columns.half_day.index).astype("S1")), b"p"
             ).astype(float)
-        self._blocks.append(_condensed({name: part[is_data] for name, part in fields.items()}))
+        fields = {name: part[is_data] for name, part in fields.items()}
+        if "serial" in fields and _are_ordinal_dates(fields["serial"]):
+            self.table.source.notes.assume("Dates of five digits are a year and its day, as 95001.")
+            fields["year"], fields["day_of_year"] = np.divmod(fields.pop("serial"), 1000)
+        self._blocks.append(_condensed(fields))
         return is_data
 
     def stamps(self, lines: Array, date_order: str | None, usual_order: str | None) -> Stamps:
         fields = _joined(self._blocks)
         self._blocks = []
         has_year = "year" in fields
-        days = self._days(fields, lines, date_order, usual_order)
         seconds = fields.get("seconds", np.zeros(1, np.float32))
         if "number" in fields:
             seconds = np.nan_to_num(seconds) + _seconds_of_numbers(fields["number"])
+        if "day_of_year" in fields and "day" not in fields:
+            seconds = _with_ordinal_days(fields, seconds)
+        days = self._days(fields, lines, date_order, usual_order)
+        if DAY_S < np.nanmax(seconds, initial=0) < DAY_S + HOUR_S <= np.nanmin(seconds) + DAY_S:
+            self.table.source.notes.assume(
+                "Hours are counted from 1 to 24, so hour 1 starts at 0:00."
+            )
+            seconds = seconds - HOUR_S
         valid = ~(seconds > DAY_S) & ~(seconds < 0)
         self._require(np.broadcast_to(valid, lines.shape), lines, "time of day")
         offset_s = fields.get("utc_offset_s")
@@ -181,7 +195,8 @@ class TimeReader:
         date_order: str | None,
         usual_order: str | None,
     ) -> Array:
-        orders = [date_order] if date_order else list(_DATE_ORDERS)
+        possible = [order for order in _DATE_ORDERS if "year" in fields or order != "ymd"]
+        orders = [date_order] if date_order else possible
         if "first" not in fields:
             orders = [""]
         readings = {order: _days_since_1970(fields, order, len(lines)) for order in orders}
@@ -192,7 +207,7 @@ class TimeReader:
         others = [np.ptp(days) for order, days in valid.items() if order != "ymd"]
         if "ymd" in valid and others and np.ptp(valid["ymd"]) >= min(others) / 3:
             del valid["ymd"]
-        hinted = re.search(r"(?i)\b(dd\W?mm|mm\W?dd)\W?yy", self.columns.all[0].label)
+        hinted = re.search(r"(?i)\b(dd\W?mm|mm\W?dd)\W?yy", self.columns.all[0].description)
         if (
             stated := ("dmy" if hinted[1][0] in "dD" else "mdy") if hinted else usual_order
         ) in valid:
@@ -205,6 +220,11 @@ class TimeReader:
                 f"Add {' or '.join(f'--date-order {name}' for name in valid)}.",
                 line=int(lines[0]),
                 column=self.columns.all[0].heading,
+                # Read in the wrong order, the days of one month scatter over a year.
+                ways=[
+                    ("--date-order", name)
+                    for name in sorted(valid, key=lambda own: np.ptp(valid[own]))
+                ],
             )
         if order and not date_order:
             self.table.source.notes.assume(f"Dates are {_DATE_ORDERS[order]}: no other order fits.")
@@ -223,6 +243,9 @@ def _condensed(fields: dict[str, Array]) -> dict[str, Array]:
     """As few and as small arrays as will do, since years of minutes are kept until the end."""
     if "epoch" in fields:
         _place_epochs(fields)
+    if "hour_of_year" in fields:
+        days, hours = np.divmod(fields.pop("hour_of_year"), 24)
+        fields["day_of_year"], fields["hour"] = days + 1, hours
     if "serial" in fields:
         _place_seconds(fields, np.rint((fields.pop("serial") - _SPREADSHEET_DAY_OF_1970) * DAY_S))
     if "afternoon" in fields:
@@ -237,6 +260,23 @@ def _condensed(fields: dict[str, Array]) -> dict[str, Array]:
         fields["seconds"] = np.nan_to_num(fields.get("seconds", 0), posinf=1e9) + part
     with np.errstate(over="ignore"):
         return {name: part.astype(np.float32) for name, part in fields.items()}
+
+
+def _are_ordinal_dates(numbers: Array) -> bool:
+    is_unlike_serial = (numbers < _ORDINAL_DATES[0]) | (numbers > _ORDINAL_DATES[1])
+    return bool((is_unlike_serial & np.isin(numbers % 1000, np.arange(1, 367))).all())
+
+
+def _with_ordinal_days(fields: dict[str, Array], seconds: Array) -> Array:
+    """The seconds with a day's fraction in them; and day 366 at 0:00 as the end of day 365."""
+    day, fraction = np.divmod(fields["day_of_year"], 1)
+    if fraction.any() and not np.nanmax(seconds, initial=0):
+        seconds = np.rint(fraction * 1440) * 60
+    if not np.nanmax(seconds, initial=0):
+        return seconds
+    is_last = (day >= 366) & (seconds == 0)
+    fields["day_of_year"] = day - is_last
+    return seconds + DAY_S * is_last
 
 
 def _place_epochs(fields: dict[str, Array]) -> None:
@@ -287,7 +327,7 @@ def _seconds_of_numbers(numbers: Array) -> Array:
     """A bare number is an hour, HHMM, HHMMSS, or the fraction of a day."""
     numbers = np.nan_to_num(numbers)
     largest = numbers.max()
-    if largest <= 24:
+    if largest < 25:
         return numbers * (DAY_S if largest <= 1 and (numbers % 1).any() else HOUR_S)
     minutes, seconds = np.divmod(numbers, 100) if largest > 2400 else (numbers, 0)
     hours, minutes = np.divmod(minutes, 100)

@@ -14,6 +14,7 @@ COMMENT_MARKS = ("#", "//", "%", "!", "*")
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _NUMBER = re.compile(r"[-+−']?(\d{1,3}([ ,.\xa0\u202f']\d{3})+|\d*)[.,]?\d+([eE][-+]?\d+)?\.?")
 _DATE_OR_TIME = re.compile(r"\d+[-/.:]\w+([-/.: T]\d+)*")
+_SPOILT_CELL = re.compile(r"#{4,}|#[A-Z/0]+!|#N/A")
 _ONE_TO_TWELVE = ",1,2,3,4,5,6,7,8,9,10,11,12,"
 _SAMPLE_LINES = 40
 
@@ -38,10 +39,15 @@ def is_number(cell: str) -> bool:
     return len(cell) < 40 and bool(_NUMBER.fullmatch(cell))
 
 
+def is_remark(first_cell: str) -> bool:
+    """A spreadsheet's ##### or #VALUE! is a spoilt cell, not a comment."""
+    return first_cell.startswith(COMMENT_MARKS) and not _SPOILT_CELL.fullmatch(first_cell)
+
+
 def is_data(cells: Sequence[str]) -> bool:
     """Mostly numbers and times, and not a header that numbers the months."""
     filled = [cell for cell in cells if cell]
-    if len(cells) < 2 or not filled or filled[0].startswith(COMMENT_MARKS):
+    if len(cells) < 2 or not filled or is_remark(filled[0]):
         return False
     if _ONE_TO_TWELVE in f",{','.join(cell.lstrip('0') for cell in cells)}," and not any(
         map(is_number, cells[: len(cells) - 12])
@@ -91,7 +97,12 @@ def _score(lines: Sequence[str], delimiter: str) -> int:
 
 def _has_decimal_commas(lines: Sequence[str]) -> bool:
     """Rows that spaces divide into data hold commas, and the header above them holds none."""
-    kinds = "".join("d" if "," in line and is_data(split(line, SPACES)) else "t" for line in lines)
+
+    def is_so(cells: list[str]) -> bool:
+        marked = [cell for cell in cells if "," in cell]
+        return bool(marked) and all(map(is_number, marked)) and is_data(cells)
+
+    kinds = "".join("d" if is_so(split(line, SPACES)) else "t" for line in lines)
     runs = list(re.finditer("d+", kinds))
     longest = max((len(run[0]) for run in runs), default=0)
     # A stray line may interrupt the table, whose header then stands above an earlier run.

@@ -1,12 +1,17 @@
 """JSON documents as tables, whatever shape a damaged one has."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from catalog.errors import FileError
+from catalog.readers.reading import Place
 from catalog.readers.tables.numbers import parse_number
 from catalog.readers.tables.table import Table
+from catalog.readers.tables.vocabulary import field_of
 from catalog.readers.text.size_limits import MOST_COLUMNS
 from catalog.readers.text.source import Source
+
+_DEEPEST = 5
 
 
 def dig(node: Any, *path: str | int) -> Any:
@@ -32,11 +37,50 @@ def json_table(source: Source, records: Any) -> Table:
         or not isinstance(records, list)
         or not all(isinstance(r, dict) for r in records)
     ):
-        raise FileError("the JSON holds no list of records. Download it again, or as CSV.")
+        raise FileError(
+            "the JSON holds no list of records, and is in no format that we know. Download it "
+            "again, or as CSV."
+        )
     names = list(dict.fromkeys(name for record in records for name in record))[:MOST_COLUMNS]
     rows = ([_cell(record.get(name)) for name in names] for record in records)
     source.notes.line_noun = "record"
     return Table.of(source.rewritten(rows), "\t", names, 0)
+
+
+def any_json_table(source: Source) -> tuple[Table, Place]:
+    """The longest list of records, or of equally long lists; twelve of those are the months."""
+    objects = list(_objects(source.document))
+    lists = (own for node in objects for own in node.values() if isinstance(own, list))
+    tables = [own for own in lists if own and isinstance(own[0], dict)]
+    units = {
+        name: own["unit"] for node in objects for name, own in node.items() if dig(own, "unit")
+    }
+    for node in objects:
+        arrays = {
+            f"{name} ({units[name]})" if name in units else name: own
+            for name, own in node.items()
+            if isinstance(own, list) and own and not isinstance(own[0], dict | list)
+        }
+        if set(map(len, arrays.values())) == {12} and not any(map(field_of, arrays)):
+            arrays["month"] = list(range(1, 13))
+        tables.append(
+            [dict(zip(arrays, row, strict=True)) for row in zip(*arrays.values(), strict=False)]
+        )
+    given = {
+        field_of(name): json_number(own)
+        for node in reversed(objects)
+        for name, own in node.items()
+        if isinstance(own, int | float)
+    }
+    place = Place(None, None, given.get("latitude"), given.get("longitude"))
+    return json_table(source, max(tables, key=len)), place
+
+
+def _objects(node: dict[str, Any], depth: int = 0) -> Iterator[dict[str, Any]]:
+    yield node
+    for inner in node.values():
+        if isinstance(inner, dict) and depth < _DEEPEST:
+            yield from _objects(inner, depth + 1)
 
 
 def _cell(value: Any) -> object:

@@ -15,6 +15,7 @@ from catalog.readers.tables.dialect import (
     split,
     trimmed,
 )
+from catalog.readers.tables.legends import names_in_comments, with_legends
 from catalog.readers.tables.table import Column, Table
 from catalog.readers.tables.vocabulary import is_known_heading
 from catalog.readers.text.source import Source
@@ -58,8 +59,9 @@ class Page:
         """
         data_at = self._data_at(names_at)
         header = [at for at in range(data_at) if self.row(at)][-_MOST_HEADER_LINES:]
-        if names_at is None:
-            names_at = self._names_at(header, data_at)
+        is_unknown = names_at is None
+        if names_at is None and (names_at := self._names_at(header, data_at)) is None:
+            return self._without_header(data_at)
         first_row = self._cells(data_at)
         names = self._names(names_at, first_row)
         below = [self._names(at, first_row) for at in header if at > names_at]
@@ -73,9 +75,20 @@ class Page:
             )
             for index in range(len(names))
         ]
-        return Table(
-            self.source, self.delimiter, columns, names_at - bool(above), data_at, least_cells
-        )
+        header_at = names_at - bool(above)
+        if is_unknown:
+            columns = with_legends(columns, self.source.head[:header_at])
+        return Table(self.source, self.delimiter, columns, header_at, data_at, least_cells)
+
+    def _without_header(self, data_at: int) -> Table:
+        widths = [len(self._cells(at)) for at in range(data_at, data_at + 20) if self.row(at)]
+        width = max(widths, key=widths.count)
+        while len(self._cells(data_at)) != width:  # a line of the site's own numbers
+            data_at += 1
+        names = names_in_comments(self.source.head[:data_at], width)
+        how = "the comments name its columns" if any(names) else "its columns are told by number"
+        self.source.notes.assume(f"The table has no header; {how}.")
+        return Table.of(self.source, self.delimiter, names, data_at)
 
     def _cells(self, at: int) -> list[str]:
         return split(self.source.head[at], self.delimiter) if at < len(self.source.head) else []
@@ -120,19 +133,13 @@ class Page:
         cells = self._names(at, [])
         return sum(map(is_known_heading, set(cells))) if len(trimmed(cells)) > 1 else 0
 
-    def _names_at(self, header: Sequence[int], data_at: int) -> int:
+    def _names_at(self, header: Sequence[int], data_at: int) -> int | None:
         first_row = self._cells(data_at)
         candidates: list[int] = []
         for at in reversed(header):
             if is_data(self._cells(at)):
                 break
             candidates.insert(0, at)
-        if not candidates:
-            raise FileError(
-                "the table has no header. Add a line that names its columns, such as time,ghi or "
-                "month,ghi.",
-                line=data_at + 1,
-            )
 
         def merit(at: int) -> tuple[bool, int, int]:
             names = self._names(at, first_row)
@@ -141,12 +148,15 @@ class Page:
                 fits = len(names) == len(first_row)
             return fits, self._known_count(at), sum(map(bool, names))
 
-        return max(candidates, key=merit)
+        if not candidates:
+            return None
+        fits, known, filled = merit(best := max(candidates, key=merit))
+        return best if known or (fits and (filled > 1 or not self._cells(best)[0])) else None
 
     def _names(self, at: int, first_row: Sequence[str]) -> list[str]:
         line = "".join(self.source.head[at : at + 1])
         if not re.match(r"#[,;\t|]", line):
-            line = re.sub(r"^(?:#+|//|%|!) *", "", line)
+            line = re.sub(r"^(?:#+|//|%|!|@) *", "", line)
         if self.delimiter != SPACES:
             return split(line, self.delimiter)
         return _spaced_names(line, first_row)

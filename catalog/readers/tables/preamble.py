@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 from catalog.geo.places import fold, name_key, plain_text
 from catalog.geo.zones import Zone, find_zone
@@ -26,6 +27,20 @@ _VALUE = (
     rf"{_NUMBER}(?: ?°(?: ?[\d.]+ ?['′](?: ?[\d.]+ ?(?:\"|′′))?)?)?"
     r"(?: ?(?:[nsew]|ft|feet|north|south|east|west)\b)?"
 )
+_DEGREES = r"[-+]?\d{1,3}\.\d+°?(?: ?[nsew]\b)?"
+_PAIR = re.compile(
+    rf"(?:location|position|coordinates|lat\w* ?[/,] ?lon\w*)[^\d\n+-]{{1,12}}({_DEGREES})"
+    rf"[ ,;/\t]+({_DEGREES})"
+)
+_FORMER = re.compile(r"\b(former\w*|previous\w*|old|earlier|original\w*|until|before|bis)\b")
+_MODELLED = re.compile(
+    r"(?<!via )(?<!by )\bsatellit|reanalys|\b(era ?5|merra|sarah|cams|nsrdb|daymet|silo|gridded)\b"
+    r"|\bmodell?ed\b|\bmodel (data|output|run)|\bsimulat|solcast|solargis|solaranywhere|meteoblue"
+    r"|helioclim|renewables ninja|cloud ?opacity"
+)
+_TYPICAL = re.compile(
+    r"\b(tmy\w?|p50)\b|\b(typical|reference) (meteorological )?year|referenzjahr|meteonorm"
+)
 _NO_NAMES = {"", "unknown", "na", "n a", "none"}
 
 
@@ -49,9 +64,9 @@ def facts(rows: Sequence[Sequence[str]]) -> dict[str, str]:
     """By heading: from "key: value", "key, value", and a row of keys over a row of values."""
     found: dict[str, str] = {}
     filled = [cells for row in rows if (cells := trimmed(row))]
-    for row, following in zip(filled, [*filled[1:], []], strict=False):
+    for at, row in enumerate(filled):
         if sum(bool(field_of(cell)) for cell in row) >= 2 and not any(map(parse_number, row)):
-            pairs = list(zip(row, following, strict=False))
+            pairs = list(zip(row, _latest(row, filled[at + 1 :]), strict=False))
         else:
             pairs = [
                 (key, value)
@@ -65,22 +80,75 @@ def facts(rows: Sequence[Sequence[str]]) -> dict[str, str]:
     return found
 
 
+def _latest(keys: Sequence[str], rows: Sequence[list[str]]) -> list[str]:
+    """Of the rows under those keys. A station that was moved has one for each period."""
+    columns = [at for at, key in enumerate(keys) if field_of(key) == "latitude"]
+    periods = list(
+        takewhile(lambda row: any(parse_angle("".join(row[at : at + 1])) for at in columns), rows)
+    )
+    return (
+        max(reversed(periods), key=lambda row: _first_year(" ".join(row)))
+        if periods
+        else (rows[0] if rows else [])
+    )
+
+
+def _first_year(text: str) -> int:
+    return min(map(int, re.findall(r"(?<![\d.,])(?:19|20)\d\d(?![\d]|[.,]\d)", text)), default=0)
+
+
+def _present(mentions: Sequence[re.Match[str]], text: str) -> re.Match[str] | None:
+    """Of several positions, the one that is not called former, or else has the latest date."""
+    if len({own[1] for own in mentions}) < 2:
+        return None
+    lines = {
+        own: text[text.rfind("\n", 0, own.start()) + 1 : (text + "\n").index("\n", own.end())]
+        for own in mentions
+    }
+    if len(set(lines.values())) == 1:
+        return mentions[-1] if _FORMER.search(lines[mentions[0]]) else None
+    ranks = {own: (not _FORMER.search(line), _first_year(line)) for own, line in lines.items()}
+    return max(mentions, key=lambda own: ranks[own]) if len(set(ranks.values())) > 1 else None
+
+
 def place_above(table: Table) -> Place:
     given = _facts_above(table)
     text = fold("\n".join(table.source.head[: table.header_at]))
     numbers = {}
     for field, names in _INLINE.items():
-        inline = re.search(rf"\b(?:{names})\b(?: ?\([^)]*\))?[\s:=;,\"]*?({_VALUE})", text)
+        found = list(re.finditer(rf"\b(?:{names})\b(?: ?\([^)]*\))?[\s:=;,\"]*?({_VALUE})", text))
         value = given.get(field, "")
-        if parse_angle(value) is None or (inline and inline[1].startswith(value)):
-            value = inline[1] if inline else value
+        if present := _present(found, text):
+            table.source.notes.assume("Of the station's positions, the latest is taken.")
+            value = present[1]
+        elif found and (parse_angle(value) is None or found[0][1].startswith(value)):
+            value = found[0][1]
         numbers[field] = value
+    if not numbers["latitude"] and (pair := _PAIR.search(text)):
+        table.source.notes.assume(f"The position {pair[1]}, {pair[2]} is latitude and longitude.")
+        numbers["latitude"], numbers["longitude"] = pair[1], pair[2]
+    name = given.get("name") or given.get("site") or ""
     return Place(
-        name=real_name(given.get("name") or given.get("site")),
+        name=None if re.match(_DEGREES, name) else real_name(name),
         latitude=parse_angle(numbers["latitude"]),
         longitude=parse_angle(numbers["longitude"]),
         elevation_m=_metres(numbers["elevation"]),
     )
+
+
+def numbers_above(table: Table) -> list[tuple[float, float]]:
+    """The first two of each line that starts with two decimal numbers."""
+    lines = table.source.head[: table.header_at]
+    pairs = (re.match(r"\W*?(-?\d+\.\d+)[\s,;]+(-?\d+\.\d+)", line) for line in lines)
+    return [(float(pair[1]), float(pair[2])) for pair in pairs if pair]
+
+
+def kind_in(text: str, *, is_one_year: bool) -> str | None:
+    """The kind of data that a file's own words name."""
+    words = name_key(text)
+    if is_one_year and _TYPICAL.search(words):
+        return "typical-year"
+    return "satellite" if _MODELLED.search(words) or "meteonorm" in words else None
 
 
 def zone_above(table: Table) -> Zone | None:
@@ -109,11 +177,22 @@ def unit_above(table: Table) -> Unit | None:
 
 def _facts_above(table: Table) -> dict[str, str]:
     if table.delimiter == SPACES:
-        return facts([[line] for line in table.source.head[: table.header_at]])
-    return facts(table.preamble)
+        by_line = facts([[line] for line in table.source.head[: table.header_at]])
+        rows = [[cell for cell in row if cell != "@"] for row in table.preamble]
+        is_table = (
+            at
+            for at, row in enumerate(rows[:-1])
+            if "latitude" in map(field_of, row[1:])
+            and len(row) == len(rows[at + 1])
+            and not re.search(r"[\d:]", "".join(row))
+        )
+        at = next(is_table, len(rows))
+        return facts(rows[at : at + 2]) | by_line
+    # BADC-CSV marks what holds for the whole file with a G.
+    return facts([row[:1] + row[1 + (row[1:2] == ["G"]) :] for row in table.preamble])
 
 
 def _metres(text: str) -> float | None:
-    match = re.fullmatch(rf"({_NUMBER}) ?(m\w*|ft|feet)?", text.lower())
+    match = re.fullmatch(rf"({_NUMBER}) ?(m\w*|ft|feet)?\b[a-z. ]*", text.lower())
     height = parse_number(match[1]) if match else None
     return height * 0.3048 if match and height and (match[2] or "").startswith("f") else height

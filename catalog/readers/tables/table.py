@@ -9,7 +9,7 @@ import numpy as np
 
 from catalog.errors import FileError
 from catalog.geo.places import plain_text
-from catalog.readers.tables.dialect import COMMENT_MARKS, SPACES, is_data, split
+from catalog.readers.tables.dialect import COMMENT_MARKS, SPACES, is_data, is_remark, split
 from catalog.readers.tables.rows import Rows, cut_rows
 from catalog.readers.text.source import Source
 from catalog.terms.answer import counted
@@ -20,12 +20,16 @@ _COMMENT_OCTETS = [ord(mark) for mark in COMMENT_MARKS if len(mark) == 1]
 
 @dataclass(frozen=True)
 class Column:
-    """`above` and `below` are the cells of a header of several lines, such as a unit."""
+    """`above` and `below` are the cells of a header of several lines, such as a unit.
+
+    `legend` is what the text above the table says of it.
+    """
 
     index: int
     name: str
     above: str = ""
     below: str = ""
+    legend: str = ""
 
     @property
     def heading(self) -> str:
@@ -34,6 +38,10 @@ class Column:
     @property
     def label(self) -> str:
         return f"{self.above} {self.name} {self.below}"
+
+    @property
+    def description(self) -> str:
+        return f"{self.label} {self.legend}"
 
 
 @dataclass(frozen=True)
@@ -73,6 +81,13 @@ class Table:
         rows = (split(line, self.delimiter) for line in self.source.head[self.data_at :][:40])
         return [row + [""] * len(self.columns) for row in rows if is_data(row)]
 
+    @cached_property
+    def spread(self) -> Rows:
+        """Runs of rows from all through the file. Their lines are numbered as if in one run."""
+        rows = cut_rows(self.source.excerpts(self.data_at) or b"\n", self.delimiter, 1)
+        rows = _without_remarks(rows)
+        return rows[rows.count == np.bincount(rows.count, minlength=1).argmax()]
+
     def rows(self, holds_data: Callable[[Rows], Array]) -> Iterator[Rows]:
         """Blocks of data rows, without blanks, comments, repeated headers and the footer."""
         line, last_data_line, short_rows, found = self.data_at + 1, 0, 0, False
@@ -80,9 +95,7 @@ class Table:
         for block in self.source.blocks(self.data_at):
             rows = cut_rows(block, self.delimiter, line)
             line += len(rows)
-            opening = rows.octets[rows.cell_start[rows.first]]
-            rows = rows[(rows.content_length() > 0) & ~np.isin(opening, _COMMENT_OCTETS)]
-            if not len(rows):
+            if not len(rows := _without_remarks(rows)):
                 continue
             is_data_row = holds_data(rows)
             others = rows[~is_data_row]
@@ -154,3 +167,12 @@ class Table:
             notes.assume(
                 f"In {counted(short_rows, 'short row')}, the last cells are taken as blank."
             )
+
+
+def _without_remarks(rows: Rows) -> Rows:
+    opening = rows.octets[rows.cell_start[rows.first]]
+    is_kept = ~np.isin(opening, _COMMENT_OCTETS)
+    if len(marked := np.flatnonzero(~is_kept & (rows.count > 1))):
+        cells = rows[marked].cells(0).tolist()
+        is_kept[marked] = [not is_remark(cell.decode(errors="replace")) for cell in cells]
+    return rows[(rows.content_length() > 0) & is_kept]

@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from catalog.geo.places import name_key
-from catalog.terms.units import find_unit
+from catalog.terms.units import LIGHT_UNITS, find_unit, is_per_area
 
 
 def _words(text: str) -> frozenset[str]:
@@ -52,7 +52,7 @@ _FIELDS = {
     "half_day": "am_pm ampm",
     "site": "site slug site_id",
     "name": "name station station_name site_name location city place town estacion estacao nombre "
-    "nome nom stationsname ort istasyon ville ciudad cidade sitio",
+    "nome nom stationsname ort istasyon ville ciudad cidade sitio observation_station",
     "code": "station_id stations_id stationid station_code code codigo stn",
     "latitude": "latitude lat latitud breite breitengrad enlem latitude_deg lat_deg",
     "longitude": "longitude lon long lng longitud lange laenge langengrad boylam longitude_deg "
@@ -82,22 +82,39 @@ _NOT_RADIATION = _words(
     "thermal terrestrial reflected refl up upwelling upward out outgoing illum illuminance lux lx "
     "temp temperature elevation altitude height zenith azimuth angle time noon voltage volt volts "
     "mv battery panel pv module output duration hours index clearness kt ratio fraction albedo "
-    "calc calculated g_i h_i gb_i gd_i gr_i south north east west"
+    "calc calculated g_i h_i gb_i gd_i gr_i south north east west inc g_gk pot balance bal rn rnet "
+    "netrad rso csky ssr reflection reflect reflektiert reflejada sw_up swup swout illumination "
+    "quantum generation generated production produced yield inverter ac dc kwp pvout tracker "
+    "tracking axis neta netto ultraviolet uvi"
 )
+_WEATHER = _words(
+    "wind gust rain rainfall precip precipitation snow humidity rh pressure vapour vapor vpd dew "
+    "et eto et0 pet evap evaporation evapotranspiration soil cloud clouds visibility power current "
+    "heat le sensible latent co2 nee gpp sunshine"
+)
+_OTHER_UNIT = re.compile(
+    r"(^|[(\[]) ?(0[.,]0*1 ?)?(mm|cm|m|in|k?pa|hpa|mb|%|°.?|deg\w*|m/s|km/h|mph|hr?s?|min|m?v|a"
+    r"|[km]?wh?) ?($|[)\]])"
+)
+# In a sentence, these do not mean what they do in a heading.
+_PROSE = re.compile(r"(?i)\b(in|time|hours|calculated|source|height|high|quality|ground|output)\b")
 _ROLE_WORDS = {
     "dhi": _words(
-        "dhi dfhi diffuse dif diff difusa diffus diffusstrahlung gd_h fd_strahl difuz hd"
+        "dhi dfhi diffuse dif diff difusa diffus diffusstrahlung gd_h g_dh fd_strahl difuz hd"
     ),
-    "dni": _words("dni bni gb_n direct_normal beam_normal normal_direct directa_normal"),
-    "beam": _words("beam direct directa direta directe direkt direktstrahlung bhi dir"),
+    "dni": _words("dni bni gb_n g_bn direct_normal beam_normal normal_direct directa_normal"),
+    "bhi": _words("bhi ebh g_bh gb_h"),
+    "beam": _words("beam direct directa direta directe direkt direkte direktstrahlung dir"),
     "ghi": _words(
-        "ghi global globale globalstrahlung glob glo kuresel g_h h_h fg_strahl shortwave "
+        "ghi global globale globalstrahlung glob glo kuresel g_h g_gh h_gh h_h fg_strahl shortwave "
         "short_wave swdown swin sw_in sw_dwn sw_down ssrd rsds solar radiation rad irradiance "
         "irradiation irrad insolation radiacion radiacao irradiancia irradiacion irradiacao "
         "rayonnement strahlung einstrahlung solarstrahlung radyasyon isinim slr pyranometer pyr "
         "pyrano srad solrad solarrad solarradiation rs rg"
     ),
 }
+_LIGHT_WORDS = _words("illum illuminance illumination lux lx")
+_LEVEL = _words("horizontal horiz hor horizontale")
 _SUNSHINE = _words(
     "sunshine sunh sun_hours sunhours sun_hrs ssd sonnenscheindauer sonnenstunden ensoleillement "
     "heliofania brillo_solar horas_sol de_sol insolacao guneslenme"
@@ -107,11 +124,14 @@ _TEMPERATURE = _words("temp temperature temperatura temperatur sicaklik")
 _AIR_TEMPERATURE = _words(
     "tamb t_amb tair t_air t2m tdry dry_bulb drybulb air_tc airtemp air_temp air_tmp temp_air "
     "air_temperature ambient_temperature ambient_temp temp_out bulbo_seco lufttemperatur "
-    "temperature_2m tmean tavg"
+    "temperature_2m tmean tavg outdoor_temperature outside_temperature"
 )
 _NOT_AIR = _words(
     "dew orvalho rocio wet module mod panel cell soil water ground surface logger in inside "
-    "indoor case body sensor apparent feels sky"
+    "indoor case body sensor apparent feels sky surf sur sfc skin back rear bom pv array modul "
+    "modulo collector tank inverter battery internal interior cpu board box enclosure cabinet dome "
+    "pyranometer pyr radiometer ir infrared road pavement concrete grass canopy leaf sea lake roof "
+    "glass globe chill dewpoint superficie suelo solo sol boden toprak agua wasser eau"
 )
 
 
@@ -133,9 +153,16 @@ def field_of(heading: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def role_of(label: str) -> str | None:
-    """The quantity in a column: ghi, dni, dhi, albedo, sunshine, a sky class, (air) temperature."""
+    """The quantity in a column.
+
+    One of ghi, dni, dhi, bhi, beam (of either kind), light (in lux), albedo, sunshine, a sky
+    class, temperature and air temperature.
+    """
     phrases = _phrases(label)
-    if find_unit(label):  # then "hours" belongs to the unit
+    if (unit := find_unit(label)) in LIGHT_UNITS:
+        others = _NOT_A_VALUE | _NOT_RADIATION | _ROLE_WORDS["dhi"] | _ROLE_WORDS["beam"]
+        return None if phrases & others - _LIGHT_WORDS or "indoor" in phrases else "light"
+    if unit:  # then "hours" belongs to the unit
         phrases.discard("hours")
     elif sky_class := _SKY_CLASS.fullmatch(name_key(label)):
         return (
@@ -149,17 +176,48 @@ def role_of(label: str) -> str | None:
         return None
     if phrases & {"albedo", "alb"}:
         return "albedo"
-    if phrases & (_TEMPERATURE | _AIR_TEMPERATURE) and not phrases & _NOT_AIR:
+    is_air = "air" in phrases and phrases & _NOT_AIR == {"surface"}  # as climatologists say
+    if phrases & (_TEMPERATURE | _AIR_TEMPERATURE) and (is_air or not phrases & _NOT_AIR):
         return "air temperature" if phrases & _AIR_TEMPERATURE else "temperature"
-    if phrases & _NOT_RADIATION or ("plane" in phrases and "horizontal" not in phrases):
+    if (
+        phrases & _NOT_RADIATION
+        or is_tilted(label)
+        or ("power" in phrases and _has_other_unit(label))
+    ):
         return None
     role = next((role for role, words in _ROLE_WORDS.items() if phrases & words), None)
-    # A beam that does not say "normal" may be on level ground.
-    return None if role == "beam" else role
+    if role == "beam" and "dir" in phrases and not unit:  # a direction
+        return None
+    return "bhi" if role == "beam" and phrases & _LEVEL else role
+
+
+def explained_role(label: str, legend: str) -> str | None:
+    """By the heading, or else by the sentence that explains it."""
+    if not legend:
+        return role_of(label)
+    if is_tilted(legend) or _phrases(legend) & {"clear sky", "clearsky"}:
+        return None
+    return role_of(label) or role_of(_PROSE.sub("", legend))
+
+
+def is_something_else(label: str, legend: str = "") -> bool:
+    """The words or the unit say that this is not GHI, whatever else it is."""
+    text = f"{label} {_PROSE.sub('', legend)}"
+    words = _NOT_A_VALUE | _NOT_RADIATION | _WEATHER | _TEMPERATURE | _SUNSHINE
+    return bool(_phrases(text) & words) or is_tilted(text) or _has_other_unit(text)
+
+
+def _has_other_unit(label: str) -> bool:
+    words = label.lower().split()
+    texts = [label.lower(), *words[1:][-1:]]  # a row of units has no brackets
+    return not is_per_area(label) and any(map(_OTHER_UNIT.search, texts))
 
 
 def is_tilted(label: str) -> bool:
-    return bool(_phrases(label) & _words("tilt tilted inclined poa gti g_i h_i plane"))
+    phrases = _phrases(label)
+    return bool(phrases & _words("tilt tilted inclined inc poa gti g_i h_i g_gk")) or (
+        "plane" in phrases and not phrases & _LEVEL
+    )
 
 
 def is_known_heading(cell: str) -> bool:

@@ -1,11 +1,12 @@
 """Gzip and zip: the one file of data inside."""
 
 import gzip
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
 from catalog.errors import FileError
@@ -13,6 +14,9 @@ from catalog.readers.text.size_limits import MOST_UNPACKED_BYTES, too_large
 from catalog.terms.answer import listing
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_GZIP_MARK = b"\x1f\x8b"
+_NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n")
+_MOST_MEMBERS = 100
 _OLE_MARK = b"\xd0\xcf\x11\xe0"
 # Documents, databases, and what comes beside an EPW file.
 _NOT_DATA = {
@@ -24,14 +28,42 @@ _NOT_DATA = {
 @contextmanager
 def unpacked(file: IO[bytes], member: str | None) -> Iterator[tuple[IO[bytes], bool]]:
     """The content, and whether it is a workbook."""
+    with _damage_reported(), ExitStack() as stack:
+        if _starts(file).startswith(_GZIP_MARK):
+            file = cast(IO[bytes], stack.enter_context(gzip.GzipFile(fileobj=file)))
+        elif _starts(file).startswith(b"PK\x03\x04") and not _is_workbook(file):
+            archive = stack.enter_context(zipfile.ZipFile(file))
+            file = stack.enter_context(archive.open(_data_member(archive, member)))
+        yield file, _is_workbook(file)
+
+
+def netcdf_files(
+    file: IO[bytes], member: str | None, most_bytes: int, stack: ExitStack
+) -> list[Path]:
+    """Copies on disk of the NetCDF files that it is, or holds. They last as long as `stack`."""
+    with _damage_reported():
+        parts = [file]
+        if _starts(file).startswith(_GZIP_MARK):
+            parts = [cast(IO[bytes], gzip.GzipFile(fileobj=file))]
+        elif _starts(file).startswith(b"PK\x03\x04"):
+            archive = stack.enter_context(zipfile.ZipFile(file))
+            members = [own for own in archive.infolist() if not own.flag_bits & 1]
+            members = [own for own in members if own.filename == member] or members
+            parts = [stack.enter_context(archive.open(own)) for own in members[:_MOST_MEMBERS]]
+        paths: list[Path] = []
+        for part in (part for part in parts if _starts(part).startswith(_NETCDF_MARKS)):
+            paths.append(Path(stack.enter_context(tempfile.TemporaryDirectory()), "data.nc"))
+            with paths[-1].open("wb") as copy:
+                while block := part.read(2**20):
+                    if (most_bytes := most_bytes - copy.write(block)) < 0:
+                        raise too_large("its unpacked size", MOST_UNPACKED_BYTES)
+        return paths
+
+
+@contextmanager
+def _damage_reported() -> Iterator[None]:
     try:
-        with ExitStack() as stack:
-            if _starts(file).startswith(b"\x1f\x8b"):
-                file = cast(IO[bytes], stack.enter_context(gzip.GzipFile(fileobj=file)))
-            elif _starts(file).startswith(b"PK\x03\x04") and not _is_workbook(file):
-                archive = stack.enter_context(zipfile.ZipFile(file))
-                file = stack.enter_context(archive.open(_data_member(archive, member)))
-            yield file, _is_workbook(file)
+        yield
     except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, NotImplementedError) as why:
         raise FileError(
             f"the archive is truncated or damaged ({why}). Download or pack it again."
@@ -69,14 +101,15 @@ def _data_member(archive: zipfile.ZipFile, wanted: str | None) -> zipfile.ZipInf
     names = [member.filename for member in members]
     if wanted in names:
         members = [members[names.index(wanted)]]
-    elif 1 < len(members) <= 100:
+    elif 1 < len(members) <= _MOST_MEMBERS:
         members = [m for m in members if _is_epw(archive, m)] or [
             m for m in members if may_be_data(m.filename)
         ]
     if len(members) != 1:
         raise FileError(
             f"the zip file holds {listing(names, 10) or 'nothing'}. "
-            "Say which file to read with --member NAME."
+            "Say which file to read with --member NAME.",
+            ways=[("--member", own.filename) for own in members],
         )
     if members[0].file_size > MOST_UNPACKED_BYTES:
         raise too_large("its unpacked size", MOST_UNPACKED_BYTES)

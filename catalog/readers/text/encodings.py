@@ -38,7 +38,7 @@ def code_page(text: bytes) -> str:
     """The likeliest Windows code page of bytes that are not UTF-8."""
     words = b" ".join(re.findall(rb"[\w\x80-\xff]*[\x80-\xff][\w\x80-\xff]*", text)[:500])
     # Detectors mistake a few accents among numbers, so they get only words of another script.
-    if re.search(rb"[\xc0-\xff]{4}", words) and (
+    if re.search(rb"[\xb0-\xff]{4}", words) and (
         best := from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best()
     ):
         return best.encoding

@@ -19,11 +19,12 @@ from catalog.errors import FileError
 from catalog.readers.reading import Notes, ReadOptions
 from catalog.readers.text import columnar
 from catalog.readers.text import size_limits as limits
-from catalog.readers.text.containers import unpacked
+from catalog.readers.text.containers import netcdf_files, unpacked
 from catalog.readers.text.encodings import code_page, unicode_encoding
 from catalog.readers.text.workbook import sheet_text
 
 HEAD_LINES = 300
+_EXCERPTS = 13
 _BLOCK_BYTES = 4 * limits.MEGABYTE
 _JSON_START = re.compile(rb'\s*(\{\s*"|\[\s*\{)')
 
@@ -33,6 +34,8 @@ class Source:
     text: IO[bytes]
     sha256: str
     notes: Notes
+    netcdf: Sequence[Path] = ()
+    """The NetCDF files that it is, or holds. It then has no text."""
 
     @cached_property
     def is_json(self) -> bool:
@@ -41,11 +44,17 @@ class Source:
 
     @cached_property
     def head(self) -> list[str]:
-        """The first lines that are not blank, with the blank ones among them."""
+        """The first lines, to well past any preamble."""
+        if self.is_json:
+            return []
         self.text.seek(0)
         lines: list[str] = []
         filled = 0
-        while not self.is_json and filled < HEAD_LINES and len(lines) < 20 * HEAD_LINES:
+        while len(lines) < 20 * HEAD_LINES:
+            if filled >= HEAD_LINES:
+                if sum(map(_is_prose, lines[-100:])) < 20:
+                    break
+                filled -= 100
             if not (line := self.text.readline()):
                 break
             lines.append(line.decode().rstrip("\n"))
@@ -54,7 +63,7 @@ class Source:
 
     @cached_property
     def document(self) -> dict[str, Any]:
-        """The JSON object, or an empty one if the file is something else."""
+        """The JSON object, or an empty one if the file is no JSON. A list is under "rows"."""
         if not self.is_json:
             return {}
         try:
@@ -65,10 +74,10 @@ class Source:
                 "). Download it again.",
                 line=getattr(error, "lineno", None),
             ) from None
-        return document if isinstance(document, dict) else {}
+        return document if isinstance(document, dict) else {"rows": document}
 
     def whole(self) -> str:
-        if self.text.seek(0, io.SEEK_END) > limits.MOST_WHOLE_BYTES:
+        if self.size > limits.MOST_WHOLE_BYTES:
             raise limits.too_large("for this format, the file", limits.MOST_WHOLE_BYTES)
         self.text.seek(0)
         return self.text.read().decode()
@@ -81,10 +90,36 @@ class Source:
         while block := self.text.read(_BLOCK_BYTES) + self.text.readline():
             yield block
 
+    @property
+    def size(self) -> int:
+        return self.text.seek(0, io.SEEK_END)
+
+    def excerpts(self, skip_lines: int) -> bytes:
+        """Some runs of lines, evenly spread from there to the end."""
+        size = self.size
+        self.text.seek(0)
+        for _ in range(skip_lines):
+            self.text.readline()
+        first = self.text.tell()
+        run_bytes = 60 * len(self.text.readline() + self.text.readline()) // 2
+        self.text.seek(first)
+        if size - first <= (_EXCERPTS + 1) * run_bytes:
+            return self.text.read()
+        runs = [self.text.read(run_bytes) + self.text.readline()]
+        for start in np.linspace(first, size - run_bytes, _EXCERPTS)[1:]:
+            self.text.seek(int(start))
+            self.text.readline()
+            runs.append(self.text.read(run_bytes) + self.text.readline())
+        return b"".join(runs)
+
     def rewritten(self, rows: Iterable[Sequence[object]]) -> "Source":
         """The same file as tab-separated rows, for formats that are not tables."""
         text = "".join("\t".join(map(str, row)) + "\n" for row in rows)
         return replace(self, text=io.BytesIO(text.encode(errors="replace")))
+
+
+def _is_prose(line: str) -> bool:
+    return line.startswith(("#", "*", "!", "%")) or sum(map(str.isalpha, line)) > 0.6 * len(line)
 
 
 @contextmanager
@@ -94,7 +129,7 @@ def open_source(path: Path, options: ReadOptions, notes: Notes) -> Iterator[Sour
         try:
             with path.open("rb") as file:
                 seekable = file if file.seekable() else _spooled(file, stack)
-                source = _load(seekable, text, options, notes)
+                source = _load(seekable, text, options, notes, stack)
         except OSError as error:
             cause = (error.strerror or str(error)).lower()
             raise FileError(f"cannot be read: {cause}. Check the path.") from None
@@ -108,11 +143,18 @@ def _spooled(pipe: IO[bytes], stack: ExitStack) -> IO[bytes]:
     return copy
 
 
-def _load(file: IO[bytes], text: IO[bytes], options: ReadOptions, notes: Notes) -> Source:
+def _load(
+    file: IO[bytes], text: IO[bytes], options: ReadOptions, notes: Notes, stack: ExitStack
+) -> Source:
     size = file.seek(0, io.SEEK_END)
     if size > limits.MOST_FILE_BYTES:
         raise limits.too_large("the file", limits.MOST_FILE_BYTES)
     most_bytes = max(limits.ALWAYS_UNPACKED_BYTES, size * limits.MOST_PACKING_RATIO)
+    if netcdf := netcdf_files(
+        file, options.sheet, min(most_bytes, limits.MOST_UNPACKED_BYTES), stack
+    ):
+        notes.line_noun = "time step"
+        return Source(text, _sha256(file), notes, netcdf)
     with unpacked(file, options.sheet) as (content, is_workbook):
         if is_workbook:
             notes.line_noun = "row"
@@ -122,12 +164,15 @@ def _load(file: IO[bytes], text: IO[bytes], options: ReadOptions, notes: Notes) 
             _decode(
                 content, options.encoding, text, min(most_bytes, limits.MOST_UNPACKED_BYTES), notes
             )
-    file.seek(0)
-    sha256 = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
-    source = Source(text, sha256, notes)
+    source = Source(text, _sha256(file), notes)
     if not source.is_json and not any(line.strip() for line in source.head):
         raise FileError("the file is empty. Download or export it again.", line=1)
     return source
+
+
+def _sha256(file: IO[bytes]) -> str:
+    file.seek(0)
+    return hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
 
 
 def _is_columnar(content: IO[bytes], text: IO[bytes], notes: Notes) -> bool:

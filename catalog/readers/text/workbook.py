@@ -25,7 +25,8 @@ def sheet_text(content: IO[bytes], wanted: str | None, notes: Notes) -> bytes:
         chosen = [name for name in names if _holds_numbers(sheets[name])] or names[:1]
     if len(chosen) != 1:
         raise FileError(
-            f"the workbook has the sheets {listing(names, 12)}. Choose with --sheet NAME."
+            f"the workbook has the sheets {listing(names, 12)}. Choose with --sheet NAME.",
+            ways=[("--sheet", name) for name in chosen or names],
         )
     if len(sheets) > 1:
         notes.assume(f'Read the sheet "{chosen[0]}" (--sheet names another).')

@@ -8,11 +8,10 @@ from catalog.solar.plane.samples import Samples, split_light
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sun.position import Sun, ephemeris, sun_in_intervals
 from catalog.terms.arrays import Array, blocks, ratio
-from catalog.terms.model import DEFAULT_ALBEDO, DEFAULT_SKY
 from catalog.terms.records import Records
 
 _CLEARNESSES = np.linspace(0, 0.9, 19)
-_EXPOSURE = Transposition(DEFAULT_SKY, DEFAULT_ALBEDO)
+_EXPOSURE = Transposition("perez", albedo=0.2)
 
 
 def on_plane_w_m2(ghi: Array, sun: Sun, tilt_deg: float, azimuth_deg: float) -> Array:

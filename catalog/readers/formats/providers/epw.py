@@ -39,13 +39,8 @@ def read(page: Page, options: ReadOptions) -> Reading:
     if location_at is None or periods_at is None:
         raise FileError("an EPW file needs its LOCATION and DATA PERIODS lines. Download it again.")
     location, periods = page.row(location_at), page.row(periods_at)
-    numbers = [parse_number(cell) for cell in location[-4:]]
+    numbers = _site_numbers(location, location_at + 1)
     per_hour = int(parse_number("".join(periods[2:3])) or 0)
-    if len(location) < 10 or None in numbers:
-        raise FileError(
-            "LOCATION must end with latitude, longitude, time zone and elevation. Correct it.",
-            line=location_at + 1,
-        )
     if per_hour < 1 or 60 % per_hour:
         raise FileError(
             "DATA PERIODS must give the records an hour. Correct it.", line=periods_at + 1
@@ -53,8 +48,15 @@ def read(page: Page, options: ReadOptions) -> Reading:
     step_s = HOUR_S // per_hour
     known = Format(
         "epw",
-        Origin("typical-year", credit=real_name(location[4])),
-        Place(None, real_name(location[1]), numbers[0], numbers[1], numbers[3]),
+        Origin("typical-year", credit=real_name("".join(location[4:5]))),
+        Place(
+            None,
+            real_name("".join(location[1:2])),
+            numbers[0],
+            numbers[1],
+            numbers[3],
+            should_have_position=True,
+        ),
         Clock(zone_of_hours(numbers[2]), "end"),
         columns={role: [role] for role in ("ghi", "dni", "dhi", "temperature", "albedo")},
         units=RADIATION_IN_W_M2,
@@ -76,14 +78,40 @@ def read(page: Page, options: ReadOptions) -> Reading:
     return replace(reading, series=[without_zero_albedo(series)], typical=not real_years)
 
 
+def _site_numbers(location: list[str], line: int) -> list[float | None]:
+    """Latitude, longitude, zone and elevation: fields 7 to 10, unless a comma has moved them."""
+    numbers = [*map(parse_number, location), None, None, None, None]
+
+    def fits(at: int) -> bool:
+        latitude, longitude, zone_h = numbers[at : at + 3]
+        if latitude is None or longitude is None or zone_h is None:
+            return False
+        # PVGIS and others write UTC anywhere; China's far west is three hours off its zone.
+        is_near = abs((zone_h - longitude / 15 + 12) % 24 - 12) <= 3.5 or (zone_h == 0 and at == 6)
+        return abs(latitude) <= 90 and abs(longitude) <= 360 and abs(zone_h) <= 14 and is_near
+
+    # The field before the latitude is a station's number, or text; never a decimal fraction.
+    starts = [6] if len(location) == 10 else range(5, len(location) - 2)
+    fitting = [at for at in starts if fits(at) and (at == 6 or not (numbers[at - 1] or 0) % 1)]
+    if len(location) == 10 or 6 in fitting:
+        return numbers[6:10]
+    if len(fitting) != 1:
+        raise FileError(
+            "LOCATION must have latitude, longitude, time zone and elevation as its 7th to 10th "
+            "fields. Correct it.",
+            line=line,
+        )
+    return numbers[fitting[0] :][:4]
+
+
 def _as_pvgis(known: Format, page: Page, periods_at: int, location: list[str]) -> Format:
     header = "\n".join(page.source.head[:periods_at])
     offset = re.search(r"Irradiance Time Offset \(h\):\s*(-?\d+(?:[.,]\d+)?)", header)
-    if not offset and (location[1], location[4]) != ("unknown", "ECMWF/ERA"):
+    if not offset and location[1:5:3] != ["unknown", "ECMWF/ERA"]:
         return known
     page.source.notes.assume("PVGIS writes its EPW files in UTC, whatever zone their header gives.")
     shift_h = parse_number(offset[1]) or 0 if offset else -1
-    clock = Clock(UTC, "instant", round(min(max(shift_h, -2), 2) * HOUR_S))
+    clock = Clock(UTC, "instant" if offset else None, round(min(max(shift_h, -2), 2) * HOUR_S))
     return replace(known, origin=replace(pvgis.ORIGIN, kind="typical-year"), clock=clock)
 
 

@@ -2,8 +2,7 @@
 says "instant". The whole file is on the one offset from UTC that its header gives."""
 
 import re
-from dataclasses import replace
-from itertools import takewhile
+from itertools import pairwise
 
 from catalog.errors import FileError
 from catalog.geo.zones import zone_of_hours
@@ -16,11 +15,11 @@ from catalog.readers.tables.preamble import facts
 from catalog.readers.tables.table import Table
 
 _ORIGIN = Origin("satellite", "Open-Meteo.com", "CC BY 4.0")
-_HEADER = r"(location_id\W+)?time\W.*shortwave_radiation"
 _NAMES = {
     "ghi": "shortwave_radiation",
     "dni": "direct_normal_irradiance",
     "dhi": "diffuse_radiation",
+    "bhi": "direct_radiation",
 }
 
 
@@ -50,18 +49,21 @@ def read(page: Page, options: ReadOptions) -> Reading:
 
 
 def _from_csv(page: Page) -> tuple[Table, dict[str, str]]:
-    names_at = page.find(_HEADER)
-    if names_at is None or page.find("location_id") is not None:
+    # The present moment, quarter hours, hours and days each have a table of their own.
+    lines = page.source.whole().split("\n")
+    starts = [at for at, line in enumerate(lines) if re.match(r'"?time\b', line)]
+    tables = [
+        own for own in pairwise([*starts, len(lines)]) if "shortwave_radiation" in lines[own[0]]
+    ]
+    if not tables or page.find("location_id") is not None:
         raise FileError(
             "found no table of shortwave_radiation for one location. Download each location "
             "apart, with that variable."
         )
-    table = page.table(names_at, alone=True)
-    # A table of days may follow that of the hours.
-    lines = page.source.whole().split("\n")
-    rows = takewhile(lambda line: not re.match(r'"?time\b', line), lines[names_at + 1 :])
-    first = page.source.rewritten([line] for line in (*lines[: names_at + 1], *rows))
-    return replace(table, source=first), facts(table.preamble)
+    names_at, end = max(tables, key=lambda own: own[1] - own[0])
+    kept = [*lines[: starts[0]], *[""] * (names_at - starts[0]), *lines[names_at:end]]
+    table = Page(page.source.rewritten([line] for line in kept)).table(names_at, alone=True)
+    return table, facts(table.preamble)
 
 
 def _from_json(page: Page) -> tuple[Table, dict[str, str]]:

@@ -47,9 +47,13 @@ def read(page: Page, options: ReadOptions) -> Reading:
         return _monthly(table, place, options)
     if "time(utc)" not in names and "g(h)" not in names:
         return _hourly(page, table, place, options)
-    if offset_h is None:
-        page.source.notes.assume("The file gives no time offset, so values are for their stamps.")
-    clock = Clock(UTC, "instant", round(min(max(offset_h or 0, -2), 2) * 3600))
+    database = dig(page.source.document, "inputs", "meteo_data", "radiation_db")
+    if offset_h is None and "ERA5" in f"{database}{page.source.head[: table.header_at]}":
+        page.source.notes.assume("ERA5's values are for half an hour after their stamps.")
+        offset_h = 0.5
+    # Older files name neither the offset nor the database, and then the sun tells.
+    stamp = None if offset_h is None else "instant"
+    clock = Clock(UTC, stamp, round(min(max(offset_h or 0, -2), 2) * 3600))
     origin = replace(ORIGIN, kind="typical-year")
     known = Format("pvgis-tmy", origin, place, clock, _TYPICAL_COLUMNS, RADIATION_IN_W_M2, 3600)
     return whole_year(read_table(table, known, options))
@@ -60,12 +64,19 @@ def _hourly(page: Page, table: Table, place: Place, options: ReadOptions) -> Rea
     slope_deg = json_number(
         page.source.document, "inputs", "mounting_system", "fixed", "slope", "value"
     )
-    if stated := re.search(
-        r"^\W*Slope\W+(\d+)", "\n".join(page.source.head[: table.header_at]), re.M | re.I
-    ):
+    above = "\n".join(page.source.head[: table.header_at])
+    if stated := re.search(r"^\W*Slope\W+(\d+)", above, re.M | re.I):
         slope_deg = float(stated[1])
+    mounts = dig(page.source.document, "inputs", "mounting_system") or {"fixed": None}
+    if "fixed" not in mounts or re.search(
+        r"(?im)^\W*(Slope|Azimuth)\W*-\s*deg|tracking|axis", above
+    ):
+        raise FileError(
+            "this is radiation on a tilted plane that tracks the sun, and the optimum needs it on "
+            "the horizontal. Download the data again for a fixed mount with a slope of 0."
+        )
     columns = (
-        {"ghi": ["G(i)", "Gb(i)"], "dhi": ["Gd(i)"], "temperature": ["T2m"]}
+        {"ghi": ["G(i)"], "bhi": ["Gb(i)"], "dhi": ["Gd(i)"], "temperature": ["T2m"]}
         if slope_deg == 0
         else {"ghi": ["G(i)"], "temperature": ["T2m"]}
         if options.is_tilted
@@ -74,16 +85,7 @@ def _hourly(page: Page, table: Table, place: Place, options: ReadOptions) -> Rea
     known = Format(
         "pvgis-hourly", ORIGIN, place, Clock(UTC, "instant"), columns, RADIATION_IN_W_M2, 3600
     )
-    reading = read_table(table, known, options)
-    values = dict(reading.series[0].values) if reading.series else {}
-    if "ghi" in values and values["ghi"].heading.lower() == "gb(i)":
-        if "dhi" not in values:
-            raise FileError("the beam, Gb(i), needs the diffuse part, Gd(i). Download both again.")
-        values["ghi"] = replace(
-            values["ghi"], numbers=values["ghi"].numbers + values["dhi"].numbers
-        )
-        return replace(reading, series=[replace(reading.series[0], values=values)])
-    return reading
+    return read_table(table, known, options)
 
 
 def _monthly(table: Table, place: Place, options: ReadOptions) -> Reading:

@@ -1,6 +1,7 @@
 """SAM's CSV weather files, which the NSRDB also writes: two lines on the site, then the table.
 
 With a Minute column the values are for that instant; without one, for the hour that starts then.
+Hours may be counted from 1.
 """
 
 from dataclasses import replace
@@ -10,8 +11,9 @@ import numpy as np
 from catalog.errors import FileError
 from catalog.geo.places import name_key
 from catalog.geo.zones import zone_of_hours
+from catalog.readers.columns.roles import field_columns
 from catalog.readers.formats.providers.typical_years import whole_year
-from catalog.readers.general import read_table
+from catalog.readers.general import is_spliced_year, read_table
 from catalog.readers.reading import (
     RADIATION_IN_W_M2,
     Clock,
@@ -24,15 +26,35 @@ from catalog.readers.reading import (
 from catalog.readers.tables.layout import Page
 from catalog.readers.tables.numbers import parse_number
 from catalog.readers.tables.preamble import facts, real_name
+from catalog.readers.tables.table import Table
 from catalog.terms.calendar import DAY_S, iso_date, month_count
 
 _SITE_HEADER = r"(?=.*\blat(itude)?\b)(?=.*\blon(g|gitude)?\b).*\b(time ?zone|tz)\b"
 _TABLE_HEADER = r"(?=.*\b(year|yr)\b)(?=.*\b(month|mo)\b).*\b(hour|hr)\b"
 _COLUMNS = {
     "ghi": ["GHI", "GH", "Global", "Global Horizontal", "Global Horizontal Irradiance"],
-    "dni": ["DNI", "DN", "Beam", "Direct Normal", "Direct Normal Irradiance"],
+    "dni": [
+        "DNI",
+        "DN",
+        "Beam",
+        "Direct Normal",
+        "Direct Normal Irradiance",
+        "Direct (Beam) Normal Irradiance",
+    ],
     "dhi": ["DHI", "DF", "Diffuse", "Diffuse Horizontal", "Diffuse Horizontal Irradiance"],
-    "temperature": ["Temperature", "Tdry", "Dry Bulb", "Temp", "Air Temperature"],
+    "temperature": [
+        "Temperature",
+        "Tdry",
+        "Dry Bulb",
+        "Temp",
+        "Air Temperature",
+        "temp_air",
+        "Tamb",
+        "Ambient",
+        "Ambient Temp",
+        "Dry Bulb Temp",
+        "Dry Bulb Temperature",
+    ],
     "albedo": ["Surface Albedo", "Albedo", "Alb"],
 }
 
@@ -53,31 +75,41 @@ def read(page: Page, options: ReadOptions) -> Reading:
         )
     given = facts([page.row(at) for at in range(names_at)])
     position = (parse_number(given.get(key, "")) for key in ("latitude", "longitude", "elevation"))
-    has_minute = "minute" in map(name_key, page.row(names_at))
+    table = page.table(names_at, alone=True)
     zone_h = parse_number(given.get("time zone") or given.get("timezone") or given.get("tz", ""))
     source = real_name(given.get("source"))
     known = Format(
         "sam",
         Origin("satellite", credit="NREL, NSRDB" if source == "NSRDB" else source),
         Place(None, real_name(given.get("name")), *position),  # type: ignore[arg-type]
-        Clock(zone_of_hours(zone_h), "instant" if has_minute else "start"),
+        Clock(zone_of_hours(zone_h), _stamp(table)),
         _COLUMNS,
         RADIATION_IN_W_M2,
     )
-    reading = read_table(page.table(names_at, alone=True), known, options)
+    reading = read_table(table, known, options)
     if not reading.series:
         return reading
     face_s = reading.series[0].face_s
     steps_s = np.diff(face_s)
-    if ((np.abs(steps_s) > 300 * DAY_S).any() and len(np.unique(month_count(face_s))) <= 13) or (
-        name_key(source or "").startswith(("tmy", "iwec"))
-    ):
+    is_spliced = (np.abs(steps_s) > 300 * DAY_S).any() and len(np.unique(month_count(face_s))) <= 13
+    if is_spliced or is_spliced_year(face_s) or name_key(source or "").startswith(("tmy", "iwec")):
         step_s = int(np.median(steps_s)) if len(steps_s) else 0
         typical = whole_year(reading, step_s if 0 < step_s <= 3600 else 3600)
         return replace(typical, origin=replace(reading.origin, kind="typical-year"))
-    if not iso_date(face_s.max()).endswith("12-31"):
+    if not iso_date(face_s.max() - 1).endswith("12-31"):
         page.source.notes.warn(
             f"The file stops on {iso_date(face_s.max())}, and this format holds whole years: "
             "it may be truncated."
         )
     return reading
+
+
+def _stamp(table: Table) -> str:
+    fields = field_columns(table)
+    hours, minutes = (
+        {parse_number(row[fields[name].index]) for row in table.sample if name in fields}
+        for name in ("hour", "minute")
+    )
+    if 24 in hours and minutes <= {0}:
+        return "end"
+    return "instant" if minutes else "start"

@@ -7,9 +7,12 @@ from catalog.geo.zones import UTC
 from catalog.readers.general import read_table
 from catalog.readers.reading import Clock, Format, Origin, Reading, ReadOptions
 from catalog.readers.tables.layout import Page
+from catalog.terms.calendar import HOUR_S
 from catalog.terms.units import parse_unit
 
 _HEADER = r"(?=.*\bstations_id\b).*\bmess_datum\b"
+_UTC_FROM_S = 946_684_800
+"""1 January 2000."""
 _COLUMNS = {
     "ghi": ["FG_STRAHL", "FG_LBERG", "GS_10"],
     "dhi": ["FD_STRAHL", "FD_LBERG", "DS_10"],
@@ -27,10 +30,18 @@ def read(page: Page, options: ReadOptions) -> Reading:
     known = Format(
         "dwd", Origin("measured", "Deutscher Wetterdienst"), columns=_COLUMNS, units=units
     )
-    reading = read_table(page.table(page.find(_HEADER, 10), alone=True), known, options)
+    table = page.table(page.find(_HEADER, 10), alone=True)
+    reading = read_table(table, known, options)
     series = [
         replace(one, place=replace(one.place, key=one.place.key and f"dwd-{one.place.key}"))
         for one in reading.series
     ]
+    if "GS_10" in (own.name for own in table.columns) and any(
+        one.face_s.min() < _UTC_FROM_S for one in series
+    ):
+        page.source.notes.assume("DWD's ten-minute rows before 2000 are in UTC+1.")
+        series = [
+            replace(one, face_s=one.face_s - HOUR_S * (one.face_s < _UTC_FROM_S)) for one in series
+        ]
     within_days = any(one.step_s is None for one in series)
     return replace(reading, series=series, clock=Clock(UTC, "end") if within_days else Clock())

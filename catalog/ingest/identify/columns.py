@@ -1,0 +1,262 @@
+"""Which column is GHI, and in which unit: each reading is held against a clear sky."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import permutations
+
+import numpy as np
+
+from catalog.errors import FileError, Flags
+from catalog.ingest.convert.timeline import row_steps_s
+from catalog.quality.corrections import Position
+from catalog.quality.likeness import Likeness, likeness
+from catalog.readers.columns.quantities import without_level_beam
+from catalog.readers.reading import Candidate, Clue, Notes, Series, Values
+from catalog.solar.sun.position import ephemeris, sun_in_intervals
+from catalog.terms.answer import listing
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import DAY_S, HOUR_S
+from catalog.terms.units import RARER_UNITS, USUAL_UNITS, W_M2, Unit
+
+_POSSIBLE, _GOOD = (0.62, 1.35), (0.8, 1.2)
+"""The clearest skies' share of Haurwitz's, in a unit that may be right, and that can be trusted."""
+_CLEAR_LEAD = 0.17
+# What other sensors read for each W/m² of GHI. Their shape is GHI's own, so only this tells them.
+_LOOKALIKES = {
+    "PAR in µmol/m²/s": (1.65, 2.4),
+    "PAR in W/m²": (0.4, 0.52),
+    "reflected light": (0.1, 0.31),
+    "UV": (0.025, 0.07),
+    "lux": (95, 145),
+}
+_DAILY_LOOKALIKES = {
+    "PAR in µmol/m²/s": (1.65, 2.4),
+    "PAR in mol/m²": (0.14, 0.21),
+    "reflected light in MJ/m²": (0.009, 0.021),
+}
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A series' rows in order and once each, on one clock if its stamps have offsets."""
+
+    series: Series
+    position: Position
+
+    @cached_property
+    def _times(self) -> tuple[Array, Array]:
+        offset_s = 0 if self.series.utc_offset_s is None else self.series.utc_offset_s
+        return np.unique(self.series.face_s - offset_s, return_index=True)
+
+    @cached_property
+    def step_s(self) -> Array:
+        return row_steps_s(self.series)[self._times[1]]
+
+    @property
+    def usual_step_s(self) -> float:
+        return float(np.median(self.step_s))
+
+    def of(self, values: Values) -> Array:
+        return values.numbers[self._times[1]]
+
+    def likeness(self, numbers: Array) -> Likeness:
+        return likeness(self._times[0], self.step_s, numbers, self.position)
+
+    def sun_height(self, offset_s: float) -> Array:
+        """Its sine."""
+        start_s = (self._times[0] - offset_s - self.step_s // 2).astype(np.int64)
+        return sun_in_intervals(ephemeris(start_s, self.step_s), *self.position).up
+
+
+@dataclass(frozen=True)
+class Fit:
+    """One reading. `level` is its clearest skies' share of a clear sky."""
+
+    candidate: Candidate
+    unit: Unit
+    likeness: Likeness
+    level: float
+    doubt: str | None
+
+    @property
+    def misfit(self) -> float:
+        return float(abs(np.log(self.level)) + 0.5 * self.likeness.misshape)
+
+    def flags(self, stated: Unit | None) -> Flags:
+        is_known = stated or self.candidate.values.unit
+        unit = () if is_known else ("--unit", str(self.unit))
+        return "--column", f"ghi={self.candidate.name}", *unit
+
+
+def fits_of(rows: Rows, candidate: Candidate, like: Likeness, stated: Unit | None) -> Iterator[Fit]:
+    """In each unit that could be its own. Of units that give the same values, the first."""
+    own, step_s, seen = stated or candidate.values.unit, rows.usual_step_s, set()
+    lookalikes = _DAILY_LOOKALIKES if step_s >= DAY_S - HOUR_S else _LOOKALIKES
+    others = [name for name, (low, high) in lookalikes.items() if low < like.scale < high]
+    for unit in [own] if own else [*USUAL_UNITS, *RARER_UNITS]:
+        level = 0 if unit.per == "month" else like.scale * float(unit.to_w_m2(step_s))
+        if _POSSIBLE[0] < level < _POSSIBLE[1] and round(level, 6) not in seen:
+            seen.add(round(level, 6))
+            doubt = None
+            if others and not own:
+                doubt = f"it could as well be {others[0]}"
+            elif not (own and candidate.clue) and not _GOOD[0] < level < _GOOD[1]:
+                doubt = f"its clearest skies would then be {level:.0%} of a clear sky"
+            yield Fit(candidate, unit, like, level, doubt)
+
+
+def clear_unit(series: Series, ghi: Values, position: Position) -> Unit | None:
+    """For a column that is known to be GHI, if one unit clearly wins."""
+    rows = Rows(series, position)
+    if (like := rows.likeness(rows.of(ghi))).flaw:
+        return None
+    fits = sorted(
+        fits_of(rows, Candidate("", ghi, Clue.NAME), like, None), key=lambda own: own.misfit
+    )
+    return fits[0].unit if _is_clear(fits) else None
+
+
+def _is_clear(fits: Sequence[Fit]) -> bool:
+    return bool(fits) and not fits[0].doubt and not _is_close(fits)
+
+
+def _is_close(fits: Sequence[Fit]) -> bool:
+    return len(fits) > 1 and fits[1].misfit < fits[0].misfit + _CLEAR_LEAD
+
+
+def with_ghi_chosen(series: Series, position: Position, unit: Unit | None, notes: Notes) -> Series:
+    """Without candidates. It asks where no reading clearly wins, unless GHI has a stand-in."""
+    rows = Rows(series, position)
+    looks = [(own, rows.likeness(rows.of(own.values))) for own in series.candidates]
+    fits = [fit for own, like in looks if not like.flaw for fit in fits_of(rows, own, like, unit)]
+    best_clue = max((fit.candidate.clue for fit in fits), default=Clue.NONE)
+    fits = _distinct(rows, [fit for fit in fits if fit.candidate.clue == best_clue])
+    fits = _without_extremes(rows, fits)
+    named = [own for own in series.candidates if own.clue == Clue.NAME]
+    if len(named) == 1:  # the others were empty
+        return _with_ghi(series, named[0].values, notes, "the only such column with values")
+    if _is_clear(fits):
+        values = replace(fits[0].candidate.values, unit=fits[0].unit)
+        why = f"in {fits[0].unit}, its clear days fit a clear sky best"
+        return _with_parts(_with_ghi(series, values, notes, why), rows, fits[0], notes)
+    if "ghi" in series.values:
+        return replace(series, candidates=())
+    raise _question(looks, fits, unit)
+
+
+def _with_ghi(series: Series, values: Values, notes: Notes, why: str) -> Series:
+    notes.assume(f'GHI is "{values.heading}": {why} (--column ghi=NAME names another).')
+    return replace(series, values={**series.values, "ghi": values}, candidates=())
+
+
+def _distinct(rows: Rows, fits: Sequence[Fit]) -> list[Fit]:
+    """The best first. One sensor in two units, or with and without gaps, is one reading."""
+
+    def in_w_m2(fit: Fit) -> Array:
+        return rows.of(fit.candidate.values) * fit.unit.to_w_m2(rows.usual_step_s)
+
+    def repeats(fit: Fit, other: Fit) -> bool:
+        ghi, its = in_w_m2(fit), in_w_m2(other)
+        is_other_form = fit.unit != other.unit or np.isnan(ghi).sum() > np.isnan(its).sum()
+        return bool(is_other_form and np.nansum(np.abs(ghi - its)) < 0.005 * np.nansum(ghi))
+
+    kept: list[Fit] = []
+    for fit in sorted(fits, key=lambda own: (np.isnan(in_w_m2(own)).sum(), bool(own.doubt))):
+        kept += [] if any(repeats(fit, own) for own in kept) else [fit]
+    return sorted(kept, key=lambda fit: fit.misfit)
+
+
+def _without_extremes(rows: Rows, fits: list[Fit]) -> list[Fit]:
+    """A column that lies midway between two others in every row is the mean of those."""
+    for fit in fits if len(fits) > 1 else ():
+        mean = fit.candidate.values.numbers
+        below, above = (
+            [
+                own
+                for own in rows.series.candidates
+                if np.mean((apart := side * (own.values.numbers - mean)) < 0) < 0.002
+                and 0.03 < np.nansum(apart) / np.nansum(mean) < 0.5
+            ]
+            for side in (-1, 1)
+        )
+        if len(below) == len(above) == 1:
+            return [own for own in fits if all(own.candidate is not o for o in below + above)]
+    return fits
+
+
+def _question(
+    looks: Sequence[tuple[Candidate, Likeness]], fits: Sequence[Fit], unit: Unit | None
+) -> FileError:
+    def quoted(candidates: Sequence[Candidate]) -> str:
+        return listing(list(dict.fromkeys(f'"{own.values.heading}"' for own in candidates)), 60)
+
+    named = [own for own, _ in looks if own.clue == Clue.NAME]
+    ways = [fit.flags(unit) for fit in fits]
+    ways += [
+        ("--column", f"ghi={own.name}")
+        for own in named
+        if all(own is not fit.candidate for fit in fits)
+    ]
+    could_be = named or [fit.candidate for fit in fits]
+    if len({own.name for own in could_be}) > 1 and (_is_close(fits) or named):
+        cause = f"several columns could be the global horizontal radiation: {quoted(could_be)}"
+    elif fits:
+        doubt = fits[0].doubt or "other units fit as well"
+        cause = f"{quoted(could_be[:1])} may be GHI in {fits[0].unit}, but {doubt}"
+    else:
+        sunlike = [(own, like) for own, like in looks if like.scale > 0][:2]
+        cause = "found no column of global horizontal radiation (GHI) among "
+        cause += quoted([own for own, _ in looks])
+        cause += "".join(
+            f". As to {quoted([own])}, {like.flaw or 'it fits no known unit'}"
+            for own, like in sunlike
+        )
+    return FileError(f'{cause}. Name the column that holds it with --column "ghi=NAME".', ways=ways)
+
+
+def _with_parts(series: Series, rows: Rows, ghi: Fit, notes: Notes) -> Series:
+    """Two unnamed columns that add up to GHI are its parts."""
+    if rows.usual_step_s > HOUR_S or series.values.keys() & {"dni", "dhi"}:
+        return series
+    whole, up = rows.of(ghi.candidate.values), rows.sun_height(ghi.likeness.offset_s)
+    lit = np.flatnonzero((up > 0.2) & (whole > 0))
+    lit = lit[:: len(lit) // 2000 + 1]
+    whole, up = whole[lit], up[lit]
+    others = [(own.values, rows.of(own.values)[lit]) for own in rows.series.candidates[:40]]
+    others = [own for own in others if 0.1 < np.nansum(own[1]) / whole.sum() < 2]
+    for (dhi, diffuse), (beam, direct) in permutations(others, 2):
+        # Diffuse light never ceases by day, as the beam does.
+        is_diffuse = np.mean(diffuse > 0.02 * whole) > np.fmax(0.97, np.mean(direct > 0.02 * whole))
+        for role, height in (("dni", up), ("bhi", 1)):
+            miss = np.abs(whole - diffuse - direct * height)
+            if is_diffuse and np.nansum(miss) < 0.035 * whole[~np.isnan(miss)].sum():
+                notes.assume(
+                    f'"{dhi.heading}" is the diffuse part and "{beam.heading}" the beam: '
+                    "they add up to GHI."
+                )
+                parts = {"dhi": dhi} | ({"dni": beam} if role == "dni" else {})
+                return replace(series, values={**series.values, **parts})
+    return series
+
+
+def with_kind_of_beam(series: Series, position: Position, notes: Notes) -> Series:
+    """A "direct" column beside the diffuse one: the sum shows whether it lies on level ground."""
+    values = dict(series.values)
+    beam, rows = values.pop("beam"), Rows(series, position)
+    if "ghi" in values:
+        return replace(series, values=values)
+    is_level = rows.usual_step_s > HOUR_S  # DNI gives no GHI from such sums
+    if not is_level:
+        level = rows.likeness(rows.of(beam) + rows.of(values["dhi"]))
+        size = level.scale * float((beam.unit or W_M2).to_w_m2(rows.usual_step_s))
+        is_level = level.hours is not None and level.misshape < 0.3 and size < _GOOD[1]
+        if not is_level and level.misshape < 0.45:
+            raise FileError(
+                f'"{beam.heading}" may be the beam on level ground, or facing the sun. Say which '
+                "with --column bhi=NAME or --column dni=NAME.",
+                ways=[("--column", f"{role}={beam.heading}") for role in ("dni", "bhi")],
+            )
+    role, kind = ("bhi", "on level ground") if is_level else ("dni", "facing the sun")
+    notes.assume(f'"{beam.heading}" is taken as the beam {kind}.')
+    return replace(series, values=without_level_beam(values | {role: beam}, notes))

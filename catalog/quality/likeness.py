@@ -1,0 +1,115 @@
+"""How much a column of numbers, in whatever unit and on whatever clock, looks like GHI."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from catalog.quality import clock
+from catalog.quality.corrections import Position
+from catalog.quality.diagnosis.evidence import Hours, upper
+from catalog.quality.diagnosis.sky_path import lean_of
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import DAY_S, HOUR_S, day_of_year, solar_offset_s
+from catalog.terms.records import Records
+
+_MOST_DAYS = 3 * 365
+_LEAST_HOURS, _LEAST_DAYS = 30, 60
+_STEEPEST_DEG = 8
+_LOW_SUN = (0.12, 0.3)
+
+
+@dataclass(frozen=True)
+class Likeness:
+    """`scale` is what the column reads, under its clearest skies, for each W/m² of a clear sky.
+
+    `flaw` says why it is no GHI in any unit. `misshape` is 0 for a clear sky's own shape.
+    `hours` are its values on the clock that fits, scaled to a clear sky.
+    """
+
+    flaw: str | None
+    scale: float = np.nan
+    misshape: float = 0
+    hours: Hours | None = None
+    offset_s: float = 0
+
+
+def likeness(time_s: Array, step_s: Array, numbers: Array, position: Position) -> Likeness:
+    """The times are in order, once each."""
+    known = ~np.isnan(numbers)
+    known &= time_s < time_s[known.argmax()] + _MOST_DAYS * DAY_S
+    time_s, step_s, numbers = time_s[known], step_s[known], numbers[known]
+    if not len(numbers) or not upper(numbers, 0.99) > 0:
+        return Likeness("it is never above zero")
+    if np.median(step_s) >= DAY_S - HOUR_S:
+        start_s = time_s // DAY_S * DAY_S - solar_offset_s(position[1])
+        return _of_days(Hours(Records.of(start_s, DAY_S, ghi=numbers), position))
+    offsets = clock.find_offsets(time_s, step_s, numbers, *position)
+    if offsets is None or not offsets.days.any():
+        return Likeness("it does not rise and set with the sun")
+    offset_s = offsets.typical_s(offsets.offset_s)
+    saving_h = np.rint(clock.within_half_day(offsets.offset_s - offset_s) / HOUR_S)
+    shift_s = offset_s + HOUR_S * np.rint(np.interp(time_s, offsets.time_s, saving_h))
+    start_s = (time_s - shift_s - step_s // 2).astype(np.int64)
+    order = np.argsort(start_s, kind="stable")
+    hours = Hours.of(Records.of(start_s, step_s, ghi=numbers)[order], position)
+    return replace((_of_days if hours.is_daily else _of_hours)(hours), offset_s=offset_s)
+
+
+def _of_hours(hours: Hours) -> Likeness:
+    up, share, numbers = hours.sun.up, hours.clear_share, hours.records.ghi
+    highest = up.max(initial=0)
+    high = share[is_high := (up > 0.6 * highest) & ~np.isnan(share)]
+    if len(high) < _LEAST_HOURS or not (scale := upper(high, 0.95)) > 0:
+        return Likeness("it has too few hours of daylight to tell")
+    hours = replace(hours, records=replace(hours.records, ghi=numbers / scale))
+    night = hours.records.ghi[hours.clear == 0]
+    low = share[(up > _LOW_SUN[0]) & (up < min(_LOW_SUN[1], 0.6 * highest))]
+    at_low_sun = upper(low, 0.95) / scale if len(low) >= 10 else 1
+    lean = lean_of(hours)
+    flaws = {
+        "it is not dark at night": upper(night, 0.1) < -20 or upper(night, 0.8) > 35,
+        "it is often zero under a high sun": np.mean(high < 0.01 * scale) > 0.04,
+        "it shows no clouds": upper(high, 0.03) > 0.72 * scale,
+        "it has no ceiling, as clear skies would give it": upper(high, 0.997) > 1.3 * scale,
+        "it does not follow the sun's height": not 0.65 < at_low_sun < 1.38,
+        "it fits a tilted plane": (lean is not None and lean[1].tilt_deg >= _STEEPEST_DEG)
+        or _favours_a_solstice(share[is_high], hours.day[is_high]),
+    }
+    return Likeness(_first(flaws), scale, abs(np.log(max(at_low_sun, 0.01))), hours)
+
+
+def _of_days(days: Hours) -> Likeness:
+    lit = days.clear > 40
+    share, clear = days.clear_share[lit], days.clear[lit]
+    if len(share) < _LEAST_DAYS or not (scale := upper(share, 0.95)) > 0:
+        return Likeness("it has too few days to tell")
+    winter, summer = clear < upper(clear, 0.33), clear > upper(clear, 0.67)
+    is_spring = day_of_year(days.days[lit] * DAY_S) < 172
+    seasons = _over(share[winter], share[summer]) if np.ptp(clear) > 0.3 * clear.max() else 1
+    halves = _over(share[is_spring], share[~is_spring])
+    flaws = {
+        "it is often zero or less": np.mean(share < 0.01 * scale) > 0.02,
+        "it shows no dull days": upper(share, 0.02) > 0.62 * scale,
+        "it has no ceiling, as clear skies would give it": upper(share, 0.99) > 1.17 * scale,
+        "it does not follow the seasons' sun": not (0.72 < seasons < 1.18 and 0.8 < halves < 1.25),
+        "it fits a tilted plane": _favours_a_solstice(share, days.days[lit]),
+    }
+    return Likeness(_first(flaws), scale, abs(np.log(seasons)))
+
+
+def _favours_a_solstice(share: Array, day: Array) -> bool:
+    """Near the equator, where both have the same sun, only a plane that leans prefers one."""
+    northward = np.cos(2 * np.pi * (day_of_year(day * DAY_S) - 172) / 365)
+    return not 0.76 < _over(share[northward > 0.7], share[northward < -0.7]) < 1.32
+
+
+def _over(these: Array, those: Array) -> float:
+    """Of their clearest days."""
+    if min(len(these), len(those)) < 20:
+        return 1
+    return max(upper(these, 0.95), 1e-9) / max(upper(those, 0.95), 1e-9)
+
+
+def _first(flaws: Mapping[str, object]) -> str | None:
+    return next((flaw for flaw, has_it in flaws.items() if has_it), None)

@@ -1,0 +1,149 @@
+"""The columns of the time, found by their values: they are those that tick evenly."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from catalog.errors import FileError
+from catalog.readers.columns.roles import headings
+from catalog.readers.columns.time_shapes import read_time_fields
+from catalog.readers.columns.times import Stamps, TimeColumns, TimeReader, find_time_columns
+from catalog.readers.reading import Notes, ReadOptions
+from catalog.readers.tables.table import Column, Table
+from catalog.readers.tables.vocabulary import field_of, role_of
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import DAY_S
+
+_EVEN_ENOUGH, _EVEN = 0.5, 0.7
+_MOST_COLUMNS = 60
+_RANGES = {
+    "year": (1850, 2200),
+    "month": (1, 12),
+    "day": (1, 31),
+    "day_of_year": (1, 367),
+    "hour": (0, 2400),
+    "minute": (0, 59),
+}
+_DATE_LAYOUTS = (
+    ("year", "month", "day"),
+    ("day", "month", "year"),
+    ("month", "day", "year"),
+    ("year", "day_of_year"),
+    ("year", "month", "day_of_year"),
+    ("day_of_year", "year"),
+    ("year", "month"),
+    ("month", "day"),
+    ("day", "month"),
+    ("day_of_year",),
+)
+
+
+def time_columns(table: Table, options: ReadOptions) -> TimeColumns:
+    """Those that the headings name, unless they do not tick evenly and others do."""
+    headed: TimeColumns | FileError
+    try:
+        headed = find_time_columns(table, options)
+    except FileError as error:
+        headed = error
+    is_settled = "time" in options.columns or len(table.spread) < 3
+    if not is_settled and (
+        isinstance(headed, FileError) or _merit(table, headed)[0] < _EVEN_ENOUGH
+    ):
+        merits = [(_merit(table, own), own) for own in _layouts(table)]
+        if even := [(merit, own) for merit, own in merits if merit[0] >= _EVEN]:
+            most_even = max(merit[0] for merit, _ in even)
+            best = max(
+                (own for own in even if own[0][0] > most_even - 0.1), key=lambda own: own[0][1:]
+            )[1]
+            counting = " as the hour of the year" * ("hour_of_year" in best.numbered)
+            table.source.notes.assume(
+                f"By their values, the times are in {headings(best.all)}{counting}."
+            )
+            return best
+    if isinstance(headed, FileError):
+        raise headed
+    return headed
+
+
+def _merit(table: Table, columns: TimeColumns) -> tuple[float, bool, bool, bool]:
+    """The share of even steps; and whether the times are distinct, have a year, and a zone."""
+    quiet = replace(table, source=replace(table.source, notes=Notes()))
+    merits = [(0.0, False, False, False)]
+    for order in ("dmy", "mdy", "ymd"):
+        with suppress(FileError):
+            reader = TimeReader(quiet, columns)
+            if (is_data := reader.take(table.spread)).mean() < 0.5:
+                break
+            stamps = reader.stamps(table.spread.line[is_data], order, None)
+            are_distinct = len(np.unique(stamps.face_s)) > 0.9 * len(stamps.face_s)
+            has_zone = stamps.utc_offset_s is not None
+            merits.append((_evenness(stamps), are_distinct, stamps.has_year, has_zone))
+        if merits[-1][0] >= _EVEN or columns.date is None:
+            break
+    return max(merits)
+
+
+def _evenness(stamps: Stamps) -> float:
+    steps_s = np.diff(stamps.face_s)
+    if not (steps_s != 0).any():
+        return 0
+    usual_s = np.median(steps_s[steps_s != 0])
+    is_even = np.abs(steps_s - usual_s) <= 0.11 * abs(usual_s)
+    return float(is_even.mean()) if 0 < abs(usual_s) <= 31 * DAY_S else 0
+
+
+def _layouts(table: Table) -> Iterator[TimeColumns]:
+    columns = [own for own in table.columns[:_MOST_COLUMNS] if not role_of(own.label)]
+    cells = {own.index: table.spread.cells(own.index) for own in columns}
+    clocks = {at: read_time_fields(own, time_of_day=True) for at, own in cells.items()}
+    numbers = {
+        at: known
+        for at, own in clocks.items()
+        if "number" in own.fields
+        and len(known := own.fields["number"][own.understood]) > 0.9 * len(table.spread)
+    }
+
+    def holds(at: int, part: str) -> bool:
+        low, high = _RANGES[part]
+        return at in numbers and low <= numbers[at].min() and numbers[at].max() <= high
+
+    def with_clocks(date: TimeColumns, first: int, last: int) -> Iterator[TimeColumns]:
+        yield date
+        named = [c.index for c in columns if field_of(c.heading) in ("time", "hour")]
+        for at in dict.fromkeys([last + 1, first - 1, last + 2, last + 3, *named]):
+            if at not in cells or first <= at <= last or clocks[at].understood.mean() < 0.9:
+                continue
+            if at in numbers and not (holds(at, "hour") and _spans_a_day(numbers[at])):
+                continue
+            timed = replace(date, time_of_day=table.columns[at])
+            if holds(at + 1, "minute") and np.ptp(numbers[at + 1]):
+                yield replace(timed, numbered={**date.numbered, "minute": table.columns[at + 1]})
+            yield timed
+
+    for column in columns:
+        at = column.index
+        if read_time_fields(cells[at], time_of_day=False).understood.mean() > 0.9:
+            yield from with_clocks(TimeColumns(column), at, at)
+    for parts in _DATE_LAYOUTS:
+        for at in numbers:
+            if all(holds(at + step, part) for step, part in enumerate(parts)):
+                numbered = dict(zip(parts, table.columns[at:], strict=False))
+                layouts = with_clocks(TimeColumns(numbered=numbered), at, at + len(parts) - 1)
+                is_row_number = len(parts) == 1 and numbers[at].max() < 365
+                yield from list(layouts)[int(is_row_number) :]
+    yield from _counters(table.columns, numbers)
+
+
+def _spans_a_day(numbers: Array) -> bool:
+    return bool(np.ptp(numbers) >= 6 and len(np.unique(numbers)) >= 3)
+
+
+def _counters(columns: Sequence[Column], numbers: dict[int, Array]) -> Iterator[TimeColumns]:
+    """A whole year, counted in months or in hours."""
+    for at, own in numbers.items():
+        if own.tolist() == list(range(1, 13)):
+            yield TimeColumns(numbered={"month": columns[at]})
+        elif own[0] <= 1 and own[-1] - own[0] in (8759, 8783):
+            yield TimeColumns(numbered={"hour_of_year": columns[at]})

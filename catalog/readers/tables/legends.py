@@ -1,0 +1,51 @@
+"""What the text above a table says of its columns."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from catalog.readers.tables.table import Column
+from catalog.terms.units import is_per_area
+
+_LONGEST_LEGEND = 300
+_MARKS = ' \t"#*%!/'
+_GAP = r"[\s\"]*[-=:,;\s][-=:,;\s\"]*"
+_NUMBERED = re.compile(r"(?i)(?:col(?:umn)?|field|spalte|c)?\.? ?(\d{1,3})[-:.)=,;\s]+([^\W\d].*)")
+_ANNOUNCING = re.compile(
+    r"(?i)(?:\w+ ){0,2}(?:columns?|fields|variables|parameters|spalten)\b[^:]*:?"
+)
+
+
+def with_legends(columns: Sequence[Column], lines: Sequence[str]) -> list[Column]:
+    """From lines such as "Q = global radiation" and "long_name,q,Global radiation,kJ/m2"."""
+    told: dict[str, list[str]] = {column.name: [] for column in columns if column.name}
+    for line in lines:
+        words = re.split(_GAP, line.strip(_MARKS)[:_LONGEST_LEGEND], maxsplit=2)
+        for at in (0, 1):
+            if len(words) > at + 1 and words[at] in told and (not at or words[0].islower()):
+                told[words[at]].append(line[line.index(words[at]) + len(words[at]) :])
+                break
+    legends = {
+        name: max(texts, key=lambda text: (is_per_area(text), len(text)))[:_LONGEST_LEGEND]
+        for name, texts in told.items()
+        if texts
+    }
+    if len(legends) < 2:  # then it is a title that happens to start so
+        return list(columns)
+    return [replace(column, legend=legends.get(column.name, "")) for column in columns]
+
+
+def names_in_comments(lines: Sequence[str], width: int) -> list[str]:
+    """For a table with no header: from a numbered list, or one under "Columns:". Else blanks."""
+    texts = [text for line in lines if re.search(r"\w", text := line.strip(_MARKS + ",;"))]
+    numbered = {int(found[1]): found[2] for text in texts if (found := _NUMBERED.match(text))}
+    if len(numbered) >= max(2, width // 2):
+        first = int(0 not in numbered)
+        return [numbered.get(first + index, "") for index in range(width)]
+    for at, text in reversed(list(enumerate(texts))):
+        if announcing := _ANNOUNCING.match(text):
+            rest = text[announcing.end() :].strip()
+            lists = [re.split("[,;\t]", rest), rest.split()] if rest else [texts[at + 1 :][:width]]
+            if names := next((names for names in lists if len(names) == width), None):
+                return [name.strip() for name in names]
+    return [""] * width
