@@ -28,7 +28,7 @@ from catalog.readers.reading import (
 )
 from catalog.readers.tables.json_tables import any_json_table
 from catalog.readers.tables.layout import Page
-from catalog.readers.tables.numbers import parse_numbers, without_missing_codes
+from catalog.readers.tables.numbers import parse_numbers, readable_numbers, without_missing_codes
 from catalog.readers.tables.preamble import kind_in, place_above, zone_above, zone_in_heading
 from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Column, Table
@@ -104,7 +104,7 @@ def read_table(table: Table, known: Format, options: ReadOptions) -> Reading:
     columns = value_columns(table, known, options, of_time.all)
     times = TimeReader(table, of_time)
     helpers = _helper_columns(table, known)
-    numbers, possible = _numbers(
+    numbers, candidates = _numbers(
         table, {**columns.by_role, **helpers}, columns.candidates, times, sites
     )
     line, owner = numbers.pop("line"), numbers.pop("owner")
@@ -113,12 +113,6 @@ def read_table(table: Table, known: Format, options: ReadOptions) -> Reading:
     step_s: Array | int | None = known.step_s or (None if stamps.has_time_of_day else DAY_S)
     if "step" in numbers and ((numbers["step"] >= 1) & (numbers["step"] <= 1440)).all():
         step_s = (numbers["step"] * 60).astype(np.int32)
-    candidates = [
-        Candidate(
-            flag_name(table, own), _possible_ghi(table, own, its_numbers), columns.candidates[own]
-        )
-        for own, its_numbers in possible.items()
-    ]
     if not columns.is_enough and not candidates:
         raise no_radiation(table)
     whole = Series(
@@ -126,7 +120,7 @@ def read_table(table: Table, known: Format, options: ReadOptions) -> Reading:
     )
     if _is_monthly(stamps, of_time, owner):
         if not columns.is_enough:  # twelve numbers do not show what they are
-            raise which_column(table, "ghi", possible)
+            raise which_column(table, "ghi", columns.candidates)
         by_month = months_of_series(whole, owner, sites, has_year=stamps.has_year)
         return Reading(known.reader, known.origin, months=by_month)
     return Reading(
@@ -135,12 +129,6 @@ def read_table(table: Table, known: Format, options: ReadOptions) -> Reading:
         _clock(known.clock, of_time),
         _by_site(whole, owner, sites),
         typical=known.typical or not stamps.has_year,
-    )
-
-
-def _possible_ghi(table: Table, column: Column, numbers: Array) -> Values:
-    return Values(
-        column.heading, numbers, unit_of(column) if is_per_area(column.description) else None
     )
 
 
@@ -161,35 +149,39 @@ def _numbers(
     candidates: Mapping[Column, Clue],
     times: TimeReader,
     sites: SiteReader,
-) -> tuple[dict[str, Array], dict[Column, Array]]:
+) -> tuple[dict[str, Array], list[Candidate]]:
     """Those columns of every row of data, with its "line" and its site, the "owner".
 
-    And the candidates, but for those that turn out to hold text, or nothing.
+    And the candidates, but for those that hold nothing.
     """
     blocks: dict[str, list[Array]] = {name: [] for name in ("line", "owner", *columns)}
     possible: dict[Column, list[Array]] = {column: [] for column in candidates}
+    faults: dict[Column, FileError] = {}
 
-    def parsed(rows: Rows, column: Column, notes: Notes) -> Array:
-        cells = rows.cells(column.index)
-        return without_missing_codes(parse_numbers(cells, rows.line, column.heading, notes))
+    def parsed(rows: Rows, column: Column, *, is_needed: bool) -> Array:
+        cells, notes = rows.cells(column.index), table.source.notes if is_needed else Notes()
+        try:
+            return without_missing_codes(parse_numbers(cells, rows.line, column.heading, notes))
+        except FileError as fault:
+            if is_needed:
+                raise
+            faults.setdefault(column, fault)
+            return without_missing_codes(readable_numbers(cells))
 
     for rows in table.rows(times.take):
         blocks["line"].append(rows.line)
         blocks["owner"].append(sites.take(rows))
         for name, column in columns.items():
-            blocks[name].append(parsed(rows, column, table.source.notes))
-        for column in list(possible):
-            try:
-                possible[column].append(parsed(rows, column, Notes()))
-            except FileError:
-                if candidates[column] == Clue.NAME:
-                    raise
-                del possible[column]
-    whole = {column: np.concatenate(possible.pop(column)) for column in list(possible)}
-    return (
-        {name: np.concatenate(blocks.pop(name)) for name in list(blocks)},
-        {column: own for column, own in whole.items() if np.nanmax(own, initial=0) > 0},
-    )
+            blocks[name].append(parsed(rows, column, is_needed=name != "wind"))
+        for column, own in possible.items():
+            own.append(parsed(rows, column, is_needed=False))
+    found = []
+    for column, clue in candidates.items():
+        if np.nanmax(numbers := np.concatenate(possible.pop(column)), initial=0) > 0:
+            unit = unit_of(column) if is_per_area(column.description) else None
+            values = Values(column.heading, numbers, unit)
+            found.append(Candidate(flag_name(table, column), values, clue, faults.get(column)))
+    return {name: np.concatenate(blocks.pop(name)) for name in list(blocks)}, found
 
 
 def _is_monthly(stamps: Stamps, columns: TimeColumns, owner: Array) -> bool:

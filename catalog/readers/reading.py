@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from catalog.errors import FileError
 from catalog.geo.zones import Zone
 from catalog.terms.arrays import Array
 from catalog.terms.month_rows import MonthRows
@@ -126,11 +127,12 @@ class Clue(IntEnum):
 
 @dataclass(frozen=True)
 class Candidate:
-    """A column that may be GHI. `name` is how --column finds it."""
+    """A column that may be GHI. `name` is how --column finds it; a `fault` counts if it is."""
 
     name: str
     values: Values
     clue: Clue
+    fault: FileError | None = None
 
 
 @dataclass(frozen=True)

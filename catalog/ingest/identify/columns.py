@@ -135,17 +135,23 @@ def with_ghi_chosen(series: Series, position: Position, unit: Unit | None, notes
     fits = _without_extremes(rows, fits)
     named = [own for own in series.candidates if own.clue == Clue.NAME]
     if len(named) == 1:  # the others were empty
-        return _with_ghi(series, named[0].values, notes, "the only such column with values")
+        return _with_ghi(series, named[0], None, notes, "the only such column with values")
     if _is_clear(fits):
-        values = replace(fits[0].candidate.values, unit=fits[0].unit)
         why = f"in {fits[0].unit}, its clear days fit a clear sky best"
-        return _with_parts(_with_ghi(series, values, notes, why), rows, fits[0], notes)
+        return _with_parts(
+            _with_ghi(series, fits[0].candidate, fits[0].unit, notes, why), rows, fits[0], notes
+        )
     if "ghi" in series.values:
         return replace(series, candidates=())
     raise _question(looks, fits, unit)
 
 
-def _with_ghi(series: Series, values: Values, notes: Notes, why: str) -> Series:
+def _with_ghi(
+    series: Series, chosen: Candidate, unit: Unit | None, notes: Notes, why: str
+) -> Series:
+    if chosen.fault:
+        raise chosen.fault
+    values = replace(chosen.values, unit=unit or chosen.values.unit)
     notes.assume(f'GHI is "{values.heading}": {why} (--column ghi=NAME names another).')
     return replace(series, values={**series.values, "ghi": values}, candidates=())
 

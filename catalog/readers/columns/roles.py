@@ -9,7 +9,7 @@ from catalog.errors import FileError
 from catalog.geo.places import name_key
 from catalog.readers.reading import ROLES, Clue, Format, ReadOptions
 from catalog.readers.tables.dialect import is_number
-from catalog.readers.tables.numbers import MISSING_WORDS, parse_number, without_missing_codes
+from catalog.readers.tables.numbers import MISSING_WORDS, readable_numbers, without_missing_codes
 from catalog.readers.tables.table import Column, Table
 from catalog.readers.tables.vocabulary import explained_role, field_of, is_something_else, is_tilted
 from catalog.solar.sky.sunshine import SKY_CLASSES
@@ -183,8 +183,7 @@ def _unnamed(table: Table, free: Sequence[Column]) -> dict[Column, Clue]:
 
 
 def _has_nights(table: Table, column: Column) -> bool:
-    cells = (cell.decode(errors="replace") for cell in table.spread.cells(column.index))
-    numbers = without_missing_codes(np.array(list(map(parse_number, cells)), float))
+    numbers = without_missing_codes(readable_numbers(table.spread.cells(column.index)))
     most = np.nanmax(numbers, initial=0)
     return bool(most > 0 and 0.1 < np.mean(np.abs(numbers) < 0.02 * most) < 0.95)
 

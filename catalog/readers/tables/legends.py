@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from catalog.geo.places import name_key
 from catalog.readers.tables.table import Column
 from catalog.terms.units import is_per_area
 
@@ -18,12 +19,12 @@ _ANNOUNCING = re.compile(
 
 def with_legends(columns: Sequence[Column], lines: Sequence[str]) -> list[Column]:
     """From lines such as "Q = global radiation" and "long_name,q,Global radiation,kJ/m2"."""
-    told: dict[str, list[str]] = {column.name: [] for column in columns if column.name}
+    told: dict[str, list[str]] = {_key(column.name): [] for column in columns if column.name}
     for line in lines:
         words = re.split(_GAP, line.strip(_MARKS)[:_LONGEST_LEGEND], maxsplit=2)
         for at in (0, 1):
-            if len(words) > at + 1 and words[at] in told and (not at or words[0].islower()):
-                told[words[at]].append(line[line.index(words[at]) + len(words[at]) :])
+            if len(words) > at + 1 and _key(words[at]) in told and (not at or words[0].islower()):
+                told[_key(words[at])].append(line[line.index(words[at]) + len(words[at]) :])
                 break
     legends = {
         name: max(texts, key=lambda text: (is_per_area(text), len(text)))[:_LONGEST_LEGEND]
@@ -32,7 +33,12 @@ def with_legends(columns: Sequence[Column], lines: Sequence[str]) -> list[Column
     }
     if len(legends) < 2:  # then it is a title that happens to start so
         return list(columns)
-    return [replace(column, legend=legends.get(column.name, "")) for column in columns]
+    return [replace(column, legend=legends.get(_key(column.name), "")) for column in columns]
+
+
+def _key(name: str) -> str:
+    """Short names, such as t and T, may differ only in case."""
+    return name if len(name) < 4 else name_key(name)
 
 
 def names_in_comments(lines: Sequence[str], width: int) -> list[str]:

@@ -53,6 +53,14 @@ def parse_numbers(cells: Array, lines: Array, heading: str, notes: Notes) -> Arr
     return values[inverse]
 
 
+def readable_numbers(cells: Array) -> Array:
+    """NaN for each cell that is no number."""
+    spellings, inverse = np.unique(cells, return_inverse=True)
+    return np.array([parse_number(own.decode(errors="replace")) for own in spellings], float)[
+        inverse
+    ]
+
+
 def without_missing_codes(numbers: Array) -> Array:
     """-999, 9999 and their kin as NaN. Also turns -0.0 into 0.0."""
     suspect = np.flatnonzero((numbers <= -99) | (numbers >= 9999))

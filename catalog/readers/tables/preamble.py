@@ -30,7 +30,7 @@ _VALUE = (
 _DEGREES = r"[-+]?\d{1,3}\.\d+°?(?: ?[nsew]\b)?"
 _PAIR = re.compile(
     rf"(?:location|position|coordinates|lat\w* ?[/,] ?lon\w*)[^\d\n+-]{{1,12}}({_DEGREES})"
-    rf"[ ,;/\t]+({_DEGREES})"
+    rf'[ ,;/\t"]+({_DEGREES})'
 )
 _FORMER = re.compile(r"\b(former\w*|previous\w*|old|earlier|original\w*|until|before|bis)\b")
 _MODELLED = re.compile(

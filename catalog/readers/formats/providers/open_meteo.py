@@ -5,6 +5,7 @@ import re
 from itertools import pairwise
 
 from catalog.errors import FileError
+from catalog.geo.places import name_key
 from catalog.geo.zones import zone_of_hours
 from catalog.readers.general import read_table
 from catalog.readers.reading import Clock, Format, Origin, Place, Reading, ReadOptions
@@ -31,7 +32,10 @@ def recognises(page: Page) -> bool:
 
 def read(page: Page, options: ReadOptions) -> Reading:
     table, given = _from_json(page) if page.source.is_json else _from_csv(page)
-    headings = {column.name.partition(" ")[0].lower(): column.heading for column in table.columns}
+    headings = {
+        name_key(column.name.partition("(")[0]).replace(" ", "_"): column.heading
+        for column in table.columns
+    }
     suffix = next((s for s in ("", "_instant", "_sum") if _NAMES["ghi"] + s in headings), "")
     wanted = {role: [name + suffix] for role, name in _NAMES.items()}
     wanted["temperature"] = ["temperature_2m", "temperature_2m_mean"]
@@ -42,7 +46,7 @@ def read(page: Page, options: ReadOptions) -> Reading:
         parse_number(given.get(key, ""))
         for key in ("latitude", "longitude", "elevation", "utc offset seconds")
     )
-    zone = None if offset_s is None else zone_of_hours(offset_s / 3600)
+    zone = None if offset_s is None or offset_s % 900 else zone_of_hours(offset_s / 3600)
     clock = Clock(zone, {"": "end", "_instant": "instant", "_sum": "start"}[suffix])
     place = Place(None, None, latitude, longitude, elevation_m)
     return read_table(table, Format("open-meteo", _ORIGIN, place, clock, columns), options)
@@ -51,9 +55,11 @@ def read(page: Page, options: ReadOptions) -> Reading:
 def _from_csv(page: Page) -> tuple[Table, dict[str, str]]:
     # The present moment, quarter hours, hours and days each have a table of their own.
     lines = page.source.whole().split("\n")
-    starts = [at for at, line in enumerate(lines) if re.match(r'"?time\b', line)]
+    starts = [at for at, line in enumerate(lines) if re.search(r'(?i)(^|[,;\t])"?time\b', line)]
     tables = [
-        own for own in pairwise([*starts, len(lines)]) if "shortwave_radiation" in lines[own[0]]
+        own
+        for own in pairwise([*starts, len(lines)])
+        if "shortwave radiation" in name_key(lines[own[0]])
     ]
     if not tables or page.find("location_id") is not None:
         raise FileError(

@@ -3,6 +3,7 @@ minutes, the last two stamped at their end in UTC; or daily hours of sunshine.""
 
 from dataclasses import replace
 
+from catalog.geo.places import name_key
 from catalog.geo.zones import UTC
 from catalog.readers.general import read_table
 from catalog.readers.reading import Clock, Format, Origin, Reading, ReadOptions
@@ -36,7 +37,7 @@ def read(page: Page, options: ReadOptions) -> Reading:
         replace(one, place=replace(one.place, key=one.place.key and f"dwd-{one.place.key}"))
         for one in reading.series
     ]
-    if "GS_10" in (own.name for own in table.columns) and any(
+    if "gs 10" in (name_key(own.name) for own in table.columns) and any(
         one.face_s.min() < _UTC_FROM_S for one in series
     ):
         page.source.notes.assume("DWD's ten-minute rows before 2000 are in UTC+1.")
