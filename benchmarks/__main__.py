@@ -12,6 +12,7 @@ NAMES = (
     "startup",
     "ingest",
     "azimuth",
+    "rows",
     "sam",
     "server",
     "typical_years",

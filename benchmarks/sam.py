@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from PySAM import Pvwattsv8, Swh
+from PySAM import Pvsamv1, Pvwattsv8, Swh
 
 import catalog
 from benchmarks import peer
@@ -17,6 +17,7 @@ def run() -> Iterator[Figure]:
     with catalog.open(":memory:") as archive:
         archive.ingest(peer.GREENSBORO_TMY3)
         yield from _pv(archive)
+        yield from _rows(archive)
         yield from _hot_water(archive)
 
 
@@ -25,7 +26,7 @@ def _pv(archive: catalog.Catalog) -> Iterator[Figure]:
     sam.SolarResource.assign(
         {"solar_resource_file": str(peer.GREENSBORO_TMY3), "use_wf_albedo": 0, "albedo": [0.2] * 12}
     )
-    # We model no shading between rows, so SAM's stand far apart.
+    # For one plane in the open, SAM's rows stand far apart.
     sam.SystemDesign.assign({"array_type": 0, "azimuth": 180, "gcr": 0.01, "dc_ac_ratio": 1.15})
     yields = []
     for tilt in TILTS_DEG:
@@ -39,6 +40,39 @@ def _pv(archive: catalog.Catalog) -> Iterator[Figure]:
     detail = f"{ours.ac_kwh_kwp:.0f} against {max(yields):.0f} kWh/kWp"
     apart_pct = abs(100 * (ours.ac_kwh_kwp / max(yields) - 1))
     yield Figure("PV yield, % from PVWatts", apart_pct, detail, at_most=3)
+
+
+def _rows(archive: catalog.Catalog) -> Iterator[Figure]:
+    """SAM's detailed model, with non-linear shade on two tiers of modules in landscape."""
+    sam = Pvsamv1.default("FlatPlatePVNone")
+    sam.SolarResource.assign(
+        {"solar_resource_file": str(peer.GREENSBORO_TMY3), "use_wf_albedo": 0, "albedo": [0.2] * 12}
+    )
+    sam.Losses.assign({"en_snow_model": 0, "use_snow_weather_file": 0})
+    design = sam.SystemDesign
+    design.assign({"subarray1_track_mode": 0, "subarray1_azimuth": 180, "subarray1_backtrack": 0})
+    per_string = design.subarray1_modules_per_string
+    sam.Layout.assign(
+        {"subarray1_mod_orient": 1, "subarray1_nmody": 2, "subarray1_nmodx": per_string}
+    )
+    sam.Shading.subarray1_shade_mode = 1
+    sam.CECPerformanceModelWithModuleDatabase.cec_is_bifacial = 0
+
+    def theirs(gcr: float, tilt: float) -> float:
+        design.assign({"subarray1_gcr": gcr, "subarray1_tilt": tilt})
+        sam.execute()
+        return sam.Outputs.annual_dc_gross
+
+    def ours(gcr: float, tilt: float) -> float:
+        return archive.evaluate(site, tilt, objective="pv", gcr=gcr).ac_kwh_kwp.iloc[-1]
+
+    site = archive.site_list().site[0]
+    for gcr, tilt in ((0.4, 25), (0.6, 25), (0.8, 15), (0.8, 30)):
+        our_pct, their_pct = (100 * (1 - own(gcr, tilt) / own(0.1, tilt)) for own in (ours, theirs))
+        detail = f"{our_pct:.1f}% against {their_pct:.1f}%"
+        yield Figure(
+            f"PV loss at gcr {gcr} and {tilt}°, points from SAM", abs(our_pct - their_pct), detail
+        )
 
 
 def _hot_water(archive: catalog.Catalog) -> Iterator[Figure]:

@@ -1,7 +1,9 @@
 """The commands as Python methods, with the same names and arguments, returning DataFrames."""
 
+import dataclasses
 import sys
 import warnings
+from collections.abc import Mapping
 from contextlib import closing
 from typing import Any, Self, Unpack
 
@@ -16,6 +18,13 @@ from catalog.manage import backups, corrections, sites, verify
 from catalog.manage.changes import ChangeArguments
 from catalog.manage.combining import combine
 from catalog.query import listings, one_site, quality
+from catalog.query.arguments import (
+    model_and_money,
+    model_of,
+    model_of_plane,
+    model_of_rows,
+    with_files_read,
+)
 from catalog.query.diagnose import diagnose
 from catalog.query.optima import compare, optima
 from catalog.standalone import in_memory
@@ -23,6 +32,7 @@ from catalog.standalone import plan as plans
 from catalog.store.database import Database
 from catalog.terms.answer import Answer
 from catalog.terms.model import Model, ModelArguments, PurposeArguments
+from catalog.terms.money import Money, MoneyArguments
 from catalog.terms.question import Question
 from catalog.terms.selection import Names, Narrowing, Selection, SelectionArguments
 from catalog.writers.atomic import FilePath
@@ -32,7 +42,16 @@ class QueryArguments(SelectionArguments, ModelArguments, total=False):
     pass
 
 
-class PlanArguments(IngestArguments, ModelArguments, total=False):
+class PricedArguments(ModelArguments, MoneyArguments, total=False):
+    pass
+
+
+class CompareArguments(QueryArguments, MoneyArguments, total=False):
+    pass
+
+
+class PlanArguments(IngestArguments, PricedArguments, total=False):
+    ics: FilePath | None
     fetch: bool
     base_url: str | None
     timeout: float
@@ -146,12 +165,16 @@ class Catalog:
         sort: str | None = None,
         min_gain: float | None = None,
         rules: bool = False,
-        **arguments: Unpack[QueryArguments],
+        **arguments: Unpack[CompareArguments],
     ) -> pd.DataFrame:
         """A row for each site and strategy."""
-        asked = _selection_and_model(arguments)
-        question = Question.parse(strategy, season, periods, rules)
-        return _frame(compare(self._database, *asked, question, sort, min_gain))
+        model, money, rest = _priced(arguments)
+        question = dataclasses.replace(
+            Question.parse(strategy, season, periods, rules), money=money
+        )
+        return _frame(
+            compare(self._database, Selection.parse(**rest), model, question, sort, min_gain)
+        )
 
     def evaluate(
         self,
@@ -163,7 +186,7 @@ class Catalog:
         **purpose: Unpack[PurposeArguments],
     ) -> pd.DataFrame:
         """What one plane collects in each month and in the year."""
-        model = Model.parse(**purpose)
+        model = model_of_plane(**purpose)
         return _frame(one_site.evaluate(self._database, site, tilt, azimuth, model, dataset))
 
     def radiation(self, site: str, *, dataset: str | None = None) -> pd.DataFrame:
@@ -174,7 +197,13 @@ class Catalog:
         self, site: str, *, dataset: str | None = None, **model: Unpack[ModelArguments]
     ) -> pd.DataFrame:
         """Each whole year's own fixed optimum."""
-        return _frame(one_site.spread(self._database, site, Model.parse(**model), dataset))
+        return _frame(one_site.spread(self._database, site, model_of(**model), dataset))
+
+    def spacing(
+        self, site: str, *, dataset: str | None = None, **model: Unpack[ModelArguments]
+    ) -> pd.DataFrame:
+        """For each coverage of the ground by rows, the best tilt and what it collects."""
+        return _frame(one_site.spacing(self._database, site, model_of_rows(**model), dataset))
 
     def quality(self, site: str, *, dataset: str | None = None) -> pd.DataFrame:
         """Flags, gaps, coverage, clock offset and sky classes, by month and for the year."""
@@ -198,7 +227,7 @@ class Catalog:
         """Write a PNG or SVG file."""
         from catalog.pictures import files
 
-        return _frame(files.plot(self._database, site, output, kind, Model.parse(**model), dataset))
+        return _frame(files.plot(self._database, site, output, kind, model_of(**model), dataset))
 
     def report(
         self,
@@ -206,12 +235,13 @@ class Catalog:
         output: FilePath | None = None,
         *,
         dataset: str | None = None,
-        **model: Unpack[ModelArguments],
+        **priced: Unpack[PricedArguments],
     ) -> pd.DataFrame:
         """Write one self-contained HTML page."""
         from catalog.pictures import files
 
-        return _frame(files.report(self._database, site, output, Model.parse(**model), dataset))
+        model, money = model_and_money(**with_files_read(**priced))
+        return _frame(files.report(self._database, site, output, model, dataset, money))
 
     def reproduce(
         self,
@@ -382,21 +412,27 @@ def optimize(
     """
     options = IngestOptions.parse(lat=latitude, lon=longitude, unit=unit, stamp=stamp)
     question = Question.parse(strategy, season, periods)
-    return _frame(in_memory.optimize(data, options, Model.parse(**model), question))
+    return _frame(in_memory.optimize(data, options, model_of(**model), question))
 
 
 def _plan(database: Database, where: plans.Where, arguments: PlanArguments) -> Answer:
     if unknown := sorted(arguments.keys() - PlanArguments.__optional_keys__):
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-    rest: dict[str, Any] = dict(arguments)
-    model = {name: rest.pop(name) for name in ModelArguments.__optional_keys__ & rest.keys()}
-    return plans.plan(database, where, Model.parse(**model), **rest)
+    model, money, rest = _priced(arguments)
+    return plans.plan(database, where, model, money=money, **rest)
+
+
+def _priced(arguments: Mapping[str, Any]) -> tuple[Model, Money | None, dict[str, Any]]:
+    """And the other arguments."""
+    rest = dict(arguments)
+    own = {name: rest.pop(name) for name in PricedArguments.__optional_keys__ & rest.keys()}
+    return *model_and_money(**with_files_read(**own)), rest
 
 
 def _selection_and_model(arguments: QueryArguments) -> tuple[Selection, Model]:
     rest: dict[str, Any] = dict(arguments)
     model = {name: rest.pop(name) for name in ModelArguments.__optional_keys__ & rest.keys()}
-    return Selection.parse(**rest), Model.parse(**model)
+    return Selection.parse(**rest), model_of(**model)
 
 
 def _ingested(answer: Answer) -> pd.DataFrame:

@@ -19,7 +19,14 @@ from catalog.store.database import Database
 
 _BY_TASK: dict[str, tuple[click.Command, ...]] = {
     "Load data": (demo.demo, ingest.ingest, fetch.fetch, demo.seed, compute.compute),
-    "Choose a tilt": (plan.plan, optima.optima, optima.compare, one_site.evaluate, one_site.spread),
+    "Choose a tilt": (
+        plan.plan,
+        optima.optima,
+        optima.compare,
+        one_site.evaluate,
+        one_site.spacing,
+        one_site.spread,
+    ),
     "Check data and methods": (
         diagnose.diagnose,
         quality.quality,

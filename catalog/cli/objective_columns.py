@@ -7,6 +7,7 @@ ENERGY = Column("energy\nkWh/m²", "irradiation_kwh_m2", 1)
 SOLAR_FRACTION = Column(
     "solar\n%", lambda row: row["solar_fraction"] and 100 * row["solar_fraction"], 1
 )
+_AC = Column("AC yield\nkWh/kWp", "ac_kwh_kwp", 1)
 _HEAT = {
     name: Column(f"{name.replace('_', ' ')}\nkWh", f"{name}_kwh", 0)
     for name in ("useful", "delivered", "dumped", "tank_loss", "auxiliary")
@@ -14,7 +15,9 @@ _HEAT = {
 _COLUMNS = {
     "irradiation": [ENERGY],
     "worst-month": [ENERGY, Column("worst month\nkWh/m²/d", "worst_month_kwh_m2_day", 2)],
-    "pv": [ENERGY, Column("AC yield\nkWh/kWp", "ac_kwh_kwp", 1)],
+    "pv": [ENERGY, _AC],
+    "value": [_AC, Column("value\nper kWp", "value_per_kwp", 2)],
+    "self-use": [_AC, Column("used\nkWh", "self_use_kwh", 0)],
     "hot-water": [*_HEAT.values(), SOLAR_FRACTION],
 }
 

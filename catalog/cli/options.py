@@ -6,8 +6,16 @@ from typing import Any
 
 import click
 
+from catalog.cli.help import SharedOption
+from catalog.query.arguments import (
+    model_and_money,
+    model_of,
+    model_of_plane,
+    model_of_rows,
+    with_files_read,
+)
 from catalog.terms.heater import Heater
-from catalog.terms.model import OBJECTIVES, SKIES, Model
+from catalog.terms.model import OBJECTIVES, SKIES
 from catalog.terms.periods import STRATEGIES, TRACKERS
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
@@ -21,7 +29,9 @@ def _group(name: str, parse: Callable[..., object], flags: Sequence[click.Option
         @wraps(command)
         def parsed(*arguments: Any, **given: Any) -> None:
             own = {str(flag.name): given.pop(str(flag.name)) for flag in flags}
-            command(*arguments, **given, **{name: parse(**own)})
+            names, found = name.split(), parse(**own)
+            values: Any = found if len(names) > 1 else [found]
+            command(*arguments, **given, **dict(zip(names, values, strict=True)))
 
         parsed.__click_params__ = [*getattr(command, "__click_params__", []), *reversed(flags)]  # type: ignore[attr-defined]
         return parsed
@@ -30,7 +40,7 @@ def _group(name: str, parse: Callable[..., object], flags: Sequence[click.Option
 
 
 def _flag(name: str, metavar: str, text: str, **more: Any) -> click.Option:
-    return click.Option([name], metavar=metavar, help=text, **more)
+    return SharedOption([name], metavar=metavar, help=text, **more)
 
 
 selection_options = _group(
@@ -54,11 +64,19 @@ selection_options = _group(
     ],
 )
 _PURPOSE_FLAGS = [
-    _flag("--sky", "|".join(SKIES), "Default: perez."),
+    _flag("--sky", "NAME", f"{', '.join(SKIES)} (the default)."),
     _flag("--albedo", "X|data", "The ground's reflectance, or the dataset's own. Default: 0.2."),
+    _flag("--objective", "NAME", f"{', '.join(OBJECTIVES)}. Default: irradiation."),
+    _flag("--prices", "FILE", "For value: 24 prices, or 12 by 24, on the local clock."),
+    _flag("--load", "FILE", "For self-use: the same, in kW."),
+    _flag("--kwp", "X", "The array's power."),
     _flag(
-        "--objective", "|".join(OBJECTIVES), "What the tilt should maximise. Default: irradiation."
+        "--gcr", "X", "Long rows: slant width over row distance. Default: one plane in the open."
     ),
+    _flag("--row-width", "M", "Slant width. Default: 2."),
+    _flag("--height", "M", "Of the centre. Default: 1.5."),
+    _flag("--bifacial", "X", "The back's efficiency over the front's."),
+    _flag("--east-west", "", "Pairs of planes back to back.", is_flag=True),
     _flag(
         "--temperature",
         "C",
@@ -71,15 +89,22 @@ _PURPOSE_FLAGS = [
         multiple=True,
     ),
 ]
-purpose_options = _group("model", Model.parse, _PURPOSE_FLAGS)
-model_options = _group(
-    "model",
-    Model.parse,
+_MODEL_FLAGS = [
+    *_PURPOSE_FLAGS,
+    _flag("--azimuth", "DEG|best", "Clockwise from north. Default: the north-south line."),
+    _flag("--min-tilt", "DEG", "0 keeps a rack from passing flat."),
+    _flag("--max-tilt", "DEG", "No steeper than this."),
+]
+purpose_options = _group("model", model_of_plane, _PURPOSE_FLAGS)
+model_options = _group("model", model_of, _MODEL_FLAGS)
+rows_options = _group("model", model_of_rows, _MODEL_FLAGS)
+model_and_money_options = _group(
+    "model money",
+    lambda **given: model_and_money(**with_files_read(**given)),
     [
-        *_PURPOSE_FLAGS,
-        _flag("--azimuth", "DEG|best", "Clockwise from north. Default: the north-south line."),
-        _flag("--min-tilt", "DEG", "0 keeps a rack from passing flat."),
-        _flag("--max-tilt", "DEG", "No steeper than this."),
+        *_MODEL_FLAGS,
+        _flag("--price", "X", "Of a kWh. With --kwp and --visit-cost, gives net values."),
+        _flag("--visit-cost", "X", "Of one visit to change the tilt."),
     ],
 )
 question_options = _group(

@@ -9,16 +9,14 @@ import numpy as np
 
 from catalog.compute.health import usable_records
 from catalog.compute.monthly_means import excluded_months
-from catalog.planning.planner import Planner, albedo_of, objective_of
+from catalog.planning.planner import Planner, exposure_of, objective_of, without_unmodelled
 from catalog.planning.site_data import SiteData, has_diffuse
 from catalog.planning.uncertainty import LONG_TERM_YEARS, Evidence
 from catalog.quality.flags import flags_matter
 from catalog.solar.plane.curves import TILTS_DEG
-from catalog.solar.plane.transposition import Transposition
 from catalog.solar.search.objective import Objective
 from catalog.solar.search.response import Response
 from catalog.solar.sky.horizon import Horizon
-from catalog.solar.year import synthetic
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
 from catalog.store.database import Connection
@@ -56,7 +54,7 @@ def prepared(connection: Connection, targets: Sequence[Target], model: Model) ->
             has_diffuse(months.ghi, months.dhi),
             np.array([target.kind == "estimated" for target in plain]),
         )
-        is_textbook = evidence.sky != synthetic.SKY
+        is_textbook = not exposure_of(model, months).needs_hours
         masks = month_masks(climate.extrapolated) if is_textbook else [0] * len(plain)
         yield Prepared(plain, response, objective_of(model), masks, None, evidence)
     for target in targets:
@@ -74,9 +72,11 @@ def is_plain_monthly(target: Target, model: Model) -> bool:
 
 
 def monthly_response(climate: MonthlyClimate, months: MonthRows, model: Model) -> Response:
-    tables = climate.tables_kwh_m2(Transposition(model.sky_for(), albedo_of(model, months)))
+    tables = climate.tables_kwh_m2(exposure_of(model, months))
     curves, tracked = np.split(tables, [len(TILTS_DEG)], axis=2)
-    return Response.of(np.ascontiguousarray(curves), climate.latitude_deg, tracked)
+    return Response.of(
+        np.ascontiguousarray(curves), climate.latitude_deg, without_unmodelled(tracked, model)
+    )
 
 
 def long_term_months(connection: Connection, targets: Sequence[Target]) -> MonthRows:
@@ -96,6 +96,7 @@ def site_data(connection: Connection, target: Target, model: Model | None = None
         series.years if series and target.real_years else _years_of_months(connection, target),
         target.kind,
         target.health,
+        target.time_zone,
     )
 
 

@@ -15,7 +15,7 @@ from catalog.terms.periods import YEAR, months_named
 FIELDS = (
     "file", "site", "dataset", "latitude", "longitude", "country", "reader", "kind", "resolution",
     "records", "records_added", "records_replaced", "records_flagged", "mean_ghi_kwh_m2_day",
-    "tilt_deg", "facing", "irradiation_kwh_m2", "assumptions", "warnings", "health",
+    "tilt_deg", "facing", "irradiation_kwh_m2", "assumptions", "warnings", "health", "mount",
 )  # fmt: skip
 
 
@@ -28,6 +28,7 @@ def report_row(file: ReadFile, part: PreparedDataset, is_dry_run: bool) -> Row:
         [*file.notes.assumptions, *part.notes.assumptions],
         [*file.notes.warnings, *part.notes.warnings],
         dataset.health,
+        Model().mount,
     )
     row = dict(zip(FIELDS, values, strict=True))
     if is_dry_run:  # else it waits for the last file, which may bring the other months

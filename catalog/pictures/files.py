@@ -6,6 +6,7 @@ from catalog.pictures.drawing import IMAGE_FORMATS
 from catalog.pictures.pages import environment
 from catalog.pictures.plots import (
     HEALTH,
+    ROW_PLOTS,
     checked_kinds,
     embedded_health,
     embedded_images,
@@ -20,6 +21,7 @@ from catalog.store.database import Database
 from catalog.store.runs import Target
 from catalog.terms.answer import Answer
 from catalog.terms.model import Model
+from catalog.terms.money import Money
 from catalog.terms.selection import Names, names
 from catalog.writers.atomic import FilePath, checked_suffix, saved_as
 
@@ -45,18 +47,35 @@ def plot(
 
 
 def report(
-    database: Database, site: str, output: FilePath | None, model: Model, dataset: str | None
+    database: Database,
+    site: str,
+    output: FilePath | None,
+    model: Model,
+    dataset: str | None,
+    money: Money | None = None,
 ) -> Answer:
     checked_suffix(output or "site.html", ("html", "htm"))
-    summary = SiteSummary.of(database, site, model, dataset)
-    page = environment().get_template("report.html")
-    images, health = embedded_images(summary), embedded_health(summary.health)
-    text = page.render(summary=summary, images=images, health_image=health, today=date.today())
+    summary = SiteSummary.of(database, site, model, dataset, money)
+    path = output or f"{summary.target.site}.html"
     answer = _saved(
-        summary.target, summary.notes, output or f"{summary.target.site}.html", text.encode()
+        summary.target, summary.notes, path, report_html(summary, date.today()).encode()
     )
     answer.notes.append(recommendation(summary)[0])
     return answer
+
+
+def report_html(summary: SiteSummary, today: date | None) -> str:
+    return (
+        environment()
+        .get_template("report.html")
+        .render(
+            summary=summary,
+            images=embedded_images(summary),
+            row_images=embedded_images(summary, ROW_PLOTS if summary.spacing else ()),
+            health_image=embedded_health(summary.health),
+            today=today,
+        )
+    )
 
 
 def _saved(target: Target, notes: list[str], path: FilePath, content: bytes) -> Answer:

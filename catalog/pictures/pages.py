@@ -15,6 +15,8 @@ PLOT_CAPTIONS = {
     "schedule": "Each month's best tilt, and the steps of each strategy",
     "energy": "Each month's yield under each strategy",
     "radiation": "Global, beam and diffuse radiation by month",
+    "spacing": "Irradiation for each m² of collector and of land, against ground coverage",
+    "rows": "Two rows to scale, with the sun at noon on the shortest day",
     "map": "The loss at each tilt and azimuth",
 }
 

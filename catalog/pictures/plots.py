@@ -1,7 +1,7 @@
-"""The five plots of a site."""
+"""The plots of a site."""
 
 import base64
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 import numpy as np
@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from catalog.errors import CatalogError, UsageError
 from catalog.geo.places import facing
-from catalog.pictures import drawing, health
+from catalog.pictures import drawing, health, rows
 from catalog.pictures.drawing import (
     BLACK,
     BLUE,
@@ -144,21 +144,26 @@ PLOTS: dict[str, Callable[[SiteSummary, Axes], None]] = {
     "radiation": radiation,
     "map": loss_map,
 }
+ROW_PLOTS = {"spacing": rows.spacing, "rows": rows.section}
+"""Drawn only where they are asked for, and in the report."""
 
 
 def checked_kinds(kinds: Sequence[str]) -> Sequence[str]:
     if HEALTH in kinds and set(kinds) != {HEALTH}:
         raise UsageError("--kind health fills a picture by itself. Ask for the others apart.")
-    if unknown := [kind for kind in kinds if kind not in (*PLOTS, "all", HEALTH)]:
-        choices = ", ".join([*PLOTS, "all", HEALTH])
+    if unknown := [kind for kind in kinds if kind not in (*PLOTS, *ROW_PLOTS, "all", HEALTH)]:
+        choices = ", ".join([*PLOTS, *ROW_PLOTS, "all", HEALTH])
         raise UsageError(f'There is no plot "{unknown[0]}". Choose from {choices}.')
-    return list(PLOTS) if not kinds or "all" in kinds else kinds
+    own = [kind for kind in kinds if kind != "all"]
+    return list(dict.fromkeys([*PLOTS, *own])) if not kinds or "all" in kinds else kinds
 
 
 def plot_image(summary: SiteSummary, kinds: Sequence[str], image_format: str) -> bytes:
     target, exposure = summary.target, summary.planner.exposure
-    title = f"{target.name[:36]} ({target.dataset[:20]}, {exposure.sky} sky)"
-    return drawing.image([partial(PLOTS[kind], summary) for kind in kinds], image_format, title)
+    title = f"{target.name[:36]} ({target.dataset[:20]}, {exposure.sky} sky"
+    title += ")" if ROW_PLOTS.keys() >= set(kinds) else f", {summary.model.mount})"
+    panels = [partial((PLOTS | ROW_PLOTS)[kind], summary) for kind in kinds]
+    return drawing.image(panels, image_format, title)
 
 
 def health_image(record: HealthRecord, image_format: str) -> bytes:
@@ -181,9 +186,9 @@ def embedded_health(record: HealthRecord | None) -> str | None:
     return f"data:image/png;base64,{base64.b64encode(health_image(record, 'png')).decode()}"
 
 
-def embedded_images(summary: SiteSummary) -> dict[str, str]:
+def embedded_images(summary: SiteSummary, kinds: Iterable[str] = PLOTS) -> dict[str, str]:
     """Each plot as an address that holds it."""
-    encoded = {kind: base64.b64encode(plot_image(summary, [kind], "svg")) for kind in PLOTS}
+    encoded = {kind: base64.b64encode(plot_image(summary, [kind], "svg")) for kind in kinds}
     return {kind: f"data:image/svg+xml;base64,{own.decode()}" for kind, own in encoded.items()}
 
 

@@ -1,12 +1,14 @@
 """All that plots and pages show of one site, from its present data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from catalog.compute.health import as_corrected
 from catalog.compute.runs import notes_on
 from catalog.compute.spread import YearlyOptima, yearly_optima
 from catalog.planning.advice import Advice
 from catalog.planning.planner import Planner
+from catalog.planning.spacing import spacing_rows
 from catalog.quality.diagnosis.evidence import Hours
 from catalog.quality.flags import flags_matter
 from catalog.query.caveats import extrapolation_note
@@ -21,6 +23,9 @@ from catalog.store.runs import Target
 from catalog.terms.answer import Answer, Row
 from catalog.terms.findings import Finding
 from catalog.terms.model import Model
+from catalog.terms.money import Money
+
+_LITTLE_LOSS_PCT = 5
 
 
 @dataclass(frozen=True)
@@ -58,9 +63,17 @@ class SiteSummary(Advice):
     imports: list[Row]
     yearly: YearlyOptima | None
     health: HealthRecord | None = None
+    money: Money | None = None
 
     @classmethod
-    def of(cls, database: Database, site: str, model: Model, dataset: str | None) -> "SiteSummary":
+    def of(
+        cls,
+        database: Database,
+        site: str,
+        model: Model,
+        dataset: str | None,
+        money: Money | None = None,
+    ) -> "SiteSummary":
         with database.reading() as connection:
             target, planner = planner_of(connection, site, dataset, model)
             return cls(
@@ -71,11 +84,33 @@ class SiteSummary(Advice):
                 imports_of_dataset(connection, target.dataset_id),
                 yearly_optima(connection, target, planner),
                 HealthRecord.of(connection, target),
+                money,
             )
 
     @property
     def model(self) -> Model:
         return self.planner.model
+
+    @cached_property
+    def spacing(self) -> list[Row]:
+        """By irradiation, whatever the objective: ten simulations would take too long."""
+        plain = Model()
+        purpose = ("objective", "temperature", "heater", "prices", "load", "kwp")
+        model = replace(self.model, **{name: getattr(plain, name) for name in purpose})
+        return spacing_rows(self.planner.data, model)
+
+    @property
+    def shown_spacing(self) -> Row | None:
+        """The model's own rows, or else the closest that lose little."""
+        if self.model.gcr:
+            own = next((row for row in self.spacing if row["gcr"] == self.model.gcr), None)
+            return (
+                own
+                and self.fixed
+                and own | {n: self.fixed[n] for n in ("tilt_deg", "azimuth_deg", "facing")}
+            )
+        close = [row for row in self.spacing if row["shading_loss_pct"] <= _LITTLE_LOSS_PCT]
+        return next(iter(close[::-1] or self.spacing), None)
 
     @property
     def notes(self) -> list[str]:

@@ -10,17 +10,21 @@ from catalog.planning.rows import comparison_columns, optimum_columns, rows_of
 from catalog.planning.uncertainty import uncertainties
 from catalog.solar.search.strategies import Settings, best_settings, summed
 from catalog.terms.answer import Row
-from catalog.terms.periods import STRATEGIES
+from catalog.terms.money import Money
+from catalog.terms.periods import BEST, STRATEGIES
 
 WORTH_MOVING_PCT = 3
 LEAST_SELF_CLEANING_DEG = 10
 
 
 class Advice:
-    most_settings = 2
+    """With `money`, the strategy that pays best. Without, two settings if they gain enough."""
 
-    def __init__(self, planner: Planner) -> None:
-        self.planner = planner
+    most_settings = 2
+    money: Money | None = None
+
+    def __init__(self, planner: Planner, money: Money | None = None) -> None:
+        self.planner, self.money = planner, money
 
     @cached_property
     def calendar(self) -> Settings:
@@ -30,7 +34,7 @@ class Advice:
     def dated(self) -> Settings | None:
         if self.planner.model.objective == "worst-month":
             return None
-        return self.planner.dated_settings(self.most_settings)
+        return self.planner.dated_settings(max(BEST.values()) if self.money else self.most_settings)
 
     @cached_property
     def settings(self) -> dict[str, list[Row]]:
@@ -40,6 +44,7 @@ class Advice:
             for row in rows_of(optimum_columns(own, self.planner.evidence)):
                 dates = {"start": row["start_day"], "end": row["end_day"]}
                 row |= dates | {"facing": facing(row["azimuth_deg"])}
+                row["is_paired"] = self.planner.model.east_west
                 found.setdefault(row["strategy"], []).append(row)
         return found
 
@@ -49,6 +54,8 @@ class Advice:
         parts = filter(None, (self.calendar, self.dated))
         rows = [row for own in parts for row in rows_of(comparison_columns(own))]
         rows.sort(key=lambda row: row["settings_per_year"] or 365)
+        for row in rows:
+            row["net_value"] = self.money and self.money.net_value(row)
         return {row["strategy"]: row for row in rows}
 
     @property
@@ -66,6 +73,8 @@ class Advice:
     @property
     def strategy(self) -> str:
         """The one that we advise."""
+        if self.money:
+            return str((self.money.best(list(self.totals.values())) or {}).get("strategy", "fixed"))
         pays = (self.gain_pct(self.twice_a_year) or 0) >= WORTH_MOVING_PCT
         return self.twice_a_year if pays else "fixed"
 
@@ -76,9 +85,17 @@ class Advice:
         return float(np.ceil(10 * points) / 10)
 
     @property
+    def worth_moving_pct(self) -> float:
+        """The gain from which two visits a year pay."""
+        if not self.money:
+            return WORTH_MOVING_PCT
+        year = self.totals.get("fixed", {}).get(self.money.figure, 0) * self.money.per_unit
+        return 100 * 2 * self.money.visit_cost / year if year else np.inf
+
+    @property
     def is_close_call(self) -> bool:
         gain = self.gain_pct(self.twice_a_year)
-        return gain is not None and abs(gain - WORTH_MOVING_PCT) <= self.gain_uncertainty_pct
+        return gain is not None and abs(gain - self.worth_moving_pct) <= self.gain_uncertainty_pct
 
     def cost_of_self_cleaning_pct(self, strategy: str) -> float | None:
         """Of the year, if no setting is flatter than rain needs. None if none is."""

@@ -16,16 +16,15 @@ from catalog.solar.search.best_dates import smoothed
 from catalog.solar.search.objective import TWILIGHT_KWH_M2_DAY, Objective
 from catalog.solar.search.response import IRRADIATION, RING_DEG, Response, closed_ring
 from catalog.solar.search.strategies import Settings, best_dates, best_settings
-from catalog.solar.year import synthetic
 from catalog.solar.year.daily import table_kwh_m2
 from catalog.solar.year.mean_year import filled_days, month_sums
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import DAYS_IN_MONTH
-from catalog.terms.model import MONTHLY, Model, is_subdaily
+from catalog.terms.doubts import ROUGH, UNTRUSTWORTHY
+from catalog.terms.model import ASSUMED_AIR_C, MONTHLY, Model, is_subdaily
 from catalog.terms.month_rows import MonthRows
 from catalog.terms.periods import MONTHS
 
-UNTRUSTWORTHY = "not to be trusted"
 _MOST_FLAT_MISS = 0.06
 _SYNTHETIC_WEATHER_DAYS = 5
 
@@ -39,6 +38,16 @@ def albedo_of(model: Model, months: MonthRows) -> Array:
     if model.albedo == "data":
         return np.nan_to_num(months.albedo)
     return np.full(months.ghi.shape, model.albedo)
+
+
+def exposure_of(model: Model, months: MonthRows) -> Transposition:
+    """For sites in the open."""
+    return Transposition(model.sky_for(), albedo_of(model, months), mount=model.layout)
+
+
+def without_unmodelled(tracked: Array, model: Model) -> Array:
+    """Two-axis trackers do not stand in long rows, so beside rows they have no figure."""
+    return tracked * np.array([1, np.nan]) if model.gcr else tracked
 
 
 @dataclass(frozen=True)
@@ -56,7 +65,7 @@ class Planner:
     @cached_property
     def exposure(self) -> Transposition:
         albedo = albedo_of(self.model, self.data.months)[0]
-        return Transposition(self.model.sky_for(), albedo, self.data.horizon)
+        return Transposition(self.model.sky_for(), albedo, self.data.horizon, self.model.layout)
 
     @cached_property
     def evidence(self) -> Evidence:
@@ -72,7 +81,7 @@ class Planner:
     @property
     def extrapolated_month_mask(self) -> int:
         """Only the textbook's method uses the monthly fit, which has a range."""
-        return 0 if self.exposure.sky == synthetic.SKY else self.data.extrapolated_month_mask
+        return 0 if self.exposure.needs_hours else self.data.extrapolated_month_mask
 
     @cached_property
     def by_month(self) -> Response:
@@ -97,7 +106,7 @@ class Planner:
         figures = {IRRADIATION: parts.total}
         if self.model.is_simulated:
             days = self._simulation.by_day(
-                lambda hours: hours.on_planes(np.array([[tilt_deg]]), azimuth_deg)
+                lambda hours: hours.on_collector(np.array([[tilt_deg]]), azimuth_deg)
             )
             figures |= {name: month_sums(own)[:, 0] for name, own in days.items()}
         return parts, figures
@@ -113,15 +122,17 @@ class Planner:
         notes = [self.inconsistency] if self.inconsistency else []
         if self._azimuth_doubt:
             notes.append(f"azimuth left on the north-south line, since {self._azimuth_doubt}")
-        elif isinstance(model.azimuth, float) and model.azimuth % 180 and self._side_doubt:
+        elif self._faces_aside and self._side_doubt:
             notes.append(f"east and west are uncertain, since {self._side_doubt}")
         if model.is_simulated and not is_subdaily(data.resolution):
-            is_mean = data.resolution == MONTHLY and self.exposure.sky != synthetic.SKY
+            is_mean = data.resolution == MONTHLY and not self.exposure.needs_hours
             kind = "mean days" if is_mean else "hours of each day"
             notes.append(f"simulated on synthetic {kind}")
         if model.temperature:
             source = "the dataset, not --temperature" if data.has_temperature else "--temperature"
             notes.append(f"air temperature from {source}")
+        elif model.is_simulated and not data.has_temperature:
+            notes.append(f"{ROUGH}: the air is taken to be {ASSUMED_AIR_C:g} °C (--temperature)")
         if model.objective == "worst-month" and (data.months.ghi <= TWILIGHT_KWH_M2_DAY).any():
             notes.append("polar night left out of the search for the worst month")
         return notes
@@ -131,10 +142,10 @@ class Planner:
         """The last guard: a flat plane in the open must get about what the data say it does."""
         if (series := self.data.series) is None:
             return None
-        if self.data.horizon is None:
+        if self.data.horizon is None and self.exposure.is_plain:
             flat = self.by_month.curves[IRRADIATION][0, 0, :, len(TILTS_DEG) // 2]
         else:
-            flat = series.plane_kwh_m2(replace(self.exposure, horizon=None), 0, 180).total
+            flat = series.plane_kwh_m2(Transposition(self.exposure.sky, 0), 0, 180).total
         given = self.data.months.ghi[0] * DAYS_IN_MONTH
         miss, known = flat - given, ~np.isnan(flat - given)
         is_far = np.abs(miss[known]).sum() > _MOST_FLAT_MISS * given[known].sum() + 1
@@ -160,7 +171,14 @@ class Planner:
 
     @property
     def _azimuth_doubt(self) -> str | None:
-        return self._side_doubt if self.model.azimuth == "best" else None
+        """A tariff turns the plane far more than the weather of mornings and afternoons does."""
+        has_tariff = self.model.prices or self.model.load
+        return self._side_doubt if self.model.azimuth == "best" and not has_tariff else None
+
+    @property
+    def _faces_aside(self) -> bool:
+        azimuth = self.model.azimuth
+        return not self.model.east_west and (azimuth == "best" or bool(azimuth and azimuth % 180))
 
     @cached_property
     def _azimuths_deg(self) -> Sequence[float]:
@@ -189,7 +207,12 @@ class Planner:
             np.array([self.data.latitude_deg]),
             np.array([RING_DEG if is_ring else azimuths_deg]),
             curves,
-            {} if by_day else {name: table[None, :, width:] for name, table in tables.items()},
+            {}
+            if by_day
+            else {
+                name: without_unmodelled(table[None, :, width:], self.model)
+                for name, table in tables.items()
+            },
         )
 
     def _irradiation(self, azimuths_deg: Sequence[float], by_day: bool) -> Array:
@@ -200,7 +223,7 @@ class Planner:
         if not by_day:
             return by_month
         days = measure(self.data.monthly.days(self.exposure))
-        if self.exposure.sky == synthetic.SKY:  # which days are clear is our own invention
+        if self.exposure.needs_hours:  # which days are clear is our own invention
             days = smoothed(days, _SYNTHETIC_WEATHER_DAYS)
         return filled_days(days, np.ones(365), by_month)
 

@@ -2,25 +2,28 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
+from operator import methodcaller
 
 import numpy as np
 
 from catalog.planning.objectives.hot_water import hot_water_yields
 from catalog.planning.objectives.pv import pv_yields
+from catalog.planning.objectives.tariffs import on_hours
 from catalog.planning.site_data import SiteData
 from catalog.solar.plane.curves import TILTS_DEG, refinement
 from catalog.solar.plane.samples import PlaneLight, Samples
 from catalog.solar.plane.transposition import Transposition
+from catalog.solar.year import synthetic
 from catalog.solar.year.mean_year import filled_days, month_sums
 from catalog.solar.year.simulation_hours import Hours, hours_of_months, hours_of_series
 from catalog.terms.arrays import Array, ratio
 from catalog.terms.calendar import DAYS_IN_MONTH, MONTH_OF_DAY
-from catalog.terms.model import Model
+from catalog.terms.model import ASSUMED_AIR_C, Model
 
 _SIMULATED_STEP_DEG = 5
 _COLDEST_MAINS_C = 4.0
-Planes = Callable[[Samples], PlaneLight]
+Planes = Callable[[Samples], Sequence[PlaneLight]]
 
 
 @dataclass(frozen=True)
@@ -33,8 +36,8 @@ class Simulation:
         """A row a day: the curves at those azimuths side by side, and then the trackers."""
         tilt_deg = TILTS_DEG[::_SIMULATED_STEP_DEG, None]
         planes: list[Planes] = [
-            *(partial(Samples.on_planes, tilt_deg=tilt_deg, azimuth_deg=a) for a in azimuths_deg),
-            Samples.on_trackers,
+            *(methodcaller("on_collector", tilt_deg, azimuth) for azimuth in azimuths_deg),
+            lambda samples: [samples.on_trackers()],
         ]
         *coarse, tracked = map(self.by_day, planes)
         tables = {
@@ -70,25 +73,36 @@ class Simulation:
             for name, own in sums.items()
         }
 
-    def _yields(self, light: PlaneLight, hours: Hours) -> dict[str, Array]:
+    def _yields(self, light: Sequence[PlaneLight], hours: Hours) -> dict[str, Array]:
         if (heater := self.model.heater) is None:
-            return pv_yields(light, hours.temperature_c)
+            return self._pv_yields(light, hours)
         mains_c = heater.mains_c
         if mains_c is None:
             mains_c = max(float(self._air_c.mean()), _COLDEST_MAINS_C)
         first_hour = hours.first_hour + self.data.clock_lead_h
         return hot_water_yields(light, hours.temperature_c, heater, mains_c, first_hour)
 
+    def _pv_yields(self, light: Sequence[PlaneLight], hours: Hours) -> dict[str, Array]:
+        model, clock = self.model, (self.data.clock_lead_h, self.data.time_zone)
+        yields = pv_yields(light, hours.temperature_c, hours.wind_m_s, model.row_width)
+        ac_kwh_kwp = yields["ac_kwh_kwp"]
+        if model.prices:
+            yields["value_per_kwp"] = ac_kwh_kwp * on_hours(model.prices, hours, *clock)
+        if model.load and model.kwp:
+            load_kwh = on_hours(model.load, hours, *clock)
+            yields["self_use_kwh"] = np.minimum(model.kwp * ac_kwh_kwp, load_kwh)
+        return yields
+
     @cached_property
     def _air_c(self) -> Array:
         """By month. One that lacks data, and so has no result, takes the mean of the others."""
         if not self.data.has_temperature:
-            return np.broadcast_to(np.array(self.model.temperature), 12)
+            return np.broadcast_to(np.array(self.model.temperature or ASSUMED_AIR_C), 12)
         own = self.data.months.temperature[0]
         return np.where(np.isnan(own), np.nanmean(own), own)
 
     def _hours(self) -> Iterator[Hours]:
-        series, sky = self.data.series, self.exposure.sky
+        series, sky = self.data.series, synthetic.SKY if self.exposure.needs_hours else None
         for hours in (
             hours_of_series(series, sky) if series else hours_of_months(self.data.monthly, sky)
         ):

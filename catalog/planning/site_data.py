@@ -31,6 +31,7 @@ class SiteData:
     years: float | None = None
     kind: str | None = None
     health: str | None = None
+    time_zone: str | None = None
 
     @property
     def basis(self) -> str:

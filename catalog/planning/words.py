@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
+from catalog.geo.places import facing
 from catalog.planning.advice import LEAST_SELF_CLEANING_DEG, WORTH_MOVING_PCT, Advice
 from catalog.planning.uncertainty import LONG_TERM_YEARS
 from catalog.terms.answer import Row
 from catalog.terms.findings import DOUBTFUL, FAULTY
-from catalog.terms.model import CLIMATE, DAILY, MONTHLY
+from catalog.terms.model import CLIMATE, DAILY, MONTHLY, Model
+from catalog.terms.money import Money
 from catalog.terms.periods import months_named, spoken_date
 
 _ENOUGH_YEARS = 5
@@ -29,6 +31,8 @@ QUANTITIES = {
     "irradiation": Quantity("Irradiation", "kWh/m²"),
     "worst-month": Quantity("Worst month", "kWh/m² a day", 2),
     "pv": Quantity("AC yield", "kWh/kWp"),
+    "value": Quantity("Value", "per kWp", 2),
+    "self-use": Quantity("Energy used", "kWh"),
     "hot-water": Quantity("Solar heat delivered", "kWh"),
 }
 
@@ -38,6 +42,9 @@ def plane_words(row: Row) -> str:
         return "any tilt (dark)"
     if row["tilt_deg"] <= 0.5:
         return "0° (flat)"
+    if row.get("is_paired"):
+        sides = f"{row['facing']} and {facing((row['azimuth_deg'] + 180) % 360)}"
+        return f"{row['tilt_deg']:.0f}° facing {sides}"
     azimuth = f" (azimuth {row['azimuth_deg']:.0f}°)" if row["azimuth_deg"] % 180 else ""
     return f"{row['tilt_deg']:.0f}° facing {row['facing']}{azimuth}"
 
@@ -69,13 +76,21 @@ def tilt_sentences(advice: Advice) -> list[str]:
         f"Set the collector at {plane_words(fixed)}: {_yield_words(advice, fixed)}.",
         f"Any tilt from {band_words(fixed)} gives at least 99% of that.",
         *_rain_sentences(advice, "fixed"),
+        mount_sentence(advice.planner.model),
     ]
+
+
+def mount_sentence(model: Model) -> str:
+    hint = "" if model.gcr else "; rows (--gcr) want a flatter tilt" * (not model.east_west)
+    return f"This is for {model.layout}{hint}."
 
 
 def moving_sentences(advice: Advice) -> list[str]:
     twice, monthly = advice.gain_pct(advice.twice_a_year), advice.gain_pct("monthly")
     if advice.fixed is None or twice is None or monthly is None:
         return []
+    if advice.money:
+        return _money_sentences(advice, advice.money)
     moves = " and ".join(
         f"to {plane_words(row)} on {spoken_date(row['start'])}"
         for row in advice.settings[advice.twice_a_year]
@@ -93,6 +108,33 @@ def moving_sentences(advice: Advice) -> list[str]:
         verdict = "Twice a year is worth it."
     is_rain_told = advice.cost_of_self_cleaning_pct("fixed") is not None
     return [moving, verdict, *([] if is_rain_told else _rain_sentences(advice, advice.strategy))]
+
+
+def _money_sentences(advice: Advice, money: Money) -> list[str]:
+    name = advice.twice_a_year if advice.strategy == "fixed" else advice.strategy
+    total, rows = advice.totals[name], advice.settings[name]
+    visits = len(rows) * money.visit_cost
+    figures = (
+        f"adds {total['gain_vs_fixed_pct']:z.1f}%, worth {(total['net_value'] or 0) + visits:z,.2f}"
+        f" a year, and the visits cost {visits:,.2f}"
+    )
+    if advice.strategy == "fixed":
+        sentences = [
+            f"No number of moves pays. Moving it twice a year {figures}.",
+            "Leave it fixed.",
+        ]
+    else:
+        sentences = [
+            f"Moving it {'twice' if len(rows) == 2 else f'{len(rows)} times'} a year pays best: "
+            f"it {figures}, which leaves {total['net_value']:,.2f}.",
+            f"Set it to {schedule_words(rows)}.",
+        ]
+    if advice.is_close_call:
+        sentences.append(
+            f"That is a close call: two visits pay from a gain of {advice.worth_moving_pct:.1f}%, "
+            f"and the gain is uncertain by {advice.gain_uncertainty_pct:.1f} points."
+        )
+    return [*sentences, *filter(None, [money.assumption])]
 
 
 def sureness_sentences(advice: Advice) -> list[str]:
@@ -142,7 +184,8 @@ def _yield_words(advice: Advice, fixed: Row) -> str:
     objective = advice.planner.model.objective
     quantity, value = QUANTITIES[objective], fixed[advice.planner.model.figures[0]]
     amount = f"{value:,.{quantity.decimals}f} {quantity.unit}"
-    words = f"it {'yields' if objective == 'pv' else 'collects'} {amount} a year"
+    verbs = {"pv": "it yields", "value": "it earns", "self-use": "the load uses"}
+    words = f"{verbs.get(objective, 'it collects')} {amount} a year"
     if objective == "worst-month":
         words = f"it collects {amount} in its worst month"
     elif objective == "hot-water":

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from catalog.planning.planner import UNTRUSTWORTHY
 from catalog.query.results import dated_on_demand, lacking_dates
 from catalog.store.runs import Target
 from catalog.terms.answer import listing
+from catalog.terms.doubts import ROUGH, UNTRUSTWORTHY
 from catalog.terms.findings import DOUBTFUL, FAULTY
 from catalog.terms.model import Model
 from catalog.terms.periods import best_name, months_named
@@ -66,7 +66,7 @@ def caveats(
                 f"too little data for {months_named(lacking)}, so periods with those months have "
                 "no optimum. `catalog optima --strategy monthly` shows the other months. " + FILLING
             )
-        elif model.azimuth is not None and target.note and not doubt:
+        elif target.note and not doubt and (model.azimuth is not None or ROUGH in target.note):
             cause = f"{target.note}."
         else:
             continue

@@ -10,9 +10,11 @@ from catalog.compute.runs import notes_on
 from catalog.compute.spread import yearly_optima
 from catalog.errors import CatalogError, NotFoundError, UsageError
 from catalog.geo.places import facing
+from catalog.planning import spacing as spacings
 from catalog.planning.planner import Planner
 from catalog.planning.site_data import SiteData
 from catalog.query.caveats import health_note
+from catalog.query.optima import MOUNT_FIELDS, SURENESS_FIELDS, mount_fields
 from catalog.solar.plane.curves import equator_azimuth_deg
 from catalog.solar.search.strategies import best_settings, summed
 from catalog.store.database import Connection, Database
@@ -35,9 +37,10 @@ RADIATION_FIELDS = (
 )  # fmt: skip
 EVALUATION_FIELDS = (
     *_ABOUT, "period", *_PLANE, "beam_kwh_m2", "diffuse_kwh_m2", "ground_kwh_m2", "optimum_kwh_m2",
-    "loss_vs_optimum_pct", "sky", "albedo", "objective",
+    "loss_vs_optimum_pct", "sky", "albedo", "objective", *MOUNT_FIELDS,
 )  # fmt: skip
-SPREAD_FIELDS = (*_ABOUT, "year", *_PLANE)
+SPREAD_FIELDS = (*_ABOUT, "year", *_PLANE, *MOUNT_FIELDS)
+SPACING_FIELDS = (*_ABOUT, *spacings.FIELDS, *SURENESS_FIELDS, "mount")
 _PRICED = {"monthly": STRATEGIES["monthly"], "fixed": STRATEGIES["fixed"]}
 
 
@@ -85,10 +88,11 @@ def evaluate(
         )
     if azimuth_deg is not None and not 0 <= azimuth_deg <= 360:
         raise UsageError("--azimuth takes 0 to 360 degrees, clockwise from north: south is 180.")
+    model.require_clearance(tilt_deg)
     with database.reading() as connection:
         target, planner = planner_of(connection, site, dataset, model)
     if azimuth_deg is None:
-        azimuth_deg = float(equator_azimuth_deg(target.latitude))
+        azimuth_deg = 90.0 if model.east_west else float(equator_azimuth_deg(target.latitude))
     parts, by_month = planner.plane(tilt_deg, azimuth_deg)
     periods = np.vstack([np.eye(12), np.ones(12)])
     figures = summed({k: v[None, :, None] for k, v in by_month.items()}, periods, planner.aim)
@@ -112,6 +116,7 @@ def evaluate(
         "sky": planner.exposure.sky,
         "albedo": model.albedo,
         "objective": model.objective,
+        **mount_fields(model),
     }
     answer = _answer(target, columns, constants)
     notes = notes_on(target, replace(planner, model=replace(model, azimuth=float(azimuth_deg))))
@@ -138,8 +143,22 @@ def spread(database: Database, site: str, model: Model, dataset: str | None = No
         "facing": list(map(facing, azimuth_deg)),
         **{name: _cells(yearly.figures[name]) for name in ("irradiation_kwh_m2", *model.figures)},
     }
-    answer = _answer(target, columns, {})
+    answer = _answer(target, columns, mount_fields(model))
     answer.notes.append(yearly.sentence)
+    return answer
+
+
+def spacing(database: Database, site: str, model: Model, dataset: str | None = None) -> Answer:
+    """A row for each coverage of the ground, with its best fixed plane."""
+    with database.reading() as connection:
+        target, planner = planner_of(connection, site, dataset, model)
+    if not (rows := spacings.spacing_rows(planner.data, model)):
+        lacking = months_named(target.missing_month_mask)
+        raise CatalogError(f"{target.site}: spacing needs the whole year, and {lacking} lack data.")
+    names = (*spacings.FIELDS, *model.figures, *SURENESS_FIELDS[1:])
+    columns = {name: [row[name] for row in rows] for name in names}
+    answer = _answer(target, columns, {"basis": planner.data.basis, "mount": model.mount})
+    answer.warnings.extend(f"{target.site}: {note}." for note in notes_on(target, planner))
     return answer
 
 

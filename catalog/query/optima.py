@@ -7,11 +7,17 @@ from catalog.errors import CatalogError
 from catalog.geo.places import distance_km, facing
 from catalog.query.arranging import first_sites, sorted_rows, summary
 from catalog.query.caveats import DARK, caveats, note_on, nothing_is_computed
-from catalog.query.results import comparisons_by_run, optima_by_run, targets_of
+from catalog.query.results import (
+    MOST_DATED_ON_DEMAND,
+    comparisons_by_run,
+    optima_by_run,
+    targets_of,
+)
 from catalog.store.database import Connection, Database
 from catalog.store.runs import Target
 from catalog.terms.answer import Answer, Row
 from catalog.terms.model import Model, basis_of
+from catalog.terms.periods import BEST
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
 
@@ -25,6 +31,8 @@ SETTING_FIELDS = (
     "irradiation_kwh_m2", "band_low_deg", "band_high_deg", *_GAINS,
 )  # fmt: skip
 SURENESS_FIELDS = ("basis", "tilt_uncertainty_deg", "irradiation_uncertainty_pct")
+MOUNT_FIELDS = ("mount", "gcr")
+MONEY_FIELDS = ("net_value", "advised")
 TOTAL_FIELDS = (
     "strategy", "period", "settings_per_year", "irradiation_kwh_m2", *_GAINS,
     "gain_vs_one_fewer_pct",
@@ -66,7 +74,7 @@ def compare(
     with database.reading() as connection:
         targets = _targets(connection, selection, model, late_limit)
         rows = list(comparison_rows(connection, targets, selection, model, question, min_gain_pct))
-    answer = Answer(comparison_fields(selection, model), rows)
+    answer = Answer(comparison_fields(selection, model, priced=bool(question.money)), rows)
     rows = first_sites(sorted_rows(answer, sort), late_limit)
     return explained(replace(answer, rows=rows), targets, selection, model, question)
 
@@ -100,12 +108,22 @@ def comparison_rows(
     question: Question,
     min_gain_pct: float | None = None,
 ) -> Iterator[Row]:
+    money = question.money
+    if money and not question.strategies and 0 < len(selection.sites) <= MOST_DATED_ON_DEMAND:
+        question = replace(question, most_settings=max(BEST.values()))  # as `plan` weighs them
     found = comparisons_by_run(connection, targets, model, question)
     for target in targets:
+        totals = found.get(target.run_id, [])
+        best = money and (money.best(totals) or {"strategy": "fixed"})["strategy"]
         months = question.months(southern=target.latitude < 0)
         about = _about(target, selection, model) | {"gain_vs_one_fewer_pct": None}
         about |= {"period": months.name, "note": note_on(target, months.mask)}
-        for result in found.get(target.run_id, ()):
+        for result in totals:
+            if money:
+                result |= {
+                    "net_value": money.net_value(result),
+                    "advised": result["strategy"] == best,
+                }
             gain = result["gain_vs_fixed_pct"]
             if min_gain_pct is None or (gain is not None and gain >= min_gain_pct):
                 yield about | result
@@ -120,11 +138,18 @@ def setting_row(result: Row) -> Row:
 
 def optimum_fields(selection: Selection, model: Model) -> tuple[str, ...]:
     own = _fields(selection, (*SETTING_FIELDS, *model.figures, *_SPREAD_FIELDS))
-    return (*own, *SURENESS_FIELDS, "health")
+    return (*own, *SURENESS_FIELDS, "health", *MOUNT_FIELDS)
 
 
-def comparison_fields(selection: Selection, model: Model) -> tuple[str, ...]:
-    return (*_fields(selection, (*TOTAL_FIELDS, *model.figures)), "basis", "health")
+def comparison_fields(
+    selection: Selection, model: Model, *, priced: bool = False
+) -> tuple[str, ...]:
+    own = _fields(selection, (*TOTAL_FIELDS, *model.figures))
+    return (*own, "basis", "health", *MOUNT_FIELDS, *MONEY_FIELDS * priced)
+
+
+def mount_fields(model: Model) -> Row:
+    return {"mount": model.mount, "gcr": model.gcr}
 
 
 def explained(
@@ -144,6 +169,8 @@ def explained(
         [] if answer.rows or warnings else ["Nothing matches. `catalog site list` shows all sites."]
     )
     warnings += selection.remoteness(targets[0].mark) if targets else []
+    if question.money and question.money.assumption:
+        notes.append(question.money.assumption)
     return replace(answer, notes=[*selection.notes, *notes], warnings=warnings)
 
 
@@ -181,6 +208,7 @@ def _about(target: Target, selection: Selection, model: Model) -> Row:
         "objective": model.objective,
         "health": target.health,
         "stale": bool(target.stale),
+        **mount_fields(model),
     }
     if selection.near:
         here = selection.near[0], selection.near[1]

@@ -17,10 +17,10 @@ _PLACE = ("site", "name", "latitude", "longitude", "country", "dataset", "kind")
 _CREDIT = ("credit", "licence")
 _OF_RECORD = (
     "time", "duration_s", "ghi_w_m2", "dni_w_m2", "dhi_w_m2", "air_temperature_c", "albedo",
-    "flags", "import_id", "excluded",
+    "flags", "import_id", "wind_m_s", "excluded",
 )  # fmt: skip
 _OF_MONTH = ("month", "ghi_kwh_m2_day", "dhi_kwh_m2_day", "albedo", "air_temperature_c", "coverage")
-RECORD_FIELDS = (*_PLACE, "real_years", *_OF_RECORD, *_CREDIT)
+RECORD_FIELDS = (*_PLACE, "real_years", *_OF_RECORD[:-2], "excluded", *_CREDIT, "wind_m_s")
 MONTH_FIELDS = (*_PLACE, *_OF_MONTH, *_CREDIT)
 ALL_TIME_S = (-(2**40), 2**40)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

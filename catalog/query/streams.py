@@ -57,7 +57,9 @@ class Listing:
         if self.kind == "diagnose":
             return diagnose.FIELDS
         if self.kind == "compare":
-            return optima.comparison_fields(self.selection, self.model)
+            return optima.comparison_fields(
+                self.selection, self.model, priced=bool(self.question.money)
+            )
         return (
             listings.site_fields(self.selection)
             if self.kind == "sites"
@@ -90,7 +92,10 @@ class Listing:
     def is_quick(self) -> bool:
         """Whether a page of it costs about as much as its rows."""
         searches = (
-            self.needs_all_rows or self.question.most_settings or self.min_gain_pct is not None
+            self.needs_all_rows
+            or self.question.most_settings
+            or self.question.money
+            or self.min_gain_pct is not None
         )
         return self.effort == "stored" and not searches and self.model.sky != FORMER_SKY
 

@@ -37,7 +37,7 @@ from catalog.terms.calendar import DAY_S, month_count
 from catalog.terms.units import W_M2, is_per_area
 
 _YEAR_S = 365.25 * DAY_S
-_PLAIN_HEADINGS = {"time", "ghi", "dni", "dhi", "temperature", "albedo"}
+_PLAIN_HEADINGS = {"time", "ghi", "dni", "dhi", "temperature", "albedo", "wind"}
 
 
 def read(page: Page, options: ReadOptions) -> Reading:

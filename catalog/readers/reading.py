@@ -14,7 +14,7 @@ from catalog.terms.month_rows import MonthRows
 from catalog.terms.records import Records
 from catalog.terms.units import W_M2, Unit
 
-ROLES = ("time", "ghi", "dni", "dhi", "bhi", "temperature", "albedo", "sunshine", "site")
+ROLES = ("time", "ghi", "dni", "dhi", "bhi", "temperature", "albedo", "wind", "sunshine", "site")
 RADIATION_ROLES = ("ghi", "dni", "dhi")
 RADIATION_IN_W_M2 = dict.fromkeys((*RADIATION_ROLES, "bhi"), W_M2)
 

@@ -20,7 +20,13 @@ from catalog.planning.site_data import SiteData
 from catalog.quality.diagnosis.examination import examine
 from catalog.quality.flags import records_that_count
 from catalog.query.caveats import DARK, extrapolation_note
-from catalog.query.optima import SETTING_FIELDS, SURENESS_FIELDS, setting_row
+from catalog.query.optima import (
+    MOUNT_FIELDS,
+    SETTING_FIELDS,
+    SURENESS_FIELDS,
+    mount_fields,
+    setting_row,
+)
 from catalog.readers.reading import Months, Notes, Origin, Place, Reading, Series, Values
 from catalog.readers.tables.numbers import without_missing_codes
 from catalog.solar.search.strategies import best_settings
@@ -41,12 +47,15 @@ _PVLIB_NAMES = {
     "dhi": "dhi",
     "albedo": "albedo",
     "temp_air": "temperature",
+    "wind_speed": "wind",
 }
 
 
 def optimize(data: Data, options: IngestOptions, model: Model, question: Question) -> Answer:
     """The data pass the same checks as a file's."""
     question.check(model)
+    if (model.prices or model.load) and options.longitude is None:
+        raise UsageError("Prices and loads follow the local clock, so give the longitude too.")
     notes = Notes(line_noun="row")
     try:
         if isinstance(getattr(data, "index", None), pd.DatetimeIndex):
@@ -66,7 +75,7 @@ def optimize(data: Data, options: IngestOptions, model: Model, question: Questio
     found += filter(None, [planner.dated_settings(question.most_settings)])
     about = {"latitude": options.latitude, "longitude": options.longitude}
     assumed = {"sky": planner.exposure.sky, "albedo": model.albedo, "objective": model.objective}
-    sureness = {"basis": site.basis, "health": site.health}
+    sureness = {"basis": site.basis, "health": site.health} | mount_fields(model)
     rows = [
         about | setting_row(row) | assumed | sureness | {"note": _note(row, planner)}
         for settings in found
@@ -79,7 +88,7 @@ def optimize(data: Data, options: IngestOptions, model: Model, question: Questio
         notes.warn(
             f"Too little data for {months_named(lacking)}: periods that need them have no optimum."
         )
-    last = *assumed, "note", *SURENESS_FIELDS, "health"
+    last = *assumed, "note", *SURENESS_FIELDS, "health", *MOUNT_FIELDS
     fields = tuple(dict.fromkeys((*about, *SETTING_FIELDS, *model.figures, *last)))
     return Answer(fields, rows, notes.assumptions, notes.warnings)
 
@@ -105,7 +114,13 @@ def _monthly_data(data: Data, options: IngestOptions, notes: Notes) -> SiteData:
     rows, _ = means_of(
         Months(given, month, [Place()], [unit], [Origin()]), latitude_deg, None, notes
     )
-    return SiteData(float(latitude_deg[0]), rows.by_calendar_month(np.zeros(1, int)))
+    site = SiteData(float(latitude_deg[0]), rows.by_calendar_month(np.zeros(1, int)))
+    if options.longitude is None:
+        return site
+    time_zone = time_zone_at(site.latitude_deg, options.longitude)
+    return replace(
+        site, clock_lead_h=clock_lead_h(time_zone, options.longitude), time_zone=time_zone
+    )
 
 
 def _series_data(frame: pd.DataFrame, options: IngestOptions, notes: Notes) -> SiteData:
@@ -140,12 +155,13 @@ def _series_data(frame: pd.DataFrame, options: IngestOptions, notes: Notes) -> S
     report_impossible_days(records, position[1], notes)
     climate = SeriesClimate(records_that_count(records, kind), *position)
     months = months_of(climate, 0, 0).by_calendar_month(np.zeros(1, int))
-    lead_h = clock_lead_h(time_zone_at(*position), position[1])
+    time_zone = time_zone_at(*position)
     return SiteData(
         position[0],
         months,
         climate,
-        clock_lead_h=lead_h,
+        clock_lead_h=clock_lead_h(time_zone, position[1]),
+        time_zone=time_zone,
         years=climate.years,
         health=health_of(findings),
     )

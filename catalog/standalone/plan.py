@@ -15,11 +15,14 @@ from catalog.planning import words
 from catalog.planning.advice import Advice
 from catalog.planning.planner import Planner
 from catalog.query.caveats import extrapolation_note
+from catalog.query.optima import mount_fields
 from catalog.standalone import sources
 from catalog.standalone.sources import Place, Source
 from catalog.store.database import Database
 from catalog.terms.answer import Answer, Row
 from catalog.terms.model import CLIMATE, Model
+from catalog.terms.money import Money
+from catalog.writers.atomic import FilePath, saved_as
 
 Where = str | os.PathLike[str] | None
 _OF_FIXED = (
@@ -37,6 +40,8 @@ def plan(
     fetch: bool = False,
     base_url: str | None = None,
     timeout: float = 15,
+    money: Money | None = None,
+    ics: FilePath | None = None,
     **flags: Any,
 ) -> Answer:
     """`flags` are those of `ingest`. The row's `advice` is paragraphs, a line each."""
@@ -51,9 +56,17 @@ def plan(
             source = _fetched(place, model, base_url, timeout, warnings)
         found = source or sources.of_climate(place)
     assert isinstance(found, Source)
+    advice = advice_for(found, model, money)
+    answer = answer_for(found, advice, notes, warnings, could_fetch=not fetch)
+    if ics is not None:
+        answer.notes.append(_saved_calendar(ics, found.place, advice))
+    return answer
+
+
+def advice_for(found: Source, model: Model, money: Money | None) -> Advice:
     if reason := model.obstacle(found.data):
         raise CatalogError(f"No plan from {found.about}, since {reason}.")
-    advice = Advice(Planner(found.data, model))
+    advice = Advice(Planner(found.data, model), money)
     if advice.fixed is None:
         position = f"{found.place.latitude:g},{found.place.longitude:g}"
         raise CatalogError(
@@ -61,10 +74,36 @@ def plan(
             + f"{words.tilt_sentences(advice)[0]} Without a stored site there, "
             f"`catalog plan {position}` gives a rougher plan from the place alone."
         )
+    return advice
+
+
+def answer_for(
+    found: Source,
+    advice: Advice,
+    notes: list[str],
+    warnings: list[str],
+    *,
+    could_fetch: bool = False,
+) -> Answer:
+    assert advice.fixed is not None
     doubts = [extrapolation_note(advice.planner.extrapolated_month_mask), *advice.planner.notes]
     warnings += [*found.warnings, *(f"{own[0].upper()}{own[1:]}." for own in doubts if own)]
-    row = _row(found, advice, advice.fixed, could_fetch=not fetch) | {"warnings": warnings}
+    row = _row(found, advice, advice.fixed, could_fetch=could_fetch) | {"warnings": warnings}
     return Answer(tuple(row), [row], [*notes, *found.notes], warnings)
+
+
+def _saved_calendar(path: FilePath, place: Place, advice: Advice) -> str:
+    from catalog.writers.calendars import yearly_calendar
+
+    if len(schedule := advice.settings[advice.strategy]) == 1:
+        return f"There is nothing to move, so {path} was not written."
+    events = {
+        row["start"]: f"{place.name}: set the collector to {words.plane_words(row)}"
+        for row in schedule
+    }
+    with saved_as(path) as draft:
+        draft.write_bytes(yearly_calendar(events, f"{place.latitude:.4f},{place.longitude:.4f}"))
+    return f"Wrote the {len(events)} moving dates to {path}."
 
 
 def _readable(database: Database, warnings: list[str]) -> Database | None:
@@ -175,4 +214,6 @@ def _row(source: Source, advice: Advice, fixed: Row, *, could_fetch: bool) -> Ro
         "close_call": advice.is_close_call,
         "advice": "\n".join(" ".join(sentences) for sentences in paragraphs if sentences),
         "credit": source.credit,
+        **mount_fields(model),
+        **({"net_value": advice.totals[advice.strategy]["net_value"]} if advice.money else {}),
     }

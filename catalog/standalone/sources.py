@@ -127,6 +127,7 @@ def of_climate(place: Place) -> Source:
         rows.by_calendar_month(zeros[:1]),
         clock_lead_h=clock_lead_h(place.time_zone, place.longitude),
         kind=CLIMATE,
+        time_zone=place.time_zone,
     )
     return Source(place, data, "the built-in climate", climate.CREDIT)
 

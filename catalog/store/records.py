@@ -16,7 +16,7 @@ from catalog.terms.records import VALUE_FIELDS, Records
 _VALUE_COLUMNS = dict(
     zip(
         VALUE_FIELDS,
-        ("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "air_temperature_c", "albedo"),
+        ("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "air_temperature_c", "albedo", "wind_m_s"),
         strict=True,
     )
 )
@@ -128,5 +128,7 @@ def retire_records(connection: Connection, dataset_id: int, start_s: Array, impo
     for batch in batches(map(int, start_s)):
         retired = (record.c.dataset_id == dataset_id, record.c.start_utc_s.in_(batch))
         rows = select(record, literal(import_id)).where(*retired)
-        connection.execute(insert(replaced_record).from_select(replaced_record.c.keys(), rows))
+        connection.execute(
+            insert(replaced_record).from_select([*record.c.keys(), "replaced_by"], rows)
+        )
         connection.execute(delete(record).where(*retired))

@@ -298,5 +298,6 @@ def _add_model(connection: Connection, model: Model) -> int:
         "sky": model.sky,
         "albedo": albedo,
         "objective": model.objective,
+        "mount": model.mount,
     }
     return insert_one(connection, insert(model_table).values(values))

@@ -23,9 +23,16 @@ from sqlalchemy import (
     text,
 )
 
-REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007", "0008")
 """Every migration, oldest first. Known here so that a query need not load Alembic."""
-VIEWS = ("all_optima", "current_optima", "current_comparisons", "monthly_means")
+VIEWS = (
+    "all_optima",
+    "current_optima",
+    "current_comparisons",
+    "monthly_means",
+    "records",
+    "findings",
+)
 """For analysts. The migrations define them."""
 LONG_TERM = 0
 """The `year` of monthly means that stand for all years."""
@@ -73,7 +80,14 @@ def _gains() -> list[Column[float]]:
 def _figures() -> list[Column[float]]:
     """Each is null but under its own objective."""
     heat = ("delivered_kwh", "useful_kwh", "dumped_kwh", "tank_loss_kwh", "auxiliary_kwh")
-    names = ("worst_month_kwh_m2_day", "ac_kwh_kwp", *heat, "solar_fraction")
+    names = (
+        "worst_month_kwh_m2_day",
+        "ac_kwh_kwp",
+        *heat,
+        "solar_fraction",
+        "value_per_kwp",
+        "self_use_kwh",
+    )
     return [Column(name, Double) for name in names]
 
 
@@ -231,6 +245,7 @@ radiation_record = Table(
     Column("albedo", Double),
     _required("flags", SmallInteger),
     Column("import_id", Integer, ForeignKey("file_import.id"), nullable=False),
+    Column("wind_m_s", Double),
     _between("duration_s", 1, 86400),
     _between("albedo", 0, 1),
     sqlite_with_rowid=False,
@@ -279,6 +294,7 @@ model = Table(
     _required("sky", Text),
     Column("albedo", Double),
     _required("objective", Text),
+    Column("mount", Text, nullable=False, server_default="lone plane"),
     UniqueConstraint("settings"),
     _between("albedo", 0, 1),
 )

@@ -1,14 +1,17 @@
 """The assumptions under which an optimum is computed."""
 
 import json
+import math
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Literal, Protocol, TypedDict
+from typing import Any, Literal, Protocol, TypedDict
 
 from catalog.errors import UsageError
 from catalog.terms.heater import Heater
+from catalog.terms.mount import Mount
 from catalog.terms.periods import YEAR
+from catalog.terms.profile import Profile
 from catalog.terms.selection import Names, number
 from catalog.terms.typed import azimuth_deg, fraction, tilt_deg
 
@@ -17,6 +20,8 @@ OBJECTIVES = {
     "irradiation": ("irradiation_kwh_m2",),
     "worst-month": ("worst_month_kwh_m2_day",),
     "pv": ("ac_kwh_kwp",),
+    "value": ("value_per_kwp", "ac_kwh_kwp"),
+    "self-use": ("self_use_kwh", "ac_kwh_kwp"),
     "hot-water": (
         "delivered_kwh", "useful_kwh", "dumped_kwh", "tank_loss_kwh", "auxiliary_kwh",
         "solar_fraction",
@@ -27,6 +32,8 @@ DEFAULT_SKY = "perez"
 FORMER_SKY = "hay-davies"
 """The default for daily and monthly data up to method 2. Queries still reckon with it."""
 DEFAULT_ALBEDO = 0.2
+ASSUMED_AIR_C = 20.0
+"""For PV, where neither the data nor the user give a temperature."""
 METHOD_VERSION = 3
 """Raise it with any change that alters a computed number: stored results then turn stale."""
 
@@ -34,6 +41,7 @@ MONTHLY, DAILY = "monthly", "daily"
 """A dataset's resolution is one of these, or a step within the day such as "hourly"."""
 HOURLY, CLIMATE = "hourly", "climate"
 """A result's basis is one of these four. A climate is all that a place without data has."""
+_MOUNT_ARGUMENTS = ("gcr", "row_width", "height", "bifacial", "east_west")
 
 
 def is_subdaily(resolution: str) -> bool:
@@ -65,6 +73,14 @@ class PurposeArguments(TypedDict, total=False):
     objective: str | None
     temperature: float | str | Sequence[float] | None
     heater: Names
+    gcr: float | str | None
+    row_width: float | str | None
+    height: float | str | None
+    bifacial: float | str | None
+    east_west: bool
+    prices: Any
+    load: Any
+    kwp: float | str | None
 
 
 class ModelArguments(PurposeArguments, total=False):
@@ -89,6 +105,14 @@ class Model:
     objective: str = "irradiation"
     temperature: tuple[float, ...] | None = None
     heater: Heater | None = None
+    gcr: float | None = None
+    row_width: float = Mount.width_m
+    height: float = Mount.height_m
+    bifacial: float = 0.0
+    east_west: bool = False
+    prices: Profile | None = None
+    load: Profile | None = None
+    kwp: float | None = None
 
     @classmethod
     def parse(
@@ -101,7 +125,13 @@ class Model:
         objective: str | None = None,
         temperature: float | str | Sequence[float] | None = None,
         heater: Names = None,
+        *,
+        prices: Any = None,
+        load: Any = None,
+        kwp: float | str | None = None,
+        **mount: Any,
     ) -> "Model":
+        """`prices` and `load` are numbers here. `query.arguments` also takes their files."""
         if sky is not None and sky.lower() not in SKIES:
             raise UsageError(f'There is no sky model "{sky}". Choose from {", ".join(SKIES)}.')
         objective = "irradiation" if objective is None else objective.lower()
@@ -111,23 +141,54 @@ class Model:
             )
         if heater and objective != "hot-water":
             raise UsageError("--heater needs --objective hot-water.")
+        least_deg, most_deg = _parse_bounds(min_tilt, max_tilt)
         model = cls(
             sky and sky.lower(),
             _parse_albedo(albedo),
             _parse_azimuth(azimuth),
-            *_parse_bounds(min_tilt, max_tilt),
+            least_deg,
+            most_deg,
             objective,
             _parse_temperature(temperature),
             Heater.parse(heater) if objective == "hot-water" else None,
+            **_parse_mount(**mount),
+            **_parse_tariff(objective, prices, load, kwp),
         )
+        if model.east_west and model.azimuth is None:
+            model = replace(model, azimuth=90.0)
+        model.require_clearance(max(map(abs, model.bounds_deg)))
         if model.temperature and not model.is_simulated:
-            raise UsageError("--temperature needs --objective pv or hot-water.")
+            raise UsageError("--temperature needs --objective pv, value, self-use or hot-water.")
         return model
+
+    @classmethod
+    def parse_for_plane(cls, **given: Any) -> "Model":
+        """For one given plane, whose rivals are all those that clear the ground."""
+        mount = {name: given[name] for name in _MOUNT_ARGUMENTS if name in given}
+        return cls.parse(**given, max_tilt=cls(**_parse_mount(**mount)).layout.steepest_deg)
+
+    def require_clearance(self, tilt_deg: float) -> None:
+        if tilt_deg > (most_deg := self.layout.steepest_deg):
+            least_m = self.row_width / 2 * math.sin(math.radians(tilt_deg))
+            raise UsageError(
+                f"A plane {self.row_width:g} m wide, with its centre {self.height:g} m high, "
+                f"reaches into the ground above {most_deg:g}°. Keep to that tilt (--max-tilt "
+                f"{most_deg:g}), or give --height {math.ceil(100 * least_m - 1e-9) / 100:g} or "
+                "more."
+            )
+
+    @property
+    def layout(self) -> Mount:
+        return Mount(self.gcr, self.row_width, self.height, self.bifacial, self.east_west)
+
+    @property
+    def mount(self) -> str:
+        return self.layout.name
 
     @property
     def is_simulated(self) -> bool:
         """Hour by hour, and with the air's temperature."""
-        return self.objective in ("pv", "hot-water")
+        return self.objective not in ("irradiation", "worst-month")
 
     @property
     def figures(self) -> tuple[str, ...]:
@@ -153,7 +214,7 @@ class Model:
         chosen = {s.name: v for s in fields(self) if (v := getattr(self, s.name)) != s.default}
         if self.temperature:
             chosen["temperature"] = ",".join(f"{mean:.12g}" for mean in self.temperature)
-        return chosen | ({"heater": str(self.heater)} if self.heater else {})
+        return chosen | {n: str(chosen[n]) for n in ("heater", "prices", "load") if n in chosen}
 
     @property
     def key(self) -> str:
@@ -164,9 +225,11 @@ class Model:
     @property
     def flags(self) -> list[str]:
         """The command-line flags that ask for this model."""
+        files = {n: own.file for n in ("prices", "load") if (own := getattr(self, n)) and own.file}
         return [
-            f"--{name.replace('_', '-')} {shlex.quote(str(value).removesuffix('.0'))}"
-            for name, value in sorted(self.arguments.items())
+            f"--{name.replace('_', '-')}"
+            + ("" if value is True else f" {shlex.quote(str(value).removesuffix('.0'))}")
+            for name, value in sorted((self.arguments | files).items())
         ]
 
     def obstacle(self, data: Contents) -> str | None:
@@ -175,9 +238,54 @@ class Model:
             return "no month has enough data"
         if self.albedo == "data" and not data.has_albedo:
             return "the data hold no albedo; give a number, such as --albedo 0.2"
-        if self.is_simulated and not (data.has_temperature or self.temperature):
+        if self.heater and not (data.has_temperature or self.temperature):
             return "the data hold no air temperature; give its mean in °C with --temperature"
         return None
+
+
+def _parse_mount(
+    gcr: float | str | None = None,
+    row_width: float | str | None = None,
+    height: float | str | None = None,
+    bifacial: float | str | None = None,
+    east_west: bool | None = False,
+) -> dict[str, Any]:
+    own: dict[str, Any] = {"east_west": bool(east_west)}
+    for name, given, low, high, what in (
+        ("gcr", gcr, 0.01, 1, "a row's slant width over the distance from row to row"),
+        ("row_width", row_width, 0.1, 20, "metres"),
+        ("height", height, 0.02, 30, "metres"),
+        ("bifacial", bifacial, 0, 1, "the back's efficiency over the front's"),
+    ):
+        if given is not None:
+            own[name] = fraction(str(given).removesuffix("m")) + 0.0
+            if not low <= own[name] <= high:
+                flag = name.replace("_", "-")
+                raise UsageError(f'--{flag} takes {low} to {high}, {what}, not "{given}".')
+    if own.keys() & {"row_width", "height"} and not (own.get("gcr") or own.get("bifacial")):
+        raise UsageError("--row-width and --height matter only with --gcr or --bifacial.")
+    return own
+
+
+def _parse_tariff(
+    objective: str, prices: Any, load: Any, kwp: float | str | None
+) -> dict[str, Any]:
+    for flag, given, own in (
+        ("prices", prices, "value"),
+        ("load", load, "self-use"),
+        ("kwp", kwp, "self-use"),
+    ):
+        if given is None and objective == own:
+            raise UsageError(f"--objective {own} needs --{flag}.")
+        if given is not None and objective != own:
+            raise UsageError(f"Here --{flag} needs --objective {own}.")
+    if kwp is not None and not 0 < number(kwp) < 1e9:
+        raise UsageError(f'--kwp takes the array\'s power in kW, not "{kwp}".')
+    return {
+        "prices": None if prices is None else Profile.parse(prices, "--prices"),
+        "load": None if load is None else Profile.parse(load, "--load"),
+        "kwp": None if kwp is None else number(kwp),
+    }
 
 
 def _parse_azimuth(azimuth: float | str | None) -> float | Literal["best"] | None:

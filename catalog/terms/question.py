@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from catalog.errors import UsageError
 from catalog.terms.model import Model
+from catalog.terms.money import Money
 from catalog.terms.periods import (
     ALL_STRATEGIES,
     BEST,
@@ -35,6 +36,7 @@ class Question:
     most_settings: int = 0
     """The greatest K of a best-K that is asked for by name."""
     rules: bool = False
+    money: Money | None = None
 
     @classmethod
     def parse(
@@ -96,6 +98,8 @@ class Question:
         ]
 
     def check(self, model: Model) -> None:
+        if self.money and self.season:
+            raise UsageError("A net value is for the whole year. Leave out --season.")
         if self.most_settings and model.objective == "worst-month":
             raise UsageError(
                 "The best dates maximise a sum, which the worst month is not. Use another "

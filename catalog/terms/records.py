@@ -1,19 +1,22 @@
 """A series of radiation records, as the core and the store exchange it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import DAY_S, HOUR_S, solar_offset_s
 
-VALUE_FIELDS = ("ghi", "dni", "dhi", "temperature", "albedo")
+VALUE_FIELDS = ("ghi", "dni", "dhi", "temperature", "albedo", "wind")
 
 
 @dataclass(frozen=True)
 class Records:
-    """Intervals in order, in UTC seconds since 1970, and their means: W/m², °C. NaN is missing."""
+    """Intervals in order, in UTC seconds since 1970, and their means. NaN is missing.
+
+    Radiation is in W/m², temperature in °C and wind in m/s.
+    """
 
     start_s: Array
     duration_s: Array
@@ -23,6 +26,11 @@ class Records:
     temperature: Array
     albedo: Array
     flags: Array
+    wind: Array = field(default_factory=lambda: np.empty(0))
+
+    def __post_init__(self) -> None:
+        if len(self.wind) != len(self.start_s):  # it was left out
+            object.__setattr__(self, "wind", np.broadcast_to(np.nan, self.start_s.shape))
 
     def __len__(self) -> int:
         return len(self.start_s)

@@ -179,7 +179,7 @@ ROUTES = [
         "/compare",
         "What each strategy collects",
         p.CompareParameters,
-        (*optima.comparison_fields(_NEAR, Model()), *_FIGURES),
+        (*optima.comparison_fields(_NEAR, Model(), priced=True), *_FIGURES),
         partial(_listing, "compare"),
     ),
     Route(
@@ -223,6 +223,13 @@ ROUTES = [
         p.TableParameters,
         quality.FIELDS,
         partial(_table, "quality", quality.quality),
+    ),
+    Route(
+        "/sites/{site}/spacing",
+        "The best tilt and its yield for each spacing of rows",
+        p.SpacingParameters,
+        (*one_site.SPACING_FIELDS, *_FIGURES),
+        partial(_table, "spacing", one_site.spacing),
     ),
     Route(
         "/sites/{site}/spread",

@@ -1,16 +1,19 @@
 """The query parameters of each route. The models also make the OpenAPI document."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from typing import Annotated, Any, Literal, TypeVar, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from starlette.datastructures import QueryParams
 
 from catalog.errors import UsageError
+from catalog.query.arguments import SHOWN_GCR, model_and_money
 from catalog.query.streams import Listing
 from catalog.terms.model import OBJECTIVES, SKIES, Model, ModelArguments
+from catalog.terms.money import Money
 from catalog.terms.periods import ALL_STRATEGIES, CUSTOM
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection, SelectionArguments
@@ -47,6 +50,9 @@ class Parameters(BaseModel):
 
     def as_model(self) -> Model:
         return self.parsed(Model.parse, ModelArguments.__optional_keys__)
+
+    def as_money(self) -> Money | None:
+        return None
 
 
 class OfDataset(Parameters):
@@ -88,6 +94,7 @@ class Selecting(OfDataset):
 
     def as_listing(self, kind: str) -> Listing:
         question = self.parsed(Question.parse, ("strategy", "season", "periods", "rules"))
+        question = replace(question, money=self.as_money())
         sort, group_by, min_gain = (
             getattr(self, name, None) for name in ("sort", "group_by", "min_gain")
         )
@@ -104,6 +111,14 @@ class Purpose(Parameters):
         "Mean air temperature in °C, or twelve means, for data that have none."
     )
     heater: list[str] = Field([], description="A preset and NAME=VALUE settings, for hot-water.")
+    gcr: str | None = _optional("Long rows: slant width over the distance from row to row.", "0.4")
+    row_width: str | None = _optional("With gcr: the slant width in m. Default: 2.")
+    height: str | None = _optional("With gcr: the centre's height in m. Default: 1.5.")
+    bifacial: str | None = _optional("The back's efficiency over the front's.")
+    east_west: bool = Field(False, description="Pairs of planes back to back.")
+    prices: str | None = _optional("For value: 24 prices with commas between them, or 12 times 24.")
+    load: str | None = _optional("For self-use: the same, in kW.")
+    kwp: str | None = _optional("The array's power, for self-use and for net values.")
 
 
 class Modelled(Purpose):
@@ -112,6 +127,17 @@ class Modelled(Purpose):
         "The least tilt; 0 keeps it from passing flat.", ge=-90, le=90
     )
     max_tilt: _Tilt | None = _optional("The greatest tilt.", ge=0, le=90)
+
+
+class Priced(Modelled):
+    price: str | None = _optional("Of a kWh. With kwp and visit_cost, gives net values.")
+    visit_cost: str | None = _optional("Of one visit to change the tilt.")
+
+    def as_model(self) -> Model:
+        return self.parsed(model_and_money, Priced.model_fields)[0]
+
+    def as_money(self) -> Money | None:
+        return self.parsed(model_and_money, Priced.model_fields)[1]
 
 
 class Asking(Modelled, Selecting):
@@ -141,7 +167,7 @@ class OptimaParameters(Mappable, Asking):
     group_by: Literal["country", "region"] | None = _optional("Summarise the tilts.")
 
 
-class CompareParameters(Paged, Asking):
+class CompareParameters(Paged, Priced, Asking):
     min_gain: float | None = _optional("Only what gains so many per cent over fixed.")
     rules: bool = Field(False, description="Also price the rules of thumb.")
 
@@ -154,6 +180,11 @@ class SpreadParameters(Modelled, TableParameters):
     pass
 
 
+class SpacingParameters(Modelled, TableParameters):
+    def as_model(self) -> Model:
+        return self.parsed(partial(Model.parse, gcr=SHOWN_GCR), Modelled.model_fields)
+
+
 class EvaluateParameters(Purpose, TableParameters):
     tilt: Annotated[_Tilt, Field(ge=0, le=90, description="0 is flat, 90 upright.", examples=[20])]
     azimuth: _Azimuth | None = _optional(
@@ -161,7 +192,7 @@ class EvaluateParameters(Purpose, TableParameters):
     )
 
     def as_model(self) -> Model:
-        return self.parsed(Model.parse, Purpose.model_fields)
+        return self.parsed(Model.parse_for_plane, Purpose.model_fields)
 
 
 class RecordsParameters(Paged, OfDataset):

@@ -1,10 +1,17 @@
-"""`evaluate` and `radiation`."""
+"""`evaluate`, `radiation`, `spread` and `spacing`."""
 
 import click
 
-from catalog.cli.ask.optima import TILT
-from catalog.cli.objective_columns import figure_columns
-from catalog.cli.options import dataset_option, format_option, model_options, purpose_options
+from catalog.cli.ask.optima import TILT, mount_note
+from catalog.cli.help import Sectioned
+from catalog.cli.objective_columns import ENERGY, figure_columns
+from catalog.cli.options import (
+    dataset_option,
+    format_option,
+    model_options,
+    purpose_options,
+    rows_options,
+)
 from catalog.cli.printing import show
 from catalog.cli.tables import Column
 from catalog.store.database import Database
@@ -28,7 +35,7 @@ _RADIATION = [
 ]
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @click.argument("site")
 @click.option(
     "--tilt", required=True, metavar="DEG", help="0 is flat, 90 upright; or a pitch, as 6:12."
@@ -55,6 +62,7 @@ def evaluate(
 
     \b
     catalog evaluate greensboro --tilt 20 --azimuth 135
+    catalog evaluate greensboro --tilt 90 --azimuth east --bifacial 0.9 --gcr 0.2
     catalog evaluate greensboro --tilt 35 --objective hot-water --heater area_m2=6
     """
     from catalog.query import one_site
@@ -66,12 +74,13 @@ def evaluate(
             f"{row['site']} ({row['dataset']}), {row['tilt_deg']:g}° toward {row['facing']} "
             f"({row['azimuth_deg']:g}°), {row['sky']} sky, albedo {row['albedo']}."
         )
+        answer.notes.append(mount_note(model))
     parts = _PARTS if model.objective == "irradiation" else []
     loss = Column("loss\n%", "loss_vs_optimum_pct", 1)
     show(answer, output_format, [Column("period", "period"), *figure_columns(model), *parts, loss])
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @click.argument("site")
 @dataset_option
 @format_option
@@ -87,7 +96,7 @@ def radiation(database: Database, site: str, dataset: str | None, output_format:
     show(one_site.radiation(database, site, dataset), output_format, _RADIATION)
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @click.argument("site")
 @model_options
 @dataset_option
@@ -106,4 +115,40 @@ def spread(
     from catalog.query import one_site
 
     columns = [Column("year", "year"), *TILT, *figure_columns(model)]
-    show(one_site.spread(database, site, model, dataset), output_format, columns)
+    answer = one_site.spread(database, site, model, dataset)
+    answer.notes.extend([mount_note(model)] * (output_format == "table"))
+    show(answer, output_format, columns)
+
+
+@click.command(cls=Sectioned)
+@click.argument("site")
+@rows_options
+@dataset_option
+@format_option
+@click.pass_obj
+def spacing(
+    database: Database, site: str, model: Model, dataset: str | None, output_format: str
+) -> None:
+    """Show how far apart rows should stand, and at what tilt.
+
+    The loss is against the best plane in the open. `plot --kind spacing,rows` draws it.
+
+    \b
+    catalog spacing greensboro
+    catalog spacing wa --row-width 4 --height 2.2 --min-tilt 10
+    """
+    from catalog.query import one_site
+
+    columns = [
+        Column("coverage\ngcr", "gcr", 2),
+        Column("row to row\nm", "pitch_m", 2),
+        Column("gap\nm", "gap_m", 2),
+        *TILT,
+        *dict.fromkeys([ENERGY, *figure_columns(model, brief=True)]),
+        Column("loss\n%", "shading_loss_pct", 1),
+        Column("on the land\nkWh/m²", "land_irradiation_kwh_m2", 1),
+    ]
+    answer = one_site.spacing(database, site, model, dataset)
+    if output_format == "table":
+        answer.notes.append(f"For {model.mount} {model.row_width:g} m wide, on level ground.")
+    show(answer, output_format, columns)

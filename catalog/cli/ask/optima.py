@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import click
 
+from catalog.cli.help import Sectioned
 from catalog.cli.objective_columns import figure_columns
 from catalog.cli.options import (
     format_option,
+    model_and_money_options,
     model_options,
     question_options,
     selection_options,
@@ -21,12 +23,17 @@ from catalog.store.database import Database
 from catalog.terms.answer import Answer, Row, listing
 from catalog.terms.findings import DOUBTFUL, FAULTY
 from catalog.terms.model import Model
+from catalog.terms.money import Money
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
 
 
 def facing_word(row: Row) -> object:
     return "dark" if row.get("note") == DARK else "flat" if row["tilt_deg"] == 0 else row["facing"]
+
+
+def mount_note(model: Model) -> str:
+    return f"For {model.layout}."
 
 
 def _band(row: Row) -> str | None:
@@ -38,6 +45,7 @@ def _mark(row: Row) -> str:
     noted = row.get("note") not in (None, DARK)
     marks = (
         (row["health"], row["health"] in (DOUBTFUL, FAULTY)),
+        ("advised", row.get("advised")),
         ("stale", row["stale"]),
         ("*", noted),
     )
@@ -72,7 +80,7 @@ _SUMMARY = [
 _MOST_FOOTNOTES = 5
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @selection_options
 @model_options
 @question_options
@@ -98,12 +106,12 @@ def optima(
     """
     answer = queries.optima(database, selection, model, question, sort, group_by)
     columns = [Column(group_by, group_by), *_SUMMARY] if group_by else _optima_columns(model)
-    show(_with_footnotes(answer, output_format), output_format, columns)
+    show(_with_footnotes(answer, model, output_format), output_format, columns)
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @selection_options
-@model_options
+@model_and_money_options
 @question_options
 @sort_option
 @click.option("--rules", is_flag=True, help="Also price the rules of thumb.")
@@ -114,6 +122,7 @@ def compare(
     database: Database,
     selection: Selection,
     model: Model,
+    money: Money | None,
     question: Question,
     sort: str | None,
     rules: bool,
@@ -124,12 +133,15 @@ def compare(
 
     \b
     catalog compare --site wa --rules
+    catalog compare --site wa --kwp 5 --price 0.15 --visit-cost 10
     catalog compare --strategy semiannual --min-gain 4 --sort -gain_vs_fixed_pct
     """
-    question = replace(question, rules=rules)
+    question = replace(question, rules=rules, money=money)
     answer = queries.compare(database, selection, model, question, sort, min_gain)
     show(
-        _with_footnotes(answer, output_format), output_format, _comparison_columns(model, question)
+        _with_footnotes(answer, model, output_format),
+        output_format,
+        _comparison_columns(model, question),
     )
 
 
@@ -158,7 +170,11 @@ def _optima_columns(model: Model) -> list[Column]:
 
 
 def _comparison_columns(model: Model, question: Question) -> list[Column]:
-    gains = [_OVER_FLAT, Column("vs latitude\n%", "gain_vs_latitude_pct", 1), _OVER_FIXED]
+    gains = [
+        _OVER_FLAT,
+        Column("vs latitude\n%", "gain_vs_latitude_pct", 1, spare=True),
+        _OVER_FIXED,
+    ]
     return [
         SITE,
         _DISTANCE,
@@ -167,11 +183,12 @@ def _comparison_columns(model: Model, question: Question) -> list[Column]:
         *figure_columns(model),
         *(gains[-1:] if model.heater else gains),
         Column("last move\n+%", "gain_vs_one_fewer_pct", 2, optional=True),
+        Column("net value\na year", "net_value", 2, optional=True),
         _MARK,
     ]
 
 
-def _with_footnotes(answer: Answer, output_format: str) -> Answer:
+def _with_footnotes(answer: Answer, model: Model, output_format: str) -> Answer:
     if output_format == "table":
         sites_by_note: dict[str, dict[str, None]] = {}
         for row in answer.rows:
@@ -183,4 +200,6 @@ def _with_footnotes(answer: Answer, output_format: str) -> Answer:
         answer.notes.extend(notes[:_MOST_FOOTNOTES])
         if len(notes) > _MOST_FOOTNOTES:
             answer.notes.append("* --format csv has every row's note.")
+        if answer.rows:
+            answer.notes.append(mount_note(model))
     return answer

@@ -7,8 +7,9 @@ from typing import Any
 
 import click
 
+from catalog.cli.help import Sectioned
 from catalog.cli.load.ingest import file_options
-from catalog.cli.options import format_option, model_options
+from catalog.cli.options import format_option, model_and_money_options
 from catalog.cli.printing import show
 from catalog.cli.tables import WIDTH
 from catalog.store.database import Database
@@ -17,7 +18,7 @@ from catalog.terms.model import Model
 _NEGATIVE = re.compile(r"-\.?\d")
 
 
-class _TakingNegatives(click.Command):
+class _TakingNegatives(Sectioned):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """A space keeps a southern latitude from being taken for a flag. Values are stripped."""
         return super().parse_args(ctx, [f" {a}" if _NEGATIVE.match(a) else a for a in args])
@@ -28,7 +29,8 @@ class _TakingNegatives(click.Command):
 @click.option("--fetch", is_flag=True, help="For a place, download NASA POWER's monthly means.")
 @click.option("--base-url", metavar="URL", help="With --fetch: another address for the service.")
 @click.option("--timeout", type=float, default=15, show_default=True, help="Seconds for each try.")
-@model_options
+@click.option("--ics", metavar="FILE", help="Write the moving dates as a yearly calendar.")
+@model_and_money_options
 @file_options
 @format_option
 @click.pass_obj
@@ -44,7 +46,8 @@ def plan(
     catalog plan Kumasi
     catalog plan "Paris, US" --azimuth southeast
     catalog plan -33.9,151.2
-    catalog plan my-town.epw --objective pv
+    catalog plan my-town.epw --objective pv --gcr 0.4
+    catalog plan Ankara --kwp 10 --price 0.2 --visit-cost 25 --ics moves.ics
     """
     from catalog.standalone import plan as use_case
 

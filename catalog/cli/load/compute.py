@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from catalog.cli.help import Sectioned
 from catalog.cli.options import format_option, jobs_option, model_options, selection_options
 from catalog.cli.printing import progress_bar, show
 from catalog.cli.tables import Column
@@ -12,7 +13,7 @@ from catalog.terms.model import Model
 from catalog.terms.selection import Selection
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @selection_options
 @model_options
 @click.option(

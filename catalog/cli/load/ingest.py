@@ -2,16 +2,19 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import click
 
-from catalog.cli.ask.optima import SITE, TILT
+from catalog.cli.ask.optima import SITE, TILT, mount_note
+from catalog.cli.help import Sectioned, SharedOption
 from catalog.cli.options import Command, format_option, jobs_option
 from catalog.cli.printing import progress_bar, show
 from catalog.cli.tables import Column
 from catalog.store.database import Database
 from catalog.terms.answer import Answer, listing
+from catalog.terms.model import Model
 
 _COLUMNS = [
     SITE,
@@ -26,43 +29,44 @@ _COLUMNS = [
 ]
 _MOST_ROWS = 40
 _MOST_NOTES = 20
+_option = partial(click.option, cls=SharedOption)
 _FILE_FLAGS = (
-    click.option(
+    _option(
         "--site", metavar="SLUG", help="Default: the site's name in the file, or its position."
     ),
-    click.option("--name", help="A new site's name."),
-    click.option("--lat", metavar="DEG", help="Degrees, north positive."),
-    click.option("--lon", metavar="DEG", help="Degrees, east positive."),
-    click.option("--elevation", type=float, help="Metres."),
-    click.option("--country", metavar="ISO2", help="Default: found from the position."),
-    click.option("--dataset", metavar="NAME", help="Default: the reader's name."),
-    click.option("--kind", metavar="KIND", help="measured, satellite, typical-year or estimated."),
-    click.option("--credit", help="Whom to credit for a new dataset."),
-    click.option("--licence", help="A new dataset's licence."),
-    click.option("--reader", metavar="NAME", help="Default: detected from the content."),
-    click.option(
+    _option("--name", help="A new site's name."),
+    _option("--lat", metavar="DEG", help="Degrees, north positive."),
+    _option("--lon", metavar="DEG", help="Degrees, east positive."),
+    _option("--elevation", type=float, help="Metres."),
+    _option("--country", metavar="ISO2", help="Default: found from the position."),
+    _option("--dataset", metavar="NAME", help="Default: the reader's name."),
+    _option("--kind", metavar="KIND", help="measured, satellite, typical-year or estimated."),
+    _option("--credit", help="Whom to credit for a new dataset."),
+    _option("--licence", help="A new dataset's licence."),
+    _option("--reader", metavar="NAME", help="Default: detected from the content."),
+    _option(
         "--column",
         metavar="ROLE=NAME",
         multiple=True,
         help="The heading or number of time, ghi, dni, dhi, bhi (the beam on level ground), "
-        "temperature, albedo, sunshine or site.",
+        "temperature, albedo, wind, sunshine or site.",
     ),
-    click.option("--unit", help="Such as W/m2, kJ/m2, MJ/m2/day or kWh/m2/month."),
-    click.option(
+    _option("--unit", help="Such as W/m2, kJ/m2, MJ/m2/day or kWh/m2/month."),
+    _option(
         "--tz",
         metavar="ZONE",
         help="UTC, +01:00, Africa/Lagos or solar. Default: found from the sun.",
     ),
-    click.option(
+    _option(
         "--stamp",
         metavar="WHERE",
         help="What a time marks: the start, middle or end of its interval, or an instant.",
     ),
-    click.option("--date-order", metavar="dmy|mdy|ymd", help="For dates such as 01/02/24."),
-    click.option("--angstrom", metavar="A,B", help="For hours of sunshine. Default: 0.25,0.5."),
-    click.option("--plane", metavar="TILT,AZIMUTH", help="The sensor lies in this plane."),
-    click.option("--encoding", help="Such as cp1250. Default: detected."),
-    click.option(
+    _option("--date-order", metavar="dmy|mdy|ymd", help="For dates such as 01/02/24."),
+    _option("--angstrom", metavar="A,B", help="For hours of sunshine. Default: 0.25,0.5."),
+    _option("--plane", metavar="TILT,AZIMUTH", help="The sensor lies in this plane."),
+    _option("--encoding", help="Such as cp1250. Default: detected."),
+    _option(
         "--sheet",
         "--member",
         "sheet",
@@ -79,7 +83,7 @@ def file_options(command: Command) -> Command:
     return command
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @file_options
 @click.option("--dry-run", is_flag=True, help="Show what would be stored, and store nothing.")
@@ -114,6 +118,8 @@ def show_ingested(answer: Answer, output_format: str) -> None:
     answer.warnings.extend(_gathered(answer, "warnings"))
     if output_format == "table":
         answer.notes[:0] = _gathered(answer, "assumptions")
+        if any(row["tilt_deg"] is not None for row in answer.rows):
+            answer.notes.append(mount_note(Model()))
         if len(answer.rows) > _MOST_ROWS:
             answer.notes.insert(
                 0, f"The first {_MOST_ROWS} of {len(answer.rows):,} rows are shown."

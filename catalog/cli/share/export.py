@@ -2,6 +2,7 @@
 
 import click
 
+from catalog.cli.help import Sectioned
 from catalog.cli.options import format_option, model_options, question_options, selection_options
 from catalog.cli.printing import show
 from catalog.store.database import Database
@@ -10,7 +11,7 @@ from catalog.terms.question import Question
 from catalog.terms.selection import Selection
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @click.argument("table", metavar="optima|compare|sites|monthly|records")
 @click.option(
     "-o",

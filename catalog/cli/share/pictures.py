@@ -2,20 +2,28 @@
 
 import click
 
-from catalog.cli.options import dataset_option, format_option, model_options
+from catalog.cli.help import Sectioned
+from catalog.cli.options import (
+    dataset_option,
+    format_option,
+    model_and_money_options,
+    model_options,
+)
 from catalog.cli.printing import show
 from catalog.store.database import Database
 from catalog.terms.model import Model
+from catalog.terms.money import Money
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @click.argument("site")
 @click.option("-o", "--output", metavar="FILE", help="A .png or .svg file. Default: SITE.png.")
 @click.option(
     "--kind",
     metavar="KIND",
     multiple=True,
-    help="tilt, schedule, energy, radiation, map (repeatable; default: all five), or health.",
+    help="tilt, schedule, energy, radiation, map (repeatable; default: those five), spacing, rows "
+    "or health.",
 )
 @model_options
 @dataset_option
@@ -40,10 +48,10 @@ def plot(
     show(files.plot(database, site, output, kind, model, dataset), output_format)
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @click.argument("site")
 @click.option("-o", "--output", metavar="FILE", help="Default: SITE.html.")
-@model_options
+@model_and_money_options
 @dataset_option
 @format_option
 @click.pass_obj
@@ -52,6 +60,7 @@ def report(
     site: str,
     output: str | None,
     model: Model,
+    money: Money | None,
     dataset: str | None,
     output_format: str,
 ) -> None:
@@ -62,4 +71,4 @@ def report(
     """
     from catalog.pictures import files
 
-    show(files.report(database, site, output, model, dataset), output_format)
+    show(files.report(database, site, output, model, dataset, money), output_format)

@@ -66,7 +66,9 @@ def series_as_records(
     rows, clock, lag_s = _timeline(series, reading, position, options, notes, earlier)
     if reading.typical:
         rows = on_nominal_year(rows, notes)
-    blank = np.all([np.isnan(getattr(rows.records, role)) for role in series.values], axis=0)
+    blank = np.all(
+        [np.isnan(getattr(rows.records, role)) for role in series.values.keys() - {"wind"}], axis=0
+    )
     rows = rows[~blank] if blank.any() else rows
     if not len(rows.line):
         raise FileError("no record is left to store. Give the file a year, or more days.")

@@ -1,6 +1,7 @@
 """A flat-plate collector (Hottel-Whillier) on a mixed tank, with a heater after the tank."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,7 +16,11 @@ _WARM_UP_HOURS = 21 * 24
 
 
 def hot_water_yields(
-    light: PlaneLight, air_c: Array, heater: Heater, mains_c: float, first_hour: float
+    light: PlaneLight | Sequence[PlaneLight],
+    air_c: Array,
+    heater: Heater,
+    mains_c: float,
+    first_hour: float,
 ) -> dict[str, Array]:
     """kWh by plane and hour, for whole days whose first hour is centred on that local time.
 
@@ -27,7 +32,9 @@ def hot_water_yields(
         secant = 1 / np.maximum(np.cos(np.radians(angle_deg)), 1e-6)
         return np.maximum(1 - heater.incidence_b0 * (secant - 1), 0)
 
-    absorbed_kwh = heater.area_m2 * heater.optical * transmitted_w_m2(light, modifier).T / 1000
+    planes = [light] if isinstance(light, PlaneLight) else light
+    passed_w_m2 = np.mean([transmitted_w_m2(own, modifier) for own in planes], axis=0)
+    absorbed_kwh = heater.area_m2 * heater.optical * passed_w_m2.T / 1000
     room_c = air_c if heater.room_c is None else np.full(len(air_c), heater.room_c)
     weights = np.interp(first_hour + np.arange(24), np.arange(24) + 0.5, heater.profile, period=24)
     draw_l = np.tile(heater.load_l_day * weights / weights.sum(), len(air_c) // 24)

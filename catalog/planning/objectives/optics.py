@@ -8,7 +8,9 @@ from catalog.solar.plane.samples import PlaneLight
 from catalog.terms.arrays import Array
 
 
-def transmitted_w_m2(light: PlaneLight, modifier: Callable[[Array], Array]) -> Array:
+def transmitted_w_m2(
+    light: PlaneLight, modifier: Callable[[Array], Array], usable_beam: Array | float = 1
+) -> Array:
     """`modifier` gives the share that passes at an angle of incidence in degrees.
 
     The sky and the ground act as if from Brandemuehl and Beckman's equivalent angles (Duffie and
@@ -24,5 +26,8 @@ def transmitted_w_m2(light: PlaneLight, modifier: Callable[[Array], Array]) -> A
         np.interp(angle_deg, table_deg, table)
         for angle_deg in (np.degrees(np.arccos(light.cos_incidence)), sky_deg, ground_deg)
     )
-    passed = (light.beam + light.circumsolar) * direct + light.sky * sky + light.ground * ground
+    directed = (light.beam + light.circumsolar) * usable_beam
+    passed = directed * direct + light.sky * sky + light.ground * ground
+    if light.back:
+        passed = passed + transmitted_w_m2(light.back, modifier)
     return np.maximum(passed, 0)

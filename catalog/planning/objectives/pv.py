@@ -1,29 +1,56 @@
 """A photovoltaic array's AC yield, on pvlib's PVWatts models with PVWatts' own defaults."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from catalog.planning.objectives.optics import transmitted_w_m2
 from catalog.solar.plane.samples import PlaneLight
 from catalog.terms.arrays import Array
+from catalog.terms.mount import Mount
 
 POWER_PER_K = -0.0037
 NOCT_C = 45
 MODULE_EFFICIENCY = 0.19
 WIND_M_S = 2.7
-"""Datasets hold no wind. This is FAO 56's stand-in, 2 m/s at 2 m, taken to a height of 10 m."""
+"""Where the data have none: FAO 56's stand-in, 2 m/s at 2 m, taken to a height of 10 m."""
 DC_TO_AC_RATIO = 1.15
 INVERTER_EFFICIENCY = 0.96
+MODULE_WIDTH_M = 1.0
+_CELLS_ACROSS = 6
+"""Modules lie on their long side, so a shadow's edge crosses so many rows of cells in each."""
 
 
-def pv_yields(light: PlaneLight, air_c: Array) -> dict[str, Array]:
-    """kWh per kWp, by plane and hour."""
+def pv_yields(
+    light: PlaneLight | Sequence[PlaneLight],
+    air_c: Array,
+    wind_m_s: Array | float = np.nan,
+    row_width_m: float = Mount.width_m,
+) -> dict[str, Array]:
+    """kWh per kWp, by plane and hour. The planes of a pair share one inverter."""
     import pvlib  # it takes a second to load, which only this objective should pay
 
-    cell_c = pvlib.temperature.noct_sam(
-        np.maximum(light.total, 0), air_c, WIND_M_S, NOCT_C, MODULE_EFFICIENCY
-    )
-    effective = transmitted_w_m2(light, pvlib.iam.physical)
-    dc_kw = pvlib.pvsystem.pvwatts_dc(effective, cell_c, 1, POWER_PER_K)
+    planes = [light] if isinstance(light, PlaneLight) else light
+    wind = np.where(np.isnan(wind_m_s), WIND_M_S, wind_m_s)
+    dc_kw = 0
+    for own in planes:
+        cell_c = pvlib.temperature.noct_sam(
+            np.maximum(own.total, 0), air_c, wind, NOCT_C, MODULE_EFFICIENCY
+        )
+        usable = 1 if own.shaded is None else usable_share_of_beam(own.shaded, row_width_m)
+        effective = transmitted_w_m2(own, pvlib.iam.physical, usable)
+        dc_kw += pvlib.pvsystem.pvwatts_dc(effective, cell_c, 1 / len(planes), POWER_PER_K)
     dc_kw *= 1 - pvlib.pvsystem.pvwatts_losses() / 100
     most_dc_kw = 1 / DC_TO_AC_RATIO / INVERTER_EFFICIENCY
     return {"ac_kwh_kwp": pvlib.inverter.pvwatts(dc_kw, most_dc_kw, INVERTER_EFFICIENCY)}
+
+
+def usable_share_of_beam(shaded: Array, row_width_m: float) -> Array:
+    """Of the beam on the lit part of a row, by PVsyst's rule "according to module strings".
+
+    Each tier of modules is a string. Once shade covers its lowest cells, it gets no beam at all.
+    """
+    tiers = max(round(row_width_m / MODULE_WIDTH_M), 1)
+    dark_tiers, part = np.divmod(np.minimum(shaded, 1 - 1e-6) * tiers, 1)
+    lost = (1 - part) * np.minimum(part * _CELLS_ACROSS, 1)
+    return 1 - lost / (tiers - dark_tiers - part)

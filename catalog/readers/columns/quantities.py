@@ -16,6 +16,8 @@ from catalog.terms.arrays import Array
 from catalog.terms.units import SUNSHINE_HOURS, Unit, find_unit, is_per_area
 
 _AIR_RANGE_C = (-95, 62)
+_MOST_WIND_M_S = 60
+_M_S = {"km ?h|kph": 1 / 3.6, "mph|mp h": 0.44704, "knots?|kts?|kn": 0.51444}
 _PER_HOUR = {"min": 60, "minutes": 60, "s": 3600, "sec": 3600, "seconds": 3600}
 
 
@@ -69,7 +71,7 @@ def without_level_beam(values: Mapping[str, Values], notes: Notes) -> dict[str, 
 
 def _tenths(column: Column) -> float:
     """Weather services write 0.1 °C and 0.1 hours as whole numbers."""
-    found = re.search(r"(?i)\b0[.,](0*1) ?(°|deg|grad|c\b|h|uur|uren)", column.description)
+    found = re.search(r"(?i)\b0[.,](0*1) ?(°|deg|grad|c\b|h|uur|uren|m/s)", column.description)
     return float(f"0.{found[1]}") if found else 1
 
 
@@ -86,6 +88,13 @@ def _values(role: str, column: Column, numbers: Array, table: Table, known: Form
     notes = table.source.notes
     if role == "temperature":
         return Values(column.heading, _celsius(numbers * _tenths(column), column, notes))
+    if role == "wind":
+        words = name_key(column.description)
+        size = next((size for unit, size in _M_S.items() if re.search(rf"\b({unit})\b", words)), 1)
+        wind = numbers * size * _tenths(column)
+        return Values(
+            column.heading, np.where((wind >= 0) & (wind <= _MOST_WIND_M_S), wind, np.nan)
+        )
     if role == "albedo":
         is_percent = (
             re.search("%|percent", column.label) or (numbers > 1).sum() > (numbers <= 1).sum()

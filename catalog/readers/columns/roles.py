@@ -86,7 +86,7 @@ def value_columns(
     for role, columns in by_role.items():
         if role in stated or role in unused or not columns:
             continue
-        if len(columns) == 1:
+        if len(columns) == 1 or role == "wind":  # it moves the yield by little, the tilt not at all
             chosen[role] = columns[0]
         elif role in ("sunshine", *SKY_CLASSES):
             raise which_column(table, role, columns)

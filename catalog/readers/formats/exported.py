@@ -15,7 +15,7 @@ from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Table
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import DAY_S
-from catalog.terms.records import Records
+from catalog.terms.records import VALUE_FIELDS, Records
 
 _NUMBERS = (
     "duration_s",
@@ -71,7 +71,7 @@ def _is_true(cells: Array) -> Array:
 
 
 def _numbers(table: Table, rows: Rows, index: dict[str, int]) -> Array:
-    """Line, exclusion, start, and `_NUMBERS`: a row each."""
+    """Line, exclusion, start, `_NUMBERS` and wind: a row each."""
     texts = np.char.decode(rows.cells(index["time"]), errors="replace")
     times = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
     start_s = np.asarray((times - pd.Timestamp(0, tz="UTC")).total_seconds())
@@ -88,14 +88,19 @@ def _numbers(table: Table, rows: Rows, index: dict[str, int]) -> Array:
         if is_bad.any():
             line = int(rows.line[is_bad.argmax()])
             raise FileError(f"no export holds such a value. {_WAY_OUT}", line=line, column=name)
-    return np.array([rows.line, _is_true(rows.cells(index["excluded"])), start_s, *values])
+    wind = np.nan * flags
+    if "wind_m_s" in index:  # older exports lack it
+        wind = parse_numbers(rows.cells(index["wind_m_s"]), rows.line, "wind_m_s", notes)
+    return np.array([rows.line, _is_true(rows.cells(index["excluded"])), start_s, *values, wind])
 
 
 def _records(numbers: Array) -> tuple[Records, Array]:
-    line, excluded, start_s, duration_s, *values, flags = numbers[:, np.argsort(numbers[2])]
+    line, excluded, start_s, duration_s, *values, flags, wind = numbers[:, np.argsort(numbers[2])]
     if (overlaps := np.diff(start_s) < duration_s[:-1]).any():
         raise FileError(
             f"this record overlaps another. {_WAY_OUT}", line=int(line[1:][overlaps][0])
         )
-    columns = start_s.astype(np.int64), duration_s.astype(np.int32), *values, flags.astype(np.int16)
-    return Records(*columns), excluded > 0
+    named = dict(zip(VALUE_FIELDS, (*values, wind), strict=True))
+    records = Records.of(start_s.astype(np.int64), duration_s.astype(np.int32), **named)
+    records.flags[:] = flags
+    return records, excluded > 0

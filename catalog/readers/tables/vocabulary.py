@@ -119,6 +119,10 @@ _SUNSHINE = _words(
     "sunshine sunh sun_hours sunhours sun_hrs ssd sonnenscheindauer sonnenstunden ensoleillement "
     "heliofania brillo_solar horas_sol de_sol insolacao guneslenme"
 )
+_WIND = _words(
+    "wind_speed windspeed wspd ws ws10m wind_vel windvel wind_m wind_km wind_mph "
+    "windgeschwindigkeit viento vento_velocidade"
+)
 _SKY_CLASS = re.compile(r"(?:overcast|(cloudy|sunny) ?(ii|i|1|2))(?: (?:h|hrs?|hours|day))*")
 _TEMPERATURE = _words("temp temperature temperatura temperatur sicaklik")
 _AIR_TEMPERATURE = _words(
@@ -155,10 +159,12 @@ def field_of(heading: str) -> str | None:
 def role_of(label: str) -> str | None:
     """The quantity in a column.
 
-    One of ghi, dni, dhi, bhi, beam (of either kind), light (in lux), albedo, sunshine, a sky
+    One of ghi, dni, dhi, bhi, beam (of either kind), light (in lux), albedo, wind, sunshine, a sky
     class, temperature and air temperature.
     """
     phrases = _phrases(label)
+    if phrases == {"wind"}:
+        return "wind"
     if (unit := find_unit(label)) in LIGHT_UNITS:
         others = _NOT_A_VALUE | _NOT_RADIATION | _ROLE_WORDS["dhi"] | _ROLE_WORDS["beam"]
         return None if phrases & others - _LIGHT_WORDS or "indoor" in phrases else "light"
@@ -174,6 +180,8 @@ def role_of(label: str) -> str | None:
         return "sunshine"
     if phrases & _NOT_A_VALUE:
         return None
+    if phrases & _WIND and not phrases & {"gust", "dir", "direction", "run", "chill", "u", "v"}:
+        return "wind"
     if phrases & {"albedo", "alb"}:
         return "albedo"
     is_air = "air" in phrases and phrases & _NOT_AIR == {"surface"}  # as climatologists say

@@ -58,7 +58,11 @@ class Weighted:
 
 @dataclass(frozen=True)
 class PlaneLight:
-    """W/m² by plane and sample. `tilt_deg` broadcasts against them."""
+    """W/m² by plane and sample. `tilt_deg` broadcasts against them.
+
+    `shaded` is the share of the plane that lies in another row's shadow. `back` is already
+    weighted by its efficiency.
+    """
 
     tilt_deg: Array
     cos_incidence: Array
@@ -66,10 +70,13 @@ class PlaneLight:
     circumsolar: Array
     sky: Array
     ground: Array
+    shaded: Array | None = None
+    back: "PlaneLight | None" = None
 
     @property
     def total(self) -> Array:
-        return self.beam + self.circumsolar + self.sky + self.ground
+        front = self.beam + self.circumsolar + self.sky + self.ground
+        return front + self.back.total if self.back else front
 
 
 @dataclass(frozen=True)
@@ -87,8 +94,14 @@ class Samples(Weighted):
 
     def plane_kwh_m2(self, tilt_deg: float, azimuth_deg: float) -> PlaneParts:
         """Irradiation by group on one plane."""
-        on = self.on_planes(np.array([tilt_deg], float), azimuth_deg)
-        return PlaneParts(*map(self.sums, (on.beam, on.circumsolar + on.sky, on.ground)))
+        planes = self.on_collector(np.array([tilt_deg], float), azimuth_deg)
+        faces = [*planes, *(on.back for on in planes if on.back)]
+        parts = [[*map(self.sums, (on.beam, on.circumsolar + on.sky, on.ground))] for on in faces]
+        return PlaneParts(*np.sum(parts, axis=0) / len(planes))
+
+    def on_collector(self, tilt_deg: Array, azimuth_deg: Array | float) -> list[PlaneLight]:
+        """On each of its planes, which are equally large."""
+        return [self.on_planes(tilt_deg, azimuth_deg)]
 
     def tracked_kwh_m2(self) -> Array:
         """Irradiation by group and tracker."""

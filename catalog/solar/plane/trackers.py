@@ -1,4 +1,4 @@
-"""Planes that follow the sun, without backtracking and without shading each other."""
+"""Planes that follow the sun."""
 
 import numpy as np
 
@@ -18,3 +18,14 @@ def tracker_planes_deg(sun: Sun) -> tuple[Array, Array]:
     tilt = np.array([np.clip(rotation, -MOST_ROTATION_DEG, MOST_ROTATION_DEG), zenith])
     toward_sun = np.degrees(np.arctan2(sun.east, sun.north))
     return tilt * (sun.up > 0), np.array([np.full_like(toward_sun, 90), toward_sun])
+
+
+def backtracked_deg(sun: Sun, gcr: float) -> Array:
+    """The first tracker in rows: it turns back as far as keeps them out of each other's shade.
+
+    Lorenzo, Narvarte and Muñoz (2011).
+    """
+    toward_sun = np.arctan2(sun.east, sun.up)
+    back = np.arccos(np.minimum(np.abs(np.cos(toward_sun)) / gcr, 1))
+    rotation = np.degrees(toward_sun - np.sign(toward_sun) * back)
+    return np.clip(rotation, -MOST_ROTATION_DEG, MOST_ROTATION_DEG) * (sun.up > 0)

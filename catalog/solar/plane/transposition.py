@@ -1,4 +1,4 @@
-"""How light reaches a plane: the sky, the ground and the horizon."""
+"""How light reaches a plane: the sky, the ground, the horizon and the mount."""
 
 from dataclasses import dataclass, replace
 
@@ -7,6 +7,7 @@ import numpy as np
 from catalog.solar.sky.horizon import Horizon
 from catalog.solar.sky.models import Sky
 from catalog.terms.arrays import Array
+from catalog.terms.mount import Mount
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,17 @@ class Transposition:
     sky: str
     albedo: Array | float
     horizon: Horizon | None = None
+    mount: Mount = Mount()  # noqa: RUF009 - it is frozen
+
+    @property
+    def is_plain(self) -> bool:
+        """One face in the open."""
+        return not (self.mount.gcr or self.mount.bifacial or self.mount.is_paired)
+
+    @property
+    def needs_hours(self) -> bool:
+        """Else the textbook's method can take whole days and months as they are."""
+        return self.sky == "perez" or not self.is_plain
 
     def in_months(self, month: Array) -> "Transposition":
         """For entries in those months, from 0, where the albedo is by month."""

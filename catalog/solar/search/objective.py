@@ -69,7 +69,7 @@ def merits(response: Response, aim: Objective, membership: Array) -> Array:
         lowest = np.stack([daily[:, :, months > 0].min(axis=2) for months in membership], axis=2)
         return np.where(np.isinf(lowest), 0, lowest)
     sums = membership @ _known(response.curves[aim.figure])
-    if aim.figure == DELIVERED:
+    if aim.figure in (DELIVERED, "self_use_kwh"):
         # Where the whole load is met over a range of tilts, the sunniest of them is the safest.
         light = membership @ _known(light)
         most, sunniest = (part.max(axis=(1, 3), keepdims=True) for part in (sums, light))

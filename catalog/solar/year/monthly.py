@@ -19,7 +19,6 @@ from catalog.solar.plane.samples import Samples
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.decomposition import MONTHLY_FIT_RANGE, monthly_diffuse_fraction
 from catalog.solar.sky.models import Light
-from catalog.solar.year import synthetic
 from catalog.solar.year.daily import Days, parts_kwh_m2, table_kwh_m2
 from catalog.solar.year.synthetic_months import month_sums_of_hours, year_of_afternoons
 from catalog.terms.arrays import Array, ratio
@@ -80,9 +79,9 @@ class MonthlyClimate:
     ) -> Array:
         """By site and month: curves side by side, by default one toward the equator; and trackers.
 
-        Under `synthetic.SKY` from synthetic hours; else by the textbook's method, as all below.
+        From synthetic hours where they are needed; else by the textbook's method, as all below.
         """
-        if exposure.sky != synthetic.SKY:
+        if not exposure.needs_hours:
             curves = [self.curves_kwh_m2(exposure, own) for own in azimuths_deg or ()]
             curves = curves or [self.curves_kwh_m2(exposure)]
             return np.concatenate([*curves, self.tracked_kwh_m2(exposure)], axis=2)
@@ -105,7 +104,7 @@ class MonthlyClimate:
         self, exposure: Transposition, tilt_deg: float, azimuth_deg: float
     ) -> PlaneParts:
         """One site's months on one plane, by the same method as `tables_kwh_m2`."""
-        if exposure.sky != synthetic.SKY:
+        if not exposure.needs_hours:
             own = self.planes_kwh_m2(exposure, np.array([tilt_deg]), azimuth_deg)
             return PlaneParts(own.beam.ravel(), own.diffuse.ravel(), own.ground.ravel())
         measure = partial(parts_kwh_m2, tilt_deg=tilt_deg, azimuth_deg=azimuth_deg)
@@ -117,7 +116,7 @@ class MonthlyClimate:
         """One site's light, grouped by the 365 days of the year."""
         latitude_deg, weight_kh = float(self.latitude_deg[0]), np.full(365, KWH_DAY_PER_W)
         own = exposure.in_months(MONTH_OF_DAY)
-        if exposure.sky == synthetic.SKY:
+        if exposure.needs_hours:
             hours = year_of_afternoons(latitude_deg, self.ghi[0], self.dhi[0])
             return hours.samples(weight_kh, hours.day, 365, own)
         return Days(weight_kh, ALL_DAYS - 1, 365, self.light_by_day(), latitude_deg, ALL_DAYS, own)

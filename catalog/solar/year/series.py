@@ -9,10 +9,10 @@ import numpy as np
 
 from catalog.solar.plane.curves import PlaneParts, equator_azimuth_deg
 from catalog.solar.plane.liu_jordan import day_geometry
-from catalog.solar.plane.samples import Samples, split_light
+from catalog.solar.plane.mounted import samples_of
+from catalog.solar.plane.samples import Samples, Weighted, split_light
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sun.position import Ephemeris, ephemeris, extraterrestrial_w_m2, sun_in_intervals
-from catalog.solar.year import synthetic
 from catalog.solar.year.coverage import Coverage, coverage, pools_of
 from catalog.solar.year.daily import (
     Days,
@@ -144,7 +144,7 @@ class SeriesClimate:
             own = exposure.in_months(group)
             if by_day:
                 group, count = nominal_day(part.solar_middle_s(self.longitude_deg)), 365
-            if daily and exposure.sky == synthetic.SKY:
+            if daily and exposure.needs_hours:
                 hours = afternoons_of_days(part, self.latitude_deg, self.longitude_deg)
                 yield hours.samples(weight_kh, group, count, own), part.albedo
                 continue
@@ -159,4 +159,4 @@ class SeriesClimate:
             sun = sun_in_intervals(times, self.latitude_deg, self.longitude_deg)
             ghi, dni, dhi = (values.astype(np.float32) for values in (part.ghi, part.dni, part.dhi))
             light = split_light(np.maximum(ghi, 0), dni, dhi, sun)
-            yield Samples(weight_kh, group, count, light, sun, own), part.albedo
+            yield samples_of(Weighted(weight_kh, group, count, light), sun, own), part.albedo

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from catalog.solar.plane.hourly_profile import course_of_days
-from catalog.solar.plane.samples import Samples, split_light
+from catalog.solar.plane.mounted import samples_of
+from catalog.solar.plane.samples import Samples, Weighted, split_light
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.models import Light
 from catalog.solar.sun.position import Sun, ephemeris, sun_in_intervals
@@ -27,7 +28,8 @@ _LEAST_DAYLIGHT_SHARE = 0.25
 class Hours:
     """`day` is each day's place, from 0, in a 365-day year. The arrays run over all their hours.
 
-    `first_hour` is the solar time, 0 to 1, of the middle of each day's first hour.
+    `first_hour` is the solar time, 0 to 1, of the middle of each day's first hour. That time is
+    the mean one for measured hours, and the true one for those that were made from days.
     """
 
     day: Array
@@ -35,11 +37,13 @@ class Hours:
     light: Light
     temperature_c: Array
     first_hour: float = 0.5
+    wind_m_s: Array | float = np.nan
+    is_on_mean_time: bool = False
 
     def samples(self, exposure: Transposition) -> Samples:
         day = self.day.repeat(24)
         weight_kh, own = np.full(len(day), 0.001), exposure.in_months(MONTH_OF_DAY[day])
-        return Samples(weight_kh, day, 365, self.light, self.sun, own)
+        return samples_of(Weighted(weight_kh, day, 365, self.light), self.sun, own)
 
     def with_temperatures(self, by_month_c: Array) -> "Hours":
         """Where it has none of its own."""
@@ -72,7 +76,7 @@ def hours_of_series(climate: SeriesClimate, sky: str | None = None) -> Iterator[
             days, day_of_year = light_of_days(part, *position)
             sun, light, _ = course_of_days(position[0], day_of_year, days)
         day = nominal_day(part.solar_middle_s(position[1]))
-        yield Hours(day, sun, light, part.temperature.repeat(24))
+        yield Hours(day, sun, light, part.temperature.repeat(24), wind_m_s=part.wind.repeat(24))
 
 
 def _filled_hours(steps: Records, latitude_deg: float, longitude_deg: float) -> Iterator[Hours]:
@@ -89,9 +93,9 @@ def _filled_hours(steps: Records, latitude_deg: float, longitude_deg: float) -> 
         sums = np.bincount(group[known], values[known], count)
         return ratio(sums, np.bincount(group[known], minlength=count), np.nan)
 
-    ghi, dni, dhi, temperature = (
+    ghi, dni, dhi, temperature, wind = (
         mean(values, cell, len(pool))
-        for values in (steps.ghi, steps.dni, steps.dhi, steps.temperature)
+        for values in (steps.ghi, steps.dni, steps.dhi, steps.temperature, steps.wind)
     )
     seen = ~np.isnan(ghi)
     ghi = np.nan_to_num(np.where(seen, ghi, mean(ghi, pool, 288)[pool])).clip(0)
@@ -105,4 +109,4 @@ def _filled_hours(steps: Records, latitude_deg: float, longitude_deg: float) -> 
         times = ephemeris(start_s, np.full(len(cells), HOUR_S))
         sun = sun_in_intervals(times, latitude_deg, longitude_deg)
         light = split_light(ghi[cells], dni[cells], dhi[cells], sun)
-        yield Hours(day[rows], sun, light, temperature[cells], first_s / HOUR_S)
+        yield Hours(day[rows], sun, light, temperature[cells], first_s / HOUR_S, wind[cells], True)

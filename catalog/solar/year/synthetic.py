@@ -10,7 +10,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from catalog.solar.plane.samples import Samples, estimated_beam_share, split_light
+from catalog.solar.plane.mounted import samples_of
+from catalog.solar.plane.samples import Samples, Weighted, estimated_beam_share, split_light
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.decomposition import air_mass, clearness_at
 from catalog.solar.sky.models import Light
@@ -89,7 +90,9 @@ class Afternoons:
             sun, light = _with_beam(sun, light.ghi, light.dhi, lit)
         day = lit // steps
         weight_kh, group = weight_kh.take(day) / steps, group.take(day)
-        return Samples(weight_kh, group, group_count, light, sun, exposure.in_months(day))
+        return samples_of(
+            Weighted(weight_kh, group, group_count, light), sun, exposure.in_months(day)
+        )
 
 
 def days_of_months(

@@ -26,7 +26,7 @@ from catalog.readers.tables.table import Table
 from catalog.terms.calendar import DAY_S, FIRST_DAY_OF_MONTH, HOUR_S
 
 _NAMES = {0: "year", 1: "month", 2: "day", 3: "hour", 6: "temperature"}
-_NAMES |= {13: "ghi", 14: "dni", 15: "dhi", 32: "albedo"}
+_NAMES |= {13: "ghi", 14: "dni", 15: "dhi", 21: "wind", 32: "albedo"}
 _MOST_FIELDS, _LEAST_FIELDS = 40, 22
 
 
@@ -58,7 +58,7 @@ def read(page: Page, options: ReadOptions) -> Reading:
             should_have_position=True,
         ),
         Clock(zone_of_hours(numbers[2]), "end"),
-        columns={role: [role] for role in ("ghi", "dni", "dhi", "temperature", "albedo")},
+        columns={role: [role] for role in ("ghi", "dni", "dhi", "temperature", "albedo", "wind")},
         units=RADIATION_IN_W_M2,
         step_s=step_s,
         typical=True,

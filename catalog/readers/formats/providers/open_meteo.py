@@ -39,6 +39,7 @@ def read(page: Page, options: ReadOptions) -> Reading:
     suffix = next((s for s in ("", "_instant", "_sum") if _NAMES["ghi"] + s in headings), "")
     wanted = {role: [name + suffix] for role, name in _NAMES.items()}
     wanted["temperature"] = ["temperature_2m", "temperature_2m_mean"]
+    wanted["wind"] = ["wind_speed_10m", "windspeed_10m"]
     columns = {
         role: [headings[n] for n in names if n in headings] for role, names in wanted.items()
     }

@@ -28,6 +28,7 @@ _PARAMETERS = {
     "dhi": ["ALLSKY_SFC_SW_DIFF"],
     "temperature": ["T2M"],
     "albedo": ["ALLSKY_SRF_ALB"],
+    "wind": ["WS10M"],
 }
 _HEADER = r"(?=.*\bparameter\b)(?=.*\bjan\b).*\bfeb\b|(?=.*\byear\b).*\b(dy|doy)\b"
 

@@ -32,7 +32,8 @@ _HEADER = (
     r"(?=.*\btime\b).*\bg[bd]?\([hni]\)"
     r"|(?=.*\byear\b)(?=.*\bmonth\b).*\b(h\w?\(\w+\)_m|kd)\b"
 )
-_TYPICAL_COLUMNS = {"ghi": ["G(h)"], "dni": ["Gb(n)"], "dhi": ["Gd(h)"], "temperature": ["T2m"]}
+_WEATHER = {"temperature": ["T2m"], "wind": ["WS10m"]}
+_TYPICAL_COLUMNS = {"ghi": ["G(h)"], "dni": ["Gb(n)"], "dhi": ["Gd(h)"]} | _WEATHER
 _MONTHLY_COLUMNS = {"ghi": ["H(h)_m"], "dhi": ["Kd"], "temperature": ["T2m"]}
 
 
@@ -76,9 +77,9 @@ def _hourly(page: Page, table: Table, place: Place, options: ReadOptions) -> Rea
             "the horizontal. Download the data again for a fixed mount with a slope of 0."
         )
     columns = (
-        {"ghi": ["G(i)"], "bhi": ["Gb(i)"], "dhi": ["Gd(i)"], "temperature": ["T2m"]}
+        {"ghi": ["G(i)"], "bhi": ["Gb(i)"], "dhi": ["Gd(i)"]} | _WEATHER
         if slope_deg == 0
-        else {"ghi": ["G(i)"], "temperature": ["T2m"]}
+        else {"ghi": ["G(i)"]} | _WEATHER
         if options.is_tilted
         else {}
     )

@@ -55,6 +55,7 @@ _COLUMNS = {
         "Dry Bulb Temp",
         "Dry Bulb Temperature",
     ],
+    "wind": ["Wind Speed", "Wspd", "WindSpeed", "WS", "WindVel"],
     "albedo": ["Surface Albedo", "Albedo", "Alb"],
 }
 

@@ -23,9 +23,15 @@ _STATION = (
     r"\d{5} +(?P<name>.*?) +(?P<zone>[-+]?\d+) +(?P<north>[NS]) *(\d+) +(\d+)"
     r" +(?P<east>[EW]) *(\d+) +(\d+) +(?P<elevation>-?\d+)\s*$"
 )
-# From the year's first digit. The temperature is in tenths of a degree.
+# From the year's first digit. Temperature and wind are in tenths.
 _FIELDS = {"year": (0, 2), "month": (2, 4), "day": (4, 6), "hour": (6, 8)}
-_FIELDS |= {"ghi": (16, 20), "dni": (22, 26), "dhi": (28, 32), "temperature": (66, 70)}
+_FIELDS |= {
+    "ghi": (16, 20),
+    "dni": (22, 26),
+    "dhi": (28, 32),
+    "temperature": (66, 70),
+    "wind": (94, 97),
+}
 _RECORD_LENGTH = 141
 
 
@@ -46,7 +52,7 @@ def read(page: Page, options: ReadOptions) -> Reading:
         Origin("typical-year", credit="NREL, TMY2"),
         Place(None, real_name(name), latitude, longitude, float(station["elevation"])),
         Clock(zone_of_hours(float(station["zone"])), "end"),
-        {role: [role] for role in ("ghi", "dni", "dhi", "temperature")},
+        {role: [role] for role in ("ghi", "dni", "dhi", "temperature", "wind")},
         RADIATION_IN_W_M2,
         step_s=3600,
     )
@@ -67,5 +73,5 @@ def _cells(record: str, line: int) -> list[str]:
             "truncated or damaged. Download it again.",
             line=line,
         )
-    *cells, tenths = (record[start:end] for start, end in _FIELDS.values())
-    return [*cells, f"{tenths[:-1]}.{tenths[-1]}"]
+    cells = [record[start:end] for start, end in _FIELDS.values()]
+    return [*cells[:-2], *(f"{tenths[:-1]}.{tenths[-1]}" for tenths in cells[-2:])]

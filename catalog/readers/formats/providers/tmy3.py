@@ -15,6 +15,7 @@ _COLUMNS = {
     "dni": ["DNI (W/m^2)"],
     "dhi": ["DHI (W/m^2)"],
     "temperature": ["Dry-bulb (C)"],
+    "wind": ["Wspd (m/s)"],
     "albedo": ["Alb (unitless)"],
 }
 

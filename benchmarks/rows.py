@@ -1,0 +1,57 @@
+"""Rows against pvlib's ANTS-2D: the same answers, and how much sooner."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+import catalog
+from benchmarks.columns import frames
+from benchmarks.measuring import Figure, median_seconds
+from catalog.solar.plane import mounted, rows
+from catalog.solar.plane.transposition import Transposition
+from catalog.solar.search.response import Response
+from catalog.solar.search.strategies import best_settings
+from catalog.solar.year.series import SeriesClimate
+from catalog.terms.mount import Mount
+from catalog.terms.periods import STRATEGIES
+from scripts.reference_years import PVLIB_YEARS
+from tests.samples import GREENSBORO, REAL_FILES, as_records, greensboro
+from tests.solar.plane.rows_oracles import best_in_rows, weather_of
+
+_ASKED = {name: STRATEGIES[name] for name in ("fixed", "semiannual", "seasonal", "monthly")}
+
+
+def run() -> Iterator[Figure]:
+    years = list(frames([*PVLIB_YEARS, *sorted((REAL_FILES / "providers").glob("*"))]))
+    for bifacial, most_pct in ((0, 1), (0.8, 1.5)):
+        misses = [_miss(*year, gcr, bifacial) for year in years for gcr in (0.2, 0.5, 0.8)]
+        tilt_deg, energy_pct = np.abs(misses).max(axis=0)
+        label, detail = f"rows, bifacial {bifacial}", f"the worst of {len(misses)} cases"
+        yield Figure(f"{label}, ° from ANTS-2D", tilt_deg, detail, at_most=1)
+        yield Figure(f"{label}, % from ANTS-2D", energy_pct, detail, at_most=most_pct)
+    ours_s, peer_s = median_seconds(_ours, _peer, rounds=3)
+    detail = f"{ours_s * 1000:.0f} ms with a new geometry, against {peer_s:.1f} s"
+    yield Figure("rows, 19 periods, times as fast as ANTS-2D", peer_s / ours_s, detail, at_least=50)
+
+
+def _miss(frame, position, gcr, bifacial) -> tuple[float, float]:
+    azimuth = 180 * (position[0] >= 0)
+    ours = catalog.optimize(frame, *position, gcr=gcr, bifacial=bifacial, azimuth=azimuth).iloc[0]
+    tilt, energy = best_in_rows(weather_of(frame, position)[0], azimuth, gcr, bifacial)
+    return ours.tilt_deg - tilt, 100 * (ours.irradiation_kwh_m2 * len(frame) / 8760 / energy - 1)
+
+
+def _ours() -> None:
+    rows.faces.cache_clear()
+    mounted._beam_table.cache_clear()
+    climate = SeriesClimate(as_records(greensboro()), *GREENSBORO)
+    curves = climate.curves_kwh_m2(Transposition("perez", 0.2, mount=Mount(0.5)))
+    best_settings(Response.of(curves[None], np.array(GREENSBORO[:1])), _ASKED)
+
+
+def _peer() -> None:
+    """Tuned: bare arrays, without the nights."""
+    weather, month = weather_of(greensboro(), GREENSBORO)
+    for period in (own for division in _ASKED.values() for own in division):
+        within = month.isin(period.months)
+        best_in_rows({name: own[within] for name, own in weather.items()}, 180, 0.5, 0, (-90, 90))

@@ -1,0 +1,53 @@
+"""The model and the money, from arguments that may name files."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from catalog.errors import CatalogError, FileError
+from catalog.geo.places import plain_text
+from catalog.terms.model import Model
+from catalog.terms.money import Money
+from catalog.terms.profile import Profile
+
+SHOWN_GCR = 0.4
+"""Stands in where `spacing`, which tries each coverage itself, is given none."""
+
+
+def with_files_read(**given: Any) -> dict[str, Any]:
+    """Never for a request to the server, which must not name its files."""
+    for name in ("prices", "load"):
+        path = given.get(name)
+        is_text = isinstance(path, str) and not (
+            path.count(",") >= 23 or path.startswith("packed:")
+        )
+        if is_text or isinstance(path, os.PathLike):
+            from catalog.readers.profiles import read_profile  # NumPy
+
+            try:
+                given[name] = Profile.parse(read_profile(Path(given[name])), f"--{name}", str(path))
+            except FileError as error:
+                raise CatalogError(error.located(plain_text(str(path), 1000))) from None
+    return given
+
+
+def model_of(**given: Any) -> Model:
+    return Model.parse(**with_files_read(**given))
+
+
+def model_of_plane(**given: Any) -> Model:
+    return Model.parse_for_plane(**with_files_read(**given))
+
+
+def model_of_rows(**given: Any) -> Model:
+    return model_of(**given | {"gcr": SHOWN_GCR if given.get("gcr") is None else given["gcr"]})
+
+
+def model_and_money(
+    price: float | str | None = None, visit_cost: float | str | None = None, **given: Any
+) -> tuple[Model, Money | None]:
+    """The array's size is part of the model only where it changes the best tilt."""
+    kwp = given.get("kwp")
+    is_own = str(given.get("objective")).lower() == "self-use"
+    model = Model.parse(**given | {"kwp": kwp if is_own else None})
+    return model, Money.parse(model, kwp, price, visit_cost)
