@@ -61,7 +61,7 @@ def replay(monkeypatch):
         server.flag = f"--base-url=http://127.0.0.1:{server.server_port}/api/"
         monkeypatch.setenv("NO_PROXY", "127.0.0.1")
         monkeypatch.setattr(
-            client, "time", SimpleNamespace(monotonic=time.monotonic, sleep=server.waits.append)
+            client, "time", SimpleNamespace(**vars(time) | {"sleep": server.waits.append})
         )
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server

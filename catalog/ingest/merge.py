@@ -22,6 +22,7 @@ from catalog.terms.periods import MONTHS
 from catalog.terms.records import VALUE_FIELDS, Records
 
 _Rows = TypeVar("_Rows", Records, MonthRows)
+_SLACK = {"wind": 0.051}  # an EPW rounds it to tenths, where the same provider's CSV does not
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,7 @@ def _merge(
     conflicts, fills = np.zeros((2, len(new)), bool)
     for field in fields:
         old, fresh = getattr(stored, field)[twin], getattr(new, field)
-        conflicts |= has_twin & (np.abs(fresh - old) > 1e-6 * np.abs(old) + 1e-9)
+        conflicts |= has_twin & (np.abs(fresh - old) > 1e-6 * np.abs(old) + _SLACK.get(field, 1e-9))
         fills |= has_twin & np.isnan(old) & ~np.isnan(fresh)
     changed = ~has_twin | conflicts | fills
     written, keeps_old = new[changed], (fills & ~conflicts)[changed]

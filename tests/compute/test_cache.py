@@ -91,8 +91,8 @@ def test_models_stand_side_by_side(dhaka):
 
 def test_a_model_that_the_data_cannot_serve_is_skipped_with_the_reason(dhaka):
     dhaka.rows("ingest", GREENSBORO_TMY3)
-    assert counts(dhaka, "--objective", "pv") == (1, 0, 1)
-    assert "--temperature" in dhaka.refusal("optima", "--site", "dhaka", "--objective", "pv")
+    assert counts(dhaka, "--objective", "hot-water") == (1, 0, 1)
+    assert "--temperature" in dhaka.refusal("optima", "--site", "dhaka", "--objective", "hot-water")
     assert "no albedo" in dhaka.run("compute", "--albedo", "data").stderr
 
 

@@ -39,10 +39,10 @@ def test_the_report_opens_with_what_optima_says_and_needs_no_other_file(demo, tm
         in first
     )
     assert re.findall("<h2>(.*?)</h2>", page) == [
-        "Schedule", "Is it worth moving?", "Plots", "Quality of the data",
-        "Where the data came from", "Method",
+        "Schedule", "Is it worth moving?", "Plots", "In rows: how far apart?",
+        "Quality of the data", "Where the data came from", "Method",
     ]  # fmt: skip
-    assert re.findall(r'(?:src|href)="(.{5})', page) == ["data:"] * 5
+    assert re.findall(r'(?:src|href)="(.{5})', page) == ["data:"] * 7
 
 
 @pytest.mark.parametrize(

@@ -154,10 +154,10 @@ def test_a_heater_survives_its_own_text():
         assert Heater.parse(str(heater)) == Heater.parse(heater.settings) == heater
 
 
-def test_air_temperature_is_never_invented(shell):
+def test_air_temperature_is_never_assumed_silently(shell):
     shell.rows("ingest", shell.write("a.csv", monthly_table()))
-    skipped = shell.run("compute", "--objective", "pv")
-    assert "--temperature" in skipped.stderr
+    shell.rows("compute", "--objective", "pv")
+    assert "--temperature" in shell.run("optima", "--objective", "pv").stderr
     assert "--temperature" in shell.refusal(
         "evaluate", "dhaka", "--tilt", 5, "--objective", "hot-water"
     )
