@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Mapping
 from contextlib import closing
+from functools import partial
 from typing import Any, Self, Unpack
 
 import pandas as pd
@@ -149,11 +150,12 @@ class Catalog:
         periods: Names = None,
         sort: str | None = None,
         group_by: str | None = None,
+        where: Names = None,
         **arguments: Unpack[QueryArguments],
     ) -> pd.DataFrame:
         """A row for each site and period."""
         asked = _selection_and_model(arguments)
-        question = Question.parse(strategy, season, periods)
+        question = Question.parse(strategy, season, periods, where=where)
         return _frame(optima(self._database, *asked, question, sort, group_by))
 
     def compare(
@@ -165,12 +167,13 @@ class Catalog:
         sort: str | None = None,
         min_gain: float | None = None,
         rules: bool = False,
+        where: Names = None,
         **arguments: Unpack[CompareArguments],
     ) -> pd.DataFrame:
         """A row for each site and strategy."""
         model, money, rest = _priced(arguments)
         question = dataclasses.replace(
-            Question.parse(strategy, season, periods, rules), money=money
+            Question.parse(strategy, season, periods, rules, where), money=money
         )
         return _frame(
             compare(self._database, Selection.parse(**rest), model, question, sort, min_gain)
@@ -265,27 +268,46 @@ class Catalog:
         strategy: Names = None,
         season: str | None = None,
         periods: Names = None,
+        where: Names = None,
         **arguments: Unpack[QueryArguments],
     ) -> pd.DataFrame:
         """Write optima, compare, sites, monthly or records, in the format of the file's ending."""
         from catalog.query.export import export
 
-        asked = *_selection_and_model(arguments), Question.parse(strategy, season, periods)
+        question = Question.parse(strategy, season, periods, where=where)
+        asked = *_selection_and_model(arguments), question
         return _frame(export(self._database, table, output, *asked))
 
     def serve(
-        self, host: str = "127.0.0.1", port: int = 8000, *, workers: int = 1, root_path: str = ""
+        self,
+        host: str = "127.0.0.1",
+        port: int = 8000,
+        *,
+        workers: int = 1,
+        root_path: str = "",
+        uploads: bool = False,
+        upload_mb: float = 25,
+        upload_seconds: float = 60,
     ) -> None:
         """Serve the catalog until interrupted."""
         from catalog.web.server import serve
 
-        serve(
-            self._database,
-            host,
-            port,
-            workers,
-            root_path,
-            say=lambda text: print(text, file=sys.stderr),
+        say, limits = partial(print, file=sys.stderr), (upload_mb, upload_seconds)
+        serve(self._database, host, port, workers, root_path, say, uploads, *limits)
+
+    def publish(
+        self,
+        folder: FilePath,
+        *,
+        title: str | None = None,
+        author: Names = None,
+        **arguments: Unpack[QueryArguments],
+    ) -> pd.DataFrame:
+        """Write the selection as a static archive that can be cited."""
+        from catalog.publish.archive import publish
+
+        return _frame(
+            publish(self._database, folder, *_selection_and_model(arguments), title, author)
         )
 
     def site_add(

@@ -53,8 +53,9 @@ _MOVED_MODULES = {
         solar.monthly solar.series""",
     "standalone": "standalone>in_memory",
     "terms": """heater model output>answer periods question selection solar.arrays solar.calendar
-        solar.month_rows solar.records units""",
-    "writers": """encoders>text export.writers>table_files fields>field_types saving>atomic
+        solar.month_rows solar.records units fields>field_types""",
+    "web.pages": "web.home web.site_map web.site_page",
+    "writers": """encoders>text export.writers>table_files saving>atomic
         sheets>spreadsheet_cells""",
 }
 # What was renamed or taken out of a module, by that module's present path.
@@ -79,6 +80,8 @@ _MOVED_NAMES = {
     "planning.planner.aim_of": "planning.planner.objective_of",
     "solar.plane.transposition.Exposure": "solar.plane.transposition.Transposition",
     "solar.search.objective.Aim": "solar.search.objective.Objective",
+    "web.api.MOST_RECORDS": "web.limits.MOST_RECORDS",
+    "web.api.MOST_SIMULATED_YEARS": "web.limits.MOST_SIMULATED_YEARS",
     "store.bulk.nullable": "terms.arrays.nullable",
 }
 

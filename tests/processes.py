@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import runpy
 import sys
+import tempfile
 import threading
 
 _FORKING = multiprocessing.get_context("forkserver")
@@ -83,6 +84,7 @@ def _run(command, pipes, environment, folder, before):
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
+    tempfile.tempdir = None  # it was found before the fork
     for number, pipe in enumerate(pipes, start=1):
         os.dup2(pipe.fileno(), number)
         pipe.close()

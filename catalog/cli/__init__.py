@@ -13,7 +13,7 @@ import click
 from catalog.cli.ask import diagnose, one_site, optima, plan, quality, reproduce
 from catalog.cli.load import compute, demo, fetch, ingest
 from catalog.cli.manage import dataset, db, imports, site
-from catalog.cli.share import export, pictures, serve
+from catalog.cli.share import export, pictures, publish, serve
 from catalog.errors import RESUMES, CatalogError, UsageError
 from catalog.store.database import Database
 
@@ -33,7 +33,7 @@ _BY_TASK: dict[str, tuple[click.Command, ...]] = {
         one_site.radiation,
         reproduce.reproduce,
     ),
-    "Share results": (pictures.report, pictures.plot, export.export, serve.serve),
+    "Share results": (pictures.report, pictures.plot, export.export, publish.publish, serve.serve),
     "Manage the catalog": (site.site, dataset.dataset, imports.import_, db.db),
 }
 

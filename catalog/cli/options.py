@@ -123,6 +123,12 @@ question_options = _group(
             "Each site's own winter, spring, summer or autumn; or Nov-Feb, Jul.",
         ),
         _flag("--periods", "LIST", "Your own division of the year, such as Oct-Feb,Mar-Sep."),
+        _flag(
+            "--where",
+            "FIELD>VALUE",
+            "Only such rows; also <, <=, >=, = and !=. Repeatable.",
+            multiple=True,
+        ),
     ],
 )
 format_option = click.option(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -45,6 +46,13 @@ def ingest(
             run.store(next(readings), plain_text(str(file), 1000), options, file)
     progress("Reading", len(files), len(files))
     return run.finished(options, progress)
+
+
+def ingest_as(database: Database, path: Path, name: str, options: IngestOptions) -> Answer:
+    """One file, which the answer and the list of imports call by that name."""
+    run, name, file = IngestRun(database), plain_text(name), read(path, options.read)
+    run.store(replace(file, name=name) if isinstance(file, ReadFile) else file, name, options, path)
+    return run.finished(options, no_progress)
 
 
 class IngestRun:

@@ -1,5 +1,6 @@
 """HTML from templates that escape all they are given."""
 
+import math
 from importlib.metadata import version
 from pathlib import Path
 
@@ -35,6 +36,7 @@ def environment(*more_folders: Path) -> Environment:
         "band": words.band_words,
         "date": spoken_date,
         "facing": facing,
+        "cosine": lambda angle_deg: round(math.cos(math.radians(angle_deg)), 3),
         "country": lambda code: countries()[code].name if code in countries() else "",
     }
     pages.globals |= {

@@ -25,7 +25,7 @@ from catalog.pictures.drawing import (
 from catalog.pictures.site_summary import HealthRecord, SiteSummary
 from catalog.planning.words import QUANTITIES, band_words, plane_words
 from catalog.solar.plane.curves import TILTS_DEG, equator_azimuth_deg
-from catalog.solar.search.objective import WORST_MONTH, best_planes, merits
+from catalog.solar.search.objective import WORST_MONTH, merits
 from catalog.solar.search.response import IRRADIATION, Response, turned
 from catalog.solar.search.strategies import Settings
 from catalog.terms.arrays import Array, ratio
@@ -52,9 +52,7 @@ def tilt_curve(summary: SiteSummary, axes: Axes) -> None:
     if (fixed := summary.fixed) is None:
         _no_year(summary, axes)
         return
-    planner, figure = summary.planner, summary.model.figures[0]
-    _, azimuth_deg, merit = best_planes(planner.by_month, planner.aim, _WHOLE_YEAR)
-    curve = merit[0, 0] if azimuth_deg[0, 0] == fixed["azimuth_deg"] else merit[0, 0, ::-1]
+    figure, curve = summary.model.figures[0], summary.yearly_curve(fixed)
     curve = curve * fixed[figure] / np.interp(fixed["tilt_deg"], TILTS_DEG, curve)
     shown = min(fixed["band_low_deg"] - 10, 0) * (summary.model.azimuth is None) <= TILTS_DEG
     axes.plot(TILTS_DEG[shown], curve[shown], color=BLUE)

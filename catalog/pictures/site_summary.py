@@ -87,10 +87,6 @@ class SiteSummary(Advice):
                 money,
             )
 
-    @property
-    def model(self) -> Model:
-        return self.planner.model
-
     @cached_property
     def spacing(self) -> list[Row]:
         """By irradiation, whatever the objective: ten simulations would take too long."""

@@ -8,8 +8,11 @@ from catalog.geo.places import facing
 from catalog.planning.planner import Planner
 from catalog.planning.rows import comparison_columns, optimum_columns, rows_of
 from catalog.planning.uncertainty import uncertainties
+from catalog.solar.search.objective import best_planes
 from catalog.solar.search.strategies import Settings, best_settings, summed
 from catalog.terms.answer import Row
+from catalog.terms.arrays import Array
+from catalog.terms.model import Model
 from catalog.terms.money import Money
 from catalog.terms.periods import BEST, STRATEGIES
 
@@ -25,6 +28,17 @@ class Advice:
 
     def __init__(self, planner: Planner, money: Money | None = None) -> None:
         self.planner, self.money = planner, money
+
+    @property
+    def model(self) -> Model:
+        return self.planner.model
+
+    def yearly_curve(self, fixed: Row) -> Array:
+        """What the objective makes greatest, at each of `TILTS_DEG` toward the plane's facing."""
+        _, azimuth_deg, merit = best_planes(
+            self.planner.by_month, self.planner.aim, np.ones((1, 12))
+        )
+        return merit[0, 0] if azimuth_deg[0, 0] == fixed["azimuth_deg"] else merit[0, 0, ::-1]
 
     @cached_property
     def calendar(self) -> Settings:

@@ -1,11 +1,13 @@
 """Rows put in order, cut to so many sites, or summarised."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from operator import itemgetter
 from statistics import median
 
 from catalog.errors import UsageError
-from catalog.geo.places import countries
+from catalog.geo.places import countries, facing
+from catalog.store.ranking import TiltGroup
 from catalog.terms.answer import Answer, Row
 from catalog.terms.findings import DOUBTFUL, FAULTY, SOUND
 
@@ -16,17 +18,28 @@ SUMMARY_FIELDS = (
 )  # fmt: skip
 
 
+def require_fields(flag: str, named: Iterable[str], fields: Sequence[str]) -> None:
+    for field in named:
+        if field not in fields:
+            raise UsageError(f'{flag} has no field "{field}". There are {", ".join(fields)}.')
+
+
+def sort_order(sort: str | None, fields: Sequence[str]) -> tuple[tuple[str, bool], ...]:
+    """From "field" or "-field", or several with commas between: each, and if it runs downward."""
+    keys = [key.strip() for key in sort.split(",")] if sort else []
+    order: dict[str, bool] = {}
+    for key in keys:
+        order.setdefault(key.removeprefix("-"), key.startswith("-"))
+    require_fields("--sort", order, fields)
+    return tuple(order.items())
+
+
 def sorted_rows(answer: Answer, sort: str | None) -> list[Row]:
-    """By "field" or "-field", or several with commas between. Rows without a value come last."""
+    """Rows without a value come last."""
     rows = answer.rows
-    for key in reversed(sort.split(",") if sort else []):
-        field = key.strip().removeprefix("-")
-        if field not in answer.fields:
-            raise UsageError(
-                f'--sort has no field "{field}". There are {", ".join(answer.fields)}.'
-            )
+    for field, is_downward in reversed(sort_order(sort, answer.fields)):
         valued = [row for row in rows if row[field] is not None]
-        valued.sort(key=lambda row, field=field: row[field], reverse=key.strip().startswith("-"))  # type: ignore[misc]
+        valued.sort(key=itemgetter(field), reverse=is_downward)
         rows = valued + [row for row in rows if row[field] is None]
     return rows
 
@@ -38,25 +51,30 @@ def first_sites(rows: Sequence[Row], limit: int | None) -> list[Row]:
 
 
 def summary(rows: Sequence[Row], group_by: str) -> Answer:
+    alike = itemgetter(*TiltGroup._fields[:-1])
+    lit = (row for row in rows if row["tilt_deg"] is not None)
+    return summary_of((TiltGroup._make((*alike(row), [row["tilt_deg"]])) for row in lit), group_by)
+
+
+def summary_of(parts: Iterable[TiltGroup], group_by: str) -> Answer:
     """The tilts of each country or UN subregion. Sites at sea make a group without a name."""
     if group_by not in GROUPINGS:
         raise UsageError(f'--group-by takes {" or ".join(GROUPINGS)}, not "{group_by}".')
     groups = defaultdict(list)
-    for row in rows:
-        name = row["country"]
+    for part in parts:
+        name = part.country
         if name and group_by == "region":
             name = countries()[name].subregion
-        if row["tilt_deg"] is not None:
-            groups[name, row["strategy"], row["period"]].append(row)
+        groups[name, part.strategy, part.period].append(part)
     fields = (group_by, *SUMMARY_FIELDS)
     summaries = []
     for key in sorted(groups, key=lambda key: (key[0] is None, key[0] or "")):
         members = groups[key]
-        tilts = [row["tilt_deg"] for row in members]
+        tilts = [tilt for part in members for tilt in part.tilts_deg]
         spread = len(tilts), min(tilts), round(median(tilts), 2), max(tilts)
-        facing = " and ".join(sorted({row["facing"] for row in members}))
-        stale = any(row["stale"] for row in members)
-        healths = {row["health"] for row in members}
+        facings = " and ".join(sorted({facing(part.azimuth_deg) or "" for part in members}))
+        stale = any(part.stale for part in members)
+        healths = {part.health for part in members}
         health = next((own for own in (FAULTY, DOUBTFUL, SOUND) if own in healths), None)
-        summaries.append(dict(zip(fields, (*key, *spread, facing, stale, health), strict=True)))
+        summaries.append(dict(zip(fields, (*key, *spread, facings, stale, health), strict=True)))
     return Answer(fields, summaries)

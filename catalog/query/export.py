@@ -12,11 +12,11 @@ from catalog.store.database import Connection, Database
 from catalog.store.findings import corrections_of
 from catalog.store.runs import Target, select_targets
 from catalog.terms.answer import Answer, Row, listing
+from catalog.terms.field_types import type_of
 from catalog.terms.model import MONTHLY, Model
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
 from catalog.writers.atomic import FilePath, checked_suffix, saved_as
-from catalog.writers.field_types import type_of
 from catalog.writers.table_files import WRITERS
 from catalog.writers.text import Chunks
 
@@ -37,6 +37,8 @@ def export(
         raise UsageError(f'There is no table "{table}". Choose from {", ".join(TABLES)}.')
     if table not in ("optima", "compare") and (model, question) != (Model(), Question()):
         raise UsageError(f"The model's and strategies' flags do not apply to {table}.")
+    if question.where and selection.limit:
+        raise UsageError("export takes --where or --limit. For both, use `optima --format csv`.")
     is_raw = table in ("monthly", "records")
     suffix = checked_suffix(output, [own for own in WRITERS if not (is_raw and own == "geojson")])
     if database.is_sqlite and Path(output).resolve() == Path(database.name).resolve():
@@ -56,7 +58,7 @@ def export(
             chunks = _raw(connection, table, select_targets(connection, selection, model), answer)
         else:
             asked = Listing(table, selection, model, question)
-            fields, chunks = asked.fields, _listed(connection, asked, answer)
+            fields, chunks = asked.fields, listed(connection, asked, answer)
         types = {field: type_of(field, table) for field in fields}
         WRITERS[suffix](
             draft, types | ({"albedo": str} if model.albedo == "data" else {}), counted(chunks)
@@ -66,7 +68,7 @@ def export(
     return answer
 
 
-def _listed(connection: Connection, asked: Listing, answer: Answer) -> Iterator[list[Row]]:
+def listed(connection: Connection, asked: Listing, answer: Answer) -> Iterator[list[Row]]:
     for chunk in asked.chunks(connection):
         answer.warnings[:] = list(dict.fromkeys(answer.warnings + chunk.warnings))[:_MOST_WARNINGS]
         yield [row for _, row in chunk.rows]

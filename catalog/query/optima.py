@@ -5,7 +5,14 @@ from dataclasses import replace
 
 from catalog.errors import CatalogError
 from catalog.geo.places import distance_km, facing
-from catalog.query.arranging import first_sites, sorted_rows, summary
+from catalog.query.arranging import (
+    first_sites,
+    require_fields,
+    sort_order,
+    sorted_rows,
+    summary,
+    summary_of,
+)
 from catalog.query.caveats import DARK, caveats, note_on, nothing_is_computed
 from catalog.query.results import (
     MOST_DATED_ON_DEMAND,
@@ -14,10 +21,12 @@ from catalog.query.results import (
     targets_of,
 )
 from catalog.store.database import Connection, Database
-from catalog.store.runs import Target
+from catalog.store.ranking import Asked, Key, Ranking, knows
+from catalog.store.runs import Target, targets_by_id
 from catalog.terms.answer import Answer, Row
-from catalog.terms.model import Model, basis_of
-from catalog.terms.periods import BEST
+from catalog.terms.conditions import Condition
+from catalog.terms.model import FORMER_SKY, Model, basis_of
+from catalog.terms.periods import ALL_STRATEGIES, BEST
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
 
@@ -33,6 +42,7 @@ SETTING_FIELDS = (
 SURENESS_FIELDS = ("basis", "tilt_uncertainty_deg", "irradiation_uncertainty_pct")
 MOUNT_FIELDS = ("mount", "gcr")
 MONEY_FIELDS = ("net_value", "advised")
+_MOST_FIRST_SITES = 5000  # they are named in one statement
 TOTAL_FIELDS = (
     "strategy", "period", "settings_per_year", "irradiation_kwh_m2", *_GAINS,
     "gain_vs_one_fewer_pct",
@@ -48,13 +58,22 @@ def optima(
     group_by: str | None = None,
 ) -> Answer:
     """With `sort`, the limit keeps the sites that come first in that order."""
-    late_limit = selection.limit if sort and not group_by else None
+    late_limit = selection.limit if (sort and not group_by) or question.where else None
+    fields = optimum_fields(selection, model)
     with database.reading() as connection:
+        asked = selection, model, question
+        ranking = ranking_of(connection, "optima", *asked, None if group_by else sort)
+        if ranking and group_by and not selection.limit:
+            answer = summary_of(ranking.tilt_groups(), group_by)
+            answer = replace(answer, rows=sorted_rows(answer, sort))
+            return explained(answer, ranking.telling_targets(), *asked)
+        if ranking and not group_by and (sort or question.where):
+            return _ranked(ranking, fields, question)
         targets = _targets(connection, selection, model, late_limit)
-        rows = list(optimum_rows(connection, targets, selection, model, question))
-    answer = Answer(optimum_fields(selection, model), rows)
+        rows = list(optimum_rows(connection, targets, *asked))
+    answer = Answer(fields, rows)
     if group_by:
-        answer = summary(rows, group_by)
+        answer, late_limit = summary(first_sites(rows, late_limit), group_by), None
     rows = sorted_rows(answer, sort)
     if late_limit:
         rows = first_sites(rows, late_limit)
@@ -70,13 +89,83 @@ def compare(
     min_gain_pct: float | None = None,
 ) -> Answer:
     """With a season, what each strategy's settings collect in those months."""
-    late_limit = selection.limit if sort or min_gain_pct is not None else None
+    question = with_least_gain(question, min_gain_pct)
+    late_limit = selection.limit if sort or question.where else None
+    fields = comparison_fields(selection, model, priced=bool(question.money))
     with database.reading() as connection:
+        ranking = ranking_of(connection, "compare", selection, model, question, sort)
+        if ranking and (sort or question.where):
+            return _ranked(ranking, fields, question)
         targets = _targets(connection, selection, model, late_limit)
-        rows = list(comparison_rows(connection, targets, selection, model, question, min_gain_pct))
-    answer = Answer(comparison_fields(selection, model, priced=bool(question.money)), rows)
+        rows = list(comparison_rows(connection, targets, selection, model, question))
+    answer = Answer(fields, rows)
     rows = first_sites(sorted_rows(answer, sort), late_limit)
     return explained(replace(answer, rows=rows), targets, selection, model, question)
+
+
+def with_least_gain(question: Question, min_gain_pct: float | None) -> Question:
+    if min_gain_pct is None:
+        return question
+    least = Condition("gain_vs_fixed_pct", ">=", min_gain_pct)
+    return replace(question, where=(*question.where, least))
+
+
+def ranking_of(
+    connection: Connection,
+    kind: str,
+    selection: Selection,
+    model: Model,
+    question: Question,
+    sort: str | None,
+) -> Ranking | None:
+    """None unless the rows, and all that they are sorted and filtered by, are stored."""
+    question.check(model)
+    is_optima = kind == "optima"
+    fields = (
+        optimum_fields(selection, model)
+        if is_optima
+        else comparison_fields(selection, model, priced=bool(question.money))
+    )
+    order, tested = sort_order(sort, fields), [own.field for own in question.where]
+    require_fields("--where", tested, fields)
+    if (
+        question.is_derived(kind)
+        or question.most_settings
+        or question.money
+        or model.sky == FORMER_SKY
+        or selection.near
+        or selection.sites
+        or (selection.limit or 0) > _MOST_FIRST_SITES
+        or not all(knows(kind, field) for field in (*tested, *dict(order)))
+    ):
+        return None
+    north, south = (
+        Asked(
+            tuple(question.settings_asked(southern=own) if is_optima else question.totals_asked()),
+            question.months(southern=own).mask,
+        )
+        for own in (False, True)
+    )
+    return Ranking(connection, kind, selection, model, north, south, question.where, order)
+
+
+def ranked_rows(ranking: Ranking, keys: Sequence[tuple[int, Key]], question: Question) -> list[Row]:
+    """The whole rows of those keys."""
+    connection, model = ranking.connection, ranking.model
+    targets = targets_by_id(connection, {dataset_id for dataset_id, _ in keys}, model)
+    rows_of = optimum_rows if ranking.kind == "optima" else comparison_rows
+    rows = {
+        (row["site"], ALL_STRATEGIES.index(row["strategy"]), row.get("position", 0)): row
+        for row in rows_of(connection, targets, ranking.selection, model, question)
+    }
+    wanted = ((*key[len(ranking.order) :], 0)[:3] for _, key in keys)
+    return [rows[own] for own in wanted if own in rows]
+
+
+def _ranked(ranking: Ranking, fields: Sequence[str], question: Question) -> Answer:
+    rows = [row for keys in ranking.batches() for row in ranked_rows(ranking, keys, question)]
+    asked = ranking.selection, ranking.model, question
+    return explained(Answer(fields, rows), ranking.telling_targets(), *asked)
 
 
 def optimum_rows(
@@ -87,6 +176,7 @@ def optimum_rows(
     question: Question,
 ) -> Iterator[Row]:
     """They hold at least `optimum_fields`."""
+    require_fields("--where", (c.field for c in question.where), optimum_fields(selection, model))
     found = optima_by_run(connection, targets, model, question)
     for target in targets:
         about = _about(target, selection, model)
@@ -97,7 +187,8 @@ def optimum_rows(
             row.update(
                 _spread(target) if target.years and row["strategy"] == "fixed" else _NO_SPREAD
             )
-            yield row
+            if question.admits(row):
+                yield row
 
 
 def comparison_rows(
@@ -108,7 +199,9 @@ def comparison_rows(
     question: Question,
     min_gain_pct: float | None = None,
 ) -> Iterator[Row]:
-    money = question.money
+    question, money = with_least_gain(question, min_gain_pct), question.money
+    fields = comparison_fields(selection, model, priced=bool(money))
+    require_fields("--where", (own.field for own in question.where), fields)
     if money and not question.strategies and 0 < len(selection.sites) <= MOST_DATED_ON_DEMAND:
         question = replace(question, most_settings=max(BEST.values()))  # as `plan` weighs them
     found = comparisons_by_run(connection, targets, model, question)
@@ -124,9 +217,8 @@ def comparison_rows(
                     "net_value": money.net_value(result),
                     "advised": result["strategy"] == best,
                 }
-            gain = result["gain_vs_fixed_pct"]
-            if min_gain_pct is None or (gain is not None and gain >= min_gain_pct):
-                yield about | result
+            if question.admits(row := about | result):
+                yield row
 
 
 def setting_row(result: Row) -> Row:

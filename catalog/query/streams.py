@@ -9,11 +9,12 @@ from catalog.query import diagnose, listings, optima
 from catalog.query.caveats import caveats, nothing_is_computed
 from catalog.query.results import dated_on_demand, targets_of
 from catalog.store.database import Connection, Database
+from catalog.store.ranking import Ranking
 from catalog.store.runs import is_stored
 from catalog.store.sites import select_sites
 from catalog.terms.answer import Answer, Row
 from catalog.terms.model import FORMER_SKY, Model
-from catalog.terms.periods import BEST, CUSTOM, RULES, STRATEGIES, TRACKERS, YEAR
+from catalog.terms.periods import BEST, RULES, STRATEGIES, TRACKERS
 from catalog.terms.question import Question
 from catalog.terms.selection import Mark, Selection
 
@@ -69,19 +70,17 @@ class Listing:
     @property
     def needs_all_rows(self) -> bool:
         """Before the first can be given."""
-        limits_gainers = self.min_gain_pct is not None and self.selection.limit
-        return bool(self.sort or self.group_by or limits_gainers)
+        return bool(self.sort or self.group_by or (self.is_filtered and self.selection.limit))
+
+    @property
+    def is_filtered(self) -> bool:
+        return bool(self.question.where) or self.min_gain_pct is not None
 
     @property
     def effort(self) -> str:
         """Whether its rows are stored, derived from curves, or worked out from the records."""
         question = self.question
-        if self.kind == "optima":
-            is_derived = any(CUSTOM in question.settings_asked(southern=s) for s in (False, True))
-        else:
-            is_derived = bool(
-                question.division or question.rules or question.months(southern=False) != YEAR
-            )
+        is_derived = question.is_derived(self.kind)
         if is_derived and (
             self.model.is_simulated or self.model.azimuth == "best" or question.most_settings
         ):
@@ -89,15 +88,16 @@ class Listing:
         return "derived" if is_derived else "stored"
 
     @property
+    def searches(self) -> bool:
+        """Whether it may have to compute, though its periods are stored ones."""
+        question = self.question
+        return bool(question.most_settings or question.money or self.model.sky == FORMER_SKY)
+
+    @property
     def is_quick(self) -> bool:
         """Whether a page of it costs about as much as its rows."""
-        searches = (
-            self.needs_all_rows
-            or self.question.most_settings
-            or self.question.money
-            or self.min_gain_pct is not None
-        )
-        return self.effort == "stored" and not searches and self.model.sky != FORMER_SKY
+        scans = self.needs_all_rows or self.is_filtered
+        return self.effort == "stored" and not scans and not self.searches
 
     @property
     def rows_per_site(self) -> int:
@@ -113,6 +113,15 @@ class Listing:
             return max(named + sum(bool(p.mask & months) for _, own in asked for p in own), 1)
         usual = {*STRATEGIES, *TRACKERS, *RULES} & set(self.question.totals_asked())
         return max(len(usual), 1) if self.kind == "compare" else 1
+
+    def ranking(self, connection: Connection) -> Ranking | None:
+        """Where the database can sort and filter it, or give the tilts for its groups."""
+        is_arranged = self.sort or self.group_by or self.is_filtered
+        if not is_arranged or (self.group_by and self.selection.limit):
+            return None
+        question = optima.with_least_gain(self.question, self.min_gain_pct)
+        sort = None if self.group_by else self.sort
+        return optima.ranking_of(connection, self.kind, self.selection, self.model, question, sort)
 
     def whole(self, database: Database) -> Answer:
         asked = database, self.selection, self.model, self.question, self.sort

@@ -29,6 +29,13 @@ _OF_FIXED = (
     "tilt_deg", "azimuth_deg", "facing", "band_low_deg", "band_high_deg", "irradiation_kwh_m2",
     "tilt_uncertainty_deg", "irradiation_uncertainty_pct",
 )  # fmt: skip
+FIELDS = (
+    "place", "country", "latitude", "longitude", "source", *_OF_FIXED, "basis", "health",
+    "settings_per_year", "gain_vs_fixed_pct", "schedule", "gain_twice_a_year_pct",
+    "gain_uncertainty_pct", "close_call", "advice", "credit", "mount", "gcr", "net_value",
+    "warnings",
+)  # fmt: skip
+"""All that a row may have, beside its objective's figures."""
 _FOR_PLACES = {"lat", "lon", "name", "country", "dataset", "site"}
 
 
@@ -61,6 +68,20 @@ def plan(
     if ics is not None:
         answer.notes.append(_saved_calendar(ics, found.place, advice))
     return answer
+
+
+def source_of_place(
+    catalog: Database, text: str, dataset: str | None, model: Model, vet: sources.Vet
+) -> Source:
+    """For the server: the text is never a file's name, and nothing is downloaded."""
+    text, notes = plain_text(text), list[str]()
+    found = sources.of_site(catalog, text, dataset, model, vet) or _named(text, None, notes)
+    if isinstance(place := found, Place):
+        found = sources.of_neighbour(catalog, place, dataset, model, vet) or sources.of_climate(
+            place
+        )
+    assert isinstance(found, Source)
+    return replace(found, notes=[*notes, *found.notes])
 
 
 def advice_for(found: Source, model: Model, money: Money | None) -> Advice:
@@ -145,14 +166,17 @@ def _found(
         place = _place_at(latitude, longitude)
     elif catalog and (stored := sources.of_site(catalog, text, flags.get("dataset"), model)):
         return stored
-    elif position := coordinates(text):
-        place = _place_at(*position)
     else:
-        within = f", {checked_country(flags['country'])}" if "country" in flags else ""
-        town, choice = find_town(text + within)
-        notes.extend([choice] if choice else [])
-        place = Place(town.name, town.country, town.latitude, town.longitude, town.time_zone)
+        place = _named(text, flags.get("country"), notes)
     return replace(place, name=plain_text(flags.get("name", place.name)))
+
+
+def _named(text: str, country: str | None, notes: list[str]) -> Place:
+    if position := coordinates(text):
+        return _place_at(*position)
+    town, choice = find_town(text + (f", {checked_country(country)}" if country else ""))
+    notes.extend([choice] if choice else [])
+    return Place(town.name, town.country, town.latitude, town.longitude, town.time_zone)
 
 
 def _is_file(text: str) -> bool:

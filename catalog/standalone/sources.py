@@ -1,8 +1,10 @@
 """The best data that can be had for a file, a stored site or a place."""
 
 import os
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,13 +20,15 @@ from catalog.store.database import Connection, Database
 from catalog.store.findings import findings_of
 from catalog.store.runs import Target, select_targets
 from catalog.store.sites import add_sites, horizon_of, set_horizon, sites_by_slug
-from catalog.terms.answer import listing
+from catalog.terms.answer import Answer, listing
 from catalog.terms.findings import DOUBTFUL, FAULTY, NOTE, STILL_IN
 from catalog.terms.model import CLIMATE, Model
 from catalog.terms.month_rows import MonthRows
 from catalog.terms.selection import Selection
 
 NEAR_KM = 50
+Vet = Callable[[Connection, Target, Model], None]
+"""Raises to keep a dataset from being worked on."""
 
 
 @dataclass(frozen=True)
@@ -46,30 +50,49 @@ class Source:
     credit: str | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    target: Target | None = None
 
 
 def of_file(
     path: str | os.PathLike[str], flags: dict[str, Any], model: Model, catalog: Database | None
 ) -> Source:
+    with in_memory(path, flags, catalog) as (scratch, loaded):
+        if loaded.failures:
+            raise CatalogError("\n".join(loaded.failures).replace(" Nothing was stored.", ""))
+        return of_loaded(scratch, loaded, model)
+
+
+@contextmanager
+def in_memory(
+    path: str | os.PathLike[str],
+    flags: dict[str, Any],
+    catalog: Database | None,
+    name: str | None = None,
+) -> Iterator[tuple[Database, Answer]]:
     """Ingested as ever, but into memory. A --site in `catalog` lends its place and horizon."""
-    from catalog.ingest.files import ingest  # pandas, which a town's plan must not wait for
+    from catalog.ingest import files  # pandas, which a town's plan must not wait for
     from catalog.ingest.options import IngestOptions
 
     options = replace(IngestOptions.parse(**flags), compute=False, dry_run=False)
     with closing(Database(":memory:")) as scratch:
         if catalog and options.site:
             _lend_site(catalog, scratch, options.site)
-        loaded = ingest(scratch, [os.fspath(path)], options)
-        if loaded.failures:
-            raise CatalogError("\n".join(loaded.failures).replace(" Nothing was stored.", ""))
-        if len(sites := list(dict.fromkeys(row["site"] for row in loaded.rows))) > 1:
-            raise CatalogError(
-                f"{path} holds several sites ({listing(sites, 3)}), and a plan is for one. Run "
-                "`catalog ingest` on it, and then `catalog plan SITE`."
-            )
-        with scratch.reading() as connection:
-            target = one_target(connection, sites[0], None, model)
-            source = _of_target(connection, target, model, f"the file {loaded.rows[0]['file']}")
+        if name is None:
+            yield scratch, files.ingest(scratch, [os.fspath(path)], options)
+        else:
+            yield scratch, files.ingest_as(scratch, Path(path), name, options)
+
+
+def of_loaded(scratch: Database, loaded: Answer, model: Model) -> Source:
+    file = loaded.rows[0]["file"]
+    if len(sites := list(dict.fromkeys(row["site"] for row in loaded.rows))) > 1:
+        raise CatalogError(
+            f"{file} holds several sites ({listing(sites, 3)}), and a plan is for one. Run "
+            "`catalog ingest` on it, and then `catalog plan SITE`."
+        )
+    with scratch.reading() as connection:
+        target = one_target(connection, sites[0], None, model)
+        source = _of_target(connection, target, model, f"the file {file}")
     for name, told in (("assumptions", source.notes), ("warnings", source.warnings)):
         told[:] = dict.fromkeys([*told, *(text for row in loaded.rows for text in row[name])])
     if source.data.health in (DOUBTFUL, FAULTY):
@@ -78,7 +101,7 @@ def of_file(
 
 
 def of_site(
-    catalog: Database, slug: str, dataset: str | None, model: Model
+    catalog: Database, slug: str, dataset: str | None, model: Model, vet: Vet | None = None
 ) -> Source | Place | None:
     """A site without data is only a place. None if there is no such site."""
     with catalog.reading() as connection:
@@ -88,12 +111,12 @@ def of_site(
             return Place(site.name, site.country, *site.position, site.time_zone)
         target = one_target(connection, site.slug, dataset, model)
         return _of_target(
-            connection, target, model, f"the stored site {site.slug} ({target.dataset})"
+            connection, target, model, f"the stored site {site.slug} ({target.dataset})", vet
         )
 
 
 def of_neighbour(
-    catalog: Database, place: Place, dataset: str | None, model: Model
+    catalog: Database, place: Place, dataset: str | None, model: Model, vet: Vet | None = None
 ) -> Source | None:
     """The nearest stored site that can answer and is not faulty. Its horizon is left out."""
     here = place.latitude, place.longitude
@@ -103,7 +126,9 @@ def of_neighbour(
             if not (target.missing_month_mask or target.obstacle(model) or target.health == FAULTY):
                 km = distance_km(here, (target.latitude, target.longitude))
                 about = f"the stored site {target.site} ({target.dataset}), {km:.0f} km away"
-                source = _of_target(connection, target._replace(has_horizon=False), model, about)
+                source = _of_target(
+                    connection, target._replace(has_horizon=False), model, about, vet
+                )
                 return replace(source, place=place)
     return None
 
@@ -132,9 +157,15 @@ def of_climate(place: Place) -> Source:
     return Source(place, data, "the built-in climate", climate.CREDIT)
 
 
-def _of_target(connection: Connection, target: Target, model: Model, about: str) -> Source:
+def _of_target(
+    connection: Connection, target: Target, model: Model, about: str, vet: Vet | None = None
+) -> Source:
+    if vet:
+        vet(connection, target, model)
     place = Place(target.name, target.country, target.latitude, target.longitude, target.time_zone)
-    source = Source(place, site_data(connection, target, model), about, target.credit)
+    source = Source(
+        place, site_data(connection, target, model), about, target.credit, target=target
+    )
     if source.data.horizon and may_include_horizon(target.kind, target.credit):
         source.warnings.append(f"{target.site}: {SHADED_TWICE}.")
     if target.health in (DOUBTFUL, FAULTY):

@@ -1,6 +1,6 @@
 """The cache of results: which are there, which are stale, and their rows."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import compress, repeat
@@ -127,6 +127,11 @@ def is_stored(connection: Connection, model: Model) -> bool:
     return any(_model_id(connection, own) for own in (model.resolved(), _other_sky(model)) if own)
 
 
+def has_other_sky(connection: Connection, model: Model) -> bool:
+    """Whether another sky's runs may stand in for its own: see `target_query`."""
+    return bool((other := _other_sky(model)) and _model_id(connection, other))
+
+
 def targets_by_id(connection: Connection, dataset_ids: Iterable[int], model: Model) -> list[Target]:
     query = target_query(model, every_dataset=True)
     return [
@@ -142,6 +147,7 @@ def tilts_in_month(
     model: Model,
     strategy: str,
     months: tuple[int, int],
+    dataset_ids: Collection[int] | None = None,
 ) -> list[tuple[str, str, float, float, float | None, float | None]]:
     """Slug, name, position, tilt and azimuth, in that month of the north and of the south."""
     bit = case((site.c.latitude_deg >= 0, 1 << months[0] - 1), else_=1 << months[1] - 1)
@@ -155,8 +161,11 @@ def tilts_in_month(
         *site.c["slug", "name", "latitude_deg", "longitude_deg"],
         *optimum.c["tilt_deg", "azimuth_deg"],
     )
-    rows = connection.execute(selected(connection, query.with_only_columns(*columns), selection))
-    return list({row[0]: tuple(row) for row in rows}.values())  # a month may hold two best dates
+    query = selected(connection, query.with_only_columns(*columns, dataset.c.id), selection)
+    rows = (
+        row for row in connection.execute(query) if dataset_ids is None or row[6] in dataset_ids
+    )
+    return list({row[0]: row[:6] for row in rows}.values())  # a month may hold two best dates
 
 
 def save_runs(connection: Connection, runs: Runs) -> int:
@@ -255,7 +264,7 @@ def target_query(
             site.c.time_zone,
             site.c.horizon.is_not(None),
             run.c.id,
-            stale,
+            stale.label("stale"),
             *run.c["extrapolated_month_mask", "most_settings", "note"],
             *run.c["years", "tilt_sd_deg", "irradiation_sd_kwh_m2", "years_of_data", "has_diffuse"],
             is_other_sky,

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from catalog.errors import UsageError
+from catalog.terms.answer import Row
+from catalog.terms.conditions import Condition
 from catalog.terms.model import Model
 from catalog.terms.money import Money
 from catalog.terms.periods import (
@@ -37,6 +39,7 @@ class Question:
     """The greatest K of a best-K that is asked for by name."""
     rules: bool = False
     money: Money | None = None
+    where: tuple[Condition, ...] = ()
 
     @classmethod
     def parse(
@@ -45,6 +48,7 @@ class Question:
         season: str | None = None,
         periods: Names = None,
         rules: bool = False,
+        where: Names = None,
     ) -> "Question":
         asked = [word.strip().lower() for given in names(strategy) for word in given.split(",")]
         asked = [_SYNONYMS.get(word, word) for word in asked]
@@ -62,7 +66,17 @@ class Question:
             () if periods is None else parse_division(periods),
             max((BEST.get(word, 0) for word in asked), default=0),
             rules,
+            where=tuple(map(Condition.parse, names(where))),
         )
+
+    def admits(self, row: Row) -> bool:
+        return all(condition.holds(row) for condition in self.where)
+
+    def is_derived(self, kind: str) -> bool:
+        """Whether "optima" or "compare" must work out periods that are not stored."""
+        if kind == "optima":
+            return any(CUSTOM in self.settings_asked(southern=s) for s in (False, True))
+        return bool(self.division or self.rules or self.months(southern=False) != YEAR)
 
     def months(self, *, southern: bool) -> Period:
         return season_period(self.season, southern=southern) if self.season else YEAR

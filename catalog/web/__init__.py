@@ -1,4 +1,4 @@
-"""The read-only server: an HTTP API and pages, on the same queries as the command line.
+"""The server: an HTTP API and pages, on the same queries as the command line.
 
 May import every package but `cli`.
 """

@@ -2,19 +2,17 @@
 
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from starlette.requests import Request
 from starlette.responses import Response
 
-from catalog.errors import NotFoundError, TooMuchWorkError, UsageError
+from catalog.errors import NotFoundError, UsageError
 from catalog.geo.places import slugify
 from catalog.query import arranging, diagnose, listings, one_site, optima, quality, raw_data
-from catalog.store.monthly import load_months_by_year
-from catalog.store.records import has_more_records
-from catalog.store.runs import Target
+from catalog.standalone import plan
 from catalog.terms.answer import Answer
 from catalog.terms.model import OBJECTIVES, Model
 from catalog.terms.selection import Selection
@@ -22,12 +20,10 @@ from catalog.web import parameters as p
 from catalog.web import rendering
 from catalog.web.archive import Archive
 from catalog.web.downloads import MEDIA_TYPES, Pages, download
+from catalog.web.limits import require_workable, workable_target
 from catalog.web.paging import SECOND, Page, all_pages, cursor_for, key_in, page_of
 from catalog.writers.text import csv_bytes, features, shown
 
-MOST_RECORDS = 6_000_000
-"""Of a dataset that a request works on: ten years of minutes, and a little more."""
-MOST_SIMULATED_YEARS = 5
 Handler = Callable[[Request, Archive, Any], Awaitable[Response]]
 
 
@@ -53,28 +49,6 @@ def site_in(request: Request) -> str:
     raise NotFoundError("There is no such site.")
 
 
-def workable_target(
-    archive: Archive, site: str, dataset: str | None, model: Model | None = None
-) -> Target:
-    with archive.database.reading() as connection:
-        target = one_site.one_target(connection, site, dataset, model)
-        if target.real_years and has_more_records(connection, target.dataset_id, MOST_RECORDS):
-            raise TooMuchWorkError(
-                f"This dataset has over {MOST_RECORDS:,} records, too many for one request. "
-                f"Use the command line, as in `catalog report {site}`."
-            )
-        is_simulated = model and model.is_simulated and target.real_years
-        if (
-            is_simulated
-            and len(load_months_by_year(connection, target.dataset_id)) > 12 * MOST_SIMULATED_YEARS
-        ):
-            raise TooMuchWorkError(
-                f"One request simulates at most {MOST_SIMULATED_YEARS} years, and this dataset has "
-                "more. Use the command line; /api/v1/optima shows what it has computed."
-            )
-    return target
-
-
 def _as_json(request: Request, page: Page, form: str = "json") -> Response:
     more = {"next": page.next} | ({"warnings": page.warnings} if page.warnings else {})
     if form == "geojson":
@@ -88,11 +62,10 @@ async def _listing(kind: str, request: Request, archive: Archive, given: Any) ->
     if listing.group_by and given.format == "geojson":
         raise UsageError("format and group_by: a group has no position, so it is not geojson.")
     is_paged = given.model_fields_set & {"page_size", "cursor"}
+    lane = archive.lane_for(listing)
     if given.format == "csv" or (given.format == "geojson" and not is_paged):
-        return await download(
-            request, archive, kind, given.format, all_pages(archive, listing, given.cursor)
-        )
-    lane = archive.quick if listing.is_quick else archive.slow
+        pages, own = all_pages(archive, listing, given.cursor), None if listing.is_quick else lane
+        return await download(request, archive, kind, given.format, pages, own)
     return await lane.run(
         lambda: _as_json(
             request, page_of(archive, listing, given.cursor, given.page_size), given.format
@@ -120,7 +93,23 @@ async def _table(
         return query(archive.database, site, dataset=given.dataset, **arguments)
 
     answer = await (archive.quick if name == "radiation" else archive.slow).run(answered)
-    if given.format == "json":
+    return as_response(request, name, answer, given.format)
+
+
+async def _plan(request: Request, archive: Archive, given: p.PlanParameters) -> Response:
+    model, money = given.as_model(), given.as_money()
+
+    def answered() -> Answer:
+        asked = given.place, given.dataset, model
+        found = plan.source_of_place(archive.database, *asked, require_workable)
+        answer = plan.answer_for(found, plan.advice_for(found, model, money), [], [])
+        return replace(answer, warnings=[*answer.notes, *answer.warnings])
+
+    return as_response(request, "plan", await archive.slow.run(answered), given.format)
+
+
+def as_response(request: Request, name: str, answer: Answer, form: str) -> Response:
+    if form == "json":
         return _as_json(request, Page(answer.fields, answer.rows, None, answer.warnings))
     headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
     body = b"".join(csv_bytes(answer.fields, [answer.rows]))
@@ -151,6 +140,7 @@ async def _records(request: Request, archive: Archive, given: p.RecordsParameter
 
 
 _NEAR = Selection(near=(0, 0))
+PLAN_FIELDS = (*plan.FIELDS, *(name for names in OBJECTIVES.values() for name in names))
 _FIGURES = [name for names in OBJECTIVES.values() for name in names]
 ROUTES = [
     Route(
@@ -182,6 +172,7 @@ ROUTES = [
         (*optima.comparison_fields(_NEAR, Model(), priced=True), *_FIGURES),
         partial(_listing, "compare"),
     ),
+    Route("/plan", "Advice for any place", p.PlanParameters, PLAN_FIELDS, _plan),
     Route(
         "/datasets",
         "The sites' datasets",

@@ -1,9 +1,12 @@
 """The application: its routes, and what stands around them."""
 
+import json
 import os
+import sys
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from importlib.metadata import version
+from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from starlette.exceptions import HTTPException
@@ -12,35 +15,55 @@ from starlette.middleware.gzip import GZipMiddleware
 from catalog.errors import CatalogError
 from catalog.store.database import Database
 from catalog.store.sites import has_sites
-from catalog.web import api, home, openapi, parameters, problems, rendering, site_page
+from catalog.web import api, openapi, parameters, problems, rendering
+from catalog.web.access_log import AccessLog
 from catalog.web.archive import Archive
 from catalog.web.guard import Guard
+from catalog.web.pages import home, plan_page, side_by_side, site_page
+from catalog.web.uploads.routes import Uploads
+from catalog.web.uploads.running import Limits
 
 _DESCRIPTION = (
-    "The optimum tilts of a catalog, read-only. Parameters and fields have the command line's "
+    "The optimum tilts of a catalog. Parameters and fields have the command line's "
     "names. Tilt is 0 to 90°, azimuth runs clockwise from north, and energy is in kWh/m²."
 )
-_STATIC = {"style.css": "text/css", "icon.svg": "image/svg+xml"}
+_STATIC = {"style.css": "text/css", "icon.svg": "image/svg+xml", "pages.js": "text/javascript"}
+_PAGES: list[tuple[str, api.Handler, type[parameters.Parameters]]] = [
+    ("/", home.home, home.HomeParameters),
+    ("/map", home.map_alone, home.HomeParameters),
+    ("/plan", plan_page.plan_page, plan_page.PlaceParameters),
+    ("/compare", side_by_side.side_by_side, side_by_side.SideBySideParameters),
+    ("/sites/{site}", site_page.site_page, site_page.SiteParameters),
+]
 
 
 def from_environment() -> FastAPI:
     database = Database(os.environ["CATALOG_SERVED_DB"], read_only=True)
-    return application(database, os.environ.get("CATALOG_TOKEN"))
+    limits = os.environ.get("CATALOG_SERVED_UPLOADS")
+    uploads = None
+    if limits:
+        write_token = os.environ.get("CATALOG_WRITE_TOKEN") or None
+        uploads = Uploads(database, Limits(**json.loads(limits)), write_token)
+    # A quick request gives up the GIL at each row that it fetches, and must soon get it back.
+    sys.setswitchinterval(0.0002)
+    return application(database, os.environ.get("CATALOG_TOKEN"), uploads)
 
 
-def application(database: Database, token: str | None = None) -> FastAPI:
-    archive = Archive(database)
+def application(
+    database: Database, token: str | None = None, uploads: Uploads | None = None
+) -> FastAPI:
+    archive, write_token = Archive(database), uploads.write_token if uploads else None
 
     @asynccontextmanager
-    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        yield
+    async def lifespan(_: FastAPI) -> AsyncIterator[dict[str, Any]]:
+        yield {"uploads": uploads}
         database.close()
 
     def endpoint(
         handler: api.Handler, kind: type[parameters.Parameters], *, from_form: bool = False
     ) -> Callable[[Request], Awaitable[Response]]:
         async def answer(request: Request) -> Response:
-            given = parameters.read(kind, request.query_params, from_form=from_form)
+            given = parameters.read(kind, request.query_params.multi_items(), from_form=from_form)
             return await handler(request, archive, given)
 
         return answer
@@ -62,6 +85,17 @@ def application(database: Database, token: str | None = None) -> FastAPI:
             response_class=Response,
             openapi_extra=openapi.operation(route),
         )
+    for route in uploads.routes if uploads else ():
+        security: Any = {"security": [{"bearer": []}]} if route.name == "ingest" else {}
+        app.add_api_route(
+            f"/api/v1{route.path}",
+            _posted(route, archive),
+            methods=["POST"],
+            summary=route.summary,
+            operation_id=f"{route.name}_file",
+            response_class=Response,
+            openapi_extra=openapi.upload_operation(route) | security,
+        )
     app.add_api_route(
         "/healthz",
         endpoint(_health, parameters.Parameters),
@@ -70,8 +104,9 @@ def application(database: Database, token: str | None = None) -> FastAPI:
         openapi_extra={"responses": openapi.refusals(400, 503), "security": []},
     )
     document = app.openapi()
-    if token:
+    if token or write_token:
         document["components"] = {"securitySchemes": openapi.SECURITY_SCHEMES}
+    if token:
         document["security"] = [{name: []} for name in openapi.SECURITY_SCHEMES]
 
     async def described(request: Request) -> Response:
@@ -84,16 +119,26 @@ def application(database: Database, token: str | None = None) -> FastAPI:
 
     app.add_route("/openapi.json", described)
     app.add_route("/docs", documented)
-    app.add_route("/", endpoint(home.home, home.HomeParameters, from_form=True))
-    app.add_route(
-        "/sites/{site}", endpoint(site_page.site_page, site_page.SiteParameters, from_form=True)
-    )
+    for path, handler, kind in _PAGES:
+        app.add_route(path, endpoint(handler, kind, from_form=True))
+    if uploads:
+        app.add_route("/upload", uploads.page, methods=["GET", "POST"])
     app.add_route("/static/{name}", _static)
     for error in (CatalogError, problems.Problem, HTTPException):
         app.add_exception_handler(error, problems.handle)
     app.add_middleware(GZipMiddleware, minimum_size=500, compresslevel=2)
-    app.add_middleware(Guard, token=token)
+    app.add_middleware(Guard, token=token, write_token=write_token)
+    app.add_middleware(AccessLog, secrets=[own for own in (token, write_token) if own])
     return app
+
+
+def _posted(route: api.Route, archive: Archive) -> Callable[[Request], Awaitable[Response]]:
+    """Its handler reads the parameters itself, since they come with the file."""
+
+    async def answer(request: Request) -> Response:
+        return await route.handler(request, archive, route.parameters)
+
+    return answer
 
 
 async def _health(_: Request, archive: Archive, __: object) -> Response:

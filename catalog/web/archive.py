@@ -5,13 +5,14 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, Generic, TypeVar
 
-from anyio import CapacityLimiter, to_thread
+from anyio import CapacityLimiter, Semaphore, fail_after, to_thread
 
+from catalog.query.streams import Listing
 from catalog.store.database import Database
 from catalog.web.problems import busy
 
 _Value = TypeVar("_Value")
-_MOST_WAITING = 256
+MOST_WAIT_S = 30
 MOST_DOWNLOADS = 8
 
 
@@ -36,25 +37,45 @@ class Memo(Generic[_Value]):
 
 
 class Lane:
-    """So many threads, and a queue of bounded length."""
+    """So many threads, and a queue that is bounded in length and in time."""
 
-    def __init__(self, threads: int) -> None:
-        self._limiter = CapacityLimiter(threads)
+    def __init__(self, threads: int, most_waiting: int) -> None:
+        self._turns, self._threads = Semaphore(threads), CapacityLimiter(threads)
+        self._most_waiting = most_waiting
 
     async def run(self, work: Callable[..., _Value], *arguments: Any) -> _Value:
-        if self._limiter.statistics().tasks_waiting >= _MOST_WAITING:
+        if self._turns.statistics().tasks_waiting >= self._most_waiting:
             raise busy("The server has too many requests waiting.")
-        return await to_thread.run_sync(work, *arguments, limiter=self._limiter)
+        try:
+            with fail_after(MOST_WAIT_S):
+                await self._turns.acquire()
+        except TimeoutError:
+            raise busy(f"The request has waited {MOST_WAIT_S} s for its turn.") from None
+        try:
+            return await to_thread.run_sync(work, *arguments, limiter=self._threads)
+        finally:
+            self._turns.release()
 
 
 class Archive:
-    """Slow work has a lane of its own, so that it never holds up a page of stored rows."""
+    """Each kind of work has a lane of its own, so that none holds up a quicker one.
+
+    `quick` reads a page of stored rows, `scanning` may read them all, and `slow` computes.
+    """
 
     def __init__(self, database: Database) -> None:
         self.database = database
         # SQLite works within our process, where more threads would only fight over the GIL.
-        self.quick, self.slow = Lane(1 if database.is_sqlite else 4), Lane(2)
+        self.quick = Lane(1 if database.is_sqlite else 4, 256)
+        self.scanning, self.slow = Lane(2, 64), Lane(2, 16)
         self.downloads = 0
         self.sorted_rows: Memo[Any] = Memo(2)
+        self.caveats: Memo[list[str]] = Memo(64)
+        self.points: Memo[Any] = Memo(4)
         self.maps: Memo[Any] = Memo(64)
-        self.site_pages: Memo[Any] = Memo(64)
+        self.site_pages: Memo[Any] = Memo(32)
+
+    def lane_for(self, listing: Listing) -> Lane:
+        if listing.is_quick:
+            return self.quick
+        return self.scanning if listing.effort == "stored" and not listing.searches else self.slow

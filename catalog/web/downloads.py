@@ -9,7 +9,7 @@ from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 from starlette.types import Message, Receive, Scope, Send
 
-from catalog.web.archive import MOST_DOWNLOADS, Archive
+from catalog.web.archive import MOST_DOWNLOADS, Archive, Lane
 from catalog.web.paging import Page
 from catalog.web.problems import busy
 from catalog.web.rendering import tagged
@@ -21,10 +21,10 @@ Pages = Generator[Page, None, None]
 
 
 async def download(
-    request: Request, archive: Archive, name: str, form: str, pages: Pages
+    request: Request, archive: Archive, name: str, form: str, pages: Pages, lane: Lane | None = None
 ) -> Response:
     """Its first pages are read before any is sent, so that a refusal still has its status."""
-    first = await archive.slow.run(lambda: list(islice(pages, 2)))
+    first = await (lane or archive.scanning).run(lambda: list(islice(pages, 2)))
     encode = csv_bytes if form == "csv" else geojson_bytes
     body = encode(first[0].fields, (page.rows for page in chain(first, pages)))
     headers = {"Content-Disposition": f'attachment; filename="{name}.{form}"'}

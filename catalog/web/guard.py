@@ -16,7 +16,7 @@ _HEADERS = [
     (
         b"content-security-policy",
         b"default-src 'none'; img-src 'self' data:; style-src 'self'; form-action 'self'; "
-        b"base-uri 'none'; frame-ancestors 'none'",
+        b"script-src 'self'; connect-src 'self'; base-uri 'none'; frame-ancestors 'none'",
     ),
     (b"x-content-type-options", b"nosniff"),
     (b"referrer-policy", b"same-origin"),
@@ -24,9 +24,11 @@ _HEADERS = [
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, token: str | None) -> None:
+    """With a `token`, a request must offer it, or else the one that may also write."""
+
+    def __init__(self, app: ASGIApp, token: str | None, write_token: str | None = None) -> None:
         self._app = app
-        self._digest = _digest(token.encode()) if token else None
+        self._tokens = [own for own in (token, write_token) if own] if token else []
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_guarded(message: Message) -> None:
@@ -46,9 +48,9 @@ class Guard:
         if len(scope["query_string"]) + len(scope["path"]) > MOST_ADDRESS_BYTES:
             problem = Problem(400, f"The address is longer than {MOST_ADDRESS_BYTES:,} bytes.")
         elif (
-            self._digest is None
+            not self._tokens
             or scope["path"].removeprefix(scope["root_path"]) == "/healthz"
-            or hmac.compare_digest(_digest(_offered_token(Headers(scope=scope))), self._digest)
+            or any(is_token(offered_token(Headers(scope=scope)), own) for own in self._tokens)
         ):
             return None
         else:
@@ -57,12 +59,12 @@ class Guard:
         return problem_response(Request(scope), problem)
 
 
-def _digest(token: bytes) -> bytes:
-    """Of one length, so that a comparison does not even tell the token's."""
-    return hashlib.sha256(token).digest()
+def is_token(offered: bytes, token: str) -> bool:
+    """Digests are of one length, so that a comparison does not even tell the token's."""
+    return hmac.compare_digest(*(hashlib.sha256(own).digest() for own in (offered, token.encode())))
 
 
-def _offered_token(headers: Headers) -> bytes:
+def offered_token(headers: Headers) -> bytes:
     scheme, _, value = headers.get("authorization", "").partition(" ")
     offered = value.strip().encode("latin-1")
     if scheme.lower() == "basic":

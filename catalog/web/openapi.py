@@ -2,18 +2,25 @@
 
 from typing import Any
 
+from catalog.terms.field_types import type_of
 from catalog.web.api import Route
 from catalog.web.downloads import MEDIA_TYPES
-from catalog.writers.field_types import type_of
 
 Schema = dict[str, Any]
-_JSON_TYPES = {str: "string", int: "integer", float: "number", bool: "boolean"}
+_JSON_TYPES = {str: "string", int: "integer", float: "number", bool: "boolean", list: "array"}
 _REFUSALS = {
     400: "A wrong or unknown parameter, which the message names",
     401: "The token is missing or wrong",
     404: "No such site or dataset",
     422: "No such result is stored, or the request is too much work",
     503: "The database is unreachable, or the server is busy",
+}
+_OF_UPLOADS = {
+    403: "The token may only read, or the request came from another site's page",
+    408: "The file took too long to arrive",
+    413: "The file is too large",
+    422: "The file was refused, or passed a limit; `choices` are flags with which it loads",
+    429: "Too many uploads are under way",
 }
 _PAGING = {
     "next": {"type": ["string", "null"], "description": "The cursor of the next page, if any."},
@@ -61,12 +68,28 @@ def operation(route: Route) -> Schema:
     }
 
 
-def refusals(*statuses: int) -> Schema:
+def upload_operation(route: Route) -> Schema:
+    """Its parameters are the fields of a form, beside the file."""
+    own = operation(route)
+    fields = {
+        one["name"]: one["schema"] | {"description": one["description"]}
+        for one in own.pop("parameters")
+    }
+    form = _object({"file": {"type": "string", "format": "binary"}} | fields, "file")
+    del own["responses"]["304"]
+    return {
+        "requestBody": {"required": True, "content": {"multipart/form-data": {"schema": form}}},
+        "responses": own["responses"] | refusals(*_OF_UPLOADS, texts=_OF_UPLOADS),
+    }
+
+
+def refusals(*statuses: int, texts: dict[int, str] = _REFUSALS) -> Schema:
     text = {"type": "string"}
-    error = _object({"error": _object({"code": text, "message": text}, "code", "message")}, "error")
+    parts = {"code": text, "message": text, "choices": _array(text)}
+    error = _object({"error": _object(parts, "code", "message")}, "error")
     return {
         str(status): {
-            "description": _REFUSALS[status],
+            "description": texts[status],
             "content": {"application/json": {"schema": error}},
         }
         for status in statuses or _REFUSALS

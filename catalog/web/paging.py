@@ -11,7 +11,9 @@ import orjson
 from pydantic import Field, TypeAdapter
 
 from catalog.errors import TooMuchWorkError, UsageError
+from catalog.query.optima import explained, ranked_rows
 from catalog.query.streams import Listing, Position
+from catalog.store.ranking import Key, Ranking
 from catalog.store.sites import select_sites
 from catalog.terms.answer import Answer, Row
 from catalog.terms.selection import Mark
@@ -25,6 +27,8 @@ _Degrees = Annotated[float, Field(ge=-180, le=180)]
 _Slug = Annotated[str, Field(pattern=r"^[^\x00]*$")]
 _POSITION = TypeAdapter(tuple[_Slug, _Degrees, _Degrees, _Count, _Count])
 _SORT_KEY = TypeAdapter(list[str | float | bool | None])
+_RANK = TypeAdapter(list[_Slug | Annotated[int, Field(strict=True, ge=0, lt=2**15)] | float | None])
+_FOREIGN_CURSOR = "cursor: pass the `next` of the page before, with the same other parameters."
 SECOND = TypeAdapter(Annotated[int, Field(ge=-(2**40), le=2**40)])
 
 
@@ -38,6 +42,16 @@ class Page:
 
 def page_of(archive: Archive, listing: Listing, cursor: str | None, size: int) -> Page:
     """A page that takes too long comes short, with its cursor."""
+    if not listing.group_by and (listing.sort or listing.is_filtered):
+        state = archive.database.change_mark()
+        with archive.database.reading() as connection:
+            if ranking := listing.ranking(connection):
+                keys = ranking.page(_key(ranking, listing, cursor), size + 1)
+                rows = ranked_rows(ranking, keys[:size], listing.question)
+                onward = cursor_for(listing, list(keys[size][1]) if keys[size:] else None)
+                return Page(
+                    listing.fields, rows, onward, _caveats(archive, state, ranking, listing)
+                )
     if listing.needs_all_rows:
         answer, first = _sorted(archive, listing, cursor)
         rows = answer.rows[first : first + size + 1]
@@ -62,6 +76,15 @@ def all_pages(
     archive: Archive, listing: Listing, cursor: str | None
 ) -> Generator[Page, None, None]:
     """From one state of the catalog. There is at least one."""
+    with archive.database.reading() as connection:
+        if not listing.group_by and (ranking := listing.ranking(connection)):
+            _caveats(archive, archive.database.change_mark(), ranking, listing)
+            is_empty = True
+            for keys in ranking.batches(_key(ranking, listing, cursor)):
+                is_empty = False
+                yield Page(listing.fields, ranked_rows(ranking, keys, listing.question))
+            yield from [Page(listing.fields, [])] * is_empty
+            return
     if listing.needs_all_rows:
         answer, first = _sorted(archive, listing, cursor)
         for start in range(first, max(len(answer.rows), first + 1), 5000):
@@ -85,11 +108,32 @@ def key_in(cursor: str, query: object, shape: TypeAdapter[Any]) -> Any:
             return shape.validate_python(key)
     except (ValueError, TypeError):
         pass
-    raise UsageError("cursor: pass the `next` of the page before, with the same other parameters.")
+    raise UsageError(_FOREIGN_CURSOR)
 
 
 def _fingerprint(query: object) -> str:
     return hashlib.sha256(repr(query).encode()).hexdigest()[:8]
+
+
+def _key(ranking: Ranking, listing: Listing, cursor: str | None) -> Key | None:
+    if cursor is None:
+        return None
+    if ranking.fits(key := key_in(cursor, listing, _RANK)):
+        return list(key)
+    raise UsageError(_FOREIGN_CURSOR)
+
+
+def _caveats(archive: Archive, state: object, ranking: Ranking, listing: Listing) -> list[str]:
+    """Of the whole selection, whatever the page. It raises if nothing is computed."""
+    asked = (
+        replace(listing.selection, limit=None),
+        listing.model,
+        replace(listing.question, where=()),
+    )
+    return archive.caveats.get(
+        (state, *asked),
+        lambda: explained(Answer((), []), ranking.telling_targets(), *asked).warnings,
+    )
 
 
 def _position(listing: Listing, cursor: str | None) -> Position | None:
@@ -116,14 +160,13 @@ def _sorted(archive: Archive, listing: Listing, cursor: str | None) -> tuple[Ans
 def _whole(archive: Archive, listing: Listing) -> Answer:
     most = min(MOST_SITES_TO_SORT[listing.effort], MOST_ROWS_TO_SORT // listing.rows_per_site)
     selection = listing.selection
-    limit = selection.limit if selection.near or listing.group_by else None
+    is_early = selection.near or (listing.group_by and not listing.is_filtered)
+    counted = replace(selection, limit=min((is_early and selection.limit) or most + 1, most + 1))
     with archive.database.reading() as connection:
-        count = len(
-            select_sites(connection, replace(selection, limit=min(limit or most + 1, most + 1)))
-        )
-    if count > most:
+        is_much = not listing.ranking(connection) and len(select_sites(connection, counted)) > most
+    if is_much:
         raise TooMuchWorkError(
-            f"sort, group_by and min_gain with limit take at most {most:,} sites for this "
+            f"sort, group_by and a filter with limit take at most {most:,} sites for this "
             "question. Narrow the selection, ask for one strategy, or download it unsorted."
         )
     return listing.whole(archive.database)

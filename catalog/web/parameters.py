@@ -1,13 +1,12 @@
 """The query parameters of each route. The models also make the OpenAPI document."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
 from datetime import date
 from functools import cache, partial
 from typing import Annotated, Any, Literal, TypeVar, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
-from starlette.datastructures import QueryParams
 
 from catalog.errors import UsageError
 from catalog.query.arguments import SHOWN_GCR, model_and_money
@@ -54,6 +53,11 @@ class Parameters(BaseModel):
     def as_money(self) -> Money | None:
         return None
 
+    def chosen(self, among: Container[str] | None = None) -> dict[str, Any]:
+        """Those that were given, in a fixed order, for an address."""
+        given = self.model_dump(exclude_unset=True)
+        return {name: value for name, value in given.items() if among is None or name in among}
+
 
 class OfDataset(Parameters):
     dataset: str | None = _optional("That dataset, instead of each site's preferred one.")
@@ -93,7 +97,7 @@ class Selecting(OfDataset):
         return self.parsed(Selection.parse, SelectionArguments.__optional_keys__)
 
     def as_listing(self, kind: str) -> Listing:
-        question = self.parsed(Question.parse, ("strategy", "season", "periods", "rules"))
+        question = self.parsed(Question.parse, ("strategy", "season", "periods", "rules", "where"))
         question = replace(question, money=self.as_money())
         sort, group_by, min_gain = (
             getattr(self, name, None) for name in ("sort", "group_by", "min_gain")
@@ -148,6 +152,7 @@ class Asking(Modelled, Selecting):
         "Each site's own winter, spring, summer or autumn; or Nov-Feb, Jul.", "winter"
     )
     periods: str | None = _optional("One's own division of the year.", "Oct-Feb,Mar-Sep")
+    where: list[str] = _many("Only such rows; also <, <=, >=, = and !=.", "tilt_deg>30")
     sort: str | None = _optional(
         "Comma-separated fields; a leading minus sorts descending.",
         "-irradiation_kwh_m2",
@@ -195,15 +200,26 @@ class EvaluateParameters(Purpose, TableParameters):
         return self.parsed(Model.parse_for_plane, Purpose.model_fields)
 
 
+class PlanParameters(Priced, Formatted, OfDataset):
+    place: str = Field(
+        description="A town, a stored site or LAT,LON.",
+        examples=["Kumasi"],
+        min_length=1,
+        max_length=200,
+    )
+
+
 class RecordsParameters(Paged, OfDataset):
     start: _Day | None = _optional("The first day, in UTC.", "2001-06-01")
     end: _Day | None = _optional("The last day.", "2001-06-02")
 
 
-def read(kind: type[_Parameters], query: QueryParams, *, from_form: bool = False) -> _Parameters:
+def read(
+    kind: type[_Parameters], pairs: Iterable[tuple[str, str]], *, from_form: bool = False
+) -> _Parameters:
     """A form sends its empty fields too; elsewhere an empty value is a mistake."""
     given: dict[str, Any] = {}
-    for name, value in query.multi_items():
+    for name, value in pairs:
         if from_form and not value.strip():
             continue
         if name in _repeatable(kind):

@@ -2,13 +2,14 @@
 
 import logging
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from http import HTTPStatus
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
+from starlette.routing import Match
 
 from catalog.errors import DatabaseError, NotFoundError, TooMuchWorkError, UsageError
 from catalog.web.rendering import page
@@ -23,6 +24,7 @@ class Problem(Exception):
     message: str
     headers: Mapping[str, str] = field(default_factory=dict)
     code: str | None = None
+    choices: Sequence[str] = ()
 
 
 def busy(cause: str) -> Problem:
@@ -34,7 +36,8 @@ def as_problem(request: Request, error: Exception) -> Problem:
         return error
     if isinstance(error, HTTPException):
         if error.status_code == 405:
-            return Problem(405, "The server is read-only: use GET.", {"Allow": "GET, HEAD"})
+            allowed = ", ".join(_methods_at(request))
+            return Problem(405, f"This address takes only {allowed}.", {"Allow": allowed})
         return Problem(
             error.status_code, "There is nothing at this address. /docs lists the routes."
         )
@@ -51,6 +54,12 @@ def as_problem(request: Request, error: Exception) -> Problem:
     )
 
 
+def _methods_at(request: Request) -> list[str]:
+    here = (own for own in request.app.routes if own.matches(request.scope)[0] != Match.NONE)
+    methods = {method for route in here for method in route.methods}
+    return sorted(methods | ({"HEAD"} if "GET" in methods else set()))
+
+
 async def handle(request: Request, error: Exception) -> Response:
     return problem_response(request, as_problem(request, error))
 
@@ -60,7 +69,8 @@ def problem_response(request: Request, problem: Problem) -> Response:
     path = request.scope["path"].removeprefix(request.scope["root_path"])
     if path.startswith(("/api", "/healthz", "/openapi")) or problem.status == 401:
         code = problem.code or phrase.lower().replace(" ", "_").replace("-", "_")
-        body = {"error": {"code": code, "message": problem.message}}
+        choices = {"choices": problem.choices} if problem.choices else {}
+        body = {"error": {"code": code, "message": problem.message, **choices}}
         return JSONResponse(body, problem.status, problem.headers)
     response = page(request, "problem.html", problem.status, phrase=phrase, message=problem.message)
     response.headers.update(problem.headers)

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -33,7 +34,9 @@ def tagged(
     headers: dict[str, str] | None = None,
 ) -> Response:
     """The tag is of the content, so it holds across workers; and weak, so it holds under gzip."""
-    if status != 200:
+    if request.method == "POST":
+        headers = (headers or {}) | {"Cache-Control": "no-store"}
+    if status != 200 or request.method == "POST":
         return Response(body, status, headers, media_type)
     tag = f'"{hashlib.sha256(body).hexdigest()[:32]}"'
     caching = {"ETag": f"W/{tag}", "Cache-Control": "private, no-cache"}
@@ -47,13 +50,23 @@ def json(request: Request, content: object, media_type: str = "application/json"
     return tagged(request, orjson.dumps(content), media_type)
 
 
-def page(request: Request, template: str, status: int = 200, **values: Any) -> Response:
+def linker(request: Request) -> Callable[..., str]:
+    """It makes an address on this server from the steps of a path, and parameters."""
+
     def link(*path: str, **query: Any) -> str:
-        given = urlencode(
-            {k: v for k, v in query.items() if v not in (None, "", [])}, True, safe=","
-        )
+        kept = {k: v for k, v in query.items() if v not in (None, "", []) and v is not False}
+        given = urlencode(kept, True, safe=",")
         steps = "/".join(quote(step, safe="") for step in path)
         return f"{request.scope['root_path']}/{steps}{'?' * bool(given)}{given}"
 
-    text = PAGES.get_template(template).render(link=link, **values)
+    return link
+
+
+def page(request: Request, template: str, status: int = 200, **values: Any) -> Response:
+    uploads = request.scope.get("state", {}).get("uploads")
+    text = PAGES.get_template(template).render(link=linker(request), uploads=uploads, **values)
     return tagged(request, text.encode(), "text/html", status)
+
+
+def macros(template: str) -> Any:
+    return PAGES.get_template(template).module

@@ -1,6 +1,7 @@
 """Start the server."""
 
 import ipaddress
+import json
 import os
 import socket
 from collections.abc import Callable
@@ -9,6 +10,7 @@ import uvicorn
 
 from catalog.errors import CatalogError, UsageError
 from catalog.store.database import Database
+from catalog.web.uploads.running import Limits
 
 
 def serve(
@@ -18,16 +20,30 @@ def serve(
     workers: int,
     root_path: str,
     say: Callable[[str], None],
+    uploads: bool = False,
+    upload_mb: float = Limits.megabytes,
+    upload_seconds: float = Limits.seconds,
 ) -> None:
     database.require_current()
     database.close()
     if root_path and not root_path.startswith("/"):
         raise UsageError("--root-path starts with a slash, as in /tilt.")
+    if not (0 < upload_mb <= 2048 and 0 < upload_seconds <= 86_400):
+        raise UsageError("--upload-mb takes up to 2048, and --upload-seconds up to 86400.")
+    if write_token := os.environ.get("CATALOG_WRITE_TOKEN"):
+        if not uploads:
+            say("Warning: CATALOG_WRITE_TOKEN does nothing without --uploads.")
+        elif write_token == os.environ.get("CATALOG_TOKEN"):
+            raise UsageError(
+                "CATALOG_WRITE_TOKEN must differ from CATALOG_TOKEN, which only reads."
+            )
     address, port = _free_address(host, port)
     if not ipaddress.ip_address(address).is_loopback and not os.environ.get("CATALOG_TOKEN"):
         say(f"Warning: anyone who can reach {host} can read the catalog. Set CATALOG_TOKEN.")
     say(f"Serving {database.name} at http://{f'[{host}]' if ':' in host else host}:{port}/")
     os.environ["CATALOG_SERVED_DB"] = database.address  # for the workers, which are processes
+    limits = {"megabytes": upload_mb, "seconds": upload_seconds}
+    os.environ["CATALOG_SERVED_UPLOADS"] = json.dumps(limits) if uploads else ""
     uvicorn.run(
         "catalog.web.app:from_environment",
         factory=True,

@@ -1,5 +1,8 @@
+from types import SimpleNamespace
+
 import pytest
 
+from tests.shell import Shell
 from tests.web.serving import served
 
 
@@ -7,3 +10,20 @@ from tests.web.serving import served
 def client(demo):
     with served(demo.url) as own:
         yield own
+
+
+@pytest.fixture(scope="session")
+def inbox(new_url, tmp_path_factory):
+    """A server that takes uploads of 1 MB, on a catalog of its own. The write token is "write"."""
+    shell, scratch = (
+        Shell(new_url("sqlite"), tmp_path_factory.mktemp("a")),
+        tmp_path_factory.mktemp("b"),
+    )
+    shell.rows("db", "upgrade")
+    flags, env = (
+        ("--uploads", "--upload-mb", 1),
+        {"CATALOG_WRITE_TOKEN": "write", "TMPDIR": str(scratch)},
+    )
+    with served(shell.url, *flags, token="read", **env) as own:
+        own.headers["Authorization"] = "Bearer read"
+        yield SimpleNamespace(client=own, shell=shell, scratch=scratch)

@@ -10,10 +10,10 @@ from tests.processes import Process
 
 
 @contextmanager
-def served(url, *flags, token=""):
+def served(url, *flags, token="", **env):
     """A client for it, whose `log()` gives what the server has printed."""
     command = ["--db", url, "serve", "--port", 0, *flags]
-    process = Process("catalog", *command, env={"CATALOG_TOKEN": token})
+    process = Process("catalog", *command, env={"CATALOG_TOKEN": token, **env})
     try:
         with httpx.Client(timeout=60, trust_env=False) as client:
             client.log = lambda: "".join(process.printed())

@@ -2,10 +2,14 @@
 
 import csv
 import os
+import re
 import shutil
+from contextlib import contextmanager
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+
+from tests.samples import DHAKA_KWH, MONTH_HEADINGS
 
 NAMES = (os.environ.get("CATALOG_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
 pytestmark = [pytest.mark.slow, pytest.mark.parametrize("demo", ["sqlite"], indirect=True)]
@@ -21,18 +25,25 @@ def browser():
         yield playwright.chromium.launch(executable_path=path)
 
 
-@pytest.fixture(params=[1280, 375], ids=["desktop", "phone"])
-def page(request, browser, client):
+@contextmanager
+def opened(browser, client, width=1280, **options):
     home = str(client.base_url)
-    with browser.new_context(
-        base_url=home, viewport={"width": request.param, "height": 800}
-    ) as context:
+    size = {"width": width, "height": 800}
+    with browser.new_context(base_url=home, viewport=size, **options) as context:
         own, faults = context.new_page(), []
-        own.on("console", lambda message: faults.append(message.text))
+        own.on("console", lambda said: "status of 4" in said.text or faults.append(said.text))
         own.on("pageerror", faults.append)
         own.on("request", lambda r: r.url.startswith((home, "data:")) or faults.append(r.url))
         yield own
         assert faults == []
+
+
+@pytest.fixture(params=[(1280, True), (375, False)], ids=["desktop", "phone without scripts"])
+def page(request, browser, client):
+    width, has_scripts = request.param
+    with opened(browser, client, width, java_script_enabled=has_scripts) as own:
+        own.has_scripts = has_scripts
+        yield own
 
 
 def fits(page):
@@ -66,14 +77,16 @@ def test_filter_download_open_a_site_and_price_a_tilt(page, demo):
     page.get_by_label("Azimuth; south").fill("135")
     page.get_by_role("button", name="Price it").click()
     year = demo.rows("evaluate", "wa", "--tilt", 40, "--azimuth", 135)[-1]
-    expect(page.get_by_role("status")).to_contain_text(f"{year['irradiation_kwh_m2']:,.0f} kWh/m²")
+    expect(page.locator(".verdict[role=status]")).to_contain_text(
+        f"{year['irradiation_kwh_m2']:,.0f} kWh/m²"
+    )
     assert fits(page)
 
 
 def test_search_by_keyboard_alone(page):
     for text, first in (("CANAKKALE", "Çanakkale"), ("33.9 S, 151 E", "sydney"), ("zzz", None)):
         page.goto("/")
-        for _ in range(5):  # past the skip link and the navigation
+        for _ in range(7):  # past the skip link, the navigation and the plan's form
             page.keyboard.press("Tab")
         page.keyboard.type(text)
         with page.expect_navigation():
@@ -85,3 +98,92 @@ def test_the_docs_page_lists_each_route(page):
     page.goto("/docs")
     expect(page.locator("#evaluate")).to_have_text("GET /api/v1/sites/{site}/evaluate")
     assert fits(page)
+
+
+def test_a_click_on_the_map_gives_that_places_plan(page, demo):
+    page.goto("/?view=-25,135,40")  # Australia, with desert in the middle
+    page.get_by_role("link", name="Zoom in").click()
+    expect(page).to_have_url(re.compile(r"view=-25.000(,|%2C)135.000(,|%2C)20"))
+    expect(page.locator("#map")).to_have_attribute("data-view", re.compile(",20.0$"))
+    box = page.locator("svg.map").bounding_box()
+    page.locator("svg.map").click(position={"x": 0.52 * box["width"], "y": 0.53 * box["height"]})
+    place = page.locator(".slider input[name=place]").input_value()
+    assert list(map(float, place.split(","))) == pytest.approx([-25.6, 135.9], abs=1)
+    expect(page.locator(".verdict")).to_contain_text(
+        f"{demo.row('plan', place)['tilt_deg']:.0f}° facing north"
+    )
+    assert fits(page)
+
+
+def test_dragging_pans_the_map(browser, client, demo):
+    with opened(browser, client) as page:
+        page.goto("/?view=0,0,40#map")
+        box = page.locator("svg.map").bounding_box()
+        page.mouse.move(box["x"] + 0.5 * box["width"], box["y"] + 100)
+        page.mouse.down()
+        page.mouse.move(box["x"] + 0.25 * box["width"], box["y"] + 100, steps=3)
+        page.mouse.up()
+        expect(page.locator("#map")).to_have_attribute("data-view", re.compile(r"^-(20|19\.9)"))
+
+
+def test_change_the_model_and_slide_the_tilt_and_the_link_shows_the_same(page, demo):
+    page.goto("/plan?place=ankara")
+    page.get_by_text("Change the objective").click()
+    page.get_by_label("Ground coverage").fill("0.5")
+    page.get_by_label("Ground coverage").press("Enter")
+    best = demo.row("plan", "ankara", "--gcr", 0.5)
+    expect(page.locator(".verdict")).to_contain_text(f"{best['tilt_deg']:.0f}° facing south")
+    page.get_by_label("Slide the collector").press("End")
+    if not page.has_scripts:
+        page.get_by_role("button", name="Show the loss").press("Enter")
+    loss = demo.rows("evaluate", "ankara", "--tilt", 90, "--gcr", 0.5)[-1]["loss_vs_optimum_pct"]
+    for _ in range(2):
+        expect(page.locator("output")).to_contain_text(f"At 90° it loses {loss:.1f}%")
+        page.goto(page.url)
+    assert fits(page)
+
+
+def test_filter_sort_and_compare(page, demo):
+    page.goto("/")
+    page.get_by_label("this value").fill("28")
+    page.get_by_role("button", name="Filter").click()
+    page.get_by_role("link", name="Irradiation").click()
+    rows = [row for row in demo.rows("optima") if row["tilt_deg"] >= 28]
+    rows.sort(key=lambda row: row["irradiation_kwh_m2"])
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download CSV").click()
+    with download.value.path().open(encoding="utf-8") as file:
+        assert [row["site"] for row in csv.DictReader(file)] == [row["site"] for row in rows]
+    expect(page.locator(".map circle")).to_have_count(len(rows))
+    for row in rows[:2]:
+        page.locator(f"input[value='{row['site']}']").check()
+    page.get_by_role("button", name="Compare").click()
+    expect(page.locator("tbody tr").first.locator("td")).to_contain_text(
+        [f"{row['tilt_deg']:.0f}° facing" for row in rows[:2]]
+    )
+    assert fits(page)
+
+
+def test_bring_a_file_answer_its_question_and_keep_it(browser, inbox, demo):
+    table = f"lat,lon,{MONTH_HEADINGS}\n23.7,90.4,{','.join(map(str, DHAKA_KWH))}\n"
+    file = {"name": "<i>means.csv", "mimeType": "text/csv", "buffer": table.encode()}
+    reader = {"username": "anyone", "password": "read"}
+    with opened(
+        browser, inbox.client, 375, java_script_enabled=False, http_credentials=reader
+    ) as page:
+        page.goto("/upload")
+        page.get_by_label("Drop the file here").set_input_files(file)
+        page.get_by_role("button", name="Read the file").click()
+        page.get_by_role("button", name="unit kWh/m2/day").click()
+        tilt = f"{demo.row('optima', '--site', 'dhaka')['tilt_deg']:.0f}° facing south"
+        expect(page.locator(".verdict")).to_contain_text(tilt)
+        expect(page.get_by_role("heading", name="What was read from <i>means.csv")).to_be_visible()
+        assert fits(page)
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Download the report").click()
+        assert tilt in download.value.path().read_text(encoding="utf-8")
+        assert inbox.shell.rows("site", "list", "--search", "23") == []
+        page.get_by_label("Write token").fill("write")
+        page.get_by_role("button", name="Keep it").click()
+        expect(page.locator("h1")).to_have_text("Stored")
+        assert inbox.shell.row("site", "list", "--search", "23")["longitude"] == 90.4

@@ -35,7 +35,8 @@ QUESTIONS = {
     "strategy": st.sampled_from([["all"], ["seasonal", "fixed"], ["monthly"]]),
     "season": st.sampled_from(["winter", "Nov-Feb"]),
     "periods": st.just("Oct-Feb,Mar-Sep"),
-    "sort": st.sampled_from(["-irradiation_kwh_m2", "country,-gain_vs_fixed_pct"]),
+    "sort": st.sampled_from(["-irradiation_kwh_m2", "country,-gain_vs_fixed_pct", "health"]),
+    "where": st.sampled_from([["irradiation_kwh_m2>900"], ["health!=sound", "latitude<30"]]),
 }
 
 
@@ -95,7 +96,7 @@ def test_every_flag_of_a_query_is_a_parameter():
         command = {"sites": main.commands["site"].commands["list"]}.get(
             route.name
         ) or main.commands.get(route.name)
-        if route.is_list and command:
+        if route.is_list and command and route.name != "plan":  # which takes no file
             local = {"site", "slug", "output_format", "horizon"}  # the last is a file to write
             assert {p.name for p in command.params} - local <= set(route.parameters.model_fields)
 

@@ -37,6 +37,8 @@ def test_the_token_guards_all_but_healthz_and_is_never_logged(demo):
             client.get("/", headers={"Authorization": f"Bearer {token}".encode()}).status_code
             == 200
         )
+        client.get(f"/{token}")
+        assert " GET /api/v1/sites 401 " in client.log()
         assert "s3cret" not in client.log()
 
 
@@ -73,8 +75,10 @@ def test_an_empty_catalog_then_hostile_names_behind_a_prefix(shell):
         pages += [
             client.get("/", params={field: name}) for name in NAMES for field in ("q", "season")
         ]
+        pages += [client.get(f"/{own}") for own in ("plan?place=s3", "compare?site=s0&site=s3")]
+        pages += [client.get("/plan", params={"place": name, "gcr": name}) for name in NAMES]
         for page in pages:
-            assert "<script" not in page.text
+            assert "<script>" not in page.text
             assert "<svg onload" not in page.text
             assert "default-src 'none'" in page.headers["content-security-policy"]
         assert 'href="/tilt/sites/s0"' in pages[0].text

@@ -20,11 +20,17 @@ from catalog.store.database import Database
     "--workers", type=click.IntRange(1, 64), default=1, show_default=True, help="Processes."
 )
 @click.option("--root-path", default="", metavar="/PATH", help="The prefix that a proxy strips.")
+@click.option("--uploads", is_flag=True, help="Let readers bring a file, and see its plan.")
+@click.option("--upload-mb", type=float, default=25, show_default=True, help="The largest file.")
+@click.option(
+    "--upload-seconds", type=float, default=60, show_default=True, help="The time for each file."
+)
 @click.pass_obj
 def serve(database: Database, /, **given: Any) -> None:
-    """Serve the catalog, read-only, as web pages and an HTTP API.
+    """Serve the catalog as web pages and an HTTP API.
 
-    With CATALOG_TOKEN set, every request needs it.
+    With CATALOG_TOKEN set, every request needs it. The server only reads, unless it has --uploads
+    and CATALOG_WRITE_TOKEN: then that token's holder can store a file.
 
     \b
     catalog serve --port 8000

@@ -3,13 +3,14 @@
 _TEXT = """site name dataset kind country country_name region continent own_regions time_zone
 preferred_dataset datasets credit licence strategy period start end facing sky objective note time
 resolution missing_months clock_zone clock_stamp basis health corrections severity evidence handled
-remedy mount"""
+remedy mount place source schedule advice file reader"""
 _WHOLE = """settings_per_year years year month count duration_s flags import_id revision records
-gaps flagged"""
-_TRUTH = "stale preferred real_years enough advised"
-_TYPES = {
+gaps flagged records_added records_replaced records_flagged"""
+_TRUTH = "stale preferred real_years enough advised close_call"
+_LISTS = "assumptions warnings"
+_TYPES: dict[str, type] = {
     name: kind
-    for names, kind in ((_TEXT, str), (_WHOLE, int), (_TRUTH, bool))
+    for names, kind in ((_TEXT, str), (_WHOLE, int), (_TRUTH, bool), (_LISTS, list))
     for name in names.split()
 }
 

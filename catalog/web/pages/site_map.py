@@ -4,18 +4,23 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
 import shapely
 
+from catalog.errors import UsageError
 from catalog.geo.geocode import land
 from catalog.terms.arrays import Array, ratio
+from catalog.terms.selection import number
 
 WIDTH, HEIGHT = 1000, 500
 MOST_DOTS = 1000
 _CELL_SIZES_DEG = (0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2)
-_LEAST_SPAN_DEG = 8
+_LEAST_SPAN_DEG, _CLOSEST_SPAN_DEG = 8, 0.5
+_SPOT = 62.5
+_WIDEST_SPOT_DEG = 3
 # Viridis, light to dark: readable by colour-blind people, and in grey.
 _COLOURS = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e", "#440154")
 _DARK = "#9aa3ab"
@@ -43,6 +48,47 @@ class View:
         north = min(max(middle_y + span_y / 2, span_y - 90), 90)
         return cls(middle_x - span_x / 2, north, span_x, span_y)
 
+    @classmethod
+    def at(cls, latitude: float, longitude: float, span_deg: float) -> "View":
+        """With that middle and that height, as nearly as the poles allow."""
+        span_y = min(max(span_deg, _CLOSEST_SPAN_DEG), 180)
+        north = min(max(latitude + span_y / 2, span_y - 90), 90)
+        narrowing = max(math.cos(math.radians(north - span_y / 2)), 0.5)
+        span_x = min(span_y * WIDTH / HEIGHT / narrowing, 360)
+        return cls((longitude + 180) % 360 - 180 - span_x / 2, north, span_x, span_y)
+
+    @classmethod
+    def parse(cls, text: str) -> "View":
+        numbers = list(map(number, text.split(",")))
+        if len(numbers) != 3 or not all(abs(own) <= 1000 for own in numbers):
+            raise UsageError("view takes the map's middle and its height in degrees: LAT,LON,SPAN.")
+        return cls.at(*numbers)
+
+    def moved(self, right: float = 0, down: float = 0, scale: float = 1) -> str:
+        """As `parse` takes it, after a move by shares of its width and its height."""
+        latitude, longitude = self.position(0.5 + right, 0.5 + down)
+        return f"{latitude:.3f},{longitude:.3f},{min(self.span_y * scale, 180):.4g}"
+
+    def position(self, right: float, down: float) -> tuple[float, float]:
+        return self.north - down * self.span_y, (self.west + right * self.span_x + 180) % 360 - 180
+
+    @property
+    def bbox(self) -> str:
+        (north, west), (south, east) = self.position(0, 0), self.position(1, 1)
+        sides = (-180, 180) if self.span_x >= 360 else (west, east)
+        return ",".join(f"{own:.5g}" for own in (sides[0], south, sides[1], north))
+
+    @property
+    def spots(self) -> list[dict[str, Any]]:
+        """Squares to click where no script reads the pointer: closer in, and then a plan."""
+        is_close, spots = self.span_x * _SPOT / WIDTH <= _WIDEST_SPOT_DEG, []
+        for x, y in product(np.arange(0, WIDTH, _SPOT), np.arange(0, HEIGHT, _SPOT)):
+            right, down = (x + _SPOT / 2) / WIDTH, (y + _SPOT / 2) / HEIGHT
+            place = "{:.2f},{:.2f}".format(*self.position(right, down)) if is_close else None
+            closer = self.moved(right - 0.5, down - 0.5, 1 / 8)
+            spots.append({"x": x, "y": y, "side": _SPOT, "place": place, "view": closer})
+        return spots
+
     def place(self, latitude: Any, longitude: Any) -> tuple[Any, Any]:
         x = (longitude - self.west) % 360 / self.span_x * WIDTH
         return x, (self.north - latitude) / self.span_y * HEIGHT
@@ -58,33 +104,51 @@ class SiteMap:
     dots: list[dict[str, Any]]
     cells: list[tuple[str, str]]
     tiles: list[dict[str, Any]]
+    view: View
 
 
-def site_map(
-    points: Sequence[tuple[str, str, float, float, float | None, float | None]],
-) -> SiteMap:
-    """From slug, name, position, tilt and azimuth; there is at least one."""
-    latitude, longitude, tilt = np.array([point[2:5] for point in points], float).T
-    whole = min(longitude, longitude % 360, key=np.ptp)
-    view = View.around(latitude, whole)
+Point = tuple[str, str, float, float, float | None, float | None]
+"""A site's slug, name, position, tilt and azimuth."""
+
+
+class Points:
+    def __init__(self, rows: Sequence[Point]) -> None:
+        self.rows = rows
+        self.latitude, self.longitude, self.tilt = (
+            np.array([row[2:5] for row in rows], float).reshape(-1, 3).T
+        )
+
+    @property
+    def view(self) -> View:
+        if not self.rows:
+            return View.at(0, 0, 180)
+        return View.around(self.latitude, min(self.longitude, self.longitude % 360, key=np.ptp))
+
+
+def site_map(points: Points | Sequence[Point], view: View | None = None) -> SiteMap:
+    """The colours are those of all the points, so that they hold while the view moves."""
+    points = points if isinstance(points, Points) else Points(points)
+    view, tilt = view or points.view, points.tilt
     edges = _class_edges(tilt[~np.isnan(tilt)])
     picked = np.linspace(0, len(_COLOURS) - 1, len(edges) - 1).round().astype(int)
     colours = [*(_COLOURS[index] for index in picked), _DARK]
     legend = [(colours[i], f"{edges[i]:g}–{edges[i + 1]:g}°") for i in range(len(edges) - 1)]
     legend += [(_DARK, "dark")] * bool(np.isnan(tilt).any())
-    if len(points) > MOST_DOTS:
+    x, y = view.place(points.latitude, points.longitude)
+    seen = np.flatnonzero((x <= WIDTH) & (y >= 0) & (y <= HEIGHT))
+    latitude, longitude, tilt = points.latitude[seen], points.longitude[seen], tilt[seen]
+    if len(seen) > MOST_DOTS:
         cells = _cells(view, latitude, longitude, tilt, edges, colours)
-        return SiteMap(
-            len(points), _outlines(view), legend, [], cells, _tiles(view, latitude, longitude)
-        )
+        tiles = _tiles(view, latitude, longitude)
+        return SiteMap(len(seen), _outlines(view), legend, [], cells, tiles, view)
     dots = [
-        {"site": point[0], "name": point[1], "tilt_deg": point[4], "azimuth_deg": point[5]}
-        | {"x": round(x, 1), "y": round(y, 1), "colour": colours[own]}
-        for point, x, y, own in zip(
-            points, *view.place(latitude, longitude), _classes(tilt, edges), strict=True
+        dict(
+            zip(("site", "name", "_", "_", "tilt_deg", "azimuth_deg"), points.rows[n], strict=True)
         )
+        | {"x": round(x[n], 1), "y": round(y[n], 1), "colour": colours[own]}
+        for n, own in zip(seen.tolist(), _classes(tilt, edges), strict=True)
     ]
-    return SiteMap(len(points), _outlines(view), legend, dots, [], [])
+    return SiteMap(len(seen), _outlines(view), legend if points.rows else [], dots, [], [], view)
 
 
 def _class_edges(tilt_deg: Array) -> Array:

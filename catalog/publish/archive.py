@@ -1,0 +1,149 @@
+"""Use case: write a selection as a folder of pages, tables and their description."""
+
+import hashlib
+import json
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from importlib.util import find_spec
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from catalog.errors import CatalogError
+from catalog.geo.places import plain_text
+from catalog.publish import metadata
+from catalog.publish.pages import write_pages
+from catalog.publish.tables import EVERY_STRATEGY, Table, tables_of
+from catalog.query.optima import explained
+from catalog.query.results import targets_of
+from catalog.store.database import Connection, Database
+from catalog.store.runs import Target
+from catalog.store.sites import horizon_of
+from catalog.terms.answer import Answer, Progress, counted, listing, no_progress
+from catalog.terms.field_types import type_of
+from catalog.terms.model import Model
+from catalog.terms.selection import Names, Selection, names
+from catalog.writers.atomic import FilePath
+from catalog.writers.table_files import WRITERS
+
+_OWN_PARTS = (
+    "data",
+    "horizons",
+    "sites",
+    "style.css",
+    metadata.CITATION_NAME,
+    metadata.PACKAGE_NAME,
+)
+
+
+def publish(
+    database: Database,
+    folder: FilePath,
+    selection: Selection,
+    model: Model,
+    title: str | None = None,
+    author: Names = None,
+    progress: Progress = no_progress,
+) -> Answer:
+    """From one state of the catalog. Nothing in it depends on the time or the machine."""
+    folder, authors = (
+        Path(folder),
+        list(dict.fromkeys(filter(None, map(plain_text, names(author))))),
+    )
+    with database.reading() as connection:
+        if not (targets := targets_of(connection, selection, model)):
+            raise CatalogError("No selected site has such data, so there is nothing to publish.")
+        caveats = explained(Answer((), []), targets, selection, model, EVERY_STRATEGY).warnings
+        with _replacing(folder) as draft:
+            tables = tables_of(connection, selection, targets, model, Answer((), []))
+            resources = list(_write_tables(draft, tables, model, progress))
+            shaded = _write_horizons(connection, draft, targets)
+            hashes = "".join(own["hash"] for own in resources if own["format"] == "csv")
+            edition = metadata.Edition(
+                plain_text(title or "") or f"Optimum tilts of {counted(len(targets), 'site')}",
+                authors,
+                model,
+                targets,
+                hashlib.sha256(hashes.encode()).hexdigest()[:12],
+            )
+            (draft / metadata.PACKAGE_NAME).write_bytes(
+                metadata.package(edition, resources).encode()
+            )
+            (draft / metadata.CITATION_NAME).write_bytes(metadata.citation(edition).encode())
+            inputs = [f"data/{table.name}.csv" for table in tables if table.is_input]
+            about = {"resources": resources, "inputs": inputs, "shaded": shaded, "caveats": caveats}
+            write_pages(connection, draft, edition, about, progress)
+    row = {"folder": str(folder), "sites": len(targets), "version": edition.fingerprint}
+    answer = Answer(tuple(row), [row], list(selection.notes), caveats)
+    if unlicensed := [target.site for target in targets if not target.licence]:
+        answer.warnings.append(
+            f"{listing(unlicensed)}: the data have no licence. Make sure that you may publish "
+            "them; `catalog ingest --licence` records one for a new dataset."
+        )
+    if not authors:
+        answer.notes.append("The citation names no author. --author adds one.")
+    return answer
+
+
+def _write_tables(
+    folder: Path, tables: Sequence[Table], model: Model, progress: Progress
+) -> Iterator[dict[str, Any]]:
+    (folder / "data").mkdir()
+    for done, table in enumerate(tables):
+        progress("Writing tables", done, len(tables))
+        types = {field: type_of(field, table.name) for field in table.fields}
+        if model.albedo == "data" and "objective" in types:
+            types["albedo"] = str
+        for suffix in ("csv", "parquet") if find_spec("pyarrow") else ("csv",):
+            path = f"data/{table.name}.{suffix}"
+            WRITERS[suffix](folder / path, types, chain([[]], table.chunks()))
+            yield metadata.resource(folder, path, table.title, types)
+
+
+def _write_horizons(connection: Connection, folder: Path, targets: Sequence[Target]) -> list[str]:
+    shaded = [target.site for target in targets if target.has_horizon]
+    for site in shaded:
+        lines = (f"{azimuth},{up}\n" for azimuth, up in horizon_of(connection, site) or ())
+        (folder / "horizons").mkdir(exist_ok=True)
+        (folder / "horizons" / f"{site}.csv").write_bytes(
+            f"azimuth,elevation\n{''.join(lines)}".encode()
+        )
+    return shaded
+
+
+@contextmanager
+def _replacing(folder: Path) -> Iterator[Path]:
+    """Gives a draft. If all goes well it takes an earlier archive's place; other files stay."""
+    try:
+        earlier = [
+            own for own in folder.glob("*") if own.name in _OWN_PARTS or own.match("index*.html")
+        ]
+        if any(not own.name.startswith(".") for own in folder.glob("*")) and not _is_archive(
+            folder
+        ):
+            raise CatalogError(f"{folder} holds other files. Name a new folder, or an empty one.")
+        is_new = not folder.exists()
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            with tempfile.TemporaryDirectory(prefix=".catalog-", dir=folder) as scratch:
+                draft, old = Path(scratch, "new"), Path(scratch, "old")
+                draft.mkdir()
+                old.mkdir()
+                yield draft
+                for own in earlier:
+                    own.rename(old / own.name)
+                for own in list(draft.iterdir()):
+                    own.rename(folder / own.name)
+        finally:
+            if is_new and not any(folder.iterdir()):
+                folder.rmdir()
+    except OSError as error:
+        cause = (error.strerror or str(error)).lower()
+        raise CatalogError(f"Cannot write {folder}: {cause}. Choose another place.") from None
+
+
+def _is_archive(folder: Path) -> bool:
+    with suppress(OSError, ValueError, TypeError):
+        return metadata.PRODUCT in json.loads((folder / metadata.PACKAGE_NAME).read_bytes())
+    return False

@@ -1,0 +1,145 @@
+"""What describes an archive to machines: a Frictionless Data Package, and a CITATION.cff."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from catalog.store.runs import Target
+from catalog.terms.model import METHOD_VERSION, Model
+
+PACKAGE_NAME, CITATION_NAME = "datapackage.json", "CITATION.cff"
+PRODUCT = "tilt-catalog"
+_TYPES = {str: "string", int: "integer", float: "number", bool: "boolean"}
+# By the ending of a field's name. A longer ending stands before any that it ends in.
+_UNITS = {
+    "_kwh_m2_day": "kWh/m2/day",
+    "_kwh_m2": "kWh/m2",
+    "_kwh_kwp": "kWh/kWp",
+    "_per_kwp": "currency/kWp",
+    "_kwh": "kWh",
+    "_w_m2": "W/m2",
+    "_m_s": "m/s",
+    "_deg": "degree",
+    "_pct": "%",
+    "_km": "km",
+    "_m": "m",
+    "_s": "s",
+    "_c": "degC",
+    "latitude": "degree",
+    "longitude": "degree",
+}
+
+
+@dataclass(frozen=True)
+class Edition:
+    """`fingerprint` is of the tables, and so changes exactly when they do."""
+
+    title: str
+    authors: Sequence[str]
+    model: Model
+    targets: Sequence[Target]
+    fingerprint: str
+
+    @property
+    def method(self) -> str:
+        return (
+            f"Optimum tilts of solar collectors, computed with {PRODUCT} {version(PRODUCT)}, "
+            f"method version {METHOD_VERSION}: objective {self.model.objective}, sky "
+            f"{self.model.sky_for()}, albedo {self.model.albedo}, for {self.model.layout}."
+        )
+
+    @property
+    def sources(self) -> dict[tuple[str | None, str | None], list[Target]]:
+        """The datasets of each credit and licence."""
+        found: dict[tuple[str | None, str | None], list[Target]] = {}
+        for target in self.targets:
+            found.setdefault((target.credit, target.licence), []).append(target)
+        return found
+
+
+def resource(folder: Path, path: str, title: str, types: Mapping[str, type]) -> dict[str, Any]:
+    file = folder / path
+    with file.open("rb") as content:
+        digest = hashlib.file_digest(content, "sha256").hexdigest()
+    own = {"path": path, "title": title, "bytes": file.stat().st_size, "hash": f"sha256:{digest}"}
+    if file.suffix != ".csv":  # Parquet holds its own types
+        kind = {"type": "file", "format": "parquet", "mediatype": "application/vnd.apache.parquet"}
+        return {"name": f"{file.stem}-parquet", **own, **kind}
+    return {
+        "name": file.stem,
+        **own,
+        "type": "table",
+        "format": "csv",
+        "mediatype": "text/csv",
+        "encoding": "utf-8",
+        "dialect": {"csv": {"delimiter": ","}},
+        "schema": {"fields": [_field(name, kind) for name, kind in types.items()]},
+    }
+
+
+def package(edition: Edition, resources: Sequence[Mapping[str, Any]]) -> str:
+    sources = [
+        {"title": credit or "not stated", "licence": licence, "datasets": len(own)}
+        for (credit, licence), own in edition.sources.items()
+    ]
+    document = {
+        "name": f"optimum-tilts-{edition.fingerprint}",
+        "title": edition.title,
+        "description": edition.method,
+        "version": edition.fingerprint,
+        **(
+            {"contributors": [{"title": own, "role": "author"} for own in edition.authors]}
+            if edition.authors
+            else {}
+        ),
+        "sources": sources,
+        PRODUCT: {
+            "version": version(PRODUCT),
+            "method_version": METHOD_VERSION,
+            "model": edition.model.resolved().arguments,
+        },
+        "resources": resources,
+    }
+    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+
+
+def citation(edition: Edition) -> str:
+    """A JSON string is also a YAML one, so any text stays text."""
+
+    def quoted(text: str) -> str:
+        return json.dumps(text, ensure_ascii=False)
+
+    lines = [
+        "cff-version: 1.2.0",
+        'message: "If you use these data, please cite them, and credit their sources."',
+        "type: dataset",
+        f"title: {quoted(edition.title)}",
+        f"version: {quoted(edition.fingerprint)}",
+        f"abstract: {quoted(edition.method)}",
+        "authors:",
+        *(f"  - name: {quoted(name)}" for name in edition.authors or ["anonymous"]),
+        "references:",
+        "  - type: software",
+        f"    title: {PRODUCT}",
+        f"    version: {quoted(version(PRODUCT))}",
+        f"    authors: [{{name: The {PRODUCT} project}}]",
+    ]
+    for credit, licence in edition.sources:
+        if credit:
+            lines += [
+                "  - type: data",
+                f"    title: {quoted(credit)}",
+                f"    authors: [{{name: {quoted(credit)}}}]",
+                f"    notes: {quoted('Licence: ' + (licence or 'not stated'))}",
+            ]
+    return "\n".join(lines) + "\n"
+
+
+def _field(name: str, kind: type) -> dict[str, str]:
+    unit = next((unit for ending, unit in _UNITS.items() if name.endswith(ending)), None)
+    own = {"name": name, "type": "datetime" if name == "time" else _TYPES[kind]}
+    return own | ({"unit": unit} if unit else {})

@@ -1,0 +1,72 @@
+"""The pages of an archive. They show its stored rows, and open from disk."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from catalog.pictures.pages import environment
+from catalog.publish.metadata import Edition
+from catalog.query.diagnose import finding_row
+from catalog.query.optima import comparison_rows, optimum_rows
+from catalog.store.bulk import batches
+from catalog.store.database import Connection
+from catalog.store.findings import findings_of
+from catalog.terms.answer import Progress, Row
+from catalog.terms.question import Question
+from catalog.terms.selection import Selection
+
+_SITES_A_PAGE = 1000
+_SETTINGS = Question.parse(["fixed", "semiannual", "seasonal", "monthly"])
+
+
+def write_pages(
+    connection: Connection,
+    folder: Path,
+    edition: Edition,
+    about: Mapping[str, Any],
+    progress: Progress,
+) -> None:
+    """`about` is what the front page says beside the sites."""
+    pages = environment(Path(__file__).with_name("templates"))
+    parts = list(batches(edition.targets, _SITES_A_PAGE))
+    names = ["index.html", *(f"index-{number}.html" for number in range(2, len(parts) + 1))]
+
+    def write(name: str, template: str, /, **values: Any) -> None:
+        text = pages.get_template(template).render(edition=edition, model=edition.model, **values)
+        (folder / name).write_bytes(text.encode())
+
+    (folder / "sites").mkdir()
+    write("style.css", "style.css")
+    for done, (name, targets) in enumerate(zip(names, parts, strict=True)):
+        progress("Writing pages", done, len(parts))
+        asked = connection, targets, Selection(), edition.model
+        settings = _by_site(optimum_rows(*asked, _SETTINGS))
+        totals = _by_site(comparison_rows(*asked, Question()))
+        findings = findings_of(connection, [target.dataset_id for target in targets])
+        fixed = {
+            site: row
+            for site, rows in settings.items()
+            for row in rows
+            if row["strategy"] == "fixed"
+        }
+        for own in targets:
+            found = [finding_row(own.site, own.dataset, one) for one in findings[own.dataset_id]]
+            write(
+                f"sites/{own.site}.html",
+                "archived_site.html",
+                target=own,
+                back=name,
+                fixed=fixed.get(own.site),
+                settings=settings[own.site],
+                totals=totals[own.site],
+                record={"target": own, "rows": found},
+            )
+        write(name, "index.html", targets=targets, fixed=fixed, names=names, name=name, **about)
+
+
+def _by_site(rows: Iterable[Row]) -> Mapping[str, Sequence[Row]]:
+    found = defaultdict(list)
+    for row in rows:
+        found[row["site"]].append(row)
+    return found

@@ -1,0 +1,206 @@
+"""Stored results filtered, sorted and grouped by the database, however many there are."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, Integer, String, Text, and_, case, cast, false, func, or_
+
+from catalog.store.filters import selected
+from catalog.store.runs import Target, has_other_sky, target_query
+from catalog.store.schema import comparison, dataset, optimum, run, site
+from catalog.terms.conditions import OPERATORS, Condition
+from catalog.terms.findings import DOUBTFUL, FAULTY
+from catalog.terms.model import DAILY, MONTHLY, Model
+from catalog.terms.periods import ALL_STRATEGIES
+from catalog.terms.selection import Selection
+
+Key = Sequence[Any]
+"""A row's place in the order: what it is sorted by; then its site, strategy and position."""
+_TABLES = {"optima": optimum, "compare": comparison}
+_OF_DATASET = {
+    "site": site.c.slug,
+    "latitude": site.c.latitude_deg,
+    "longitude": site.c.longitude_deg,
+    "country": site.c.country,
+    "dataset": dataset.c.name,
+    "basis": case(
+        (dataset.c.resolution.in_([MONTHLY, DAILY]), dataset.c.resolution), else_="hourly"
+    ),
+    **{name: dataset.c[name] for name in ("credit", "licence", "health")},
+}
+_MILLI = 1000
+
+
+class Asked(NamedTuple):
+    """The strategies and the months that a question means in one hemisphere."""
+
+    strategies: tuple[str, ...]
+    month_mask: int
+
+
+class TiltGroup(NamedTuple):
+    """Settings that are alike in all that a summary tells."""
+
+    country: str | None
+    strategy: str
+    period: str
+    azimuth_deg: float
+    stale: bool
+    health: str | None
+    tilts_deg: list[float]
+
+
+def knows(kind: str, field: str) -> bool:
+    """Whether a `Ranking` can sort and filter by it."""
+    return field in _OF_DATASET or field in _TABLES[kind].c or field == "stale"
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """The rows of "optima" or "compare". `order` has each field, and whether it runs downward.
+
+    The selection's limit keeps the sites that come first in that order.
+    """
+
+    connection: Connection
+    kind: str
+    selection: Selection
+    model: Model
+    north: Asked
+    south: Asked
+    where: tuple[Condition, ...] = ()
+    order: tuple[tuple[str, bool], ...] = ()
+
+    def batches(
+        self, start: Key | None = None, size: int = 5000
+    ) -> Iterator[list[tuple[int, Key]]]:
+        """Each row's dataset and key, from that key on, so many at a time."""
+        query = self._ordered() if start is None else self._ordered().where(self._from(start))
+        with self.connection.execute(query.execution_options(yield_per=size)) as result:
+            for rows in result.partitions():
+                yield [(row[0], row[1:]) for row in rows]
+
+    def page(self, start: Key | None, size: int) -> list[tuple[int, Key]]:
+        """As the first of `batches`, but the database need keep no more than those."""
+        query = self._ordered() if start is None else self._ordered().where(self._from(start))
+        return [(row[0], row[1:]) for row in self.connection.execute(query.limit(size))]
+
+    def fits(self, key: Key) -> bool:
+        """Whether it could be one of ours."""
+        return len(key) == len(self._terms) and all(
+            value is None or isinstance(value, str) == isinstance(column.type, String)
+            for value, (column, _) in zip(key, self._terms, strict=True)
+        )
+
+    def tilt_groups(self) -> list[TiltGroup]:
+        """In the order in which a list by site would first show each."""
+        alike = (
+            site.c.country,
+            *optimum.c["strategy", "period", "azimuth_deg"],
+            self._column("stale").label("stale"),
+            dataset.c.health,
+        )
+        # A median needs every tilt, and one text for a group costs far less than a row for each.
+        tilt = cast(cast(func.round(optimum.c.tilt_deg * _MILLI), Integer), Text)
+        firsts = func.min(site.c.slug), func.min(optimum.c.position)
+        query = self._rows.with_only_columns(*alike, func.aggregate_strings(tilt, ","), *firsts)
+        rows = self.connection.execute(
+            query.where(optimum.c.tilt_deg.is_not(None)).group_by(*alike)
+        ).all()
+        return [
+            TiltGroup._make((*row[:6], [int(own) / _MILLI for own in row[6].split(",")]))
+            for row in sorted(rows, key=lambda row: (row[7], ALL_STRATEGIES.index(row[1]), row[8]))
+        ]
+
+    def telling_targets(self) -> list[Target]:
+        """Those of the selection that a caveat may concern, and one of the others, if any."""
+        is_troubled = or_(
+            run.c.id.is_(None),
+            self._targets.selected_columns.stale,
+            run.c.note.is_not(None),
+            dataset.c.missing_month_mask != 0,
+            func.coalesce(dataset.c.health, "").in_([DOUBTFUL, FAULTY]),
+        )
+        queries = self._targets.where(is_troubled), self._targets.where(~is_troubled).limit(1)
+        found = (Target._make(row) for query in queries for row in self.connection.execute(query))
+        return sorted(found, key=lambda target: target.site)
+
+    @cached_property
+    def _targets(self) -> Any:
+        is_plain = not has_other_sky(self.connection, self.model)
+        query = target_query(self.model, self.selection.dataset, own_sky=is_plain)
+        return selected(self.connection, query, replace(self.selection, limit=None)).order_by(None)
+
+    @cached_property
+    def _rows(self) -> Any:
+        table = _TABLES[self.kind]
+
+        def meant(asked: Asked) -> Any:
+            named = table.c.strategy.in_(asked.strategies)
+            if table is comparison:
+                return named
+            return named & (table.c.month_mask.bitwise_and(asked.month_mask) != 0)
+
+        is_meant = meant(self.north)
+        if self.south != self.north:
+            southern = site.c.latitude_deg < 0
+            is_meant = table.c.strategy.in_({*self.north.strategies, *self.south.strategies}) & or_(
+                ~southern & is_meant, southern & meant(self.south)
+            )
+        query = self._targets.join(table, table.c.run_id == run.c.id)
+        return query.where(is_meant, *map(self._test, self.where))
+
+    @cached_property
+    def _terms(self) -> list[tuple[Any, bool]]:
+        table = _TABLES[self.kind]
+        rank = case({name: n for n, name in enumerate(ALL_STRATEGIES)}, value=table.c.strategy)
+        ties = [site.c.slug, rank, *([table.c.position] if table is optimum else [])]
+        own = [(self._column(field), is_downward) for field, is_downward in self.order]
+        return [*own, *((column, False) for column in ties)]
+
+    @cached_property
+    def _first_datasets(self) -> list[int]:
+        size = limit = self.selection.limit or 0
+        query = self._sorted().with_only_columns(dataset.c.id)
+        while True:
+            size *= 4
+            found = self.connection.scalars(query.limit(size)).all()
+            if len(set(found)) >= limit or len(found) < size:
+                return list(dict.fromkeys(found))[:limit]
+
+    def _sorted(self) -> Any:
+        ways = (column.desc() if down else column.asc() for column, down in self._terms)
+        query = self._rows.with_only_columns(dataset.c.id, *(column for column, _ in self._terms))
+        return query.order_by(*(way.nulls_last() for way in ways))
+
+    def _ordered(self) -> Any:
+        query = self._sorted()
+        return (
+            query.where(dataset.c.id.in_(self._first_datasets)) if self.selection.limit else query
+        )
+
+    def _from(self, key: Key) -> Any:
+        onward: Any = None
+        for (column, is_downward), value in zip(self._terms[::-1], key[::-1], strict=True):
+            same = column.is_(None) if value is None else column == value
+            later: Any = false()
+            if value is not None:
+                later = or_(column < value if is_downward else column > value, column.is_(None))
+            onward = or_(later, same if onward is None else and_(same, onward))
+        return onward
+
+    def _test(self, condition: Condition) -> Any:
+        column, value = self._column(condition.field), condition.value
+        value = int(value) if isinstance(value, bool) else value
+        if condition.operator == "!=":
+            return column.is_distinct_from(value)
+        return OPERATORS[condition.operator](column, value)
+
+    def _column(self, field: str) -> Any:
+        if field == "stale":
+            return cast(self._targets.selected_columns.stale, Integer)
+        column = _OF_DATASET[field] if field in _OF_DATASET else _TABLES[self.kind].c[field]
+        is_worded = isinstance(column.type, Text) and self.connection.dialect.name == "postgresql"
+        return column.collate("C") if is_worded else column  # by code point, as SQLite and Python

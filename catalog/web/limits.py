@@ -1,0 +1,44 @@
+"""How much of a dataset one request may work on."""
+
+from catalog.errors import TooMuchWorkError
+from catalog.query.one_site import one_target
+from catalog.store.database import Connection
+from catalog.store.monthly import load_months_by_year
+from catalog.store.records import has_more_records
+from catalog.store.runs import Target
+from catalog.terms.model import Model
+from catalog.web.archive import Archive
+
+MOST_RECORDS = 6_000_000
+"""Ten years of minutes, and a little more. A tenth of that for rows, backs or the best azimuth."""
+MOST_SIMULATED_YEARS = 5
+
+
+def workable_target(
+    archive: Archive, site: str, dataset: str | None, model: Model | None = None
+) -> Target:
+    with archive.database.reading() as connection:
+        target = one_target(connection, site, dataset, model)
+        require_workable(connection, target, model or Model())
+    return target
+
+
+def require_workable(connection: Connection, target: Target, model: Model) -> None:
+    if not target.real_years:
+        return
+    is_costly = model.azimuth == "best" or model.mount != Model().mount
+    if has_more_records(
+        connection, target.dataset_id, most := MOST_RECORDS // (10 if is_costly else 1)
+    ):
+        raise TooMuchWorkError(
+            f"This dataset has over {most:,} records, too many for one such request. "
+            f"Use the command line, as in `catalog report {target.site}`."
+        )
+    if (
+        model.is_simulated
+        and len(load_months_by_year(connection, target.dataset_id)) > 12 * MOST_SIMULATED_YEARS
+    ):
+        raise TooMuchWorkError(
+            f"One request simulates at most {MOST_SIMULATED_YEARS} years, and this dataset has "
+            "more. Use the command line; /api/v1/optima shows what it has computed."
+        )

@@ -1,0 +1,4 @@
+"""The pages for people. Each works without scripts, and its address holds all its state.
+
+May import what `web` may.
+"""

@@ -1,0 +1,84 @@
+"""Small charts as the parts of an inline SVG, without the wait for a plotting library."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from catalog.terms.arrays import Array
+from catalog.terms.periods import MONTHS
+
+_LEFT, _RIGHT, _TOP, _BOTTOM = 44, 466, 12, 232
+_STEPS = (0.5, 1, 2, 5, 10, 15, 30, 45)
+_MOST_STEPS = 7
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Each tick is a place and its text. `paths` has one for each series."""
+
+    x_ticks: list[tuple[float, str]]
+    y_ticks: list[tuple[float, str]]
+    paths: list[str]
+    guide: str = ""
+
+
+@dataclass(frozen=True)
+class _Axis:
+    values: Array
+    start: int
+    end: int
+
+    @classmethod
+    def over(cls, values: Array, start: int, end: int) -> "_Axis":
+        known = values[~np.isnan(values)]
+        low, high = (known.min(), known.max()) if len(known) else (0, 1)
+        step = next((own for own in _STEPS if high - low <= _MOST_STEPS * own), _STEPS[-1])
+        first = math.floor(low / step)
+        return cls(step * np.arange(first, max(math.ceil(high / step), first + 1) + 1), start, end)
+
+    def place(self, values: Array) -> Array:
+        return np.interp(values, self.values[[0, -1]], [self.start, self.end]).round(1)
+
+    @property
+    def ticks(self) -> list[tuple[float, str]]:
+        texts = (f"{value:g}".replace("-", "−") for value in self.values)
+        return list(zip(self.place(self.values).tolist(), texts, strict=True))
+
+
+def against_latitude(latitude_deg: Array, tilt_deg: Array) -> Chart | None:
+    """Sites that fall on one pixel are one dot. The guide is a tilt equal to the latitude."""
+    if (is_lit := ~np.isnan(tilt_deg)).sum() < 2:
+        return None
+    latitude_deg, tilt_deg = latitude_deg[is_lit], tilt_deg[is_lit]
+    x = _Axis.over(latitude_deg, _LEFT, _RIGHT)
+    ends = np.array([x.values[0], np.clip(0, x.values[0], x.values[-1]), x.values[-1]])
+    y = _Axis.over(np.append(tilt_deg, np.abs(ends)), _BOTTOM, _TOP)
+    grain = 1 if len(tilt_deg) <= 2000 else 3
+    across, up = (
+        np.rint(own / grain).astype(int) * grain
+        for own in (x.place(latitude_deg), y.place(tilt_deg))
+    )
+    dots = "".join(f"M{dot // 1000} {dot % 1000}h0" for dot in np.unique(1000 * across + up))
+    return Chart(x.ticks, y.ticks, [dots], _line(x.place(ends), y.place(np.abs(ends))))
+
+
+def by_month(series: Sequence[Sequence[float | None]]) -> Chart:
+    values = np.array(series, float)
+    x, y = (
+        np.linspace(_LEFT + 8, _RIGHT - 8, 12).round(1),
+        _Axis.over(np.append(values, 0), _BOTTOM, _TOP),
+    )
+    return Chart(
+        list(zip(x.tolist(), MONTHS, strict=True)),
+        y.ticks,
+        [_line(x, y.place(own)) for own in values],
+    )
+
+
+def _line(x: Array, y: Array) -> str:
+    """It breaks where a value is missing."""
+    is_start = np.append(True, np.isnan(y[:-1]))
+    steps = zip(is_start, x, y, strict=True)
+    return "".join(f"{'M' if new else 'L'}{a} {b}h0" for new, a, b in steps if not np.isnan(b))

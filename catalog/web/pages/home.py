@@ -1,0 +1,212 @@
+"""The home page: a map and a table of the optima that the address asks for."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from starlette.requests import Request
+from starlette.responses import RedirectResponse, Response
+
+from catalog.errors import CatalogError, DatabaseError
+from catalog.geo.coordinates import coordinates
+from catalog.geo.places import countries
+from catalog.query.streams import Listing
+from catalog.store.runs import tilts_in_month
+from catalog.store.sites import has_sites, regions_in_use
+from catalog.terms.answer import Row
+from catalog.terms.conditions import OPERATORS
+from catalog.terms.model import OBJECTIVES
+from catalog.terms.periods import CUSTOM, MONTH_NAMES, MONTHS, SEASONS, STRATEGIES, YEAR
+from catalog.web import rendering
+from catalog.web.archive import Archive, Lane
+from catalog.web.pages.charts import against_latitude
+from catalog.web.pages.site_map import Points, View, site_map
+from catalog.web.paging import Page, page_of
+from catalog.web.parameters import Asking, Modelled
+from catalog.web.problems import as_problem
+
+PAGE_SIZE = 50
+NEAREST = 50
+COLUMNS = {
+    "site": "Site",
+    "country": "Country code",
+    "latitude": "Latitude",
+    "period": "Period",
+    "tilt_deg": "Tilt",
+    "band_low_deg": "99% band, from",
+    "band_high_deg": "99% band, to",
+    "irradiation_kwh_m2": "Irradiation",
+    "gain_vs_horizontal_pct": "Gain against flat",
+    "gain_vs_fixed_pct": "Gain against fixed",
+    "basis": "Basis",
+    "health": "Health",
+}
+_OF_PAGE = {"q", "cursor", "view", "field", "test", "value"}
+
+
+class HomeParameters(Asking):
+    q: str | None = None
+    cursor: str | None = None
+    view: str | None = None
+    field: str | None = None
+    test: str = "="
+    value: str | None = None
+    """The last three are the filter's form, which becomes one more `where`."""
+
+    @property
+    def kept(self) -> dict[str, Any]:
+        """What links from this page keep."""
+        return self.model_dump(exclude_unset=True, exclude=_OF_PAGE - {"q", "view"})
+
+    @property
+    def filters(self) -> dict[str, Any]:
+        """As the API takes them: the search box holds a name or coordinates."""
+        given = self.model_dump(exclude_unset=True, exclude=_OF_PAGE)
+        if position := coordinates(self.q or ""):
+            return {"limit": NEAREST, **given, "near": "{},{}".format(*position)}
+        return given | ({"search": self.q} if self.q else {})
+
+
+async def home(request: Request, archive: Archive, given: HomeParameters) -> Response:
+    if given.field:
+        added = [f"{given.field}{given.test}{given.value}"] if given.value else []
+        address = rendering.linker(request)(**given.kept | {"where": [*given.where, *added]})
+        return RedirectResponse(f"{address}#results", 303)
+    return await _lane(archive, given).run(_rendered, request, archive, given)
+
+
+async def map_alone(request: Request, archive: Archive, given: HomeParameters) -> Response:
+    """The page's map, for the script that pans and zooms it."""
+
+    def rendered() -> Response:
+        state, listing = archive.database.change_mark(), _listing(given)
+        drawn = _map(archive, state, listing, given, lambda: _rows(archive, listing, given))
+        return rendering.page(request, "map.html", **drawn, **_links(given))
+
+    return await _lane(archive, given).run(rendered)
+
+
+def _listing(given: HomeParameters) -> Listing:
+    return Asking.model_validate(given.filters).as_listing("optima")
+
+
+def _rows(archive: Archive, listing: Listing, given: HomeParameters) -> list[Row]:
+    return page_of(archive, listing, given.cursor, PAGE_SIZE).rows
+
+
+def _lane(archive: Archive, given: HomeParameters) -> Lane:
+    """A map reads every selected site, so even a quick listing scans."""
+    with suppress(CatalogError):  # the page will tell it
+        if not given.near and archive.lane_for(_listing(given)) is archive.slow:
+            return archive.slow
+    return archive.scanning
+
+
+def _links(given: HomeParameters) -> dict[str, Any]:
+    model = given.chosen(Modelled.model_fields)
+    return {"kept": given.kept, "to_plan": model, "to_site": model | given.chosen({"dataset"})}
+
+
+def _rendered(request: Request, archive: Archive, given: HomeParameters) -> Response:
+    state = archive.database.change_mark()
+    is_filled, regions = archive.maps.get(state, lambda: _regions(archive))
+    page, problem, filters = Page((), []), None, {}
+    drawn: dict[str, Any] = {"chart": None, "by_latitude": None}
+    try:
+        filters, listing = given.filters, _listing(given)
+        page = page_of(archive, listing, given.cursor, PAGE_SIZE)
+        drawn = _map(archive, state, listing, given, lambda: page.rows)
+    except DatabaseError:
+        raise
+    except CatalogError as error:
+        problem = as_problem(request, error)
+    return rendering.page(
+        request,
+        "home.html",
+        problem.status if problem else 200,
+        is_filled=is_filled,
+        problem=problem,
+        page=page,
+        given=given,
+        filters=filters,
+        **drawn,
+        **_links(given),
+        columns=COLUMNS,
+        tests=list(OPERATORS)[::-1],
+        figure=OBJECTIVES[page.rows[0]["objective"]][0] if page.rows else None,
+        regions=regions,
+        seasons={
+            "Each site’s own": [(own, own.capitalize()) for own in SEASONS],
+            "Months": list(zip(MONTHS, MONTH_NAMES, strict=True)),
+        },
+        strategies={
+            "Strategies": [
+                (own, own)
+                for own in (*list(STRATEGIES)[2:], "best-2", "best-4", "latitude", "horizontal")
+            ]
+        },
+    )
+
+
+def _regions(archive: Archive) -> tuple[bool, dict[str, list[tuple[str, str]]]]:
+    """Whether there are sites; and, in groups, the regions that hold some."""
+    with archive.database.reading() as connection:
+        is_filled, (codes, own) = has_sites(connection), regions_in_use(connection)
+    present = [countries()[code] for code in codes if code in countries()]
+    continents = {country.continent for country in present}
+    groups = {
+        "Your own": set(own),
+        "Continents": continents,
+        "Subregions": {country.subregion for country in present} - continents,
+        "Countries": {country.name for country in present} - continents,
+    }
+    return is_filled, {
+        title: [(name, name) for name in sorted(names)] for title, names in groups.items() if names
+    }
+
+
+def _map(
+    archive: Archive,
+    state: object,
+    listing: Listing,
+    given: HomeParameters,
+    rows: Callable[[], Sequence[Row]],
+) -> dict[str, Any]:
+    """Of the whole selection where its results are stored, and else of the page's `rows`.
+
+    A strategy with several tilts is shown in the season's middle month.
+    """
+    question, view = listing.question, View.parse(given.view) if given.view else None
+    strategy, periods = next(iter(question.settings_asked(southern=False).items()))
+    seasons = [question.months(southern=southern) for southern in (False, True)]
+    north, south = (1 if own == YEAR else own.months[len(own.months) // 2] for own in seasons)
+    is_cut = listing.is_filtered or bool(listing.sort and listing.selection.limit)
+    key = state, listing if is_cut else replace(listing, sort=None)
+
+    def stored() -> Points | None:
+        selection, chosen = listing.selection, None
+        with archive.database.reading() as connection:
+            if is_cut:
+                if (ranking := listing.ranking(connection)) is None:
+                    return None
+                chosen = {dataset_id for keys in ranking.batches() for dataset_id, _ in keys}
+                selection = replace(selection, limit=None)
+            asked = selection, listing.model, strategy, (north, south), chosen
+            return Points(tilts_in_month(connection, *asked))
+
+    # The former sky's results, and best dates, may be worked out and not stored.
+    is_stored = strategy != CUSTOM and not listing.searches
+    if is_stored and (points := archive.points.get(key, stored)):
+        when = question.season or ("the year" if len(periods) == 1 else "January")
+        return archive.maps.get(
+            (key, view), lambda: _drawn(points, view, f"{strategy} tilt for {when}")
+        )
+    fields = ("site", "name", "latitude", "longitude", "tilt_deg", "azimuth_deg")
+    first = {row["site"]: tuple(row[name] for name in fields) for row in reversed(rows())}
+    return _drawn(Points(list(first.values())), view, "first tilt of each site on this page")
+
+
+def _drawn(points: Points, view: View | None, shown: str) -> dict[str, Any]:
+    by_latitude = against_latitude(points.latitude, points.tilt)
+    return {"chart": site_map(points, view), "by_latitude": by_latitude, "shown": shown}

@@ -1,0 +1,38 @@
+"""Advice as the finished parts of a page, which are all that is worth keeping of it."""
+
+from typing import Any
+
+import numpy as np
+
+from catalog.pictures.site_summary import SiteSummary
+from catalog.planning.advice import Advice
+from catalog.solar.plane.curves import TILTS_DEG
+from catalog.web.rendering import macros
+
+_OF_SITE = ("verdict", "schedule", "comparison", "quality", "source", "method")
+
+
+def site_sections(summary: SiteSummary) -> dict[str, Any]:
+    from catalog.pictures.plots import embedded_health, embedded_images  # matplotlib is slow
+
+    parts = macros("parts.html")
+    sections = {name: getattr(parts, name)(summary) for name in _OF_SITE}
+    sections["health"] = parts.health(summary.health, embedded_health(summary.health))
+    sections["plots"] = parts.plots(embedded_images(summary))
+    return {"sections": sections, "slider": slider(summary)}
+
+
+def slider(advice: Advice) -> dict[str, Any] | None:
+    """The year's loss at each whole degree from flat, as far as the mount clears the ground."""
+    if (fixed := advice.fixed) is None:
+        return None
+    curve = advice.yearly_curve(fixed)
+    best = np.interp(fixed["tilt_deg"], TILTS_DEG, curve)
+    if not best > 0:
+        return None
+    tilts_deg = np.arange(int(advice.model.layout.steepest_deg) + 1)
+    losses_pct = 100 * (1 - np.interp(tilts_deg, TILTS_DEG, curve) / best)
+    return {
+        "plane": {name: fixed[name] for name in ("tilt_deg", "azimuth_deg", "facing", "is_paired")},
+        "losses_pct": (losses_pct.round(1) + 0.0).tolist(),
+    }

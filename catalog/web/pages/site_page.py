@@ -1,0 +1,75 @@
+"""A site's page: the report's parts under a model that people choose, and their own plane."""
+
+from dataclasses import replace
+from typing import Any
+
+from pydantic import Field
+from starlette.requests import Request
+from starlette.responses import Response
+
+from catalog.errors import CatalogError, DatabaseError, NotFoundError
+from catalog.pictures.site_summary import SiteSummary
+from catalog.query import listings, one_site
+from catalog.terms.typed import azimuth_deg, tilt_deg
+from catalog.web import rendering
+from catalog.web.api import site_in
+from catalog.web.archive import Archive
+from catalog.web.limits import workable_target
+from catalog.web.pages.sections import site_sections
+from catalog.web.parameters import OfDataset, Priced
+from catalog.web.problems import as_problem
+
+
+class SiteParameters(Priced, OfDataset):
+    """With `tilt`, `azimuth` is that plane's and not the model's."""
+
+    tilt: str | None = None
+    model_azimuth: str | None = None
+    slider: int | None = Field(None, ge=0, le=90)
+
+    @property
+    def of_model(self) -> "SiteParameters":
+        """Without the plane, so that `azimuth` is the model's."""
+        if self.tilt is None and self.model_azimuth is None:
+            return self
+        own = self.chosen({*Priced.model_fields, "dataset", "slider"} - {"azimuth"})
+        return self.model_validate(
+            own | ({"azimuth": self.model_azimuth} if self.model_azimuth else {})
+        )
+
+
+async def site_page(request: Request, archive: Archive, given: SiteParameters) -> Response:
+    return await archive.slow.run(_rendered, request, archive, given)
+
+
+def _rendered(request: Request, archive: Archive, given: SiteParameters) -> Response:
+    slug, own = site_in(request), given.of_model
+    site = listings.show_site(archive.database, slug).rows[0]
+    if not site["datasets"]:
+        message = f"It has no data yet. Load some with `catalog ingest FILE --site {slug}`."
+        return rendering.page(request, "problem.html", phrase=site["name"], message=message)
+    shown: dict[str, Any] = {"sections": None, "priced": None, "problem": None}
+    try:
+        model, money = own.as_model(), own.as_money()
+        target = workable_target(archive, slug, given.dataset, model)
+        shown |= {"model": model, "target": target} | archive.site_pages.get(
+            (target, model, money),
+            lambda: site_sections(
+                SiteSummary.of(archive.database, slug, model, given.dataset, money)
+            ),
+        )
+        if given.tilt is not None:
+            azimuth = None if given.azimuth is None else azimuth_deg(given.azimuth)
+            steepest_deg = model.layout.steepest_deg
+            most_deg = steepest_deg if steepest_deg < 90 else None
+            sides = model.azimuth if model.east_west else None
+            purpose = replace(model, azimuth=sides, min_tilt=None, max_tilt=most_deg)
+            shown["priced"] = one_site.evaluate(
+                archive.database, slug, tilt_deg(given.tilt), azimuth, purpose, given.dataset
+            )
+    except (DatabaseError, NotFoundError):
+        raise
+    except CatalogError as error:
+        shown["problem"] = as_problem(request, error)
+    status = shown["problem"].status if shown["problem"] else 200
+    return rendering.page(request, "site.html", status, site=site, given=given, own=own, **shown)

@@ -1,0 +1,4 @@
+"""Strangers' files: received within limits, and read in a process of their own.
+
+May import what `web` may.
+"""

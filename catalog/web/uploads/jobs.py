@@ -1,0 +1,86 @@
+"""What the worker does with a file: plan from it, show it, or store it."""
+
+import base64
+from contextlib import closing
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from catalog.errors import CatalogError, DatabaseError, UsageError
+from catalog.ingest.files import ingest_as
+from catalog.ingest.options import IngestOptions
+from catalog.ingest.ways_out import TRY
+from catalog.query.arguments import model_and_money
+from catalog.standalone import plan, sources
+from catalog.store.database import Database
+from catalog.terms.answer import Answer
+from catalog.terms.model import Model
+from catalog.terms.money import Money
+from catalog.web.uploads.running import FILE_NAME
+
+Result = dict[str, Any]
+
+
+def result_of(job: dict[str, Any]) -> Result:
+    """An answer's parts; or `refusal`, with the kind of error and the `choices` that mend it."""
+    try:
+        return _done(job)
+    except CatalogError as error:
+        lines = str(error).splitlines()
+        kind = next((k for k in (UsageError, DatabaseError) if isinstance(error, k)), CatalogError)
+        return {
+            "refusal": " ".join(line for line in lines if not line.startswith(TRY)),
+            "kind": kind.__name__,
+            "choices": [line.removeprefix(TRY) for line in lines if line.startswith(TRY)],
+        }
+
+
+def _done(job: dict[str, Any]) -> Result:
+    path, name, flags = Path(job["folder"], FILE_NAME), job["name"], job["flags"]
+    with closing(Database(job["database"], read_only=job["task"] != "ingest")) as catalog:
+        if job["task"] == "ingest":
+            return vars(
+                _loaded(ingest_as(catalog, path, name, IngestOptions.parse(**flags, jobs=1)))
+            )
+        model, money = model_and_money(**job["model"])
+        with sources.in_memory(path, flags, catalog, name) as (scratch, loaded):
+            if job["task"] == "page":
+                return vars(_loaded(loaded)) | _shown(scratch, loaded, model, money)
+            found = sources.of_loaded(scratch, _loaded(loaded), model)
+    answer = plan.answer_for(found, plan.advice_for(found, model, money), [], [])
+    return vars(answer) | {"warnings": [*answer.notes, *answer.warnings]}
+
+
+def _loaded(answer: Answer) -> Answer:
+    if answer.failures:
+        raise CatalogError("\n".join(answer.failures))
+    return answer
+
+
+def _shown(scratch: Database, loaded: Answer, model: Model, money: Money | None) -> Result:
+    """The sections of a site's page, and its report. A file of many sites has only its rows."""
+    from catalog.pictures.files import report_html
+    from catalog.pictures.site_summary import SiteSummary
+    from catalog.web.pages.sections import site_sections
+
+    if len({row["site"] for row in loaded.rows}) > 1:
+        return {"obstacle": "The file holds several sites, and a plan is for one."}
+    try:
+        summary = SiteSummary.of(scratch, loaded.rows[0]["site"], model, None, money)
+    except UsageError:
+        raise
+    except CatalogError as error:
+        return {"obstacle": str(error), **_health_alone(scratch, loaded.rows[0]["site"])}
+    report = report_html(summary, date.today())
+    return site_sections(summary) | {"report": base64.b64encode(report.encode()).decode()}
+
+
+def _health_alone(scratch: Database, site: str) -> Result:
+    from catalog.pictures.plots import embedded_health
+    from catalog.pictures.site_summary import HealthRecord
+    from catalog.query.one_site import one_target
+    from catalog.web.rendering import macros
+
+    with scratch.reading() as connection:
+        record = HealthRecord.of(connection, one_target(connection, site, None))
+    return {"sections": {"health": macros("parts.html").health(record, embedded_health(record))}}
