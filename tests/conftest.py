@@ -9,6 +9,8 @@ from functools import cache, lru_cache
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
+from hypothesis.internal.constants_ast import Constants
 
 from catalog.store.database import Database
 from catalog.store.engine import make_engine
@@ -23,6 +25,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Hypothesis also draws the literals of whatever modules earlier tests happened to import, so
+# that even a seeded test would meet other examples from run to run.
+providers._get_local_constants = Constants
 pytest_plugins = ["tests.replay"]
 BACKENDS = ["sqlite", "postgresql"]
 # The tests kill clients, never the machine, so nothing need wait for the disk.

@@ -26,9 +26,8 @@ def test_an_archive_is_valid_repeats_exactly_and_gives_its_optima_again(shell, t
         for year, share in ((2019, 1), (2020, 0.9))
     )
     shell.rows("ingest", shell.write("b.csv", f"site,lat,lon,unit,year,{MONTH_HEADINGS}\n{years}"))
-    shell.rows(
-        "ingest", shell.write("a.csv", monthly_table()), "--name", HOSTILE, "--credit", HOSTILE
-    )
+    named = ("--site", "dhaka", "--name", HOSTILE, "--credit", HOSTILE)
+    shell.rows("ingest", shell.write("a.csv", monthly_table()), *named)
     shell.rows("ingest", GREENSBORO_TMY3, "--site", "g", "--licence", "CC0-1.0")
     shell.rows(
         "dataset", "correct", "g", "--from", "2001-01-01", "--to", "2001-03-01", "--scale", 0.9
@@ -53,7 +52,8 @@ def test_an_archive_is_valid_repeats_exactly_and_gives_its_optima_again(shell, t
     optima = json.loads(files["datapackage.json"])["resources"][0]
     assert {"name": "tilt_deg", "type": "number", "unit": "degree"} in optima["schema"]["fields"]
     for name in (name for name in files if name.endswith(".html")):
-        assert "<script" not in (page := files[name].decode())
+        page = files[name].decode()
+        assert "<script" not in page
         for address in re.findall(r'(?:href|src)="([^"]*)"', page):
             assert ((folder / name).parent / unquote(address)).is_file()
 

@@ -165,7 +165,8 @@ def test_filter_sort_and_compare(page, demo):
 
 
 def test_bring_a_file_answer_its_question_and_keep_it(browser, inbox, demo):
-    table = f"lat,lon,{MONTH_HEADINGS}\n23.7,90.4,{','.join(map(str, DHAKA_KWH))}\n"
+    watts = ",".join(f"{kwh * 1000 / 24:.2f}" for kwh in DHAKA_KWH)  # or kWh/m² a month
+    table = f"lat,lon,{MONTH_HEADINGS}\n23.7,90.4,{watts}\n"
     file = {"name": "<i>means.csv", "mimeType": "text/csv", "buffer": table.encode()}
     reader = {"username": "anyone", "password": "read"}
     with opened(
@@ -174,7 +175,7 @@ def test_bring_a_file_answer_its_question_and_keep_it(browser, inbox, demo):
         page.goto("/upload")
         page.get_by_label("Drop the file here").set_input_files(file)
         page.get_by_role("button", name="Read the file").click()
-        page.get_by_role("button", name="unit kWh/m2/day").click()
+        page.get_by_role("button", name="unit W/m2").click()
         tilt = f"{demo.row('optima', '--site', 'dhaka')['tilt_deg']:.0f}° facing south"
         expect(page.locator(".verdict")).to_contain_text(tilt)
         expect(page.get_by_role("heading", name="What was read from <i>means.csv")).to_be_visible()

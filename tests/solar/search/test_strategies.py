@@ -58,8 +58,9 @@ def test_no_tilt_beats_the_optimum_and_the_band_keeps_99_percent(climate, sky, a
         low, high = settings.band_low_deg[0, column], settings.band_high_deg[0, column]
         assert low <= tilt <= high
         assert curve[(low <= TENTHS) & (high >= TENTHS)].min() >= 0.9895 * energy
-        for beyond in (low - 0.4, high + 0.4):
-            assert abs(beyond) > 90 or np.interp(beyond, TENTHS, curve) < 0.99 * energy
+        # The band is one unbroken run: at a pole, a second peak may lie just past the dip.
+        for beyond in (np.linspace(low - 0.4, low, 5), np.linspace(high, high + 0.4, 5)):
+            assert abs(beyond).max() > 90 or np.interp(beyond, TENTHS, curve).min() < 0.99 * energy
 
 
 @pytest.mark.parametrize("sky", ["perez", "hdkr"])
