@@ -4,7 +4,7 @@
     python -m scripts.fuzz_readers SEEDS FINDS -max_total_time=300
 
 SEEDS is a folder of short files of each format, to which the fuzzer adds. Mend what lands in FINDS,
-and put each input into `tests/readers/test_fuzzed.py`.
+and keep each input as a test in `tests/readers/`.
 """
 
 import sys
