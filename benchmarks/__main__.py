@@ -11,6 +11,7 @@ NAMES = (
     "columns",
     "startup",
     "ingest",
+    "minutes",
     "azimuth",
     "rows",
     "sam",

@@ -52,7 +52,7 @@ def _cost(label: str, file: Path, **flags: float) -> Figure:
             archive.ingest(file, **flags)
 
     def without() -> None:
-        with patch("catalog.compute.health.examine", return_value=[]):
+        with patch("catalog.compute.monthly_means.findings_in", return_value=[]):
             ingest()
 
     with_s, without_s = median_seconds(ingest, without)

@@ -1,4 +1,4 @@
-"""From a file to stored records."""
+"""From typical years' files to stored records."""
 
 import sqlite3
 import tempfile
@@ -6,23 +6,27 @@ from collections.abc import Iterator
 from contextlib import closing
 from itertools import count
 from pathlib import Path
+from statistics import median
 
-import numpy as np
-import pandas as pd
 import pvlib
 from sqlalchemy import create_engine
 
 from benchmarks import peer
-from benchmarks.measuring import Figure, median_seconds, run_catalog
+from benchmarks.measuring import BACKENDS, Figure, databases, median_seconds, run_catalog
 from catalog.ingest.files import ingest
 from catalog.ingest.options import IngestOptions
 from catalog.store.database import Database
+
+FILES = 200
 
 
 def run() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         yield from _typical_year(Path(folder))
-        yield from _years_of_minutes(Path(folder))
+    with tempfile.TemporaryDirectory() as folder:
+        write_years(Path(folder))
+        for backend in BACKENDS:
+            yield from _many_files(Path(folder), backend)
 
 
 def _typical_year(folder: Path) -> Iterator[Figure]:
@@ -42,35 +46,33 @@ def _typical_year(folder: Path) -> Iterator[Figure]:
         our_s, usual_s, lean_s = median_seconds(
             ours, lambda: theirs(engine, slice(None)), lambda: theirs(driver, same)
         )
-    for name, their_s, target in (("pvlib", usual_s, 3), ("lean pvlib", lean_s, None)):
+    for name, their_s, target in (("pvlib", usual_s, 15), ("lean pvlib", lean_s, None)):
         detail = f"{our_s * 1000:.0f} ms against {their_s * 1000:.0f} ms"
         yield Figure(f"ingest, times as fast as {name} and to_sql", their_s / our_s, detail, target)
 
 
-def _years_of_minutes(folder: Path) -> Iterator[Figure]:
-    usage = []
-    for years in (1, 10):
-        file = folder / f"{years}.csv"
-        _write_minutes(file, years)
-        flags = ("--lat", peer.GREENSBORO[0], "--lon", peer.GREENSBORO[1])
-        usage.append(run_catalog(folder / f"{years}.db", "ingest", file, *flags))
-    one, ten = usage
-    detail = f"{ten.seconds:.1f} s against {one.seconds:.1f} s"
-    yield Figure("ten years of minutes, times one", ten.seconds / one.seconds, detail, at_most=12)
-    yield Figure("ten years of minutes, MB", ten.peak_mb, "peak resident", at_most=1000)
+def _many_files(folder: Path, backend: str) -> Iterator[Figure]:
+    with databases(backend) as address:
+        rounds = [
+            [
+                run_catalog(
+                    address(f"files_{turn}_{jobs}"), "ingest", folder, "--jobs", jobs
+                ).seconds
+                for jobs in (1, 2)
+            ]
+            for turn in range(2)
+        ]
+        again_s = run_catalog(address("files_0_1"), "ingest", folder).seconds
+    one_s, two_s = map(median, zip(*rounds, strict=True))
+    label, against = f"{backend}, {FILES} files", f"s against {one_s:.1f} s"
+    yield Figure(f"{label}, two jobs, times one", one_s / two_s, f"{two_s:.1f} {against}", 1.6)
+    yield Figure(f"{label}, % for a second run", 100 * again_s / one_s, f"{again_s:.1f} {against}")
 
 
-def _write_minutes(file: Path, years: int) -> None:
-    """Greensboro's hours, interpolated and with noise, on a local clock that is not stated."""
-    hours, random = peer.greensboro(), np.random.default_rng(1)
-    minute = np.arange(525_600)
-    with file.open("w") as text:
-        text.write("time,ghi,dni,dhi,temperature\n")
-        for year in range(years):
-            noise = random.uniform(0.97, 1.03, len(minute))
-            columns = {
-                name: np.interp(minute + 0.5, np.arange(8760) * 60 + 30, hours[name]) * noise
-                for name in ("ghi", "dni", "dhi", "temp_air")
-            }
-            time = np.datetime64("2011-01-01T00:00") + minute + year * len(minute)
-            pd.DataFrame(columns, time.astype(str)).round(1).to_csv(text, header=False)
+def write_years(folder: Path) -> None:
+    """Greensboro's file, for stations 0.002° of latitude apart."""
+    head, rest = peer.GREENSBORO_TMY3.read_text().split("\n", 1)
+    cells = head.split(",")
+    for number in range(FILES):
+        cells[1], cells[4] = f"S{number}", f"{peer.GREENSBORO[0] + number / 500:.3f}"
+        (folder / f"{number:03}.csv").write_text(f"{','.join(cells)}\n{rest}")

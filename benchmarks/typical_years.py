@@ -11,7 +11,7 @@ from benchmarks import peer
 from benchmarks.measuring import BACKENDS, Figure, databases, median_seconds, run_catalog
 from catalog.store.copying import update_statistics
 from catalog.store.database import Database
-from catalog.store.schema import dataset, monthly_radiation, radiation_record
+from catalog.store.schema import dataset, monthly_radiation, radiation_record, record_chunk
 from catalog.terms.periods import STRATEGIES
 
 SITES = 1000
@@ -38,7 +38,7 @@ def run() -> Iterator[Figure]:
             one_s, two_s = map(median, zip(*rounds, strict=True))
             with catalog.open(url) as archive:
                 assert len(archive.optima()) == SITES
-        for name, their_s, target in (("pvlib", usual_s, 20), ("tuned pvlib", tuned_s, None)):
+        for name, their_s, target in (("tuned pvlib", tuned_s, 25), ("pvlib", usual_s, None)):
             detail = f"{one_s / SITES * 1000:.1f} ms a site against {their_s * 1000:.0f} ms"
             yield Figure(
                 f"{backend}, typical years, times as fast as {name}",
@@ -74,6 +74,7 @@ def fill(url: str) -> float:
                 for table, first, key in (
                     (dataset, 1, "id"),
                     (radiation_record, 0, "dataset_id"),
+                    (record_chunk, 0, "dataset_id"),
                     (monthly_radiation, 0, "dataset_id"),
                 ):
                     owner, *rest = table.columns.keys()[first:]

@@ -1,5 +1,6 @@
 """The `catalog` command's start."""
 
+import gc
 import os
 import sys
 
@@ -7,6 +8,8 @@ import sys
 def run() -> None:
     # Our matrices are small: BLAS's own threads would only spin, and take the workers' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Batches hold millions of rows and no cycles; the collector would walk them over and over.
+    gc.set_threshold(100_000)
     try:
         from catalog.cli import main
     except KeyboardInterrupt:

@@ -2,6 +2,7 @@
 
 import warnings
 from contextlib import closing
+from typing import Any
 
 from alembic import context
 from alembic.util import CommandError
@@ -9,11 +10,20 @@ from sqlalchemy import Connection
 
 from catalog.errors import CatalogError
 from catalog.store.database import Database
-from catalog.store.schema import metadata
+from catalog.store.schema import KEYED_BY_TRIGGERS, metadata
 
 
 def migrate(connection: Connection) -> None:
-    context.configure(connection=connection, target_metadata=metadata, render_as_batch=True)
+    def is_compared(part: Any, _name: str | None, kind: str, *_: object) -> bool:
+        is_trigger = kind == "foreign_key_constraint" and part.table.name in KEYED_BY_TRIGGERS
+        return not (is_trigger and connection.dialect.name == "postgresql")
+
+    context.configure(
+        connection=connection,
+        target_metadata=metadata,
+        render_as_batch=True,
+        include_object=is_compared,
+    )
     with warnings.catch_warnings():
         # A released migration is never edited, so it imports by the paths of its own release.
         warnings.filterwarnings("ignore", r"catalog\.\S+ has moved", DeprecationWarning)

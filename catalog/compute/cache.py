@@ -17,7 +17,7 @@ from catalog.terms.model import MONTHLY, Model
 from catalog.terms.question import Question
 from catalog.terms.selection import Names, Selection
 
-_PLAIN_MONTHLY_BATCH, _BATCH, _SLOW_BATCH = 500, 20, 4
+_PLAIN_MONTHLY_BATCH, _BATCH, _SLOW_BATCH = 500, 50, 4
 _BATCHES_WORTH_SHARING = 8
 
 
@@ -52,11 +52,14 @@ def compute(
 def compute_datasets(
     database: Database, dataset_ids: Sequence[int], workers: Workers, progress: Progress
 ) -> Answer:
-    """Under the default model."""
+    """Under the default model. Workers are started only if there is much to do."""
     _diagnose(database, dataset_ids)
     with database.reading() as connection:
         due = due_by_id(connection, dataset_ids, Model())
-    return _compute(Task(database, Model(), 0), due, len(dataset_ids) - len(due), workers, progress)
+    task = Task(database, Model(), 0)
+    if sum(1 / _batch_size(one, task) for one in due) < _BATCHES_WORTH_SHARING:
+        workers = Workers(1)
+    return _compute(task, due, len(dataset_ids) - len(due), workers, progress)
 
 
 def _diagnose(database: Database, which: Selection | Sequence[int]) -> None:

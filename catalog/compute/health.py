@@ -1,76 +1,60 @@
-"""Stored records on their way to results: corrected, examined, mended, and without the spoilt."""
+"""What the store knows of a series' health: its treatment, its witness, and its place."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from catalog.geo.places import countries
-from catalog.quality.corrections import Position, corrected
-from catalog.quality.diagnosis.examination import examine
-from catalog.quality.flags import flags_matter, in_days, records_that_count
+from catalog.quality.corrections import Position
+from catalog.quality.diagnosis.evidence import Hours
+from catalog.quality.diagnosis.observation import Observation
+from catalog.quality.flags import flags_matter
+from catalog.quality.treatment import Treatment
+from catalog.store.chunks import chunks_of
 from catalog.store.database import Connection
 from catalog.store.datasets import Dataset, datasets_of
-from catalog.store.exclusions import excluded_days
+from catalog.store.exclusions import exclusions_of
 from catalog.store.findings import corrections_of, findings_of
 from catalog.store.imports import combined_datasets
 from catalog.store.records import load_light
 from catalog.store.sites import Site
-from catalog.terms.calendar import DAY_S
 from catalog.terms.findings import DOUBT, SOUND, Finding
 from catalog.terms.model import MONTHLY
-from catalog.terms.records import Records
 
 
-def as_corrected(
-    connection: Connection, dataset_id: int, kind: str, position: Position, stored: Records
-) -> Records:
-    """As the user's corrections make them."""
-    made = (own.correction for own in corrections_of(connection, [dataset_id])[dataset_id])
-    return corrected(stored, made, position, reflag=flags_matter(kind))
+def treatments_of(
+    connection: Connection, datasets: Mapping[int, tuple[str, Position]]
+) -> dict[int, Treatment]:
+    """From each dataset's id, kind and position."""
+    made, excluded = corrections_of(connection, datasets), exclusions_of(connection, datasets)
+    findings = findings_of(connection, datasets)
+    return {
+        key: Treatment(
+            *own, [one.correction for one in made[key]], [one.days for one in excluded[key]]
+        ).mending(findings[key])
+        for key, own in datasets.items()
+    }
 
 
-def as_mended(
-    connection: Connection, dataset_id: int, kind: str, position: Position, stored: Records
-) -> Records:
-    """As the user's corrections make them, and then the mends of the stored findings."""
-    records = as_corrected(connection, dataset_id, kind, position, stored)
-    return with_mends(records, findings_of(connection, [dataset_id])[dataset_id], kind, position)
+def treatment_of(
+    connection: Connection, dataset_id: int, kind: str, position: Position
+) -> Treatment:
+    return treatments_of(connection, {dataset_id: (kind, position)})[dataset_id]
 
 
-def with_mends(
-    records: Records, findings: Sequence[Finding], kind: str, position: Position
-) -> Records:
-    mends = (mend for finding in findings for mend in finding.mends)
-    return corrected(records, mends, position, reflag=flags_matter(kind))
+def examined_as(kind: str, real_years: bool) -> str:
+    """A typical year has no sensor, whatever it is labelled."""
+    return kind if real_years else "typical-year"
 
 
-def usable_records(
-    connection: Connection, dataset_id: int, kind: str, position: Position, stored: Records
-) -> Records:
-    """Those that results rest on."""
-    mended = as_mended(connection, dataset_id, kind, position, stored)
-    return records_that_count(mended, kind, position[1], excluded_days(connection, dataset_id))
-
-
-def examined(
-    connection: Connection, site: Site, dataset: Dataset, stored: Records
+def place_findings(
+    site: Site, kind: str, others: Sequence[Finding], seen: Observation
 ) -> list[Finding]:
-    """What is wrong with the days that the user has not left out."""
-    if dataset.kind == "estimated":
+    """Unless the sun has already shown the position to be wrong."""
+    day = seen.days.day
+    if kind != "measured" or not len(day) or any(own.kind == "position" for own in others):
         return []
-    records = as_corrected(connection, dataset.id, dataset.kind, site.position, stored)
-    if excluded := excluded_days(connection, dataset.id):
-        records = records[~in_days(records, site.longitude_deg, excluded)]
-    if not len(records):
-        return []
-    # A typical year has no sensor, whatever it is labelled.
-    kind = dataset.kind if dataset.real_years else "typical-year"
-    witness = _witness(connection, site, dataset, records) if kind == "measured" else None
-    findings = examine(records, site.position, kind, witness)
-    if kind == "measured" and not any(own.kind == "position" for own in findings):
-        first, last = records[np.array([0, -1])].solar_middle_s(site.longitude_deg) // DAY_S
-        findings += at_sea(site, int(first), int(last))
-    return findings
+    return at_sea(site, int(day[0]), int(day[-1]))
 
 
 def at_sea(site: Site, first_day: int, last_day: int) -> list[Finding]:
@@ -94,24 +78,25 @@ def at_sea(site: Site, first_day: int, last_day: int) -> list[Finding]:
     return [Finding("position", DOUBT, first_day, last_day, evidence, remedy=remedy)]
 
 
-def _witness(connection: Connection, site: Site, dataset: Dataset, own: Records) -> Records | None:
-    """Another series of the same days: a satellite's, or else a sensor's that was found sound."""
-    derived = combined_datasets(connection, site.id)  # they were made to agree
+def witness_of(connection: Connection, site: Site, dataset: Dataset) -> Hours | None:
+    """Another series of a sensor's days: a satellite's, or else a sensor's that was found sound."""
+    if examined_as(dataset.kind, dataset.real_years) != "measured":
+        return None
     others = [
         other
         for other in datasets_of(connection, [site.id])
         if other.id != dataset.id
         and other.real_years
         and other.resolution != MONTHLY
-        and other.id not in derived
         and (other.kind == "satellite" or (other.kind == "measured" and other.health == SOUND))
     ]
+    if not others or not (own := chunks_of(connection, dataset.id)):
+        return None
+    derived = combined_datasets(connection, site.id)  # they were made to agree
+    shared = own[0].first_s + 1, own[-1].last_s - 1
     for other in sorted(others, key=lambda other: other.kind != "satellite"):
-        stored = load_light(connection, other.id, with_flags=flags_matter(other.kind))
-        if (
-            len(stored)
-            and stored.start_s[0] < own.start_s[-1]
-            and own.start_s[0] < stored.start_s[-1]
-        ):
-            return usable_records(connection, other.id, other.kind, site.position, stored)
+        if other.id not in derived and chunks_of(connection, other.id, shared):
+            stored = load_light(connection, other.id, with_flags=flags_matter(other.kind))
+            usable = treatment_of(connection, other.id, other.kind, site.position).usable(stored)
+            return Hours.of(usable, site.position)
     return None

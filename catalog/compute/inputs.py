@@ -7,18 +7,21 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from catalog.compute.health import usable_records
+from catalog.compute.health import treatments_of
 from catalog.compute.monthly_means import excluded_months
+from catalog.compute.series import LongSeries, is_long
 from catalog.planning.planner import Planner, exposure_of, objective_of, without_unmodelled
 from catalog.planning.site_data import SiteData, has_diffuse
 from catalog.planning.uncertainty import LONG_TERM_YEARS, Evidence
 from catalog.quality.flags import flags_matter
+from catalog.quality.treatment import Treatment
 from catalog.solar.plane.curves import TILTS_DEG
 from catalog.solar.search.objective import Objective
 from catalog.solar.search.response import Response
 from catalog.solar.sky.horizon import Horizon
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
+from catalog.store.chunks import record_counts
 from catalog.store.database import Connection
 from catalog.store.monthly import load_long_term_months, load_months_by_year
 from catalog.store.records import load_light, load_records
@@ -40,7 +43,10 @@ class Prepared:
     evidence: Evidence | None = None
 
 
-def prepared(connection: Connection, targets: Sequence[Target], model: Model) -> Iterator[Prepared]:
+def prepared(
+    connection: Connection, targets: Sequence[Target], model: Model, *, from_summaries: bool = True
+) -> Iterator[Prepared]:
+    """A planner serves only while the connection is open."""
     if plain := [target for target in targets if is_plain_monthly(target, model)]:
         months = long_term_months(connection, plain)
         latitude_deg = np.array([target.latitude for target in plain])
@@ -57,13 +63,30 @@ def prepared(connection: Connection, targets: Sequence[Target], model: Model) ->
         is_textbook = not exposure_of(model, months).needs_hours
         masks = month_masks(climate.extrapolated) if is_textbook else [0] * len(plain)
         yield Prepared(plain, response, objective_of(model), masks, None, evidence)
-    for target in targets:
-        if not is_plain_monthly(target, model):
-            planner = Planner(site_data(connection, target, model), model)
-            masks = [planner.extrapolated_month_mask]
-            yield Prepared(
-                [target], planner.by_month, planner.aim, masks, planner, planner.evidence
-            )
+    if not (others := [target for target in targets if not is_plain_monthly(target, model)]):
+        return
+    months, series = long_term_months(connection, others), _series_among(others)
+    treatments = treatments_of(connection, series)
+    may_be_long = [own.dataset_id for own in others if own.real_years and own.dataset_id in series]
+    has_tallies = from_summaries and model.resolved() == Model().resolved()
+    counts = record_counts(connection, may_be_long if has_tallies else ())
+    for row, target in enumerate(others):
+        key, climate = target.dataset_id, None
+        if is_long(target.resolution, target.real_years, counts[key]) and not target.has_horizon:
+            climate = LongSeries(connection, key).climate(treatments[key])
+        elif key in series:
+            climate = _series_climate(connection, key, treatments[key], model)
+        planner = Planner(_site_data(connection, target, months[row : row + 1], climate), model)
+        masks = [planner.extrapolated_month_mask]
+        yield Prepared([target], planner.by_month, planner.aim, masks, planner, planner.evidence)
+
+
+def _series_among(targets: Sequence[Target]) -> dict[int, tuple[str, tuple[float, float]]]:
+    return {
+        own.dataset_id: (own.kind, (own.latitude, own.longitude))
+        for own in targets
+        if own.resolution != MONTHLY
+    }
 
 
 def is_plain_monthly(target: Target, model: Model) -> bool:
@@ -85,11 +108,19 @@ def long_term_months(connection: Connection, targets: Sequence[Target]) -> Month
 
 def site_data(connection: Connection, target: Target, model: Model | None = None) -> SiteData:
     """With `model`, only what that needs."""
+    series = None
+    for key, treatment in treatments_of(connection, _series_among([target])).items():
+        series = _series_climate(connection, key, treatment, model)
+    return _site_data(connection, target, long_term_months(connection, [target]), series)
+
+
+def _site_data(
+    connection: Connection, target: Target, months: MonthRows, series: SeriesClimate | None
+) -> SiteData:
     points = horizon_of(connection, target.site) if target.has_horizon else None
-    series = None if target.resolution == MONTHLY else _series_climate(connection, target, model)
     return SiteData(
         target.latitude,
-        long_term_months(connection, [target]),
+        months,
         series,
         Horizon(*np.array(points).T) if points and any(up for _, up in points) else None,
         clock_lead_h(target.time_zone, target.longitude),
@@ -108,14 +139,14 @@ def _years_of_months(connection: Connection, target: Target) -> float | None:
     return len(rows) / max(len(np.unique(rows.month)), 1)
 
 
-def _series_climate(connection: Connection, target: Target, model: Model | None) -> SeriesClimate:
+def _series_climate(
+    connection: Connection, dataset_id: int, treatment: Treatment, model: Model | None
+) -> SeriesClimate:
     if model is None or model.is_simulated:
-        stored = load_records(connection, target.dataset_id)
+        stored = load_records(connection, dataset_id)
     else:
-        stored = load_light(connection, target.dataset_id, with_flags=flags_matter(target.kind))
-    position = target.latitude, target.longitude
-    records = usable_records(connection, target.dataset_id, target.kind, position, stored)
-    return SeriesClimate(records, *position)
+        stored = load_light(connection, dataset_id, with_flags=flags_matter(treatment.kind))
+    return SeriesClimate(treatment.usable(stored), *treatment.position)
 
 
 def clock_lead_h(time_zone: str | None, longitude_deg: float) -> float:

@@ -3,12 +3,17 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
-from catalog.compute.health import at_sea, examined, usable_records
-from catalog.solar.year.coverage import pools_of
+from catalog.compute.health import at_sea, examined_as, place_findings, treatment_of, witness_of
+from catalog.compute.series import LongSeries, Series, WholeSeries, is_long
+from catalog.quality.diagnosis.evidence import Hours
+from catalog.quality.diagnosis.examination import findings_in
+from catalog.quality.treatment import Treatment
 from catalog.solar.year.series import SeriesClimate
+from catalog.store.chunks import record_counts, step_counts
 from catalog.store.database import Connection, Database
 from catalog.store.datasets import (
     Dataset,
@@ -24,7 +29,7 @@ from catalog.store.monthly import load_given_months, replace_derived_months
 from catalog.store.records import load_records
 from catalog.store.schema import LONG_TERM
 from catalog.store.sites import Site, sites_by_id
-from catalog.terms.arrays import Array, ratio
+from catalog.terms.arrays import Array
 from catalog.terms.calendar import NOMINAL_YEAR
 from catalog.terms.findings import Finding, day_of, health_of
 from catalog.terms.model import MONTHLY
@@ -34,30 +39,66 @@ from catalog.terms.records import Records, resolution_name
 _NOMINAL_DAYS = day_of(date(NOMINAL_YEAR, 1, 1)), day_of(date(NOMINAL_YEAR, 12, 31))
 
 
+class Revision(NamedTuple):
+    """What a series comes to. The months are the long term's twelve, and then each year's."""
+
+    findings: Sequence[Finding]
+    months: MonthRows
+
+
 def revise_series(
     connection: Connection,
     site: Site,
     dataset: Dataset,
-    records: Records,
-    findings: Sequence[Finding] | None = None,
+    records: Records | None = None,
+    revision: Revision | None = None,
 ) -> Dataset:
-    """`records` are all that the dataset now holds. Without `findings`, they are examined."""
-    if findings is None:
-        findings = examined(connection, site, dataset, records)
-        if dataset.real_years:
-            outdate_diagnoses(connection, dataset)
-    set_findings(connection, dataset.id, findings)
-    dataset = replace(dataset, health=_health(dataset, findings), diagnosed=True)
-    sound = usable_records(connection, dataset.id, dataset.kind, site.position, records)
-    months = [months_of(SeriesClimate(sound, *site.position), dataset.id, LONG_TERM)]
+    """A caller that has them at hand gives all the dataset's `records`, or their `revision`."""
+    duration_s, counts = step_counts(connection, dataset.id)
+    if len(counts):
+        dataset = replace(dataset, resolution=resolution_name(duration_s, counts))
     if dataset.real_years:
-        for year, own in SeriesClimate(sound, *site.position).by_year():
-            of_year = months_of(own, dataset.id, year)
-            months.append(of_year[of_year.coverage > 0])
-    replace_derived_months(connection, [dataset.id], MonthRows.joined(*months))
-    if len(records):
-        dataset = replace(dataset, resolution=resolution_name(records.duration_s))
-    return _revised(connection, [dataset], months[0].by_calendar_month(np.array([dataset.id])))[0]
+        outdate_diagnoses(connection, dataset)
+    return _store(connection, dataset, revision or _revision(connection, site, dataset, records))
+
+
+def revision_of(
+    series: Series,
+    treatment: Treatment,
+    real_years: bool,
+    told: Hours | None = None,
+    site: Site | None = None,
+) -> Revision:
+    """`told` is what a witness saw. Without its `site`, a station's place is not checked."""
+    kind, findings = examined_as(treatment.kind, real_years), []
+    if treatment.kind != "estimated":
+        seen = series.observation(treatment, kind)
+        findings = findings_in(seen, kind, told)
+        findings += place_findings(site, kind, findings, seen) if site else []
+    climate = series.climate(treatment.mending(findings))
+    by_year = (months_of(own, 0, year) for year, own in climate.by_year()) if real_years else ()
+    months = (own[own.coverage > 0] for own in by_year)
+    return Revision(findings, MonthRows.joined(months_of(climate, 0, LONG_TERM), *months))
+
+
+def _revision(
+    connection: Connection, site: Site, dataset: Dataset, records: Records | None = None
+) -> Revision:
+    count = record_counts(connection, [dataset.id])[dataset.id]
+    series: Series = LongSeries(connection, dataset.id, may_store=True)
+    if not is_long(dataset.resolution, dataset.real_years, count):
+        series = WholeSeries(load_records(connection, dataset.id) if records is None else records)
+    treatment = treatment_of(connection, dataset.id, dataset.kind, site.position)
+    told = witness_of(connection, site, dataset)
+    return revision_of(series, treatment, dataset.real_years, told, site)
+
+
+def _store(connection: Connection, dataset: Dataset, revision: Revision) -> Dataset:
+    set_findings(connection, dataset.id, revision.findings)
+    dataset = replace(dataset, health=_health(dataset, revision.findings), diagnosed=True)
+    months = revision.months.owned_by(ids := np.array([dataset.id]))
+    replace_derived_months(connection, [dataset.id], months)
+    return _revised(connection, [dataset], months[:12].by_calendar_month(ids))[0]
 
 
 def revise_monthly(
@@ -90,16 +131,11 @@ def diagnose_pending(database: Database, site_ids: Collection[int] | None = None
 
 def _diagnose_again(connection: Connection, dataset: Dataset) -> None:
     """Results turn stale only if the mends change."""
-    site, records = (
-        sites_by_id(connection, [dataset.site_id])[dataset.site_id],
-        load_records(connection, dataset.id),
-    )
-    before, after = (
-        findings_of(connection, [dataset.id])[dataset.id],
-        examined(connection, site, dataset, records),
-    )
+    site = sites_by_id(connection, [dataset.site_id])[dataset.site_id]
+    before = findings_of(connection, [dataset.id])[dataset.id]
+    after = (revision := _revision(connection, site, dataset)).findings
     if [own.mends for own in before if own.mends] != [own.mends for own in after if own.mends]:
-        revise_series(connection, site, dataset, records, after)
+        _store(connection, dataset, revision)
     else:
         set_findings(connection, dataset.id, after)
         set_health(connection, [dataset.id], _health(dataset, after))
@@ -133,11 +169,10 @@ def revise_from_store(
     given = load_given_months(connection, [dataset.id for dataset in monthly])
     revise_monthly(connection, monthly, given)
     filled = set(given.owner.tolist())
-    for dataset in datasets:
-        if dataset.resolution != MONTHLY:
-            records = load_records(connection, dataset.id)
-            revise_series(connection, sites[dataset.site_id], dataset, records)
-            filled |= {dataset.id} if len(records) else set()
+    series = [dataset for dataset in datasets if dataset.resolution != MONTHLY]
+    for dataset in series:
+        revise_series(connection, sites[dataset.site_id], dataset)
+    filled |= record_counts(connection, [dataset.id for dataset in series]).keys()
     return [dataset for dataset in datasets if dataset.id not in filled]
 
 
@@ -180,15 +215,6 @@ def months_of(climate: SeriesClimate, dataset_id: int, year: int) -> MonthRows:
         means.ghi,
         means.dhi,
         means.albedo,
-        _temperatures_c(climate.records, climate.longitude_deg),
+        climate.temperatures_c(),
         np.minimum(climate.coverage.share, 1).round(4),
     )
-
-
-def _temperatures_c(records: Records, longitude_deg: float) -> Array:
-    """Each month's mean, with every hour of the day that has values counting equally."""
-    known = ~np.isnan(records.temperature)
-    pool = pools_of(records, longitude_deg)[known]
-    count = np.bincount(pool, minlength=12 * 24)
-    by_hour = ratio(np.bincount(pool, records.temperature[known], 12 * 24), count).reshape(12, 24)
-    return ratio(by_hour.sum(axis=1), (count > 0).reshape(12, 24).sum(axis=1), np.nan)

@@ -1,6 +1,9 @@
 """The results of a batch of datasets, ready to be stored."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,7 +14,7 @@ from catalog.planning.planner import Planner
 from catalog.planning.rows import comparison_columns, optimum_columns
 from catalog.planning.uncertainty import Evidence
 from catalog.solar.plane.curves import TILTS_DEG
-from catalog.solar.search.response import IRRADIATION
+from catalog.solar.search.response import IRRADIATION, Response
 from catalog.solar.search.strategies import Settings, best_settings
 from catalog.store.database import Connection
 from catalog.store.runs import RunFacts, Runs, Target
@@ -31,18 +34,22 @@ def runs_of(
     most_settings: int,
     *,
     with_spread: bool = True,
+    from_summaries: bool = True,
 ) -> list[Runs]:
     """Best-K is kept up to date wherever it was stored before."""
     runs = Runs(model.resolved())
-    for group in prepared(connection, targets, model):
+    alike: dict[object, list[tuple[Prepared, range]]] = defaultdict(list)
+    for group in prepared(connection, targets, model, from_summaries=from_summaries):
         _require_sense(group)
-        _add_rows(runs, best_settings(group.response, STRATEGIES, group.aim), group.evidence)
+        places = range(len(runs.targets), len(runs.targets) + len(group.targets))
+        kind = group.aim, group.response.is_ring, group.evidence and group.evidence.basis
+        alike[kind].append((replace(group, planner=None), places))  # the planner holds the records
         for target, mask in zip(group.targets, group.extrapolated_month_masks, strict=True):
             facts, most = RunFacts(mask), max(most_settings, target.most_settings or 0)
             if group.planner or most or target.real_years:
                 planner = group.planner or Planner(site_data(connection, target, model), model)
                 if dated := planner.dated_settings(most):
-                    _add_rows(runs, dated, planner.evidence)
+                    _add_rows(runs, dated, planner.evidence, [len(runs.targets)])
                 facts = RunFacts(
                     mask,
                     _packed_curves(group) if keeps_curves(target, model) else None,
@@ -52,17 +59,22 @@ def runs_of(
                 )._replace(years_of_data=planner.data.years, has_diffuse=planner.data.has_diffuse)
             runs.targets.append(target)
             runs.facts.append(facts)
+    for members in alike.values():  # searching many sites at once costs little more than one
+        groups, all_places = zip(*members, strict=True)
+        response = Response.joined([group.response for group in groups])
+        evidence = Evidence.joined([group.evidence for group in groups])
+        settings = best_settings(response, STRATEGIES, groups[0].aim)
+        _add_rows(runs, settings, evidence, list(chain(*all_places)))
     return [runs] if runs.targets else []
 
 
-def _add_rows(runs: Runs, settings: Settings, evidence: Evidence | None) -> None:
-    """Of the sites that are about to join the runs."""
+def _add_rows(runs: Runs, settings: Settings, evidence: Evidence, places: Sequence[int]) -> None:
+    """`places` are those of the settings' sites among the runs."""
     for parts, columns in (
         (runs.optima, optimum_columns(settings, evidence)),
         (runs.comparisons, comparison_columns(settings)),
     ):
-        if runs.targets:
-            columns["run_id"] = [len(runs.targets) + index for index in columns["run_id"]]
+        columns["run_id"] = list(map(places.__getitem__, columns["run_id"]))
         if parts and parts[-1].keys() == columns.keys():
             for name, cells in columns.items():
                 parts[-1][name] += cells

@@ -1,5 +1,6 @@
 """Where batches run: here, on this machine's cores, or on a Dask cluster."""
 
+import gc
 import os
 import signal
 import threading
@@ -17,6 +18,8 @@ from catalog.errors import RESUMES, CatalogError, UsageError
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
+"""Else glibc gives the arrays of each task back to the system, and the next faults them in anew."""
 _CONNECT_S, _PATIENCE_S, _RETRIES = 10, 60, 2
 _CLUSTER_WINDOW = 4096
 
@@ -34,6 +37,10 @@ class Workers:
         if self.jobs and self.scheduler:
             raise UsageError("Give --jobs or --scheduler, not both.")
 
+    def count(self, items: int, *, is_much: bool) -> int:
+        """How many processes of this machine would share that many items."""
+        return min(self.jobs or (_cores() if is_much else 1), items)
+
     def map(
         self, work: Callable[[_Item], _Result], items: list[_Item], *, is_much: bool
     ) -> Generator[_Result, None, None]:
@@ -41,7 +48,7 @@ class Workers:
         if self.scheduler:
             with _cluster(self.scheduler) as (executor, watch):
                 yield from _in_order(executor.submit, work, items, _CLUSTER_WINDOW, watch)
-        elif (count := min(self.jobs or (_cores() if is_much else 1), len(items))) > 1:
+        elif (count := self.count(len(items), is_much=is_much)) > 1:
             with _processes(count) as executor:
                 yield from _in_order(executor.submit, work, items, 3 * count, lambda: None)
         else:
@@ -75,7 +82,7 @@ def _processes(count: int) -> Iterator[Executor]:
     import loky
 
     executor = loky.ProcessPoolExecutor(
-        count, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
+        count, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD | _KEEP_MEMORY
     )
     try:
         with _interrupts_ignored():  # the workers start here, and leave Ctrl-C to us
@@ -102,6 +109,7 @@ def _interrupts_ignored() -> Iterator[None]:
 
 def _follow(parent: int) -> None:
     """A worker must not outlive a parent that was killed."""
+    gc.set_threshold(100_000)  # as the command does
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -1,7 +1,9 @@
 """Step 5, check: flag the values that cannot be believed, and say so."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -96,9 +98,26 @@ def _gravity(finding: Finding) -> tuple[bool, float]:
 
 def mean_ghi_kwh_m2_day(records: Records, kind: str, position: Position) -> float | None:
     """Over the sound days whose daylight is covered."""
-    sound = records_that_count(records, kind)
-    if is_one_unbroken_year(sound):  # its first and last days, both in part, make one whole
-        mean_w_m2 = np.average(np.maximum(sound.ghi, 0), weights=sound.duration_s)
-        return float(mean_w_m2) * KWH_DAY_PER_W
-    sums = daily_sums(sound, *position)
-    return float(sums.ghi[sums.covered].mean()) if sums.covered.any() else None
+    by_day = [np.zeros(0)]
+    for part in _in_parts(records, position[1]):
+        sound = records_that_count(part, kind)
+        # The first and last days of one whole year, both in part, make one day.
+        if part is records and is_one_unbroken_year(sound):
+            mean_w_m2 = np.average(np.maximum(sound.ghi, 0), weights=sound.duration_s)
+            return float(mean_w_m2) * KWH_DAY_PER_W
+        sums = daily_sums(sound, *position)
+        by_day.append(sums.ghi[sums.covered])
+    return float(days.mean()) if len(days := np.concatenate(by_day)) else None
+
+
+def _in_parts(records: Records, longitude_deg: float) -> list[Records]:
+    """Those of over a year in parts of whole days: a copy of them all would fill memory."""
+    if not len(records) or records.start_s[-1] - records.start_s[0] <= 366 * DAY_S:
+        return [records]
+
+    def middle_s(row: int) -> int:
+        return int(records[row : row + 1].solar_middle_s(longitude_deg)[0])
+
+    midnights_s = range(middle_s(0) // DAY_S * DAY_S, middle_s(len(records) - 1) + 1, 100 * DAY_S)
+    edges = [bisect_left(range(len(records)), own, key=middle_s) for own in midnights_s]
+    return [records[first:end] for first, end in pairwise([*edges, len(records)])]

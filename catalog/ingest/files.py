@@ -9,11 +9,14 @@ from pathlib import Path
 from catalog.compute.cache import compute_datasets
 from catalog.errors import FileError, Flags, UsageError
 from catalog.geo.places import plain_text
+from catalog.ingest.datasets import PreparedDataset
 from catalog.ingest.options import IngestOptions
-from catalog.ingest.pipeline import store_file, try_file
+from catalog.ingest.pipeline import rehearsed, store_file, try_file
 from catalog.ingest.read import ReadFile, Unreadable, files_in, read, read_ahead
-from catalog.ingest.report import FIELDS, add_results, report_row
+from catalog.ingest.receipts import known_files
+from catalog.ingest.report import FIELDS, add_results, report_row, row_of
 from catalog.ingest.ways_out import WaysOut
+from catalog.readers.reading import Notes
 from catalog.store.bulk import batches
 from catalog.store.copying import update_statistics
 from catalog.store.database import Database
@@ -40,12 +43,27 @@ def ingest(
             return ingest(scratch, paths, options, progress)
     run = IngestRun(database)
     files = files_in(paths, run.answer)
-    with closing(read_ahead(files, options.read, options.workers)) as readings:
+    known, rehearse = _known(database, files, options), partial(rehearsed, options=options)
+    unknown = [file for file in files if file not in known]
+    with closing(read_ahead(unknown, options.read, options.workers, rehearse)) as readings:
         for done, file in enumerate(files):
             progress("Reading", done, len(files))
-            run.store(next(readings), plain_text(str(file), 1000), options, file)
+            if file in known:
+                run.pass_over(plain_text(file.name), *known[file], options)
+            else:
+                run.store(next(readings), plain_text(str(file), 1000), options, file)
     progress("Reading", len(files), len(files))
     return run.finished(options, progress)
+
+
+def _known(
+    database: Database, files: Sequence[Path], options: IngestOptions
+) -> dict[Path, tuple[str, PreparedDataset]]:
+    """With --replace, one file may undo what a later one must then bring again."""
+    if len(files) < 2 or options.replace or database.revision() is None:
+        return {}
+    with database.reading() as connection:
+        return known_files(connection, files, options.digest)
 
 
 def ingest_as(database: Database, path: Path, name: str, options: IngestOptions) -> Answer:
@@ -88,6 +106,13 @@ class IngestRun:
         self.answer.rows.extend(report_row(file, load, options.dry_run) for load in loads)
         self._dataset_ids += [load.dataset.id for load in loads]
 
+    def pass_over(
+        self, name: str, reader: str, part: PreparedDataset, options: IngestOptions
+    ) -> None:
+        """A file that is stored already."""
+        self.answer.rows.append(row_of(name, reader, Notes(), part, options.dry_run))
+        self._dataset_ids.append(part.dataset.id)
+
     def _try(
         self, file: ReadFile | Unreadable, path: Path | None, options: IngestOptions, flags: Flags
     ) -> None:
@@ -99,7 +124,7 @@ class IngestRun:
         if isinstance(file, Unreadable):
             raise file.error
         with self._database.writing() as connection:
-            try_file(connection, file, changed)
+            try_file(connection, replace(file, rehearsal=None), changed)
             connection.rollback()
 
     def finished(self, options: IngestOptions, progress: Progress) -> Answer:

@@ -9,6 +9,7 @@ import numpy as np
 
 from catalog.errors import FileError
 from catalog.ingest.datasets import PreparedDataset
+from catalog.store.chunks import ALL_TIME
 from catalog.store.database import Connection
 from catalog.store.imports import imports_of_file
 from catalog.store.monthly import load_given_months
@@ -16,7 +17,7 @@ from catalog.store.records import load_traced_records
 from catalog.store.sites import Site
 from catalog.terms.answer import counted
 from catalog.terms.arrays import Array
-from catalog.terms.calendar import iso_minute
+from catalog.terms.calendar import DAY_S, iso_minute
 from catalog.terms.month_rows import MONTH_VALUE_FIELDS, MonthRows
 from catalog.terms.periods import MONTHS
 from catalog.terms.records import VALUE_FIELDS, Records
@@ -38,6 +39,8 @@ class Merge(Generic[_Rows]):
 
 
 class SeriesChange(NamedTuple):
+    """`stored` are only those that the file could touch."""
+
     part: PreparedDataset
     stored: Records
     merge: Merge[Records]
@@ -52,10 +55,12 @@ def changes_to_series(
     overwrite: bool,
 ) -> list[SeriesChange]:
     """For the datasets to which the file brings something. Each part gets its counts."""
-    earlier_imports = imports_of_file(connection, sha256)
+    earlier_imports = imports_of_file(connection, sha256) if overwrite else []
     changes = []
     for part, records in zip(parts, all_records, strict=True):
-        stored, import_ids = load_traced_records(connection, part.dataset.id)
+        near = records.start_s[0] - DAY_S, records.start_s[-1] + DAY_S
+        span = ALL_TIME if earlier_imports else near
+        stored, import_ids = load_traced_records(connection, part.dataset.id, span=span)
         merge = merge_records(stored, records)
         if merge.conflicts.any():
             if not overwrite:

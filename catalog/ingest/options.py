@@ -1,6 +1,7 @@
 """What a user can say about the files to ingest."""
 
 import codecs
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -18,6 +19,7 @@ from catalog.readers.columns.sites import KINDS
 from catalog.readers.reading import ROLES, ReadOptions
 from catalog.readers.registry import reader_named
 from catalog.solar.sky.sunshine import Angstrom
+from catalog.terms.model import METHOD_VERSION
 from catalog.terms.selection import names
 from catalog.terms.typed import parse_plane
 from catalog.terms.units import Unit, parse_unit
@@ -91,6 +93,12 @@ class IngestOptions:
     @cached_property
     def for_dataset(self) -> DatasetOptions:
         return DatasetOptions(self.dataset, self.kind, self.credit, self.licence)
+
+    @cached_property
+    def digest(self) -> str:
+        """Of all that bears on what a file brings."""
+        parts = METHOD_VERSION, self.read, self.for_site, self.for_conversion, self.for_dataset
+        return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
     def with_flags(self, flags: Flags) -> "IngestOptions":
         """As if those had been added to the command line."""

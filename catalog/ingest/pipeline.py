@@ -8,7 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalog.compute.health import as_mended
+from catalog.compute.health import treatment_of
+from catalog.compute.monthly_means import revision_of
+from catalog.compute.series import WholeSeries, is_long
 from catalog.errors import FileError
 from catalog.ingest.check import (
     checked_export,
@@ -35,9 +37,11 @@ from catalog.ingest.identify.position import with_position
 from catalog.ingest.identify.series import identified
 from catalog.ingest.merge import agreeing_owners, changes_to_months, changes_to_series
 from catalog.ingest.options import IngestOptions
-from catalog.ingest.place import NoPositionError, place_sites
-from catalog.ingest.read import ReadFile
+from catalog.ingest.place import NoPositionError, own_position, place_sites
+from catalog.ingest.read import ReadFile, Rehearsal
+from catalog.ingest.receipts import receipt_of
 from catalog.ingest.store import keep_notes, store_months, store_series
+from catalog.quality.treatment import Treatment
 from catalog.readers.reading import Months, Notes, Place, Reading
 from catalog.store.database import Connection
 from catalog.store.exclusions import set_exclusions
@@ -59,19 +63,19 @@ def store_file(
         stored, merge = changes_to_months(connection, parts, rows, line, overwrite=options.replace)
         store_months(connection, file, parts, stored, merge)
     else:
-        prepare = prepare_exported if reading.exported else prepare_series
-        parts, records = prepare(connection, reading, options, notes)
+        parts, records = _prepare(connection, file, options, notes)
         changes = changes_to_series(
             connection, parts, records, file.sha256, overwrite=options.replace
         )
         store_series(connection, file, parts, changes)
         for part, own in zip(parts, records, strict=True):
             _describe(connection, part, own)
+    receipt = receipt_of(parts, notes, options.digest)  # without the findings, which may change
     ailing = [part for part in parts if part.dataset.health]
     findings = findings_of(connection, [part.dataset.id for part in ailing])
     for part in ailing:
         report_findings(findings[part.dataset.id], part.site.slug, part.dataset.name, part.notes)
-    keep_notes(connection, file, parts)
+    keep_notes(connection, file, parts, receipt)
     return parts
 
 
@@ -82,13 +86,47 @@ def try_file(connection: Connection, file: ReadFile, options: IngestOptions) -> 
         parts, rows, line = prepare_months(connection, reading, reading.months, options, notes)
         changes_to_months(connection, parts, rows, line, overwrite=options.replace)
     else:
-        prepare = prepare_exported if reading.exported else prepare_series
-        parts, records = prepare(connection, reading, options, notes)
+        parts, records = _prepare(connection, file, options, notes)
         changes_to_series(connection, parts, records, file.sha256, overwrite=options.replace)
 
 
+def rehearsed(file: ReadFile, options: IngestOptions) -> ReadFile:
+    """With its `Rehearsal`, where it is one series that says where it is and what it holds."""
+    reading, converting = file.reading, options.for_conversion
+    if len(reading.series) != 1 or (series := reading.series[0]).candidates:
+        return file
+    position, notes = (
+        own_position(series.place, options.for_site),
+        Notes(line_noun=file.notes.line_noun),
+    )
+    if position is None or is_sunshine(series, converting) or is_light(series, converting):
+        return file
+    kind = labelled(reading.origin, reading.typical, options.for_dataset, Notes()).kind or ""
+    try:
+        converted = checked_series(series, reading, position, converting, notes)
+    except FileError:
+        return file  # the catalog may know better; if not, it is refused in its turn
+    records, real_years = converted.records, not reading.typical
+    if is_long(resolution_name(records.duration_s), real_years, len(records)):
+        return file
+    revision = revision_of(WholeSeries(records), Treatment(kind, position), real_years)
+    return replace(file, rehearsal=Rehearsal(position, kind, converted, notes, revision))
+
+
+def _prepare(
+    connection: Connection, file: ReadFile, options: IngestOptions, notes: Notes
+) -> tuple[list[PreparedDataset], list[Records]]:
+    if file.reading.exported:
+        return prepare_exported(connection, file.reading, options, notes)
+    return prepare_series(connection, file.reading, options, notes, file.rehearsal)
+
+
 def prepare_series(
-    connection: Connection, reading: Reading, options: IngestOptions, notes: Notes
+    connection: Connection,
+    reading: Reading,
+    options: IngestOptions,
+    notes: Notes,
+    rehearsal: Rehearsal | None = None,
 ) -> tuple[list[PreparedDataset], list[Records]]:
     """Place, convert and check each of the file's series."""
     own_notes = [Notes(line_noun=notes.line_noun) for _ in reading.series]
@@ -113,9 +151,13 @@ def prepare_series(
         name = dataset_name(reading, labels, turns[site.id], site, site_notes)
         earlier = clock_of(stored.get((site.id, name)))
         try:
-            converted = checked_series(
-                series, reading, site.position, converting, site_notes, earlier
-            )
+            if rehearsal and rehearsal.position == site.position and earlier is None:
+                converted = rehearsal.converted
+                site_notes.take(rehearsal.notes)
+            else:
+                converted = checked_series(
+                    series, reading, site.position, converting, site_notes, earlier
+                )
         except FileError as error:
             error.line = error.line or (series.place.line if len(sites) > 1 else None)
             raise
@@ -211,7 +253,7 @@ def prepare_months(
 def _describe(connection: Connection, part: PreparedDataset, records: Records) -> None:
     """The file's records as results will have them, so that no mended fault is told twice."""
     dataset, position = part.dataset, part.site.position
-    records = as_mended(connection, dataset.id, dataset.kind, position, records)
+    records = treatment_of(connection, dataset.id, dataset.kind, position).mended(records)
     part.mean_ghi_kwh_m2_day = mean_ghi_kwh_m2_day(records, dataset.kind, position)
     part.flagged = report_flags(records, dataset.kind, part.notes)
     report_impossible_days(records, position[1], part.notes)

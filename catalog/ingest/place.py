@@ -70,6 +70,14 @@ def place_sites(
     return [known[slug] for slug in slugs], {site.slug for site in new}
 
 
+def own_position(place: Place, options: SiteOptions) -> tuple[float, float] | None:
+    """That of the site which it would make."""
+    try:
+        return _position(_with_flags([place], options, Notes())[0], Notes())
+    except FileError:
+        return None
+
+
 def located(sites: Sequence[Site]) -> list[Site]:
     """With their time zones, and with their countries where those are not given."""
     if not sites:

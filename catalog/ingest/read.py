@@ -1,7 +1,7 @@
 """Step 1, read: find the files that some paths stand for, and read each as it is written."""
 
 import os
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import partial
@@ -9,9 +9,11 @@ from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
+from catalog.compute.monthly_means import Revision
 from catalog.compute.workers import Workers
 from catalog.errors import FileError
 from catalog.geo.places import plain_text
+from catalog.ingest.convert.series import Converted
 from catalog.readers.reading import Notes, Reading, ReadOptions
 from catalog.readers.registry import read_file
 from catalog.readers.text.containers import may_be_data
@@ -22,12 +24,23 @@ _FILES_WORTH_SHARING = 100
 _MOST_READ_AHEAD_BYTES = 8 * 2**20
 
 
+class Rehearsal(NamedTuple):
+    """A worker's later steps for a series, as the first of a dataset of that kind and position."""
+
+    position: tuple[float, float]
+    kind: str
+    converted: Converted
+    notes: Notes
+    revision: Revision
+
+
 @dataclass(frozen=True)
 class ReadFile:
     name: str
     sha256: str
     reading: Reading
     notes: Notes
+    rehearsal: Rehearsal | None = None
 
 
 class Unreadable(NamedTuple):
@@ -45,15 +58,27 @@ def read(path: Path, options: ReadOptions) -> ReadFile | Unreadable:
 
 
 def read_ahead(
-    files: Sequence[Path], options: ReadOptions, workers: Workers
+    files: Sequence[Path],
+    options: ReadOptions,
+    workers: Workers,
+    rehearse: Callable[[ReadFile], ReadFile] | None = None,
 ) -> Generator[ReadFile | Unreadable, None, None]:
-    """In order. Workers read the small files while earlier ones are being stored."""
+    """In order. Workers read and rehearse the small files while earlier ones are being stored."""
     small = list(map(_is_small, files))
     early = [file.absolute() for file in compress(files, small)]
     is_much = len(early) >= _FILES_WORTH_SHARING
-    with closing(workers.map(partial(read, options=options), early, is_much=is_much)) as ahead:
+    is_shared = workers.count(len(early), is_much=is_much) > 1
+    work = partial(_read_early, options=options, rehearse=rehearse if is_shared else None)
+    with closing(workers.map(work, early, is_much=is_much)) as ahead:
         for file, is_small in zip(files, small, strict=True):
             yield next(ahead) if is_small else read(file, options)
+
+
+def _read_early(
+    path: Path, options: ReadOptions, rehearse: Callable[[ReadFile], ReadFile] | None
+) -> ReadFile | Unreadable:
+    file = read(path, options)
+    return rehearse(file) if rehearse and isinstance(file, ReadFile) else file
 
 
 def files_in(paths: Sequence[FilePath], answer: Answer) -> list[Path]:

@@ -6,6 +6,7 @@ from catalog.geo.places import facing
 from catalog.ingest.datasets import PreparedDataset
 from catalog.ingest.read import ReadFile
 from catalog.query.caveats import FILLING, distrust
+from catalog.readers.reading import Notes
 from catalog.store.database import Connection
 from catalog.store.runs import load_optima, targets_by_id
 from catalog.terms.answer import Row
@@ -20,13 +21,17 @@ FIELDS = (
 
 
 def report_row(file: ReadFile, part: PreparedDataset, is_dry_run: bool) -> Row:
+    return row_of(file.name, file.reading.reader, file.notes, part, is_dry_run)
+
+
+def row_of(name: str, reader: str, notes: Notes, part: PreparedDataset, is_dry_run: bool) -> Row:
     site, dataset, mean = part.site, part.dataset, part.mean_ghi_kwh_m2_day
     values = (
-        *(file.name, site.slug, dataset.name, *site.position, site.country, file.reading.reader),
+        *(name, site.slug, dataset.name, *site.position, site.country, reader),
         *(dataset.kind, dataset.resolution, part.records, part.added, part.replaced),
         *(part.flagged, None if mean is None else round(mean, 3), None, None, None),
-        [*file.notes.assumptions, *part.notes.assumptions],
-        [*file.notes.warnings, *part.notes.warnings],
+        [*notes.assumptions, *part.notes.assumptions],
+        [*notes.warnings, *part.notes.warnings],
         dataset.health,
         Model().mount,
     )

@@ -1,10 +1,12 @@
 """Step 7, store: write a file's changes, and a record of the import that can undo them."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from catalog.compute.monthly_means import revise_monthly, revise_series
+from catalog.compute.health import witness_of
+from catalog.compute.monthly_means import Revision, revise_monthly, revise_series
 from catalog.ingest.datasets import PreparedDataset
 from catalog.ingest.merge import Merge, SeriesChange
 from catalog.ingest.read import ReadFile
@@ -13,7 +15,6 @@ from catalog.store.imports import FileImport, ImportPart, add_import, set_notes
 from catalog.store.monthly import add_months, retire_months
 from catalog.store.records import add_records, retire_records
 from catalog.terms.month_rows import MonthRows
-from catalog.terms.records import Records
 
 
 def store_series(
@@ -26,11 +27,18 @@ def store_series(
     for part, stored, merge in changes:
         retire_records(connection, part.dataset.id, stored.start_s[merge.superseded], import_id)
         add_records(connection, part.dataset.id, merge.written, import_id)
-        whole = merge.written
-        if len(stored):
-            whole = Records.joined([stored[~merge.superseded], whole])
-            whole = whole[np.argsort(whole.start_s)]
-        part.dataset = revise_series(connection, part.site, part.dataset, whole)
+        is_first = not part.dataset.revision
+        whole, revision = merge.written if is_first else None, _rehearsed(connection, file, part)
+        part.dataset = revise_series(connection, part.site, part.dataset, whole, revision)
+
+
+def _rehearsed(connection: Connection, file: ReadFile, part: PreparedDataset) -> Revision | None:
+    """A worker's, if the catalog holds nothing that it did not know of."""
+    site, dataset, own = part.site, part.dataset, file.rehearsal
+    if not own or dataset.revision or (own.position, own.kind) != (site.position, dataset.kind):
+        return None
+    is_unplaced = dataset.kind == "measured" and not site.country
+    return None if is_unplaced or witness_of(connection, site, dataset) else own.revision
 
 
 def store_months(
@@ -53,7 +61,12 @@ def store_months(
         part.dataset = dataset
 
 
-def keep_notes(connection: Connection, file: ReadFile, parts: Sequence[PreparedDataset]) -> None:
+def keep_notes(
+    connection: Connection,
+    file: ReadFile,
+    parts: Sequence[PreparedDataset],
+    receipt: dict[str, Any] | None = None,
+) -> None:
     """With the import, if there was one; last, since diagnosis adds to them."""
 
     def gathered(kind: str) -> list[str]:
@@ -65,7 +78,7 @@ def keep_notes(connection: Connection, file: ReadFile, parts: Sequence[PreparedD
         return [*getattr(file.notes, kind), *own]
 
     if import_id := parts[0].import_id:
-        set_notes(connection, import_id, gathered("assumptions"), gathered("warnings"))
+        set_notes(connection, import_id, gathered("assumptions"), gathered("warnings"), receipt)
 
 
 def _add_import(connection: Connection, file: ReadFile, parts: Sequence[PreparedDataset]) -> int:

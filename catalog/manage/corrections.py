@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Unpack
 
-from catalog.compute.health import as_corrected
+from catalog.compute.health import treatment_of
 from catalog.compute.monthly_means import revise_from_store
 from catalog.errors import CatalogError, UsageError
 from catalog.geo.places import plain_text
@@ -212,7 +212,7 @@ def _require_possible(connection: Connection, target: Target) -> None:
         load_records(connection, target.dataset_id),
     )
     before = daily_sums(stored, *position).is_impossible()
-    records = as_corrected(connection, target.dataset_id, target.kind, position, stored)
+    records = treatment_of(connection, target.dataset_id, target.kind, position).corrected(stored)
     if daily_sums(records, *position).is_impossible() and not before:
         raise CatalogError(
             "So corrected, the data would hold more sun than reaches the top of the atmosphere. "

@@ -19,10 +19,13 @@ _CHECKS = {
     "storage": integrity.damage,
     "schema": integrity.missing_parts,
     "references": integrity.orphans,
+    "packed records": integrity.records_unlike_their_packed_copy,
     "preferred datasets": integrity.sites_without_a_preferred_dataset,
     "whole results": integrity.incomplete_results,
 }
 _MENDING = {
+    "packed records": "Another program has changed them. Restore a backup, or remove the dataset "
+    "and ingest its files again.",
     "preferred datasets": "Run `catalog site edit SLUG --prefer DATASET`.",
     "whole results": "Run `catalog compute --force`.",
     "recomputed": "If the data are sound, run `catalog compute --force`.",
@@ -64,7 +67,7 @@ def _differences(connection: Connection, dataset_id: int, arguments: dict[str, A
     model = Model.parse(**arguments)
     (target,) = targets_by_id(connection, [dataset_id], model)
     try:
-        (runs,) = runs_of(connection, [target], model, 0, with_spread=False)
+        (runs,) = runs_of(connection, [target], model, 0, with_spread=False, from_summaries=False)
     except (ValueError, TypeError, ArithmeticError, LookupError) as error:
         return [f"{target.site} cannot be computed ({error})"]
     run_ids = [target.run_id or 0]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from catalog.compute.health import as_corrected
+from catalog.compute.health import treatment_of
 from catalog.compute.runs import notes_on
 from catalog.compute.spread import YearlyOptima, yearly_optima
 from catalog.planning.advice import Advice
@@ -41,9 +41,8 @@ class HealthRecord:
         position, dataset_id = (target.latitude, target.longitude), target.dataset_id
         findings = findings_of(connection, [dataset_id])[dataset_id]
         stored = load_light(connection, dataset_id, with_flags=flags_matter(target.kind))
-        hours = Hours.of(
-            as_corrected(connection, dataset_id, target.kind, position, stored), position
-        )
+        treatment = treatment_of(connection, dataset_id, target.kind, position)
+        hours = Hours.of(treatment.corrected(stored), position)
         return cls(target, findings, hours if len(hours.records) else None)
 
     @property

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -162,7 +162,7 @@ class Planner:
     def _side_doubt(self) -> str | None:
         """Why the data may mistake mornings for afternoons."""
         series = self.data.series
-        if series is None or series.records.is_daily:
+        if series is None or series.is_daily:
             return f"{self.data.resolution} data cannot tell mornings from afternoons"
         lag_s = clock.stored_lag_s(series.records, series.latitude_deg, series.longitude_deg)
         if lag_s is None:
@@ -216,13 +216,12 @@ class Planner:
         )
 
     def _irradiation(self, azimuths_deg: Sequence[float], by_day: bool) -> Array:
-        measure = partial(table_kwh_m2, azimuths_deg=azimuths_deg)
         if self.data.series:
-            return self.data.series.summed(self.exposure, measure, by_day=by_day)
+            return self.data.series.tables_kwh_m2(self.exposure, azimuths_deg, by_day=by_day)
         by_month = self.data.monthly.tables_kwh_m2(self.exposure, azimuths_deg)[0]
         if not by_day:
             return by_month
-        days = measure(self.data.monthly.days(self.exposure))
+        days = table_kwh_m2(self.data.monthly.days(self.exposure), azimuths_deg)
         if self.exposure.needs_hours:  # which days are clear is our own invention
             days = smoothed(days, _SYNTHETIC_WEATHER_DAYS)
         return filled_days(days, np.ones(365), by_month)

@@ -42,15 +42,12 @@ class SiteData:
         """Whether the data themselves split most of their light into beam and diffuse."""
         if self.series is None:
             return bool(has_diffuse(self.months.ghi, self.months.dhi)[0])
-        records = self.series.records
-        either = records.dhi if records.is_daily else np.fmax(records.dhi, records.dni)
-        return bool(has_diffuse(records.ghi, either))
+        unsplit, whole = self.series.unsplit_sums()
+        return bool(unsplit <= _MOST_UNSPLIT * whole)
 
     @property
     def resolution(self) -> str:
-        return (
-            MONTHLY if self.series is None else DAILY if self.series.records.is_daily else "hourly"
-        )
+        return MONTHLY if self.series is None else DAILY if self.series.is_daily else "hourly"
 
     @property
     def has_albedo(self) -> bool:

@@ -39,6 +39,12 @@ class Evidence:
     has_diffuse: Array
     is_estimated: Array
 
+    @classmethod
+    def joined(cls, parts: Sequence["Evidence"]) -> "Evidence":
+        """Of all their sites, which share a basis and a sky."""
+        arrays = zip(*(list(vars(own).values())[2:] for own in parts), strict=True)
+        return cls(parts[0].basis, parts[0].sky, *map(np.concatenate, arrays))
+
 
 class Errors(NamedTuple):
     """By site and period: of the tilt, of the irradiation, and of what moving twice gains."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from catalog.compute.health import as_corrected
+from catalog.compute.health import treatment_of
 from catalog.compute.monthly_means import excluded_months
 from catalog.query import raw_data
 from catalog.query.export import listed
@@ -101,7 +101,9 @@ def _records(connection: Connection, targets: Sequence[Target]) -> Iterator[list
             (target.latitude, target.longitude),
             load_records(connection, target.dataset_id),
         )
-        records = as_corrected(connection, target.dataset_id, target.kind, position, stored)
+        records = treatment_of(connection, target.dataset_id, target.kind, position).corrected(
+            stored
+        )
         yield from raw_data.chunks_of(connection, target, records)
 
 

@@ -43,10 +43,11 @@ def find_flags(
 
 def above_the_atmosphere(records: Records, sums: DailySums, longitude_deg: float) -> Array:
     """The flags of records on days with more sun than there is."""
-    on_those_days = np.isin(
-        records.solar_middle_s(longitude_deg) // DAY_S, sums.day[sums.ghi > sums.limit]
-    )
-    return on_those_days * np.int16(Flag.ABOVE_EXTRATERRESTRIAL)
+    flags = np.zeros(len(records), np.int16)
+    for block in blocks(len(records)) if len(days := sums.day[sums.ghi > sums.limit]) else ():
+        on_those_days = np.isin(records[block].solar_middle_s(longitude_deg) // DAY_S, days)
+        flags[block] = on_those_days * Flag.ABOVE_EXTRATERRESTRIAL
+    return flags
 
 
 def _against_the_sun(

@@ -88,7 +88,9 @@ def _envelopes(time_s: Array, step_s: Array, ghi: Array, usable: Array) -> tuple
     typical_step_s = int(np.median(step_s[usable][:: max(len(step_s) // 1000, 1)]))
     slots = DAY_S // max(typical_step_s, _SHORTEST_SLOT_S)
     first_day = time_s.min() // DAY_S
-    has_rows = np.bincount((time_s // DAY_S - first_day) // _WINDOW_DAYS) > 0
+    has_rows = np.zeros((time_s.max() // DAY_S - first_day) // _WINDOW_DAYS + 1, bool)
+    for block in blocks(len(time_s)):
+        has_rows[(time_s[block] // DAY_S - first_day) // _WINDOW_DAYS] = True
     window_of, windows = np.cumsum(has_rows) - 1, int(has_rows.sum())
     sums = np.zeros((4, windows * _WINDOW_DAYS * slots))
     for block in blocks(len(time_s)):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from catalog.compute.health import usable_records
+from catalog.compute.health import treatment_of
 from catalog.compute.inputs import long_term_months
 from catalog.quality import clock
 from catalog.quality.flags import FLAG_GROUPS, Flag, flags_matter, has, in_days
@@ -64,7 +64,7 @@ def quality_of(connection: Connection, target: Target) -> Answer:
         answer.notes.append("Monthly means have no flags, clock or sky classes.")
     else:
         position = target.latitude, target.longitude
-        sound = usable_records(connection, target.dataset_id, target.kind, position, records)
+        sound = treatment_of(connection, target.dataset_id, target.kind, position).usable(records)
         columns |= _series_columns(records, sound, target, excluded, answer)
     about = {"site": target.site, "dataset": target.dataset, "kind": target.kind}
     answer.rows.extend(

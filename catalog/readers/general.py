@@ -32,7 +32,7 @@ from catalog.readers.tables.numbers import parse_numbers, readable_numbers, with
 from catalog.readers.tables.preamble import kind_in, place_above, zone_above, zone_in_heading
 from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Column, Table
-from catalog.terms.arrays import Array
+from catalog.terms.arrays import Array, Growing
 from catalog.terms.calendar import DAY_S, month_count
 from catalog.terms.units import W_M2, is_per_area
 
@@ -86,6 +86,8 @@ def _of_its_own_kind(reading: Reading, table: Table) -> Reading:
 
 def is_spliced_year(face_s: Array) -> bool:
     """One pass through the calendar, in parts from different years."""
+    if len(face_s) > 366 * 1440:  # no typical year has steps under a minute
+        return False
     steps_s = np.diff(face_s)
     jumps = np.abs(steps_s) > 300 * DAY_S
     if not jumps.any():
@@ -154,8 +156,9 @@ def _numbers(
 
     And the candidates, but for those that hold nothing.
     """
-    blocks: dict[str, list[Array]] = {name: [] for name in ("line", "owner", *columns)}
-    possible: dict[Column, list[Array]] = {column: [] for column in candidates}
+    numbers = {name: Growing(np.int32) for name in ("line", "owner")}
+    numbers |= {name: Growing(float) for name in columns}
+    possible = {column: Growing(float) for column in candidates}
     faults: dict[Column, FileError] = {}
 
     def parsed(rows: Rows, column: Column, *, is_needed: bool) -> Array:
@@ -169,19 +172,19 @@ def _numbers(
             return without_missing_codes(readable_numbers(cells))
 
     for rows in table.rows(times.take):
-        blocks["line"].append(rows.line)
-        blocks["owner"].append(sites.take(rows))
+        numbers["line"].add(rows.line)
+        numbers["owner"].add(sites.take(rows))
         for name, column in columns.items():
-            blocks[name].append(parsed(rows, column, is_needed=name != "wind"))
+            numbers[name].add(parsed(rows, column, is_needed=name != "wind"))
         for column, own in possible.items():
-            own.append(parsed(rows, column, is_needed=False))
+            own.add(parsed(rows, column, is_needed=False))
     found = []
     for column, clue in candidates.items():
-        if np.nanmax(numbers := np.concatenate(possible.pop(column)), initial=0) > 0:
+        if np.nanmax(whole := possible.pop(column).whole(), initial=0) > 0:
             unit = unit_of(column) if is_per_area(column.description) else None
-            values = Values(column.heading, numbers, unit)
+            values = Values(column.heading, whole, unit)
             found.append(Candidate(flag_name(table, column), values, clue, faults.get(column)))
-    return {name: np.concatenate(blocks.pop(name)) for name in list(blocks)}, found
+    return {name: own.whole() for name, own in numbers.items()}, found
 
 
 def _is_monthly(stamps: Stamps, columns: TimeColumns, owner: Array) -> bool:

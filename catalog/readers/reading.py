@@ -53,6 +53,12 @@ class Notes:
         if text not in self.warnings:
             self.warnings.append(text)
 
+    def take(self, others: "Notes") -> None:
+        for text in others.assumptions:
+            self.assume(text)
+        for text in others.warnings:
+            self.warn(text)
+
 
 @dataclass(frozen=True, slots=True)
 class Place:

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from catalog.compute.health import with_mends
 from catalog.compute.inputs import clock_lead_h
 from catalog.compute.monthly_means import months_of
 from catalog.errors import CatalogError, FileError, UsageError
@@ -19,6 +18,7 @@ from catalog.planning.rows import optimum_columns, rows_of
 from catalog.planning.site_data import SiteData
 from catalog.quality.diagnosis.examination import examine
 from catalog.quality.flags import records_that_count
+from catalog.quality.treatment import Treatment
 from catalog.query.caveats import DARK, extrapolation_note
 from catalog.query.optima import (
     MOUNT_FIELDS,
@@ -151,7 +151,7 @@ def _series_data(frame: pd.DataFrame, options: IngestOptions, notes: Notes) -> S
     kind = options.kind or "satellite"
     findings = examine(records, position, kind)
     report_findings([replace(own, remedy=None) for own in findings], "", "", notes)
-    records = with_mends(records, findings, kind, position)
+    records = Treatment(kind, position).mending(findings).mended(records)
     report_impossible_days(records, position[1], notes)
     climate = SeriesClimate(records_that_count(records, kind), *position)
     months = months_of(climate, 0, 0).by_calendar_month(np.zeros(1, int))

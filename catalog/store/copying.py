@@ -8,7 +8,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import JSON, Connection, Date, Table, Text, func, insert, select, text
+from sqlalchemy import JSON, Connection, Date, LargeBinary, Table, Text, func, insert, select, text
 
 from catalog.store.bulk import batches, insert_rows
 from catalog.store.schema import metadata, method
@@ -67,7 +67,7 @@ def _rows(connection: Connection, table: Table) -> Iterator[Any]:
     order = [
         c.collate("C") if bytewise and isinstance(c.type, Text) else c for c in table.primary_key
     ]
-    size = 200 if table.name == "run" else 10_000  # a run holds its curves
+    size = 50 if any(isinstance(column.type, LargeBinary) for column in table.c) else 10_000
     query = select(table).order_by(*order).execution_options(yield_per=size)
     with connection.execute(query) as result:
         for rows in result.partitions():

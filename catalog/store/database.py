@@ -14,6 +14,7 @@ from sqlalchemy.exc import DBAPIError
 from catalog.errors import CatalogError, DatabaseError
 from catalog.store import schema
 from catalog.store.engine import database_url, make_engine, printable, set_pragma
+from catalog.terms.answer import Progress, no_progress
 from catalog.terms.model import METHOD_VERSION
 
 __all__ = ["Connection", "Database"]
@@ -140,7 +141,7 @@ class Database:
             )
         self._known_current = True
 
-    def upgrade(self, to_revision: str = "head") -> None:
+    def upgrade(self, to_revision: str = "head", progress: Progress = no_progress) -> None:
         """Create the catalog, or bring it to this release's format, in one transaction."""
         from alembic import command
         from alembic.config import Config
@@ -150,7 +151,7 @@ class Database:
         config = Config()
         config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
         with self.migrating() as connection:
-            config.attributes["connection"] = connection
+            config.attributes |= {"connection": connection, "progress": progress}
             command.upgrade(config, to_revision)
             if self._revision(connection) == schema.REVISIONS[-1]:
                 _record_method(connection)

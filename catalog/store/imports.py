@@ -1,11 +1,11 @@
 """The files that were read, what each did to which dataset, and how to take that back."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, delete, func, insert, select, update
+from sqlalchemy import Connection, delete, func, insert, or_, select, update
 
 from catalog.store.bulk import batches, insert_one, insert_rows
 from catalog.store.schema import (
@@ -52,10 +52,14 @@ def add_import(connection: Connection, read: FileImport, parts: Sequence[ImportP
 
 
 def set_notes(
-    connection: Connection, import_id: int, assumptions: list[str], warnings: list[str]
+    connection: Connection,
+    import_id: int,
+    assumptions: list[str],
+    warnings: list[str],
+    receipt: dict[str, Any] | None = None,
 ) -> None:
     own = update(file_import).where(file_import.c.id == import_id)
-    connection.execute(own.values(assumptions=assumptions, warnings=warnings))
+    connection.execute(own.values(assumptions=assumptions, warnings=warnings, receipt=receipt))
 
 
 def combined_datasets(connection: Connection, site_id: int) -> set[int]:
@@ -69,6 +73,24 @@ def combined_datasets(connection: Connection, site_id: int) -> set[int]:
 
 def imports_of_file(connection: Connection, sha256: str) -> list[int]:
     return list(connection.scalars(select(file_import.c.id).where(file_import.c.sha256 == sha256)))
+
+
+def names_with_receipts(connection: Connection, file_names: Iterable[str]) -> set[str]:
+    query = select(file_import.c.file_name).where(file_import.c.receipt.is_not(None))
+    return set(file_names).intersection(connection.scalars(query.distinct()))
+
+
+def untouched_imports(connection: Connection, sha256: str) -> Sequence[Any]:
+    """Of that file, with a receipt and a `dataset_id` from which no record was ever taken."""
+    other, other_part = file_import.alias(), import_part.alias()
+    took_away = or_(other.c.undone_utc.is_not(None), other.c.records_replaced > 0)
+    disturbing = select(other.c.id).join_from(
+        other_part, other, other.c.id == other_part.c.import_id
+    )
+    disturbing = disturbing.where(other_part.c.dataset_id == import_part.c.dataset_id, took_away)
+    query = select(file_import, import_part.c.dataset_id).join_from(file_import, import_part)
+    is_own = file_import.c.sha256 == sha256, file_import.c.receipt.is_not(None)
+    return connection.execute(query.where(*is_own, ~disturbing.exists())).all()
 
 
 def list_imports(connection: Connection, dataset_ids: Sequence[int] | None) -> list[dict[str, Any]]:
@@ -136,7 +158,10 @@ def imports_that_overlapped(connection: Connection, import_id: int) -> list[int]
 
 def take_back(connection: Connection, import_id: int) -> tuple[int, int]:
     """Remove its rows and restore those it replaced: how many of each."""
+    from catalog.store.chunks import repack  # NumPy, which a list of imports is spared
+
     removed = restored = 0
+    spans = _spans_of(connection, import_id)
     for live, replaced in _LIVE_AND_REPLACED:
         own = (live.c.dataset_id.in_(_datasets_of(import_id)), live.c.import_id == import_id)
         removed += connection.execute(delete(live).where(*own)).rowcount
@@ -144,10 +169,25 @@ def take_back(connection: Connection, import_id: int) -> tuple[int, int]:
         names = live.columns.keys()
         connection.execute(insert(live).from_select(names, select(*replaced.c[*names]).where(mine)))
         restored += connection.execute(delete(replaced).where(mine)).rowcount
+    for dataset_id, *span in spans:
+        repack(connection, dataset_id, (span[0], span[1]))
     connection.execute(
         update(file_import).where(file_import.c.id == import_id).values(undone_utc=_now())
     )
     return removed, restored
+
+
+def _spans_of(connection: Connection, import_id: int) -> Sequence[Any]:
+    """Datasets' ids, each with the first and last start of records that it brought or replaced."""
+    return [
+        row
+        for own, by in ((radiation_record.c, "import_id"), (replaced_record.c, "replaced_by"))
+        for row in connection.execute(
+            select(own.dataset_id, func.min(own.start_utc_s), func.max(own.start_utc_s))
+            .where(own.dataset_id.in_(_datasets_of(import_id)), own[by] == import_id)
+            .group_by(own.dataset_id)
+        )
+    ]
 
 
 def _datasets_of(import_id: int) -> Any:

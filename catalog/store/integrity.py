@@ -3,10 +3,22 @@
 import json
 from typing import Any
 
-from sqlalchemy import CheckConstraint, Connection, and_, exists, func, inspect, select, text
+from sqlalchemy import CheckConstraint, Connection, and_, exists, func, inspect, or_, select, text
 
+from catalog.store.chunks import agrees_with_rows
 from catalog.store.runs import IS_STALE
-from catalog.store.schema import VIEWS, comparison, dataset, metadata, model, optimum, run, site
+from catalog.store.schema import (
+    VIEWS,
+    comparison,
+    dataset,
+    metadata,
+    model,
+    optimum,
+    radiation_record,
+    record_chunk,
+    run,
+    site,
+)
 from catalog.terms.periods import STRATEGIES
 
 _MOST_NAMED = 5
@@ -52,6 +64,18 @@ def orphans(connection: Connection) -> list[str]:
                 ~exists().where(key.column == key.parent),
             )
         )
+    ]
+
+
+def records_unlike_their_packed_copy(connection: Connection) -> list[str]:
+    has_any = (
+        exists().where(own.c.dataset_id == dataset.c.id) for own in (radiation_record, record_chunk)
+    )
+    series = select(dataset.c.id, site.c.slug, dataset.c.name).join_from(dataset, site)
+    return [
+        f'the rows of {slug}, dataset "{name}", differ from their packed copy'
+        for dataset_id, slug, name in connection.execute(series.where(or_(*has_any))).all()
+        if not agrees_with_rows(connection, dataset_id)
     ]
 
 

@@ -1,15 +1,15 @@
 """Monthly means, given or derived, to and from arrays."""
 
 from collections.abc import Iterable, Sequence
-from itertools import repeat
 from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection, bindparam, delete, insert, literal, select
 
-from catalog.store.bulk import batches, insert_rows
+from catalog.store.bulk import batches
+from catalog.store.bulk_arrays import insert_arrays
 from catalog.store.schema import LONG_TERM, monthly_radiation, replaced_month
-from catalog.terms.arrays import blocks, nullable
+from catalog.terms.arrays import blocks
 from catalog.terms.month_rows import MonthRows
 
 _COLUMNS = list(monthly_radiation.c)[:-1]
@@ -34,8 +34,8 @@ def load_months_by_year(connection: Connection, dataset_id: int) -> MonthRows:
 def add_months(connection: Connection, months: MonthRows, import_id: int | None) -> None:
     """Without an import they are derived."""
     for block in blocks(len(months)):
-        rows = zip(*map(nullable, months[block].columns()), repeat(import_id))
-        insert_rows(connection, monthly_radiation, rows)
+        columns = (*months[block].columns(), np.array(import_id, float))
+        insert_arrays(connection, monthly_radiation, dict(zip(_table.keys(), columns, strict=True)))
 
 
 def retire_months(connection: Connection, months: MonthRows, import_id: int) -> None:

@@ -1,17 +1,26 @@
-"""Radiation records, to and from arrays."""
+"""Radiation records, to and from arrays. Each change goes to the rows and to their packed copy."""
 
-from collections.abc import Iterator, Sequence
-from itertools import chain, repeat
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, bindparam, delete, false, func, insert, literal, or_, select
+from sqlalchemy import Connection, delete, insert, literal, select
 
-from catalog.store.bulk import batches, insert_rows
+from catalog.store.bulk import batches
+from catalog.store.bulk_arrays import insert_arrays
+from catalog.store.chunks import (
+    ALL_TIME,
+    CHUNK_LENGTH,
+    Span,
+    load_columns,
+    record_counts,
+    replace_chunks,
+)
+from catalog.store.schema import PACKED_COLUMNS, replaced_record
 from catalog.store.schema import radiation_record as record
-from catalog.store.schema import replaced_record
-from catalog.terms.arrays import Array, blocks, nullable
-from catalog.terms.records import VALUE_FIELDS, Records
+from catalog.terms.arrays import Array, blocks
+from catalog.terms.calendar import DAY_S
+from catalog.terms.records import VALUE_FIELDS, Records, pick
 
 _VALUE_COLUMNS = dict(
     zip(
@@ -20,82 +29,46 @@ _VALUE_COLUMNS = dict(
         strict=True,
     )
 )
-_ROWS_PER_FETCH = 50_000
 _LIGHT = ("ghi", "dni", "dhi")
-_GRID = select(
-    *(
-        end(column)
-        for column in record.c["start_utc_s", "duration_s"]
-        for end in (func.min, func.max)
-    ),
-    func.count(),
-    *(func.count(record.c[_VALUE_COLUMNS[field]]) for field in _LIGHT),
-).where(record.c.dataset_id == bindparam("dataset"))
 
 
-def load_records(connection: Connection, dataset_id: int) -> Records:
-    return load_traced_records(connection, dataset_id)[0]
+def load_records(connection: Connection, dataset_id: int, span: Span = ALL_TIME) -> Records:
+    """Those that start within that span, in order."""
+    return _load(connection, dataset_id, VALUE_FIELDS, ("flags",), span)[0]
 
 
 def load_traced_records(
-    connection: Connection, dataset_id: int, fields: Sequence[str] = VALUE_FIELDS
+    connection: Connection,
+    dataset_id: int,
+    fields: Sequence[str] = VALUE_FIELDS,
+    span: Span = ALL_TIME,
 ) -> tuple[Records, Array]:
-    """The records in order of time, and the import that brought each."""
-    mine = record.c.dataset_id == dataset_id
-    counts = [func.count(record.c[_VALUE_COLUMNS[field]]) for field in fields]
-    total, *filled = connection.execute(select(func.count(), *counts).where(mine)).one()
-    present = [field for field, count in zip(fields, filled, strict=True) if count]
-    names = ["duration_s", "flags", "import_id", *(_VALUE_COLUMNS[field] for field in present)]
-    kinds = [np.int64, np.int32, np.int16, np.int32] + [np.float64] * len(present)
-    columns = [np.empty(total, kind) for kind in kinds]
-    done = 0
-    for page in _pages(connection, names, mine):
-        for column, cells in zip(columns, page, strict=True):
-            column[done : done + len(cells)] = cells
-        done += page.shape[1]
-    start_s, duration_s, flags, import_ids, *values = columns
-    records = Records.of(start_s, duration_s, **dict(zip(present, values, strict=True)))
-    records.flags[:] = flags
-    return records, import_ids
+    """And the import that brought each."""
+    records, others = _load(connection, dataset_id, fields, ("flags", "import_id"), span)
+    return records, others["import_id"]
 
 
 def load_light(connection: Connection, dataset_id: int, *, with_flags: bool) -> Records:
-    """Only GHI, DNI and DHI.
-
-    Making Python objects of rows is most of a typical year's `compute`. So where the records are
-    an unbroken grid whose flags do not matter, the dark ones are not even fetched.
-    """
-    if not with_flags:
-        first_s, last_s, step_s, longest_s, total, *filled = connection.execute(
-            _GRID, {"dataset": dataset_id}
-        ).one()
-        if total and step_s == longest_s and last_s - first_s == (total - 1) * step_s:
-            present = [field for field, count in zip(_LIGHT, filled, strict=True) if count]
-            names, values = [_VALUE_COLUMNS[f] for f in present], np.zeros((len(present), total))
-            is_lit = or_(false(), *(record.c[name].is_distinct_from(0) for name in names))
-            for start_s, *own in _pages(
-                connection, names, record.c.dataset_id == dataset_id, is_lit
-            ):
-                values[:, np.rint((start_s - first_s) / step_s).astype(int)] = own
-            grid_s = first_s + step_s * np.arange(total)
-            return Records.of(grid_s, step_s, **dict(zip(present, values, strict=True)))
-    return load_traced_records(connection, dataset_id, _LIGHT)[0]
+    """Only GHI, DNI and DHI."""
+    return _load(connection, dataset_id, _LIGHT, ("flags",) * with_flags, ALL_TIME)[0]
 
 
-def _pages(connection: Connection, names: Sequence[str], *conditions: Any) -> Iterator[Array]:
-    """The starts and those columns, a page at a time: as tuples, years of minutes fill memory."""
-    start = record.c.start_utc_s
-    query = select(start, *(record.c[name] for name in names)).where(*conditions).order_by(start)
-    page = query
-    while True:
-        with connection.execute(page.limit(_ROWS_PER_FETCH)) as result:
-            rows: Any = result.cursor.fetchall()
-        if rows:
-            cells = np.fromiter(chain.from_iterable(rows), float, len(rows) * (len(names) + 1))
-            yield cells.reshape(len(rows), -1).T
-        if len(rows) < _ROWS_PER_FETCH:
-            return
-        page = query.where(start > rows[-1][0])
+def _load(
+    connection: Connection,
+    dataset_id: int,
+    fields: Sequence[str],
+    others: tuple[str, ...],
+    span: Span,
+) -> tuple[Records, dict[str, Array]]:
+    names = ("start_utc_s", "duration_s", *others, *(_VALUE_COLUMNS[field] for field in fields))
+    columns = load_columns(connection, dataset_id, names, span)
+    within = slice(*np.searchsorted(columns["start_utc_s"], [span[0], span[1] + 1]))
+    columns = {name: own[within] for name, own in columns.items()}
+    values = {field: columns[_VALUE_COLUMNS[field]] for field in fields}
+    records = Records.of(columns["start_utc_s"], columns["duration_s"], **values)
+    if "flags" in columns:
+        records.flags[:] = columns["flags"]
+    return records, columns
 
 
 def record_page(
@@ -108,23 +81,27 @@ def record_page(
 
 
 def has_more_records(connection: Connection, dataset_id: int, count: int) -> bool:
-    query = select(record.c.start_utc_s).where(record.c.dataset_id == dataset_id)
-    return connection.scalar(query.offset(count).limit(1)) is not None
+    return record_counts(connection, [dataset_id])[dataset_id] > count
 
 
 def add_records(connection: Connection, dataset_id: int, records: Records, import_id: int) -> None:
-    for block in blocks(len(records)):
+    for block in blocks(len(records), 4 * CHUNK_LENGTH) if len(records) else ():
         part = records[block]
-        columns = {"start_utc_s": part.start_s, "duration_s": part.duration_s, "flags": part.flags}
-        for field, name in _VALUE_COLUMNS.items():
-            if not np.isnan(getattr(part, field)).all():
-                columns[name] = getattr(part, field)
-        rows = zip(repeat(dataset_id), repeat(import_id), *map(nullable, columns.values()))
-        insert_rows(connection, record, rows, ["dataset_id", "import_id", *columns])
+        new = {"start_utc_s": part.start_s, "duration_s": part.duration_s, "flags": part.flags}
+        new["import_id"] = np.broadcast_to(import_id, len(part))
+        new |= {name: getattr(part, field) for field, name in _VALUE_COLUMNS.items()}
+        insert_arrays(connection, record, new | {"dataset_id": np.array(dataset_id)})
+        # A chunk that ends just before them takes them in, or each day's file would make its own.
+        span = part.start_s[0] - DAY_S * (block.start == 0), part.start_s[-1]
+        old = load_columns(connection, dataset_id, PACKED_COLUMNS, span)
+        if len(old["start_utc_s"]):
+            order = np.argsort(np.append(old["start_utc_s"], part.start_s), kind="stable")
+            new = {name: np.append(old[name], new[name])[order] for name in PACKED_COLUMNS}
+        replace_chunks(connection, dataset_id, span, [new])
 
 
 def retire_records(connection: Connection, dataset_id: int, start_s: Array, import_id: int) -> None:
-    """Set aside those that the import replaces."""
+    """Set aside those that the import replaces. `start_s` is in order."""
     for batch in batches(map(int, start_s)):
         retired = (record.c.dataset_id == dataset_id, record.c.start_utc_s.in_(batch))
         rows = select(record, literal(import_id)).where(*retired)
@@ -132,3 +109,8 @@ def retire_records(connection: Connection, dataset_id: int, start_s: Array, impo
             insert(replaced_record).from_select([*record.c.keys(), "replaced_by"], rows)
         )
         connection.execute(delete(record).where(*retired))
+        old = load_columns(connection, dataset_id, PACKED_COLUMNS, span := (batch[0], batch[-1]))
+        kept = ~np.isin(old["start_utc_s"], batch)
+        replace_chunks(
+            connection, dataset_id, span, [{name: pick(own, kept) for name, own in old.items()}]
+        )

@@ -23,7 +23,7 @@ from sqlalchemy import (
     text,
 )
 
-REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007", "0008")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007", "0008", "0009")
 """Every migration, oldest first. Known here so that a query need not load Alembic."""
 VIEWS = (
     "all_optima",
@@ -176,6 +176,8 @@ file_import = Table(
     _required("records_added", Integer),
     _required("records_replaced", Integer),
     Column("undone_utc", Text),
+    # What `ingest` needs to answer for the same file again without reading it.
+    Column("receipt", JSON(none_as_null=True)),
     sqlite_autoincrement=True,
 )
 
@@ -249,6 +251,34 @@ radiation_record = Table(
     _between("duration_s", 1, 86400),
     _between("albedo", 0, 1),
     sqlite_with_rowid=False,
+)
+
+PACKED_COLUMNS = (
+    *("start_utc_s", "duration_s", "flags", "import_id", "ghi_w_m2", "dni_w_m2", "dhi_w_m2"),
+    *("air_temperature_c", "albedo", "wind_m_s"),
+)
+
+# The same records again, a run of them in each row. See `packing` for the bytes.
+record_chunk = Table(
+    "record_chunk",
+    metadata,
+    _owner("dataset", key=True),
+    _key("last_s", BigInteger),
+    _required("first_s", BigInteger),
+    _required("records", Integer),
+    _required("checksum", Text),
+    *(Column(name, LargeBinary) for name in PACKED_COLUMNS),
+)
+
+# A cache for long series. `source` is a digest of all that `arrays` were worked out from.
+month_summary = Table(
+    "month_summary",
+    metadata,
+    _owner("dataset", key=True),
+    _key("kind", Text),
+    _key("month", Integer),
+    _required("source", Text),
+    _required("arrays", LargeBinary),
 )
 
 monthly_radiation = Table(
@@ -363,3 +393,6 @@ comparison = Table(
     _at_least("irradiation_kwh_m2", 0),
     sqlite_with_rowid=False,
 )
+
+KEYED_BY_TRIGGERS = (radiation_record.name, monthly_radiation.name, optimum.name, comparison.name)
+"""PostgreSQL checks foreign keys row by row. For these, triggers check whole statements."""

@@ -1,13 +1,13 @@
 """Array types, and the array idioms that every part repeats."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 Array = NDArray[Any]
-BLOCK_LENGTH = 200_000
+BLOCK_LENGTH = 65_536
 
 
 def ratio(numerator: Array | float, denominator: Array, otherwise: float = 0.0) -> Array:
@@ -22,6 +22,15 @@ def blocks(length: int, size: int = BLOCK_LENGTH) -> Iterator[slice]:
         yield slice(first, first + size)
 
 
+def run_starts(columns: Iterable[Array], length: int) -> Array:
+    """The first row, and those that differ from the one before."""
+    is_new = np.zeros(length, bool)
+    is_new[:1] = True
+    for own in columns:
+        is_new[1:] |= own[1:] != own[:-1]
+    return np.flatnonzero(is_new)
+
+
 def nullable(values: Array) -> list[Any]:
     """A NumPy array as a list, with None for NaN."""
     missing = values != values
@@ -30,3 +39,19 @@ def nullable(values: Array) -> list[Any]:
     cells = values.astype(object)
     cells[missing] = None
     return list(cells.tolist())
+
+
+class Growing:
+    """A column that is gathered in parts. Joining them at the end would hold it twice."""
+
+    def __init__(self, kind: DTypeLike) -> None:
+        self._kind, self._bytes = np.dtype(kind), bytearray()
+
+    def __len__(self) -> int:
+        return len(self._bytes) // self._kind.itemsize
+
+    def add(self, part: Array) -> None:
+        self._bytes += np.ascontiguousarray(part, self._kind).data
+
+    def whole(self) -> Array:
+        return np.frombuffer(self._bytes, self._kind)

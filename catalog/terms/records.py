@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from catalog.terms.arrays import Array
+from catalog.terms.arrays import Array, blocks
 from catalog.terms.calendar import DAY_S, HOUR_S, solar_offset_s
 
 VALUE_FIELDS = ("ghi", "dni", "dhi", "temperature", "albedo", "wind")
@@ -81,14 +81,21 @@ def cut_intervals(start_s: Array, length_s: Array, piece_s: Array) -> tuple[Arra
     return parent, start_s[parent] + into_s, np.minimum(piece_s[parent], length_s[parent] - into_s)
 
 
-def resolution_name(duration_s: Array) -> str:
+def resolution_name(duration_s: Array, counts: Array | int = 1) -> str:
     """Of the step that covers most time within days, if any is shorter than a day."""
-    within_day = duration_s[duration_s < DAY_S]
-    if not len(within_day):
+    seconds = np.zeros(DAY_S + 1)
+    for block in blocks(len(duration_s)):
+        own = np.bincount(duration_s[block], np.broadcast_to(counts, len(duration_s))[block])
+        seconds[: len(own)] += own * np.arange(len(own))
+    if not (step_s := int(seconds[:DAY_S].argmax())):
         return "daily"
-    step_s = int(np.bincount(within_day, within_day).argmax())
     if step_s == HOUR_S:
         return "hourly"
     if step_s % HOUR_S == 0:
         return f"{step_s // HOUR_S}-hour"
     return f"{round(step_s / 60)}-minute" if step_s >= 50 else f"{step_s}-second"
+
+
+def is_finer_than_hours(resolution: str) -> bool:
+    count, _, unit = resolution.partition("-")
+    return unit == "second" or (unit == "minute" and int(count) < 60)

@@ -23,7 +23,8 @@ def upgrade(database: Database, output_format: str) -> None:
     \b
     catalog db upgrade
     """
-    database.upgrade()
+    with progress_bar() as progress:
+        database.upgrade(progress=progress)
     show(listings.status(database), output_format)
 
 

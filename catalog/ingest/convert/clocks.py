@@ -134,8 +134,12 @@ def settle_clock(question: ClockQuestion, notes: Notes) -> tuple[Clock, int]:
     light = (series.values.get("ghi") or series.values["dhi"]).numbers
     if question.faces_aside:  # its peak comes early or late, but first and last light do not
         light = np.minimum(light, np.nanpercentile(light, 99) / 10)
+    behind_s = known_s - stated.shift_s
     offsets = check.find_offsets(
-        series.face_s - known_s + stated.shift_s, question.step_s, light, *question.position
+        series.face_s - behind_s if np.any(behind_s) else series.face_s,
+        question.step_s,
+        light,
+        *question.position,
     )
     if offsets is None:
         return _unchecked(question, has_zone, notes), 0

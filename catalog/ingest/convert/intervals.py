@@ -1,11 +1,13 @@
 """From stamps on a clock's face to intervals in UTC."""
 
+from functools import partial
+from zoneinfo import ZoneInfo
+
 import numpy as np
-import pandas as pd
 
 from catalog.geo.zones import MERIDIAN, SOLAR, Zone
 from catalog.solar.sun.position import equation_of_time_s
-from catalog.terms.arrays import Array
+from catalog.terms.arrays import Array, blocks, run_starts
 from catalog.terms.calendar import (
     DAY_S,
     DAYS_IN_MONTH,
@@ -30,29 +32,25 @@ def utc_offsets_s(face_s: Array, zone: Zone, longitude_deg: float) -> Array | in
         return round(longitude_deg / 15) * HOUR_S
     if zone.name is None:
         return zone.offset_s
-    # Zones change on a quarter hour, so looking each quarter up once is enough.
-    first = face_s.min() // 900
-    quarters_s = np.arange(first, face_s.max() // 900 + 1) * 900
-    quarter = face_s // 900 - first
-    if len(quarters_s) > len(face_s):
-        quarters_s, quarter = face_s, np.arange(len(face_s))
-    faces = pd.DatetimeIndex(quarters_s.astype("datetime64[s]"))
-    hour = pd.Timedelta(hours=1)
-    earlier, later = (
-        quarters_s
-        - faces.tz_localize(zone.name, np.full(len(faces), summer), hour)
-        .tz_convert(None)
-        .as_unit("s")
-        .to_numpy()
-        .astype(np.int64)
-        for summer in (True, False)
-    )
-    offsets_s = earlier[quarter]
-    twice = np.flatnonzero((earlier != later)[quarter])
-    again = np.ones(len(twice), bool)
-    again[np.unique(face_s[twice], return_index=True)[1]] = False
-    offsets_s[twice[again]] = later[quarter[twice[again]]]
-    return offsets_s + zone.offset_s
+    offsets = partial(_zone_offsets_s, ZoneInfo(zone.name))
+    # Only around the days when a zone changes must each stamp be looked up.
+    starts = run_starts([face_s // DAY_S], len(face_s))
+    days, day_of_run = np.unique(face_s[starts] // DAY_S, return_inverse=True)
+    before_s, after_s = (offsets((days + apart) * DAY_S)[day_of_run] for apart in (-1, 2))
+    lengths = np.diff(starts, append=len(face_s))
+    near = np.flatnonzero((before_s != after_s).repeat(lengths))
+    faces_s, first_use, face = np.unique(face_s[near], return_index=True, return_inverse=True)
+    earlier_s = offsets(faces_s)
+    later_s = np.minimum(earlier_s, offsets(faces_s, fold=1))
+    offsets_s = (before_s + zone.offset_s).repeat(lengths)
+    offsets_s[near] = later_s[face] + zone.offset_s
+    offsets_s[near[first_use]] = earlier_s + zone.offset_s
+    return offsets_s
+
+
+def _zone_offsets_s(zone: ZoneInfo, face_s: Array, fold: int = 0) -> Array:
+    faces = (own.replace(fold=fold) for own in face_s.astype("datetime64[s]").tolist())
+    return np.array([zone.utcoffset(own) for own in faces], "timedelta64[s]").astype(np.int64)
 
 
 def steps_s(stamp_s: Array, stamp: str) -> Array:
@@ -61,17 +59,21 @@ def steps_s(stamp_s: Array, stamp: str) -> Array:
     A difference is a step if it is the commonest, or comes many times in a row. Other
     differences are gaps, and the records beside them take the step of their neighbourhood.
     """
-    apart_s = np.minimum(np.diff(stamp_s), 40 * DAY_S).astype(np.int32)
-    apart_s = np.where(apart_s >= 50, (apart_s + 30) // 60 * 60, apart_s)  # clocks jitter
-    run_starts = np.flatnonzero(np.diff(apart_s, prepend=-1))
-    run_step_s, run_length = apart_s[run_starts], np.diff(run_starts, append=len(apart_s))
+    apart_s = np.empty(len(stamp_s) - 1, np.int32)
+    for block in blocks(len(apart_s)):
+        own = np.minimum(stamp_s[1:][block] - stamp_s[:-1][block], 40 * DAY_S)
+        apart_s[block] = np.where(own >= 50, (own + 30) // 60 * 60, own)  # clocks jitter
+    starts = run_starts([apart_s], len(apart_s))
+    run_step_s, run_length = apart_s[starts], np.diff(starts, append=len(apart_s))
     sizes_s, size_of_run = np.unique(run_step_s, return_inverse=True)
     commonest_s = sizes_s[np.bincount(size_of_run, run_length).argmax()]
     is_step = (run_length >= _ESTABLISHING_RUN) | (run_step_s == commonest_s)
     step_runs = np.flatnonzero(is_step)
-    following = np.searchsorted(step_runs, np.arange(len(run_starts)))
+    following = np.searchsorted(step_runs, np.arange(len(starts)))
     near = step_runs[np.clip([following - 1, following], 0, len(step_runs) - 1)]
     run_step_s = np.where(is_step, run_step_s, run_step_s[near].min(axis=0))
+    if np.ptp(run_step_s) == 0:
+        return np.broadcast_to(run_step_s[0], len(stamp_s))
     step_s, sure = (np.pad(part.repeat(run_length), 1, "edge") for part in (run_step_s, is_step))
     before, after = slice(None, -1), slice(1, None)
     own, other = (before, after) if stamp == "end" else (after, before)
@@ -81,8 +83,10 @@ def steps_s(stamp_s: Array, stamp: str) -> Array:
 def without_overlap(start_s: Array, duration_s: Array) -> Array:
     """Durations cut short where the next record starts sooner."""
     cut_s = np.array(duration_s, np.int32)
-    cut_s[:-1] = np.clip(np.diff(start_s), 1, cut_s[:-1])
-    return cut_s
+    for block in blocks(len(cut_s) - 1):
+        own = cut_s[:-1][block]
+        own[:] = np.clip(start_s[1:][block] - start_s[:-1][block], 1, own)
+    return cut_s if np.ptp(cut_s) else np.broadcast_to(cut_s[0], len(cut_s))
 
 
 def onto_nominal_year(face_s: Array) -> tuple[Array, Array]:

@@ -1,6 +1,7 @@
 """A series as the file wrote it becomes records: in order, in UTC and in W/m²."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -66,9 +67,8 @@ def series_as_records(
     rows, clock, lag_s = _timeline(series, reading, position, options, notes, earlier)
     if reading.typical:
         rows = on_nominal_year(rows, notes)
-    blank = np.all(
-        [np.isnan(getattr(rows.records, role)) for role in series.values.keys() - {"wind"}], axis=0
-    )
+    roles = series.values.keys() - {"wind"}
+    blank = reduce(np.logical_and, (np.isnan(getattr(rows.records, role)) for role in roles))
     rows = rows[~blank] if blank.any() else rows
     if not len(rows.line):
         raise FileError("no record is left to store. Give the file a year, or more days.")

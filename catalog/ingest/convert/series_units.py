@@ -1,7 +1,7 @@
 """A series' radiation in W/m², and the test that no sky could have given more."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -35,6 +35,7 @@ class RawSeries:
     latitude_deg: float
     longitude_deg: float
     plane: tuple[float, float] | None = None
+    _sums: dict[tuple[Unit, float], DailySums] = field(default_factory=dict, init=False)
 
     @property
     def heading(self) -> str:
@@ -42,13 +43,17 @@ class RawSeries:
 
     def ghi_in(self, unit: Unit) -> Records:
         """With GHI in W/m² on level ground."""
-        records = replace(self.records, ghi=self.records.ghi * self.factor(unit))
+        records = self.records
+        if np.any((factor := self.factor(unit)) != 1):
+            records = replace(records, ghi=records.ghi * factor)
         position = self.latitude_deg, self.longitude_deg
         return levelled(records, *position, *self.plane) if self.plane else records
 
     def sums(self, unit: Unit, latitude_deg: float | None = None) -> DailySums:
         latitude_deg = self.latitude_deg if latitude_deg is None else latitude_deg
-        return daily_sums(self.ghi_in(unit), latitude_deg, self.longitude_deg)
+        if (key := (unit, latitude_deg)) not in self._sums:
+            self._sums[key] = daily_sums(self.ghi_in(unit), latitude_deg, self.longitude_deg)
+        return self._sums[key]
 
     def factor(self, unit: Unit) -> Array | float:
         """To W/m²."""

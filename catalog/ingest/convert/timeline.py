@@ -15,7 +15,7 @@ from catalog.ingest.convert.intervals import (
 from catalog.quality.flags import Flag
 from catalog.readers.reading import Clock, Notes, Series
 from catalog.terms.answer import counted
-from catalog.terms.arrays import Array
+from catalog.terms.arrays import Array, blocks
 from catalog.terms.calendar import DAY_S, solar_offset_s
 from catalog.terms.records import Records, pick
 
@@ -59,14 +59,19 @@ def as_intervals(series: Series, clock: Clock, longitude_deg: float, notes: Note
     if clock.zone:
         offset_s = utc_offsets_s(series.face_s, clock.zone, longitude_deg)
     assert offset_s is not None and clock.stamp is not None
-    stamp_s = series.face_s - offset_s + clock.shift_s
+    stamp_s = series.face_s - (offset_s - clock.shift_s)
     rows = _in_order(_timeline(series, stamp_s, offset_s, series.step_s), notes)
     if series.step_s is None:
         rows = replace(rows, step_s=_steps_s(rows.records.start_s, clock.stamp, series))
-    start_s = rows.records.start_s - (rows.step_s * STAMP_POSITION[clock.stamp]).astype(np.int32)
-    # Where a long step follows a short one it must not reach back over it.
-    start_s[1:] = np.where(start_s[1:] > start_s[:-1], start_s[1:], rows.records.start_s[:-1])
-    rows = _in_order(replace(rows, records=replace(rows.records, start_s=start_s)), notes)
+    start_s, earlier_s = rows.records.start_s, (np.int64(-(2**62)),) * 2
+    for block in blocks(len(start_s)):  # in place, to spare memory
+        stamps_s = start_s[block].copy()
+        own_s = stamps_s - (rows.step_s[block] * STAMP_POSITION[clock.stamp]).astype(np.int32)
+        # Where a long step follows a short one it must not reach back over it.
+        is_later = own_s > np.append(earlier_s[0], own_s[:-1])
+        start_s[block] = np.where(is_later, own_s, np.append(earlier_s[1], stamps_s[:-1]))
+        earlier_s = own_s[-1], stamps_s[-1]
+    rows = _in_order(rows, notes)
     duration_s = without_overlap(rows.records.start_s, rows.step_s)
     return replace(rows, records=replace(rows.records, duration_s=duration_s))
 
@@ -85,7 +90,8 @@ def _steps_s(times_s: Array, stamp: str, series: Series) -> Array:
         raise FileError(
             "a single time does not show the interval. Give at least two.", line=int(series.line[0])
         )
-    return np.minimum(steps_s(times_s, stamp), DAY_S)
+    step_s = steps_s(times_s, stamp)
+    return step_s if step_s.max() <= DAY_S else np.minimum(step_s, DAY_S)
 
 
 def _timeline(

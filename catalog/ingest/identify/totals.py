@@ -38,7 +38,7 @@ def _is_running(face_s: Array, numbers: Array) -> bool:
     order = order[~np.isnan(numbers[order])]
     if len(order) < 12 or np.median(np.diff(face_s[order])) > 3 * HOUR_S:
         return False
-    changes, days = np.diff(numbers[order]), len(np.unique(face_s // DAY_S))
+    changes, days = np.diff(numbers[order]), np.count_nonzero(np.diff(np.sort(face_s) // DAY_S)) + 1
     least = 1e-3 * np.abs(changes).max()  # packed numbers waver
     rises, falls = (changes > least).sum(), changes < -least
     if not falls.any():

@@ -51,7 +51,8 @@ class Hours:
         if step_s > HOUR_S:
             return cls(records if records.is_daily else _days(records, position), position)
         return cls(
-            _hours(records[records.duration_s <= HOUR_S]) if step_s < HOUR_S else records, position
+            hourly_means(records[records.duration_s <= HOUR_S]) if step_s < HOUR_S else records,
+            position,
         )
 
     def after(self, corrections: Sequence[Correction]) -> "Hours":
@@ -153,9 +154,9 @@ def upper(values: Array, share: float = 0.9) -> float:
     return float(known[round(share * (len(known) - 1))]) if len(known) else np.nan
 
 
-def _hours(records: Records) -> Records:
+def hourly_means(records: Records) -> Records:
     hour = (records.start_s + records.duration_s // 2) // HOUR_S
-    starts = np.flatnonzero(np.diff(hour, prepend=hour[0] - 1))
+    starts = np.flatnonzero(np.diff(hour, prepend=hour[:1] - 1))
     seconds = np.add.reduceat(records.duration_s, starts)
     means = {}
     for name in RADIATION:

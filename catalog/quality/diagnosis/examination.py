@@ -10,35 +10,38 @@ from catalog.quality.corrections import Position
 from catalog.quality.diagnosis import gain, parts, readings, sky_path, spells, timing
 from catalog.quality.diagnosis.effects import Pricing
 from catalog.quality.diagnosis.evidence import Hours, Suspicion, runs
-from catalog.quality.flags import Flag, has, in_days
+from catalog.quality.diagnosis.observation import DayFacts, Observation, observed
 from catalog.terms.findings import DOUBT, FAULT, LEFT_OUT, NOTE, STILL_IN, Finding
 from catalog.terms.records import Records
 
 _GRAVE_DEG, _GRAVE_PCT = 3, 5
 _SLIGHT = 0.6
 """Degrees or per cent. Nearly every station has that much shade at sunrise."""
-_UNTRUSTED = Flag.CONFLICTING_DUPLICATE | Flag.GHI_REJECTED
 Check = Callable[[Hours], Iterable[Suspicion]]
 
 
 def examine(
     records: Records, position: Position, kind: str, witness: Records | None = None
 ) -> list[Finding]:
-    """In the order in which their mends apply. Only measurements have a sensor to check."""
-    is_measured = kind == "measured"
-    if is_measured and records.flags.any():
-        records = records[~has(records, _UNTRUSTED)]
-    hours = Hours.of(records, position)
     told = None if witness is None else Hours.of(witness, position)
+    return findings_in(observed(records, position, kind), kind, told)
+
+
+def findings_in(seen: Observation, kind: str, told: Hours | None = None) -> list[Finding]:
+    """In the order in which their mends apply. Only measurements have a sensor to check.
+
+    `told` is what a witness saw.
+    """
+    hours = seen.hours
     checks: list[Check] = [timing.clock_faults, timing.latitude_fault, parts.columns]
-    if is_measured:
+    if kind == "measured":
         checks = [
             readings.stuck,
             readings.offset,
             *checks,
             spells.odd_spells,
             parts.tracker,
-            lambda own: readings.clipped(own, records),
+            lambda own: readings.clipped(own, seen.days),
             lambda own: _steps(own, told),
             _lean_and_shade_by_year,
             lambda own: gain.drift(own, told),
@@ -57,7 +60,7 @@ def examine(
             if own.sound_ghi is not None:
                 hours = replace(hours, records=replace(hours.records, ghi=own.sound_ghi))
         hours = hours.after([c for own in suspicions for c in (*own.finding.mends, *own.undone_by)])
-    return [_unless_flagged(own, records, position[1]) for own in findings]
+    return [_unless_flagged(own, seen.days) for own in findings]
 
 
 def _steps(hours: Hours, witness: Hours | None) -> list[Suspicion]:
@@ -65,14 +68,12 @@ def _steps(hours: Hours, witness: Hours | None) -> list[Suspicion]:
     return found and list(gain.steps(sky_path.without_steep_lean(hours), witness))
 
 
-def _unless_flagged(finding: Finding, records: Records, longitude_deg: float) -> Finding:
+def _unless_flagged(finding: Finding, days: DayFacts) -> Finding:
     """A fault of one sensor also breaks the sum of the parts, and flags then keep its days out."""
     if finding.handled != STILL_IN or finding.kind not in ("gain-step", "drift"):
         return finding
-    lit = in_days(records, longitude_deg, [(finding.first_day, finding.last_day)]) & (
-        records.ghi > 100
-    )
-    is_flagged = has(records, Flag.CLOSURE_GHI_LOW)[lit].sum() > 0.9 * lit.sum()
+    within = (days.day >= finding.first_day) & (days.day <= finding.last_day)
+    is_flagged = days.short_of_parts[within].sum() > 0.9 * days.lit[within].sum()
     return replace(finding, handled=LEFT_OUT) if is_flagged else finding
 
 

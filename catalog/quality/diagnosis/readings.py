@@ -6,6 +6,7 @@ import numpy as np
 
 from catalog.quality.corrections import PLATEAU_SHARE
 from catalog.quality.diagnosis.evidence import Hours, Suspicion, runs, upper, weekly_median
+from catalog.quality.diagnosis.observation import DayFacts
 from catalog.terms.answer import counted
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import DAY_S, HOUR_S
@@ -20,7 +21,6 @@ from catalog.terms.findings import (
     Finding,
     correct_command,
 )
-from catalog.terms.records import Records
 
 DEAD_W_M2 = 3
 _STUCK_S, _STUCK_DAILY_S = 20 * HOUR_S, 5 * DAY_S
@@ -84,15 +84,12 @@ def offset(hours: Hours) -> Iterator[Suspicion]:
         )
 
 
-def clipped(hours: Hours, records: Records) -> Iterator[Suspicion]:
-    """Many days whose highest value is the same, and lasts. `records` have their own step."""
+def clipped(hours: Hours, facts: DayFacts) -> Iterator[Suspicion]:
+    """Many days whose highest value is the same, and lasts."""
     if hours.is_daily:
         return
-    day = records.solar_middle_s(hours.position[1]) // DAY_S
-    starts = np.flatnonzero(np.diff(day, prepend=day[0] - 1))
-    most = np.fmax.reduceat(records.ghi, starts)
-    is_most = records.ghi >= (1 - PLATEAU_SHARE) * most.repeat(np.diff(starts, append=len(day)))
-    lasting_s = np.add.reduceat(is_most * records.duration_s, starts) * (most > 200)
+    most = facts.most_w_m2
+    lasting_s = facts.lasting_s * (most > 200)
     if len(plateaus := np.flatnonzero(lasting_s >= 2.5 * HOUR_S)) < 2:
         return
     cap = upper(most[plateaus], 0.5)
@@ -102,7 +99,7 @@ def clipped(hours: Hours, records: Records) -> Iterator[Suspicion]:
         span, 0.95
     ) > 1.01 * cap:
         return
-    days = int(day[starts[at_cap[0]]]), int(day[starts[at_cap[-1]]])
+    days = int(facts.day[at_cap[0]]), int(facts.day[at_cap[-1]])
     ghi = hours.records.ghi
     is_cut = (ghi >= 0.99 * cap) & (hours.day >= days[0]) & (hours.day <= days[1])
     # An hour that reaches the cap would have lain between it and a clear sky, mostly near that.

@@ -87,7 +87,7 @@ def _hours(numbers: Array, column: Column) -> Array:
 def _values(role: str, column: Column, numbers: Array, table: Table, known: Format) -> Values:
     notes = table.source.notes
     if role == "temperature":
-        return Values(column.heading, _celsius(numbers * _tenths(column), column, notes))
+        return Values(column.heading, _celsius(numbers, column, notes))
     if role == "wind":
         words = name_key(column.description)
         size = next((size for unit, size in _M_S.items() if re.search(rf"\b({unit})\b", words)), 1)
@@ -113,14 +113,19 @@ def unit_of(column: Column) -> Unit | None:
 
 
 def _celsius(numbers: Array, column: Column, notes: Notes) -> Array:
-    known = numbers[~np.isnan(numbers)]
+    """In place."""
+    numbers *= _tenths(column)
+    known = numbers[:: len(numbers) // 1_000_000 + 1]
+    known = known[~np.isnan(known)]
     if re.search(r"(^| |deg|degrees)f( |$)|fahrenheit", name_key(column.description)):
-        numbers = (numbers - 32) / 1.8
+        numbers -= 32
+        numbers /= 1.8
     elif len(known) and 180 < np.median(known) < 335:
-        numbers = numbers - 273.15
+        numbers -= 273.15
     elif len(known) and ((known > _AIR_RANGE_C[1]) & (known < 99)).mean() > 0.02:
         notes.warn(
             f'Left out "{column.heading}": too high for °C. If it is °F, say so in its heading.'
         )
-        return np.full(len(numbers), np.nan)
-    return np.where((numbers >= _AIR_RANGE_C[0]) & (numbers <= _AIR_RANGE_C[1]), numbers, np.nan)
+        numbers[:] = np.nan
+    numbers[(numbers < _AIR_RANGE_C[0]) | (numbers > _AIR_RANGE_C[1])] = np.nan
+    return numbers

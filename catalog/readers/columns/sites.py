@@ -15,7 +15,7 @@ from catalog.readers.tables.numbers import MISSING_WORDS, parse_number
 from catalog.readers.tables.preamble import numbers_above, parse_angle, real_name
 from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Table
-from catalog.terms.arrays import Array
+from catalog.terms.arrays import Array, run_starts
 from catalog.terms.units import SUNSHINE_HOURS, Unit, find_unit, is_hours
 
 KINDS = ("measured", "satellite", "typical-year", "estimated")
@@ -47,10 +47,7 @@ class SiteReader:
     def take(self, rows: Rows) -> Array:
         """For each row, an index into `places`, `origins` and `units`."""
         columns = [rows.cells(column.index) for column in self._columns.values()]
-        changes = np.arange(len(rows)) == 0
-        for cells in columns:
-            changes[1:] |= cells[1:] != cells[:-1]
-        starts = np.flatnonzero(changes)
+        starts = run_starts(columns, len(rows))
         numbers = []
         for line, *own in zip(
             rows.line[starts].tolist(), *(c[starts].tolist() for c in columns), strict=True
@@ -64,7 +61,7 @@ class SiteReader:
                 )
                 self._describe(dict(zip(self._columns, texts, strict=True)), line)
             numbers.append(self._numbers[key])
-        return np.array(numbers, np.int32)[np.cumsum(changes) - 1]
+        return np.array(numbers, np.int32).repeat(np.diff(starts, append=len(rows)))
 
     def _describe(self, cells: dict[str, str], line: int) -> None:
         identity = tuple(cells[name] for name in _IDENTIFYING if name in cells)

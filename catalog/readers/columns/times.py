@@ -2,7 +2,8 @@
 
 import datetime
 import re
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,13 +15,14 @@ from catalog.readers.reading import ReadOptions
 from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Column, Table
 from catalog.readers.tables.vocabulary import field_of, month_number
-from catalog.terms.arrays import Array
+from catalog.terms.arrays import Array, Growing, run_starts
 from catalog.terms.calendar import DAY_S, HOUR_S, NOMINAL_YEAR, days_in, month_start_s
 
 _SPREADSHEET_DAY_OF_1970 = 25_569
 _YEARS = (1850, 2200)
 _DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _NUMBERED = ("year", "month", "day", "day_of_year", "minute", "second")
+_OF_DATE = ("year", "month", "day", "day_of_year", "first", "middle")
 _ORDINAL_DATES = (27_000, 60_000)
 """Outside these, five digits are a year and its day, as in 95001, not a spreadsheet's date."""
 
@@ -126,7 +128,8 @@ class TimeReader:
     def __init__(self, table: Table, columns: TimeColumns) -> None:
         self.table = table
         self.columns = columns
-        self._blocks: list[dict[str, Array]] = []
+        self._fields: dict[str, Growing] = defaultdict(lambda: Growing(np.float32))
+        self._count = 0
 
     def take(self, rows: Rows) -> Array:
         """Keep the time of the rows that have one, and say which those are."""
@@ -150,19 +153,26 @@ class TimeReader:
         if "serial" in fields and _are_ordinal_dates(fields["serial"]):
             self.table.source.notes.assume("Dates of five digits are a year and its day, as 95001.")
             fields["year"], fields["day_of_year"] = np.divmod(fields.pop("serial"), 1000)
-        self._blocks.append(_condensed(fields))
+        fields, count = _condensed(fields), int(is_data.sum())
+        for name in fields.keys() | self._fields.keys():  # a field may be in some blocks only
+            own = self._fields[name]
+            own.add(np.full(self._count - len(own), np.nan))
+            own.add(fields[name] if name in fields else np.full(count, np.nan))
+        self._count += count
         return is_data
 
     def stamps(self, lines: Array, date_order: str | None, usual_order: str | None) -> Stamps:
-        fields = _joined(self._blocks)
-        self._blocks = []
+        fields = {name: self._fields.pop(name).whole() for name in list(self._fields)}
         has_year = "year" in fields
         seconds = fields.get("seconds", np.zeros(1, np.float32))
         if "number" in fields:
             seconds = np.nan_to_num(seconds) + _seconds_of_numbers(fields["number"])
         if "day_of_year" in fields and "day" not in fields:
             seconds = _with_ordinal_days(fields, seconds)
-        days = self._days(fields, lines, date_order, usual_order)
+        dates = {name: fields.pop(name) for name in _OF_DATE if name in fields}
+        starts = run_starts(dates.values(), len(lines))  # each date is read once
+        dates = {name: own[starts] for name, own in dates.items()}
+        days = self._days(dates, lines[starts], date_order, usual_order)
         if DAY_S < np.nanmax(seconds, initial=0) < DAY_S + HOUR_S <= np.nanmin(seconds) + DAY_S:
             self.table.source.notes.assume(
                 "Hours are counted from 1 to 24, so hour 1 starts at 0:00."
@@ -173,7 +183,8 @@ class TimeReader:
         offset_s = fields.get("utc_offset_s")
         if offset_s is not None:
             self._require(np.abs(offset_s) <= 14 * HOUR_S, lines, "offset from UTC")
-        face_s = days * DAY_S + np.rint(np.nan_to_num(seconds)).astype(np.int64)
+        face_s = (days * DAY_S).repeat(np.diff(starts, append=len(lines)))
+        face_s += np.rint(np.nan_to_num(seconds)).astype(np.int32)
         timed = bool(np.nanmax(seconds, initial=0) > 0)
         return Stamps(face_s, None if offset_s is None else offset_s.astype(int), has_year, timed)
 
@@ -308,19 +319,6 @@ def _place_seconds(fields: dict[str, Array], since_1970_s: Array) -> None:
     }
     for name, part in parts.items():
         fields[name] = np.where(known, part, fields.get(name, np.nan))
-
-
-def _joined(blocks: Sequence[dict[str, Array]]) -> dict[str, Array]:
-    lengths = [len(next(iter(block.values()), ())) for block in blocks]
-    return {
-        name: np.concatenate(
-            [
-                b.pop(name, np.full(n, np.nan, np.float32))
-                for b, n in zip(blocks, lengths, strict=True)
-            ]
-        )
-        for name in {name for block in blocks for name in block}
-    }
 
 
 def _seconds_of_numbers(numbers: Array) -> Array:

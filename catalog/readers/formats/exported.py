@@ -3,7 +3,6 @@
 from collections import defaultdict
 
 import numpy as np
-import pandas as pd
 
 from catalog.errors import FileError
 from catalog.geo.places import slugify
@@ -72,6 +71,8 @@ def _is_true(cells: Array) -> Array:
 
 def _numbers(table: Table, rows: Rows, index: dict[str, int]) -> Array:
     """Line, exclusion, start, `_NUMBERS` and wind: a row each."""
+    import pandas as pd  # slow to load, and no other format needs it
+
     texts = np.char.decode(rows.cells(index["time"]), errors="replace")
     times = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
     start_s = np.asarray((times - pd.Timestamp(0, tz="UTC")).total_seconds())

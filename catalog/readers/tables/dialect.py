@@ -4,6 +4,8 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
+from itertools import islice
 
 from catalog.errors import FileError
 from catalog.readers.tables.numbers import MISSING_WORDS
@@ -35,6 +37,7 @@ def trimmed(cells: Sequence[str]) -> list[str]:
     return list(cells[: last + 1])
 
 
+@lru_cache(maxsize=4096)
 def is_number(cell: str) -> bool:
     return len(cell) < 40 and bool(_NUMBER.fullmatch(cell))
 
@@ -49,13 +52,15 @@ def is_data(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
     if len(cells) < 2 or not filled or is_remark(filled[0]):
         return False
-    if _ONE_TO_TWELVE in f",{','.join(cell.lstrip('0') for cell in cells)}," and not any(
-        map(is_number, cells[: len(cells) - 12])
+    if not any(map(is_number, cells[: len(cells) - 12])) and (
+        _ONE_TO_TWELVE in f",{','.join(cell.lstrip('0') for cell in cells)},"
     ):
         return False
-    values = sum(is_number(cell) or bool(_DATE_OR_TIME.match(cell)) for cell in filled)
+    found = (cell for cell in filled if is_number(cell) or _DATE_OR_TIME.match(cell))
+    if (values := len(list(islice(found, 12)))) == 12:
+        return True
     blanks = sum(cell.lower() in MISSING_WORDS for cell in filled)
-    return (values > 0 and 4 * (values + blanks) >= len(filled)) or values >= 12
+    return values > 0 and 4 * (values + blanks) >= len(filled)
 
 
 def find_delimiter(lines: Sequence[str]) -> str:

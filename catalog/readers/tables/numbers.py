@@ -17,6 +17,8 @@ _MISSING_CODES = np.array(
     [-99, -99.9, -99.99, -999, -999.9, -999.99, -6999, -7999, -8888, -32768, 32767]
     + [sign * code for sign in (-1, 1) for code in (9999, 9999.9, 9999.99, 99999, 99999.9, 999999)]
 )
+_EXACT_DIGITS = 15
+_POWERS_OF_TEN = np.array([10**power for power in range(_EXACT_DIGITS)], float)
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII)
 _GROUPED = {mark: re.compile(rf"-?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _UNSPACED = str.maketrans("−", "-", " \xa0\u202f\u2009'’")
@@ -71,12 +73,7 @@ def without_missing_codes(numbers: Array) -> Array:
 
 def _plain_numbers(cells: Array) -> Array | None:
     octets = cells.view(np.uint8).reshape(len(cells), cells.itemsize)
-    digits = octets - np.uint8(ord("0"))
-    is_digit = digits <= 9
-    if cells.itemsize <= 15 and (is_digit | (octets == 0)).all():  # whole numbers, far faster
-        numbers = np.where(is_digit[:, 0], digits[:, 0], np.nan)
-        for place in range(1, cells.itemsize):
-            numbers = np.where(is_digit[:, place], numbers * 10 + digits[:, place], numbers)
+    if cells.itemsize <= _EXACT_DIGITS and (numbers := _short_decimals(octets)) is not None:
         return numbers
     if (octets == ord("_")).any():  # Python would read 1_0 as ten
         return None
@@ -85,6 +82,29 @@ def _plain_numbers(cells: Array) -> Array | None:
             return np.where(cells == b"", b"nan", cells).astype(float)
     except ValueError:
         return None
+
+
+def _short_decimals(octets: Array) -> Array | None:
+    """If all are like -12.5, or empty. Their digits over a power of ten are the nearest double."""
+    places = np.ascontiguousarray(octets.T)
+    whole, is_negative = np.zeros(len(octets)), places[0] == ord("-")
+    digits, decimals, points = np.zeros((3, len(octets)), np.uint8)
+    for index, place in enumerate(places[places.any(axis=1)]):
+        digit = place - np.uint8(ord("0"))
+        is_digit, is_point = digit <= 9, place == ord(".")
+        if not (is_digit | is_point | (place == 0) | (is_negative & (index == 0))).all():
+            return None
+        whole *= 1 + 9 * is_digit.view(np.uint8)
+        whole += digit * is_digit
+        digits += is_digit
+        decimals += is_digit * points
+        points += is_point
+    if (points > 1).any() or ((digits == 0) & (places[0] != 0)).any():
+        return None
+    numbers = whole / _POWERS_OF_TEN.take(decimals) if points.any() else whole
+    numbers[is_negative] *= -1
+    numbers[digits == 0] = np.nan
+    return numbers
 
 
 def _hides_thousands(cells: Array, numbers: Array) -> bool:

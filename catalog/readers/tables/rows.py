@@ -9,15 +9,20 @@ from catalog.terms.arrays import Array
 
 _LONGEST_CELL_BYTES = 240
 _NEWLINE, _QUOTE, _SPACE, _TAB = b'\n" \t'
+_FIRST_BYTES = np.array([256**count - 1 for count in range(9)], "<u8")
 _PADDING = np.isin(np.arange(256), (_QUOTE, _SPACE, _TAB))
 
 
 @dataclass(frozen=True)
 class Rows:
-    """Row i has `count[i]` cells, from `first[i]` on, and stands on line `line[i]` of the file."""
+    """Row i has `count[i]` cells, from `first[i]` on, and stands on line `line[i]` of the file.
+
+    A cell lies between two breaks. Unless `is_padded`, none holds a quote or a space.
+    """
 
     octets: Array
-    cell_start: Array
+    is_padded: bool
+    before_cell: Array
     cell_end: Array
     first: Array
     count: Array
@@ -35,9 +40,9 @@ class Rows:
         """As byte strings without quotes and outer spaces; empty where a row is too short."""
         present = column < self.count
         cell = np.where(present, self.first + column, 0)
-        start = self.cell_start[cell]
-        end = np.where(present, self.cell_end[cell], start)
-        for edge, inward, inside in ((start, 1, 0), (end, -1, -1)):
+        start = self.before_cell.take(cell) + 1
+        end = np.where(present, self.cell_end.take(cell), start)
+        for edge, inward, inside in ((start, 1, 0), (end, -1, -1)) if self.is_padded else ():
             padded = np.flatnonzero((start < end) & _PADDING[self.octets[edge + inside]])
             while len(padded):
                 edge[padded] += inward
@@ -45,46 +50,46 @@ class Rows:
                 padded = padded[still & (start[padded] < end[padded])]
         length = end - start
         width = int(np.clip(length.max(initial=1), 1, _LONGEST_CELL_BYTES))
+        if width <= len(_FIRST_BYTES) - 1:  # as one integer each, which is far quicker
+            words = np.ndarray(len(self.octets) - 7, "<u8", self.octets, strides=(1,))
+            return (words[start] & _FIRST_BYTES.take(length)).view("S8")
         matrix = np.lib.stride_tricks.sliding_window_view(self.octets, width)[start]
         matrix *= np.arange(width) < length[:, None]
         return matrix.view(f"S{width}")[:, 0]
 
     def text(self, row: int) -> str:
         first = self.first[row]
-        span = self.octets[self.cell_start[first] : self.cell_end[first + self.count[row] - 1]]
+        span = self.octets[self.before_cell[first] + 1 : self.cell_end[first + self.count[row] - 1]]
         return span.tobytes().decode(errors="replace")
 
     def content_length(self, from_column: int = 0) -> Array:
         """Bytes in the cells from that column on, separators aside."""
         last = self.first + self.count - 1
         begin = np.minimum(self.first + from_column, last)
-        length = self.cell_end[last] - self.cell_start[begin] - (last - begin)
+        length = self.cell_end[last] - self.before_cell[begin] - (last - begin + 1)
         return np.where(from_column < self.count, length, 0)
 
 
 def cut_rows(block: bytes, delimiter: str, first_line: int) -> Rows:
     """Every line of the block, the empty ones too."""
     ending = b"" if block.endswith(b"\n") else b"\n"
-    octets = np.frombuffer(block + ending + bytes(_LONGEST_CELL_BYTES), np.uint8)
-    is_newline = octets == _NEWLINE
-    if delimiter == SPACES:
-        is_break = (octets == _SPACE) | (octets == _TAB) | is_newline
-    else:
-        is_break = (octets == ord(delimiter)) | is_newline
-    end = np.flatnonzero(is_break)
+    octets = np.frombuffer(b"".join([b"\n", block, ending, bytes(_LONGEST_CELL_BYTES)]), np.uint8)
+    is_newline, is_break = octets == _NEWLINE, octets == ord(delimiter)
+    is_break |= is_newline | (octets == _TAB) if delimiter == SPACES else is_newline
+    breaks = np.flatnonzero(is_break)
     if b'"' in block:
-        end = end[is_newline[end] | ~_quoted(octets, end, is_newline[end])]
-    start = np.concatenate([[0], end[:-1] + 1])
-    ends_line = is_newline[end]
+        breaks = breaks[is_newline[breaks] | ~_quoted(octets, breaks, is_newline[breaks])]
+    before, end = breaks[:-1], breaks[1:]
     if delimiter == SPACES:  # runs of spaces make empty cells; keep one only for an empty line
-        filled = start < end
+        filled, ends_line = before + 1 < end, is_newline[end]
         row = np.cumsum(ends_line) - ends_line
         keep = filled | (ends_line & (np.bincount(row, filled)[row] == 0))
-        start, end, ends_line = start[keep], end[keep], np.diff(row[keep], append=row[-1] + 1) > 0
-    last = np.flatnonzero(ends_line)
+        before, end = before[keep], end[keep]
+    last = np.searchsorted(end, np.flatnonzero(is_newline)[1:], "right") - 1
     first = np.concatenate([[0], last[:-1] + 1])
     line = np.arange(first_line, first_line + len(first), dtype=np.int32)
-    return Rows(octets, start, end, first, last - first + 1, line)
+    is_padded = any(mark in block for mark in (b'"', b" ", b"\t"))
+    return Rows(octets, is_padded, before, end, first, last - first + 1, line)
 
 
 def _quoted(octets: Array, breaks: Array, ends_line: Array) -> Array:

@@ -170,7 +170,7 @@ class Table:
 
 
 def _without_remarks(rows: Rows) -> Rows:
-    opening = rows.octets[rows.cell_start[rows.first]]
+    opening = rows.octets[rows.before_cell[rows.first] + 1]
     is_kept = ~np.isin(opening, _COMMENT_OCTETS)
     if len(marked := np.flatnonzero(~is_kept & (rows.count > 1))):
         cells = rows[marked].cells(0).tolist()

@@ -211,7 +211,10 @@ def _transcribe(
     pending, lines_done, is_json = b"", 0, None
     while True:
         raw = content.read(_BLOCK_BYTES)
-        block = pending + decoder.decode(raw, final=not raw).replace("\ufeff", "").encode()
+        is_plain = raw and encoding == "utf-8" and raw.isascii() and not decoder.getstate()[0]
+        block = pending + (
+            raw if is_plain else decoder.decode(raw, final=not raw).replace("\ufeff", "").encode()
+        )
         is_json = bool(_JSON_START.match(block)) if is_json is None else is_json
         # A last carriage return waits for the next block, which may start with its line feed.
         cut = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1

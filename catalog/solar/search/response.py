@@ -1,6 +1,6 @@
 """How a collector's yield answers to its tilt and azimuth: all that strategies need to know."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -33,6 +33,21 @@ class Response:
         azimuth_deg = equator_azimuth_deg(latitude_deg)[:, None]
         trackers = {} if tracked is None else {IRRADIATION: tracked}
         return cls(latitude_deg, azimuth_deg, {IRRADIATION: curves[:, None]}, trackers)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Response"]) -> "Response":
+        """Of all their sites."""
+        if len(parts) == 1:
+            return parts[0]
+        return cls(
+            np.concatenate([own.latitude_deg for own in parts]),
+            np.concatenate([own.azimuth_deg for own in parts]),
+            {name: np.concatenate([own.curves[name] for own in parts]) for name in parts[0].curves},
+            {
+                name: np.concatenate([own.tracked[name] for own in parts])
+                for name in parts[0].tracked
+            },
+        )
 
     @property
     def is_ring(self) -> bool:

@@ -51,6 +51,8 @@ def ephemeris(start_s: Array, duration_s: Array) -> Ephemeris:
     day = (start_s + duration_s / 2) / DAY_S
     span = (np.floor(day.min()), day.max() + 1) if day.size else (0, 1)
     midnights = np.arange(*span)
+    if len(midnights) > 2 * day.size > 0:  # a few times, far apart
+        midnights = np.union1d(np.floor(day), np.floor(day) + 1)
     age = midnights - _J2000_DAY
     mean_longitude = np.radians(280.460 + 0.9856474 * age)
     anomaly = np.radians(357.528 + 0.9856003 * age)

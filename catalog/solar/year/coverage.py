@@ -28,7 +28,9 @@ MOST_UNSEEN_SHARE = 0.05
 """Of a month's daylight, in hours of the day with less than `LEAST_HOUR_COVERAGE`."""
 _SHORTEST_GAP_PIECE_S = 600
 _DARK_KWH_M2_DAY = 0.005
-_POOLS = 12 * 24
+POOLS = 12 * 24
+YEAR_LENGTHS_S = (365 * DAY_S, 366 * DAY_S)
+_MONTH_S = DAYS_IN_MONTH * DAY_S
 _HOURS = np.arange(24, dtype=np.int16)
 
 
@@ -53,24 +55,35 @@ def pools_of(records: Records, longitude_deg: float) -> Array:
 
 def coverage(records: Records, pool: Array, latitude_deg: float, longitude_deg: float) -> Coverage:
     """`records` holds only those that count, and `pool` is `pools_of` them."""
-    month_s = DAYS_IN_MONTH * DAY_S
     if is_one_unbroken_year(records):
-        weight = month_s / np.bincount(pool, records.duration_s, _POOLS).reshape(12, 24).sum(axis=1)
-        return Coverage(weight.repeat(24), np.ones(12), np.ones(12, bool))
+        return whole_coverage(np.bincount(pool, records.duration_s, POOLS))
+    return coverage_of(daylight_sums(records, latitude_deg, longitude_deg), latitude_deg)
 
-    seen, seen_s = _pooled(records, latitude_deg, longitude_deg)
-    absent, absent_s = _pooled(gaps_in_months(records, longitude_deg), latitude_deg, longitude_deg)
-    months_spanned = (seen_s + absent_s).sum(axis=1) / month_s
+
+def daylight_sums(records: Records, latitude_deg: float, longitude_deg: float) -> Array:
+    """By pool: the extraterrestrial J/m² and the seconds of the records; and those of the gaps."""
+    parts = records, gaps_in_months(records, longitude_deg)
+    return np.vstack([_pooled(part, latitude_deg, longitude_deg) for part in parts])
+
+
+def whole_coverage(seconds_by_pool: Array) -> Coverage:
+    """Of one unbroken year."""
+    weight = _MONTH_S / seconds_by_pool.reshape(12, 24).sum(axis=1)
+    return Coverage(weight.repeat(24), np.ones(12), np.ones(12, bool))
+
+
+def coverage_of(daylight: Array, latitude_deg: float) -> Coverage:
+    """From `daylight_sums`."""
+    seen, seen_s, absent, absent_s = daylight.reshape(4, 12, 24)
+    months_spanned = (seen_s + absent_s).sum(axis=1) / _MONTH_S
     due = ratio(seen + absent, months_spanned[:, None])
     month_due = due.sum(axis=1)
     polar_night = extraterrestrial_kwh_m2_day(np.array([latitude_deg]))[0] < _DARK_KWH_M2_DAY
-    share = np.where(
-        polar_night, len(records) > 0, ratio(np.minimum(seen, due).sum(axis=1), month_due)
-    )
+    share = np.where(polar_night, seen_s.any(), ratio(np.minimum(seen, due).sum(axis=1), month_due))
 
     thin = seen < LEAST_HOUR_COVERAGE * due
     overall = np.where(
-        month_due > 0, ratio(month_due, seen.sum(axis=1)), ratio(month_s, seen_s.sum(axis=1))
+        month_due > 0, ratio(month_due, seen.sum(axis=1)), ratio(_MONTH_S, seen_s.sum(axis=1))
     )
     weight = np.where(thin | (due == 0), overall[:, None], ratio(due, seen))
     weight *= ratio(month_due, (weight * seen).sum(axis=1), 1)[:, None]
@@ -110,18 +123,17 @@ def _pieces(from_s: Array, to_s: Array, step_s: Array) -> tuple[Array, Array]:
 
 def is_one_unbroken_year(records: Records) -> bool:
     return bool(
-        records.duration_s.sum() in (365 * DAY_S, 366 * DAY_S)
+        records.duration_s.sum() in YEAR_LENGTHS_S
         and (records.start_s[1:] - records.start_s[:-1] == records.duration_s[:-1]).all()
     )
 
 
-def _pooled(records: Records, latitude_deg: float, longitude_deg: float) -> tuple[Array, Array]:
-    """Extraterrestrial J/m² and seconds, by month and hour."""
-    energy, seconds = np.zeros((2, _POOLS))
+def _pooled(records: Records, latitude_deg: float, longitude_deg: float) -> Array:
+    energy, seconds = sums = np.zeros((2, POOLS))
     for block in blocks(len(records)):
         part = records[block]
         pool = pools_of(part, longitude_deg)
         above = extraterrestrial_w_m2(part.start_s, part.duration_s, latitude_deg, longitude_deg)
-        energy += np.bincount(pool, above * part.duration_s, _POOLS)
-        seconds += np.bincount(pool, part.duration_s, _POOLS)
-    return energy.reshape(12, 24), seconds.reshape(12, 24)
+        energy += np.bincount(pool, above * part.duration_s, POOLS)
+        seconds += np.bincount(pool, part.duration_s, POOLS)
+    return sums

@@ -1,9 +1,10 @@
 """A site's records as the twelve months of one mean year."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import pairwise
+from itertools import pairwise, starmap
+from typing import Literal
 
 import numpy as np
 
@@ -13,13 +14,14 @@ from catalog.solar.plane.mounted import samples_of
 from catalog.solar.plane.samples import Samples, Weighted, split_light
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sun.position import Ephemeris, ephemeris, extraterrestrial_w_m2, sun_in_intervals
-from catalog.solar.year.coverage import Coverage, coverage, pools_of
+from catalog.solar.year.coverage import POOLS, Coverage, coverage, pools_of
 from catalog.solar.year.daily import (
     Days,
     afternoons_of_days,
     hours_of_long_records,
     light_of_days,
     parts_kwh_m2,
+    table_kwh_m2,
 )
 from catalog.solar.year.mean_year import filled_days, month_sums
 from catalog.terms.arrays import BLOCK_LENGTH, Array, blocks, ratio
@@ -58,6 +60,13 @@ class SeriesClimate:
             azimuth_deg = float(equator_azimuth_deg(self.latitude_deg))
         return self.summed(exposure, lambda samples: samples.curves_kwh_m2(azimuth_deg))
 
+    def tables_kwh_m2(
+        self, exposure: Transposition, azimuths_deg: Sequence[float], *, by_day: bool = False
+    ) -> Array:
+        """By group: the curves at those azimuths side by side, and then the trackers."""
+        measure = partial(table_kwh_m2, azimuths_deg=azimuths_deg)
+        return self.summed(exposure, measure, by_day=by_day)
+
     def plane_kwh_m2(
         self, exposure: Transposition, tilt_deg: float, azimuth_deg: float
     ) -> PlaneParts:
@@ -76,28 +85,50 @@ class SeriesClimate:
 
         The albedo may be by month. NaN in months that lack data.
         """
-        sums = np.asarray(sum(measure(samples) for samples, _ in self._samples(exposure, by_day)))
+        parts = self.samples(exposure, "day" if by_day else "month")
+        sums = np.asarray(sum(measure(samples) for samples, _ in parts))
         if not by_day:
             return self._where_covered(sums)
         return filled_days(sums, self._presence(), self._where_covered(month_sums(sums)))
 
     def means(self) -> MonthMeans:
-        sums = np.zeros((12, 4))
-        for samples, albedo in self._samples(Transposition("isotropic", 0), by_day=False):
-            ghi, known = samples.light.ghi, ~np.isnan(albedo)
-            parts = (ghi, samples.light.dhi, np.where(known, ghi * albedo, 0), ghi * known)
-            sums += np.column_stack([samples.sums(part) for part in parts])
-        ghi, dhi, reflected, ghi_with_albedo = self._where_covered(sums).T
+        ghi, dhi, reflected, ghi_with_albedo = self._where_covered(self._light_sums()).T
         albedo = np.minimum(ratio(reflected, ghi_with_albedo, np.nan), 1)
         return MonthMeans(ghi / DAYS_IN_MONTH, np.minimum(dhi, ghi) / DAYS_IN_MONTH, albedo)
+
+    def temperatures_c(self) -> Array:
+        """Each month's mean, with every hour of the day that has values counting equally."""
+        total, count = self.temperature_sums().reshape(2, 12, 24)
+        return ratio(ratio(total, count).sum(axis=1), (count > 0).sum(axis=1), np.nan)
+
+    def temperature_sums(self) -> Array:
+        """By pool: the sum of the temperatures, and their number."""
+        known = ~np.isnan(self.records.temperature)
+        pool = pools_of(self.records, self.longitude_deg)[known]
+        return np.array(
+            [np.bincount(pool, own, POOLS) for own in (self.records.temperature[known], None)]
+        )
+
+    @property
+    def is_daily(self) -> bool:
+        return self.records.is_daily
+
+    def unsplit_sums(self) -> tuple[float, float]:
+        """Of GHI where the data do not split it into beam and diffuse; and of all GHI."""
+        own = self.records
+        is_unsplit = np.isnan(own.dhi) & (self.is_daily | np.isnan(own.dni))
+        return float(np.nansum(own.ghi[is_unsplit])), float(np.nansum(own.ghi))
 
     @property
     def years(self) -> float:
         """How many years' worth of days have records, in the months that have enough."""
-        days = self.records.solar_middle_s(self.longitude_deg) // DAY_S
-        seen = np.bincount(month_count(np.unique(days) * DAY_S) % 12, minlength=12)
         enough = self.coverage.enough
-        return float(seen[enough].sum() / max(DAYS_IN_MONTH[enough].sum(), 1))
+        return float(self.days_seen()[enough].sum() / max(DAYS_IN_MONTH[enough].sum(), 1))
+
+    def days_seen(self) -> Array:
+        """By calendar month."""
+        days = self.records.solar_middle_s(self.longitude_deg) // DAY_S
+        return np.bincount(month_count(np.unique(days) * DAY_S) % 12, minlength=12)
 
     def by_year(self) -> Iterator[tuple[int, "SeriesClimate"]]:
         """Each calendar year that has records, by itself."""
@@ -112,6 +143,9 @@ class SeriesClimate:
         if self.records.is_daily:
             return self.records
         return hours_of_long_records(self.records, self.latitude_deg, self.longitude_deg)
+
+    def _light_sums(self) -> Array:
+        return np.asarray(sum(starmap(light_sums, self.samples(Transposition("isotropic", 0)))))
 
     def _where_covered(self, by_month: Array) -> Array:
         return np.where(self.coverage.enough[:, None], by_month, np.nan)
@@ -130,19 +164,25 @@ class SeriesClimate:
         presence = ratio(seen, due, 1)
         return np.where(np.abs(presence - 1) < 0.05, 1, presence)
 
-    def _samples(
-        self, exposure: Transposition, by_day: bool
+    def samples(
+        self, exposure: Transposition, by: Literal["month", "day", "pool"] = "month"
     ) -> Iterator[tuple[Samples | Days, Array]]:
-        """The records that have light, a block at a time, with their own albedo."""
+        """The records that have light, a block at a time, with their own albedo.
+
+        By pool they are not yet weighted for gaps.
+        """
+        weight = np.ones(POOLS) if by == "pool" else self.coverage.weight
         steps, daily = self.steps, self.records.is_daily
         for block in blocks(len(steps), _DAYS_PER_BLOCK if daily else BLOCK_LENGTH):
             part = steps[block]
             lit = np.flatnonzero((part.ghi > 0) | (part.dni > 0) | (part.dhi > 0))
             part, pool = part[lit], self._pools[block][lit].astype(np.intp)
-            weight_kh = (self.coverage.weight / _KILOHOUR_S)[pool] * part.duration_s
+            weight_kh = (weight / _KILOHOUR_S)[pool] * part.duration_s
             group, count = pool // 24, 12
             own = exposure.in_months(group)
-            if by_day:
+            if by == "pool":
+                group, count = pool, POOLS
+            elif by == "day":
                 group, count = nominal_day(part.solar_middle_s(self.longitude_deg)), 365
             if daily and exposure.needs_hours:
                 hours = afternoons_of_days(part, self.latitude_deg, self.longitude_deg)
@@ -160,3 +200,10 @@ class SeriesClimate:
             ghi, dni, dhi = (values.astype(np.float32) for values in (part.ghi, part.dni, part.dhi))
             light = split_light(np.maximum(ghi, 0), dni, dhi, sun)
             yield samples_of(Weighted(weight_kh, group, count, light), sun, own), part.albedo
+
+
+def light_sums(samples: Samples | Days, albedo: Array) -> Array:
+    """kWh/m² by group: GHI, DHI, what the ground reflects, and the GHI for which that is known."""
+    ghi, known = samples.light.ghi, ~np.isnan(albedo)
+    parts = (ghi, samples.light.dhi, np.where(known, ghi * albedo, 0), ghi * known)
+    return np.column_stack([samples.sums(part) for part in parts])

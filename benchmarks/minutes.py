@@ -1,0 +1,52 @@
+"""Ten years of minutes in one file, and then a day's file added to them."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+import pandas as pd
+
+from benchmarks import peer
+from benchmarks.measuring import Figure, run_catalog, seconds
+
+_DAY, _YEAR = 1440, 525_600
+_END = np.datetime64("2021-01-01T00:00")
+_WHERE = ("--lat", peer.GREENSBORO[0], "--lon", peer.GREENSBORO[1])
+
+
+def run() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        file, databases = folder / "minutes.csv", [folder / "one.db", folder / "ten.db"]
+        for database, years in zip(databases, (1, 10), strict=True):
+            write_minutes(file, -years * _YEAR, 0)
+            ten = run_catalog(database, "ingest", file, *_WHERE)
+        read_s = median(seconds(lambda: pd.read_csv(file, parse_dates=["time"])) for _ in range(3))
+        rounds = []
+        for day in range(5):
+            write_minutes(file, day * _DAY, (day + 1) * _DAY)
+            rounds.append([run_catalog(own, "ingest", file, *_WHERE).seconds for own in databases])
+    label, detail = "ten years of minutes", f"{ten.seconds:.1f} s against {read_s:.1f} s"
+    yield Figure(f"{label}, times read_csv", ten.seconds / read_s, detail, at_most=4)
+    yield Figure(f"{label}, MB", ten.peak_mb, "peak resident", at_most=500)
+    one_s, ten_s = map(median, zip(*rounds, strict=True))
+    detail = f"{ten_s:.2f} s against {one_s:.2f} s"
+    yield Figure("a day added to ten years, times to one", ten_s / one_s, detail, at_most=1.5)
+
+
+def write_minutes(file: Path, first: int, end: int) -> None:
+    """Greensboro's hours, interpolated and with noise, on a local clock that is not stated."""
+    hours, random = peer.greensboro(), np.random.default_rng(1)
+    with file.open("w") as text:
+        text.write("time,ghi,dni,dhi,temperature\n")
+        for start in range(first, end, _YEAR):
+            minute = np.arange(start, min(start + _YEAR, end))
+            noise = random.uniform(0.97, 1.03, len(minute))
+            columns = {
+                name: np.interp(minute % _YEAR + 0.5, np.arange(8760) * 60 + 30, hours[name])
+                * noise
+                for name in ("ghi", "dni", "dhi", "temp_air")
+            }
+            pd.DataFrame(columns, (_END + minute).astype(str)).round(1).to_csv(text, header=False)

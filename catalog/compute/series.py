@@ -1,0 +1,113 @@
+"""A stored series as diagnosis and the core need it: whole, or if long, a month at a time.
+
+A month's summaries are kept until its records or their treatment change.
+"""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from catalog.quality.diagnosis.observation import (
+    Observation,
+    joined_months,
+    observed,
+    observed_month,
+)
+from catalog.quality.treatment import Treatment
+from catalog.solar.year.series import SeriesClimate
+from catalog.solar.year.tallies import TalliedClimate, Tally, tally_of
+from catalog.store.chunks import Chunk, chunks_of
+from catalog.store.database import Connection
+from catalog.store.records import load_records
+from catalog.store.summaries import Summary, load_summaries, replace_summaries
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import DAY_S, month_count, month_start_s
+from catalog.terms.model import METHOD_VERSION
+from catalog.terms.records import Records, is_finer_than_hours
+
+LONG_RECORDS = 100_000
+_Summarise = Callable[[Treatment, Records, int], Sequence[Array]]
+
+
+def is_long(resolution: str, real_years: bool, records: int) -> bool:
+    """Others are quicker to work out whole."""
+    return real_years and is_finer_than_hours(resolution) and records > LONG_RECORDS
+
+
+@dataclass(frozen=True)
+class WholeSeries:
+    """All of a dataset's stored records, in memory."""
+
+    stored: Records
+
+    def observation(self, treatment: Treatment, kind: str) -> Observation:
+        return observed(treatment.to_examine(self.stored), treatment.position, kind)
+
+    def climate(self, treatment: Treatment) -> SeriesClimate:
+        return SeriesClimate(treatment.usable(self.stored), *treatment.position)
+
+
+@dataclass(frozen=True)
+class LongSeries:
+    """With `may_store`, within a writing transaction, what it works out is kept."""
+
+    connection: Connection
+    dataset_id: int
+    may_store: bool = False
+
+    def observation(self, treatment: Treatment, kind: str) -> Observation:
+        def observe(own: Treatment, stored: Records, month: int) -> Sequence[Array]:
+            return observed_month(own.to_examine(stored), month, own.position, kind)
+
+        months = self._by_month("observation", treatment.mending([]), observe)
+        return joined_months(list(months.values()), treatment.position)
+
+    def climate(self, treatment: Treatment) -> SeriesClimate:
+        """It serves only while the connection is open."""
+
+        def tally(own: Treatment, stored: Records, month: int) -> Sequence[Array]:
+            return tally_of(own.usable(stored), month, *own.position) or ()
+
+        def load() -> Records:
+            return treatment.usable(load_records(self.connection, self.dataset_id))
+
+        months = self._by_month("tally", treatment, tally)
+        if tallies := {month: Tally(*arrays) for month, arrays in months.items() if arrays}:
+            return TalliedClimate(tallies, load, *treatment.position)
+        return SeriesClimate(load(), *treatment.position)
+
+    @cached_property
+    def _chunks(self) -> list[Chunk]:
+        return chunks_of(self.connection, self.dataset_id)
+
+    def _by_month(
+        self, kind: str, treatment: Treatment, summarise: _Summarise
+    ) -> dict[int, Sequence[Array]]:
+        """In order. Each is worked out from the month's own days and a few around it."""
+        stored, reach = load_summaries(self.connection, self.dataset_id, kind), treatment.reach_days
+        ends_s = np.array([chunk[:2] for chunk in self._chunks]) + np.array([-1, 1]) * reach * DAY_S
+        ends = month_count(ends_s)
+        summaries: dict[int, Summary] = {}
+        for month in sorted({own for first, last in ends for own in range(first, last + 1)}):
+            first_s, end_s = month_start_s(np.array([month, month + 1])).tolist()
+            own = treatment.within(first_s // DAY_S - reach - 1, end_s // DAY_S + reach + 1)
+            near = np.flatnonzero((ends[:, 0] <= month) & (ends[:, 1] >= month))
+            source = repr((METHOD_VERSION, own, [self._chunks[row].checksum for row in near]))
+            source = hashlib.sha256(source.encode()).hexdigest()[:24]
+            if month in stored and stored[month].source == source:
+                summaries[month] = stored[month]
+            else:
+                span = first_s - reach * DAY_S, end_s + reach * DAY_S
+                records = load_records(self.connection, self.dataset_id, span)
+                summaries[month] = Summary(source, summarise(own, records, month))
+        if self.may_store:
+            months = sorted(stored.keys() | summaries.keys())
+            changed = {m: summaries.get(m) for m in months if summaries.get(m) is not stored.get(m)}
+            replace_summaries(self.connection, self.dataset_id, kind, changed)
+        return {month: own.arrays for month, own in summaries.items()}
+
+
+Series = WholeSeries | LongSeries

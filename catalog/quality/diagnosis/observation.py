@@ -1,0 +1,69 @@
+"""All that diagnosis needs of a series. For years of minutes it is a sixtieth of the data."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from catalog.quality.corrections import PLATEAU_SHARE, Position
+from catalog.quality.diagnosis.evidence import Hours, hourly_means
+from catalog.quality.flags import Flag, has
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import DAY_S, HOUR_S, month_count
+from catalog.terms.records import Records
+
+_UNTRUSTED = Flag.CONFLICTING_DUPLICATE | Flag.GHI_REJECTED
+_LIT_W_M2 = 100
+
+
+class DayFacts(NamedTuple):
+    """What hourly means would hide: the highest GHI and how long it lasts; the number of lit
+    records, and of those that fall short of their parts."""
+
+    day: Array
+    most_w_m2: Array
+    lasting_s: Array
+    lit: Array
+    short_of_parts: Array
+
+
+class Observation(NamedTuple):
+    hours: Hours
+    days: DayFacts
+
+
+def observed(records: Records, position: Position, kind: str) -> Observation:
+    records = _trusted(records, kind)
+    return Observation(Hours.of(records, position), _day_facts(records, position[1]))
+
+
+def observed_month(around: Records, month: int, position: Position, kind: str) -> list[Array]:
+    """Of steps under an hour, as arrays for `joined_months`. `around` may hold other days too."""
+    records = _trusted(around, kind)
+    days = _day_facts(records, position[1])
+    hours = hourly_means(records[~np.isnan(records.ghi) & (records.duration_s <= HOUR_S)])
+    hours = hours[month_count(hours.solar_middle_s(position[1])) == month]
+    in_month = month_count(days.day * DAY_S) == month
+    columns = [hours.start_s, hours.duration_s, hours.ghi, hours.dni, hours.dhi]
+    return [*columns, *(own[in_month] for own in days)]
+
+
+def joined_months(months: Sequence[Sequence[Array]], position: Position) -> Observation:
+    start_s, duration_s, ghi, dni, dhi, *days = map(np.concatenate, zip(*months, strict=True))
+    hours = Records.of(start_s, duration_s, ghi=ghi, dni=dni, dhi=dhi)
+    return Observation(Hours(hours, position), DayFacts(*days))
+
+
+def _trusted(records: Records, kind: str) -> Records:
+    is_untrusted = has(records, _UNTRUSTED)
+    return records[~is_untrusted] if kind == "measured" and is_untrusted.any() else records
+
+
+def _day_facts(records: Records, longitude_deg: float) -> DayFacts:
+    day = records.solar_middle_s(longitude_deg) // DAY_S
+    starts = np.flatnonzero(np.diff(day, prepend=day[:1] - 1))
+    most = np.fmax.reduceat(records.ghi, starts)
+    is_most = records.ghi >= (1 - PLATEAU_SHARE) * most.repeat(np.diff(starts, append=len(day)))
+    lit = records.ghi > _LIT_W_M2
+    summed = is_most * records.duration_s, lit, lit & has(records, Flag.CLOSURE_GHI_LOW)
+    return DayFacts(day[starts], most, *(np.add.reduceat(own, starts, dtype=int) for own in summed))

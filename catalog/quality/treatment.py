@@ -1,0 +1,67 @@
+"""All that is done to a dataset's stored records on their way to a result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from catalog.quality.corrections import Position, corrected
+from catalog.quality.flags import DayRanges, flags_matter, in_days, records_that_count
+from catalog.terms.findings import Correction, Finding
+from catalog.terms.records import Records
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """`corrections` and `excluded` are the user's, and `mends` those of the findings."""
+
+    kind: str
+    position: Position
+    corrections: Sequence[Correction] = ()
+    excluded: DayRanges = ()
+    mends: Sequence[Correction] = ()
+
+    def mending(self, findings: Sequence[Finding]) -> "Treatment":
+        return replace(self, mends=[mend for finding in findings for mend in finding.mends])
+
+    def corrected(self, stored: Records) -> Records:
+        return corrected(stored, self.corrections, self.position, reflag=flags_matter(self.kind))
+
+    def to_examine(self, stored: Records) -> Records:
+        records = self.corrected(stored)
+        if not self.excluded:
+            return records
+        return records[~in_days(records, self.position[1], self.excluded)]
+
+    def mended(self, stored: Records) -> Records:
+        records = self.corrected(stored)
+        return corrected(records, self.mends, self.position, reflag=flags_matter(self.kind))
+
+    def usable(self, stored: Records) -> Records:
+        """Those that results rest on."""
+        return records_that_count(self.mended(stored), self.kind, self.position[1], self.excluded)
+
+    @property
+    def reach_days(self) -> int:
+        """How far off a stored record can be, and still bear on a day."""
+        shifts = (own for own in (*self.corrections, *self.mends) if own.action == "shift")
+        return 2 + int(sum(max(map(abs, own.values)) for own in shifts) // 1440)
+
+    def within(self, first_day: int, last_day: int) -> "Treatment":
+        """The same on those days, and silent on the others."""
+
+        def cut(changes: Sequence[Correction]) -> list[Correction]:
+            return [
+                own
+                if len(own.values) > 1 and own.action != "plane"  # a ramp needs both its ends
+                else replace(
+                    own,
+                    first_day=max(own.first_day, first_day),
+                    last_day=min(own.last_day, last_day),
+                )
+                for own in changes
+                if own.first_day <= last_day and own.last_day >= first_day
+            ]
+
+        excluded = [(a, b) for a, b in self.excluded if a <= last_day and b >= first_day]
+        return replace(
+            self, corrections=cut(self.corrections), excluded=excluded, mends=cut(self.mends)
+        )

@@ -1,0 +1,140 @@
+"""A long series as sums that add up, month by month, so that new days redo only their month."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property, partial
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from catalog.solar.plane.curves import equator_azimuth_deg
+from catalog.solar.plane.transposition import Transposition
+from catalog.solar.year.coverage import (
+    YEAR_LENGTHS_S,
+    Coverage,
+    coverage_of,
+    daylight_sums,
+    whole_coverage,
+)
+from catalog.solar.year.daily import hours_of_long_records, table_kwh_m2
+from catalog.solar.year.series import SeriesClimate, light_sums
+from catalog.terms.arrays import Array
+from catalog.terms.calendar import month_count
+from catalog.terms.model import DEFAULT_ALBEDO, DEFAULT_SKY
+from catalog.terms.records import Records
+
+_EXPOSURE = Transposition(DEFAULT_SKY, DEFAULT_ALBEDO)
+
+
+class Tally(NamedTuple):
+    """Of one month. The first four have a row for each hour of the day, not weighted for gaps.
+
+    `table` is of the default plane. `span_s` is the first start and the last end.
+    """
+
+    daylight: Array
+    light: Array
+    table: Array
+    temperature: Array
+    unsplit: Array
+    days: Array
+    span_s: Array
+
+
+def tally_of(
+    around: Records, month: int, latitude_deg: float, longitude_deg: float
+) -> Tally | None:
+    """`around` also holds the neighbours of that month from 1970. None if it has no record."""
+    position = latitude_deg, longitude_deg
+    months = month_count(around.solar_middle_s(longitude_deg))
+    first, end = np.searchsorted(months, [month, month + 1])
+    if first == end:
+        return None
+    own = SeriesClimate(around[first:end], *position)
+    steps = hours_of_long_records(around[max(first - 1, 0) : end + 1], *position)
+    azimuths_deg = [float(equator_azimuth_deg(latitude_deg))]
+    parts = [
+        (light_sums(samples, albedo), table_kwh_m2(samples, azimuths_deg))
+        for samples, albedo in SeriesClimate(steps, *position).samples(_EXPOSURE, "pool")
+    ]
+    light, table = (np.sum(part, axis=0) for part in zip(*parts, strict=True))
+    by_pool = daylight_sums(steps, *position).T, light, table, own.temperature_sums().T
+    daylight, light, table, temperature = (x.reshape(12, 24, -1)[month % 12] for x in by_pool)
+    span_s = np.array([around.start_s[first], around.start_s[end - 1] + around.duration_s[end - 1]])
+    unsplit = np.array(own.unsplit_sums())
+    return Tally(daylight, light, table, temperature, unsplit, own.days_seen(), span_s)
+
+
+class TalliedClimate(SeriesClimate):
+    """It calls `load` for the records only if asked what the tallies do not hold."""
+
+    _tallies: Mapping[int, Tally]
+    _load: Callable[[], Records]
+
+    def __init__(
+        self,
+        tallies: Mapping[int, Tally],
+        load: Callable[[], Records],
+        latitude_deg: float,
+        longitude_deg: float,
+    ) -> None:
+        position = {"latitude_deg": latitude_deg, "longitude_deg": longitude_deg}
+        vars(self).update(position, _tallies=tallies, _load=load)
+
+    @cached_property
+    def records(self) -> Records:  # type: ignore[override]
+        return self._load()
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        daylight, spans = self._by_pool("daylight").T, [x.span_s for x in self._tallies.values()]
+        if (seconds := daylight[1].sum()) in YEAR_LENGTHS_S and seconds == np.ptp(spans):
+            return whole_coverage(daylight[1])
+        return coverage_of(daylight, self.latitude_deg)
+
+    def tables_kwh_m2(
+        self, exposure: Transposition, azimuths_deg: Sequence[float], *, by_day: bool = False
+    ) -> Array:
+        is_open = exposure.is_plain and exposure.horizon is None
+        is_default = exposure.sky == _EXPOSURE.sky and np.all(exposure.albedo == _EXPOSURE.albedo)
+        faces_equator = list(azimuths_deg) == [equator_azimuth_deg(self.latitude_deg)]
+        if is_open and is_default and faces_equator and not by_day:
+            return self._where_covered(self._weighted("table"))
+        return super().tables_kwh_m2(exposure, azimuths_deg, by_day=by_day)
+
+    @property
+    def is_daily(self) -> bool:
+        return False
+
+    def temperature_sums(self) -> Array:
+        return self._by_pool("temperature").T
+
+    def unsplit_sums(self) -> tuple[float, float]:
+        unsplit, whole = np.sum([own.unsplit for own in self._tallies.values()], axis=0)
+        return unsplit, whole
+
+    def days_seen(self) -> Array:
+        return np.sum([own.days for own in self._tallies.values()], axis=0)
+
+    def by_year(self) -> Iterator[tuple[int, SeriesClimate]]:
+        for since_1970, months in groupby(sorted(self._tallies), lambda month: month // 12):
+            own, year = {month: self._tallies[month] for month in months}, since_1970 + 1970
+            load = partial(self._records_in, year)
+            yield year, TalliedClimate(own, load, self.latitude_deg, self.longitude_deg)
+
+    def _records_in(self, year: int) -> Records:
+        whole = SeriesClimate(self.records, self.latitude_deg, self.longitude_deg)
+        return dict(whole.by_year())[year].records
+
+    def _light_sums(self) -> Array:
+        return self._weighted("light")
+
+    def _weighted(self, name: str) -> Array:
+        return (self._by_pool(name) * self.coverage.weight[:, None]).reshape(12, 24, -1).sum(axis=1)
+
+    def _by_pool(self, name: str) -> Array:
+        parts = {month: getattr(own, name) for month, own in self._tallies.items()}
+        sums = np.zeros((12, *next(iter(parts.values())).shape))
+        for month, part in parts.items():
+            sums[month % 12] += part
+        return sums.reshape(12 * 24, -1)

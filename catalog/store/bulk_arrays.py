@@ -1,0 +1,58 @@
+"""Rows that are held as arrays of numbers, by each driver's fastest way."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from sqlalchemy import BigInteger, Connection, Double, Integer, SmallInteger, Table
+
+from catalog.terms.arrays import Array, blocks
+
+_VALUES_PER_INSERT = 990
+_ROWS_PER_COPY = 20_000
+_BINARY = {SmallInteger: ">i2", Integer: ">i4", BigInteger: ">i8", Double: ">f8"}
+_COPY_HEADER, _COPY_TRAILER = b"PGCOPY\n\xff\r\n\0" + bytes(8), b"\xff\xff"
+
+
+def insert_arrays(connection: Connection, table: Table, columns: Mapping[str, Array]) -> None:
+    """The arrays broadcast against each other. NaN is NULL."""
+    arrays = dict(zip(columns, np.broadcast_arrays(*columns.values()), strict=True))
+    if given := {name: own for name, own in arrays.items() if not np.isnan(own).all()}:
+        insert = _into_sqlite if connection.dialect.name == "sqlite" else _into_postgresql
+        insert(connection.connection.driver_connection, table, given)
+
+
+def _into_sqlite(driver: Any, table: Table, columns: Mapping[str, Array]) -> None:
+    """All go as doubles, which SQLite turns into integers and NULLs where they should be.
+
+    Binding a value costs as much as storing it, so one that never varies is bound once.
+    """
+    first, *rest = columns
+    same = {name: own[0].item() for name in rest if ((own := columns[name]) == own[0]).all()}
+    varying = [name for name in columns if name not in same]
+    head = f"INSERT INTO {table.name} ({', '.join([*same, *varying])}) SELECT {'?, ' * len(same)}*"
+    marks = f"({', '.join('?' * len(varying))})"
+    cells = np.stack([columns[name] for name in varying], axis=1, dtype=float)
+    for block in blocks(len(columns[first]), _VALUES_PER_INSERT // len(varying)):
+        statement = f"{head} FROM (VALUES {', '.join([marks] * len(cells[block]))})"
+        driver.execute(statement, [*same.values(), *cells[block].ravel().tolist()])
+
+
+def _into_postgresql(driver: Any, table: Table, columns: Mapping[str, Array]) -> None:
+    kinds = {name: np.dtype(_BINARY[type(table.c[name].type)]) for name in columns}
+    fields = [field for n, kind in kinds.items() for field in ((f"{n} size", ">i4"), (n, kind))]
+    layout: Any = np.dtype([("count", ">i2"), *fields])
+    statement = f"COPY {table.name} ({', '.join(columns)}) FROM STDIN (FORMAT binary)"
+    with driver.cursor() as cursor, cursor.copy(statement) as copy:
+        copy.write(_COPY_HEADER)
+        for block in blocks(len(next(iter(columns.values()))), _ROWS_PER_COPY):
+            part = {name: own[block] for name, own in columns.items()}
+            rows = np.empty(len(next(iter(part.values()))), layout)
+            is_sent = np.ones((len(rows), layout.itemsize), bool)
+            rows["count"] = len(columns)
+            for name, own in part.items():  # NULL is a size of -1, without a value
+                is_null, size, at = np.isnan(own), kinds[name].itemsize, layout.fields[name][1]
+                rows[name], rows[f"{name} size"] = np.nan_to_num(own), np.where(is_null, -1, size)
+                is_sent[is_null, at : at + size] = False
+            copy.write(rows.view(np.uint8)[is_sent.ravel()].tobytes())
+        copy.write(_COPY_TRAILER)

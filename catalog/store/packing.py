@@ -1,0 +1,51 @@
+"""A column of numbers as bytes, without loss.
+
+The first byte names the form. Databases hold these for good, so a form may be added, never changed.
+"""
+
+import struct
+
+import numpy as np
+
+from catalog.terms.arrays import Array
+
+_GRID, _DOUBLES = b"g", b"d"
+_WHOLE = {b"h": np.dtype("<i2"), b"i": np.dtype("<i4")}
+"""After a byte for the number of decimals. The least integer stands for NaN."""
+_MOST_DECIMALS = 3
+
+
+def packed(values: Array) -> bytes | None:
+    """None if all are NaN."""
+    numbers = values.astype("<f8", copy=False)
+    if (missing := np.isnan(numbers)).all():
+        return None
+    with np.errstate(over="ignore", invalid="ignore"):
+        first, step = numbers[0], numbers[:2][-1] - numbers[0]
+        if numbers[-1] == first + step * (len(numbers) - 1) and np.array_equal(
+            numbers, first + step * np.arange(len(numbers))
+        ):
+            return _GRID + struct.pack("<dd", first, step)
+        for decimals in range(_MOST_DECIMALS + 1):
+            whole = np.rint(numbers * 10**decimals)
+            if ((whole / 10**decimals == numbers) | missing).all():
+                for form, kind in _WHOLE.items():
+                    if np.nanmax(np.abs(whole)) <= np.iinfo(kind).max:
+                        whole[missing] = np.iinfo(kind).min
+                        return form + bytes([decimals]) + whole.astype(kind).tobytes()
+    return _DOUBLES + numbers.tobytes()
+
+
+def unpacked(data: bytes | None, count: int) -> Array:
+    """As doubles. One repeated value takes no memory."""
+    if data is None:
+        return np.broadcast_to(np.nan, count)
+    if (form := data[:1]) == _GRID:
+        first, step = struct.unpack("<dd", data[1:])
+        return first + step * np.arange(count) if step else np.broadcast_to(first, count)
+    if form == _DOUBLES:
+        return np.frombuffer(data, "<f8", count, 1).copy()
+    whole = np.frombuffer(data, _WHOLE[form], count, 2)
+    numbers = whole / 10 ** data[1]
+    numbers[whole == np.iinfo(whole.dtype).min] = np.nan
+    return numbers

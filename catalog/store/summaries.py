@@ -1,0 +1,57 @@
+"""The cache of what each month of a long series comes to."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from sqlalchemy import Connection, delete, insert, select
+
+from catalog.store.bulk import batches
+from catalog.store.schema import month_summary
+from catalog.terms.arrays import Array
+
+_table = month_summary.c
+
+
+class Summary(NamedTuple):
+    """`source` is a digest of all that the arrays were worked out from."""
+
+    source: str
+    arrays: Sequence[Array]
+
+
+def load_summaries(connection: Connection, dataset_id: int, kind: str) -> dict[int, Summary]:
+    """By month from 1970."""
+    query = select(*_table["month", "source", "arrays"])
+    rows = connection.execute(query.where(_table.dataset_id == dataset_id, _table.kind == kind))
+    return {month: Summary(source, _unpacked(data)) for month, source, data in rows}
+
+
+def replace_summaries(
+    connection: Connection, dataset_id: int, kind: str, changed: Mapping[int, Summary | None]
+) -> None:
+    """None removes that month's."""
+    own = {"dataset_id": dataset_id, "kind": kind}
+    for months in batches(changed):
+        connection.execute(delete(month_summary).filter_by(**own).where(_table.month.in_(months)))
+    for month, new in changed.items():
+        if new:
+            row = {"month": month, "source": new.source, "arrays": _packed(new.arrays)}
+            connection.execute(insert(month_summary), own | row)
+
+
+def _packed(arrays: Sequence[Array]) -> bytes:
+    """A line that gives their types and shapes, and then their bytes."""
+    layout = json.dumps([(own.dtype.str, own.shape) for own in arrays])
+    return b"".join([f"{layout}\n".encode(), *(own.tobytes() for own in arrays)])
+
+
+def _unpacked(data: bytes) -> list[Array]:
+    at = data.index(b"\n") + 1
+    arrays = []
+    for kind, shape in json.loads(data[:at]):
+        arrays.append(np.frombuffer(data, kind, math.prod(shape), at).reshape(shape))
+        at += arrays[-1].nbytes
+    return arrays
