@@ -15,6 +15,7 @@ NAMES = (
     "azimuth",
     "rows",
     "sam",
+    "ranking",
     "server",
     "typical_years",
     "world",

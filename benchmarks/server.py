@@ -60,7 +60,7 @@ def _against_datasette(ours: int, peer: int) -> Iterator[Figure]:
     for name, rate, target in zip(
         ("Datasette", "Datasette without its count", "Datasette given SQL"),
         rates,
-        (2, None, None),
+        (None, None, 2),
         strict=True,
     ):
         yield Figure(

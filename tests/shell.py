@@ -87,3 +87,27 @@ def as_in_the_first_format(shell):
     shell.sql("UPDATE optimum SET tilt_uncertainty_deg = NULL, irradiation_uncertainty_pct = NULL")
     shell.sql("UPDATE dataset SET health = NULL")
     shell.sql("UPDATE radiation_record SET wind_m_s = NULL")
+
+
+def assert_same_results(one, other):
+    """To a unit in the last decimal that is stored."""
+    for query in (
+        "all_optima ORDER BY site, strategy, period",
+        "current_comparisons ORDER BY site, strategy",
+        "monthly_means ORDER BY site, month",
+        "findings ORDER BY site, kind, first_day",
+    ):
+        ours, theirs = (
+            [
+                cell if isinstance(cell, int | float | None) else str(cell)
+                for row in sorted(own.sql(f"SELECT * FROM {query}"), key=_words)
+                for cell in row
+            ]
+            for own in (one, other)
+        )
+        assert ours == pytest.approx(theirs, abs=0.0011), query
+
+
+def _words(row):
+    """The two databases sort text differently."""
+    return [str(cell) for cell in row if not isinstance(cell, int | float | None)]

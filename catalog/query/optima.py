@@ -177,9 +177,9 @@ def optimum_rows(
 ) -> Iterator[Row]:
     """They hold at least `optimum_fields`."""
     require_fields("--where", (c.field for c in question.where), optimum_fields(selection, model))
-    found = optima_by_run(connection, targets, model, question)
+    found, of_model = optima_by_run(connection, targets, model, question), _of_model(model)
     for target in targets:
-        about = _about(target, selection, model)
+        about = _about(target, selection, model) | of_model
         for result in found.get(target.run_id, ()):
             row = setting_row(result)
             row.update(about)
@@ -187,7 +187,7 @@ def optimum_rows(
             row.update(
                 _spread(target) if target.years and row["strategy"] == "fixed" else _NO_SPREAD
             )
-            if question.admits(row):
+            if not question.where or question.admits(row):
                 yield row
 
 
@@ -204,12 +204,12 @@ def comparison_rows(
     require_fields("--where", (own.field for own in question.where), fields)
     if money and not question.strategies and 0 < len(selection.sites) <= MOST_DATED_ON_DEMAND:
         question = replace(question, most_settings=max(BEST.values()))  # as `plan` weighs them
-    found = comparisons_by_run(connection, targets, model, question)
+    found, of_model = comparisons_by_run(connection, targets, model, question), _of_model(model)
     for target in targets:
         totals = found.get(target.run_id, [])
         best = money and (money.best(totals) or {"strategy": "fixed"})["strategy"]
         months = question.months(southern=target.latitude < 0)
-        about = _about(target, selection, model) | {"gain_vs_one_fewer_pct": None}
+        about = _about(target, selection, model) | of_model | {"gain_vs_one_fewer_pct": None}
         about |= {"period": months.name, "note": note_on(target, months.mask)}
         for result in totals:
             if money:
@@ -284,6 +284,10 @@ def _spread(target: Target) -> Row:
     return {name: getattr(target, name) for name in _SPREAD_FIELDS}
 
 
+def _of_model(model: Model) -> Row:
+    return {"albedo": model.albedo, "objective": model.objective, **mount_fields(model)}
+
+
 def _about(target: Target, selection: Selection, model: Model) -> Row:
     row: Row = {
         "site": target.site,
@@ -296,11 +300,8 @@ def _about(target: Target, selection: Selection, model: Model) -> Row:
         "licence": target.licence,
         "sky": target.sky(model),
         "basis": basis_of(target.resolution),
-        "albedo": model.albedo,
-        "objective": model.objective,
         "health": target.health,
         "stale": bool(target.stale),
-        **mount_fields(model),
     }
     if selection.near:
         here = selection.near[0], selection.near[1]

@@ -4,11 +4,30 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, Insert, Table, func, select
+from sqlalchemy import (
+    ARRAY,
+    ColumnElement,
+    Connection,
+    Insert,
+    Integer,
+    Table,
+    Text,
+    any_,
+    func,
+    literal,
+    select,
+)
 
 _Item = TypeVar("_Item")
 _KEYS_PER_QUERY = 5000
 _ROWS_PER_INSERT = 50
+_POSTGRESQL_TYPES = {"small_integer": "int2", "integer": "int4", "big_integer": "int8"}
+_POSTGRESQL_TYPES |= {
+    "double": "float8",
+    "text": "text",
+    "boolean": "bool",
+    "large_binary": "bytea",
+}
 
 
 def batches(items: Iterable[_Item], size: int = _KEYS_PER_QUERY) -> Iterator[list[_Item]]:
@@ -16,6 +35,15 @@ def batches(items: Iterable[_Item], size: int = _KEYS_PER_QUERY) -> Iterator[lis
     rest = iter(items)
     while batch := list(islice(rest, size)):
         yield batch
+
+
+def among(connection: Connection, column: ColumnElement[Any], values: Sequence[Any]) -> Any:
+    """As `column.in_`. PostgreSQL takes one array far faster than thousands of parameters."""
+    if connection.dialect.name == "sqlite":
+        return column.in_(values)
+    return column == any_(
+        literal(list(values), ARRAY(Text() if isinstance(column.type, Text) else Integer()))
+    )
 
 
 def insert_rows(
@@ -34,7 +62,11 @@ def insert_rows(
             statement = f"INSERT INTO {target} VALUES {', '.join([marks] * len(batch))}"
             driver.execute(statement, list(chain.from_iterable(batch)))
     else:
-        with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+        statement = f"COPY {target} FROM STDIN (FORMAT binary)"  # floats are slow to spell
+        with driver.cursor() as cursor, cursor.copy(statement) as copy:
+            copy.set_types(
+                [_POSTGRESQL_TYPES[table.c[name].type.__visit_name__] for name in columns]
+            )
             for row in rows:
                 copy.write_row(row)
 

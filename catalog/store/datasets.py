@@ -7,7 +7,7 @@ from operator import attrgetter
 
 from sqlalchemy import Connection, delete, func, select, update
 
-from catalog.store.bulk import batches, insert_numbered
+from catalog.store.bulk import among, batches, insert_numbered
 from catalog.store.schema import dataset, site
 from catalog.terms.model import MONTHLY
 
@@ -63,7 +63,7 @@ def _datasets_where(connection: Connection, column: str, ids: Iterable[int]) -> 
     return [
         Dataset(*row)
         for batch in batches(ids)
-        for row in connection.execute(query.where(dataset.c[column].in_(batch)))
+        for row in connection.execute(query.where(among(connection, dataset.c[column], batch)))
     ]
 
 
@@ -81,14 +81,16 @@ def revise_datasets(connection: Connection, changed: Sequence[Dataset]) -> None:
     for state, ids in ids_by_state.items():
         values = dict(zip(_DERIVED, state, strict=True), revision=dataset.c.revision + 1)
         for batch in batches(ids):
-            connection.execute(update(dataset).where(dataset.c.id.in_(batch)).values(values))
+            connection.execute(
+                update(dataset).where(among(connection, dataset.c.id, batch)).values(values)
+            )
     settle_preferences(connection, {one.site_id for one in changed})
 
 
 def set_health(connection: Connection, dataset_ids: Sequence[int], health: str | None) -> None:
     """Where a diagnosis changes no result."""
     for batch in batches(dataset_ids):
-        own = update(dataset).where(dataset.c.id.in_(batch))
+        own = update(dataset).where(among(connection, dataset.c.id, batch))
         connection.execute(own.values(health=health, diagnosed=True))
 
 
@@ -135,7 +137,7 @@ def settle_preferences(connection: Connection, site_ids: Iterable[int]) -> None:
         choices = connection.execute(
             select(dataset.c.site_id, first_whole, func.min(dataset.c.id))
             .join(site)
-            .where(site.c.id.in_(batch), ~site.c.preference_settled)
+            .where(among(connection, site.c.id, batch), ~site.c.preference_settled)
             .group_by(dataset.c.site_id)
         ).all()
         if not choices:
@@ -144,11 +146,17 @@ def settle_preferences(connection: Connection, site_ids: Iterable[int]) -> None:
         _mark_preferred(connection, [site_id for site_id, *_ in choices], chosen)
         settled = [site_id for site_id, whole, _ in choices if whole]
         connection.execute(
-            update(site).where(site.c.id.in_(settled)).values(preference_settled=True)
+            update(site)
+            .where(among(connection, site.c.id, settled))
+            .values(preference_settled=True)
         )
 
 
 def _mark_preferred(connection: Connection, site_ids: list[int], dataset_ids: list[int]) -> None:
-    former = update(dataset).where(dataset.c.site_id.in_(site_ids), dataset.c.preferred)
+    former = update(dataset).where(
+        among(connection, dataset.c.site_id, site_ids), dataset.c.preferred
+    )
     connection.execute(former.values(preferred=False))
-    connection.execute(update(dataset).where(dataset.c.id.in_(dataset_ids)).values(preferred=True))
+    connection.execute(
+        update(dataset).where(among(connection, dataset.c.id, dataset_ids)).values(preferred=True)
+    )

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, and_, false, func, select
 
-from catalog.store.bulk import batches
+from catalog.store.bulk import among, batches
 from catalog.store.filters import selected
 from catalog.store.runs import IS_STALE, target_query
 from catalog.store.schema import dataset, run, site
@@ -56,7 +56,7 @@ def due_by_id(connection: Connection, dataset_ids: Iterable[int], model: Model) 
     return [
         Due._make(row)
         for batch in batches(dict.fromkeys(dataset_ids))
-        for row in connection.execute(query.where(dataset.c.id.in_(batch))).all()
+        for row in connection.execute(query.where(among(connection, dataset.c.id, batch))).all()
     ]
 
 

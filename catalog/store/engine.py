@@ -60,6 +60,7 @@ def make_engine(url: URL, *, read_only: bool = False) -> Engine:
         timeout = {} if "connect_timeout" in url.query else {"connect_timeout": _CONNECT_TIMEOUT_S}
         arguments = timeout | {"client_encoding": "utf8"}
         engine = create_engine(url, connect_args=arguments, pool_pre_ping=True, **pool)
+        event.listen(engine, "connect", _prepare_postgresql)
         if read_only:
             event.listen(engine, "connect", _restrict_postgresql)
         return engine
@@ -87,6 +88,12 @@ def _is_on_read_only_medium(path: str) -> bool:
     if not hasattr(os, "statvfs") or not os.path.isfile(path) or os.path.exists(f"{path}-wal"):  # noqa: PTH110, PTH113
         return False
     return bool(os.statvfs(path).f_flag & os.ST_RDONLY)
+
+
+def _prepare_postgresql(connection: Any, _record: Any) -> None:
+    # The default is for spinning disks, and has it scan whole tables for a batch of 500 sites.
+    connection.execute("SET random_page_cost = 1.1")
+    connection.commit()
 
 
 def _restrict_postgresql(connection: Any, _record: Any) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, bindparam, delete, insert, literal, select
 
-from catalog.store.bulk import batches
+from catalog.store.bulk import among, batches
 from catalog.store.bulk_arrays import insert_arrays
 from catalog.store.schema import LONG_TERM, monthly_radiation, replaced_month
 from catalog.terms.arrays import blocks
@@ -55,7 +55,7 @@ def replace_derived_months(
     connection: Connection, dataset_ids: Iterable[int], months: MonthRows
 ) -> None:
     for batch in batches(dataset_ids):
-        derived = (_table.dataset_id.in_(batch), _table.import_id.is_(None))
+        derived = (among(connection, _table.dataset_id, batch), _table.import_id.is_(None))
         connection.execute(delete(monthly_radiation).where(*derived))
     add_months(connection, months, None)
 
@@ -64,7 +64,7 @@ def _load(connection: Connection, dataset_ids: Iterable[int], condition: Any) ->
     query = select(*_COLUMNS).where(condition).order_by(*monthly_radiation.primary_key)
     pages = [np.empty((0, len(_COLUMNS)))]
     for batch in batches(dataset_ids):
-        with connection.execute(query.where(_table.dataset_id.in_(batch))) as result:
+        with connection.execute(query.where(among(connection, _table.dataset_id, batch))) as result:
             pages.append(np.array(result.cursor.fetchall(), float).reshape(-1, len(_COLUMNS)))
     columns = np.concatenate(pages).T
     return MonthRows(*columns[:3].astype(int), *columns[3:])

@@ -20,7 +20,7 @@ from sqlalchemy import (
     select,
 )
 
-from catalog.store.bulk import batches, insert_numbered, insert_one, insert_rows
+from catalog.store.bulk import among, batches, insert_numbered, insert_one, insert_rows
 from catalog.store.filters import chosen_dataset, selected
 from catalog.store.schema import comparison, dataset, optimum, run, site
 from catalog.store.schema import model as model_table
@@ -36,6 +36,7 @@ def _of_runs(table: Table) -> Any:
 
 IS_STALE = or_(run.c.dataset_revision != dataset.c.revision, run.c.method_version != METHOD_VERSION)
 _OPTIMA = _of_runs(optimum).where(optimum.c.month_mask.bitwise_and(bindparam("months")) != 0)
+_ID_OF_SETTINGS = select(model_table.c.id).where(model_table.c.settings == bindparam("settings"))
 _COMPARISONS = _of_runs(comparison)
 
 
@@ -118,7 +119,8 @@ class Runs:
 
 
 def select_targets(connection: Connection, selection: Selection, model: Model) -> list[Target]:
-    query = selected(connection, target_query(model, selection.dataset), selection)
+    query = target_query(model, selection.dataset, own_sky=not has_other_sky(connection, model))
+    query = selected(connection, query, selection)
     return list(map(Target._make, connection.execute(query).all()))
 
 
@@ -133,11 +135,13 @@ def has_other_sky(connection: Connection, model: Model) -> bool:
 
 
 def targets_by_id(connection: Connection, dataset_ids: Iterable[int], model: Model) -> list[Target]:
-    query = target_query(model, every_dataset=True)
+    query = target_query(model, every_dataset=True, own_sky=not has_other_sky(connection, model))
     return [
         Target._make(row)
         for batch in batches(dataset_ids)
-        for row in connection.execute(query.where(dataset.c.id.in_(batch)).order_by(dataset.c.id))
+        for row in connection.execute(
+            query.where(among(connection, dataset.c.id, batch)).order_by(dataset.c.id)
+        )
     ]
 
 
@@ -171,7 +175,7 @@ def tilts_in_month(
 def save_runs(connection: Connection, runs: Runs) -> int:
     """How many were stored: a result of data that have changed since they were read is dropped."""
     ids = [target.dataset_id for target in runs.targets]
-    present = select(dataset.c.id, dataset.c.revision).where(dataset.c.id.in_(ids))
+    present = select(dataset.c.id, dataset.c.revision).where(among(connection, dataset.c.id, ids))
     revisions = {row.id: row.revision for row in connection.execute(present)}
     kept = [i for i, own in enumerate(runs.targets) if revisions.get(ids[i]) == own.revision]
     count = len(kept)
@@ -179,11 +183,13 @@ def save_runs(connection: Connection, runs: Runs) -> int:
     # Another `compute` may have stored more dates for the same data meanwhile.
     dated = select(run.c.dataset_id, run.c.most_settings).join(dataset).where(~IS_STALE)
     dated = dated.where(
-        run.c.model_id == model_id, run.c.dataset_id.in_(ids), run.c.most_settings > 0
+        run.c.model_id == model_id,
+        among(connection, run.c.dataset_id, ids),
+        run.c.most_settings > 0,
     )
     most = {row.dataset_id: row.most_settings for row in connection.execute(dated)}
     kept = [i for i in kept if most.get(ids[i], 0) <= (runs.facts[i].most_settings or 0)]
-    replaced = run.c.dataset_id.in_([ids[index] for index in kept])
+    replaced = among(connection, run.c.dataset_id, [ids[index] for index in kept])
     connection.execute(delete(run).where(run.c.model_id == model_id, replaced))
     rows = [(ids[i], model_id, revisions[ids[i]], METHOD_VERSION, *runs.facts[i]) for i in kept]
     new_ids = insert_numbered(connection, run, run.columns.keys()[1:], rows)
@@ -293,7 +299,7 @@ def _has_run(model_id: Any, *, fresh: bool = False) -> Any:
 
 def _model_id(connection: Connection, model: Model) -> int:
     """0 if it was never computed."""
-    return connection.scalar(_id_of(model)) or 0
+    return connection.scalar(_ID_OF_SETTINGS, {"settings": model.key}) or 0
 
 
 def _id_of(model: Model) -> Any:

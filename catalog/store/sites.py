@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from sqlalchemy import Connection, delete, insert, select, update
 
 from catalog.geo.places import name_key
-from catalog.store.bulk import batches, insert_numbered
+from catalog.store.bulk import among, batches, insert_numbered
 from catalog.store.filters import chosen_dataset, selected
 from catalog.store.schema import dataset, site, site_region
 from catalog.terms.selection import Mark, Selection
@@ -49,7 +49,9 @@ def sites_by_id(connection: Connection, site_ids: Iterable[int]) -> dict[int, Si
 
 def _sites_where(connection: Connection, column: str, keys: Iterable[object]) -> Iterator[Site]:
     for batch in batches(keys):
-        for row in connection.execute(select(*SITE_COLUMNS).where(site.c[column].in_(batch))):
+        for row in connection.execute(
+            select(*SITE_COLUMNS).where(among(connection, site.c[column], batch))
+        ):
             yield Site(*row)
 
 
@@ -89,7 +91,9 @@ def regions_by_site(connection: Connection, site_ids: Iterable[int]) -> dict[int
     regions = defaultdict(list)
     query = select(site_region.c.site_id, site_region.c.name)
     for batch in batches(site_ids):
-        for site_id, name in connection.execute(query.where(site_region.c.site_id.in_(batch))):
+        for site_id, name in connection.execute(
+            query.where(among(connection, site_region.c.site_id, batch))
+        ):
             regions[site_id].append(name)
     return {site_id: sorted(names) for site_id, names in regions.items()}
 
@@ -116,7 +120,7 @@ def highest_horizons_deg(connection: Connection, site_ids: Iterable[int]) -> dic
     return {
         site_id: max(point[1] for point in points)
         for batch in batches(site_ids)
-        for site_id, points in connection.execute(query.where(site.c.id.in_(batch)))
+        for site_id, points in connection.execute(query.where(among(connection, site.c.id, batch)))
     }
 
 

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
 
 import orjson
 
@@ -44,4 +45,5 @@ def features(fields: Sequence[str], rows: Sequence[Row]) -> list[Row]:
 
 def shown(fields: Sequence[str], rows: Sequence[Row]) -> list[Row]:
     """With just those fields, in that order."""
-    return [{field: row[field] for field in fields} for row in rows]
+    values = itemgetter(*fields, fields[0])  # always a tuple, whose last the names cut off
+    return [dict(zip(fields, values(row), strict=False)) for row in rows]

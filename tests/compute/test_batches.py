@@ -12,7 +12,7 @@ from tests.samples import GREENSBORO_TMY3, many_sites, monthly_table
 @pytest.mark.parametrize(
     ("damage", "site"),
     [
-        ("DELETE FROM radiation_record WHERE start_utc_s > 990000000", "greensboro"),
+        ("DELETE FROM record_chunk", "greensboro"),
         (
             "UPDATE monthly_radiation SET ghi_kwh_m2_day = 1e6 WHERE dataset_id = 8 AND month = 3",
             "s7",

@@ -97,7 +97,7 @@ def is_being_written(shell):
 
 
 def test_kill_9_in_a_migration_leaves_the_old_format_or_the_new(shell):
-    shell.rows("ingest", shell.write("a.csv", many_sites(400)))
+    shell.rows("ingest", shell.write("a.csv", many_sites(400)), GREENSBORO_TMY3)
     as_in_the_first_format(shell)
     before, revisions = shell.contents(), []
     assert alembic(shell.url, "downgrade", REVISIONS[0]).returncode == 0
@@ -118,6 +118,7 @@ def test_kill_9_in_a_migration_leaves_the_old_format_or_the_new(shell):
     assert set(revisions) <= {REVISIONS[0], REVISIONS[-1]}
     shell.rows("db", "upgrade")
     assert shell.contents() == before
+    assert all(row["ok"] for row in shell.rows("db", "check", "--sample", 0))
 
 
 @before_any_catalog

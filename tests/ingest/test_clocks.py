@@ -4,6 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from catalog.geo.zones import Zone
+from catalog.ingest.convert.intervals import utc_offsets_s
 from catalog.quality.diagnosis.examination import examine
 from catalog.terms.findings import date_of
 from tests.readers.loading import load, refusal
@@ -121,3 +123,10 @@ def test_true_solar_time():
     text = logger(frame, "UTC", f"{-79.95 * 4 + 16.3}min")
     loaded = load(text, GREENSBORO, tz="solar", stamp="start")
     assert np.abs(loaded.data.start_s - as_records(frame).start_s).max() < 30
+
+
+@pytest.mark.parametrize("name", ["America/New_York", "Australia/Lord_Howe", "Africa/Casablanca"])
+def test_a_wall_clock_is_read_as_pandas_wrote_it(name):
+    times = pd.date_range("2019-01-01", "2021-01-01", freq="10min", tz="UTC", unit="s")
+    face_s = times.tz_convert(name).tz_localize(None).asi8
+    assert (face_s - utc_offsets_s(face_s, Zone(name=name), 0) == times.asi8).all()

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pvlib
@@ -105,6 +107,16 @@ def test_hourly_steps_follow_the_differential_equation(preset, tolerance):
     assert (flows["useful_kwh"].sum(), flows["delivered_kwh"].sum()) == approx(
         expected, rel=tolerance
     )
+
+
+@pytest.mark.parametrize("tank_l", [50, 300, 20_000])
+def test_stretches_side_by_side_give_what_one_run_through_gives(monkeypatch, tank_l):
+    weather, heater = greensboro()[:2400], replace(PRESETS["household"], tank_l=tank_l)
+    asked = on_plane(weather.ghi.to_numpy()), weather.temp_air.to_numpy(), heater, 15.0, 0.5
+    side_by_side = hot_water_yields(*asked)
+    monkeypatch.setattr("catalog.planning.objectives.hot_water._STRETCH_HOURS", 3000)
+    for name, own in hot_water_yields(*asked).items():
+        np.testing.assert_allclose(side_by_side[name], own, atol=1e-5)
 
 
 @settings(max_examples=10)

@@ -13,7 +13,7 @@ from sqlalchemy.exc import IntegrityError
 
 from catalog.resources import MIGRATIONS
 from catalog.store.database import Database
-from catalog.store.schema import REVISIONS, VIEWS, metadata
+from catalog.store.schema import KEYED_BY_TRIGGERS, REVISIONS, VIEWS, metadata
 from catalog.terms.model import METHOD_VERSION
 from tests.processes import Process
 from tests.samples import ROOT, monthly_table
@@ -53,7 +53,11 @@ def test_the_migrations_and_the_models_agree(shell, new_url):
     shell.rows("db", "upgrade")
     with closing(Database(shell.url)) as migrated:
         with migrated.reading() as connection:
-            assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+            differences = compare_metadata(MigrationContext.configure(connection), metadata)
+        by_triggers = () if migrated.is_sqlite else KEYED_BY_TRIGGERS
+        assert {(change, key.table.name) for change, key in differences} == {
+            ("add_fk", name) for name in by_triggers
+        }
         with closing(Database(new_url(migrated.engine.dialect.name))) as modelled:
             with modelled.migrating() as connection:
                 metadata.create_all(connection)
@@ -115,6 +119,11 @@ def test_a_file_that_is_not_a_catalog_is_refused_untouched(tmp_path):
         "UPDATE dataset SET site_id = 1, name = 'other' WHERE id = 2",
         "UPDATE monthly_radiation SET ghi_kwh_m2_day = -1",
         "UPDATE optimum SET tilt_deg = 91",
+        "UPDATE optimum SET run_id = 999 WHERE run_id = 1",
+        "UPDATE monthly_radiation SET import_id = 999",
+        "INSERT INTO comparison (run_id, strategy, irradiation_kwh_m2) VALUES (999, 'fixed', 1)",
+        "INSERT INTO radiation_record (dataset_id, start_utc_s, duration_s, flags, import_id) "
+        "VALUES (999, 0, 60, 0, 1)",
     ],
 )
 def test_the_database_itself_refuses_nonsense(demo, statement):
@@ -173,6 +182,7 @@ def test_an_older_database_names_the_command_and_upgrades_whole(shell):
     shell.rows("db", "upgrade")
     assert shell.dump().items() >= data.items()
     assert shell.rows("optima", "--strategy", "all") == answers
+    assert all(row["ok"] for row in shell.rows("db", "check", "--sample", 0))
     assert shell.row("import", "undo", 2)["records_removed"] == 8760
 
 

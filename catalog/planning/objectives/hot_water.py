@@ -13,6 +13,8 @@ from catalog.terms.heater import Heater
 WATER_KWH_L_K = 4.182 / 3600
 FIGURES = ("useful_kwh", "delivered_kwh", "dumped_kwh", "tank_loss_kwh")
 _WARM_UP_HOURS = 21 * 24
+_STRETCH_HOURS = 14 * 24
+_SETTLED_K = 1e-6
 
 
 def hot_water_yields(
@@ -37,25 +39,32 @@ def hot_water_yields(
     absorbed_kwh = heater.area_m2 * heater.optical * passed_w_m2.T / 1000
     room_c = air_c if heater.room_c is None else np.full(len(air_c), heater.room_c)
     weights = np.interp(first_hour + np.arange(24), np.arange(24) + 0.5, heater.profile, period=24)
-    draw_l = np.tile(heater.load_l_day * weights / weights.sum(), len(air_c) // 24)
-    tank_c = np.full(absorbed_kwh.shape[1], mains_c)
-    drivers = np.ascontiguousarray(absorbed_kwh), air_c, room_c, draw_l
-    _simulate(tank_c, heater, mains_c, *(part[-_WARM_UP_HOURS:] for part in drivers))
-    flows = dict(zip(FIGURES, _simulate(tank_c, heater, mains_c, *drivers), strict=True))
-    load_kwh = draw_l * WATER_KWH_L_K * max(heater.hot_c - mains_c, 0)
+    draw_l = heater.load_l_day * weights / weights.sum()
+    warm_up = min(_WARM_UP_HOURS, len(air_c))
+    drivers = (np.concatenate([own[-warm_up:], own]) for own in (absorbed_kwh, air_c, room_c))
+    absorbed_kwh, *temperatures_c = map(_in_stretches, drivers)
+    flows_kwh = _simulate(heater, mains_c, draw_l, absorbed_kwh, *temperatures_c)
+    in_order = flows_kwh.transpose(0, 3, 2, 1).reshape(len(FIGURES), len(passed_w_m2), -1)
+    flows = dict(zip(FIGURES, in_order[..., warm_up : warm_up + len(air_c)], strict=True))
+    load_kwh = np.resize(draw_l, len(air_c)) * WATER_KWH_L_K * max(heater.hot_c - mains_c, 0)
     return flows | {"auxiliary_kwh": load_kwh - flows["delivered_kwh"]}
 
 
+def _in_stretches(by_hour: Array) -> Array:
+    """By hour within a stretch, stretch, and plane. The last stretch is filled up."""
+    columns = by_hour.reshape(len(by_hour), -1)
+    padded = np.pad(columns, ((0, -len(columns) % _STRETCH_HOURS), (0, 0)))
+    stretches = padded.reshape(-1, _STRETCH_HOURS, columns.shape[1])
+    return np.ascontiguousarray(stretches.swapaxes(0, 1))
+
+
 def _simulate(
-    tank_c: Array,
-    heater: Heater,
-    mains_c: float,
-    absorbed_kwh: Array,
-    air_c: Array,
-    room_c: Array,
-    draw_l: Array,
+    heater: Heater, mains_c: float, draw_l: Array, absorbed_kwh: Array, air_c: Array, room_c: Array
 ) -> Array:
-    """`FIGURES` by plane and hour; `tank_c` is updated in place.
+    """`FIGURES` for all stretches side by side, since a step costs much the same for one or many.
+
+    A tank soon forgets how it began. So they are run again, each from where the one before it
+    ended, until those ends hold still: mostly twice, and at worst once for each stretch.
 
     Each hour collects, dumps, draws and cools in turn, each by its exact exponential, so that no
     size of tank makes the steps overshoot.
@@ -65,22 +74,27 @@ def _simulate(
     warming = collector_kwh_k / capacity_kwh_k
     kept = -math.expm1(-warming) / warming if warming else 1.0
     cooling = -math.expm1(-heater.tank_loss_w_k / 1000 / capacity_kwh_k)
-    heating_k = (absorbed_kwh + collector_kwh_k * air_c[:, None]) * (kept / capacity_kwh_k)
-    load_k = draw_l / heater.tank_l * max(heater.hot_c - mains_c, 0)
-    tankfuls = draw_l / heater.tank_l
-    flows_k = np.zeros((len(FIGURES), *absorbed_kwh.shape))
-    useful, delivered, dumped, lost = flows_k
-    hours = zip(
-        (absorbed_kwh.max(axis=1) > 0).tolist(), load_k.tolist(), room_c.tolist(), strict=True
-    )
-    for hour, (is_lit, load, room) in enumerate(hours):
-        if is_lit:  # the pump runs only while the collector gains
-            tank_c += np.maximum(heating_k[hour] - warming * kept * tank_c, 0, out=useful[hour])
-            tank_c -= np.maximum(tank_c - heater.most_c, 0, out=dumped[hour])
-        if load:  # a valve mixes water that is too hot with mains water, until it no longer is
-            valve_k = np.minimum(np.maximum(tank_c - heater.hot_c, 0), load)
-            exchanged = -np.expm1((valve_k / load - 1) * tankfuls[hour])
-            delivered[hour] = valve_k + np.maximum(tank_c - valve_k - mains_c, 0) * exchanged
-            tank_c -= delivered[hour]
-        tank_c -= np.multiply(tank_c - room, cooling, out=lost[hour])
-    return flows_k.transpose(0, 2, 1) * capacity_kwh_k
+    heating_k = (absorbed_kwh + collector_kwh_k * air_c) * (kept / capacity_kwh_k)
+    is_lit = absorbed_kwh.max(axis=2) > 0
+    heating_k[~is_lit] = -np.inf
+    tankfuls = np.resize(draw_l / heater.tank_l, _STRETCH_HOURS)
+    load_k = tankfuls * max(heater.hot_c - mains_c, 0)
+    hours = list(enumerate(zip(is_lit.any(axis=1).tolist(), load_k.tolist(), strict=True)))
+    useful, delivered, dumped, lost = flows_k = np.zeros((len(FIGURES), *absorbed_kwh.shape))
+    first_c = np.full(absorbed_kwh.shape[1:], mains_c, float)
+    for _ in first_c:
+        tank_c = first_c.copy()
+        for hour, (has_sun, load) in hours:
+            if has_sun:  # the pump runs only while the collector gains
+                tank_c += np.maximum(heating_k[hour] - warming * kept * tank_c, 0, out=useful[hour])
+                tank_c -= np.maximum(tank_c - heater.most_c, 0, out=dumped[hour])
+            if load:  # a valve mixes water that is too hot with mains water, until it no longer is
+                valve_k = np.minimum(np.maximum(tank_c - heater.hot_c, 0), load)
+                exchanged = -np.expm1((valve_k / load - 1) * tankfuls[hour])
+                delivered[hour] = valve_k + np.maximum(tank_c - valve_k - mains_c, 0) * exchanged
+                tank_c -= delivered[hour]
+            tank_c -= np.multiply(tank_c - room_c[hour], cooling, out=lost[hour])
+        if np.abs(first_c[1:] - tank_c[:-1]).max(initial=0) < _SETTLED_K:
+            break
+        first_c[1:] = tank_c[:-1]
+    return flows_k * capacity_kwh_k

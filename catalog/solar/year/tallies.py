@@ -59,7 +59,8 @@ def tally_of(
     ]
     light, table = (np.sum(part, axis=0) for part in zip(*parts, strict=True))
     by_pool = daylight_sums(steps, *position).T, light, table, own.temperature_sums().T
-    daylight, light, table, temperature = (x.reshape(12, 24, -1)[month % 12] for x in by_pool)
+    hours = slice(month % 12 * 24, month % 12 * 24 + 24)
+    daylight, light, table, temperature = (own[hours].copy() for own in by_pool)
     span_s = np.array([around.start_s[first], around.start_s[end - 1] + around.duration_s[end - 1]])
     unsplit = np.array(own.unsplit_sums())
     return Tally(daylight, light, table, temperature, unsplit, own.days_seen(), span_s)
