@@ -1,23 +1,32 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt
+PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt
+# uv installs several times as fast. pip stands by, since only it reads pip's settings.
+install = ($(PIP) uv && $(BIN)/uv pip install --quiet --python $(BIN)/python -c constraints.txt $(1)) || $(PIP) $(1)
 
 # Modules are compiled as they are first used, and kept: the tests start many processes.
 unexport PYTHONDONTWRITEBYTECODE
 
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+# The last two keep glibc from returning each test's arrays to the system, to fault them in anew.
+PYTEST := OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=134217728 \
+	$(BIN)/pytest -q -n auto --dist worksteal
 
-.PHONY: demo test quick bench
+.PHONY: demo test lint pytest quick bench
 
 demo: .venv/installed
 	$(BIN)/catalog demo
 
 test: .venv/installed-dev
 	$(BIN)/python -m scripts.postgres
+	$(MAKE) --no-print-directory -j2 lint pytest
+
+lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/mypy
+
+pytest: .venv/installed-dev
 	$(PYTEST)
 
 quick: .venv/installed-dev
@@ -26,16 +35,16 @@ quick: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(BIN)/python -m scripts.postgres
-	$(INSTALL) -e '.[bench]'
+	$(call install,-e '.[bench]')
 	$(BIN)/python -m benchmarks
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) -e .
+	$(call install,-e .)
 	touch $@
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) -e '.[dev]'
+	$(call install,-e '.[dev]')
 	touch .venv/installed $@

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from tests.samples import GREENSBORO_TMY3
-from tests.shell import on_sqlite
+from tests.shell import demo_on_sqlite, on_sqlite
 
 LISTINGS = [
     "optima --strategy all --near 0,0",
@@ -96,6 +96,7 @@ def test_a_mistake_gets_its_exit_code_and_the_way_out(demo, command, exit_code, 
     ],
 )
 @pytest.mark.slow
+@demo_on_sqlite
 def test_commands_that_read_load_nothing_heavy(demo, command, unwanted):
     arguments = [
         sys.executable,

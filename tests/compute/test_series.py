@@ -38,7 +38,7 @@ def test_results_are_the_same_whole_and_by_the_month(shell, tmp_path, monkeypatc
     assert shell.sql("SELECT * FROM month_summary") and not whole.sql("SELECT * FROM month_summary")
     assert_same_results(shell, whole)
     if days > 365:
-        assert {"covered", "clipped"} <= {row["kind"] for row in shell.rows("diagnose")}
+        assert {"dead", "clipped"} <= {row["kind"] for row in shell.rows("diagnose")}
         assert shell.row("optima")["years"] == 2
 
 

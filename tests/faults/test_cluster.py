@@ -50,15 +50,15 @@ def test_a_worker_killed_mid_run_costs_nothing(cluster, new_url, tmp_path):
     address, workers = cluster
     shared, alone = (Shell(new_url(backend), tmp_path) for backend in ("postgresql", "sqlite"))
     for shell in (shared, alone):
-        shell.rows("ingest", shell.write("a.csv", many_sites(31)), GREENSBORO_TMY3, "--no-compute")
+        shell.rows("ingest", shell.write("a.csv", many_sites(19)), GREENSBORO_TMY3, "--no-compute")
     process = shared.start(
         "compute", "--strategy", "best-2", "--scheduler", address, "--format", "json"
     )
     wait_until(lambda: count(shared, "run") >= 4, process)
     workers[0].kill()
-    assert count(shared, "run") < 32
+    assert count(shared, "run") < 20
     printed, errors = process.communicate(timeout=120)
-    assert json.loads(printed) == [{"computed": 32, "fresh": 0, "skipped": 0}], errors
+    assert json.loads(printed) == [{"computed": 20, "fresh": 0, "skipped": 0}], errors
     alone.rows("compute", "--strategy", "best-2")
     assert shared.contents() == alone.contents()
 

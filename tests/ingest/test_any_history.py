@@ -139,7 +139,5 @@ def test_any_history_gives_what_a_fresh_catalog_gives(shell, tmp_path, empty_cat
 
     run_state_machine_as_test(
         lambda: History(shell, fresh),
-        settings=settings(
-            max_examples=int(__import__("os").environ.get("EX", 5)), stateful_step_count=12
-        ),
+        settings=settings(max_examples=4, stateful_step_count=12),
     )

@@ -6,7 +6,14 @@ import pytest
 from pytest import approx
 
 from catalog.store.schema import VIEWS
-from tests.samples import GREENSBORO, clear_sky, monthly_table, plain_series, years_of_months
+from tests.samples import (
+    GREENSBORO,
+    MIAMI_TMY2,
+    clear_sky,
+    monthly_table,
+    plain_series,
+    years_of_months,
+)
 from tests.shell import Shell
 
 READERS = {
@@ -66,7 +73,8 @@ def test_monthly_tables_and_records_ingest_again_to_the_same_optima(shell, suffi
     )
     shell.rows("dataset", "exclude", "roof", "--from", "2021-05-03", "--to", "2021-05-08")
     shell.rows("ingest", shell.write("b.csv", years_of_months()), "--site", "years")
-    shell.rows("demo")
+    shell.rows("seed")
+    shell.rows("ingest", MIAMI_TMY2, "--site", "miami")
     shell.rows("compute")
     copy = Shell(str(shell.folder / "copy.db"), shell.folder)
     for table, selection in (

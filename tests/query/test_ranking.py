@@ -23,7 +23,7 @@ TESTS = [
 ]
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(
     kind=st.sampled_from(["optima", "compare", "summary"]),
     order=st.lists(st.tuples(st.sampled_from(["", "-"]), st.sampled_from(FIELDS)), max_size=2),

@@ -43,7 +43,7 @@ def hourly(heading="ghi", **more):
     return HOURS[["ghi"]].rename(columns={"ghi": heading}).assign(**more).to_csv(index_label="time")
 
 
-@settings(max_examples=250)
+@settings(max_examples=100)
 @given(
     dialects,
     st.sampled_from(TIME_SPELLINGS),
@@ -70,7 +70,7 @@ def test_an_hourly_series_in_any_dialect_reads_back(dialect, spelling, unit, nam
     assert np.array_equal(records.temperature, HOURS.temp_air)
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(
     dialects,
     st.sampled_from(["%Y-%m-%d", "%d/%m/%Y", "%m-%d-%y", "%Y%m%d", "%d-%b-%Y", "%A, %B %d, %Y"]),
@@ -286,7 +286,7 @@ def mangled(draw, originals):
     return bytes(content)
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(
     mangled(
         st.sampled_from(

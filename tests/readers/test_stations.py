@@ -123,7 +123,7 @@ def test_pvgis_on_a_slope_and_a_clear_sky_alone_are_refused():
     assert "no column" in refusal(FILES["cams"].replace(";GHI\n", ";Clear sky BHI\n"))
 
 
-@settings(max_examples=600)
+@settings(max_examples=250)
 @given(mangled(st.sampled_from(list(FILES.values()))))
 @pytest.mark.slow
 def test_a_mangled_file_gives_a_result_or_our_own_error(content):

@@ -7,6 +7,7 @@ import gzip
 import json
 import tempfile
 from pathlib import Path
+from unittest.mock import patch
 
 from catalog.store.schema import REVISIONS
 from tests.samples import GREENSBORO, clear_sky, plain_series, years_of_months
@@ -41,7 +42,11 @@ def fill(shell):
 
 if __name__ == "__main__":
     kept = Path(__file__).with_name(REVISIONS[-1])
-    with tempfile.TemporaryDirectory() as folder:
+    # So that the station counts as a long series, and every table has rows.
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        patch("catalog.compute.monthly_means.is_long", lambda *_: True),
+    ):
         own = Shell(f"{folder}/catalog.db", Path(folder))
         fill(own)
         answers = {question: own.rows(*question.split()) for question in QUESTIONS}

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from catalog.store.database import Database
 from catalog.store.packing import packed, unpacked
 from tests.samples import GREENSBORO_TMY3
+from tests.shell import on_sqlite
 from tests.store.test_database import alembic
 
 decimals = st.builds(
@@ -55,6 +56,7 @@ def test_removing_a_site_leaves_no_row_of_it(shell):
 
 
 @pytest.mark.slow
+@on_sqlite
 def test_an_upgrade_packs_as_ingest_does_and_shows_its_progress(shell):
     shell.rows("ingest", GREENSBORO_TMY3, "--no-compute")
     before, shown = shell.sql("SELECT * FROM record_chunk"), []

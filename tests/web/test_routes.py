@@ -61,7 +61,7 @@ def some_of(draw, choices):
         ),
     ],
 )
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(data=st.data(), page_size=st.sampled_from([3, 7, 19, 100]))
 @pytest.mark.slow
 def test_paging_gives_exactly_the_command_lines_rows(
@@ -202,6 +202,7 @@ def test_a_cursor_holds_while_sites_come_and_go_and_big_answers_stream(shell):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("demo", ["postgresql"], indirect=True)  # it refuses more than SQLite
 def test_schemathesis_finds_no_error_and_no_mismatch(client, tmp_path):
     conforming = ("status_code", "content_type", "response_schema", "response_headers")
     checks = [

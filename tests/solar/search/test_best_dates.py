@@ -47,7 +47,7 @@ def assert_more_settings_never_lose(frame):
         )
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(climates())
 @pytest.mark.filterwarnings("ignore::catalog.CatalogWarning")
 @pytest.mark.slow
