@@ -71,12 +71,12 @@ def prepared(
     has_tallies = from_summaries and model.resolved() == Model().resolved()
     counts = record_counts(connection, may_be_long if has_tallies else ())
     for row, target in enumerate(others):
-        key, climate = target.dataset_id, None
+        key, own = target.dataset_id, None
         if is_long(target.resolution, target.real_years, counts[key]) and not target.has_horizon:
-            climate = LongSeries(connection, key).climate(treatments[key])
+            own = LongSeries(connection, key).climate(treatments[key])
         elif key in series:
-            climate = _series_climate(connection, key, treatments[key], model)
-        planner = Planner(_site_data(connection, target, months[row : row + 1], climate), model)
+            own = _series_climate(connection, key, treatments[key], model)
+        planner = Planner(_site_data(connection, target, months[row : row + 1], own), model)
         masks = [planner.extrapolated_month_mask]
         yield Prepared([target], planner.by_month, planner.aim, masks, planner, planner.evidence)
 

@@ -17,6 +17,7 @@ from catalog.quality.diagnosis.observation import (
     observed_month,
 )
 from catalog.quality.treatment import Treatment
+from catalog.solar.plane.transposition import Transposition
 from catalog.solar.year.series import SeriesClimate
 from catalog.solar.year.tallies import TalliedClimate, Tally, tally_of
 from catalog.store.chunks import Chunk, chunks_of
@@ -25,10 +26,11 @@ from catalog.store.records import load_records
 from catalog.store.summaries import Summary, load_summaries, replace_summaries
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import DAY_S, month_count, month_start_s
-from catalog.terms.model import METHOD_VERSION
+from catalog.terms.model import DEFAULT_ALBEDO, DEFAULT_SKY, METHOD_VERSION
 from catalog.terms.records import Records, is_finer_than_hours
 
 LONG_RECORDS = 100_000
+_EXPOSURE = Transposition(DEFAULT_SKY, DEFAULT_ALBEDO)
 _Summarise = Callable[[Treatment, Records, int], Sequence[Array]]
 
 
@@ -69,14 +71,14 @@ class LongSeries:
         """It serves only while the connection is open."""
 
         def tally(own: Treatment, stored: Records, month: int) -> Sequence[Array]:
-            return tally_of(own.usable(stored), month, *own.position) or ()
+            return tally_of(own.usable(stored), month, _EXPOSURE, *own.position) or ()
 
         def load() -> Records:
             return treatment.usable(load_records(self.connection, self.dataset_id))
 
         months = self._by_month("tally", treatment, tally)
         if tallies := {month: Tally(*arrays) for month, arrays in months.items() if arrays}:
-            return TalliedClimate(tallies, load, *treatment.position)
+            return TalliedClimate(tallies, _EXPOSURE, load, *treatment.position)
         return SeriesClimate(load(), *treatment.position)
 
     @cached_property

@@ -4,13 +4,14 @@ The first byte names the form. Databases hold these for good, so a form may be a
 """
 
 import struct
+from typing import Any
 
 import numpy as np
 
 from catalog.terms.arrays import Array
 
 _GRID, _DOUBLES = b"g", b"d"
-_WHOLE = {b"h": np.dtype("<i2"), b"i": np.dtype("<i4")}
+_WHOLE: dict[bytes, np.dtype[Any]] = {b"h": np.dtype("<i2"), b"i": np.dtype("<i4")}
 """After a byte for the number of decimals. The least integer stands for NaN."""
 _MOST_DECIMALS = 3
 

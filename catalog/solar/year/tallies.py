@@ -20,16 +20,13 @@ from catalog.solar.year.daily import hours_of_long_records, table_kwh_m2
 from catalog.solar.year.series import SeriesClimate, light_sums
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import month_count
-from catalog.terms.model import DEFAULT_ALBEDO, DEFAULT_SKY
 from catalog.terms.records import Records
-
-_EXPOSURE = Transposition(DEFAULT_SKY, DEFAULT_ALBEDO)
 
 
 class Tally(NamedTuple):
     """Of one month. The first four have a row for each hour of the day, not weighted for gaps.
 
-    `table` is of the default plane. `span_s` is the first start and the last end.
+    `table` is of a lone plane that faces the equator. `span_s` is the first start and the last end.
     """
 
     daylight: Array
@@ -42,7 +39,7 @@ class Tally(NamedTuple):
 
 
 def tally_of(
-    around: Records, month: int, latitude_deg: float, longitude_deg: float
+    around: Records, month: int, exposure: Transposition, latitude_deg: float, longitude_deg: float
 ) -> Tally | None:
     """`around` also holds the neighbours of that month from 1970. None if it has no record."""
     position = latitude_deg, longitude_deg
@@ -55,7 +52,7 @@ def tally_of(
     azimuths_deg = [float(equator_azimuth_deg(latitude_deg))]
     parts = [
         (light_sums(samples, albedo), table_kwh_m2(samples, azimuths_deg))
-        for samples, albedo in SeriesClimate(steps, *position).samples(_EXPOSURE, "pool")
+        for samples, albedo in SeriesClimate(steps, *position).samples(exposure, "pool")
     ]
     light, table = (np.sum(part, axis=0) for part in zip(*parts, strict=True))
     by_pool = daylight_sums(steps, *position).T, light, table, own.temperature_sums().T
@@ -70,20 +67,22 @@ class TalliedClimate(SeriesClimate):
     """It calls `load` for the records only if asked what the tallies do not hold."""
 
     _tallies: Mapping[int, Tally]
+    _exposure: Transposition
     _load: Callable[[], Records]
 
     def __init__(
         self,
         tallies: Mapping[int, Tally],
+        exposure: Transposition,
         load: Callable[[], Records],
         latitude_deg: float,
         longitude_deg: float,
     ) -> None:
         position = {"latitude_deg": latitude_deg, "longitude_deg": longitude_deg}
-        vars(self).update(position, _tallies=tallies, _load=load)
+        vars(self).update(position, _tallies=tallies, _exposure=exposure, _load=load)
 
     @cached_property
-    def records(self) -> Records:  # type: ignore[override]
+    def records(self) -> Records:
         return self._load()
 
     @cached_property
@@ -97,9 +96,10 @@ class TalliedClimate(SeriesClimate):
         self, exposure: Transposition, azimuths_deg: Sequence[float], *, by_day: bool = False
     ) -> Array:
         is_open = exposure.is_plain and exposure.horizon is None
-        is_default = exposure.sky == _EXPOSURE.sky and np.all(exposure.albedo == _EXPOSURE.albedo)
+        tallied = self._exposure
+        is_tallied = exposure.sky == tallied.sky and np.all(exposure.albedo == tallied.albedo)
         faces_equator = list(azimuths_deg) == [equator_azimuth_deg(self.latitude_deg)]
-        if is_open and is_default and faces_equator and not by_day:
+        if is_open and is_tallied and faces_equator and not by_day:
             return self._where_covered(self._weighted("table"))
         return super().tables_kwh_m2(exposure, azimuths_deg, by_day=by_day)
 
@@ -121,7 +121,8 @@ class TalliedClimate(SeriesClimate):
         for since_1970, months in groupby(sorted(self._tallies), lambda month: month // 12):
             own, year = {month: self._tallies[month] for month in months}, since_1970 + 1970
             load = partial(self._records_in, year)
-            yield year, TalliedClimate(own, load, self.latitude_deg, self.longitude_deg)
+            position = self.latitude_deg, self.longitude_deg
+            yield year, TalliedClimate(own, self._exposure, load, *position)
 
     def _records_in(self, year: int) -> Records:
         whole = SeriesClimate(self.records, self.latitude_deg, self.longitude_deg)
