@@ -8,7 +8,6 @@ from catalog.geo.places import countries
 from catalog.quality.corrections import Position
 from catalog.quality.diagnosis.evidence import Hours
 from catalog.quality.diagnosis.observation import Observation
-from catalog.quality.flags import flags_matter
 from catalog.quality.treatment import Treatment
 from catalog.store.chunks import chunks_of
 from catalog.store.database import Connection
@@ -96,7 +95,7 @@ def witness_of(connection: Connection, site: Site, dataset: Dataset) -> Hours | 
     shared = own[0].first_s + 1, own[-1].last_s - 1
     for other in sorted(others, key=lambda other: other.kind != "satellite"):
         if other.id not in derived and chunks_of(connection, other.id, shared):
-            stored = load_light(connection, other.id, with_flags=flags_matter(other.kind))
+            stored = load_light(connection, other.id)
             usable = treatment_of(connection, other.id, other.kind, site.position).usable(stored)
             return Hours.of(usable, site.position)
     return None

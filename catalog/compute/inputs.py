@@ -9,12 +9,10 @@ import numpy as np
 
 from catalog.compute.health import treatments_of
 from catalog.compute.monthly_means import excluded_months
-from catalog.compute.series import LongSeries, is_long
+from catalog.compute.series import LongSeries, WholeSeries, is_long
 from catalog.planning.planner import Planner, exposure_of, objective_of, without_unmodelled
 from catalog.planning.site_data import SiteData, has_diffuse
 from catalog.planning.uncertainty import LONG_TERM_YEARS, Evidence
-from catalog.quality.flags import flags_matter
-from catalog.quality.treatment import Treatment
 from catalog.solar.plane.curves import TILTS_DEG
 from catalog.solar.search.objective import Objective
 from catalog.solar.search.response import Response
@@ -24,11 +22,12 @@ from catalog.solar.year.series import SeriesClimate
 from catalog.store.chunks import record_counts
 from catalog.store.database import Connection
 from catalog.store.monthly import load_long_term_months, load_months_by_year
-from catalog.store.records import load_light, load_records
+from catalog.store.records import LIGHT_FIELDS, load_each
 from catalog.store.runs import Target
 from catalog.store.sites import horizon_of
 from catalog.terms.model import MONTHLY, Model
 from catalog.terms.month_rows import MonthRows, month_masks
+from catalog.terms.records import VALUE_FIELDS
 
 
 @dataclass(frozen=True)
@@ -65,28 +64,37 @@ def prepared(
         yield Prepared(plain, response, objective_of(model), masks, None, evidence)
     if not (others := [target for target in targets if not is_plain_monthly(target, model)]):
         return
-    months, series = long_term_months(connection, others), _series_among(others)
-    treatments = treatments_of(connection, series)
-    may_be_long = [own.dataset_id for own in others if own.real_years and own.dataset_id in series]
+    months = long_term_months(connection, others)
     has_tallies = from_summaries and model.resolved() == Model().resolved()
-    counts = record_counts(connection, may_be_long if has_tallies else ())
-    for row, target in enumerate(others):
-        key, own = target.dataset_id, None
-        if is_long(target.resolution, target.real_years, counts[key]) and not target.has_horizon:
-            own = LongSeries(connection, key).climate(treatments[key])
-        elif key in series:
-            own = _series_climate(connection, key, treatments[key], model)
-        planner = Planner(_site_data(connection, target, months[row : row + 1], own), model)
+    for row, series in enumerate(_climates(connection, others, model, has_tallies=has_tallies)):
+        target = others[row]
+        planner = Planner(_site_data(connection, target, months[row : row + 1], series), model)
         masks = [planner.extrapolated_month_mask]
         yield Prepared([target], planner.by_month, planner.aim, masks, planner, planner.evidence)
 
 
-def _series_among(targets: Sequence[Target]) -> dict[int, tuple[str, tuple[float, float]]]:
-    return {
-        own.dataset_id: (own.kind, (own.latitude, own.longitude))
-        for own in targets
-        if own.resolution != MONTHLY
+def _climates(
+    connection: Connection, targets: Sequence[Target], model: Model | None, *, has_tallies: bool
+) -> Iterator[SeriesClimate | None]:
+    """One at a time; None for monthly means. With `model`, only what that needs."""
+    series = [target for target in targets if target.resolution != MONTHLY]
+    about = {own.dataset_id: (own.kind, (own.latitude, own.longitude)) for own in series}
+    treatments, counts = treatments_of(connection, about), record_counts(connection, about)
+    tallied = {
+        own.dataset_id
+        for own in series
+        if has_tallies
+        and not own.has_horizon
+        and is_long(own.resolution, own.real_years, counts[own.dataset_id])
     }
+    fields = VALUE_FIELDS if model is None or model.is_simulated else LIGHT_FIELDS
+    whole = [own.dataset_id for own in series if own.dataset_id not in tallied]
+    stored = load_each(connection, whole, fields)
+    for key in (target.dataset_id for target in targets):
+        if key in tallied:
+            yield LongSeries(connection, key).climate(treatments[key])
+        else:
+            yield WholeSeries(next(stored)).climate(treatments[key]) if key in about else None
 
 
 def is_plain_monthly(target: Target, model: Model) -> bool:
@@ -108,9 +116,7 @@ def long_term_months(connection: Connection, targets: Sequence[Target]) -> Month
 
 def site_data(connection: Connection, target: Target, model: Model | None = None) -> SiteData:
     """With `model`, only what that needs."""
-    series = None
-    for key, treatment in treatments_of(connection, _series_among([target])).items():
-        series = _series_climate(connection, key, treatment, model)
+    (series,) = _climates(connection, [target], model, has_tallies=False)
     return _site_data(connection, target, long_term_months(connection, [target]), series)
 
 
@@ -137,16 +143,6 @@ def _years_of_months(connection: Connection, target: Target) -> float | None:
     rows = load_months_by_year(connection, target.dataset_id)
     rows = rows[~excluded_months(connection, rows) & ~np.isnan(rows.ghi)]
     return len(rows) / max(len(np.unique(rows.month)), 1)
-
-
-def _series_climate(
-    connection: Connection, dataset_id: int, treatment: Treatment, model: Model | None
-) -> SeriesClimate:
-    if model is None or model.is_simulated:
-        stored = load_records(connection, dataset_id)
-    else:
-        stored = load_light(connection, dataset_id, with_flags=flags_matter(treatment.kind))
-    return SeriesClimate(treatment.usable(stored), *treatment.position)
 
 
 def clock_lead_h(time_zone: str | None, longitude_deg: float) -> float:

@@ -193,7 +193,7 @@ def _days_to_correct(
             f'"{target.dataset}" holds monthly means, which have no days. Mend its file, and '
             "ingest that with --replace."
         )
-    records = load_light(connection, target.dataset_id, with_flags=False)
+    records = load_light(connection, target.dataset_id)
     if records.duration_s.max() > HOUR_S and {"shift", "plane"} & {own.action for own in changes}:
         raise CatalogError("--shift and --plane need records at steps of an hour or less.")
     day = records.solar_middle_s(target.longitude) // DAY_S

@@ -10,7 +10,6 @@ from catalog.planning.advice import Advice
 from catalog.planning.planner import Planner
 from catalog.planning.spacing import spacing_rows
 from catalog.quality.diagnosis.evidence import Hours
-from catalog.quality.flags import flags_matter
 from catalog.query.caveats import extrapolation_note
 from catalog.query.diagnose import finding_row
 from catalog.query.listings import imports_of_dataset
@@ -40,7 +39,7 @@ class HealthRecord:
     def of(cls, connection: Connection, target: Target) -> "HealthRecord":
         position, dataset_id = (target.latitude, target.longitude), target.dataset_id
         findings = findings_of(connection, [dataset_id])[dataset_id]
-        stored = load_light(connection, dataset_id, with_flags=flags_matter(target.kind))
+        stored = load_light(connection, dataset_id)
         treatment = treatment_of(connection, dataset_id, target.kind, position)
         hours = Hours.of(treatment.corrected(stored), position)
         return cls(target, findings, hours if len(hours.records) else None)

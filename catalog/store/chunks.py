@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import Connection, bindparam, delete, func, insert, select
 
-from catalog.store.bulk import batches
+from catalog.store.bulk import among, batches
 from catalog.store.packing import packed, unpacked
 from catalog.store.schema import PACKED_COLUMNS, radiation_record, record_chunk
 from catalog.terms.arrays import Array, blocks
@@ -68,7 +68,27 @@ def load_columns(
     connection: Connection, dataset_id: int, names: tuple[str, ...], span: Span = ALL_TIME
 ) -> dict[str, Array]:
     """Of every chunk that reaches into that span, whole."""
-    rows = connection.execute(_query_of(names), _asked(dataset_id, span)).all()
+    return _columns(connection.execute(_query_of(names), _asked(dataset_id, span)).all(), names)
+
+
+def columns_of_each(
+    connection: Connection, dataset_ids: Sequence[int], names: tuple[str, ...]
+) -> Iterator[dict[str, Array]]:
+    """In that order. The short ones, which have one chunk, come by one query."""
+    of_them = among(connection, _chunk.dataset_id, dataset_ids)
+    short = select(_chunk.dataset_id).where(of_them).group_by(_chunk.dataset_id)
+    query = select(_chunk.dataset_id, _chunk.records, *_chunk[names])
+    rows = connection.execute(query.where(_chunk.dataset_id.in_(short.having(func.count() == 1))))
+    found = {row[0]: row[1:] for row in rows}
+    for key in dataset_ids:
+        yield (
+            _columns([found.pop(key)], names)
+            if key in found
+            else load_columns(connection, key, names)
+        )
+
+
+def _columns(rows: Sequence[Any], names: Sequence[str]) -> dict[str, Array]:
     return {
         name: _joined([(row[column], row[0]) for row in rows], _WHOLE_KINDS.get(name, np.float64))
         for column, name in enumerate(names, start=1)

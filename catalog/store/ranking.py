@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, Integer, String, Text, and_, case, cast, false, func, or_
 
 from catalog.store.filters import selected
-from catalog.store.runs import Target, has_other_sky, target_query
+from catalog.store.runs import Target, has_other_sky, target_query, targets_by_id
 from catalog.store.schema import comparison, dataset, optimum, run, site
 from catalog.terms.conditions import OPERATORS, Condition
 from catalog.terms.findings import DOUBTFUL, FAULTY
@@ -123,8 +123,12 @@ class Ranking:
             dataset.c.missing_month_mask != 0,
             func.coalesce(dataset.c.health, "").in_([DOUBTFUL, FAULTY]),
         )
-        queries = self._targets.where(is_troubled), self._targets.where(~is_troubled).limit(1)
-        found = (Target._make(row) for query in queries for row in self.connection.execute(query))
+        # The scan is far quicker for their ids alone.
+        ids = self.connection.scalars(
+            self._targets.with_only_columns(dataset.c.id).where(is_troubled)
+        )
+        other = self.connection.execute(self._targets.where(~is_troubled).limit(1))
+        found = [*targets_by_id(self.connection, ids.all(), self.model), *map(Target._make, other)]
         return sorted(found, key=lambda target: target.site)
 
     @cached_property

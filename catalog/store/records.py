@@ -1,6 +1,7 @@
 """Radiation records, to and from arrays. Each change goes to the rows and to their packed copy."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from catalog.store.chunks import (
     ALL_TIME,
     CHUNK_LENGTH,
     Span,
+    columns_of_each,
     load_columns,
     record_counts,
     replace_chunks,
@@ -29,12 +31,13 @@ _VALUE_COLUMNS = dict(
         strict=True,
     )
 )
-_LIGHT = ("ghi", "dni", "dhi")
+LIGHT_FIELDS = ("ghi", "dni", "dhi")
+_DATASETS_AT_ONCE = 50
 
 
 def load_records(connection: Connection, dataset_id: int, span: Span = ALL_TIME) -> Records:
     """Those that start within that span, in order."""
-    return _load(connection, dataset_id, VALUE_FIELDS, ("flags",), span)[0]
+    return load_traced_records(connection, dataset_id, span=span)[0]
 
 
 def load_traced_records(
@@ -44,31 +47,32 @@ def load_traced_records(
     span: Span = ALL_TIME,
 ) -> tuple[Records, Array]:
     """And the import that brought each."""
-    records, others = _load(connection, dataset_id, fields, ("flags", "import_id"), span)
-    return records, others["import_id"]
-
-
-def load_light(connection: Connection, dataset_id: int, *, with_flags: bool) -> Records:
-    """Only GHI, DNI and DHI."""
-    return _load(connection, dataset_id, _LIGHT, ("flags",) * with_flags, ALL_TIME)[0]
-
-
-def _load(
-    connection: Connection,
-    dataset_id: int,
-    fields: Sequence[str],
-    others: tuple[str, ...],
-    span: Span,
-) -> tuple[Records, dict[str, Array]]:
-    names = ("start_utc_s", "duration_s", *others, *(_VALUE_COLUMNS[field] for field in fields))
-    columns = load_columns(connection, dataset_id, names, span)
+    columns = load_columns(connection, dataset_id, (*_names(fields), "import_id"), span)
     within = slice(*np.searchsorted(columns["start_utc_s"], [span[0], span[1] + 1]))
-    columns = {name: own[within] for name, own in columns.items()}
-    values = {field: columns[_VALUE_COLUMNS[field]] for field in fields}
+    return _records(columns)[within], columns["import_id"][within]
+
+
+def load_light(connection: Connection, dataset_id: int, *, with_flags: bool = True) -> Records:
+    """Only GHI, DNI and DHI. Their flags cost next to nothing, and always come too."""
+    return load_traced_records(connection, dataset_id, LIGHT_FIELDS)[0]
+
+
+def load_each(
+    connection: Connection, dataset_ids: Sequence[int], fields: Sequence[str]
+) -> Iterator[Records]:
+    """In that order, one at a time."""
+    for batch in batches(dataset_ids, _DATASETS_AT_ONCE):
+        yield from map(_records, columns_of_each(connection, batch, _names(fields)))
+
+
+def _names(fields: Sequence[str]) -> tuple[str, ...]:
+    return ("start_utc_s", "duration_s", "flags", *(_VALUE_COLUMNS[field] for field in fields))
+
+
+def _records(columns: Mapping[str, Array]) -> Records:
+    values = {field: columns[name] for field, name in _VALUE_COLUMNS.items() if name in columns}
     records = Records.of(columns["start_utc_s"], columns["duration_s"], **values)
-    if "flags" in columns:
-        records.flags[:] = columns["flags"]
-    return records, columns
+    return replace(records, flags=columns["flags"])
 
 
 def record_page(
