@@ -52,6 +52,8 @@ _MOVED_MODULES = {
     "solar.year": """solar.coverage solar.daily solar.hours>simulation_hours solar.mean_year
         solar.monthly solar.series""",
     "standalone": "standalone>in_memory",
+    "store.radiation": "store.monthly store.records",
+    "store.results": "store.due store.runs",
     "terms": """heater model output>answer periods question selection solar.arrays solar.calendar
         solar.month_rows solar.records units fields>field_types""",
     "web.pages": "web.home web.site_map web.site_page",

@@ -26,8 +26,8 @@ from catalog.solar.search.strategies import Settings, best_settings
 from catalog.solar.year.series import SeriesClimate
 from catalog.standalone.sources import Place, of_climate
 from catalog.store.database import Database
-from catalog.store.monthly import load_months_by_year
-from catalog.store.runs import select_targets
+from catalog.store.radiation.monthly import load_months_by_year
+from catalog.store.results.runs import select_targets
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import (
     DAY_S,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from catalog.errors import CatalogError, DatabaseError
 from catalog.store.database import Database
-from catalog.store.runs import Runs, Target, save_runs, targets_by_id
+from catalog.store.results.runs import Runs, Target, save_runs, targets_by_id
 from catalog.terms.model import METHOD_VERSION, Model
 
 

@@ -10,7 +10,7 @@ from catalog.errors import UsageError
 from catalog.store.bulk import batches
 from catalog.store.database import Database
 from catalog.store.datasets import datasets_by_id, undiagnosed
-from catalog.store.due import Due, due_by_id, due_in
+from catalog.store.results.due import Due, due_by_id, due_in
 from catalog.store.sites import select_sites
 from catalog.terms.answer import Answer, Progress, counted, listing, no_progress
 from catalog.terms.model import MONTHLY, Model

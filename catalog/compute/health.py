@@ -9,13 +9,13 @@ from catalog.quality.corrections import Position
 from catalog.quality.diagnosis.evidence import Hours
 from catalog.quality.diagnosis.observation import Observation
 from catalog.quality.treatment import Treatment
-from catalog.store.chunks import chunks_of
 from catalog.store.database import Connection
 from catalog.store.datasets import Dataset, datasets_of
 from catalog.store.exclusions import exclusions_of
 from catalog.store.findings import corrections_of, findings_of
 from catalog.store.imports import combined_datasets
-from catalog.store.records import load_light
+from catalog.store.radiation.chunks import chunks_of
+from catalog.store.radiation.records import load_light
 from catalog.store.sites import Site
 from catalog.terms.findings import DOUBT, SOUND, Finding
 from catalog.terms.model import MONTHLY

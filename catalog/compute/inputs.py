@@ -19,11 +19,11 @@ from catalog.solar.search.response import Response
 from catalog.solar.sky.horizon import Horizon
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
-from catalog.store.chunks import record_counts
 from catalog.store.database import Connection
-from catalog.store.monthly import load_long_term_months, load_months_by_year
-from catalog.store.records import LIGHT_FIELDS, load_each
-from catalog.store.runs import Target
+from catalog.store.radiation.chunks import record_counts
+from catalog.store.radiation.monthly import load_long_term_months, load_months_by_year
+from catalog.store.radiation.records import LIGHT_FIELDS, load_each
+from catalog.store.results.runs import Target
 from catalog.store.sites import horizon_of
 from catalog.terms.model import MONTHLY, Model
 from catalog.terms.month_rows import MonthRows, month_masks

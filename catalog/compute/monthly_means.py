@@ -13,7 +13,6 @@ from catalog.quality.diagnosis.evidence import Hours
 from catalog.quality.diagnosis.examination import findings_in
 from catalog.quality.treatment import Treatment
 from catalog.solar.year.series import SeriesClimate
-from catalog.store.chunks import record_counts, step_counts
 from catalog.store.database import Connection, Database
 from catalog.store.datasets import (
     Dataset,
@@ -25,8 +24,9 @@ from catalog.store.datasets import (
 )
 from catalog.store.exclusions import exclusions_of
 from catalog.store.findings import findings_of, set_findings
-from catalog.store.monthly import load_given_months, replace_derived_months
-from catalog.store.records import load_records
+from catalog.store.radiation.chunks import record_counts, step_counts
+from catalog.store.radiation.monthly import load_given_months, replace_derived_months
+from catalog.store.radiation.records import load_records
 from catalog.store.schema import LONG_TERM
 from catalog.store.sites import Site, sites_by_id
 from catalog.terms.arrays import Array

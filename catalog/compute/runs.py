@@ -17,7 +17,7 @@ from catalog.solar.plane.curves import TILTS_DEG
 from catalog.solar.search.response import IRRADIATION, Response
 from catalog.solar.search.strategies import Settings, best_settings
 from catalog.store.database import Connection
-from catalog.store.runs import RunFacts, Runs, Target
+from catalog.store.results.runs import RunFacts, Runs, Target
 from catalog.terms.arrays import nullable
 from catalog.terms.model import MONTHLY, Model
 from catalog.terms.month_rows import month_masks

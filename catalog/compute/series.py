@@ -20,10 +20,10 @@ from catalog.quality.treatment import Treatment
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.year.series import SeriesClimate
 from catalog.solar.year.tallies import TalliedClimate, Tally, tally_of
-from catalog.store.chunks import Chunk, chunks_of
 from catalog.store.database import Connection
-from catalog.store.records import load_records
-from catalog.store.summaries import Summary, load_summaries, replace_summaries
+from catalog.store.radiation.chunks import Chunk, chunks_of
+from catalog.store.radiation.records import load_records
+from catalog.store.radiation.summaries import Summary, load_summaries, replace_summaries
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import DAY_S, month_count, month_start_s
 from catalog.terms.model import DEFAULT_ALBEDO, DEFAULT_SKY, METHOD_VERSION

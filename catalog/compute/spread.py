@@ -10,8 +10,8 @@ from catalog.planning.planner import Planner, objective_of
 from catalog.solar.search.strategies import Settings, best_settings
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.store.database import Connection
-from catalog.store.monthly import load_months_by_year
-from catalog.store.runs import Target
+from catalog.store.radiation.monthly import load_months_by_year
+from catalog.store.results.runs import Target
 from catalog.terms.arrays import Array
 from catalog.terms.model import MONTHLY, Model
 from catalog.terms.month_rows import MonthRows

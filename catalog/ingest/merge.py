@@ -9,11 +9,11 @@ import numpy as np
 
 from catalog.errors import FileError
 from catalog.ingest.datasets import PreparedDataset
-from catalog.store.chunks import ALL_TIME
 from catalog.store.database import Connection
 from catalog.store.imports import imports_of_file
-from catalog.store.monthly import load_given_months
-from catalog.store.records import load_traced_records
+from catalog.store.radiation.chunks import ALL_TIME
+from catalog.store.radiation.monthly import load_given_months
+from catalog.store.radiation.records import load_traced_records
 from catalog.store.sites import Site
 from catalog.terms.answer import counted
 from catalog.terms.arrays import Array

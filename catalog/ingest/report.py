@@ -8,7 +8,7 @@ from catalog.ingest.read import ReadFile
 from catalog.query.caveats import FILLING, distrust
 from catalog.readers.reading import Notes
 from catalog.store.database import Connection
-from catalog.store.runs import load_optima, targets_by_id
+from catalog.store.results.runs import load_optima, targets_by_id
 from catalog.terms.answer import Row
 from catalog.terms.model import Model
 from catalog.terms.periods import YEAR, months_named

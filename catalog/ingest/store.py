@@ -12,8 +12,8 @@ from catalog.ingest.merge import Merge, SeriesChange
 from catalog.ingest.read import ReadFile
 from catalog.store.database import Connection
 from catalog.store.imports import FileImport, ImportPart, add_import, set_notes
-from catalog.store.monthly import add_months, retire_months
-from catalog.store.records import add_records, retire_records
+from catalog.store.radiation.monthly import add_months, retire_months
+from catalog.store.radiation.records import add_records, retire_records
 from catalog.terms.month_rows import MonthRows
 
 

@@ -21,9 +21,9 @@ from catalog.solar.year.coverage import pools_of
 from catalog.store.database import Connection, Database
 from catalog.store.datasets import Dataset, add_datasets, datasets_by_id, datasets_of
 from catalog.store.imports import COMBINE, FileImport, ImportPart, add_import
-from catalog.store.monthly import add_months, load_given_months, load_months_by_year
-from catalog.store.records import add_records
-from catalog.store.runs import Target, load_optima, targets_by_id
+from catalog.store.radiation.monthly import add_months, load_given_months, load_months_by_year
+from catalog.store.radiation.records import add_records
+from catalog.store.results.runs import Target, load_optima, targets_by_id
 from catalog.store.sites import site_named
 from catalog.terms.answer import Answer, no_progress
 from catalog.terms.findings import RADIATION

@@ -17,8 +17,8 @@ from catalog.store.database import Connection, Database
 from catalog.store.datasets import datasets_by_id, datasets_of, remove_dataset
 from catalog.store.exclusions import Exclusion, exclusions_of, set_exclusions
 from catalog.store.findings import Reasoned, corrections_of, findings_of, set_corrections
-from catalog.store.records import load_light, load_records
-from catalog.store.runs import Target
+from catalog.store.radiation.records import load_light, load_records
+from catalog.store.results.runs import Target
 from catalog.store.sites import regions_by_site, remove_site, sites_by_id
 from catalog.terms.answer import Answer, listing
 from catalog.terms.calendar import DAY_S, HOUR_S

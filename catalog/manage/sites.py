@@ -32,8 +32,8 @@ from catalog.store import datasets as stored_datasets
 from catalog.store import sites as stored_sites
 from catalog.store.database import Connection, Database
 from catalog.store.datasets import Dataset
-from catalog.store.monthly import load_given_months
-from catalog.store.records import load_records
+from catalog.store.radiation.monthly import load_given_months
+from catalog.store.radiation.records import load_records
 from catalog.store.sites import Site
 from catalog.terms.answer import Answer, listing
 from catalog.terms.model import MONTHLY

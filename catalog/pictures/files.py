@@ -18,7 +18,7 @@ from catalog.planning.words import recommendation
 from catalog.query.caveats import health_note
 from catalog.query.one_site import one_target
 from catalog.store.database import Database
-from catalog.store.runs import Target
+from catalog.store.results.runs import Target
 from catalog.terms.answer import Answer
 from catalog.terms.model import Model
 from catalog.terms.money import Money

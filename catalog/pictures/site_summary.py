@@ -17,8 +17,8 @@ from catalog.query.one_site import planner_of, radiation_of
 from catalog.query.quality import quality_of
 from catalog.store.database import Connection, Database
 from catalog.store.findings import findings_of
-from catalog.store.records import load_light
-from catalog.store.runs import Target
+from catalog.store.radiation.records import load_light
+from catalog.store.results.runs import Target
 from catalog.terms.answer import Answer, Row
 from catalog.terms.findings import Finding
 from catalog.terms.model import Model

@@ -18,7 +18,7 @@ from catalog.publish.tables import EVERY_STRATEGY, Table, tables_of
 from catalog.query.optima import explained
 from catalog.query.results import targets_of
 from catalog.store.database import Connection, Database
-from catalog.store.runs import Target
+from catalog.store.results.runs import Target
 from catalog.store.sites import horizon_of
 from catalog.terms.answer import Answer, Progress, counted, listing, no_progress
 from catalog.terms.field_types import type_of

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from catalog.store.runs import Target
+from catalog.store.results.runs import Target
 from catalog.terms.model import METHOD_VERSION, Model
 
 PACKAGE_NAME, CITATION_NAME = "datapackage.json", "CITATION.cff"

@@ -10,9 +10,9 @@ from catalog.query.export import listed
 from catalog.query.streams import Listing
 from catalog.store.bulk import batches
 from catalog.store.database import Connection
-from catalog.store.monthly import load_months_by_year
-from catalog.store.records import load_records
-from catalog.store.runs import Target
+from catalog.store.radiation.monthly import load_months_by_year
+from catalog.store.radiation.records import load_records
+from catalog.store.results.runs import Target
 from catalog.terms.answer import Answer, Row
 from catalog.terms.model import MONTHLY, Model
 from catalog.terms.question import Question

@@ -7,7 +7,7 @@ from statistics import median
 
 from catalog.errors import UsageError
 from catalog.geo.places import countries, facing
-from catalog.store.ranking import TiltGroup
+from catalog.store.results.ranking import TiltGroup
 from catalog.terms.answer import Answer, Row
 from catalog.terms.findings import DOUBTFUL, FAULTY, SOUND
 

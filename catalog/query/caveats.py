@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from catalog.query.results import dated_on_demand, lacking_dates
-from catalog.store.runs import Target
+from catalog.store.results.runs import Target
 from catalog.terms.answer import listing
 from catalog.terms.doubts import ROUGH, UNTRUSTWORTHY
 from catalog.terms.findings import DOUBTFUL, FAULTY

@@ -10,7 +10,7 @@ from catalog.query.streams import Listing
 from catalog.store.bulk import batches
 from catalog.store.database import Connection, Database
 from catalog.store.findings import corrections_of
-from catalog.store.runs import Target, select_targets
+from catalog.store.results.runs import Target, select_targets
 from catalog.terms.answer import Answer, Row, listing
 from catalog.terms.field_types import type_of
 from catalog.terms.model import MONTHLY, Model

@@ -19,7 +19,7 @@ from catalog.solar.search.strategies import Strategies, best_settings
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.store.bulk import batches
 from catalog.store.database import Connection
-from catalog.store.runs import Target, load_curves
+from catalog.store.results.runs import Target, load_curves
 from catalog.terms.answer import Row
 from catalog.terms.model import MONTHLY, Model, basis_of
 from catalog.terms.month_rows import month_masks

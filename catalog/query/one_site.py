@@ -18,7 +18,7 @@ from catalog.query.optima import MOUNT_FIELDS, SURENESS_FIELDS, mount_fields
 from catalog.solar.plane.curves import equator_azimuth_deg
 from catalog.solar.search.strategies import best_settings, summed
 from catalog.store.database import Connection, Database
-from catalog.store.runs import Target, select_targets
+from catalog.store.results.runs import Target, select_targets
 from catalog.terms import typed
 from catalog.terms.answer import Answer
 from catalog.terms.arrays import Array, nullable, ratio

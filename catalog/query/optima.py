@@ -21,8 +21,8 @@ from catalog.query.results import (
     targets_of,
 )
 from catalog.store.database import Connection, Database
-from catalog.store.ranking import Asked, Key, Ranking, knows
-from catalog.store.runs import Target, targets_by_id
+from catalog.store.results.ranking import Asked, Key, Ranking, knows
+from catalog.store.results.runs import Target, targets_by_id
 from catalog.terms.answer import Answer, Row
 from catalog.terms.conditions import Condition
 from catalog.terms.model import FORMER_SKY, Model, basis_of

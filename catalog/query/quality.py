@@ -18,8 +18,8 @@ from catalog.solar.year.series import SeriesClimate
 from catalog.store.database import Connection, Database
 from catalog.store.exclusions import Exclusion, exclusions_of
 from catalog.store.findings import corrections_of
-from catalog.store.records import load_records
-from catalog.store.runs import Target
+from catalog.store.radiation.records import load_records
+from catalog.store.results.runs import Target
 from catalog.terms.answer import Answer
 from catalog.terms.arrays import Array, nullable, ratio
 from catalog.terms.calendar import DAYS_IN_MONTH, HOUR_S, iso_minute, month_count

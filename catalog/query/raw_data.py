@@ -9,8 +9,8 @@ from catalog.compute.inputs import long_term_months
 from catalog.errors import UsageError
 from catalog.store.database import Connection
 from catalog.store.exclusions import excluded_days
-from catalog.store.records import record_page
-from catalog.store.runs import Target
+from catalog.store.radiation.records import record_page
+from catalog.store.results.runs import Target
 from catalog.terms.answer import Row
 from catalog.terms.arrays import blocks, nullable
 from catalog.terms.calendar import DAY_S, solar_offset_s

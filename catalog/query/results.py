@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from catalog.store.database import Connection
-from catalog.store.runs import Target, load_comparisons, load_optima, select_targets
+from catalog.store.results.runs import Target, load_comparisons, load_optima, select_targets
 from catalog.terms.answer import Row
 from catalog.terms.model import Model
 from catalog.terms.periods import ALL_STRATEGIES, BEST, CUSTOM, RULES, YEAR, Period

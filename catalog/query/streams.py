@@ -9,8 +9,8 @@ from catalog.query import diagnose, listings, optima
 from catalog.query.caveats import caveats, nothing_is_computed
 from catalog.query.results import dated_on_demand, targets_of
 from catalog.store.database import Connection, Database
-from catalog.store.ranking import Ranking
-from catalog.store.runs import is_stored
+from catalog.store.results.ranking import Ranking
+from catalog.store.results.runs import is_stored
 from catalog.store.sites import select_sites
 from catalog.terms.answer import Answer, Row
 from catalog.terms.model import FORMER_SKY, Model

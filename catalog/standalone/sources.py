@@ -18,7 +18,7 @@ from catalog.planning.site_data import SiteData
 from catalog.query.one_site import one_target
 from catalog.store.database import Connection, Database
 from catalog.store.findings import findings_of
-from catalog.store.runs import Target, select_targets
+from catalog.store.results.runs import Target, select_targets
 from catalog.store.sites import add_sites, horizon_of, set_horizon, sites_by_slug
 from catalog.terms.answer import Answer, listing
 from catalog.terms.findings import DOUBTFUL, FAULTY, NOTE, STILL_IN

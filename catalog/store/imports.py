@@ -158,7 +158,7 @@ def imports_that_overlapped(connection: Connection, import_id: int) -> list[int]
 
 def take_back(connection: Connection, import_id: int) -> tuple[int, int]:
     """Remove its rows and restore those it replaced: how many of each."""
-    from catalog.store.chunks import repack  # NumPy, which a list of imports is spared
+    from catalog.store.radiation.chunks import repack  # NumPy, which a list of imports is spared
 
     removed = restored = 0
     spans = _spans_of(connection, import_id)

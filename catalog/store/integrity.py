@@ -5,8 +5,8 @@ from typing import Any
 
 from sqlalchemy import CheckConstraint, Connection, and_, exists, func, inspect, or_, select, text
 
-from catalog.store.chunks import agrees_with_rows
-from catalog.store.runs import IS_STALE
+from catalog.store.radiation.chunks import agrees_with_rows
+from catalog.store.results.runs import IS_STALE
 from catalog.store.schema import (
     VIEWS,
     comparison,

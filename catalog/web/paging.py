@@ -13,7 +13,7 @@ from pydantic import Field, TypeAdapter
 from catalog.errors import TooMuchWorkError, UsageError
 from catalog.query.optima import explained, ranked_rows
 from catalog.query.streams import Listing, Position
-from catalog.store.ranking import Key, Ranking
+from catalog.store.results.ranking import Key, Ranking
 from catalog.store.sites import select_sites
 from catalog.terms.answer import Answer, Row
 from catalog.terms.selection import Mark

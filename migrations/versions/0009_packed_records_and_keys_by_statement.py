@@ -7,7 +7,7 @@ import numpy as np
 import sqlalchemy as sa
 from alembic import context, op
 
-from catalog.store.packing import packed
+from catalog.store.radiation.packing import packed
 
 revision = "0009"
 down_revision = "0008"

@@ -44,7 +44,7 @@ def test_results_are_the_same_whole_and_by_the_month(shell, tmp_path, monkeypatc
 
 def test_a_days_file_redoes_only_the_last_months(shell, monkeypatch):
     monkeypatch.setattr(series, "LONG_RECORDS", 0)
-    monkeypatch.setattr("catalog.store.chunks.CHUNK_LENGTH", 500)
+    monkeypatch.setattr("catalog.store.radiation.chunks.CHUNK_LENGTH", 500)
     frame = half_hours("2021-01-01", 166)
     shell.rows("ingest", shell.write("a.csv", plain_series(frame[:-48])), *WHERE)
     tallied, tally_of = [], series.tally_of

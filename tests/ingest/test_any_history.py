@@ -59,7 +59,7 @@ class History(RuleBasedStateMachine):
     def do(self, *arguments):
         with (
             patch("catalog.compute.series.LONG_RECORDS", 0),
-            patch("catalog.store.chunks.CHUNK_LENGTH", 700),
+            patch("catalog.store.radiation.chunks.CHUNK_LENGTH", 700),
         ):
             return self.shell.run(*arguments, "--format", "json")
 

@@ -8,7 +8,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from catalog.store.database import Database
-from catalog.store.packing import packed, unpacked
+from catalog.store.radiation.packing import packed, unpacked
 from tests.samples import GREENSBORO_TMY3
 from tests.shell import on_sqlite
 from tests.store.test_database import alembic

@@ -188,7 +188,7 @@ def test_an_older_database_names_the_command_and_upgrades_whole(shell):
 
 def test_raising_the_method_version_needs_no_migration(shell, monkeypatch):
     shell.rows("seed")
-    for module in ("store.database", "store.runs"):
+    for module in ("store.database", "store.results.runs"):
         monkeypatch.setattr(f"catalog.{module}.METHOD_VERSION", METHOD_VERSION + 1)
     shell.rows("compute", "--site", "wa", "--force")
     assert shell.sql("SELECT DISTINCT site FROM all_optima WHERE NOT stale") == [("wa",)]

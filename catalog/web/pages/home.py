@@ -12,7 +12,7 @@ from catalog.errors import CatalogError, DatabaseError
 from catalog.geo.coordinates import coordinates
 from catalog.geo.places import countries
 from catalog.query.streams import Listing
-from catalog.store.runs import tilts_in_month
+from catalog.store.results.runs import tilts_in_month
 from catalog.store.sites import has_sites, regions_in_use
 from catalog.terms.answer import Row
 from catalog.terms.conditions import OPERATORS

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, and_, false, func, select
 
 from catalog.store.bulk import among, batches
 from catalog.store.filters import selected
-from catalog.store.runs import IS_STALE, target_query
+from catalog.store.results.runs import IS_STALE, target_query
 from catalog.store.schema import dataset, run, site
 from catalog.terms.model import Model
 from catalog.terms.selection import Selection

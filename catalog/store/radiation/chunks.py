@@ -11,7 +11,7 @@ import numpy as np
 from sqlalchemy import Connection, bindparam, delete, func, insert, select
 
 from catalog.store.bulk import among, batches
-from catalog.store.packing import packed, unpacked
+from catalog.store.radiation.packing import packed, unpacked
 from catalog.store.schema import PACKED_COLUMNS, radiation_record, record_chunk
 from catalog.terms.arrays import Array, blocks
 

@@ -8,8 +8,8 @@ import numpy as np
 from sqlalchemy import Connection, delete, insert, literal, select
 
 from catalog.store.bulk import batches
-from catalog.store.bulk_arrays import insert_arrays
-from catalog.store.chunks import (
+from catalog.store.radiation.bulk_arrays import insert_arrays
+from catalog.store.radiation.chunks import (
     ALL_TIME,
     CHUNK_LENGTH,
     Span,

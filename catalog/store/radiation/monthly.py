@@ -7,7 +7,7 @@ import numpy as np
 from sqlalchemy import Connection, bindparam, delete, insert, literal, select
 
 from catalog.store.bulk import among, batches
-from catalog.store.bulk_arrays import insert_arrays
+from catalog.store.radiation.bulk_arrays import insert_arrays
 from catalog.store.schema import LONG_TERM, monthly_radiation, replaced_month
 from catalog.terms.arrays import blocks
 from catalog.terms.month_rows import MonthRows
