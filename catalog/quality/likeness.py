@@ -85,7 +85,7 @@ def _of_days(days: Hours) -> Likeness:
     if len(share) < _LEAST_DAYS or not (scale := upper(share, 0.95)) > 0:
         return Likeness("it has too few days to tell")
     winter, summer = clear < upper(clear, 0.33), clear > upper(clear, 0.67)
-    is_spring = day_of_year(days.days[lit] * DAY_S) < 172
+    is_spring = day_of_year(days.day[lit] * DAY_S) < 172
     seasons = _over(share[winter], share[summer]) if np.ptp(clear) > 0.3 * clear.max() else 1
     halves = _over(share[is_spring], share[~is_spring])
     flaws = {
@@ -93,7 +93,7 @@ def _of_days(days: Hours) -> Likeness:
         "it shows no dull days": upper(share, 0.02) > 0.62 * scale,
         "it has no ceiling, as clear skies would give it": upper(share, 0.99) > 1.17 * scale,
         "it does not follow the seasons' sun": not (0.72 < seasons < 1.18 and 0.8 < halves < 1.25),
-        "it fits a tilted plane": _favours_a_solstice(share, days.days[lit]),
+        "it fits a tilted plane": _favours_a_solstice(share, days.day[lit]),
     }
     return Likeness(_first(flaws), scale, abs(np.log(seasons)))
 

@@ -314,3 +314,10 @@ def test_a_name_in_two_unicode_forms_is_one_site():
         GREENSBORO,
     )
     assert len(loaded.reading.series) == 1
+
+
+def test_unnamed_daily_values_may_repeat_a_date():
+    days = (greensboro().ghi.resample("D").sum() / 1000).round(2)
+    lines = [f"{day:%Y-%m-%d},{kwh}\n" for day, kwh in days.items()]
+    records = load("date,x\n" + "".join([*lines[:50], *lines[49:]]), GREENSBORO).data
+    assert records.ghi * 24 / 1000 == approx(days.to_numpy())

@@ -76,7 +76,7 @@ class Hours:
         """A cloudless sky's GHI."""
         if not self.is_daily:
             return clear_sky_w_m2(self.sun)
-        days, row = np.unique(self.days % 1461, return_inverse=True)  # the sun repeats in 4 years
+        days, row = np.unique(self.day % 1461, return_inverse=True)  # the sun repeats in 4 years
         start_s = (days[:, None] * 24 + np.arange(24)).ravel() * HOUR_S
         sun = sun_in_intervals(
             ephemeris(start_s, np.full(len(start_s), HOUR_S)), self.position[0], 0
