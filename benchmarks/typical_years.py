@@ -53,7 +53,7 @@ def run() -> Iterator[Figure]:
             1.6,
         )
         yield Figure(
-            f"{backend}, MB a typical year", stored_mb / SITES, "records and their indexes"
+            f"{backend}, MB a typical year", stored_mb / SITES, "rows, their index and their packed copy"
         )
 
 
