@@ -53,7 +53,9 @@ def run() -> Iterator[Figure]:
             1.6,
         )
         yield Figure(
-            f"{backend}, MB a typical year", stored_mb / SITES, "rows, their index and their packed copy"
+            f"{backend}, MB a typical year",
+            stored_mb / SITES,
+            "rows, their index and their packed copy",
         )
 
 

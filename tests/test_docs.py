@@ -47,6 +47,7 @@ def anchors(page):
 
 
 @each_page
+@pytest.mark.slow
 def test_a_pages_examples_print_what_it_shows(request, tmp_path, page):
     if page != TUTORIAL:
         request.getfixturevalue("after_demo")

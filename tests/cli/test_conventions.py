@@ -34,6 +34,7 @@ LISTINGS = [
 
 
 @pytest.mark.parametrize("command", LISTINGS)
+@pytest.mark.slow
 def test_every_listing_comes_as_a_narrow_table_csv_and_flat_json(demo, command):
     table = demo.run(*command.split())
     assert table.exit_code == 0

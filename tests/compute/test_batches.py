@@ -38,6 +38,7 @@ def test_a_batch_run_twice_does_no_harm_and_keeps_anothers_dates(shell):
     assert shell.contents() == once
 
 
+@pytest.mark.slow
 def test_a_folder_is_read_in_order_and_a_bad_file_stops_nothing(shell):
     (shell.folder / "empty").mkdir()
     assert "no data file" in shell.refusal("ingest", shell.folder / "empty")

@@ -21,6 +21,7 @@ def half_hours(start, days):
 
 @on_sqlite
 @pytest.mark.parametrize("days", [365, 800])
+@pytest.mark.slow
 def test_results_are_the_same_whole_and_by_the_month(shell, tmp_path, monkeypatch, days):
     frame, whole = half_hours("2021-01-01", days), Shell(str(tmp_path / "whole.db"), tmp_path)
     if days > 365:  # a dead sensor and a gap, each across a month's end; and a capped logger

@@ -84,6 +84,7 @@ def test_selected_sites_go_on_past_one_at_sea_and_resume(shell, replay):
         (lambda: [piedmont()], "not the place asked for"),
     ],
 )
+@pytest.mark.slow
 def test_a_failure_is_one_line_after_bounded_tries_and_stores_nothing(
     shell, replay, answers, cause
 ):

@@ -41,6 +41,7 @@ def test_workers_give_the_same_answer_and_the_same_rows(shell, folder, tmp_path)
     assert one == two and one["finding"]
 
 
+@pytest.mark.slow
 def test_a_second_run_reads_only_what_may_bring_something(shell, folder):
     def unread(*flags):
         rows = shell.rows("ingest", folder, *flags)

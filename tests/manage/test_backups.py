@@ -23,6 +23,7 @@ def varied(tmp_path):
 
 
 @pytest.mark.parametrize("kept", FORMATS, ids=lambda path: path.name)
+@pytest.mark.slow
 def test_a_catalog_of_each_released_format_opens_whole(shell, kept):
     old = Shell(str(shell.write("old.db", gzip.decompress(kept.read_bytes()))), shell.folder)
     old.rows("db", "upgrade")
@@ -40,6 +41,7 @@ def test_a_catalog_of_each_released_format_opens_whole(shell, kept):
     assert shell.row("import", "undo", 3)["records_restored"] == 24
 
 
+@pytest.mark.slow
 def test_a_copy_there_and_back_is_the_same_and_can_grow(varied, new_url):
     there, back = (Shell(new_url(backend), varied.folder) for backend in ("postgresql", "sqlite"))
     assert all(row["rows"] and row["verified"] for row in varied.rows("db", "copy", there.url))

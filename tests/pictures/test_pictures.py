@@ -13,6 +13,7 @@ def texts_of(svg):
     return [text for text in ElementTree.fromstring(svg).itertext() if text.strip()]
 
 
+@pytest.mark.slow
 def test_the_sheet_has_all_five_plots_with_units(demo, tmp_path):
     demo.rows("plot", "wa", "-o", tmp_path / "new" / "wa.svg")
     texts = texts_of((tmp_path / "new" / "wa.svg").read_bytes())
@@ -29,6 +30,7 @@ def test_the_sheet_has_all_five_plots_with_units(demo, tmp_path):
     assert matplotlib.image.imread(tmp_path / "map.png").std() > 0.1
 
 
+@pytest.mark.slow
 def test_the_report_opens_with_what_optima_says_and_needs_no_other_file(demo, tmp_path):
     demo.rows("report", "greensboro", "-o", tmp_path / "site.html")
     page = (tmp_path / "site.html").read_text(encoding="utf-8")

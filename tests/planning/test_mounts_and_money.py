@@ -120,6 +120,7 @@ def test_pv_uses_the_wind_and_assumes_a_temperature_where_there_is_none():
 
 
 @demo_on_sqlite
+@pytest.mark.slow
 def test_visits_are_priced_and_the_best_number_is_advised(demo, tmp_path):
     counts = []
     for cost in (0, 2, 30, 200):

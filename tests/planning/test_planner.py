@@ -118,6 +118,7 @@ def test_trackers_agree_with_pvlib_and_monthly_means_come_near(shell):
         assert means["irradiation_kwh_m2"] == approx(hours["irradiation_kwh_m2"], rel=0.06)
 
 
+@pytest.mark.slow
 def test_dates_are_stored_kept_fresh_and_equal_those_on_demand(shell):
     shell.rows("ingest", shell.write("a.csv", monthly_table()))
     questions = [

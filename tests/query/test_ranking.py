@@ -31,6 +31,7 @@ TESTS = [
     limit=st.none() | st.integers(1, 25),
     asked=st.sampled_from([(None, None), ("all", None), (None, "winter"), ("monthly", "summer")]),
 )
+@pytest.mark.slow
 def test_the_database_and_python_agree(demo, kind, order, where, limit, asked):
     sort = ",".join(map("".join, order)) or None
     arguments = Selection.parse(limit=limit), Model(), Question.parse(*asked, where=where)

@@ -40,6 +40,7 @@ def test_the_climate_comes_near_a_real_year(bare):
     assert guess["irradiation_kwh_m2"] == approx(truth["irradiation_kwh_m2"], rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_file_gives_what_ingest_would_and_tells_its_assumptions(bare, new_url):
     file = bare.write("logger.csv", plain_series(greensboro()[["ghi"]].tz_localize(None)))
     flags = file, "--lat", "36.1N", "--lon", -79.95
@@ -93,6 +94,7 @@ def test_whether_to_move(bare, where, settings, verdict):
     assert row["close_call"] or row["settings_per_year"] == settings == row["schedule"].count("°")
 
 
+@pytest.mark.slow
 def test_fetch_downloads_once_and_only_when_asked(bare, replay):
     replay.answers = [athens(), athens()]
     assert (bare.row("plan", "Athens", replay.flag)["basis"], replay.asked) == ("climate", [])

@@ -89,6 +89,7 @@ def test_a_command_that_reads_creates_no_database(shell, command):
         assert not database._exists()
 
 
+@pytest.mark.slow
 def test_a_database_from_a_newer_release_is_refused_untouched(shell):
     shell.rows("seed")
     shell.sql("UPDATE alembic_version SET version_num = '9999'")

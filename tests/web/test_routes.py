@@ -83,6 +83,7 @@ def test_paging_gives_exactly_the_command_lines_rows(
         ("sites/miami/evaluate", "evaluate miami", {"tilt": 20, "azimuth": 135, "objective": "pv"}),
     ],
 )
+@pytest.mark.slow
 def test_json_and_csv_are_the_command_lines(demo, client, path, command, parameters):
     words = *command.split(), *as_flags(parameters)
     paging = {"page_size": 2} if path == "optima" else {}
