@@ -72,7 +72,7 @@ def test_kill_9_leaves_whole_files_and_a_rerun_gives_the_undisturbed_rows(
         for jobs in (1, 2):
             process = shell.start(*command, "--jobs", jobs)
             wait_for_more(shell, table, process)
-            time.sleep(chance.uniform(0, 0.12))
+            time.sleep(chance.uniform(0, 0.12 if table == "file_import" else 0.03))
             kills[table] += kill(process)
             assert all(row["ok"] for row in shell.rows("db", "check", "--sample", 3))
             by_file = "SELECT count(*) FROM {} WHERE import_id IS NOT NULL GROUP BY import_id"
