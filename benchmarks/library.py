@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measuring import Figure, catalog_rows
-from catalog.geo.places import plain_text
+from catalog.text.names import plain_text
 from catalog.yardstick.neighbours import pairs_within
 from tests.samples import REAL_FILES
 

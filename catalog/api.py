@@ -42,8 +42,9 @@ from catalog.terms.installation import parse_plan
 from catalog.terms.model import Model, ModelArguments, PurposeArguments
 from catalog.terms.money import Money, MoneyArguments
 from catalog.terms.question import Question
-from catalog.terms.selection import Names, Narrowing, Selection, SelectionArguments, names
+from catalog.terms.selection import Narrowing, Selection, SelectionArguments
 from catalog.terms.tariff import tariff_notes
+from catalog.text.names import Names, names
 from catalog.writers.atomic import FilePath
 
 

@@ -24,8 +24,9 @@ import pycountry
 import shapefile
 import shapely
 
-from catalog.geo.places import countries, name_key
+from catalog.geo.places import countries
 from catalog.geo.states import GENERIC_WORDS, State, state_key
+from catalog.text.names import name_key
 from scripts.build_countries import SEEDS, write_outlines
 
 TOLERANCE_DEG = 0.005

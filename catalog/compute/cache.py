@@ -13,10 +13,12 @@ from catalog.store.datasets import datasets_by_id, undiagnosed
 from catalog.store.findings import comparisons_are_pending
 from catalog.store.results.due import Due, due_by_id, due_in
 from catalog.store.sites import select_sites
-from catalog.terms.answer import Answer, Progress, counted, listing, no_progress
+from catalog.terms.answer import Answer, Progress, no_progress
 from catalog.terms.model import MONTHLY, Model
 from catalog.terms.question import Question
-from catalog.terms.selection import Names, Selection
+from catalog.terms.selection import Selection
+from catalog.text.names import Names
+from catalog.text.phrases import counted, listing
 
 _PLAIN_MONTHLY_BATCH, _BATCH, _SLOW_BATCH = 500, 50, 4
 _BATCHES_WORTH_SHARING = 8

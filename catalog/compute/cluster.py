@@ -9,7 +9,7 @@ from typing import Any
 
 from catalog.compute.release import release_digest
 from catalog.errors import RESUMES, CatalogError
-from catalog.terms.answer import listing
+from catalog.text.phrases import listing
 
 _CONNECT_S, _PATIENCE_S, _RETRIES = 10, 60, 2
 _COUNTED_EVERY_S = 1

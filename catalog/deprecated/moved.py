@@ -142,6 +142,7 @@ MOVED_MODULES = {
     "store.records": "store.radiation.records",
     "store.runs": "store.results.runs",
     "summaries": "compute.monthly_means",
+    "terms.typed": "text.typed",
     "units": "terms.units",
     "upkeep": "manage.backups",
     "web.home": "web.pages.home",
@@ -154,6 +155,14 @@ MOVED_MODULES = {
 """Each module's old path, and its present one."""
 
 MOVED_NAMES = {
+    "geo.coordinates.decimal": "text.numerals.decimal",
+    "geo.places.LONGEST_SLUG": "text.names.LONGEST_SLUG",
+    "geo.places.checked_slug": "text.names.checked_slug",
+    "geo.places.facing": "geo.compass.facing",
+    "geo.places.fold": "text.names.fold",
+    "geo.places.name_key": "text.names.name_key",
+    "geo.places.plain_text": "text.names.plain_text",
+    "geo.places.slugify": "text.names.slugify",
     "ingest.check.checked_export": "ingest.interpret.exported.checked_export",
     "ingest.convert.exported.checked_records": "ingest.interpret.exported.checked_export",
     "ingest.convert.series.convert_series": "ingest.check.checked_series",
@@ -203,7 +212,12 @@ MOVED_NAMES = {
     "store.radiation.chunks.replace_chunks": "store.radiation.former_chunks.replace_chunks",
     "store.radiation.chunks.row_pages": "store.radiation.former_chunks.row_pages",
     "store.schema.replaced_record": "store.schema.replaced_chunk",
+    "terms.answer.counted": "text.phrases.counted",
+    "terms.answer.listing": "text.phrases.listing",
     "terms.mount.parse_mount": "terms.mount_arguments.parse_mount",
+    "terms.selection.Names": "text.names.Names",
+    "terms.selection.names": "text.names.names",
+    "terms.selection.number": "text.numerals.number",
     "web.api.MOST_RECORDS": "web.limits.MOST_RECORDS",
     "web.api.MOST_SIMULATED_YEARS": "web.limits.MOST_SIMULATED_YEARS",
 }

@@ -12,7 +12,7 @@ import shapely
 
 from catalog.errors import CatalogError
 from catalog.geo.outlines import Array
-from catalog.geo.places import plain_text
+from catalog.text.names import plain_text
 
 LARGEST_FILE_MB = 50
 """Room for a country's coast in full detail. Reading takes some twenty times as much memory."""

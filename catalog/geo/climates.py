@@ -1,6 +1,7 @@
 """The names of Köppen's climate zones, and of their groups."""
 
-from catalog.geo.places import countries, name_key
+from catalog.geo.places import countries
+from catalog.text.names import name_key
 
 TROPIC_DEG = 23.44
 """The latitude of the two tropics, which is the tilt of the Earth's axis."""

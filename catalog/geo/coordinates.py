@@ -4,8 +4,8 @@ import math
 import re
 
 from catalog.errors import UsageError
-from catalog.geo.numerals import with_leading_zeros
 from catalog.geo.places import check_position
+from catalog.text.numerals import PLAIN_MARKS, decimal, with_leading_zeros
 
 _LONGEST = 80
 _PART = r"\d+(?:[.,]\d+)?"
@@ -15,17 +15,8 @@ _ANGLE = re.compile(
     rf"(?: ?[°d: ] ?(?P<minutes>{_PART})(?: ?[': ] ?(?P<seconds>{_PART}) ?(?:\"|'')?| ?')?| ?°)?"
     rf" ?(?P<after>{_SIDE})?"
 )
-_MARKS = str.maketrans("−–º˚′’″”", "--°°''\"\"")
 _SIDES = {"latitude": "ns", "longitude": "ew"}
 _EXAMPLES = {"latitude": "-90 to 90, or as 40°07'N", "longitude": "-180 to 180, or as 85°24'W"}
-
-
-def decimal(given: float | str) -> float:
-    """Return the number, written with a decimal point or comma, or NaN if it is no number."""
-    try:
-        return float(str(given).translate(_MARKS).replace(",", "."))
-    except ValueError:
-        return math.nan
 
 
 def coordinate(given: float | str | None, name: str) -> float | None:
@@ -67,7 +58,7 @@ def _pair(first: str, second: str) -> tuple[float, float] | None:
 def _angle(text: str, name: str) -> float | None:
     if math.isfinite(plain := decimal(text)):
         return plain
-    words = text[:_LONGEST].lower().translate(_MARKS).split()
+    words = text[:_LONGEST].lower().translate(PLAIN_MARKS).split()
     found = _ANGLE.fullmatch(with_leading_zeros(" ".join(words)))
     if not found or (found["before"] and found["after"]):
         return None

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from catalog.geo.places import fold, name_key
+from catalog.text.names import fold, name_key
 
 _MARKS = "?\ufffd"
 _WORD = rf"(?:[^\W_]|[{_MARKS}])+"

@@ -1,23 +1,17 @@
-"""Names of places: slugs, countries and regions; and distances between places."""
+"""Check positions, look up countries and regions, and measure distances."""
 
 import csv
 import math
-import re
-import unicodedata
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 
 from catalog.errors import UsageError
-from catalog.geo.compass import facing as facing
 from catalog.resources import SEEDS
+from catalog.text.names import name_key
 
 EARTH_RADIUS_KM = 6371.0
 FARTHEST_DATA_KM = 100
 """Farther from where they were taken, records no longer fit the sun's course."""
-LONGEST_SLUG = 80
-_WITHOUT_DECOMPOSITION = str.maketrans(
-    {"ı": "i", "ø": "o", "ł": "l", "đ": "d", "æ": "ae", "œ": "oe", "þ": "th", "ð": "d"}
-)
 _SPOKEN_REGIONS = {
     "west africa": "western africa",
     "east africa": "eastern africa",
@@ -44,48 +38,12 @@ class Country:
     wider_regions: tuple[str, ...]
 
 
-def fold(text: str) -> str:
-    """Return the text without case or accents, for matching what people type."""
-    if text.isascii():
-        return text.lower()
-    letters = unicodedata.normalize("NFKD", text).casefold().translate(_WITHOUT_DECOMPOSITION)
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
-
-
-@lru_cache(maxsize=4096)
-def name_key(text: str) -> str:
-    """Return the text's folded words, one space apart, as a key for comparing names."""
-    return " ".join(re.findall(r"[^\W_]+", fold(text)))
-
-
-def slugify(text: str) -> str:
-    """Return the folded words joined by hyphens, or "" if there are none. A decimal point stays."""
-    words = re.findall(r"[^\W_]+(?:(?<=\d)\.\d[^\W_]*)?", fold(text))
-    return "-".join(words)[:LONGEST_SLUG].rstrip("-.")
-
-
-def checked_slug(text: str, flag: str) -> str:
-    """Return the text's slug, or refuse a text that has none. The refusal names `flag`."""
-    if slug := slugify(text):
-        return slug
-    raise UsageError(f'{flag} needs a letter or a digit, and "{text}" has none.')
-
-
 def coordinate_slug(latitude: float, longitude: float) -> str:
     """Return the slug of a site that has no name, such as "6.67n-1.57w"."""
     return (
         f"{abs(latitude):.2f}{'s' if latitude < 0 else 'n'}-"
         f"{abs(longitude):.2f}{'w' if longitude < 0 else 'e'}"
     )
-
-
-def plain_text(text: str, longest: int = 200) -> str:
-    """Return one printable line, so that no control character reaches a terminal or a database."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text)
-    if not text.isprintable():
-        text = "".join(letter if letter.isprintable() else " " for letter in text)
-    return " ".join(text.split())[:longest]
 
 
 def coordinate_fault(latitude: float | None, longitude: float | None) -> str | None:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from catalog.geo.places import countries, country_code, name_key
+from catalog.geo.places import countries, country_code
 from catalog.resources import SEEDS
+from catalog.text.names import name_key
 
 GENERIC_WORDS = frozenset(
     ("state", "province", "region", "division", "governorate", "prefecture", "department")

@@ -10,8 +10,9 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from catalog.errors import UsageError
-from catalog.geo.places import countries, country_code, fold, name_key, plain_text
+from catalog.geo.places import countries, country_code
 from catalog.geo.states import state_key, states
+from catalog.text.names import fold, name_key, plain_text
 
 _LEAST_POPULATIONS = (15_000, 5_000)
 """The second list takes longer to load, and is searched only when the first has no such town."""

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from catalog.errors import UsageError
-from catalog.geo.places import plain_text
 from catalog.ingest.ahead import read_ahead
 from catalog.ingest.datasets import StoredFile
 from catalog.ingest.options import IngestOptions
@@ -19,6 +18,7 @@ from catalog.ingest.run import Arrival, IngestRun
 from catalog.ingest.summary import MOST_FILES_TOLD_IN_FULL
 from catalog.store.database import Database
 from catalog.terms.answer import Answer, Progress, no_progress
+from catalog.text.names import plain_text
 from catalog.writers.atomic import FilePath
 
 if TYPE_CHECKING:

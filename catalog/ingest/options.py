@@ -10,7 +10,7 @@ from typing import Any, TypedDict, TypeVar, Unpack
 from catalog.compute.workers import Workers
 from catalog.errors import Flags, UsageError
 from catalog.geo.coordinates import coordinate, coordinates
-from catalog.geo.places import check_position, checked_country, checked_slug, plain_text
+from catalog.geo.places import check_position, checked_country
 from catalog.geo.towns import find_town
 from catalog.geo.zones import Zone, parse_zone
 from catalog.ingest.convert.options import ConvertOptions
@@ -21,9 +21,9 @@ from catalog.readers.reading import ROLES, ReadOptions
 from catalog.readers.registry import reader_named
 from catalog.solar.sky.sunshine import Angstrom
 from catalog.terms.model import METHOD_VERSION
-from catalog.terms.selection import names
-from catalog.terms.typed import parse_plane
 from catalog.terms.units import Unit, parse_unit
+from catalog.text.names import checked_slug, names, plain_text
+from catalog.text.typed import parse_plane
 
 STAMPS = ("start", "middle", "end", "instant")
 _ONE_POSITION = "--at takes the place of --lat and --lon. Give one or the other."

@@ -13,13 +13,13 @@ from catalog.geo.places import (
     coordinate_slug,
     distance_km,
     elevation_fault,
-    slugify,
 )
 from catalog.readers.reading import Notes, Place
 from catalog.readers.stations import table_name
 from catalog.store.aliases import Alias
 from catalog.store.sites import Site
 from catalog.terms.stations import SAME_STATION_KM, spellings
+from catalog.text.names import slugify
 
 SAME_SITE_KM = 2
 _SAME_COORDINATE_DEG = 0.01

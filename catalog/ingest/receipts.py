@@ -6,13 +6,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from catalog.geo.places import plain_text
 from catalog.ingest.datasets import PreparedDataset, StoredFile
 from catalog.readers.reading import Notes
 from catalog.store.database import Connection
 from catalog.store.datasets import datasets_by_id
 from catalog.store.imports import names_with_receipts, untouched_imports
 from catalog.store.sites import sites_by_id
+from catalog.text.names import plain_text
 
 _DESCRIPTION = ("flagged", "mean_ghi_kwh_m2_day", "is_implausible", "spans_s", "diagnosis_digest")
 """The fields of a `PreparedDataset` that an import keeps. An earlier release kept the first two."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from catalog.geo.places import facing
+from catalog.geo.compass import facing
 from catalog.ingest.datasets import PreparedDataset, StoredFile
 from catalog.query.caveats import FILLING, distrust
 from catalog.store.bulk import batches

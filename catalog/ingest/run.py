@@ -10,7 +10,6 @@ from typing import NamedTuple
 from catalog.compute.cache import compute_datasets
 from catalog.compute.monthly_means import diagnose_pending
 from catalog.errors import IMPLAUSIBLE, FileError, UsageError
-from catalog.geo.places import plain_text
 from catalog.ingest.datasets import PreparedDataset, StoredFile
 from catalog.ingest.describe import describe_finally
 from catalog.ingest.first_load import FirstLoads, ready_first_load
@@ -26,7 +25,9 @@ from catalog.ingest.ways_out import WaysOut
 from catalog.store.bulk import batches
 from catalog.store.copying import update_statistics
 from catalog.store.database import Database
-from catalog.terms.answer import Answer, Progress, counted
+from catalog.terms.answer import Answer, Progress
+from catalog.text.names import plain_text
+from catalog.text.phrases import counted
 
 _MANY_DATASETS = 500
 _FILES_PER_TRANSACTION = 12

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from catalog.errors import CatalogError, UsageError
-from catalog.geo.places import plain_text
 from catalog.readers.text import size_limits
 from catalog.terms.answer import Answer
+from catalog.text.names import plain_text
 from catalog.writers.atomic import FilePath
 
 NAME = "standard input"

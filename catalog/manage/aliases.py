@@ -4,7 +4,6 @@ from typing import Unpack
 
 from catalog.compute.neighbours import compare_with_neighbours
 from catalog.errors import CatalogError
-from catalog.geo.places import checked_slug
 from catalog.manage import sites
 from catalog.store import aliases
 from catalog.store import datasets as stored_datasets
@@ -13,6 +12,7 @@ from catalog.store.datasets import Dataset
 from catalog.store.findings import outdate_comparisons
 from catalog.store.sites import Site, sites_by_slug
 from catalog.terms.answer import Answer
+from catalog.text.names import checked_slug
 
 
 def edit_site(database: Database, slug: str, **changes: Unpack[sites.SiteChanges]) -> Answer:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import TypedDict
 
 from catalog.errors import UsageError
-from catalog.geo.coordinates import decimal
 from catalog.query.exported_changes import AMOUNT_LIMITS
 from catalog.terms.findings import RADIATION, Correction
-from catalog.terms.typed import parse_plane
+from catalog.text.numerals import decimal
+from catalog.text.typed import parse_plane
 
 Amount = float | str | None
 

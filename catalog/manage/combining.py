@@ -11,7 +11,7 @@ from catalog.compute.lending import overlap_in_same_months
 from catalog.compute.monthly_means import excluded_months, revise_monthly, revise_series
 from catalog.compute.workers import Workers
 from catalog.errors import CatalogError, UsageError
-from catalog.geo.places import checked_slug, facing
+from catalog.geo.compass import facing
 from catalog.planning.site_data import SiteData
 from catalog.quality.adaptation import Overlap
 from catalog.quality.daily_sums import daily_sums
@@ -29,6 +29,7 @@ from catalog.terms.answer import Answer, no_progress
 from catalog.terms.findings import RADIATION
 from catalog.terms.model import Model
 from catalog.terms.periods import YEAR, months_named
+from catalog.text.names import checked_slug
 
 _MOST_APART = 1.5
 _LEAST_MONTHS = 0.9

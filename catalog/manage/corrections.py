@@ -8,7 +8,6 @@ from typing import Unpack
 from catalog.compute.health import treatment_of
 from catalog.compute.monthly_means import revise_from_store
 from catalog.errors import CatalogError, UsageError
-from catalog.geo.places import plain_text
 from catalog.manage.changes import ChangeArguments, parse_changes
 from catalog.quality.daily_sums import daily_sums
 from catalog.query.one_site import one_target
@@ -20,10 +19,12 @@ from catalog.store.findings import Reasoned, corrections_of, findings_of, set_co
 from catalog.store.radiation.records import load_light, load_records
 from catalog.store.results.runs import Target
 from catalog.store.sites import regions_by_site, remove_site, sites_by_id
-from catalog.terms.answer import Answer, counted, listing
+from catalog.terms.answer import Answer
 from catalog.terms.calendar import DAY_S, HOUR_S
 from catalog.terms.findings import NOTE, STILL_IN, Correction, Finding, date_of, day_of
 from catalog.terms.model import MONTHLY
+from catalog.text.names import plain_text
+from catalog.text.phrases import counted, listing
 
 Day = date | str | None
 _ONE_DAY = timedelta(days=1)

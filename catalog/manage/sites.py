@@ -16,10 +16,8 @@ from catalog.geo.places import (
     FARTHEST_DATA_KM,
     check_position,
     checked_country,
-    checked_slug,
     country_code,
     distance_km,
-    plain_text,
 )
 from catalog.geo.towns import find_town
 from catalog.ingest.locate import located
@@ -37,9 +35,10 @@ from catalog.store.findings import outdate_comparisons
 from catalog.store.radiation.monthly import load_given_months
 from catalog.store.radiation.records import load_records
 from catalog.store.sites import Site
-from catalog.terms.answer import Answer, listing
+from catalog.terms.answer import Answer
 from catalog.terms.model import MONTHLY
-from catalog.terms.selection import Names, names
+from catalog.text.names import Names, checked_slug, names, plain_text
+from catalog.text.phrases import listing
 
 _STALE = "Its results are now stale. Run `catalog compute --site {}`."
 

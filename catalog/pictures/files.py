@@ -27,7 +27,8 @@ from catalog.store.results.runs import Target
 from catalog.terms.answer import Answer
 from catalog.terms.model import Model
 from catalog.terms.money import Money
-from catalog.terms.selection import Names, Selection, names
+from catalog.terms.selection import Selection
+from catalog.text.names import Names, names
 from catalog.writers.atomic import FilePath, checked_suffix, saved_as
 
 

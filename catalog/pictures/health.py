@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib import colormaps, dates
 from matplotlib.axes import Axes
 
-from catalog.geo.places import facing
+from catalog.geo.compass import facing
 from catalog.pictures.drawing import BLACK, BLUE, GREY, ORANGE, PINK, RED, Panel, legend_below
 from catalog.quality.diagnosis.evidence import HIGH_SUN, Hours, upper
 from catalog.quality.diagnosis.sky_path import AZIMUTH_STEP_DEG, ELEVATION_STEP_DEG, Cells

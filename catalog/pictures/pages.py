@@ -6,7 +6,8 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from catalog.geo.places import countries, facing
+from catalog.geo.compass import facing
+from catalog.geo.places import countries
 from catalog.planning import words
 from catalog.planning.source_comparison import SourceComparison
 from catalog.terms.answer import Row

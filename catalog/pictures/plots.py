@@ -10,7 +10,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from catalog.errors import CatalogError, UsageError
-from catalog.geo.places import facing
+from catalog.geo.compass import facing
 from catalog.pictures import drawing, health, rows
 from catalog.pictures.drawing import (
     BLACK,

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from catalog.geo.places import facing
+from catalog.geo.compass import facing
 from catalog.planning.given_plane import GivenPlane, year_figures
 from catalog.planning.planner import Planner
 from catalog.planning.rows import comparison_columns, optimum_columns, rows_of

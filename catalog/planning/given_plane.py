@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from catalog.geo.places import facing
+from catalog.geo.compass import facing
 from catalog.planning.planner import Planner
 from catalog.planning.rows import optimum_columns, rows_of
 from catalog.solar.plane.curves import equator_azimuth_deg

@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from catalog.terms.answer import Row, counted
+from catalog.terms.answer import Row
 from catalog.terms.findings import DOUBTFUL, FAULTY
+from catalog.text.phrases import counted
 
 FIELDS = (
     "other_sources", "other_source_count", "sources_disagree", "other_tilt_difference_deg",

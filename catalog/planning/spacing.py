@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from catalog.geo.places import facing
+from catalog.geo.compass import facing
 from catalog.planning.planner import Planner
 from catalog.planning.rows import optimum_columns, rows_of
 from catalog.planning.site_data import SiteData

@@ -2,16 +2,17 @@
 
 from dataclasses import dataclass
 
-from catalog.geo.places import facing
+from catalog.geo.compass import facing
 from catalog.planning.advice import LEAST_SELF_CLEANING_DEG, WORTH_MOVING_PCT, Advice
 from catalog.planning.biases import is_priced
 from catalog.planning.site_data import LONG_TERM_YEARS, SiteData
-from catalog.terms.answer import Row, counted
+from catalog.terms.answer import Row
 from catalog.terms.filled_months import LEAST_MONTHS_TO_FILL
 from catalog.terms.findings import DOUBTFUL, FAULTY, NOTE, STILL_IN
 from catalog.terms.model import CLIMATE, DAILY, MONTHLY, Model
 from catalog.terms.money import Money
 from catalog.terms.periods import months_named, spoken_date
+from catalog.text.phrases import counted
 
 _ROUNDS_TO_FLAT_DEG = 0.5
 """Tilts are told in whole degrees, so one this near to level reads as 0°."""

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from catalog.errors import CatalogError
-from catalog.geo.places import plain_text
 from catalog.publish import metadata
 from catalog.publish.holdings import Holdings
 from catalog.publish.pages import write_pages
@@ -21,10 +20,12 @@ from catalog.query.results import targets_of
 from catalog.query.supporting_datasets import support_warnings
 from catalog.store.database import Connection, Database
 from catalog.store.sites import highest_horizons_deg, horizon_of
-from catalog.terms.answer import Answer, Progress, counted, listing, no_progress
+from catalog.terms.answer import Answer, Progress, no_progress
 from catalog.terms.field_types import type_of
 from catalog.terms.model import Model
-from catalog.terms.selection import Names, Selection, names
+from catalog.terms.selection import Selection
+from catalog.text.names import Names, names, plain_text
+from catalog.text.phrases import counted, listing
 from catalog.writers.atomic import FilePath
 from catalog.writers.table_files import WRITERS
 

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from catalog.errors import CatalogError, FileError
-from catalog.geo.places import plain_text
 from catalog.terms.model import Model
 from catalog.terms.money import Money
 from catalog.terms.profile import is_profile_text
+from catalog.text.names import plain_text
 
 SHOWN_GCR = 0.4
 """Stands in where `spacing`, which tries each coverage itself, is given none."""

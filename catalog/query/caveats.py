@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from catalog.query.results import dated_on_demand, lacking_dates
 from catalog.store.results.runs import Target
-from catalog.terms.answer import Row, listing
+from catalog.terms.answer import Row
 from catalog.terms.doubts import ROUGH, UNTRUSTWORTHY
 from catalog.terms.filled_months import filling_note, unpacked_sources
 from catalog.terms.findings import DOUBTFUL, FAULTY
@@ -13,6 +13,7 @@ from catalog.terms.model import Model
 from catalog.terms.periods import best_name, months_named
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
+from catalog.text.phrases import listing
 
 DARK = "dark: no tilt is better than another"
 _MOST_GAPS_NAMED = 3

@@ -13,11 +13,12 @@ from catalog.store.bulk import batches
 from catalog.store.database import Connection, Database
 from catalog.store.findings import corrections_of
 from catalog.store.results.runs import Target, select_targets
-from catalog.terms.answer import Answer, Row, listing
+from catalog.terms.answer import Answer, Row
 from catalog.terms.field_types import type_of
 from catalog.terms.model import MONTHLY, Model
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
+from catalog.text.phrases import listing
 from catalog.writers.atomic import FilePath, checked_suffix, saved_as
 from catalog.writers.table_files import WRITERS
 from catalog.writers.text import Chunks

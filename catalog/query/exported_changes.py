@@ -9,11 +9,11 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from urllib.parse import quote, unquote
 
-from catalog.geo.places import plain_text
 from catalog.store.bulk import batches
 from catalog.store.exclusions import Exclusion
 from catalog.store.findings import Reasoned
 from catalog.terms.findings import RADIATION, Correction, date_of, day_of
+from catalog.text.names import plain_text
 
 # The least and the greatest amount of each change that a user can make.
 AMOUNT_LIMITS = {"shift": (-1440, 1440), "offset": (-500, 500), "scale": (1e-6, 1e6)}

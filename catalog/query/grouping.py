@@ -8,7 +8,8 @@ from itertools import accumulate
 from operator import attrgetter, itemgetter
 
 from catalog.errors import UsageError
-from catalog.geo.places import countries, facing, name_key
+from catalog.geo.compass import facing
+from catalog.geo.places import countries
 from catalog.query.band_losses import estimated_common_tilt
 from catalog.store.database import Connection
 from catalog.store.results.ranking import TiltGroup
@@ -18,6 +19,7 @@ from catalog.terms.answer import Answer, Row
 from catalog.terms.findings import DOUBTFUL, FAULTY, SOUND
 from catalog.terms.model import Model
 from catalog.terms.periods import BASELINES, BEST, YEAR, Period, season_period
+from catalog.text.names import name_key
 
 NAMING_FIELDS = {
     "country": ("country",),

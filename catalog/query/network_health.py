@@ -8,7 +8,6 @@ from itertools import groupby
 from typing import NamedTuple
 
 from catalog.errors import CatalogError
-from catalog.geo.places import slugify
 from catalog.store.database import Connection
 from catalog.store.datasets import Dataset, datasets_of
 from catalog.store.exclusions import Exclusion, exclusions_of
@@ -16,7 +15,6 @@ from catalog.store.filters import dataset_filter
 from catalog.store.findings import Reasoned, corrections_of, findings_of
 from catalog.store.network import months_with_means, record_spans_s
 from catalog.store.sites import Site, select_sites
-from catalog.terms.answer import counted, listing
 from catalog.terms.calendar import DAY_S
 from catalog.terms.findings import (
     CORRECTED,
@@ -34,6 +32,8 @@ from catalog.terms.findings import (
 )
 from catalog.terms.model import MONTHLY
 from catalog.terms.selection import Selection
+from catalog.text.names import slugify
+from catalog.text.phrases import counted, listing
 
 NO_DATA, NOT_EXAMINED = "no data", "not examined"
 STATES = (FAULTY, DOUBTFUL, LEFT_OUT, CORRECTED, SOUND, NOT_EXAMINED, NO_DATA)

@@ -10,7 +10,7 @@ from catalog.compute.inputs import long_term_months, site_data
 from catalog.compute.runs import notes_on
 from catalog.compute.spread import yearly_optima
 from catalog.errors import CatalogError, NotFoundError, UsageError
-from catalog.geo.places import facing
+from catalog.geo.compass import facing
 from catalog.planning import spacing as spacings
 from catalog.planning.planner import Planner
 from catalog.planning.site_data import SiteData
@@ -21,7 +21,6 @@ from catalog.solar.plane.curves import equator_azimuth_deg
 from catalog.solar.search.strategies import best_settings, summed
 from catalog.store.database import Connection, Database
 from catalog.store.results.runs import Target, select_targets
-from catalog.terms import typed
 from catalog.terms.answer import Answer
 from catalog.terms.arrays import Array, nullable, ratio
 from catalog.terms.calendar import KWH_DAY_PER_W
@@ -30,6 +29,7 @@ from catalog.terms.model import CLIMATE, Model
 from catalog.terms.month_rows import MonthRows
 from catalog.terms.periods import MONTHS, STRATEGIES, YEAR, Period, months_named
 from catalog.terms.selection import Selection
+from catalog.text import typed
 
 _ABOUT = ("site", "dataset", "credit", "licence", "health")
 _PLANE = ("tilt_deg", "azimuth_deg", "facing", "irradiation_kwh_m2")

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from catalog.errors import CatalogError
-from catalog.geo.places import distance_km, facing
+from catalog.geo.compass import facing
+from catalog.geo.places import distance_km
 from catalog.query.arranging import (
     first_sites,
     require_fields,
@@ -24,12 +25,13 @@ from catalog.store.database import Connection, Database
 from catalog.store.region_filters import with_region_notes
 from catalog.store.results.ranking import Asked, Key, Ranking, knows
 from catalog.store.results.runs import Target, targets_by_id
-from catalog.terms.answer import Answer, Row, listing
+from catalog.terms.answer import Answer, Row
 from catalog.terms.conditions import Condition
 from catalog.terms.model import FORMER_SKY, Model, basis_of
 from catalog.terms.periods import ALL_STRATEGIES, BEST
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
+from catalog.text.phrases import listing
 
 _GAINS = ("gain_vs_horizontal_pct", "gain_vs_latitude_pct", "gain_vs_fixed_pct")
 _SITE_FIELDS = ("site", "dataset", "latitude", "longitude", "country")

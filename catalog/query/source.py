@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from catalog.geo.places import coordinate_slug, countries, slugify
+from catalog.geo.places import coordinate_slug, countries
 from catalog.planning.site_data import SiteData
 from catalog.planning.source_comparison import OtherSource
 from catalog.store.results.runs import Target
 from catalog.terms.answer import Answer
 from catalog.terms.model import CLIMATE
+from catalog.text.names import slugify
 
 SOURCE_FIELDS = ("source", "basis")
 """What an answer's rows gain where they are not of a stored site."""

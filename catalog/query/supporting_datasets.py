@@ -7,9 +7,9 @@ from catalog.store.database import Connection
 from catalog.store.datasets import Dataset, datasets_of
 from catalog.store.results.runs import Target
 from catalog.store.sites import sites_by_slug
-from catalog.terms.answer import listing
 from catalog.terms.findings import FAULTY, SOUND
 from catalog.terms.model import MONTHLY
+from catalog.text.phrases import listing
 
 
 def support_warnings(connection: Connection, targets: Sequence[Target]) -> list[str]:

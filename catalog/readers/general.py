@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.geo.places import name_key
 from catalog.readers.columns.quantities import unit_of, values_by_role
 from catalog.readers.columns.roles import field_columns, flag_name, no_radiation, value_columns
 from catalog.readers.columns.sites import SiteReader, possible_positions
@@ -39,6 +38,7 @@ from catalog.readers.tables.table import Column, Table
 from catalog.terms.arrays import Array, Growing
 from catalog.terms.calendar import DAY_S, month_count
 from catalog.terms.units import W_M2, is_per_area
+from catalog.text.names import name_key
 
 _YEAR_S = 365.25 * DAY_S
 _MOST_ROWS_OF_A_GRID = 24

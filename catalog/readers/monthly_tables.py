@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.geo.places import name_key
 from catalog.readers.columns.roles import field_columns
 from catalog.readers.columns.sites import SiteReader
 from catalog.readers.reading import Format, Months, Series
@@ -20,12 +19,13 @@ from catalog.readers.tables.preamble import unit_above
 from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Column, Table
 from catalog.readers.tables.vocabulary import field_of, role_of
-from catalog.terms.answer import listing
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import month_count
 from catalog.terms.month_rows import MONTH_VALUE_FIELDS, MonthRows
 from catalog.terms.periods import MONTHS
 from catalog.terms.units import Unit, find_unit
+from catalog.text.names import name_key
+from catalog.text.phrases import listing
 
 _LEAST_MONTH_COLUMNS = 3
 _OTHER = -1

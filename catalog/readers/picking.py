@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.geo.places import name_key
 from catalog.readers.reading import Months, Place, Reading
-from catalog.terms.answer import listing
+from catalog.text.names import name_key
+from catalog.text.phrases import listing
 
 
 def meant_place(names: Sequence[str], label: str) -> str | None:

@@ -2,7 +2,7 @@
 
 import re
 
-from catalog.geo.places import name_key, plain_text, slugify
+from catalog.text.names import name_key, plain_text, slugify
 
 NUMBER_HEADINGS = (
     "wmo", "wmo id", "wmo code", "wmo number", "wmo no", "wmo station", "wmo index", "usaf",

@@ -5,7 +5,8 @@ from pathlib import Path
 from catalog.planning import words
 from catalog.planning.advice import Advice
 from catalog.standalone.sources import Place
-from catalog.terms.answer import Answer, counted, listing
+from catalog.terms.answer import Answer
+from catalog.text.phrases import counted, listing
 from catalog.writers import calendars
 from catalog.writers.atomic import FilePath, saved_as
 

@@ -14,7 +14,7 @@ import numpy as np
 from catalog.compute.inputs import clock_lead_h, site_data, with_all_months
 from catalog.compute.runs import SHADED_TWICE, may_include_horizon
 from catalog.errors import CatalogError
-from catalog.geo.places import coordinate_slug, distance_km, slugify
+from catalog.geo.places import coordinate_slug, distance_km
 from catalog.planning.site_data import SiteData
 from catalog.query.caveats import FILLING
 from catalog.query.one_site import one_target
@@ -27,12 +27,14 @@ from catalog.standalone.typed_means import TypedTable
 from catalog.store.database import Connection, Database
 from catalog.store.results.runs import Target, select_targets
 from catalog.store.sites import add_sites, horizon_of, set_horizon, sites_by_slug
-from catalog.terms.answer import Answer, listing
+from catalog.terms.answer import Answer
 from catalog.terms.arrays import Array
 from catalog.terms.findings import DOUBTFUL, FAULTY, NOTE, STILL_IN
 from catalog.terms.model import CLIMATE, Model
 from catalog.terms.month_rows import MonthRows
 from catalog.terms.selection import Selection
+from catalog.text.names import slugify
+from catalog.text.phrases import listing
 from catalog.yardstick import climate
 
 NEAR_KM = 50

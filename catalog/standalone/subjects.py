@@ -8,8 +8,7 @@ from typing import Any
 
 from catalog.errors import NotFoundError, UsageError
 from catalog.geo.coordinates import coordinates
-from catalog.geo.places import distance_km, name_key, plain_text, slugify
-from catalog.geo.suggestions import did_you_mean
+from catalog.geo.places import distance_km
 from catalog.geo.towns import find_town
 from catalog.query.source import Source, Subject
 from catalog.standalone import sources
@@ -26,6 +25,8 @@ from catalog.store.database import Database
 from catalog.store.filters import slugs_alike
 from catalog.store.sites import site_named
 from catalog.terms.model import Model
+from catalog.text.names import name_key, plain_text, slugify
+from catalog.text.suggestions import did_you_mean
 
 _LEAST_LIKENESS = 0.75
 """One wrong letter in a slug of four leaves this much, by difflib's measure."""

@@ -9,13 +9,14 @@ import numpy as np
 
 from catalog.errors import CatalogError, UsageError
 from catalog.geo.coordinates import coordinate, coordinates
-from catalog.geo.places import check_position, checked_country, plain_text
+from catalog.geo.places import check_position, checked_country
 from catalog.geo.towns import find_town
 from catalog.standalone import sources
 from catalog.standalone.sources import Place, Source
 from catalog.standalone.typed_means import Means, as_table
 from catalog.store.database import Database
 from catalog.terms.model import Model
+from catalog.text.names import plain_text
 
 Where = str | os.PathLike[str] | None
 _FOR_PLACES = {"lat", "lon", "name", "country", "dataset", "site"}

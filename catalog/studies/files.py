@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from catalog.geo.places import slugify
 from catalog.pictures import drawing
 from catalog.studies.findings import Findings, Table
 from catalog.terms.answer import Row
 from catalog.terms.arrays import nullable
+from catalog.text.names import slugify
 from catalog.writers.atomic import FilePath, saved_as
 from catalog.writers.spreadsheet_cells import write_csv
 

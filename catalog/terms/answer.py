@@ -25,14 +25,3 @@ class Answer:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
-
-
-def listing(names: Sequence[str], most: int = 5) -> str:
-    """Return names as a short list in words, such as 'a, b, c and 4 more'."""
-    shown = ", ".join(names[:most])
-    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
-
-
-def counted(number: int, noun: str) -> str:
-    """Return a number with its noun, such as '1 record' or '8,760 records'."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

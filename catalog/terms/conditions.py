@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from catalog.errors import UsageError
-from catalog.geo.coordinates import decimal
 from catalog.terms.answer import Row
 from catalog.terms.field_types import type_of
+from catalog.text.numerals import decimal
 
 OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "<=": operator.le,

@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass, fields, replace
 
 from catalog.errors import UsageError
-from catalog.terms.selection import Names, names, number
+from catalog.text.names import Names, names
+from catalog.text.numerals import number
 
 # Our own shape: a morning and an evening peak.
 _HOUSEHOLD_PROFILE = (0, 0, 0, 0, 0, 1, 6, 12, 10, 6, 4, 4, 4, 4, 3, 3, 4, 6, 8, 9, 7, 5, 3, 1)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from catalog.errors import UsageError
-from catalog.terms import typed
 from catalog.terms.model import Model
 from catalog.terms.money import Money
-from catalog.terms.selection import number
+from catalog.text import typed
+from catalog.text.numerals import number
 
 _PV_OBJECTIVES = ("pv", "value", "self-use")
 _SIZE_LIMIT_KWP = 1e9

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import TypedDict
 
 from catalog.errors import UsageError
-from catalog.geo.coordinates import decimal
 from catalog.terms.answer import Row
 from catalog.terms.model import Model
+from catalog.text.numerals import decimal
 
 PERFORMANCE_RATIO = 0.8
 """kWh for each kWp and kWh/m², where no PV system is simulated. About what `pv` gives."""

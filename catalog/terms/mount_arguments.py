@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from catalog.errors import UsageError
-from catalog.terms import typed
 from catalog.terms.slope import Slope
+from catalog.text import typed
 
 STEEPEST_GROUND_DEG = 45
 """Soil lies no steeper, and a larger number is likelier a percentage that has lost its sign."""

@@ -19,7 +19,7 @@ from catalog.terms.periods import (
     parse_division,
     season_period,
 )
-from catalog.terms.selection import Names, names
+from catalog.text.names import Names, names
 
 _SYNONYMS = {
     **dict.fromkeys(("annual", "annually", "yearly", "year"), "fixed"),

@@ -8,20 +8,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict, Unpack
 
 from catalog.errors import UsageError
 from catalog.geo.coordinates import coordinates
-from catalog.geo.places import (
-    FARTHEST_DATA_KM,
-    check_position,
-    checked_country,
-    checked_slug,
-    distance_km,
-    name_key,
-)
+from catalog.geo.places import FARTHEST_DATA_KM, check_position, checked_country, distance_km
 from catalog.geo.towns import find_town
+from catalog.text.names import Names, checked_slug, name_key, names
 
 if TYPE_CHECKING:
     from catalog.geo.areas import Area
 
-Names = str | Sequence[str] | None
 Numbers = str | Sequence[float] | None
 
 
@@ -133,11 +126,6 @@ class Selection:
         return [f"--{flag} {shlex.quote(str(value))}" for flag, value in pairs if value is not None]
 
 
-def names(given: Names) -> tuple[str, ...]:
-    """Return one name, several or none as a tuple."""
-    return (given,) if isinstance(given, str) else tuple(given or ())
-
-
 def _area(given: object) -> "Area | None":
     if given is None:
         return None
@@ -166,11 +154,3 @@ def _numbers(given: Numbers, flag: str, form: str) -> tuple[float, ...] | None:
     if len(numbers) != len(form.split(",")):
         raise UsageError(f'{flag} takes {form} in degrees, not "{given}".')
     return numbers
-
-
-def number(given: float | str) -> float:
-    """Return the value as a float, or NaN, which fails every range, if it is no number."""
-    try:
-        return float(given)
-    except ValueError:
-        return float("nan")

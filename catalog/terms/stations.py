@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from catalog.geo.places import name_key, slugify
+from catalog.text.names import name_key, slugify
 
 SAME_STATION_KM = 40
 """In EnergyPlus's library, files that share a number lie within 37 km, or else beyond 50."""

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 from catalog.errors import UsageError
 from catalog.terms.periods import DAYS_IN_MONTH
 from catalog.terms.profile import Profile
-from catalog.terms.selection import number
-from catalog.terms.typed import fraction
+from catalog.text.numerals import number
+from catalog.text.typed import fraction
 
 if TYPE_CHECKING:
     from catalog.terms.model import Model

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from catalog.errors import UsageError
-from catalog.geo.numerals import with_leading_zeros
-from catalog.geo.places import name_key
+from catalog.text.names import name_key
+from catalog.text.numerals import with_leading_zeros
 
 if TYPE_CHECKING:
     from catalog.terms.arrays import Array

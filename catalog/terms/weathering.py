@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Literal
 
 from catalog.errors import UsageError
-from catalog.terms.selection import number
-from catalog.terms.typed import fraction
+from catalog.text.numerals import number
+from catalog.text.typed import fraction
 
 Monthly = float | str | Sequence[float] | None
 Snow = tuple[float, ...] | Literal["data"] | None

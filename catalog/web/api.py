@@ -10,7 +10,6 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from catalog.errors import NotFoundError, UsageError
-from catalog.geo.places import slugify
 from catalog.query import (
     diagnose,
     grouping,
@@ -28,6 +27,7 @@ from catalog.standalone.sources import is_stored
 from catalog.terms.answer import Answer
 from catalog.terms.model import OBJECTIVES, Model
 from catalog.terms.selection import Selection
+from catalog.text.names import slugify
 from catalog.web import parameters as p
 from catalog.web import rendering
 from catalog.web.archive import Archive

@@ -17,7 +17,7 @@ from catalog.terms.money import Money
 from catalog.terms.periods import ALL_STRATEGIES, CUSTOM
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection, SelectionArguments
-from catalog.terms.typed import azimuth_deg, tilt_deg
+from catalog.text.typed import azimuth_deg, tilt_deg
 
 LARGEST_PAGE = 1000
 _MOST_REPEATS = 200

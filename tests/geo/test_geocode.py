@@ -3,7 +3,8 @@ import pycountry
 import pytest
 
 from catalog.geo.geocode import countries_at
-from catalog.geo.places import countries, countries_of_region, slugify
+from catalog.geo.places import countries, countries_of_region
+from catalog.text.names import slugify
 
 
 @pytest.mark.parametrize(

@@ -20,12 +20,13 @@ from catalog.query import optima as queries
 from catalog.query.caveats import DARK
 from catalog.query.grouping import GROUPINGS, NAMING_FIELDS
 from catalog.store.database import Database
-from catalog.terms.answer import Answer, Row, listing
+from catalog.terms.answer import Answer, Row
 from catalog.terms.findings import DOUBTFUL, FAULTY
 from catalog.terms.model import Model
 from catalog.terms.money import Money
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
+from catalog.text.phrases import listing
 
 
 def facing_word(row: Row) -> object:

@@ -14,8 +14,9 @@ from catalog.cli.options import format_option, jobs_option
 from catalog.cli.printing import progress_bar, show
 from catalog.cli.tables import Column
 from catalog.store.database import Database
-from catalog.terms.answer import Answer, Row, counted, listing
+from catalog.terms.answer import Answer, Row
 from catalog.terms.model import Model
+from catalog.text.phrases import counted, listing
 
 _COLUMNS = [
     SITE,

@@ -14,9 +14,10 @@ from catalog.cli.tables import WIDTH, Column, table_text
 from catalog.ingest.check import gravity
 from catalog.ingest.report import NO_OPTIMUM
 from catalog.ingest.summary import ManyFiles, Remark, first_sentence, gist
-from catalog.terms.answer import Row, counted, listing
+from catalog.terms.answer import Row
 from catalog.terms.findings import DOUBTFUL, FAULTY, NOTE, SOUND, date_of
 from catalog.terms.model import Model
+from catalog.text.phrases import counted, listing
 
 _SCREEN_LINES = 24
 _MOST_DATASET_ROWS = 2

@@ -7,14 +7,14 @@ from typing import TypeVar
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.geo.places import plain_text
 from catalog.quality.flags import in_days
 from catalog.query.exported_changes import corrections_in, exclusions_listed_in
 from catalog.readers.reading import Exported
 from catalog.store.exclusions import Exclusion
 from catalog.store.findings import Reasoned
-from catalog.terms.answer import counted
 from catalog.terms.calendar import DAY_S
+from catalog.text.names import plain_text
+from catalog.text.phrases import counted
 
 _Entry = TypeVar("_Entry")
 

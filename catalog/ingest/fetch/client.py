@@ -11,8 +11,8 @@ import requests
 import urllib3
 
 from catalog.errors import CatalogError, UsageError
-from catalog.geo.places import plain_text
 from catalog.ingest.fetch.services import Query, Service
+from catalog.text.names import plain_text
 
 ATTEMPTS = 4
 MOST_BYTES = 20 * 2**20

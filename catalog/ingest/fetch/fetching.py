@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from catalog.errors import RESUMES, FileError, UsageError
-from catalog.geo.places import FARTHEST_DATA_KM, coordinate_slug, distance_km, slugify
+from catalog.geo.places import FARTHEST_DATA_KM, coordinate_slug, distance_km
 from catalog.ingest.fetch.client import Client, RefusedError, UnreachableError
 from catalog.ingest.fetch.services import SERVICES, Service
 from catalog.ingest.options import IngestOptions
@@ -13,8 +13,10 @@ from catalog.ingest.read import ReadFile, Unreadable, read
 from catalog.ingest.run import IngestRun
 from catalog.store.database import Database
 from catalog.store.sites import Site, highest_horizons_deg, select_sites, sites_by_slug
-from catalog.terms.answer import Answer, Progress, counted, no_progress
+from catalog.terms.answer import Answer, Progress, no_progress
 from catalog.terms.selection import Selection
+from catalog.text.names import slugify
+from catalog.text.phrases import counted
 
 
 def fetch(

@@ -8,13 +8,14 @@ import numpy as np
 
 from catalog.errors import Cause, FileError, Flags
 from catalog.geo.geocode import countries_at
-from catalog.geo.places import FARTHEST_DATA_KM, distance_km, slugify
+from catalog.geo.places import FARTHEST_DATA_KM, distance_km
 from catalog.geo.towns import Town, towns_named
 from catalog.ingest.identify.months import Ranking
 from catalog.ingest.place import NoPositionError, SiteOptions
 from catalog.readers.picking import of_places
 from catalog.readers.reading import Months, Notes, Place, PossiblePosition
-from catalog.terms.answer import counted, listing
+from catalog.text.names import slugify
+from catalog.text.phrases import counted, listing
 
 _MOST_LOOKED_UP = 500
 """Each takes a hundredth of a second."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from catalog.errors import CatalogError, FileError
-from catalog.geo.places import plain_text
+from catalog.text.names import plain_text
 
 PACKAGE_NAME, CITATION_NAME = "datapackage.json", "CITATION.cff"
 PRODUCT = "tilt-catalog"

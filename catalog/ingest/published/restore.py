@@ -36,8 +36,9 @@ from catalog.store.editions import restore_preferences
 from catalog.store.exclusions import set_exclusions
 from catalog.store.imports import COMBINE, FileImport, ImportPart, add_import
 from catalog.store.radiation.records import add_records, retire_records
-from catalog.terms.answer import Answer, Progress, listing
+from catalog.terms.answer import Answer, Progress
 from catalog.terms.model import MONTHLY, Model
+from catalog.text.phrases import listing
 
 READER = "published"
 

@@ -17,7 +17,8 @@ from catalog.store.sites import (
     set_horizon,
     sites_by_slug,
 )
-from catalog.terms.answer import Answer, listing
+from catalog.terms.answer import Answer
+from catalog.text.phrases import listing
 
 
 def place_sites(

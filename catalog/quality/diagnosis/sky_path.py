@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from catalog.geo.places import facing
+from catalog.geo.compass import facing
 from catalog.quality.diagnosis.evidence import Check, Hours, Suspicion
 from catalog.solar.sun.position import Sun
 from catalog.terms.arrays import Array, ratio

@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.geo.numerals import with_leading_zeros
-from catalog.geo.places import name_key
 from catalog.readers.reading import Format, Notes, Values
 from catalog.readers.tables.preamble import unit_above
 from catalog.readers.tables.table import Column, Table
 from catalog.solar.sky.sunshine import SKY_CLASSES
 from catalog.terms.arrays import Array
 from catalog.terms.units import SUNSHINE_HOURS, Unit, find_unit, is_per_area
+from catalog.text.names import name_key
+from catalog.text.numerals import with_leading_zeros
 
 _AIR_RANGE_C = (-95, 62)
 _MOST_WIND_M_S = 60

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalog.errors import Cause, FileError
-from catalog.geo.places import name_key
 from catalog.readers.reading import ROLES, Clue, Format, ReadOptions
 from catalog.readers.tables.dialect import is_number
 from catalog.readers.tables.numbers import MISSING_WORDS, readable_numbers, without_missing_codes
@@ -19,9 +18,10 @@ from catalog.readers.tables.vocabulary import (
     speaks_of_radiation,
 )
 from catalog.solar.sky.sunshine import SKY_CLASSES
-from catalog.terms.answer import listing
 from catalog.terms.records import VALUE_FIELDS
 from catalog.terms.units import is_per_area
+from catalog.text.names import name_key
+from catalog.text.phrases import listing
 
 _BEAMS = {"dni", "bhi", "beam"}
 _FLAG_ROLES = {"beam": "dni", "light": "ghi"}

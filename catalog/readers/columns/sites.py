@@ -8,7 +8,7 @@ from unicodedata import normalize
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.geo.places import country_code, name_key, plain_text
+from catalog.geo.places import country_code
 from catalog.readers.columns.roles import field_columns, named_column
 from catalog.readers.reading import Origin, Place, PossiblePosition, ReadOptions
 from catalog.readers.stations import NUMBER_HEADINGS, station_id
@@ -18,6 +18,7 @@ from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Column, Table
 from catalog.terms.arrays import Array, run_starts
 from catalog.terms.units import SUNSHINE_HOURS, Unit, find_unit, is_hours
+from catalog.text.names import name_key, plain_text
 
 KINDS = ("measured", "satellite", "typical-year", "estimated")
 _IDENTIFYING = ("site", "name", "code")

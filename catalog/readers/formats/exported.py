@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.geo.places import slugify
 from catalog.readers.columns.sites import SiteReader
 from catalog.readers.reading import Exported, Origin, Place, Reading, ReadOptions
 from catalog.readers.tables.dialect import split
@@ -17,6 +16,7 @@ from catalog.readers.tables.table import Table
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import DAY_S
 from catalog.terms.records import VALUE_FIELDS, Records
+from catalog.text.names import slugify
 from catalog.writers.checksums import record_checksums
 from catalog.writers.spreadsheet_cells import unguarded
 

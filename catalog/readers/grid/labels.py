@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.geo.places import name_key, plain_text
 from catalog.readers.grid.axes import YEAR
 from catalog.readers.grid.blocks import Run
 from catalog.readers.grid.cells import is_word, number_in
@@ -19,9 +18,10 @@ from catalog.readers.tables.vocabulary import (
     role_of,
     speaks_of_radiation,
 )
-from catalog.terms.answer import listing
 from catalog.terms.arrays import Array
 from catalog.terms.units import find_unit
+from catalog.text.names import name_key, plain_text
+from catalog.text.phrases import listing
 
 STEM_OF_RADIATION = re.compile(r"sol(?!o)|rad(?!i?us)|irra|glob|stra[hl]|рад|инсол|日射|辐射|일사")
 """Inside a code such as SOLARAV, or a word of another language, it is only a clue."""

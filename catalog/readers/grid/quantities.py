@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from catalog.errors import Cause, FileError
-from catalog.geo.places import name_key
 from catalog.readers.grid.cells import number_in
 from catalog.readers.grid.labels import STEM_OF_RADIATION, Entry
 from catalog.readers.reading import Clue, Notes
@@ -18,8 +17,9 @@ from catalog.readers.tables.vocabulary import (
     role_of,
     speaks_of_radiation,
 )
-from catalog.terms.answer import listing
 from catalog.terms.units import Unit, find_unit, is_per_area
+from catalog.text.names import name_key
+from catalog.text.phrases import listing
 
 _MOST_QUANTITIES = 400
 _SIDE_ROLES = ("dhi", "bhi", "temperature", "albedo", "sunshine")

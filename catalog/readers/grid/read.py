@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.geo.places import country_code, plain_text
+from catalog.geo.places import country_code
 from catalog.readers.columns.quantities import values_by_role
 from catalog.readers.columns.sites import KINDS
 from catalog.readers.grid.axes import Evidence
@@ -35,6 +35,7 @@ from catalog.terms.arrays import Array
 from catalog.terms.calendar import DAY_S, NOMINAL_YEAR, days_in, month_start_s
 from catalog.terms.month_rows import MONTH_VALUE_FIELDS, MonthRows
 from catalog.terms.units import SUNSHINE_HOURS, Unit
+from catalog.text.names import plain_text
 
 _MARKED_ANGLE = re.compile(r"\b([NSEW]) *(\d{1,3})[^\w.] *(\d\d?)'")
 _DECIMALS = re.compile(r"(?<![\d.])(-?\d{1,3}\.\d+)(?![\d.])\W{0,3}([NSEW](?![a-z]))?")

@@ -8,14 +8,14 @@ from functools import partial
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.geo.places import name_key
 from catalog.geo.zones import Zone, find_zone
 from catalog.readers.profiles.intervals import Intervals
 from catalog.readers.tables.preamble import zone_in_heading
 from catalog.readers.tables.table import Column
-from catalog.terms.answer import listing
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import HOUR_S
+from catalog.text.names import name_key
+from catalog.text.phrases import listing
 
 _MOST_UNNAMED_KW = 30
 """A mean load beyond this may as well be a home's in W as a firm's in kW."""

@@ -5,7 +5,6 @@ import re
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.geo.places import name_key
 from catalog.readers.profiles.headings import zone_named
 from catalog.readers.profiles.intervals import Intervals
 from catalog.readers.tables.dialect import COMMENT_MARKS, SPACES, split, trimmed
@@ -14,6 +13,7 @@ from catalog.readers.tables.numbers import parse_number
 from catalog.readers.text.source import Source
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import DAY_S, FIRST_DAY_OF_MONTH, HOUR_S
+from catalog.text.names import name_key
 
 _HOUR = re.compile(
     r"(?i)(\d\d?)(?::\d\d){0,2} ?(h|[ap]m)?(?: ?(?:-|–|to) ?\d\d?(?::\d\d)? ?(?:h|[ap]m)?)?"

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.geo.places import name_key
 from catalog.readers.columns.time_search import time_columns
 from catalog.readers.columns.time_shapes import read_time_fields
 from catalog.readers.columns.times import Stamps, TimeColumns, TimeReader, holds_value
@@ -18,6 +17,7 @@ from catalog.readers.tables.table import Column, Table
 from catalog.readers.tables.vocabulary import field_of
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import DAY_S, HOUR_S, NOMINAL_YEAR, month_start_s
+from catalog.text.names import name_key
 
 _LONGEST_STEP_S = 3 * HOUR_S
 """Longer steps do not show which hours are the sun's."""

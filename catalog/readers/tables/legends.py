@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from catalog.geo.places import name_key
 from catalog.readers.tables.table import Column
 from catalog.terms.units import is_per_area
+from catalog.text.names import name_key
 
 _LONGEST_LEGEND = 300
 _MARKS = ' \t"#*%!/'

@@ -4,8 +4,6 @@ import re
 from collections.abc import Sequence
 from itertools import takewhile
 
-from catalog.geo.numerals import with_leading_zeros
-from catalog.geo.places import fold, name_key, plain_text
 from catalog.geo.zones import Zone, find_zone
 from catalog.readers.reading import Place
 from catalog.readers.stations import NUMBER_HEADINGS, station_id
@@ -14,6 +12,8 @@ from catalog.readers.tables.numbers import parse_number
 from catalog.readers.tables.table import Table
 from catalog.readers.tables.vocabulary import field_of
 from catalog.terms.units import Unit, find_unit
+from catalog.text.names import fold, name_key, plain_text
+from catalog.text.numerals import with_leading_zeros
 
 _NUMBER = r"[-+−]?\d+(?:[.,]\d+)?(?:e[-+]\d+)?"
 _ANGLE = re.compile(

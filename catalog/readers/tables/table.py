@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.geo.places import plain_text
 from catalog.readers.tables.dialect import COMMENT_MARKS, SPACES, is_data, is_remark, split
 from catalog.readers.tables.rows import Rows, cut_rows
 from catalog.readers.text.source import Source
-from catalog.terms.answer import counted
 from catalog.terms.arrays import Array
+from catalog.text.names import plain_text
+from catalog.text.phrases import counted
 
 _COMMENT_OCTETS = [ord(mark) for mark in COMMENT_MARKS if len(mark) == 1]
 _MOST_SKIPPED_LINES = 100_000

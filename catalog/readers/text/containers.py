@@ -12,7 +12,7 @@ from typing import IO, cast
 
 from catalog.errors import FileError
 from catalog.readers.text.size_limits import MOST_UNPACKED_BYTES, too_large
-from catalog.terms.answer import listing
+from catalog.text.phrases import listing
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _GZIP_MARK = b"\x1f\x8b"

@@ -9,7 +9,7 @@ from typing import IO
 from catalog.errors import FileError
 from catalog.readers.reading import Notes
 from catalog.readers.text.size_limits import MOST_WHOLE_BYTES, too_large
-from catalog.terms.answer import listing
+from catalog.text.phrases import listing
 
 _LEAST_NUMERIC_CELLS = 12
 _MOST_SECONDS = 120

@@ -11,7 +11,7 @@ from starlette.responses import RedirectResponse, Response
 from catalog.errors import CatalogError, DatabaseError
 from catalog.geo.climates import MAIN_GROUPS
 from catalog.geo.coordinates import coordinates
-from catalog.geo.places import countries, name_key
+from catalog.geo.places import countries
 from catalog.query.streams import Listing
 from catalog.store.database import Connection
 from catalog.store.network import SiteHealth, site_healths
@@ -23,6 +23,7 @@ from catalog.terms.conditions import OPERATORS
 from catalog.terms.model import OBJECTIVES
 from catalog.terms.periods import CUSTOM, MONTH_NAMES, MONTHS, SEASONS, STRATEGIES, YEAR
 from catalog.terms.selection import Selection
+from catalog.text.names import name_key
 from catalog.web import rendering
 from catalog.web.archive import Archive, Lane
 from catalog.web.pages.charts import against_latitude

@@ -13,7 +13,7 @@ import shapely
 from catalog.errors import UsageError
 from catalog.geo.geocode import land
 from catalog.terms.arrays import Array
-from catalog.terms.selection import number
+from catalog.text.numerals import number
 from catalog.web.pages.map_points import MapPoints, Points, Shade
 
 WIDTH, HEIGHT = 1000, 500

@@ -11,7 +11,7 @@ from catalog.errors import CatalogError, DatabaseError, NotFoundError
 from catalog.pictures.site_summary import SiteSummary
 from catalog.query import listings, one_site
 from catalog.query.other_sources import other_targets
-from catalog.terms.typed import azimuth_deg, tilt_deg
+from catalog.text.typed import azimuth_deg, tilt_deg
 from catalog.web import rendering
 from catalog.web.api import site_in
 from catalog.web.archive import Archive

@@ -14,7 +14,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.types import Message
 
 from catalog.errors import UsageError
-from catalog.geo.places import plain_text
+from catalog.text.names import plain_text
 from catalog.web.problems import Problem
 from catalog.web.uploads.running import FILE_NAME, Limits
 

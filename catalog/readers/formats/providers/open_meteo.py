@@ -8,7 +8,6 @@ import re
 from itertools import pairwise
 
 from catalog.errors import FileError
-from catalog.geo.places import name_key
 from catalog.geo.zones import zone_of_hours
 from catalog.readers.general import read_table
 from catalog.readers.reading import Clock, Format, Origin, Place, Reading, ReadOptions
@@ -17,6 +16,7 @@ from catalog.readers.tables.layout import Page
 from catalog.readers.tables.numbers import parse_number
 from catalog.readers.tables.preamble import facts
 from catalog.readers.tables.table import Table
+from catalog.text.names import name_key
 
 _ORIGIN = Origin("satellite", "Open-Meteo.com", "CC BY 4.0")
 _NAMES = {

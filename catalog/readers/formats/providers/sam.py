@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.geo.places import name_key
 from catalog.geo.zones import zone_of_hours
 from catalog.readers.columns.roles import field_columns
 from catalog.readers.formats.providers.snow import with_snow_apart
@@ -30,6 +29,7 @@ from catalog.readers.tables.numbers import parse_number
 from catalog.readers.tables.preamble import facts, real_name
 from catalog.readers.tables.table import Table
 from catalog.terms.calendar import DAY_S, iso_date, month_count
+from catalog.text.names import name_key
 
 _SITE_HEADER = r"(?=.*\blat(itude)?\b)(?=.*\blon(g|gitude)?\b).*\b(time ?zone|tz)\b"
 _TABLE_HEADER = r"(?=.*\b(year|yr)\b)(?=.*\b(month|mo)\b).*\b(hour|hr)\b"

@@ -6,7 +6,6 @@ UTC; or daily hours of sunshine.
 
 from dataclasses import replace
 
-from catalog.geo.places import name_key
 from catalog.geo.zones import UTC
 from catalog.readers.general import read_table
 from catalog.readers.reading import Clock, Format, Origin, Place, Reading, ReadOptions
@@ -14,6 +13,7 @@ from catalog.readers.stations import station_id
 from catalog.readers.tables.layout import Page
 from catalog.terms.calendar import HOUR_S
 from catalog.terms.units import parse_unit
+from catalog.text.names import name_key
 
 _HEADER = r"(?=.*\bstations_id\b).*\bmess_datum\b"
 _UTC_FROM_S = 946_684_800

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.geo.places import plain_text
 from catalog.geo.zones import UTC
 from catalog.readers.columns.quantities import without_level_beam
 from catalog.readers.formats.providers.netcdf import periods
@@ -37,6 +36,7 @@ from catalog.readers.tables.preamble import kind_in
 from catalog.terms.arrays import Array
 from catalog.terms.calendar import month_count
 from catalog.terms.month_rows import MonthRows
+from catalog.text.names import plain_text
 
 MOST_CELLS = 100_000
 MOST_RECORDS = 3_000_000

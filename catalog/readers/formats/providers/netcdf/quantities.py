@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.geo.places import plain_text
 from catalog.readers.formats.providers.netcdf.fields import Field
 from catalog.readers.formats.providers.netcdf.times import Steps
 from catalog.readers.formats.providers.netcdf.units import in_celsius, in_m_s, radiation_unit
@@ -13,6 +12,7 @@ from catalog.readers.formats.providers.netcdf.variables import WIND_PARTS
 from catalog.readers.reading import RADIATION_IN_W_M2, Notes, Values
 from catalog.terms.arrays import Array, ratio
 from catalog.terms.calendar import DAY_S, month_count
+from catalog.text.names import plain_text
 
 _STRONGEST_WIND_M_S = 60
 """A mean beyond it is a mark for a missing value."""

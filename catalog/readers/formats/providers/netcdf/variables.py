@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from catalog.errors import FileError
-from catalog.geo.places import plain_text
 from catalog.readers.formats.providers.netcdf.fields import Field
 from catalog.readers.reading import Notes
-from catalog.terms.answer import listing
+from catalog.text.names import plain_text
+from catalog.text.phrases import listing
 
 WIND_PARTS = ("eastward wind", "northward wind")
 _NAMES_BY_ROLE = {

@@ -7,7 +7,7 @@ from pytest import approx
 
 from catalog.errors import UsageError
 from catalog.geo.coordinates import coordinate, coordinates
-from catalog.terms.typed import azimuth_deg, fraction, tilt_deg
+from catalog.text.typed import azimuth_deg, fraction, tilt_deg
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import difflib
 
-from catalog.geo.places import name_key
+from catalog.text.names import name_key
 
 
 def did_you_mean(word: str, known: list[str]) -> str:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from catalog.errors import UsageError
-from catalog.geo.coordinates import decimal
+from catalog.text.numerals import decimal
 
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 _COMPASS_DEG = {point: 22.5 * index for index, point in enumerate(_POINTS.split())}

@@ -1,0 +1,1 @@
+"""Text as people type it and as we print it: names, numbers, angles and lists."""

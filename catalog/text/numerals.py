@@ -1,0 +1,39 @@
+"""Read numbers as people write them: `40,12`, `−3`, `,694`, `-.5`."""
+
+import math
+import re
+
+PLAIN_MARKS = str.maketrans("−–º˚′’″”", "--°°''\"\"")
+"""Turns typographic signs, degrees, minutes and seconds into those of a keyboard."""
+_BARE_POINT = r"""(?<![^\s:=;,|/("\[+−–-])(?=\.\d++(?!\.\d))"""
+_OPENED_COMMA = r"(?<=[(\[+−–-])(?=,\d++(?!\.\d))"
+_BARE_COMMA = r"(?<![^\s:=;|])(?<![\d°'′] )(?=,\d++(?!\.\d))"
+_MISSING_ZERO = {
+    True: re.compile(f"{_BARE_POINT}|{_OPENED_COMMA}"),
+    False: re.compile(f"{_BARE_POINT}|{_OPENED_COMMA}|{_BARE_COMMA}"),
+}
+
+
+def with_leading_zeros(text: str, *, commas_separate: bool = False) -> str:
+    """Return the text with a zero before each bare decimal mark, as in `0,694` for `,694`.
+
+    A mark straight after a word is punctuation, as in `lat,694`. Where commas separate cells, a
+    comma is a decimal mark only after a sign or an opening bracket.
+    """
+    return _MISSING_ZERO[commas_separate].sub("0", text)
+
+
+def decimal(given: float | str) -> float:
+    """Return the number, written with a decimal point or comma, or NaN if it is no number."""
+    try:
+        return float(str(given).translate(PLAIN_MARKS).replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
+def number(given: float | str) -> float:
+    """Return the value as a float, or NaN, which fails every range, if it is no number."""
+    try:
+        return float(given)
+    except ValueError:
+        return float("nan")
