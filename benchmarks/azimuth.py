@@ -14,7 +14,7 @@ from catalog.planning.site_data import SiteData
 from catalog.solar.search.strategies import best_settings
 from catalog.solar.year.series import SeriesClimate
 from catalog.terms.model import Model
-from catalog.terms.periods import STRATEGIES
+from catalog.timeseries.periods import STRATEGIES
 
 
 def run() -> Iterator[Figure]:

@@ -22,9 +22,9 @@ from catalog.planning.uncertainty import uncertainties
 from catalog.solar.search.strategies import best_settings
 from catalog.standalone import sources
 from catalog.store.database import Database
-from catalog.terms.arrays import Array
 from catalog.terms.model import Model
-from catalog.terms.periods import MONTHS, STRATEGIES
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.periods import MONTHS, STRATEGIES
 from catalog.yardstick.neighbours import distances_km
 from tests.samples import REAL_FILES
 

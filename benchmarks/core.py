@@ -12,7 +12,7 @@ from catalog.solar.search.response import Response
 from catalog.solar.search.strategies import best_settings
 from catalog.solar.sun.position import ephemeris
 from catalog.solar.year.series import SeriesClimate
-from catalog.terms.periods import STRATEGIES
+from catalog.timeseries.periods import STRATEGIES
 
 ASKED = {name: STRATEGIES[name] for name in ("fixed", "semiannual", "seasonal", "monthly")}
 SITES = 20

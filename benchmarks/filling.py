@@ -17,9 +17,9 @@ from catalog.planning.filling import Lender
 from catalog.planning.uncertainty import filling_errors, uncertainties
 from catalog.solar.plane.curves import peak
 from catalog.solar.plane.transposition import Transposition
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import HOUR_S
 from catalog.terms.model import DEFAULT_ALBEDO, DEFAULT_SKY
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import HOUR_S
 from scripts.hidden_months import (
     PARTS,
     Trials,

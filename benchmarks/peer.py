@@ -8,8 +8,8 @@ import pandas as pd
 import pvlib
 from scipy.optimize import minimize_scalar
 
-from catalog.terms.periods import Period
-from catalog.terms.records import Records
+from catalog.timeseries.periods import Period
+from catalog.timeseries.records import Records
 
 GREENSBORO_TMY3 = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
 GREENSBORO = (36.1, -79.95)

@@ -13,7 +13,7 @@ from catalog.solar.search.response import Response
 from catalog.solar.search.strategies import best_settings
 from catalog.solar.year.series import SeriesClimate
 from catalog.terms.mount import Mount
-from catalog.terms.periods import STRATEGIES
+from catalog.timeseries.periods import STRATEGIES
 from scripts.reference_years import PVLIB_YEARS
 from tests.samples import GREENSBORO, REAL_FILES, as_records, greensboro
 from tests.solar.plane.rows_oracles import best_in_rows, weather_of

@@ -20,7 +20,7 @@ from catalog.store.copying import update_statistics
 from catalog.store.database import Database
 from catalog.store.radiation.records import add_records, load_records
 from catalog.store.schema import dataset, monthly_radiation
-from catalog.terms.periods import STRATEGIES
+from catalog.timeseries.periods import STRATEGIES
 
 SITES = 1000
 PERIODS = list(dict.fromkeys(period for division in STRATEGIES.values() for period in division))

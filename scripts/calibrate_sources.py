@@ -21,9 +21,9 @@ from catalog.planning.source_error import climate_departures_pct, source_errors_
 from catalog.planning.uncertainty import Errors, error_shapes, uncertainties
 from catalog.quality.diagnosis.disagreement import SAME_PLACE_KM
 from catalog.resources import SEEDS
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAYS_IN_MONTH
 from catalog.terms.model import HOURLY
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAYS_IN_MONTH
 from catalog.yardstick.neighbours import pairs_within
 from scripts.library_years import Library
 from scripts.reference_years import columns_of

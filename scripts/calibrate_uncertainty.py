@@ -21,9 +21,9 @@ from catalog.planning.site_data import SiteData
 from catalog.planning.uncertainty import case_name, filling_shapes, shapes
 from catalog.resources import SEEDS
 from catalog.solar.search.strategies import Settings
-from catalog.terms.arrays import Array, ratio
 from catalog.terms.model import CLIMATE, DAILY, DEFAULT_SKY, HOURLY, MONTHLY, SKIES, Model
-from catalog.terms.month_rows import MonthRows
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.month_rows import MonthRows
 from catalog.yardstick.climate import climates_kwh_m2_day
 from scripts.hidden_months import PARTS, Trials, network_half
 from scripts.library_years import Library

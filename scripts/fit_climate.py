@@ -15,7 +15,7 @@ from catalog.readers.reading import Notes, ReadOptions
 from catalog.readers.registry import read_file
 from catalog.resources import SEEDS
 from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
-from catalog.terms.arrays import Array, ratio
+from catalog.timeseries.arrays import Array, ratio
 from catalog.yardstick.climate import CREDIT, WAVES, patch_weights, profile_weights
 
 PATCHES = 100

@@ -27,13 +27,13 @@ from catalog.solar.year.monthly import MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
 from catalog.store.database import Database
 from catalog.store.results.runs import select_targets
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, FIRST_DAY_OF_MONTH, nominal_day
 from catalog.terms.findings import SOUND
 from catalog.terms.model import DEFAULT_SKY, Model
-from catalog.terms.month_rows import MonthRows
-from catalog.terms.periods import STRATEGIES
 from catalog.terms.selection import Selection
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, FIRST_DAY_OF_MONTH, nominal_day
+from catalog.timeseries.month_rows import MonthRows
+from catalog.timeseries.periods import STRATEGIES
 
 FEW_DAYS = 7
 """What is left where all twelve months are hidden."""

@@ -12,10 +12,10 @@ from catalog.planning.site_data import LONG_TERM_YEARS
 from catalog.planning.uncertainty import Evidence
 from catalog.solar.search.strategies import Settings, best_settings
 from catalog.solar.year.monthly import MonthlyClimate
-from catalog.terms.arrays import Array
 from catalog.terms.model import DEFAULT_SKY, Model
-from catalog.terms.month_rows import MonthRows
-from catalog.terms.periods import STRATEGIES
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.month_rows import MonthRows
+from catalog.timeseries.periods import STRATEGIES
 
 
 @dataclass(frozen=True)

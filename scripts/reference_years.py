@@ -28,8 +28,10 @@ from catalog.standalone.sources import Place, of_climate
 from catalog.store.database import Database
 from catalog.store.radiation.monthly import load_months_by_year
 from catalog.store.results.runs import select_targets
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import (
+from catalog.terms.model import DEFAULT_ALBEDO, Model
+from catalog.terms.selection import Selection
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import (
     DAY_S,
     DAYS_IN_MONTH,
     HOUR_S,
@@ -38,11 +40,9 @@ from catalog.terms.calendar import (
     nominal_day,
     solar_offset_s,
 )
-from catalog.terms.model import DEFAULT_ALBEDO, Model
-from catalog.terms.month_rows import MonthRows
-from catalog.terms.periods import STRATEGIES, TRACKERS
-from catalog.terms.records import Records
-from catalog.terms.selection import Selection
+from catalog.timeseries.month_rows import MonthRows
+from catalog.timeseries.periods import STRATEGIES, TRACKERS
+from catalog.timeseries.records import Records
 
 PVLIB_YEARS = [
     Path(pvlib.__file__).parent / "data" / name

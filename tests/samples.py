@@ -9,7 +9,7 @@ import pandas as pd
 import pvlib
 import pytest
 
-from catalog.terms.records import Records
+from catalog.timeseries.records import Records
 
 ROOT = Path(__file__).parent.parent
 PVLIB_DATA = Path(pvlib.__file__).parent / "data"

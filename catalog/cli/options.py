@@ -17,10 +17,10 @@ from catalog.query.arguments import (
 from catalog.terms.heater import Heater
 from catalog.terms.installation import parse_plan
 from catalog.terms.model import OBJECTIVES, SKIES, Model
-from catalog.terms.periods import STRATEGIES, TRACKERS
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
 from catalog.terms.tariff import tariff_notes
+from catalog.timeseries.periods import STRATEGIES, TRACKERS
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]

@@ -24,12 +24,12 @@ from catalog.store.radiation.chunks import chunks_of
 from catalog.store.radiation.records import load_light
 from catalog.store.sites import Site, sites_by_id
 from catalog.store.sources_nearby import note_changes_at
-from catalog.terms.arrays import blocks
-from catalog.terms.calendar import NOMINAL_YEAR
-from catalog.terms.daily_summary import DailySummary
 from catalog.terms.findings import DOUBT, SOUND, Finding, day_of, health_of
 from catalog.terms.model import MONTHLY
-from catalog.terms.month_rows import MonthRows
+from catalog.timeseries.arrays import blocks
+from catalog.timeseries.calendar import NOMINAL_YEAR
+from catalog.timeseries.daily_summary import DailySummary
+from catalog.timeseries.month_rows import MonthRows
 from catalog.yardstick.expectation import Expectation
 
 NOMINAL_DAYS = day_of(date(NOMINAL_YEAR, 1, 1)), day_of(date(NOMINAL_YEAR, 12, 31))

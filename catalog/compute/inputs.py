@@ -29,11 +29,11 @@ from catalog.store.radiation.records import LIGHT_FIELDS, load_each
 from catalog.store.results.runs import Target
 from catalog.store.sites import horizon_of
 from catalog.store.snow import snow_depths_cm
-from catalog.terms.arrays import Array
 from catalog.terms.findings import Finding
 from catalog.terms.model import MONTHLY, Model, basis_of
-from catalog.terms.month_rows import MONTH_VALUE_FIELDS, MonthRows, month_masks
-from catalog.terms.records import VALUE_FIELDS
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.month_rows import MONTH_VALUE_FIELDS, MonthRows, month_masks
+from catalog.timeseries.records import VALUE_FIELDS
 
 
 @dataclass(frozen=True)

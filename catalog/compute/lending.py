@@ -12,7 +12,7 @@ from catalog.store.datasets import Dataset, datasets_by_id, datasets_of
 from catalog.store.findings import findings_of
 from catalog.store.radiation.monthly import load_long_term_months, load_months_by_year
 from catalog.terms.findings import DOUBTFUL, FAULTY
-from catalog.terms.month_rows import MonthRows
+from catalog.timeseries.month_rows import MonthRows
 
 _KINDS_BY_TRUST = ("measured", "satellite", "typical-year", "estimated")
 _LEAST_SHARED_COVERAGE = 0.8

@@ -44,12 +44,12 @@ from catalog.store.radiation.records import load_records
 from catalog.store.schema import LONG_TERM
 from catalog.store.sites import Site, sites_by_id
 from catalog.store.sources_nearby import note_changes_at
-from catalog.terms.arrays import Array
-from catalog.terms.daily_summary import DailySummary
 from catalog.terms.findings import Finding, as_read
 from catalog.terms.model import MONTHLY
-from catalog.terms.month_rows import MonthRows, month_masks
-from catalog.terms.records import Records, resolution_name
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.daily_summary import DailySummary
+from catalog.timeseries.month_rows import MonthRows, month_masks
+from catalog.timeseries.records import Records, resolution_name
 from catalog.yardstick.expectation import Expectation
 
 

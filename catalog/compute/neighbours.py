@@ -16,8 +16,8 @@ from catalog.store.database import Connection
 from catalog.store.datasets import datasets_by_id, revise_datasets
 from catalog.store.findings import comparisons_are_pending, findings_of, set_findings
 from catalog.store.sources_nearby import note_changes_at
-from catalog.terms.arrays import Array
 from catalog.terms.findings import health_of, without_disagreements
+from catalog.timeseries.arrays import Array
 from catalog.yardstick.expectation import Expectation
 from catalog.yardstick.neighbours import MOST_CANDIDATES, NEAR_KM, distances_km
 

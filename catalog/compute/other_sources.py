@@ -32,8 +32,8 @@ from catalog.store.sources_nearby import (
     sources_in,
     uncompared,
 )
-from catalog.terms.arrays import Array
 from catalog.terms.findings import FAULTY, Finding, health_of, without_disagreements
+from catalog.timeseries.arrays import Array
 from catalog.yardstick.climate import climate_kwh_m2_day
 from catalog.yardstick.neighbours import pairs_within
 

@@ -18,11 +18,11 @@ from catalog.solar.search.response import IRRADIATION, Response
 from catalog.solar.search.strategies import Settings, best_settings
 from catalog.store.database import Connection
 from catalog.store.results.runs import RunFacts, Runs, Target
-from catalog.terms.arrays import nullable
 from catalog.terms.filled_months import packed_sources, polar_night_mask
 from catalog.terms.model import MONTHLY, Model
-from catalog.terms.month_rows import month_masks
-from catalog.terms.periods import STRATEGIES, YEAR
+from catalog.timeseries.arrays import nullable
+from catalog.timeseries.month_rows import month_masks
+from catalog.timeseries.periods import STRATEGIES, YEAR
 
 SHADED_TWICE = "the data may already include the horizon, which would then count twice"
 _MOST_LEVEL_KWH_M2_MONTH = 450  # a pole in midsummer, without an atmosphere, gets 415

@@ -24,10 +24,10 @@ from catalog.store.database import Connection
 from catalog.store.radiation.chunks import Chunk, Span, chunks_of
 from catalog.store.radiation.records import load_records
 from catalog.store.radiation.summaries import Summary, load_summaries, replace_summaries
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, month_count, month_start_s
 from catalog.terms.model import DEFAULT_ALBEDO, DEFAULT_SKY, METHOD_VERSION
-from catalog.terms.records import Records, is_finer_than_hours
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, month_count, month_start_s
+from catalog.timeseries.records import Records, is_finer_than_hours
 
 LONG_RECORDS = 100_000
 _EXPOSURE = Transposition(DEFAULT_SKY, DEFAULT_ALBEDO)

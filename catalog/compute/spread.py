@@ -12,10 +12,10 @@ from catalog.solar.year.monthly import MonthlyClimate
 from catalog.store.database import Connection
 from catalog.store.radiation.monthly import load_months_by_year
 from catalog.store.results.runs import Target
-from catalog.terms.arrays import Array
 from catalog.terms.model import MONTHLY, Model
-from catalog.terms.month_rows import MonthRows
-from catalog.terms.periods import STRATEGIES
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.month_rows import MonthRows
+from catalog.timeseries.periods import STRATEGIES
 
 FIXED = {"fixed": STRATEGIES["fixed"]}
 _LEAST_WHOLE_YEARS = 2

@@ -14,11 +14,11 @@ from catalog.quality.daily_sums import daily_sums
 from catalog.quality.flags import FLAG_GROUPS, Flag, flags_matter, has, records_that_count
 from catalog.readers.reading import Clock, Notes, Reading, Series
 from catalog.solar.year.coverage import is_one_unbroken_year
-from catalog.terms.arrays import ratio
-from catalog.terms.calendar import DAY_S, KWH_DAY_PER_W, iso_date
 from catalog.terms.findings import NOTE, STILL_IN, Finding
-from catalog.terms.records import Records
 from catalog.text.phrases import counted
+from catalog.timeseries.arrays import ratio
+from catalog.timeseries.calendar import DAY_S, KWH_DAY_PER_W, iso_date
+from catalog.timeseries.records import Records
 from catalog.yardstick.expectation import MONTH_TO_CLIMATE
 
 _MANY_FLAGS = 0.05

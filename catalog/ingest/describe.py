@@ -22,11 +22,11 @@ from catalog.store.datasets import datasets_by_id
 from catalog.store.findings import findings_of
 from catalog.store.radiation.chunks import Span
 from catalog.store.radiation.records import load_records
-from catalog.terms.arrays import blocks
-from catalog.terms.calendar import DAY_S
 from catalog.terms.findings import CORRECTED, NOTE, Finding, date_of
 from catalog.terms.model import MONTHLY
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import blocks
+from catalog.timeseries.calendar import DAY_S
+from catalog.timeseries.records import Records
 
 _RAISING_NO_FLAG = ("shaded", "drift")
 """Findings of these kinds do not explain a value that cannot be believed."""

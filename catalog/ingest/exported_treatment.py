@@ -13,9 +13,9 @@ from catalog.store.datasets import datasets_by_id, set_as_read
 from catalog.store.exclusions import Exclusion, exclusions_of, set_exclusions
 from catalog.store.findings import Reasoned, corrections_of, set_corrections
 from catalog.store.radiation.records import load_light
-from catalog.terms.calendar import DAY_S
-from catalog.terms.records import Records
 from catalog.text.phrases import listing
+from catalog.timeseries.calendar import DAY_S
+from catalog.timeseries.records import Records
 
 _Change = TypeVar("_Change", Reasoned, Exclusion)
 _Days = tuple[int, int]

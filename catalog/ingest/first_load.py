@@ -23,7 +23,7 @@ from catalog.store.radiation.chunk_changes import add_chunks
 from catalog.store.radiation.records import encoded_chunks
 from catalog.store.sites import add_site
 from catalog.store.sources_nearby import note_changes_at
-from catalog.terms.month_rows import MonthRows
+from catalog.timeseries.month_rows import MonthRows
 
 
 def worked_out(part: Part, reader: str, dialect: str) -> Part:

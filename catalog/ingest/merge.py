@@ -15,12 +15,12 @@ from catalog.store.radiation.chunks import ALL_TIME
 from catalog.store.radiation.monthly import load_given_months
 from catalog.store.radiation.records import load_traced_records
 from catalog.store.sites import Site
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, iso_minute
-from catalog.terms.month_rows import MONTH_VALUE_FIELDS, MonthRows
-from catalog.terms.periods import MONTHS
-from catalog.terms.records import VALUE_FIELDS, Records
 from catalog.text.phrases import counted
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, iso_minute
+from catalog.timeseries.month_rows import MONTH_VALUE_FIELDS, MonthRows
+from catalog.timeseries.periods import MONTHS
+from catalog.timeseries.records import VALUE_FIELDS, Records
 
 _Rows = TypeVar("_Rows", Records, MonthRows)
 _SLACK = {"wind": 0.051}  # an EPW rounds it to tenths, where the same provider's CSV does not

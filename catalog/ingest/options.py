@@ -21,9 +21,9 @@ from catalog.readers.reading import ROLES, ReadOptions
 from catalog.readers.registry import reader_named
 from catalog.solar.sky.sunshine import Angstrom
 from catalog.terms.model import METHOD_VERSION
-from catalog.terms.units import Unit, parse_unit
 from catalog.text.names import checked_slug, names, plain_text
 from catalog.text.typed import parse_plane
+from catalog.timeseries.units import Unit, parse_unit
 
 STAMPS = ("start", "middle", "end", "instant")
 _ONE_POSITION = "--at takes the place of --lat and --lon. Give one or the other."

@@ -20,8 +20,8 @@ from catalog.store.radiation.records import load_traced_records
 from catalog.store.sites import Site
 from catalog.terms.findings import FAULT, STILL_IN
 from catalog.terms.model import MONTHLY
-from catalog.terms.records import Records
-from catalog.terms.units import parse_unit
+from catalog.timeseries.records import Records
+from catalog.timeseries.units import parse_unit
 
 LEAST_SOUND_DAYS = 180
 """Half a year spans a high sun and a low one, so no wrong unit or clock fits it by chance."""

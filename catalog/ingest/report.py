@@ -16,7 +16,7 @@ from catalog.terms.filled_months import (
     unpacked_sources,
 )
 from catalog.terms.model import Model
-from catalog.terms.periods import YEAR, months_named
+from catalog.timeseries.periods import YEAR, months_named
 
 FIELDS = (
     "file", "site", "dataset", "latitude", "longitude", "country", "reader", "kind", "resolution",

@@ -22,7 +22,7 @@ from catalog.store.imports import FileImport, ImportPart, add_import, set_notes
 from catalog.store.radiation.monthly import add_months, retire_months
 from catalog.store.radiation.records import add_records, retire_records
 from catalog.store.snow import set_snow_depths, snow_depths_cm
-from catalog.terms.month_rows import MonthRows
+from catalog.timeseries.month_rows import MonthRows
 
 _MANY_RECORDS = 1_000_000
 

@@ -28,8 +28,8 @@ from catalog.store.sites import site_named
 from catalog.terms.answer import Answer, no_progress
 from catalog.terms.findings import RADIATION
 from catalog.terms.model import Model
-from catalog.terms.periods import YEAR, months_named
 from catalog.text.names import checked_slug
+from catalog.timeseries.periods import YEAR, months_named
 
 _MOST_APART = 1.5
 _LEAST_MONTHS = 0.9

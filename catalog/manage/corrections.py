@@ -20,11 +20,11 @@ from catalog.store.radiation.records import load_light, load_records
 from catalog.store.results.runs import Target
 from catalog.store.sites import regions_by_site, remove_site, sites_by_id
 from catalog.terms.answer import Answer
-from catalog.terms.calendar import DAY_S, HOUR_S
 from catalog.terms.findings import NOTE, STILL_IN, Correction, Finding, date_of, day_of
 from catalog.terms.model import MONTHLY
 from catalog.text.names import plain_text
 from catalog.text.phrases import counted, listing
+from catalog.timeseries.calendar import DAY_S, HOUR_S
 
 Day = date | str | None
 _ONE_DAY = timedelta(days=1)

@@ -13,8 +13,8 @@ from catalog.store.database import Connection, Database
 from catalog.store.results.runs import load_comparisons, load_optima, targets_by_id
 from catalog.terms.answer import Answer, Progress, Row, no_progress
 from catalog.terms.model import Model
-from catalog.terms.periods import ALL_STRATEGIES, BEST, YEAR
 from catalog.text.phrases import counted, listing
+from catalog.timeseries.periods import ALL_STRATEGIES, BEST, YEAR
 
 SAMPLE = 100
 _CHECKS = {

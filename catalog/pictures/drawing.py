@@ -10,7 +10,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from catalog.terms.periods import MONTHS
+from catalog.timeseries.periods import MONTHS
 
 IMAGE_FORMATS = ("png", "svg")
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Lines also differ in dashes.

@@ -13,9 +13,9 @@ from catalog.pictures.drawing import BLACK, BLUE, GREY, ORANGE, PINK, RED, Panel
 from catalog.quality.diagnosis.evidence import HIGH_SUN, Hours, upper
 from catalog.quality.diagnosis.sky_path import AZIMUTH_STEP_DEG, ELEVATION_STEP_DEG, Cells
 from catalog.solar.sun.position import ephemeris, equation_of_time_s, sunset_hour_angle_rad
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAY_S, HOUR_S, solar_offset_s
 from catalog.terms.findings import NOTE, STILL_IN, Finding
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAY_S, HOUR_S, solar_offset_s
 from catalog.yardstick.expectation import CLEAR_DAYS, CLEAR_HOURS
 
 _MOST_SHARE = 1.6

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from catalog.pictures import drawing
 from catalog.pictures.health_states import HEALTH_COLOURS, MONTH_MEANINGS, shortened
 from catalog.query.network_health import NetworkHealth, Station
-from catalog.terms.periods import MONTHS
+from catalog.timeseries.periods import MONTHS
 
 _MOST_LETTERS = 26
 _FEW_STATIONS = 30

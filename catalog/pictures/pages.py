@@ -11,7 +11,7 @@ from catalog.geo.places import countries
 from catalog.planning import words
 from catalog.planning.source_comparison import SourceComparison
 from catalog.terms.answer import Row
-from catalog.terms.periods import months_named, spoken_date
+from catalog.timeseries.periods import months_named, spoken_date
 
 TEMPLATES = Path(__file__).with_name("templates")
 PLOT_CAPTIONS = {

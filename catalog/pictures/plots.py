@@ -29,9 +29,9 @@ from catalog.solar.plane.curves import TILTS_DEG, equator_azimuth_deg
 from catalog.solar.search.objective import WORST_MONTH, merits
 from catalog.solar.search.response import IRRADIATION, Response, turned
 from catalog.solar.search.strategies import Settings
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAYS_IN_MONTH, FIRST_DAY_OF_MONTH
-from catalog.terms.periods import months_named
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAYS_IN_MONTH, FIRST_DAY_OF_MONTH
+from catalog.timeseries.periods import months_named
 
 _LOSS_LEVELS_PCT = (0, 1, 2, 5, 10, 20, 30, 50, 100)
 _STYLES = {

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 
 from catalog.pictures.drawing import BLACK, BLUE, GREY, ORANGE, RED, legend_below
 from catalog.pictures.site_summary import SiteSummary
-from catalog.terms.arrays import Array
 from catalog.terms.mount import Mount
+from catalog.timeseries.arrays import Array
 
 _SOLSTICE_DEG = 23.44
 _MARGIN_M = 0.6

@@ -25,11 +25,11 @@ from catalog.store.radiation.records import load_light
 from catalog.store.results.runs import Target
 from catalog.store.sites import Site, site_named
 from catalog.terms.answer import Answer, Row
-from catalog.terms.arrays import Array
 from catalog.terms.findings import Finding
 from catalog.terms.model import Model
 from catalog.terms.money import Money
-from catalog.terms.month_rows import month_flags
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.month_rows import month_flags
 
 _LITTLE_LOSS_PCT = 5
 

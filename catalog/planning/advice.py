@@ -13,11 +13,11 @@ from catalog.planning.uncertainty import uncertainties
 from catalog.solar.search.objective import best_planes
 from catalog.solar.search.strategies import Settings, best_settings, summed
 from catalog.terms.answer import Row
-from catalog.terms.arrays import Array
 from catalog.terms.installation import Installation
 from catalog.terms.model import Model
 from catalog.terms.money import Money
-from catalog.terms.periods import BEST, STRATEGIES, YEAR
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.periods import BEST, STRATEGIES, YEAR
 
 WORTH_MOVING_PCT = 3
 LEAST_SELF_CLEANING_DEG = 10

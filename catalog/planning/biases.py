@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, month_count
 from catalog.terms.findings import STILL_IN, Finding
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, month_count
 
 MONTHS_APART = (np.arange(12)[:, None] - np.arange(12) + 6) % 12 - 6
 """From each month to each other, the shorter way round the year."""

@@ -11,8 +11,6 @@ from catalog.quality.adaptation import Overlap
 from catalog.quality.daily_sums import daily_sums
 from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
 from catalog.solar.year.series import SeriesClimate
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAY_S, DAYS_IN_MONTH, month_count
 from catalog.terms.filled_months import (
     BUILT_IN_CLIMATE,
     LATITUDE_CLIMATE,
@@ -20,7 +18,9 @@ from catalog.terms.filled_months import (
     polar_night_mask,
 )
 from catalog.terms.findings import Finding
-from catalog.terms.month_rows import MonthRows, month_flags, month_masks
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAY_S, DAYS_IN_MONTH, month_count
+from catalog.timeseries.month_rows import MonthRows, month_flags, month_masks
 from catalog.yardstick.climate import climate_kwh_m2_day, climates_kwh_m2_day
 
 _MOST_CLEARNESS = 0.85

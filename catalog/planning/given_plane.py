@@ -11,8 +11,8 @@ from catalog.planning.rows import optimum_columns, rows_of
 from catalog.solar.plane.curves import equator_azimuth_deg
 from catalog.solar.search.strategies import best_settings, summed
 from catalog.terms.answer import Row
-from catalog.terms.arrays import Array
-from catalog.terms.periods import STRATEGIES
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.periods import STRATEGIES
 
 _SAME_YIELD_SHARE = 1e-4
 """Two searches for the same plane agree more closely than this."""

@@ -6,7 +6,7 @@ from catalog.planning import words
 from catalog.planning.advice import LEAST_SELF_CLEANING_DEG, Advice
 from catalog.planning.given_plane import GivenPlane
 from catalog.terms.answer import Row
-from catalog.terms.periods import MONTHS
+from catalog.timeseries.periods import MONTHS
 
 WORTH_A_RACK_PCT = 3
 """Without a price, a smaller gain is taken not to pay for a rack."""

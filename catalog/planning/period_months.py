@@ -11,9 +11,9 @@ from catalog.solar.search.objective import WORST_MONTH, Objective
 from catalog.solar.search.response import IRRADIATION
 from catalog.solar.search.strategies import Settings
 from catalog.solar.year.monthly import MEAN_DAYS, extraterrestrial_kwh_m2_day
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAYS_IN_MONTH, FIRST_DAY_OF_MONTH, MONTH_OF_DAY
-from catalog.terms.periods import Span
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAYS_IN_MONTH, FIRST_DAY_OF_MONTH, MONTH_OF_DAY
+from catalog.timeseries.periods import Span
 
 _TILT_PER_DECLINATION = 1.3
 """A month's best tilt swings further than the sun's declination: by 60° a year, against 47°."""

@@ -21,13 +21,13 @@ from catalog.solar.year.daily import table_kwh_m2
 from catalog.solar.year.mean_year import filled_days, month_sums
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAYS_IN_MONTH, MONTH_OF_DAY
 from catalog.terms.doubts import ROUGH, UNTRUSTWORTHY
 from catalog.terms.model import ASSUMED_AIR_C, MONTHLY, Model, is_subdaily
-from catalog.terms.month_rows import MonthRows
-from catalog.terms.periods import MONTHS, months_named
 from catalog.terms.tariff import curtailing_note
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAYS_IN_MONTH, MONTH_OF_DAY
+from catalog.timeseries.month_rows import MonthRows
+from catalog.timeseries.periods import MONTHS, months_named
 
 _MOST_FLAT_MISS = 0.06
 _SYNTHETIC_WEATHER_DAYS = 5

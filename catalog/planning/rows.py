@@ -7,9 +7,9 @@ import numpy as np
 from catalog.planning.uncertainty import Evidence, uncertainties
 from catalog.solar.search.strategies import Settings, Yields
 from catalog.terms.answer import Columns, Row
-from catalog.terms.arrays import Array, nullable, ratio
-from catalog.terms.month_rows import month_flags
-from catalog.terms.periods import BASELINES, BEST, RULES, YEAR, Span, best_name
+from catalog.timeseries.arrays import Array, nullable, ratio
+from catalog.timeseries.month_rows import month_flags
+from catalog.timeseries.periods import BASELINES, BEST, RULES, YEAR, Span, best_name
 
 _DECIMALS = 3
 _LABELS = ("strategy", "position", "period", "start_day", "end_day", "month_mask")

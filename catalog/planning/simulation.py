@@ -18,9 +18,9 @@ from catalog.solar.plane.transposition import Transposition
 from catalog.solar.year import synthetic
 from catalog.solar.year.mean_year import filled_days, month_sums
 from catalog.solar.year.simulation_hours import Hours, hours_of_months, hours_of_series
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAYS_IN_MONTH, MONTH_OF_DAY
 from catalog.terms.model import ASSUMED_AIR_C, Model
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAYS_IN_MONTH, MONTH_OF_DAY
 
 _SIMULATED_STEP_DEG = 5
 _COLDEST_MAINS_C = 4.0

@@ -12,11 +12,11 @@ from catalog.planning.source_error import climate_departures_pct, source_errors_
 from catalog.solar.sky.horizon import Horizon
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
-from catalog.terms.arrays import Array
 from catalog.terms.filled_months import BUILT_IN_CLIMATE, Sources, polar_night_mask
 from catalog.terms.findings import Finding
 from catalog.terms.model import CLIMATE, DAILY, MONTHLY
-from catalog.terms.month_rows import MonthRows, month_flags, month_masks
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.month_rows import MonthRows, month_flags, month_masks
 
 LONG_TERM_YEARS = 20.0
 """What typical years, and means that name no year, are taken to rest on."""

@@ -13,9 +13,9 @@ import numpy as np
 
 from catalog.planning.biases import Bias
 from catalog.resources import SEEDS
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAYS_IN_MONTH
 from catalog.terms.model import CLIMATE
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAYS_IN_MONTH
 from catalog.yardstick.climate import climates_kwh_m2_day
 
 _SUNSHINE_ERROR_PCT = 10.0

@@ -10,7 +10,7 @@ from catalog.planning.site_data import SiteData
 from catalog.solar.search.strategies import best_settings
 from catalog.terms.answer import Row
 from catalog.terms.model import Model
-from catalog.terms.periods import STRATEGIES
+from catalog.timeseries.periods import STRATEGIES
 
 COVERAGES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 FIELDS = (

@@ -21,11 +21,11 @@ from catalog.planning.site_data import SiteData
 from catalog.resources import SEEDS
 from catalog.solar.search.strategies import Settings
 from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAYS_IN_MONTH
 from catalog.terms.filled_months import LATITUDE_CLIMATE, Sources
 from catalog.terms.model import CLIMATE
-from catalog.terms.month_rows import month_flags
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAYS_IN_MONTH
+from catalog.timeseries.month_rows import month_flags
 
 _CLOUDLESS = 0.8
 _GAIN_POINTS_PER_PCT = 0.06

@@ -11,8 +11,8 @@ from catalog.terms.filled_months import LEAST_MONTHS_TO_FILL
 from catalog.terms.findings import DOUBTFUL, FAULTY, NOTE, STILL_IN
 from catalog.terms.model import CLIMATE, DAILY, MONTHLY, Model
 from catalog.terms.money import Money
-from catalog.terms.periods import months_named, spoken_date
 from catalog.text.phrases import counted
+from catalog.timeseries.periods import months_named, spoken_date
 
 _ROUNDS_TO_FLAT_DEG = 0.5
 """Tilts are told in whole degrees, so one this near to level reads as 0°."""

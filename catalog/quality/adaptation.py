@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalog.quality.daily_sums import DailySums
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAY_S, DAYS_IN_MONTH, month_count
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAY_S, DAYS_IN_MONTH, month_count
 
 # Standard deviations, as shares: of a long record's bias, overall and in one season more; and of
 # what else sets a month of the two apart.

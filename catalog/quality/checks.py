@@ -8,9 +8,9 @@ import numpy as np
 from catalog.quality.daily_sums import DailySums
 from catalog.quality.flags import Flag
 from catalog.solar.sun.position import ephemeris, extraterrestrial_w_m2, sun_in_intervals
-from catalog.terms.arrays import Array, blocks, ratio
-from catalog.terms.calendar import DAY_S, HOUR_S
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import Array, blocks, ratio
+from catalog.timeseries.calendar import DAY_S, HOUR_S
+from catalog.timeseries.records import Records
 
 LOWEST_W_M2 = -4
 LEAST_COMPARED_W_M2 = 50

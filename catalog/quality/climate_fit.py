@@ -6,8 +6,8 @@ import numpy as np
 
 from catalog.quality.corrections import Position
 from catalog.quality.daily_sums import DailySums
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAY_S, month_count
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAY_S, month_count
 from catalog.yardstick.expectation import YEAR_TO_CLIMATE, expectation_at
 
 _LEAST_MONTHS, _LEAST_DAYS_OF_MONTH = 4, 10

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalog.solar.sun.position import ephemeris, equation_of_time_s
-from catalog.terms.arrays import Array, blocks, ratio
-from catalog.terms.calendar import DAY_S, HOUR_S, solar_offset_s
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import Array, blocks, ratio
+from catalog.timeseries.calendar import DAY_S, HOUR_S, solar_offset_s
+from catalog.timeseries.records import Records
 
 DOUBTFUL_S = 20 * 60
 WRONG_S = 90 * 60

@@ -10,10 +10,10 @@ from catalog.quality.daily_sums import daily_sums
 from catalog.quality.flags import Flag
 from catalog.solar.plane.inverse import levelled
 from catalog.solar.sun.position import ephemeris, sun_in_intervals
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S
 from catalog.terms.findings import RADIATION, Correction
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S
+from catalog.timeseries.records import Records
 
 Position = tuple[float, float]
 _FROM_THE_FILE = np.int16(Flag.CONFLICTING_DUPLICATE | Flag.GHI_REJECTED | Flag.PARTS_REJECTED)

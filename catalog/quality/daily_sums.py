@@ -6,9 +6,9 @@ import numpy as np
 
 from catalog.solar.search.objective import TWILIGHT_KWH_M2_DAY
 from catalog.solar.sun.position import extraterrestrial_w_m2
-from catalog.terms.arrays import Array, blocks, ratio
-from catalog.terms.calendar import DAY_S, KWH_DAY_PER_W, month_count, solar_offset_s
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import Array, blocks, ratio
+from catalog.timeseries.calendar import DAY_S, KWH_DAY_PER_W, month_count, solar_offset_s
+from catalog.timeseries.records import Records
 
 COVERED_DAY_SHARE = 0.98
 _IMPOSSIBLE_MONTHS = 2

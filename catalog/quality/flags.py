@@ -6,9 +6,9 @@ from enum import IntFlag
 
 import numpy as np
 
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S
+from catalog.timeseries.records import Records
 
 
 class Flag(IntFlag):

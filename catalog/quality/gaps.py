@@ -6,9 +6,9 @@ import numpy as np
 
 from catalog.solar.sun.position import ephemeris, sun_in_intervals
 from catalog.solar.year.coverage import pools_of
-from catalog.terms.arrays import Array, blocks
-from catalog.terms.calendar import HOUR_S
-from catalog.terms.records import Records, cut_intervals
+from catalog.timeseries.arrays import Array, blocks
+from catalog.timeseries.calendar import HOUR_S
+from catalog.timeseries.records import Records, cut_intervals
 
 _LOW_SUN = np.sin(np.radians(5))
 """Loggers that leave the night blank often leave the first and last light blank too."""

@@ -10,9 +10,9 @@ from catalog.quality.climate_fit import ClimateFit, seasonal_misshape
 from catalog.quality.corrections import Position
 from catalog.quality.diagnosis.evidence import Hours, upper
 from catalog.quality.diagnosis.sky_path import lean_of
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAY_S, HOUR_S, day_of_year, month_count, solar_offset_s
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAY_S, HOUR_S, day_of_year, month_count, solar_offset_s
+from catalog.timeseries.records import Records
 
 _MOST_DAYS = 3 * 365
 _LEAST_HOURS, _LEAST_DAYS = 30, 60

@@ -6,8 +6,8 @@ from catalog.solar.sky.sunshine import SKY_CLASSES
 from catalog.solar.sun.position import ephemeris, sun_in_intervals
 from catalog.solar.year.coverage import pools_of
 from catalog.solar.year.series import SeriesClimate
-from catalog.terms.arrays import Array, blocks
-from catalog.terms.calendar import DAYS_IN_MONTH, HOUR_S
+from catalog.timeseries.arrays import Array, blocks
+from catalog.timeseries.calendar import DAYS_IN_MONTH, HOUR_S
 
 THRESHOLDS_W_M2 = (200, 400, 600, 800)
 """The GHI at which each class but the first begins."""

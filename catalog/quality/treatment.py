@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from catalog.quality.corrections import Position, corrected
 from catalog.quality.flags import DayRanges, flags_matter, in_days, records_that_count
 from catalog.terms.findings import Correction, Finding
-from catalog.terms.records import Records
+from catalog.timeseries.records import Records
 
 
 @dataclass(frozen=True)

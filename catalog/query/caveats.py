@@ -10,10 +10,10 @@ from catalog.terms.doubts import ROUGH, UNTRUSTWORTHY
 from catalog.terms.filled_months import filling_note, unpacked_sources
 from catalog.terms.findings import DOUBTFUL, FAULTY
 from catalog.terms.model import Model
-from catalog.terms.periods import best_name, months_named
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
 from catalog.text.phrases import listing
+from catalog.timeseries.periods import best_name, months_named
 
 DARK = "dark: no tilt is better than another"
 _MOST_GAPS_NAMED = 3

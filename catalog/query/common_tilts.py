@@ -13,7 +13,7 @@ from catalog.store.database import Connection
 from catalog.store.results.ranking import TiltGroup
 from catalog.store.results.runs import Target, targets_by_id
 from catalog.terms.model import Model
-from catalog.terms.periods import Period
+from catalog.timeseries.periods import Period
 
 _MOST_FROM_RECORDS = 20
 """A site whose curves must come from its records takes a tenth of a second or more."""

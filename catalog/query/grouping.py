@@ -18,8 +18,8 @@ from catalog.store.sites import sites_by_slug
 from catalog.terms.answer import Answer, Row
 from catalog.terms.findings import DOUBTFUL, FAULTY, SOUND
 from catalog.terms.model import Model
-from catalog.terms.periods import BASELINES, BEST, YEAR, Period, season_period
 from catalog.text.names import name_key
+from catalog.timeseries.periods import BASELINES, BEST, YEAR, Period, season_period
 
 NAMING_FIELDS = {
     "country": ("country",),

@@ -16,8 +16,8 @@ from catalog.store.schema import REVISIONS
 from catalog.store.sites import Site, highest_horizons_deg, regions_by_site, select_sites
 from catalog.store.status import COUNT_NAMES, row_counts
 from catalog.terms.answer import Answer, Row
-from catalog.terms.periods import months_named
 from catalog.terms.selection import Selection
+from catalog.timeseries.periods import months_named
 
 _SITE_FIELDS = (
     "site", "name", "latitude", "longitude", "elevation_m", "country", "country_name", "region",

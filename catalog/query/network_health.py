@@ -15,7 +15,6 @@ from catalog.store.filters import dataset_filter
 from catalog.store.findings import Reasoned, corrections_of, findings_of
 from catalog.store.network import months_with_means, record_spans_s
 from catalog.store.sites import Site, select_sites
-from catalog.terms.calendar import DAY_S
 from catalog.terms.findings import (
     CORRECTED,
     DOUBT,
@@ -34,6 +33,7 @@ from catalog.terms.model import MONTHLY
 from catalog.terms.selection import Selection
 from catalog.text.names import slugify
 from catalog.text.phrases import counted, listing
+from catalog.timeseries.calendar import DAY_S
 
 NO_DATA, NOT_EXAMINED = "no data", "not examined"
 STATES = (FAULTY, DOUBTFUL, LEFT_OUT, CORRECTED, SOUND, NOT_EXAMINED, NO_DATA)

@@ -32,9 +32,9 @@ from catalog.store.results.runs import Target, load_curves
 from catalog.terms.answer import Columns, Row
 from catalog.terms.filled_months import packed_sources
 from catalog.terms.model import MONTHLY, Model, basis_of
-from catalog.terms.month_rows import month_masks
-from catalog.terms.periods import CUSTOM, STRATEGIES, Period
 from catalog.terms.question import Question
+from catalog.timeseries.month_rows import month_masks
+from catalog.timeseries.periods import CUSTOM, STRATEGIES, Period
 
 _BATCH = 500
 

@@ -22,14 +22,14 @@ from catalog.solar.search.strategies import best_settings, summed
 from catalog.store.database import Connection, Database
 from catalog.store.results.runs import Target, select_targets
 from catalog.terms.answer import Answer
-from catalog.terms.arrays import Array, nullable, ratio
-from catalog.terms.calendar import KWH_DAY_PER_W
 from catalog.terms.filled_months import filling_note
 from catalog.terms.model import CLIMATE, Model
-from catalog.terms.month_rows import MonthRows
-from catalog.terms.periods import MONTHS, STRATEGIES, YEAR, Period, months_named
 from catalog.terms.selection import Selection
 from catalog.text import typed
+from catalog.timeseries.arrays import Array, nullable, ratio
+from catalog.timeseries.calendar import KWH_DAY_PER_W
+from catalog.timeseries.month_rows import MonthRows
+from catalog.timeseries.periods import MONTHS, STRATEGIES, YEAR, Period, months_named
 
 _ABOUT = ("site", "dataset", "credit", "licence", "health")
 _PLANE = ("tilt_deg", "azimuth_deg", "facing", "irradiation_kwh_m2")

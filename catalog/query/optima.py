@@ -28,10 +28,10 @@ from catalog.store.results.runs import Target, targets_by_id
 from catalog.terms.answer import Answer, Row
 from catalog.terms.conditions import Condition
 from catalog.terms.model import FORMER_SKY, Model, basis_of
-from catalog.terms.periods import ALL_STRATEGIES, BEST
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
 from catalog.text.phrases import listing
+from catalog.timeseries.periods import ALL_STRATEGIES, BEST
 
 _GAINS = ("gain_vs_horizontal_pct", "gain_vs_latitude_pct", "gain_vs_fixed_pct")
 _SITE_FIELDS = ("site", "dataset", "latitude", "longitude", "country")

@@ -20,8 +20,8 @@ from catalog.store.sites import select_sites, sites_by_slug
 from catalog.terms.answer import Row
 from catalog.terms.findings import FAULTY
 from catalog.terms.model import MONTHLY, Model
-from catalog.terms.periods import STRATEGIES, YEAR
 from catalog.terms.selection import Selection
+from catalog.timeseries.periods import STRATEGIES, YEAR
 from catalog.yardstick.neighbours import pairs_within
 
 SAME_PLACE_KM = 10

@@ -21,11 +21,11 @@ from catalog.store.findings import corrections_of
 from catalog.store.radiation.records import load_records
 from catalog.store.results.runs import Target
 from catalog.terms.answer import Answer
-from catalog.terms.arrays import Array, nullable, ratio
-from catalog.terms.calendar import DAYS_IN_MONTH, HOUR_S, iso_minute, month_count
 from catalog.terms.model import MONTHLY
-from catalog.terms.periods import MONTHS, months_named
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import Array, nullable, ratio
+from catalog.timeseries.calendar import DAYS_IN_MONTH, HOUR_S, iso_minute, month_count
+from catalog.timeseries.periods import MONTHS, months_named
+from catalog.timeseries.records import Records
 
 _OF_SERIES = (
     "records",

@@ -18,10 +18,10 @@ from catalog.store.radiation.records import record_page
 from catalog.store.results.runs import Target
 from catalog.store.sites import sites_by_id, sites_by_slug
 from catalog.terms.answer import Row
-from catalog.terms.arrays import blocks, nullable
-from catalog.terms.calendar import DAY_S, solar_offset_s
-from catalog.terms.month_rows import MonthRows
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import blocks, nullable
+from catalog.timeseries.calendar import DAY_S, solar_offset_s
+from catalog.timeseries.month_rows import MonthRows
+from catalog.timeseries.records import Records
 from catalog.writers.checksums import record_checksums
 
 _PLACE = ("site", "name", "latitude", "longitude", "country", "dataset", "kind")

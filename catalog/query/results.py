@@ -8,9 +8,9 @@ from catalog.store.database import Connection
 from catalog.store.results.runs import Target, load_comparisons, load_optima, select_targets
 from catalog.terms.answer import Row
 from catalog.terms.model import Model
-from catalog.terms.periods import ALL_STRATEGIES, BEST, CUSTOM, RULES, YEAR, Period
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
+from catalog.timeseries.periods import ALL_STRATEGIES, BEST, CUSTOM, RULES, YEAR, Period
 
 MOST_DATED_ON_DEMAND = 25
 """Finding best dates takes a quarter of a second a site; more sites need `compute`."""

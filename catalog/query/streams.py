@@ -14,9 +14,9 @@ from catalog.store.results.runs import is_stored
 from catalog.store.sites import select_sites
 from catalog.terms.answer import Answer, Row
 from catalog.terms.model import FORMER_SKY, Model
-from catalog.terms.periods import BEST, RULES, STRATEGIES, TRACKERS
 from catalog.terms.question import Question
 from catalog.terms.selection import Mark, Selection
+from catalog.timeseries.periods import BEST, RULES, STRATEGIES, TRACKERS
 
 _MOST_SITES_AT_ONCE = {"stored": 2000, "derived": 250, "simulated": 2}
 

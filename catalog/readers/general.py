@@ -35,10 +35,10 @@ from catalog.readers.tables.numbers import parse_numbers, readable_numbers, with
 from catalog.readers.tables.preamble import kind_in, place_above, zone_above, zone_in_heading
 from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Column, Table
-from catalog.terms.arrays import Array, Growing
-from catalog.terms.calendar import DAY_S, month_count
-from catalog.terms.units import W_M2, is_per_area
 from catalog.text.names import name_key
+from catalog.timeseries.arrays import Array, Growing
+from catalog.timeseries.calendar import DAY_S, month_count
+from catalog.timeseries.units import W_M2, is_per_area
 
 _YEAR_S = 365.25 * DAY_S
 _MOST_ROWS_OF_A_GRID = 24

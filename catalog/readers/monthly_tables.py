@@ -19,13 +19,13 @@ from catalog.readers.tables.preamble import unit_above
 from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Column, Table
 from catalog.readers.tables.vocabulary import field_of, role_of
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import month_count
-from catalog.terms.month_rows import MONTH_VALUE_FIELDS, MonthRows
-from catalog.terms.periods import MONTHS
-from catalog.terms.units import Unit, find_unit
 from catalog.text.names import name_key
 from catalog.text.phrases import listing
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import month_count
+from catalog.timeseries.month_rows import MONTH_VALUE_FIELDS, MonthRows
+from catalog.timeseries.periods import MONTHS
+from catalog.timeseries.units import Unit, find_unit
 
 _LEAST_MONTH_COLUMNS = 3
 _OTHER = -1

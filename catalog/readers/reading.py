@@ -9,10 +9,10 @@ import numpy as np
 
 from catalog.errors import FileError
 from catalog.geo.zones import Zone
-from catalog.terms.arrays import Array
-from catalog.terms.month_rows import MonthRows
-from catalog.terms.records import Records
-from catalog.terms.units import W_M2, Unit
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.month_rows import MonthRows
+from catalog.timeseries.records import Records
+from catalog.timeseries.units import W_M2, Unit
 
 ROLES = ("time", "ghi", "dni", "dhi", "bhi", "temperature", "albedo", "wind", "sunshine", "site")
 RADIATION_ROLES = ("ghi", "dni", "dhi")

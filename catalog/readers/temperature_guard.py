@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.readers.reading import Months, Notes, Reading, Series
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAY_S, month_count
 from catalog.text.phrases import counted
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAY_S, month_count
 
 _COLDEST_READING_C, _HOTTEST_READING_C = -95, 62
 _HOTTEST_READING_F = 135

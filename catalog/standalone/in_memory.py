@@ -34,15 +34,15 @@ from catalog.readers.tables.numbers import without_missing_codes
 from catalog.readers.temperature_guard import guarded_months
 from catalog.solar.year.series import SeriesClimate
 from catalog.terms.answer import Answer, Row
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S
 from catalog.terms.filled_months import filling_note, unfilled_month_mask
 from catalog.terms.findings import health_of
 from catalog.terms.model import Model
-from catalog.terms.month_rows import MonthRows
-from catalog.terms.periods import months_named
 from catalog.terms.question import Question
-from catalog.terms.units import W_M2, parse_unit
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S
+from catalog.timeseries.month_rows import MonthRows
+from catalog.timeseries.periods import months_named
+from catalog.timeseries.units import W_M2, parse_unit
 
 Data = Sequence[float] | Array | pd.Series | pd.DataFrame
 _PVLIB_NAMES = {

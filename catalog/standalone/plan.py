@@ -22,7 +22,7 @@ from catalog.terms.filled_months import filling_note
 from catalog.terms.installation import Installation
 from catalog.terms.model import CLIMATE, Model
 from catalog.terms.money import Money
-from catalog.terms.periods import MONTHS, YEAR
+from catalog.timeseries.periods import MONTHS, YEAR
 from catalog.writers.atomic import FilePath
 
 _OF_FIXED = (

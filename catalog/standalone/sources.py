@@ -28,13 +28,13 @@ from catalog.store.database import Connection, Database
 from catalog.store.results.runs import Target, select_targets
 from catalog.store.sites import add_sites, horizon_of, set_horizon, sites_by_slug
 from catalog.terms.answer import Answer
-from catalog.terms.arrays import Array
 from catalog.terms.findings import DOUBTFUL, FAULTY, NOTE, STILL_IN
 from catalog.terms.model import CLIMATE, Model
-from catalog.terms.month_rows import MonthRows
 from catalog.terms.selection import Selection
 from catalog.text.names import slugify
 from catalog.text.phrases import listing
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.month_rows import MonthRows
 from catalog.yardstick import climate
 
 NEAR_KM = 50

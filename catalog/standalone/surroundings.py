@@ -11,13 +11,13 @@ from catalog.store.database import Connection
 from catalog.store.datasets import Dataset, datasets_of
 from catalog.store.radiation.monthly import load_long_term_months, load_months_by_year
 from catalog.store.sites import Site, select_sites
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import month_count
 from catalog.terms.filled_months import unfilled_month_mask
 from catalog.terms.findings import DOUBTFUL, FAULTY
 from catalog.terms.model import CLIMATE
-from catalog.terms.month_rows import MonthRows
 from catalog.terms.selection import Selection
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import month_count
+from catalog.timeseries.month_rows import MonthRows
 from catalog.yardstick import climate
 from catalog.yardstick.blend import REACH_KM, Blend, Sample, blend_at
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 
 from catalog.errors import UsageError
-from catalog.terms.periods import MONTHS
+from catalog.timeseries.periods import MONTHS
 
 Means = str | Iterable[float | None]
 _MISSING_CODE = "-999"

@@ -10,8 +10,8 @@ from sqlalchemy import Connection, delete, insert, select, update
 from catalog.store.bulk import among, batches
 from catalog.store.findings import finding_as_json, finding_from_json, outdate_comparisons
 from catalog.store.schema import daily_summary, dataset, site
-from catalog.terms.daily_summary import DailySummary
 from catalog.terms.findings import Finding, date_of, day_of
+from catalog.timeseries.daily_summary import DailySummary
 
 _table = daily_summary.c
 _HALF_PRECISION = "<f2"

@@ -8,8 +8,8 @@ from sqlalchemy import Connection, insert
 from catalog.store.bulk import insert_rows
 from catalog.store.imports import FileImport, ImportPart, now_utc
 from catalog.store.schema import file_import, import_part, monthly_radiation
-from catalog.terms.arrays import nullable
-from catalog.terms.month_rows import MonthRows
+from catalog.timeseries.arrays import nullable
+from catalog.timeseries.month_rows import MonthRows
 
 _INSERT_IMPORT, _INSERT_PART = insert(file_import), insert(import_part)
 

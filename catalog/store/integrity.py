@@ -21,7 +21,7 @@ from catalog.store.schema import (
     site,
     stored_tables,
 )
-from catalog.terms.periods import STRATEGIES
+from catalog.timeseries.periods import STRATEGIES
 
 _MOST_NAMED = 5
 _KEYS_NOT_IN_FORCE = text(

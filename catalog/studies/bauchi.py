@@ -20,11 +20,11 @@ from catalog.studies.findings import (
     gain_pct,
     swept,
 )
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import KWH_DAY_PER_W
 from catalog.terms.heater import PRESETS
 from catalog.terms.model import Model, is_subdaily
-from catalog.terms.periods import MONTHS, STRATEGIES, YEAR
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import KWH_DAY_PER_W
+from catalog.timeseries.periods import MONTHS, STRATEGIES, YEAR
 
 SWEEP_DEG = np.arange(0.0, 49, 2)
 _IRRADIATION = Model("isotropic")

@@ -22,8 +22,8 @@ from catalog.studies.findings import (
     erbs_climate,
     gain_pct,
 )
-from catalog.terms.calendar import DAYS_IN_MONTH
-from catalog.terms.periods import MONTHS, YEAR, Period
+from catalog.timeseries.calendar import DAYS_IN_MONTH
+from catalog.timeseries.periods import MONTHS, YEAR, Period
 
 EXPOSURE = Transposition("isotropic", 0.2)
 SEASONS = (Period(10, 2), Period(3, 9))

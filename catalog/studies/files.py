@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from catalog.pictures import drawing
 from catalog.studies.findings import Findings, Table
 from catalog.terms.answer import Row
-from catalog.terms.arrays import nullable
 from catalog.text.names import slugify
+from catalog.timeseries.arrays import nullable
 from catalog.writers.atomic import FilePath, saved_as
 from catalog.writers.spreadsheet_cells import write_csv
 

@@ -10,8 +10,8 @@ from catalog.planning.site_data import SiteData
 from catalog.solar.plane.curves import TILTS_DEG, equator_azimuth_deg, value_at
 from catalog.solar.plane.liu_jordan import mean_cos_incidence
 from catalog.solar.year.monthly import MEAN_DAYS, MonthlyClimate
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.periods import MONTHS, Period
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.periods import MONTHS, Period
 
 MJ_PER_KWH = 3.6
 Quantities = dict[str, tuple[float, str]]

@@ -15,9 +15,9 @@ from catalog.studies.findings import (
     erbs_climate,
     sun_tables,
 )
-from catalog.terms.calendar import DAYS_IN_MONTH, KWH_DAY_PER_W
 from catalog.terms.model import DEFAULT_ALBEDO
-from catalog.terms.periods import MONTHS
+from catalog.timeseries.calendar import DAYS_IN_MONTH, KWH_DAY_PER_W
+from catalog.timeseries.periods import MONTHS
 
 _SWEEP_DEG = (0, 5, 10, 11, 12, 13, 14, 15, *range(20, 80, 5))
 

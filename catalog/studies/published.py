@@ -11,8 +11,8 @@ import numpy as np
 from catalog.planning.site_data import SiteData
 from catalog.resources import SEEDS
 from catalog.studies.findings import MJ_PER_KWH
-from catalog.terms.month_rows import MonthRows
-from catalog.terms.periods import MONTHS
+from catalog.timeseries.month_rows import MonthRows
+from catalog.timeseries.periods import MONTHS
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from catalog.studies.findings import Findings, Quantities, at_tilts, gain_pct
 from catalog.studies.published import Paper, Place, Printed, paper, with_temperature
 from catalog.terms.answer import Answer, Row
 from catalog.terms.model import Model
-from catalog.terms.periods import months_named
+from catalog.timeseries.periods import months_named
 from catalog.writers.atomic import FilePath
 
 METHODS: dict[str, Callable[[SiteData], Findings]] = {

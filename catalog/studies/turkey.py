@@ -22,7 +22,7 @@ from catalog.studies.findings import (
     swept,
 )
 from catalog.terms.model import is_subdaily
-from catalog.terms.periods import MONTHS, STRATEGIES, YEAR, Period
+from catalog.timeseries.periods import MONTHS, STRATEGIES, YEAR, Period
 
 EXPOSURE = Transposition("isotropic", 0.0)
 SWEEP_DEG = np.arange(1.0, 91)

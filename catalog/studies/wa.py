@@ -18,9 +18,9 @@ from catalog.studies.findings import (
     gain_pct,
     sun_tables,
 )
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAYS_IN_MONTH, KWH_DAY_PER_W
-from catalog.terms.periods import MONTHS, Period
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAYS_IN_MONTH, KWH_DAY_PER_W
+from catalog.timeseries.periods import MONTHS, Period
 
 EXPOSURE = Transposition("hamilton", 0.22)
 PERIODS = (Period(1, 3), Period(4, 8), Period(9, 12))

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Mapping
 
-from catalog.terms.periods import STRATEGIES, month_mask, months_named
+from catalog.timeseries.periods import STRATEGIES, month_mask, months_named
 
 LEAST_MONTHS_TO_FILL = 6
 """With fewer, a stored year would be more the climate's than the dataset's."""

@@ -10,7 +10,6 @@ from catalog.errors import UsageError
 from catalog.terms.heater import Heater
 from catalog.terms.mount import Mount
 from catalog.terms.mount_arguments import parse_mount
-from catalog.terms.periods import YEAR
 from catalog.terms.profile import Profile
 from catalog.terms.slope import Slope
 from catalog.terms.tariff import DEFAULT_DC_AC, parse_tariff
@@ -18,6 +17,7 @@ from catalog.terms.weathering import Monthly, Snow, parse_snow, parse_soiling
 from catalog.text.names import Names
 from catalog.text.numerals import number
 from catalog.text.typed import azimuth_deg, fraction, tilt_deg
+from catalog.timeseries.periods import YEAR
 
 SKIES = ("isotropic", "hamilton", "hay-davies", "hdkr", "perez")
 OBJECTIVES = {

@@ -7,7 +7,8 @@ from catalog.terms.answer import Row
 from catalog.terms.conditions import Condition
 from catalog.terms.model import Model
 from catalog.terms.money import Money
-from catalog.terms.periods import (
+from catalog.text.names import Names, names
+from catalog.timeseries.periods import (
     ALL_STRATEGIES,
     BEST,
     CUSTOM,
@@ -19,7 +20,6 @@ from catalog.terms.periods import (
     parse_division,
     season_period,
 )
-from catalog.text.names import Names, names
 
 _SYNONYMS = {
     **dict.fromkeys(("annual", "annually", "yearly", "year"), "fixed"),

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from catalog.errors import UsageError
-from catalog.terms.periods import DAYS_IN_MONTH
 from catalog.terms.profile import Profile
 from catalog.text.numerals import number
 from catalog.text.typed import fraction
+from catalog.timeseries.periods import DAYS_IN_MONTH
 
 if TYPE_CHECKING:
     from catalog.terms.model import Model

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from catalog.terms.arrays import Array, ratio
+from catalog.timeseries.arrays import Array, ratio
 
 LEVEL_SHARES = np.array([0.4, 0.3, 0.2, 0.1])
 """The shares of a cell's days that its levels of load stand for, from the lowest. The highest

@@ -14,10 +14,10 @@ from catalog.query.streams import Listing
 from catalog.terms.installation import Installation, parse_plan
 from catalog.terms.model import OBJECTIVES, SKIES, Model, ModelArguments
 from catalog.terms.money import Money
-from catalog.terms.periods import ALL_STRATEGIES, CUSTOM
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection, SelectionArguments
 from catalog.text.typed import azimuth_deg, tilt_deg
+from catalog.timeseries.periods import ALL_STRATEGIES, CUSTOM
 
 LARGEST_PAGE = 1000
 _MOST_REPEATS = 200

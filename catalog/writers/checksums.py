@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 # Values are rounded first, since a spreadsheet drops digits. They are rounded at a fraction that
 # no decimal number sits on, so that a dropped digit does not tip them over.

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAYS_IN_MONTH
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAYS_IN_MONTH
 from catalog.yardstick.climate import climate_kwh_m2_day, climates_kwh_m2_day
 from catalog.yardstick.neighbours import distances_km
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from catalog.solar.sun.position import Sun, ephemeris, sun_in_intervals
 from catalog.solar.year.monthly import MEAN_DAYS
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, HOUR_S, KWH_DAY_PER_W
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, HOUR_S, KWH_DAY_PER_W
 
 _FULL_HEIGHT_M, _SHARE_OF_GREATER_HEIGHT = 1000, 0.25
 """Ineichen's gain with height is linear, and is some 12% too much at 2,800 m. So we count only a

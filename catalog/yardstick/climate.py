@@ -11,7 +11,7 @@ import numpy as np
 
 from catalog.resources import SEEDS
 from catalog.solar.year.monthly import MEAN_DAYS, extraterrestrial_kwh_m2_day
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 CREDIT = "fitted to NASA's SSE means of 1983 to 2005"
 PROFILE_LATITUDES_DEG = np.arange(-90.0, 91, 10)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAY_S, month_count
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAY_S, month_count
 from catalog.yardstick.clear_sky import ClearSky, clear_sky_at
 from catalog.yardstick.climate import climate_kwh_m2_day
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalog.terms.arrays import Array, ratio
+from catalog.timeseries.arrays import Array, ratio
 
 _LEVEL_SPREAD = 0.07
 """Of the log of a sound year's ratio to the climate. Typical years are off by 5.3% on average."""

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from catalog.geo.places import EARTH_RADIUS_KM
-from catalog.terms.arrays import Array
-from catalog.terms.daily_summary import DailySummary
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.daily_summary import DailySummary
 
 NEAR_KM = 250
 """Within this, eight in ten months of a sound station lie within 11% of its neighbours'."""

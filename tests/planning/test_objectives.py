@@ -13,7 +13,7 @@ from catalog.planning.objectives.hot_water import hot_water_yields
 from catalog.solar.plane.samples import PlaneLight
 from catalog.solar.plane.transposition import Transposition
 from catalog.terms.heater import PRESETS, Heater
-from catalog.terms.periods import DAYS_IN_MONTH
+from catalog.timeseries.periods import DAYS_IN_MONTH
 from tests.planning.test_planner import WEATHER, greensboro_means
 from tests.samples import GREENSBORO, GREENSBORO_TMY3, greensboro, monthly_table
 from tests.solar.search.test_strategies import TENTHS, climates

@@ -20,7 +20,7 @@ from catalog.planning.weathering import townsend
 from catalog.solar.search.response import IRRADIATION
 from catalog.solar.year.mean_year import month_sums
 from catalog.terms.model import Model
-from catalog.terms.month_rows import MonthRows
+from catalog.timeseries.month_rows import MonthRows
 from tests.samples import DHAKA_KWH, GREENSBORO_TMY3, monthly_table, real_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::catalog.CatalogWarning", "ignore:::pvlib.snow")

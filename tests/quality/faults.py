@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pvlib
 
-from catalog.terms.records import Records
+from catalog.timeseries.records import Records
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from pytest import approx
 
 from catalog.quality.corrections import corrected
 from catalog.quality.diagnosis.examination import examine
-from catalog.terms.records import Records
+from catalog.timeseries.records import Records
 from scripts.reference_years import PVLIB_YEARS, daily_means, sound_years
 from tests.quality import faults
 from tests.quality.faults import FAULTS, Station

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from catalog.errors import FileError
-from catalog.terms.periods import DAYS_IN_MONTH, MONTH_NAMES, MONTHS
+from catalog.timeseries.periods import DAYS_IN_MONTH, MONTH_NAMES, MONTHS
 from catalog.yardstick.climate import climate_kwh_m2_day
 from tests.readers.loading import load, refusal
 from tests.samples import DHAKA_KWH, real_file

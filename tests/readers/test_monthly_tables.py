@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from catalog.terms.periods import DAYS_IN_MONTH, MONTH_NAMES, MONTHS
+from catalog.timeseries.periods import DAYS_IN_MONTH, MONTH_NAMES, MONTHS
 from tests.readers.loading import load, refusal
 from tests.samples import DHAKA_KWH, MONTH_HEADINGS, monthly_table
 

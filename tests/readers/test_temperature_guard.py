@@ -10,8 +10,8 @@ from pytest import approx
 import catalog
 from catalog.readers.reading import Exported, Months, Notes, Origin, Place, Reading, Series, Values
 from catalog.readers.temperature_guard import guarded_months, guarded_reading, guarded_series
-from catalog.terms.month_rows import MonthRows
-from catalog.terms.records import Records
+from catalog.timeseries.month_rows import MonthRows
+from catalog.timeseries.records import Records
 from tests.readers.loading import load
 from tests.samples import DHAKA_KWH, GREENSBORO, clear_sky
 

@@ -6,7 +6,7 @@ from pytest import approx
 from catalog.geo.coordinates import coordinate, coordinates
 from catalog.readers.tables.month_names import month_number
 from catalog.readers.tables.vocabulary import field_of, role_of
-from catalog.terms.units import find_unit
+from catalog.timeseries.units import find_unit
 from tests.readers.loading import load, refusal
 from tests.samples import DHAKA_KWH, GREENSBORO, MONTH_HEADINGS, clear_sky, real_file
 from tests.shell import on_sqlite

@@ -5,7 +5,7 @@ from pytest import approx
 
 import catalog
 from benchmarks import peer
-from catalog.terms.periods import MONTHS
+from catalog.timeseries.periods import MONTHS
 from tests.samples import GREENSBORO
 from tests.shell import Shell
 

@@ -21,8 +21,8 @@ from catalog.store.radiation.records import (
     retire_records,
 )
 from catalog.store.schema import radiation_record
-from catalog.terms.arrays import nullable
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import nullable
+from catalog.timeseries.records import Records
 from tests.samples import GREENSBORO, clear_sky, plain_series
 from tests.shell import Shell, on_postgresql
 

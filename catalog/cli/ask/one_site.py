@@ -17,7 +17,7 @@ from catalog.cli.tables import Column
 from catalog.cli.where import GivenWhere, TakingWhere, where_argument
 from catalog.store.database import Database
 from catalog.terms.model import Model
-from catalog.terms.periods import MONTHS
+from catalog.timeseries.periods import MONTHS
 
 _PARTS = [
     *(Column(f"{part}\nkWh/m²", f"{part}_kwh_m2", 1) for part in ("beam", "diffuse", "ground")),

@@ -12,8 +12,8 @@ from catalog.geo.zones import UTC, Zone
 from catalog.ingest.convert.intervals import STAMP_POSITION, utc_offsets_s
 from catalog.quality import clock as check
 from catalog.readers.reading import Clock, Notes, Series
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, HOUR_S
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, HOUR_S
 
 # How much better, in seconds, a less usual clock must fit before it is chosen.
 _STAMP_HANDICAP_S = {"start": 0, "end": 120, "middle": 240}

@@ -7,7 +7,7 @@ import numpy as np
 from catalog.ingest.convert.series_units import RawSeries
 from catalog.readers.reading import RADIATION_ROLES, Notes
 from catalog.solar.sun.position import ephemeris, sun_in_intervals
-from catalog.terms.units import LIGHT_UNITS, W_M2, Unit
+from catalog.timeseries.units import LIGHT_UNITS, W_M2, Unit
 
 _FAR_TOO_BRIGHT = 1.4
 """Of the climate. No year of any place reaches it."""

@@ -12,9 +12,9 @@ from catalog.query.exported_changes import corrections_in, exclusions_listed_in
 from catalog.readers.reading import Exported
 from catalog.store.exclusions import Exclusion
 from catalog.store.findings import Reasoned
-from catalog.terms.calendar import DAY_S
 from catalog.text.names import plain_text
 from catalog.text.phrases import counted
+from catalog.timeseries.calendar import DAY_S
 
 _Entry = TypeVar("_Entry")
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from catalog.geo.zones import MERIDIAN, SOLAR, Zone
 from catalog.solar.sun.position import equation_of_time_s
-from catalog.terms.arrays import Array, blocks, run_starts
-from catalog.terms.calendar import (
+from catalog.timeseries.arrays import Array, blocks, run_starts
+from catalog.timeseries.calendar import (
     DAY_S,
     DAYS_IN_MONTH,
     FIRST_DAY_OF_MONTH,

@@ -11,11 +11,11 @@ from catalog.quality.clearness import CLEAREST, USUAL_CLEARNESS, Clearness
 from catalog.readers.reading import Months, Notes
 from catalog.solar.search.objective import TWILIGHT_KWH_M2_DAY
 from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAY_S, days_in
-from catalog.terms.month_rows import MonthRows
-from catalog.terms.periods import MONTHS
-from catalog.terms.units import Unit, parse_unit
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAY_S, days_in
+from catalog.timeseries.month_rows import MonthRows
+from catalog.timeseries.periods import MONTHS
+from catalog.timeseries.units import Unit, parse_unit
 
 USUAL_MONTHLY_UNITS = [
     parse_unit(name)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from catalog.geo.zones import Zone
 from catalog.solar.sky.sunshine import Angstrom
-from catalog.terms.units import Unit
+from catalog.timeseries.units import Unit
 
 
 @dataclass(frozen=True)

@@ -22,9 +22,9 @@ from catalog.ingest.identify.series import identified
 from catalog.quality.daily_sums import DailySums
 from catalog.readers.reading import Clock, Notes, Reading, Series
 from catalog.solar.sun.position import ephemeris, sun_in_intervals
-from catalog.terms.calendar import DAY_S, HOUR_S
-from catalog.terms.records import Records
-from catalog.terms.units import LIGHT_UNITS, LUX_PER_W_M2, SUNSHINE_HOURS, Unit
+from catalog.timeseries.calendar import DAY_S, HOUR_S
+from catalog.timeseries.records import Records
+from catalog.timeseries.units import LIGHT_UNITS, LUX_PER_W_M2, SUNSHINE_HOURS, Unit
 
 Position = tuple[float, float]
 _MOST_EASTWARD_SHARE = 0.15

@@ -26,11 +26,11 @@ from catalog.quality.diagnosis.sky_path import STEEP_LEAN_DEG, lean_of
 from catalog.quality.diagnosis.spells import bright_spells
 from catalog.readers.reading import RADIATION_ROLES, Notes, Place, Series, Values
 from catalog.solar.plane.inverse import levelled
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, iso_date
 from catalog.terms.findings import LEFT_OUT, Correction, Finding, date_of
-from catalog.terms.records import Records
-from catalog.terms.units import LIGHT_UNITS, RARER_UNITS, USUAL_UNITS, W_M2, Unit
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, iso_date
+from catalog.timeseries.records import Records
+from catalog.timeseries.units import LIGHT_UNITS, RARER_UNITS, USUAL_UNITS, W_M2, Unit
 from catalog.yardstick.expectation import Range
 
 _LEAST_SOUND_DAYS = 14

@@ -10,10 +10,10 @@ from catalog.readers.reading import Months, Notes
 from catalog.solar.plane.liu_jordan import day_geometry
 from catalog.solar.sky.sunshine import SPARE_HOURS, Angstrom
 from catalog.solar.year.monthly import MEAN_DAYS, extraterrestrial_kwh_m2_day
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import day_of_year, days_in
-from catalog.terms.records import Records
-from catalog.terms.units import parse_unit
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import day_of_year, days_in
+from catalog.timeseries.records import Records
+from catalog.timeseries.units import parse_unit
 
 _WAY_OUT = "Give hours, and check --column and --lat."
 

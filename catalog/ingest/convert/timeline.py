@@ -14,10 +14,10 @@ from catalog.ingest.convert.intervals import (
 )
 from catalog.quality.flags import Flag
 from catalog.readers.reading import Clock, Notes, Series
-from catalog.terms.arrays import Array, blocks
-from catalog.terms.calendar import DAY_S, solar_offset_s
-from catalog.terms.records import Records, pick
 from catalog.text.phrases import counted
+from catalog.timeseries.arrays import Array, blocks
+from catalog.timeseries.calendar import DAY_S, solar_offset_s
+from catalog.timeseries.records import Records, pick
 
 _MOST_CONFLICTING_SHARE = 0.5
 

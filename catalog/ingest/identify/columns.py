@@ -22,10 +22,10 @@ from catalog.quality.likeness import Likeness, likeness
 from catalog.readers.columns.quantities import without_level_beam
 from catalog.readers.reading import Candidate, Clue, Notes, Series, Values
 from catalog.solar.sun.position import ephemeris, sun_in_intervals
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, HOUR_S
-from catalog.terms.units import RARER_UNITS, USUAL_UNITS, W_M2, Unit
 from catalog.text.phrases import listing
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, HOUR_S
+from catalog.timeseries.units import RARER_UNITS, USUAL_UNITS, W_M2, Unit
 
 _POSSIBLE, _GOOD = (0.62, 1.35), (0.8, 1.2)
 """The clearest skies' share of Haurwitz's, in a unit that may be right, and that can be trusted."""

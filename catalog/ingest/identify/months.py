@@ -11,11 +11,11 @@ from catalog.ingest.convert.months import RARER_MONTHLY_UNITS, USUAL_MONTHLY_UNI
 from catalog.quality.clearness import CLEAREST, DULLEST_SPELL
 from catalog.readers.reading import Candidate, Clue, Months, Notes, Values
 from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import days_in
-from catalog.terms.periods import MONTH_NAMES
-from catalog.terms.units import SUNSHINE_HOURS, Unit
 from catalog.text.phrases import listing
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import days_in
+from catalog.timeseries.periods import MONTH_NAMES
+from catalog.timeseries.units import SUNSHINE_HOURS, Unit
 from catalog.yardstick.climate import climates_kwh_m2_day
 from catalog.yardstick.expectation import Range
 from catalog.yardstick.monthly_fit import MonthlyFit, monthly_fit

@@ -10,7 +10,7 @@ from catalog.ingest.identify.columns import Rows
 from catalog.quality import clock
 from catalog.quality.diagnosis.timing import latitude_fault
 from catalog.readers.reading import Notes, PossiblePosition, Reading, Series
-from catalog.terms.calendar import HOUR_S
+from catalog.timeseries.calendar import HOUR_S
 
 
 def with_position(reading: Reading, unknown: FileError, notes: Notes) -> Reading:

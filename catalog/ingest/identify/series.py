@@ -11,8 +11,8 @@ from catalog.quality.corrections import Position
 from catalog.quality.diagnosis.evidence import upper
 from catalog.readers.reading import RADIATION_ROLES, Notes, Series
 from catalog.readers.temperature_guard import guarded_series
-from catalog.terms.calendar import DAY_S, HOUR_S
-from catalog.terms.units import Unit
+from catalog.timeseries.calendar import DAY_S, HOUR_S
+from catalog.timeseries.units import Unit
 
 _WIDEST_SWING_OF_AIR_K = 29
 """From night to noon on sunny days. Deserts reach about 25 K, and what lies in the sun more."""

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.readers.reading import Notes, Series, Values
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, HOUR_S
 from catalog.text.phrases import counted
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, HOUR_S
 
 _EXAMINED_ROWS = 6000
 _LIGHT_ROLES = ("ghi", "dni", "dhi", "beam")

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from catalog.terms.calendar import HOUR_S
-from catalog.terms.units import USUAL_UNITS, Unit
+from catalog.timeseries.calendar import HOUR_S
+from catalog.timeseries.units import USUAL_UNITS, Unit
 
 CLEAR_LEAD = 0.17
 """In misfit, which is about the logarithm of a reading's ratio to what is expected."""

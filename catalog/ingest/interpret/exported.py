@@ -19,7 +19,7 @@ from catalog.quality.corrections import corrected
 from catalog.quality.daily_sums import daily_sums
 from catalog.quality.flags import Flag, records_that_count
 from catalog.readers.reading import Exported, Notes
-from catalog.terms.records import Records, resolution_name
+from catalog.timeseries.records import Records, resolution_name
 
 
 def exported_parts(placed: Placed, options: IngestOptions, notes: Notes) -> list[Part]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from catalog.ingest.convert.series import Precedent
 from catalog.readers.reading import Clock
 from catalog.store.sites import Site
-from catalog.terms.records import Records
+from catalog.timeseries.records import Records
 
 DatasetKey = tuple[str, str]
 """A site's slug, and the name of one of its datasets."""

@@ -10,10 +10,10 @@ from catalog.ingest.interpret.hints import DatasetKey
 from catalog.readers.reading import Clock, Exported, Notes, Origin
 from catalog.store.radiation.chunk_format import EncodedChunk
 from catalog.store.sites import Site
-from catalog.terms.arrays import Array
-from catalog.terms.month_rows import MonthRows
-from catalog.terms.records import Records
-from catalog.terms.units import Unit
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.month_rows import MonthRows
+from catalog.timeseries.records import Records
+from catalog.timeseries.units import Unit
 
 
 class FirstLoad(NamedTuple):

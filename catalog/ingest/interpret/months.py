@@ -13,7 +13,7 @@ from catalog.ingest.merge import agreeing_owners
 from catalog.ingest.options import IngestOptions
 from catalog.readers.reading import Notes
 from catalog.terms.model import MONTHLY
-from catalog.terms.units import SUNSHINE_HOURS
+from catalog.timeseries.units import SUNSHINE_HOURS
 
 
 def monthly_parts(

@@ -16,8 +16,8 @@ from catalog.ingest.interpret.places import Placed
 from catalog.ingest.merge import overlaps
 from catalog.ingest.options import IngestOptions
 from catalog.readers.reading import Notes
-from catalog.terms.calendar import DAY_S
-from catalog.terms.records import resolution_name
+from catalog.timeseries.calendar import DAY_S
+from catalog.timeseries.records import resolution_name
 
 _MOST_SHARED_S = DAY_S
 """Yearly files often repeat the hours at their edges. More is another reading of the same days."""

@@ -8,8 +8,8 @@ import pandas as pd
 
 from catalog.errors import FileError
 from catalog.ingest.published.folder import WAY_OUT
-from catalog.terms.arrays import Array
 from catalog.text.names import plain_text, slugify
+from catalog.timeseries.arrays import Array
 from catalog.writers.spreadsheet_cells import unguarded
 
 _ROWS_AT_ONCE = 50_000

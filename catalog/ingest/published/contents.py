@@ -23,11 +23,11 @@ from catalog.store.aliases import Alias
 from catalog.store.datasets import Dataset
 from catalog.store.exclusions import Exclusion
 from catalog.store.sites import Site
-from catalog.terms.arrays import nullable
-from catalog.terms.calendar import DAY_S
 from catalog.terms.findings import DOUBTFUL, FAULTY, SOUND
-from catalog.terms.month_rows import MonthRows
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import nullable
+from catalog.timeseries.calendar import DAY_S
+from catalog.timeseries.month_rows import MonthRows
+from catalog.timeseries.records import Records
 from catalog.writers.checksums import record_checksums
 
 Key = tuple[str, str]

@@ -7,8 +7,8 @@ import numpy as np
 
 from catalog.planning.objectives.optics import transmitted_w_m2
 from catalog.solar.plane.samples import PlaneLight
-from catalog.terms.arrays import Array
 from catalog.terms.heater import Heater
+from catalog.timeseries.arrays import Array
 
 WATER_KWH_L_K = 4.182 / 3600
 FIGURES = ("useful_kwh", "delivered_kwh", "dumped_kwh", "tank_loss_kwh")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from catalog.solar.plane.samples import PlaneLight
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 
 def transmitted_w_m2(

@@ -6,9 +6,9 @@ import numpy as np
 
 from catalog.planning.objectives.optics import transmitted_w_m2
 from catalog.solar.plane.samples import PlaneLight
-from catalog.terms.arrays import Array
 from catalog.terms.mount import Mount
 from catalog.terms.tariff import DEFAULT_DC_AC
+from catalog.timeseries.arrays import Array
 
 POWER_PER_K = -0.0037
 NOCT_C = 45

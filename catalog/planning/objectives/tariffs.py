@@ -10,10 +10,10 @@ from catalog.errors import UsageError
 from catalog.planning.site_data import SiteData
 from catalog.solar.sun.position import equation_of_time_s
 from catalog.solar.year.simulation_hours import Hours
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, HOUR_S, MONTH_OF_DAY
 from catalog.terms.profile import Profile
 from catalog.terms.year_profile import LEVEL_SHARES, load_levels_kw, price_parts
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, HOUR_S, MONTH_OF_DAY
 
 _NEW_YEAR = datetime(2025, 1, 1, 12)
 """A plan is for the years to come, so today's rules hold whenever the data were taken."""

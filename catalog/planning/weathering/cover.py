@@ -13,9 +13,9 @@ from catalog.solar.plane.samples import PlaneLight
 from catalog.solar.plane.trackers import MOST_ROTATION_DEG
 from catalog.solar.year.mean_year import month_sums
 from catalog.solar.year.simulation_hours import Hours
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAYS_IN_MONTH, MONTH_OF_DAY
 from catalog.terms.model import Model
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAYS_IN_MONTH, MONTH_OF_DAY
 
 SNOW_ALBEDO = 0.6
 """Of ground under snow, as PVWatts takes it."""

@@ -1,6 +1,6 @@
 """What dust costs a tilted face, from what it costs a flat one."""
 
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 UPRIGHT_OVER_FLAT = 13.5 / 26.2
 """The losses after 100 days in Lahore: Ullah, Imran, Maqsood and Butt (2019)."""

@@ -6,7 +6,7 @@ at which snow starts to slide, and those at which each string comes free.
 
 import numpy as np
 
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 LEAST_DEPTH_CM = 1.0
 """With less on the ground, the ground and the collector are bare."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAYS_IN_MONTH
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAYS_IN_MONTH
 
 FALL_PER_EVENT_CM = 10.0
 HUMIDITY = 0.75

@@ -12,9 +12,9 @@ from catalog.quality.diagnosis import readings, timing
 from catalog.quality.diagnosis.evidence import Hours, Suspicion, changes_of
 from catalog.quality.diagnosis.levels import Levels
 from catalog.quality.diagnosis.spans import faulty_spans
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import HOUR_S
 from catalog.terms.findings import CORRECTED, FAULT, LEFT_OUT, Correction, Finding
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import HOUR_S
 
 _STRAY_W_M2, _BRIGHT_STRAY_W_M2 = 30, 100
 """Readings at night that are further from zero are stray. Beyond the second they count twice."""

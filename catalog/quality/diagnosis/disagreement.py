@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from catalog.quality.diagnosis.effects import priced_by_means
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAYS_IN_MONTH
 from catalog.terms.findings import DISAGREEMENT, DOUBT, NOTE, STILL_IN, Finding
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAYS_IN_MONTH
 
 SAME_PLACE_KM = 10
 SAME_HEIGHT_M = 500

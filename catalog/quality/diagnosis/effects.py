@@ -9,10 +9,10 @@ from catalog.solar.plane.curves import TILTS_DEG, peak
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.year.monthly import MonthlyClimate, extraterrestrial_kwh_m2_day
 from catalog.solar.year.series import SeriesClimate
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAYS_IN_MONTH
 from catalog.terms.findings import Finding
 from catalog.terms.model import DEFAULT_ALBEDO, DEFAULT_SKY
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAYS_IN_MONTH
 
 _EXPOSURE = Transposition(DEFAULT_SKY, DEFAULT_ALBEDO)
 _QUICK_EXPOSURE = Transposition("hdkr", DEFAULT_ALBEDO)

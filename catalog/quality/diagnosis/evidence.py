@@ -10,10 +10,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from catalog.quality.corrections import Position, corrected
 from catalog.quality.daily_sums import daily_sums
 from catalog.solar.sun.position import Sun, ephemeris, sun_in_intervals
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAY_S, HOUR_S, KWH_DAY_PER_W, solar_offset_s
 from catalog.terms.findings import RADIATION, Correction, Finding
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAY_S, HOUR_S, KWH_DAY_PER_W, solar_offset_s
+from catalog.timeseries.records import Records
 from catalog.yardstick.expectation import CLOUDY_CLIMATE, Expectation, expectation_at
 
 HIGH_SUN = np.sin(np.radians(15))

@@ -7,8 +7,8 @@ import numpy as np
 
 from catalog.quality.diagnosis.evidence import Hours, Suspicion, upper
 from catalog.quality.diagnosis.sensitivity import whole_day_shares
-from catalog.terms.arrays import Array
 from catalog.terms.findings import DOUBT, RADIATION, Correction, Finding, correct_command
+from catalog.timeseries.arrays import Array
 
 _WINDOW = 24
 _CLEAR_DAYS_SPREAD, _LEAST_CLEAR_DAYS = 0.06, 5

@@ -8,10 +8,10 @@ from catalog.quality.corrections import Position
 from catalog.quality.diagnosis.effects import priced_by_means
 from catalog.quality.diagnosis.evidence import runs
 from catalog.quality.diagnosis.severity import graded
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAY_S, NOMINAL_YEAR, month_start_s
 from catalog.terms.findings import DOUBT, LEVEL, Finding
-from catalog.terms.month_rows import MonthRows
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAY_S, NOMINAL_YEAR, month_start_s
+from catalog.timeseries.month_rows import MonthRows
 from catalog.yardstick import expectation
 from catalog.yardstick.climate import climates_kwh_m2_day
 from catalog.yardstick.expectation import Expectation, Range

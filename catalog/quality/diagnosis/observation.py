@@ -8,9 +8,9 @@ import numpy as np
 from catalog.quality.corrections import PLATEAU_SHARE, Position
 from catalog.quality.diagnosis.evidence import Hours, hourly_means
 from catalog.quality.flags import Flag, has
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, HOUR_S, month_count
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, HOUR_S, month_count
+from catalog.timeseries.records import Records
 
 _UNTRUSTED = Flag.CONFLICTING_DUPLICATE | Flag.GHI_REJECTED
 _LIT_W_M2 = 100

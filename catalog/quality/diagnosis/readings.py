@@ -8,8 +8,6 @@ from catalog.quality.corrections import PLATEAU_SHARE
 from catalog.quality.diagnosis.evidence import Hours, Suspicion, upper, weekly_median
 from catalog.quality.diagnosis.observation import DayFacts
 from catalog.solar.sun.position import extraterrestrial_w_m2
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, HOUR_S
 from catalog.terms.findings import (
     CORRECTED,
     DOUBT,
@@ -22,6 +20,8 @@ from catalog.terms.findings import (
     correct_command,
 )
 from catalog.text.phrases import counted
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, HOUR_S
 
 DEAD_W_M2 = 3
 _STUCK_S, _STUCK_DAILY_S = 20 * HOUR_S, 5 * DAY_S

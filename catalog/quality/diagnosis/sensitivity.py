@@ -12,7 +12,7 @@ import numpy as np
 
 from catalog.quality.diagnosis.evidence import Hours, upper
 from catalog.quality.diagnosis.spans import cheapest_spans
-from catalog.terms.arrays import Array, ratio
+from catalog.timeseries.arrays import Array, ratio
 
 _EDGE_COST = 11.0
 """In units of log-likelihood. With less, a fortnight of rain becomes a span."""

@@ -9,8 +9,8 @@ import numpy as np
 from catalog.geo.compass import facing
 from catalog.quality.diagnosis.evidence import Check, Hours, Suspicion
 from catalog.solar.sun.position import Sun
-from catalog.terms.arrays import Array, ratio
 from catalog.terms.findings import DOUBT, Correction, Finding, correct_command
+from catalog.timeseries.arrays import Array, ratio
 
 AZIMUTH_STEP_DEG, ELEVATION_STEP_DEG = 10, 4
 _COLUMNS = 360 // AZIMUTH_STEP_DEG

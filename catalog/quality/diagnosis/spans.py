@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 _MISSED_FAULT_COST, _SOUND_DAY_COST, _EDGE_COST = 4.0, 1.5, 4.5
 """So it takes three faulty days to make a span, and a week of sound days to end one."""

@@ -10,7 +10,6 @@ from catalog.quality.diagnosis.levels import Levels, span_days
 from catalog.quality.diagnosis.readings import DEAD_W_M2
 from catalog.quality.diagnosis.sensitivity import Span
 from catalog.quality.diagnosis.sky_path import without_steep_lean
-from catalog.terms.arrays import Array
 from catalog.terms.findings import (
     CORRECTED,
     FAULT,
@@ -21,6 +20,7 @@ from catalog.terms.findings import (
     Finding,
 )
 from catalog.text.phrases import counted
+from catalog.timeseries.arrays import Array
 from catalog.yardstick.expectation import Range
 
 _UNITS = {

@@ -5,10 +5,16 @@ import numpy as np
 from catalog.quality.diagnosis.evidence import Hours
 from catalog.solar.sun.position import extraterrestrial_w_m2
 from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
-from catalog.terms.arrays import ratio
-from catalog.terms.calendar import DAY_S, KWH_DAY_PER_W, month_count, month_start_s, solar_offset_s
-from catalog.terms.daily_summary import DailySummary
-from catalog.terms.month_rows import MonthRows
+from catalog.timeseries.arrays import ratio
+from catalog.timeseries.calendar import (
+    DAY_S,
+    KWH_DAY_PER_W,
+    month_count,
+    month_start_s,
+    solar_offset_s,
+)
+from catalog.timeseries.daily_summary import DailySummary
+from catalog.timeseries.month_rows import MonthRows
 
 _LEAST_SEEN_SHARE = 0.85
 """Of a day's extraterrestrial radiation. So a day may lack its dawn and its dusk."""

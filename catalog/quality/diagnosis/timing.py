@@ -13,8 +13,6 @@ from catalog.quality.diagnosis.evidence import (
     weekly_median,
 )
 from catalog.solar.sun.position import ephemeris, sun_in_intervals, sunset_hour_angle_rad
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, HOUR_S
 from catalog.terms.findings import (
     CORRECTED,
     DOUBT,
@@ -24,6 +22,8 @@ from catalog.terms.findings import (
     Finding,
     correct_command,
 )
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, HOUR_S
 
 _JUMP_S, _SURE_JUMP_S = 25 * 60, 50 * 60
 _DRIFT_S = 30 * 60

@@ -11,10 +11,10 @@ from catalog.readers.reading import Format, Notes, Values
 from catalog.readers.tables.preamble import unit_above
 from catalog.readers.tables.table import Column, Table
 from catalog.solar.sky.sunshine import SKY_CLASSES
-from catalog.terms.arrays import Array
-from catalog.terms.units import SUNSHINE_HOURS, Unit, find_unit, is_per_area
 from catalog.text.names import name_key
 from catalog.text.numerals import with_leading_zeros
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.units import SUNSHINE_HOURS, Unit, find_unit, is_per_area
 
 _AIR_RANGE_C = (-95, 62)
 _MOST_WIND_M_S = 60

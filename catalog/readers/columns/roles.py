@@ -18,10 +18,10 @@ from catalog.readers.tables.vocabulary import (
     speaks_of_radiation,
 )
 from catalog.solar.sky.sunshine import SKY_CLASSES
-from catalog.terms.records import VALUE_FIELDS
-from catalog.terms.units import is_per_area
 from catalog.text.names import name_key
 from catalog.text.phrases import listing
+from catalog.timeseries.records import VALUE_FIELDS
+from catalog.timeseries.units import is_per_area
 
 _BEAMS = {"dni", "bhi", "beam"}
 _FLAG_ROLES = {"beam": "dni", "light": "ghi"}

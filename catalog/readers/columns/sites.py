@@ -16,9 +16,9 @@ from catalog.readers.tables.numbers import MISSING_WORDS, parse_number
 from catalog.readers.tables.preamble import numbers_above, parse_angle, real_name
 from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Column, Table
-from catalog.terms.arrays import Array, run_starts
-from catalog.terms.units import SUNSHINE_HOURS, Unit, find_unit, is_hours
 from catalog.text.names import name_key, plain_text
+from catalog.timeseries.arrays import Array, run_starts
+from catalog.timeseries.units import SUNSHINE_HOURS, Unit, find_unit, is_hours
 
 KINDS = ("measured", "satellite", "typical-year", "estimated")
 _IDENTIFYING = ("site", "name", "code")

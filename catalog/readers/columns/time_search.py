@@ -21,8 +21,8 @@ from catalog.readers.reading import Notes, ReadOptions
 from catalog.readers.tables.numbers import readable_numbers
 from catalog.readers.tables.table import Column, Table
 from catalog.readers.tables.vocabulary import field_of, role_of
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S
 
 _EVEN_ENOUGH, _EVEN = 0.5, 0.7
 _MOST_COLUMNS = 60

@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from catalog.readers.tables.month_names import month_number
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 _WORD = r"[a-z\x80-\xff]{3,}\.?"
 _GAP = r"(?:[-/.,_ ]+(?:de |of )?|)"

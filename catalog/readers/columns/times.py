@@ -17,8 +17,8 @@ from catalog.readers.tables.numbers import MISSING_WORDS, parse_number, readable
 from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Column, Table
 from catalog.readers.tables.vocabulary import field_of
-from catalog.terms.arrays import Array, Growing, run_starts
-from catalog.terms.calendar import DAY_S, HOUR_S, NOMINAL_YEAR, days_in, month_start_s
+from catalog.timeseries.arrays import Array, Growing, run_starts
+from catalog.timeseries.calendar import DAY_S, HOUR_S, NOMINAL_YEAR, days_in, month_start_s
 
 _SPREADSHEET_DAY_OF_1970 = 25_569
 _YEARS = (1850, 2200)

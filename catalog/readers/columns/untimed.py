@@ -8,7 +8,7 @@ from catalog.readers.columns.times import TimeColumns, holds_value
 from catalog.readers.reading import Notes
 from catalog.readers.tables.table import Table
 from catalog.readers.text.size_limits import MOST_WHOLE_BYTES
-from catalog.terms.calendar import DAY_S
+from catalog.timeseries.calendar import DAY_S
 
 _STEP_NAMES = {86_400: "a day", 3600: "an hour"}
 _STEP_NAMES |= {60 * minutes: f"{minutes} minutes" for minutes in (30, 15, 10, 5)}

@@ -22,9 +22,9 @@ from catalog.readers.tables.vocabulary import (
     speaks_of_radiation,
 )
 from catalog.readers.text.size_limits import MEGABYTE, too_large
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import HOUR_S
-from catalog.terms.units import find_unit, is_per_area
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import HOUR_S
+from catalog.timeseries.units import find_unit, is_per_area
 
 _MOST_BYTES = 20 * MEGABYTE
 """Each cell becomes a Python object. A century of hours takes a quarter of this."""

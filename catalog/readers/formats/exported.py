@@ -13,10 +13,10 @@ from catalog.readers.tables.layout import Page
 from catalog.readers.tables.numbers import parse_numbers
 from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Table
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S
-from catalog.terms.records import VALUE_FIELDS, Records
 from catalog.text.names import slugify
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S
+from catalog.timeseries.records import VALUE_FIELDS, Records
 from catalog.writers.checksums import record_checksums
 from catalog.writers.spreadsheet_cells import unguarded
 

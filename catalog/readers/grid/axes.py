@@ -9,8 +9,8 @@ from itertools import pairwise
 from catalog.readers.grid.cells import is_word
 from catalog.readers.tables.month_names import month_number, months_in_any_language
 from catalog.readers.tables.vocabulary import field_of
-from catalog.terms.calendar import DAY_S, DAYS_IN_MONTH, FIRST_DAY_OF_MONTH
 from catalog.text.names import name_key
+from catalog.timeseries.calendar import DAY_S, DAYS_IN_MONTH, FIRST_DAY_OF_MONTH
 
 YEAR = r"(?:18[5-9]|19\d|2[01]\d)\d"
 _LEAST_MONTHS = 3

@@ -8,7 +8,7 @@ from itertools import groupby
 from catalog.readers.tables.dialect import SPACES, is_number, split, trimmed
 from catalog.readers.tables.month_names import month_number
 from catalog.readers.tables.numbers import MISSING_WORDS
-from catalog.terms.units import find_unit
+from catalog.timeseries.units import find_unit
 
 Cells = list[list[str]]
 """A row for each line of the file."""

@@ -18,10 +18,10 @@ from catalog.readers.tables.vocabulary import (
     role_of,
     speaks_of_radiation,
 )
-from catalog.terms.arrays import Array
-from catalog.terms.units import find_unit
 from catalog.text.names import name_key, plain_text
 from catalog.text.phrases import listing
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.units import find_unit
 
 STEM_OF_RADIATION = re.compile(r"sol(?!o)|rad(?!i?us)|irra|glob|stra[hl]|рад|инсол|日射|辐射|일사")
 """Inside a code such as SOLARAV, or a word of another language, it is only a clue."""

@@ -17,9 +17,9 @@ from catalog.readers.tables.vocabulary import (
     role_of,
     speaks_of_radiation,
 )
-from catalog.terms.units import Unit, find_unit, is_per_area
 from catalog.text.names import name_key
 from catalog.text.phrases import listing
+from catalog.timeseries.units import Unit, find_unit, is_per_area
 
 _MOST_QUANTITIES = 400
 _SIDE_ROLES = ("dhi", "bhi", "temperature", "albedo", "sunshine")

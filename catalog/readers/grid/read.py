@@ -31,11 +31,11 @@ from catalog.readers.reading import (
 from catalog.readers.tables.numbers import parse_number
 from catalog.readers.tables.preamble import parse_angle, place_above
 from catalog.readers.tables.table import Column, Table
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, NOMINAL_YEAR, days_in, month_start_s
-from catalog.terms.month_rows import MONTH_VALUE_FIELDS, MonthRows
-from catalog.terms.units import SUNSHINE_HOURS, Unit
 from catalog.text.names import plain_text
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, NOMINAL_YEAR, days_in, month_start_s
+from catalog.timeseries.month_rows import MONTH_VALUE_FIELDS, MonthRows
+from catalog.timeseries.units import SUNSHINE_HOURS, Unit
 
 _MARKED_ANGLE = re.compile(r"\b([NSEW]) *(\d{1,3})[^\w.] *(\d\d?)'")
 _DECIMALS = re.compile(r"(?<![\d.])(-?\d{1,3}\.\d+)(?![\d.])\W{0,3}([NSEW](?![a-z]))?")

@@ -10,11 +10,11 @@ from catalog.errors import FileError
 from catalog.readers.profiles.headings import LOAD, Quantity
 from catalog.readers.profiles.intervals import Intervals
 from catalog.readers.reading import Notes
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, HOUR_S, iso_date, iso_minute, month_count
-from catalog.terms.periods import months_named
 from catalog.terms.profile import Profile
 from catalog.terms.year_profile import packed_load, packed_prices
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, HOUR_S, iso_date, iso_minute, month_count
+from catalog.timeseries.periods import months_named
 
 _MOST_MISSING_SHARE = 0.4
 """Beyond this, what is left may not be like what is missing."""

@@ -12,10 +12,10 @@ from catalog.geo.zones import Zone, find_zone
 from catalog.readers.profiles.intervals import Intervals
 from catalog.readers.tables.preamble import zone_in_heading
 from catalog.readers.tables.table import Column
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import HOUR_S
 from catalog.text.names import name_key
 from catalog.text.phrases import listing
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import HOUR_S
 
 _MOST_UNNAMED_KW = 30
 """A mean load beyond this may as well be a home's in W as a firm's in kW."""

@@ -11,9 +11,9 @@ from catalog.readers.tables.dialect import COMMENT_MARKS, SPACES, split, trimmed
 from catalog.readers.tables.month_names import month_number
 from catalog.readers.tables.numbers import parse_number
 from catalog.readers.text.source import Source
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, FIRST_DAY_OF_MONTH, HOUR_S
 from catalog.text.names import name_key
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, FIRST_DAY_OF_MONTH, HOUR_S
 
 _HOUR = re.compile(
     r"(?i)(\d\d?)(?::\d\d){0,2} ?(h|[ap]m)?(?: ?(?:-|–|to) ?\d\d?(?::\d\d)? ?(?:h|[ap]m)?)?"

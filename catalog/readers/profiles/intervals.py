@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalog.geo.zones import Zone
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import HOUR_S
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import HOUR_S
 
 
 @dataclass(frozen=True)

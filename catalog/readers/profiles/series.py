@@ -19,8 +19,8 @@ from catalog.readers.tables.numbers import parse_numbers, without_missing_codes
 from catalog.readers.tables.preamble import zone_above
 from catalog.readers.tables.table import Column, Table
 from catalog.readers.text.source import Source
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S
 
 _CLOCK = r"\d\d?:\d\d(?::\d\d)?"
 _RANGE_END = re.compile(

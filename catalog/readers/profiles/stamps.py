@@ -15,9 +15,9 @@ from catalog.readers.tables.numbers import readable_numbers
 from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Column, Table
 from catalog.readers.tables.vocabulary import field_of
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, HOUR_S, NOMINAL_YEAR, month_start_s
 from catalog.text.names import name_key
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, HOUR_S, NOMINAL_YEAR, month_start_s
 
 _LONGEST_STEP_S = 3 * HOUR_S
 """Longer steps do not show which hours are the sun's."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from catalog.readers.tables.dialect import is_number
 from catalog.readers.tables.numbers import parse_number, without_missing_codes
-from catalog.terms.calendar import DAY_S, HOUR_S
+from catalog.timeseries.calendar import DAY_S, HOUR_S
 
 Cells = Sequence[Sequence[str]]
 _CLOCK = r"(\d\d?)(?:[:.h]?(\d\d)(?::00)?|\.0)? ?(?:([ap])\.?m\.?|h|hrs?|uhr|[時时시])?"

@@ -20,7 +20,7 @@ from catalog.readers.tables.legends import names_in_comments, with_legends
 from catalog.readers.tables.table import Column, Table
 from catalog.readers.tables.vocabulary import is_known_heading
 from catalog.readers.text.source import Source
-from catalog.terms.units import find_unit
+from catalog.timeseries.units import find_unit
 
 _MOST_HEADER_LINES = 4
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from catalog.readers.tables.table import Column
-from catalog.terms.units import is_per_area
 from catalog.text.names import name_key
+from catalog.timeseries.units import is_per_area
 
 _LONGEST_LEGEND = 300
 _MARKS = ' \t"#*%!/'

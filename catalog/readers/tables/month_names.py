@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 from functools import cache, lru_cache
 
 from catalog.geo.lost_letters import has_lost_letters, restored
-from catalog.terms.periods import MONTH_NAMES
 from catalog.text.names import name_key
+from catalog.timeseries.periods import MONTH_NAMES
 
 _COMMON_LOCALES = ("es", "es_PE", "pt", "fr", "de", "de_AT", "tr", "it", "nl", "id")
 """No name means different months in two of these, so one word is enough to tell its month."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from catalog.errors import FileError
 from catalog.readers.reading import Notes
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 _MISSING_TEXT = """
     nan -nan na n/a n.a. n.a #n/a #na #nv #n/d #value! #div/0! #ref! null none nil nd n/d n.d.

@@ -11,9 +11,9 @@ from catalog.readers.tables.dialect import SPACES, trimmed
 from catalog.readers.tables.numbers import parse_number
 from catalog.readers.tables.table import Table
 from catalog.readers.tables.vocabulary import field_of
-from catalog.terms.units import Unit, find_unit
 from catalog.text.names import fold, name_key, plain_text
 from catalog.text.numerals import with_leading_zeros
+from catalog.timeseries.units import Unit, find_unit
 
 _NUMBER = r"[-+−]?\d+(?:[.,]\d+)?(?:e[-+]\d+)?"
 _ANGLE = re.compile(

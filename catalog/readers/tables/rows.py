@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from catalog.readers.tables.dialect import SPACES
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 _LONGEST_CELL_BYTES = 240
 _NEWLINE, _QUOTE, _SPACE, _TAB = b'\n" \t'

@@ -11,9 +11,9 @@ from catalog.errors import FileError
 from catalog.readers.tables.dialect import COMMENT_MARKS, SPACES, is_data, is_remark, split
 from catalog.readers.tables.rows import Rows, cut_rows
 from catalog.readers.text.source import Source
-from catalog.terms.arrays import Array
 from catalog.text.names import plain_text
 from catalog.text.phrases import counted
+from catalog.timeseries.arrays import Array
 
 _COMMENT_OCTETS = [ord(mark) for mark in COMMENT_MARKS if len(mark) == 1]
 _MOST_SKIPPED_LINES = 100_000

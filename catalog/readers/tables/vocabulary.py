@@ -7,9 +7,9 @@ from itertools import pairwise
 from catalog.geo.lost_letters import restored
 from catalog.readers.tables.east_asian import in_english
 from catalog.readers.tables.month_names import english_month
-from catalog.terms.units import LIGHT_UNITS, PEAK_SUN_HOURS, find_unit, is_per_area
 from catalog.text.names import name_key
 from catalog.text.numerals import with_leading_zeros
+from catalog.timeseries.units import LIGHT_UNITS, PEAK_SUN_HOURS, find_unit, is_per_area
 
 _HEADING_LIMIT_CHARS = 120
 """A cell this long is a sentence, even if it has the words of a heading."""

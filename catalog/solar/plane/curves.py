@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from catalog.terms.arrays import Array, ratio
+from catalog.timeseries.arrays import Array, ratio
 
 TILTS_DEG = np.arange(-90.0, 91.0)
 Bounds = tuple[float, float]

@@ -10,7 +10,7 @@ import numpy as np
 from catalog.solar.plane.curves import equator_azimuth_deg
 from catalog.solar.plane.liu_jordan import day_geometry, mean_cos_incidence
 from catalog.solar.sky.horizon import Horizon
-from catalog.terms.arrays import Array, blocks, ratio
+from catalog.timeseries.arrays import Array, blocks, ratio
 
 _STEPS = 96
 

@@ -7,7 +7,7 @@ from catalog.solar.plane.samples import Samples
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.models import Light
 from catalog.solar.sun.position import Sun, sunset_hour_angle_rad
-from catalog.terms.arrays import Array, ratio
+from catalog.timeseries.arrays import Array, ratio
 
 _HOUR_EDGES_RAD = np.linspace(-np.pi, np.pi, 25)
 _LEAST_HALF_DAY_RAD = 0.01

@@ -7,8 +7,8 @@ import numpy as np
 from catalog.solar.plane.samples import Samples, split_light
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sun.position import Sun, ephemeris, sun_in_intervals
-from catalog.terms.arrays import Array, blocks, ratio
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import Array, blocks, ratio
+from catalog.timeseries.records import Records
 
 _CLEARNESSES = np.linspace(0, 0.9, 19)
 _EXPOSURE = Transposition("perez", albedo=0.2)

@@ -8,7 +8,7 @@ from catalog.solar.plane.curves import PlaneParts
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.models import SKY_MODELS, Light, ground_shape
 from catalog.solar.sun.position import SOLAR_CONSTANT_W_M2, sunset_hour_angle_rad
-from catalog.terms.arrays import Array, ratio
+from catalog.timeseries.arrays import Array, ratio
 
 # No sky passes more of the beam over a whole day. It keeps twilight from being taken for beam.
 _MOST_BEAM_CLEARNESS = 0.85

@@ -12,8 +12,8 @@ from catalog.solar.plane.trackers import backtracked_deg, tracker_planes_deg
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.models import dome_shape
 from catalog.solar.sun.position import Sun
-from catalog.terms.arrays import Array, ratio
 from catalog.terms.mount import Mount
+from catalog.timeseries.arrays import Array, ratio
 
 _FRONT, _BACK = 1, -1
 

@@ -12,7 +12,7 @@ from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.decomposition import beam_share
 from catalog.solar.sky.models import SKY_MODELS, Light, Sky, ground_shape
 from catalog.solar.sun.position import Sun
-from catalog.terms.arrays import Array, ratio
+from catalog.timeseries.arrays import Array, ratio
 
 # Lower than this, beam / cos(zenith) is mostly noise. Both limits are those of pvlib's `erbs`.
 _LEAST_COS_ZENITH_FOR_BEAM = np.cos(np.radians(87))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from catalog.solar.sun.position import Sun
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 MOST_ROTATION_DEG = 60
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from catalog.solar.sky.horizon import Horizon
 from catalog.solar.sky.models import Sky
-from catalog.terms.arrays import Array
 from catalog.terms.mount import Mount
+from catalog.timeseries.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 SMOOTHING_DAYS = 15
 _TOLERANCE = 0.0005

@@ -8,9 +8,9 @@ import numpy as np
 from catalog.solar.plane.curves import Bounds, value_at
 from catalog.solar.search.objective import WORST_MONTH, Objective, best_planes, lit_months
 from catalog.solar.search.response import IRRADIATION, Response, turned
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAYS_IN_MONTH
-from catalog.terms.periods import Period
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAYS_IN_MONTH
+from catalog.timeseries.periods import Period
 
 _SITES_AT_ONCE = 50
 _HALF_STEP_DEG = 0.05

@@ -13,8 +13,8 @@ from catalog.solar.plane.curves import (
     peak,
 )
 from catalog.solar.search.response import IRRADIATION, RING_DEG, RING_STEP_DEG, Response, turned
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAYS_IN_MONTH
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAYS_IN_MONTH
 
 TWILIGHT_KWH_M2_DAY = 0.05
 """What level ground may receive while the sun stays below the horizon."""

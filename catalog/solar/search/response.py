@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from catalog.solar.plane.curves import equator_azimuth_deg, value_at
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 IRRADIATION = "irradiation_kwh_m2"
 RING_STEP_DEG = 10

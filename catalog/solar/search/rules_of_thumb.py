@@ -8,8 +8,8 @@ from catalog.solar.plane.liu_jordan import day_geometry
 from catalog.solar.search.response import Response
 from catalog.solar.search.strategies import Settings
 from catalog.solar.year.monthly import MEAN_DAYS
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.periods import STRATEGIES
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.periods import STRATEGIES
 
 
 def closed_form_tilt_deg(latitude_deg: Array) -> Array:

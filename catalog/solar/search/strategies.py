@@ -17,9 +17,9 @@ from catalog.solar.search.objective import (
     merits,
 )
 from catalog.solar.search.response import IRRADIATION, Response, turned
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAYS_IN_MONTH
-from catalog.terms.periods import BASELINES, STRATEGIES, TRACKERS, YEAR, Dates, Span, best_name
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAYS_IN_MONTH
+from catalog.timeseries.periods import BASELINES, STRATEGIES, TRACKERS, YEAR, Dates, Span, best_name
 
 Strategies = Mapping[str, Sequence[Span]]
 _FIXED = BASELINES.index("fixed")

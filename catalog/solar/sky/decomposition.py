@@ -7,7 +7,7 @@ Beckman, eqs. 2.10.1, 2.11.1 and 2.12.1.
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 MONTHLY_FIT_RANGE = (0.3, 0.8)
 _SHORT_DAY_SUNSET_DEG = 81.4

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from catalog.terms.arrays import Array, ratio
+from catalog.timeseries.arrays import Array, ratio
 
 _AZIMUTH_STEP_DEG = 10
 _BRIGHT_BAND_DEG = 6.5  # the height of Perez's bright horizon

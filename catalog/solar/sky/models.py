@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from catalog.terms.arrays import Array, ratio
+from catalog.timeseries.arrays import Array, ratio
 
 Shape = Callable[[Array], Array]
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalog.terms.arrays import Array, ratio
+from catalog.timeseries.arrays import Array, ratio
 
 SKY_CLASSES = {"overcast": 0.0, "cloudy_i": 0.2, "cloudy_ii": 0.4, "sunny_i": 0.8, "sunny_ii": 1.0}
 """What an hour in each class of sky counts for as sunshine, after Adamu, Abur and Ibrahim."""

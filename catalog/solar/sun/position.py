@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from catalog.terms.arrays import Array, blocks
-from catalog.terms.calendar import DAY_S
+from catalog.timeseries.arrays import Array, blocks
+from catalog.timeseries.calendar import DAY_S
 
 SOLAR_CONSTANT_W_M2 = 1367.0
 _TURN = 2 * np.pi

@@ -3,8 +3,8 @@
 import numpy as np
 
 from catalog.solar.sun.position import SOLAR_CONSTANT_W_M2, Ephemeris
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, day_of_year, solar_offset_s
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, day_of_year, solar_offset_s
 
 # A constant, then the cosine and sine of each multiple of the day angle.
 _DECLINATION_RAD = (0.006918, -0.399912, 0.070257, -0.006758, 0.000907, -0.002697, 0.00148)

@@ -12,8 +12,8 @@ import numpy as np
 
 from catalog.solar.sun.position import extraterrestrial_w_m2
 from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
-from catalog.terms.arrays import Array, blocks, ratio
-from catalog.terms.calendar import (
+from catalog.timeseries.arrays import Array, blocks, ratio
+from catalog.timeseries.calendar import (
     DAY_S,
     DAYS_IN_MONTH,
     HOUR_S,
@@ -21,7 +21,7 @@ from catalog.terms.calendar import (
     month_start_s,
     solar_offset_s,
 )
-from catalog.terms.records import Records, cut_intervals
+from catalog.timeseries.records import Records, cut_intervals
 
 LEAST_MONTH_COVERAGE = 0.5
 LEAST_HOUR_COVERAGE = 0.1

@@ -15,9 +15,9 @@ from catalog.solar.sky.decomposition import daily_diffuse_fraction
 from catalog.solar.sky.models import Light
 from catalog.solar.sun.position import ephemeris, extraterrestrial_w_m2, sun_in_intervals
 from catalog.solar.year.synthetic import Afternoons, afternoons
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAY_S, HOUR_S, day_of_year, nominal_day
-from catalog.terms.records import Records, cut_intervals
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAY_S, HOUR_S, day_of_year, nominal_day
+from catalog.timeseries.records import Records, cut_intervals
 
 
 @dataclass(frozen=True)

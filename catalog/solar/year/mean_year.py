@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import FIRST_DAY_OF_MONTH, MONTH_OF_DAY
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import FIRST_DAY_OF_MONTH, MONTH_OF_DAY
 
 
 def month_sums(by_day: Array) -> Array:

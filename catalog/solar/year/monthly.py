@@ -21,8 +21,13 @@ from catalog.solar.sky.decomposition import MONTHLY_FIT_RANGE, monthly_diffuse_f
 from catalog.solar.sky.models import Light
 from catalog.solar.year.daily import Days, parts_kwh_m2, table_kwh_m2
 from catalog.solar.year.synthetic_months import month_sums_of_hours, year_of_afternoons
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAYS_IN_MONTH, FIRST_DAY_OF_MONTH, KWH_DAY_PER_W, MONTH_OF_DAY
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import (
+    DAYS_IN_MONTH,
+    FIRST_DAY_OF_MONTH,
+    KWH_DAY_PER_W,
+    MONTH_OF_DAY,
+)
 
 MEAN_DAYS = np.array([17, 47, 75, 105, 135, 162, 198, 228, 258, 288, 318, 344])  # Klein (1977)
 ALL_DAYS = np.arange(1, 366)

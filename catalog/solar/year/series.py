@@ -25,9 +25,9 @@ from catalog.solar.year.daily import (
 )
 from catalog.solar.year.mean_year import filled_days, month_sums
 from catalog.solar.year.stand_ins import stand_ins
-from catalog.terms.arrays import BLOCK_LENGTH, Array, blocks, ratio
-from catalog.terms.calendar import DAY_S, DAYS_IN_MONTH, HOUR_S, month_count, nominal_day
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import BLOCK_LENGTH, Array, blocks, ratio
+from catalog.timeseries.calendar import DAY_S, DAYS_IN_MONTH, HOUR_S, month_count, nominal_day
+from catalog.timeseries.records import Records
 
 _KILOHOUR_S = 1000 * HOUR_S
 _DAYS_PER_BLOCK = 2000

@@ -16,9 +16,9 @@ from catalog.solar.year.daily import afternoons_of_days, light_of_days
 from catalog.solar.year.monthly import ALL_DAYS, MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
 from catalog.solar.year.synthetic_months import year_of_afternoons
-from catalog.terms.arrays import Array, blocks, ratio
-from catalog.terms.calendar import DAY_S, HOUR_S, MONTH_OF_DAY, nominal_day, solar_offset_s
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import Array, blocks, ratio
+from catalog.timeseries.calendar import DAY_S, HOUR_S, MONTH_OF_DAY, nominal_day, solar_offset_s
+from catalog.timeseries.records import Records
 
 _DAYS_PER_BLOCK = 370
 _LEAST_DAYLIGHT_SHARE = 0.25

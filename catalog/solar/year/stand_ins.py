@@ -8,9 +8,9 @@ import numpy as np
 
 from catalog.solar.sun.position import extraterrestrial_w_m2
 from catalog.solar.year.coverage import gaps_in_months, is_one_unbroken_year
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAY_S, HOUR_S, month_count, month_start_s, solar_offset_s
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAY_S, HOUR_S, month_count, month_start_s, solar_offset_s
+from catalog.timeseries.records import Records
 
 _RARE_SHARE = 0.5
 """An hour is rare if the month has it less than half as often as its commonest hour."""

@@ -16,8 +16,8 @@ from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.decomposition import air_mass, clearness_at
 from catalog.solar.sky.models import Light
 from catalog.solar.sun.position import Ephemeris, Sun, ephemeris, sun_in_intervals
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAY_S, DAYS_IN_MONTH, FIRST_DAY_OF_MONTH, NOMINAL_YEAR
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAY_S, DAYS_IN_MONTH, FIRST_DAY_OF_MONTH, NOMINAL_YEAR
 
 SKY = "perez"
 """Under the other skies, days and months follow the textbook's method instead."""

@@ -21,8 +21,8 @@ from catalog.solar.year.synthetic import (
     afternoons,
     days_of_months,
 )
-from catalog.terms.arrays import Array, blocks, ratio
-from catalog.terms.calendar import KWH_DAY_PER_W
+from catalog.timeseries.arrays import Array, blocks, ratio
+from catalog.timeseries.calendar import KWH_DAY_PER_W
 
 _GHI_STEP = 1.08
 _SHARE_STEPS = 20

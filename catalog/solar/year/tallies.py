@@ -19,9 +19,9 @@ from catalog.solar.year.coverage import (
 from catalog.solar.year.daily import hours_of_long_records, table_kwh_m2
 from catalog.solar.year.series import SeriesClimate, light_sums
 from catalog.solar.year.stand_ins import stand_ins
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import month_count
-from catalog.terms.records import Records
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import month_count
+from catalog.timeseries.records import Records
 
 
 class Tally(NamedTuple):

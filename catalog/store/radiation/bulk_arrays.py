@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import BigInteger, Connection, Double, Integer, SmallInteger, Table
 
-from catalog.terms.arrays import Array, blocks
+from catalog.timeseries.arrays import Array, blocks
 
 _VALUES_PER_INSERT = 990
 _ROWS_PER_COPY = 20_000

@@ -16,8 +16,8 @@ from catalog.store.schema import (
     record_chunk,
     replaced_chunk,
 )
-from catalog.terms.arrays import Array
-from catalog.terms.records import pick
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.records import pick
 
 _CHUNKS_PER_INSERT = 8  # some 10 MB at most
 _COUNT_CHANGE = (

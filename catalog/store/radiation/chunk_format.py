@@ -16,7 +16,7 @@ import numpy as np
 
 from catalog.store.radiation.packing import packed, unpacked_together
 from catalog.store.radiation.postgresql_arrays import array_bytes, array_values
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 Columns = Mapping[str, Array]
 """By the names of the columns of `radiation_record`."""

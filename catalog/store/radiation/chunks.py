@@ -16,8 +16,8 @@ from catalog.store.bulk import among, batches
 from catalog.store.radiation.chunk_format import Columns, EncodedChunk, decoded, encoded, kind_of
 from catalog.store.radiation.postgresql_arrays import sent_expression
 from catalog.store.schema import CHUNK_ARRAYS, record_chunk
-from catalog.terms.arrays import Array, blocks
-from catalog.terms.records import pick
+from catalog.timeseries.arrays import Array, blocks
+from catalog.timeseries.records import pick
 
 CHUNK_LENGTH = 16_384
 ALL_TIME = (-(2**62), 2**62)

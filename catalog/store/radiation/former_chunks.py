@@ -11,7 +11,7 @@ from catalog.store.radiation.chunk_changes import add_chunks, remove_chunk
 from catalog.store.radiation.chunk_format import Columns, encoded
 from catalog.store.radiation.chunks import ALL_TIME, Span
 from catalog.store.schema import CHUNK_ARRAYS, PACKED_COLUMNS, record_chunk
-from catalog.terms.arrays import blocks
+from catalog.timeseries.arrays import blocks
 
 
 def replace_chunks(

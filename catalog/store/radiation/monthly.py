@@ -9,8 +9,8 @@ from sqlalchemy import Connection, bindparam, delete, insert, literal, select
 from catalog.store.bulk import among, batches
 from catalog.store.radiation.bulk_arrays import insert_arrays
 from catalog.store.schema import LONG_TERM, monthly_radiation, replaced_month
-from catalog.terms.arrays import blocks
-from catalog.terms.month_rows import MonthRows
+from catalog.timeseries.arrays import blocks
+from catalog.timeseries.month_rows import MonthRows
 
 _COLUMNS = list(monthly_radiation.c)[:-1]
 _table = monthly_radiation.c

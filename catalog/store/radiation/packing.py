@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 _GRID, _DOUBLES = b"g", b"d"
 _WHOLE: dict[bytes, np.dtype[Any]] = {b"h": np.dtype("<i2"), b"i": np.dtype("<i4")}

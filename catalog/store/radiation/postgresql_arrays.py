@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 _ELEMENT_OIDS = {"i2": 21, "i4": 23, "i8": 20, "f8": 701}
 _HEADER = struct.Struct(">5i")

@@ -20,8 +20,8 @@ from catalog.store.radiation.chunks import (
     record_counts,
 )
 from catalog.store.schema import radiation_record
-from catalog.terms.arrays import Array, nullable
-from catalog.terms.records import VALUE_FIELDS, Records
+from catalog.timeseries.arrays import Array, nullable
+from catalog.timeseries.records import VALUE_FIELDS, Records
 
 _VALUE_COLUMNS = dict(
     zip(

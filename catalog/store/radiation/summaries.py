@@ -10,7 +10,7 @@ from sqlalchemy import Connection, delete, insert, select
 
 from catalog.store.bulk import batches
 from catalog.store.schema import month_summary
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 _table = month_summary.c
 

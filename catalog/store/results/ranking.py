@@ -13,8 +13,8 @@ from catalog.store.schema import comparison, dataset, optimum, run, site
 from catalog.terms.conditions import OPERATORS, Condition
 from catalog.terms.findings import DOUBTFUL, FAULTY
 from catalog.terms.model import DAILY, MONTHLY, Model
-from catalog.terms.periods import ALL_STRATEGIES
 from catalog.terms.selection import Selection
+from catalog.timeseries.periods import ALL_STRATEGIES
 
 Key = Sequence[Any]
 """A row's place in the order: what it is sorted by; then its site, strategy and position."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalog.terms.arrays import Array
-from catalog.terms.periods import MONTHS
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.periods import MONTHS
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 44, 466, 12, 232
 _STEPS = (0.5, 1, 2, 5, 10, 15, 30, 45)

@@ -21,9 +21,9 @@ from catalog.store.sites import has_sites, regions_in_use
 from catalog.terms.answer import Row
 from catalog.terms.conditions import OPERATORS
 from catalog.terms.model import OBJECTIVES
-from catalog.terms.periods import CUSTOM, MONTH_NAMES, MONTHS, SEASONS, STRATEGIES, YEAR
 from catalog.terms.selection import Selection
 from catalog.text.names import name_key
+from catalog.timeseries.periods import CUSTOM, MONTH_NAMES, MONTHS, SEASONS, STRATEGIES, YEAR
 from catalog.web import rendering
 from catalog.web.archive import Archive, Lane
 from catalog.web.pages.charts import against_latitude

@@ -10,8 +10,8 @@ import numpy as np
 from catalog.pictures.health_states import HEALTH_COLOURS
 from catalog.query.network_health import NOT_EXAMINED
 from catalog.store.network import SiteHealth
-from catalog.terms.arrays import Array, ratio
 from catalog.terms.findings import DOUBTFUL, FAULTY, SOUND
+from catalog.timeseries.arrays import Array, ratio
 
 # Viridis, light to dark: readable by colour-blind people, and in grey.
 _COLOURS = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e", "#440154")

@@ -8,7 +8,7 @@ from starlette.responses import Response
 from catalog.errors import CatalogError, DatabaseError
 from catalog.pictures.health_states import HEALTH_COLOURS, MONTH_MEANINGS, shortened
 from catalog.query.network_health import NetworkHealth, network_health
-from catalog.terms.periods import MONTHS
+from catalog.timeseries.periods import MONTHS
 from catalog.web import rendering
 from catalog.web.archive import Archive
 from catalog.web.parameters import Selecting

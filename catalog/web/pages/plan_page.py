@@ -12,7 +12,7 @@ from catalog.planning import installation_words
 from catalog.planning.advice import Advice
 from catalog.standalone import plan
 from catalog.standalone.sources import Place
-from catalog.terms.periods import MONTHS
+from catalog.timeseries.periods import MONTHS
 from catalog.web import rendering
 from catalog.web.archive import Archive
 from catalog.web.pages.sections import slider

@@ -11,9 +11,9 @@ from catalog.query import listings, one_site, optima
 from catalog.terms.answer import Answer, Row
 from catalog.terms.filled_months import filling_note, unpacked_sources
 from catalog.terms.model import Model
-from catalog.terms.periods import MONTHS, YEAR
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
+from catalog.timeseries.periods import MONTHS, YEAR
 from catalog.web import rendering
 from catalog.web.api import as_response
 from catalog.web.archive import Archive

@@ -12,8 +12,8 @@ import shapely
 
 from catalog.errors import UsageError
 from catalog.geo.geocode import land
-from catalog.terms.arrays import Array
 from catalog.text.numerals import number
+from catalog.timeseries.arrays import Array
 from catalog.web.pages.map_points import MapPoints, Points, Shade
 
 WIDTH, HEIGHT = 1000, 500

@@ -10,7 +10,7 @@ from pytest import approx
 import catalog
 from benchmarks import peer
 from catalog.solar.search.best_dates import best_cuts
-from catalog.terms.periods import BEST
+from catalog.timeseries.periods import BEST
 from tests.samples import GREENSBORO, clear_sky, greensboro, real_file
 from tests.solar.search.test_strategies import climates
 

@@ -9,7 +9,7 @@ from catalog.solar.search.response import Response
 from catalog.solar.search.strategies import best_settings
 from catalog.solar.year.monthly import MonthlyClimate, extraterrestrial_kwh_m2_day
 from catalog.solar.year.series import SeriesClimate
-from catalog.terms.periods import STRATEGIES, Period
+from catalog.timeseries.periods import STRATEGIES, Period
 from tests.samples import GREENSBORO, as_records, greensboro
 
 TENTHS = np.arange(-900, 901) / 10

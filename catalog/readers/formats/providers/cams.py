@@ -6,7 +6,7 @@ from catalog.readers.general import read_table
 from catalog.readers.reading import RADIATION_ROLES, Clock, Format, Origin, Reading, ReadOptions
 from catalog.readers.tables.layout import Page
 from catalog.readers.tables.preamble import place_above
-from catalog.terms.units import parse_unit
+from catalog.timeseries.units import parse_unit
 
 _HEADER = r"#?\s*observation period\W+toa\b"
 _COLUMNS = {"ghi": ["GHI"], "dni": ["BNI"], "dhi": ["DHI"]}

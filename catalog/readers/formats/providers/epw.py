@@ -26,8 +26,8 @@ from catalog.readers.tables.layout import Page
 from catalog.readers.tables.numbers import parse_number
 from catalog.readers.tables.preamble import real_name
 from catalog.readers.tables.table import Table
-from catalog.terms.calendar import DAY_S, FIRST_DAY_OF_MONTH, HOUR_S
 from catalog.text.numerals import with_leading_zeros
+from catalog.timeseries.calendar import DAY_S, FIRST_DAY_OF_MONTH, HOUR_S
 
 _NAMES = {0: "year", 1: "month", 2: "day", 3: "hour", 6: "temperature"}
 _NAMES |= {13: "ghi", 14: "dni", 15: "dhi", 21: "wind", 30: "snow", 32: "albedo"}

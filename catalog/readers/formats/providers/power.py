@@ -20,8 +20,8 @@ from catalog.readers.tables.layout import Page
 from catalog.readers.tables.numbers import parse_number
 from catalog.readers.tables.preamble import place_above
 from catalog.readers.tables.table import Table
-from catalog.terms.periods import MONTHS
-from catalog.terms.units import find_unit
+from catalog.timeseries.periods import MONTHS
+from catalog.timeseries.units import find_unit
 
 _ORIGIN = Origin("satellite", "NASA Langley Research Center, POWER project")
 _PARAMETERS = {

@@ -27,7 +27,7 @@ from catalog.readers.tables.layout import Page
 from catalog.readers.tables.numbers import parse_number
 from catalog.readers.tables.preamble import place_above, text_above
 from catalog.readers.tables.table import Table
-from catalog.terms.units import parse_unit
+from catalog.timeseries.units import parse_unit
 
 ORIGIN = Origin("satellite", "PVGIS, European Commission Joint Research Centre")
 _HEADER = (

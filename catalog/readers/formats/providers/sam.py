@@ -28,8 +28,8 @@ from catalog.readers.tables.layout import Page
 from catalog.readers.tables.numbers import parse_number
 from catalog.readers.tables.preamble import facts, real_name
 from catalog.readers.tables.table import Table
-from catalog.terms.calendar import DAY_S, iso_date, month_count
 from catalog.text.names import name_key
+from catalog.timeseries.calendar import DAY_S, iso_date, month_count
 
 _SITE_HEADER = r"(?=.*\blat(itude)?\b)(?=.*\blon(g|gitude)?\b).*\b(time ?zone|tz)\b"
 _TABLE_HEADER = r"(?=.*\b(year|yr)\b)(?=.*\b(month|mo)\b).*\b(hour|hr)\b"

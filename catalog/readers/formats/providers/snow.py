@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.readers.reading import Reading, Series
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import MONTH_OF_DAY, nominal_day
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import MONTH_OF_DAY, nominal_day
 
 _MISSING_CM = 999
 _LEAST_KNOWN_DAYS = 330

@@ -6,7 +6,7 @@ from catalog.errors import FileError
 from catalog.readers.general import read_table
 from catalog.readers.reading import Format, Origin, Place, Reading, ReadOptions
 from catalog.readers.tables.layout import Page
-from catalog.terms.units import find_unit
+from catalog.timeseries.units import find_unit
 
 _HALF_CELL_DEG = 0.5
 

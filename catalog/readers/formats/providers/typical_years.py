@@ -6,7 +6,7 @@ import numpy as np
 
 from catalog.errors import FileError
 from catalog.readers.reading import Reading, Series
-from catalog.terms.calendar import DAY_S, HOUR_S
+from catalog.timeseries.calendar import DAY_S, HOUR_S
 
 _LOWEST_MISSING_ALBEDO = 0.99
 """No ground reflects this much, so such a value marks an albedo that is not known."""

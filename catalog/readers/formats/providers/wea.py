@@ -19,8 +19,8 @@ from catalog.readers.tables.layout import Page
 from catalog.readers.tables.numbers import parse_number
 from catalog.readers.tables.preamble import real_name
 from catalog.readers.tables.table import Table
-from catalog.terms.calendar import HOUR_S, NOMINAL_YEAR
-from catalog.terms.units import W_M2
+from catalog.timeseries.calendar import HOUR_S, NOMINAL_YEAR
+from catalog.timeseries.units import W_M2
 
 _LAST_KEY = "weather_data_file_units"
 _BEAM_BY_UNITS = {"1": "dni", "2": "bhi"}

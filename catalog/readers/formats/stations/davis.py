@@ -3,7 +3,7 @@
 from catalog.readers.general import read_table
 from catalog.readers.reading import MEASURED, Clock, Format, Reading, ReadOptions
 from catalog.readers.tables.layout import Page
-from catalog.terms.units import W_M2
+from catalog.timeseries.units import W_M2
 
 _COLUMNS = {
     "ghi": ["Solar Rad.", "Solar Rad - W/m^2"],

@@ -11,9 +11,9 @@ from catalog.readers.general import read_table
 from catalog.readers.reading import Clock, Format, Origin, Place, Reading, ReadOptions
 from catalog.readers.stations import station_id
 from catalog.readers.tables.layout import Page
-from catalog.terms.calendar import HOUR_S
-from catalog.terms.units import parse_unit
 from catalog.text.names import name_key
+from catalog.timeseries.calendar import HOUR_S
+from catalog.timeseries.units import parse_unit
 
 _HEADER = r"(?=.*\bstations_id\b).*\bmess_datum\b"
 _UTC_FROM_S = 946_684_800

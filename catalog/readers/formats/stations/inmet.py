@@ -8,7 +8,7 @@ from catalog.readers.reading import Clock, Format, Origin, Reading, ReadOptions
 from catalog.readers.stations import station_name
 from catalog.readers.tables.layout import Page
 from catalog.readers.tables.preamble import place_above
-from catalog.terms.units import parse_unit
+from catalog.timeseries.units import parse_unit
 
 _HEADER = r"(?=.*\bhora\W+(utc|medi\S{2,6}o))(?=.*\bdata\b).*\bradia\S{2,6}o\b.*kj"
 

@@ -33,10 +33,10 @@ from catalog.readers.reading import (
 )
 from catalog.readers.tables.layout import Page
 from catalog.readers.tables.preamble import kind_in
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import month_count
-from catalog.terms.month_rows import MonthRows
 from catalog.text.names import plain_text
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import month_count
+from catalog.timeseries.month_rows import MonthRows
 
 MOST_CELLS = 100_000
 MOST_RECORDS = 3_000_000

@@ -10,7 +10,7 @@ import numpy as np
 from catalog.errors import FileError
 from catalog.readers.formats.providers.netcdf.times import Steps, is_time_axis, steps_of
 from catalog.readers.text.size_limits import MOST_LINES
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 _MOST_GRID_CELLS = 30_000_000
 _STEPS_AT_ONCE = 8784

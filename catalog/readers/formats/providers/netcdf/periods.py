@@ -23,9 +23,9 @@ from catalog.readers.formats.providers.netcdf.fields import Field
 from catalog.readers.formats.providers.netcdf.quantities import means_by
 from catalog.readers.reading import RADIATION_IN_W_M2, Notes, Values
 from catalog.solar.sun.position import extraterrestrial_w_m2
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, HOUR_S, month_count, month_start_s
-from catalog.terms.units import Unit
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, HOUR_S, month_count, month_start_s
+from catalog.timeseries.units import Unit
 
 ECMWF_NAMES = ("ssrd", "avg_sdswrf", "msdwswrf")
 MERRA_NAME = "swgdn"

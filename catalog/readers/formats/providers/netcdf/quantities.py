@@ -10,9 +10,9 @@ from catalog.readers.formats.providers.netcdf.times import Steps
 from catalog.readers.formats.providers.netcdf.units import in_celsius, in_m_s, radiation_unit
 from catalog.readers.formats.providers.netcdf.variables import WIND_PARTS
 from catalog.readers.reading import RADIATION_IN_W_M2, Notes, Values
-from catalog.terms.arrays import Array, ratio
-from catalog.terms.calendar import DAY_S, month_count
 from catalog.text.names import plain_text
+from catalog.timeseries.arrays import Array, ratio
+from catalog.timeseries.calendar import DAY_S, month_count
 
 _STRONGEST_WIND_M_S = 60
 """A mean beyond it is a mark for a missing value."""

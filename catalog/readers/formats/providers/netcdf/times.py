@@ -10,9 +10,9 @@ import numpy as np
 
 from catalog.errors import FileError
 from catalog.readers.formats.providers.netcdf.units import duration_s
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, HOUR_S, month_count, month_start_s
 from catalog.text.names import plain_text
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, HOUR_S, month_count, month_start_s
 
 SHORTEST_MONTH_S = 27 * DAY_S
 """February, where bounds run from its first day's stamp to its last."""

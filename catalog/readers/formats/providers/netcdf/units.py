@@ -9,9 +9,9 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from catalog.terms.arrays import Array
-from catalog.terms.calendar import DAY_S, HOUR_S
-from catalog.terms.units import Unit, find_unit
+from catalog.timeseries.arrays import Array
+from catalog.timeseries.calendar import DAY_S, HOUR_S
+from catalog.timeseries.units import Unit, find_unit
 
 
 class _Quantity(NamedTuple):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from catalog.terms import periods
-from catalog.terms.arrays import Array
+from catalog.timeseries import periods
+from catalog.timeseries.arrays import Array
 
 HOUR_S = 3600
 DAY_S = 86_400

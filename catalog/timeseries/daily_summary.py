@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalog.terms.arrays import Array
+from catalog.timeseries.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

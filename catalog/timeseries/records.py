@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from catalog.terms.arrays import Array, blocks
-from catalog.terms.calendar import DAY_S, HOUR_S, solar_offset_s
+from catalog.timeseries.arrays import Array, blocks
+from catalog.timeseries.calendar import DAY_S, HOUR_S, solar_offset_s
 
 VALUE_FIELDS = ("ghi", "dni", "dhi", "temperature", "albedo", "wind")
 _LEAST_STEP_IN_MINUTES_S = 50

@@ -9,7 +9,7 @@ from catalog.text.names import name_key
 from catalog.text.numerals import with_leading_zeros
 
 if TYPE_CHECKING:
-    from catalog.terms.arrays import Array
+    from catalog.timeseries.arrays import Array
 
 _PERIOD_S = {"minute": 60, "hour": 3600, "day": 86_400}
 

@@ -1,7 +1,7 @@
 import pytest
 from pytest import approx
 
-from catalog.terms.units import find_unit
+from catalog.timeseries.units import find_unit
 
 
 @pytest.mark.parametrize(

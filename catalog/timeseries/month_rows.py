@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from catalog.terms.arrays import Array, ratio
+from catalog.timeseries.arrays import Array, ratio
 
 MONTH_VALUE_FIELDS = ("ghi", "dhi", "albedo", "temperature")
 

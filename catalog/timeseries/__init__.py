@@ -1,0 +1,1 @@
+"""Radiation in memory: records, monthly means, and their units and calendar."""
