@@ -21,13 +21,13 @@ from catalog.planning.filling import Lender
 from catalog.planning.planner import Planner
 from catalog.planning.site_data import SiteData
 from catalog.planning.uncertainty import Errors, Evidence
+from catalog.quality.findings import SOUND
 from catalog.solar.search.response import IRRADIATION, Response
 from catalog.solar.search.strategies import Settings, best_settings
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
 from catalog.store.database import Database
 from catalog.store.results.runs import select_targets
-from catalog.terms.findings import SOUND
 from catalog.terms.model import DEFAULT_SKY, Model
 from catalog.terms.selection import Selection
 from catalog.timeseries.arrays import Array

@@ -13,6 +13,7 @@ from catalog.quality.diagnosis.means import examine_months, may_have_findings
 from catalog.quality.diagnosis.neighbourhood import Station
 from catalog.quality.diagnosis.observation import Observation
 from catalog.quality.diagnosis.summary import summary_of_months
+from catalog.quality.findings import DOUBT, SOUND, Finding, day_of, health_of
 from catalog.quality.treatment import Treatment
 from catalog.store.daily_summaries import set_summary
 from catalog.store.database import Connection
@@ -24,7 +25,6 @@ from catalog.store.radiation.chunks import chunks_of
 from catalog.store.radiation.records import load_light
 from catalog.store.sites import Site, sites_by_id
 from catalog.store.sources_nearby import note_changes_at
-from catalog.terms.findings import DOUBT, SOUND, Finding, day_of, health_of
 from catalog.terms.model import MONTHLY
 from catalog.timeseries.arrays import blocks
 from catalog.timeseries.calendar import NOMINAL_YEAR

@@ -15,6 +15,7 @@ from catalog.planning.planner import Planner, exposure_of, objective_of, without
 from catalog.planning.site_data import LONG_TERM_YEARS, SiteData, has_diffuse
 from catalog.planning.source_error import climate_departures_pct, source_errors_pct
 from catalog.planning.uncertainty import Evidence
+from catalog.quality.findings import Finding
 from catalog.solar.plane.curves import TILTS_DEG
 from catalog.solar.search.objective import Objective
 from catalog.solar.search.response import Response
@@ -29,7 +30,6 @@ from catalog.store.radiation.records import LIGHT_FIELDS, load_each
 from catalog.store.results.runs import Target
 from catalog.store.sites import horizon_of
 from catalog.store.snow import snow_depths_cm
-from catalog.terms.findings import Finding
 from catalog.terms.model import MONTHLY, Model, basis_of
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.month_rows import MONTH_VALUE_FIELDS, MonthRows, month_masks

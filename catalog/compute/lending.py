@@ -7,11 +7,11 @@ import numpy as np
 from catalog.compute.monthly_means import excluded_months
 from catalog.planning.filling import Lender
 from catalog.quality.adaptation import Overlap
+from catalog.quality.findings import DOUBTFUL, FAULTY
 from catalog.store.database import Connection
 from catalog.store.datasets import Dataset, datasets_by_id, datasets_of
 from catalog.store.findings import findings_of
 from catalog.store.radiation.monthly import load_long_term_months, load_months_by_year
-from catalog.terms.findings import DOUBTFUL, FAULTY
 from catalog.timeseries.month_rows import MonthRows
 
 _KINDS_BY_TRUST = ("measured", "satellite", "typical-year", "estimated")

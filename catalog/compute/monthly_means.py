@@ -20,6 +20,7 @@ from catalog.quality.diagnosis.evidence import Hours
 from catalog.quality.diagnosis.examination import findings_in
 from catalog.quality.diagnosis.means import examine_months
 from catalog.quality.diagnosis.summary import summary_of_hours
+from catalog.quality.findings import Finding, as_read
 from catalog.quality.treatment import Treatment
 from catalog.solar.year.series import SeriesClimate
 from catalog.store.bulk import batches
@@ -44,7 +45,6 @@ from catalog.store.radiation.records import load_records
 from catalog.store.schema import LONG_TERM
 from catalog.store.sites import Site, sites_by_id
 from catalog.store.sources_nearby import note_changes_at
-from catalog.terms.findings import Finding, as_read
 from catalog.terms.model import MONTHLY
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.daily_summary import DailySummary

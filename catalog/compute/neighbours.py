@@ -11,12 +11,12 @@ import numpy as np
 
 from catalog.compute.other_sources import compare_with_other_sources
 from catalog.quality.diagnosis.neighbourhood import Station
+from catalog.quality.findings import health_of, without_disagreements
 from catalog.store.daily_summaries import Summarised, list_summarised, load_summary, mark_compared
 from catalog.store.database import Connection
 from catalog.store.datasets import datasets_by_id, revise_datasets
 from catalog.store.findings import comparisons_are_pending, findings_of, set_findings
 from catalog.store.sources_nearby import note_changes_at
-from catalog.terms.findings import health_of, without_disagreements
 from catalog.timeseries.arrays import Array
 from catalog.yardstick.expectation import Expectation
 from catalog.yardstick.neighbours import MOST_CANDIDATES, NEAR_KM, distances_km

@@ -19,6 +19,7 @@ from catalog.quality.diagnosis.disagreement import (
     explains_a_gap,
     gaps,
 )
+from catalog.quality.findings import FAULTY, Finding, health_of, without_disagreements
 from catalog.store.daily_summaries import load_summary
 from catalog.store.database import Connection
 from catalog.store.datasets import datasets_by_id, revise_datasets
@@ -32,7 +33,6 @@ from catalog.store.sources_nearby import (
     sources_in,
     uncompared,
 )
-from catalog.terms.findings import FAULTY, Finding, health_of, without_disagreements
 from catalog.timeseries.arrays import Array
 from catalog.yardstick.climate import climate_kwh_m2_day
 from catalog.yardstick.neighbours import pairs_within

@@ -13,12 +13,12 @@ from catalog.compute.spread import yearly_optima
 from catalog.planning.planner import Planner
 from catalog.planning.rows import comparison_columns, optimum_columns
 from catalog.planning.uncertainty import Evidence
+from catalog.quality.filled_months import packed_sources, polar_night_mask
 from catalog.solar.plane.curves import TILTS_DEG
 from catalog.solar.search.response import IRRADIATION, Response
 from catalog.solar.search.strategies import Settings, best_settings
 from catalog.store.database import Connection
 from catalog.store.results.runs import RunFacts, Runs, Target
-from catalog.terms.filled_months import packed_sources, polar_night_mask
 from catalog.terms.model import MONTHLY, Model
 from catalog.timeseries.arrays import nullable
 from catalog.timeseries.month_rows import month_masks

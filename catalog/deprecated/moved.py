@@ -144,6 +144,8 @@ MOVED_MODULES = {
     "summaries": "compute.monthly_means",
     "terms.arrays": "timeseries.arrays",
     "terms.calendar": "timeseries.calendar",
+    "terms.doubts": "planning.doubts",
+    "terms.findings": "quality.findings",
     "terms.month_rows": "timeseries.month_rows",
     "terms.periods": "timeseries.periods",
     "terms.records": "timeseries.records",

@@ -11,10 +11,10 @@ from catalog.ingest.convert.series import Converted, Position, Precedent, series
 from catalog.quality.checks import above_the_atmosphere, find_flags
 from catalog.quality.climate_fit import ClimateFit
 from catalog.quality.daily_sums import daily_sums
+from catalog.quality.findings import NOTE, STILL_IN, Finding
 from catalog.quality.flags import FLAG_GROUPS, Flag, flags_matter, has, records_that_count
 from catalog.readers.reading import Clock, Notes, Reading, Series
 from catalog.solar.year.coverage import is_one_unbroken_year
-from catalog.terms.findings import NOTE, STILL_IN, Finding
 from catalog.text.phrases import counted
 from catalog.timeseries.arrays import ratio
 from catalog.timeseries.calendar import DAY_S, KWH_DAY_PER_W, iso_date

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from catalog.errors import FileError
+from catalog.geo.stations import Source
 from catalog.geo.zones import find_zone
 from catalog.ingest.check import report_findings
+from catalog.quality.findings import Finding
 from catalog.readers.reading import Clock, Notes, Origin
 from catalog.store.database import Connection
 from catalog.store.datasets import Dataset, datasets_of
 from catalog.store.sites import Site
-from catalog.terms.findings import Finding
 from catalog.terms.model import MONTHLY
-from catalog.terms.stations import Source
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from catalog.ingest.check import (
     report_impossible_days,
 )
 from catalog.ingest.datasets import PreparedDataset
+from catalog.quality.findings import CORRECTED, NOTE, Finding, date_of
 from catalog.quality.flags import in_days
 from catalog.quality.treatment import Treatment
 from catalog.readers.reading import Notes
@@ -22,7 +23,6 @@ from catalog.store.datasets import datasets_by_id
 from catalog.store.findings import findings_of
 from catalog.store.radiation.chunks import Span
 from catalog.store.radiation.records import load_records
-from catalog.terms.findings import CORRECTED, NOTE, Finding, date_of
 from catalog.terms.model import MONTHLY
 from catalog.timeseries.arrays import blocks
 from catalog.timeseries.calendar import DAY_S

@@ -14,11 +14,11 @@ from catalog.geo.places import (
     distance_km,
     elevation_fault,
 )
+from catalog.geo.stations import SAME_STATION_KM, spellings
 from catalog.readers.reading import Notes, Place
 from catalog.readers.stations import table_name
 from catalog.store.aliases import Alias
 from catalog.store.sites import Site
-from catalog.terms.stations import SAME_STATION_KM, spellings
 from catalog.text.names import slugify
 
 SAME_SITE_KM = 2

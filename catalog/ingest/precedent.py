@@ -11,6 +11,7 @@ from catalog.ingest.convert.series import Precedent
 from catalog.ingest.datasets import clock_of
 from catalog.ingest.interpret.hints import DatasetKey, SoundHistory
 from catalog.quality.daily_sums import daily_sums
+from catalog.quality.findings import FAULT, STILL_IN
 from catalog.quality.flags import in_days
 from catalog.store.database import Connection
 from catalog.store.datasets import Dataset, datasets_of
@@ -18,7 +19,6 @@ from catalog.store.findings import findings_of
 from catalog.store.imports import imports_of_file
 from catalog.store.radiation.records import load_traced_records
 from catalog.store.sites import Site
-from catalog.terms.findings import FAULT, STILL_IN
 from catalog.terms.model import MONTHLY
 from catalog.timeseries.records import Records
 from catalog.timeseries.units import parse_unit

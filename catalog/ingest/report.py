@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 from catalog.geo.compass import facing
 from catalog.ingest.datasets import PreparedDataset, StoredFile
-from catalog.query.caveats import FILLING, distrust
-from catalog.store.bulk import batches
-from catalog.store.database import Connection
-from catalog.store.results.runs import Target, load_optima, targets_by_id
-from catalog.terms.answer import Row
-from catalog.terms.filled_months import (
+from catalog.quality.filled_months import (
     filling_note,
     polar_night_mask,
     unfilled_month_mask,
     unpacked_sources,
 )
+from catalog.query.caveats import FILLING, distrust
+from catalog.store.bulk import batches
+from catalog.store.database import Connection
+from catalog.store.results.runs import Target, load_optima, targets_by_id
+from catalog.terms.answer import Row
 from catalog.terms.model import Model
 from catalog.timeseries.periods import YEAR, months_named
 

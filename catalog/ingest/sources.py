@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from catalog.geo.places import distance_km
+from catalog.geo.stations import Source, unnumbered, unused_name
 from catalog.ingest.datasets import stored_datasets
 from catalog.ingest.place import SAME_SITE_KM
 from catalog.readers.reading import Origin
@@ -13,7 +14,6 @@ from catalog.store.database import Connection
 from catalog.store.datasets import Dataset
 from catalog.store.imports import datasets_of_file
 from catalog.store.sites import Site
-from catalog.terms.stations import Source, unnumbered, unused_name
 
 GENERAL_READERS = ("series", "monthly-table")
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from catalog.errors import FileError
 from catalog.geo.lost_letters import has_lost_letters
+from catalog.geo.stations import Source, spellings
 from catalog.ingest.datasets import clock_of
 from catalog.ingest.interpret.hints import DatasetKey, Hints
 from catalog.ingest.interpret.places import places_in, settle_places
@@ -14,7 +15,6 @@ from catalog.readers.reading import Clock, Notes, Reading
 from catalog.store.database import Connection
 from catalog.store.sites import Site, names_around, select_sites, sites_by_slug, sites_numbered
 from catalog.terms.selection import Selection
-from catalog.terms.stations import Source, spellings
 
 _SAME_SITE_DEG = 0.02
 """Of latitude: a little more than `SAME_SITE_KM`."""

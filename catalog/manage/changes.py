@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import TypedDict
 
 from catalog.errors import UsageError
+from catalog.quality.findings import RADIATION, Correction
 from catalog.query.exported_changes import AMOUNT_LIMITS
-from catalog.terms.findings import RADIATION, Correction
 from catalog.text.numerals import decimal
 from catalog.text.typed import parse_plane
 

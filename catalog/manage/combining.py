@@ -15,6 +15,7 @@ from catalog.geo.compass import facing
 from catalog.planning.site_data import SiteData
 from catalog.quality.adaptation import Overlap
 from catalog.quality.daily_sums import daily_sums
+from catalog.quality.findings import RADIATION
 from catalog.query.caveats import health_note
 from catalog.query.one_site import one_target
 from catalog.solar.year.coverage import pools_of
@@ -26,7 +27,6 @@ from catalog.store.radiation.records import add_records
 from catalog.store.results.runs import Target, load_optima, targets_by_id
 from catalog.store.sites import site_named
 from catalog.terms.answer import Answer, no_progress
-from catalog.terms.findings import RADIATION
 from catalog.terms.model import Model
 from catalog.text.names import checked_slug
 from catalog.timeseries.periods import YEAR, months_named

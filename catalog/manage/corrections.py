@@ -10,6 +10,7 @@ from catalog.compute.monthly_means import revise_from_store
 from catalog.errors import CatalogError, UsageError
 from catalog.manage.changes import ChangeArguments, parse_changes
 from catalog.quality.daily_sums import daily_sums
+from catalog.quality.findings import NOTE, STILL_IN, Correction, Finding, date_of, day_of
 from catalog.query.one_site import one_target
 from catalog.store import aliases, imports
 from catalog.store.database import Connection, Database
@@ -20,7 +21,6 @@ from catalog.store.radiation.records import load_light, load_records
 from catalog.store.results.runs import Target
 from catalog.store.sites import regions_by_site, remove_site, sites_by_id
 from catalog.terms.answer import Answer
-from catalog.terms.findings import NOTE, STILL_IN, Correction, Finding, date_of, day_of
 from catalog.terms.model import MONTHLY
 from catalog.text.names import plain_text
 from catalog.text.phrases import counted, listing

@@ -10,6 +10,7 @@ from catalog.compute.monthly_means import revise_from_store
 from catalog.compute.neighbours import compare_with_neighbours
 from catalog.errors import CatalogError, UsageError
 from catalog.geo.places import EARTH_RADIUS_KM, FARTHEST_DATA_KM, coordinate_slug, distance_km
+from catalog.geo.stations import SAME_STATION_KM, spellings, unnumbered
 from catalog.ingest.place import SAME_SITE_KM
 from catalog.store import datasets as stored_datasets
 from catalog.store import sites as stored_sites
@@ -19,7 +20,6 @@ from catalog.store.merging import move_into
 from catalog.store.sites import Site
 from catalog.terms.answer import Answer
 from catalog.terms.selection import Selection
-from catalog.terms.stations import SAME_STATION_KM, spellings, unnumbered
 from catalog.text.names import checked_slug
 from catalog.text.phrases import counted
 

@@ -12,8 +12,8 @@ from catalog.geo.compass import facing
 from catalog.pictures.drawing import BLACK, BLUE, GREY, ORANGE, PINK, RED, Panel, legend_below
 from catalog.quality.diagnosis.evidence import HIGH_SUN, Hours, upper
 from catalog.quality.diagnosis.sky_path import AZIMUTH_STEP_DEG, ELEVATION_STEP_DEG, Cells
+from catalog.quality.findings import NOTE, STILL_IN, Finding
 from catalog.solar.sun.position import ephemeris, equation_of_time_s, sunset_hour_angle_rad
-from catalog.terms.findings import NOTE, STILL_IN, Finding
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAY_S, HOUR_S, solar_offset_s
 from catalog.yardstick.expectation import CLEAR_DAYS, CLEAR_HOURS

@@ -1,7 +1,7 @@
 """Give each state of health a colour and a meaning, the same on the map and in the plots."""
 
+from catalog.quality.findings import CORRECTED, DOUBTFUL, FAULTY, LEFT_OUT, SOUND
 from catalog.query.network_health import NO_DATA, NOT_EXAMINED
-from catalog.terms.findings import CORRECTED, DOUBTFUL, FAULTY, LEFT_OUT, SOUND
 
 # After Okabe and Ito, with no red against green. Sound is pale, so that the others stand out.
 HEALTH_COLOURS = {

@@ -12,6 +12,7 @@ from catalog.planning.planner import Planner
 from catalog.planning.source_comparison import OtherSource, SourceComparison
 from catalog.planning.spacing import spacing_rows
 from catalog.quality.diagnosis.evidence import Hours
+from catalog.quality.findings import Finding
 from catalog.query.caveats import extrapolation_note
 from catalog.query.diagnose import finding_row
 from catalog.query.listings import imports_of_dataset
@@ -25,7 +26,6 @@ from catalog.store.radiation.records import load_light
 from catalog.store.results.runs import Target
 from catalog.store.sites import Site, site_named
 from catalog.terms.answer import Answer, Row
-from catalog.terms.findings import Finding
 from catalog.terms.model import Model
 from catalog.terms.money import Money
 from catalog.timeseries.arrays import Array

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalog.terms.findings import STILL_IN, Finding
+from catalog.quality.findings import STILL_IN, Finding
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAY_S, month_count
 

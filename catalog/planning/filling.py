@@ -9,15 +9,15 @@ import numpy as np
 from catalog.planning.biases import Bias, lent_biases
 from catalog.quality.adaptation import Overlap
 from catalog.quality.daily_sums import daily_sums
-from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
-from catalog.solar.year.series import SeriesClimate
-from catalog.terms.filled_months import (
+from catalog.quality.filled_months import (
     BUILT_IN_CLIMATE,
     LATITUDE_CLIMATE,
     Sources,
     polar_night_mask,
 )
-from catalog.terms.findings import Finding
+from catalog.quality.findings import Finding
+from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
+from catalog.solar.year.series import SeriesClimate
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAY_S, DAYS_IN_MONTH, month_count
 from catalog.timeseries.month_rows import MonthRows, month_flags, month_masks

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from catalog.planning.doubts import ROUGH, UNTRUSTWORTHY
 from catalog.planning.simulation import Simulation, monthly_air_c
 from catalog.planning.site_data import SiteData
 from catalog.planning.uncertainty import Evidence
@@ -21,7 +22,6 @@ from catalog.solar.year.daily import table_kwh_m2
 from catalog.solar.year.mean_year import filled_days, month_sums
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
-from catalog.terms.doubts import ROUGH, UNTRUSTWORTHY
 from catalog.terms.model import ASSUMED_AIR_C, MONTHLY, Model, is_subdaily
 from catalog.terms.tariff import curtailing_note
 from catalog.timeseries.arrays import Array, ratio

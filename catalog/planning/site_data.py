@@ -9,11 +9,11 @@ import numpy as np
 from catalog.planning.biases import Bias, biases_of
 from catalog.planning.filling import Filling, Lender, Level, filling_of
 from catalog.planning.source_error import climate_departures_pct, source_errors_pct
+from catalog.quality.filled_months import BUILT_IN_CLIMATE, Sources, polar_night_mask
+from catalog.quality.findings import Finding
 from catalog.solar.sky.horizon import Horizon
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
-from catalog.terms.filled_months import BUILT_IN_CLIMATE, Sources, polar_night_mask
-from catalog.terms.findings import Finding
 from catalog.terms.model import CLIMATE, DAILY, MONTHLY
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.month_rows import MonthRows, month_flags, month_masks

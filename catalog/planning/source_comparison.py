@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from catalog.quality.findings import DOUBTFUL, FAULTY
 from catalog.terms.answer import Row
-from catalog.terms.findings import DOUBTFUL, FAULTY
 from catalog.text.phrases import counted
 
 FIELDS = (

@@ -18,10 +18,10 @@ from catalog.planning.biases import MONTHS_APART, Bias
 from catalog.planning.period_months import PeriodMonths, level_by_month, month_shares
 from catalog.planning.site_data import LONG_TERM_YEARS as LONG_TERM_YEARS
 from catalog.planning.site_data import SiteData
+from catalog.quality.filled_months import LATITUDE_CLIMATE, Sources
 from catalog.resources import SEEDS
 from catalog.solar.search.strategies import Settings
 from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
-from catalog.terms.filled_months import LATITUDE_CLIMATE, Sources
 from catalog.terms.model import CLIMATE
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAYS_IN_MONTH

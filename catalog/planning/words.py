@@ -6,9 +6,9 @@ from catalog.geo.compass import facing
 from catalog.planning.advice import LEAST_SELF_CLEANING_DEG, WORTH_MOVING_PCT, Advice
 from catalog.planning.biases import is_priced
 from catalog.planning.site_data import LONG_TERM_YEARS, SiteData
+from catalog.quality.filled_months import LEAST_MONTHS_TO_FILL
+from catalog.quality.findings import DOUBTFUL, FAULTY, NOTE, STILL_IN
 from catalog.terms.answer import Row
-from catalog.terms.filled_months import LEAST_MONTHS_TO_FILL
-from catalog.terms.findings import DOUBTFUL, FAULTY, NOTE, STILL_IN
 from catalog.terms.model import CLIMATE, DAILY, MONTHLY, Model
 from catalog.terms.money import Money
 from catalog.text.phrases import counted

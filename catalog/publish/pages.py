@@ -7,6 +7,7 @@ from typing import Any
 
 from catalog.pictures.pages import environment
 from catalog.publish.metadata import Edition
+from catalog.quality.filled_months import unpacked_sources
 from catalog.query.diagnose import finding_row
 from catalog.query.optima import comparison_rows, optimum_rows
 from catalog.query.other_sources import stored_other_sources
@@ -15,7 +16,6 @@ from catalog.store.database import Connection
 from catalog.store.findings import findings_of
 from catalog.store.sites import sites_by_slug
 from catalog.terms.answer import Progress, Row
-from catalog.terms.filled_months import unpacked_sources
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
 

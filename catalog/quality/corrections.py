@@ -7,10 +7,10 @@ import numpy as np
 
 from catalog.quality.checks import above_the_atmosphere, find_flags
 from catalog.quality.daily_sums import daily_sums
+from catalog.quality.findings import RADIATION, Correction
 from catalog.quality.flags import Flag
 from catalog.solar.plane.inverse import levelled
 from catalog.solar.sun.position import ephemeris, sun_in_intervals
-from catalog.terms.findings import RADIATION, Correction
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAY_S
 from catalog.timeseries.records import Records

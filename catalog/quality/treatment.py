@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from catalog.quality.corrections import Position, corrected
+from catalog.quality.findings import Correction, Finding
 from catalog.quality.flags import DayRanges, flags_matter, in_days, records_that_count
-from catalog.terms.findings import Correction, Finding
 from catalog.timeseries.records import Records
 
 

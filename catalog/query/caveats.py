@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from catalog.planning.doubts import ROUGH, UNTRUSTWORTHY
+from catalog.quality.filled_months import filling_note, unpacked_sources
+from catalog.quality.findings import DOUBTFUL, FAULTY
 from catalog.query.results import dated_on_demand, lacking_dates
 from catalog.store.results.runs import Target
 from catalog.terms.answer import Row
-from catalog.terms.doubts import ROUGH, UNTRUSTWORTHY
-from catalog.terms.filled_months import filling_note, unpacked_sources
-from catalog.terms.findings import DOUBTFUL, FAULTY
 from catalog.terms.model import Model
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection

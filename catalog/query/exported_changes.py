@@ -9,10 +9,10 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from urllib.parse import quote, unquote
 
+from catalog.quality.findings import RADIATION, Correction, date_of, day_of
 from catalog.store.bulk import batches
 from catalog.store.exclusions import Exclusion
 from catalog.store.findings import Reasoned
-from catalog.terms.findings import RADIATION, Correction, date_of, day_of
 from catalog.text.names import plain_text
 
 # The least and the greatest amount of each change that a user can make.

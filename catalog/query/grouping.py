@@ -10,13 +10,13 @@ from operator import attrgetter, itemgetter
 from catalog.errors import UsageError
 from catalog.geo.compass import facing
 from catalog.geo.places import countries
+from catalog.quality.findings import DOUBTFUL, FAULTY, SOUND
 from catalog.query.band_losses import estimated_common_tilt
 from catalog.store.database import Connection
 from catalog.store.results.ranking import TiltGroup
 from catalog.store.results.runs import Target
 from catalog.store.sites import sites_by_slug
 from catalog.terms.answer import Answer, Row
-from catalog.terms.findings import DOUBTFUL, FAULTY, SOUND
 from catalog.terms.model import Model
 from catalog.text.names import name_key
 from catalog.timeseries.periods import BASELINES, BEST, YEAR, Period, season_period

@@ -8,14 +8,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from catalog.errors import CatalogError
-from catalog.store.database import Connection
-from catalog.store.datasets import Dataset, datasets_of
-from catalog.store.exclusions import Exclusion, exclusions_of
-from catalog.store.filters import dataset_filter
-from catalog.store.findings import Reasoned, corrections_of, findings_of
-from catalog.store.network import months_with_means, record_spans_s
-from catalog.store.sites import Site, select_sites
-from catalog.terms.findings import (
+from catalog.quality.findings import (
     CORRECTED,
     DOUBT,
     DOUBTFUL,
@@ -29,6 +22,13 @@ from catalog.terms.findings import (
     date_of,
     day_of,
 )
+from catalog.store.database import Connection
+from catalog.store.datasets import Dataset, datasets_of
+from catalog.store.exclusions import Exclusion, exclusions_of
+from catalog.store.filters import dataset_filter
+from catalog.store.findings import Reasoned, corrections_of, findings_of
+from catalog.store.network import months_with_means, record_spans_s
+from catalog.store.sites import Site, select_sites
 from catalog.terms.model import MONTHLY
 from catalog.terms.selection import Selection
 from catalog.text.names import slugify

@@ -19,6 +19,7 @@ from catalog.compute.runs import keeps_curves
 from catalog.planning.planner import Planner, objective_of
 from catalog.planning.rows import comparison_columns, optimum_columns, rows_of
 from catalog.planning.uncertainty import Evidence
+from catalog.quality.filled_months import packed_sources
 from catalog.query.results import in_order
 from catalog.solar.plane.curves import TILTS_DEG
 from catalog.solar.search.objective import Objective
@@ -30,7 +31,6 @@ from catalog.store.bulk import batches
 from catalog.store.database import Connection
 from catalog.store.results.runs import Target, load_curves
 from catalog.terms.answer import Columns, Row
-from catalog.terms.filled_months import packed_sources
 from catalog.terms.model import MONTHLY, Model, basis_of
 from catalog.terms.question import Question
 from catalog.timeseries.month_rows import month_masks

@@ -5,6 +5,7 @@ from dataclasses import replace
 from catalog.compute.runs import notes_on
 from catalog.errors import UsageError
 from catalog.planning.planner import Planner
+from catalog.quality.filled_months import packed_sources
 from catalog.query import on_demand
 from catalog.query import optima as stored
 from catalog.query.arranging import sorted_rows
@@ -13,7 +14,6 @@ from catalog.query.source import Subject, with_source
 from catalog.store.database import Database
 from catalog.store.results.runs import Target
 from catalog.terms.answer import Answer
-from catalog.terms.filled_months import packed_sources
 from catalog.terms.model import Model
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection

@@ -14,6 +14,7 @@ from catalog.geo.compass import facing
 from catalog.planning import spacing as spacings
 from catalog.planning.planner import Planner
 from catalog.planning.site_data import SiteData
+from catalog.quality.filled_months import filling_note
 from catalog.query.caveats import health_note
 from catalog.query.optima import MOUNT_FIELDS, SURENESS_FIELDS, mount_fields
 from catalog.query.source import Subject, with_source
@@ -22,7 +23,6 @@ from catalog.solar.search.strategies import best_settings, summed
 from catalog.store.database import Connection, Database
 from catalog.store.results.runs import Target, select_targets
 from catalog.terms.answer import Answer
-from catalog.terms.filled_months import filling_note
 from catalog.terms.model import CLIMATE, Model
 from catalog.terms.selection import Selection
 from catalog.text import typed

@@ -17,6 +17,8 @@ from catalog.planning.planner import Planner
 from catalog.planning.site_data import SiteData
 from catalog.quality.diagnosis.examination import examine
 from catalog.quality.diagnosis.means import examine_means
+from catalog.quality.filled_months import filling_note, unfilled_month_mask
+from catalog.quality.findings import health_of
 from catalog.quality.flags import records_that_count
 from catalog.quality.treatment import Treatment
 from catalog.query.caveats import extrapolation_note, result_note
@@ -34,8 +36,6 @@ from catalog.readers.tables.numbers import without_missing_codes
 from catalog.readers.temperature_guard import guarded_months
 from catalog.solar.year.series import SeriesClimate
 from catalog.terms.answer import Answer, Row
-from catalog.terms.filled_months import filling_note, unfilled_month_mask
-from catalog.terms.findings import health_of
 from catalog.terms.model import Model
 from catalog.terms.question import Question
 from catalog.timeseries.arrays import Array

@@ -10,6 +10,7 @@ from catalog.planning.given_plane import GivenPlane
 from catalog.planning.planner import Planner
 from catalog.planning.source_comparison import SourceComparison
 from catalog.planning.weathering.cover import ALLOWING_FOR
+from catalog.quality.filled_months import filling_note
 from catalog.query.caveats import extrapolation_note
 from catalog.query.optima import mount_fields
 from catalog.standalone.dust_and_snow import likely_weathering
@@ -18,7 +19,6 @@ from catalog.standalone.typed_means import Means
 from catalog.standalone.where import Where, source_of
 from catalog.store.database import Database
 from catalog.terms.answer import Answer, Row
-from catalog.terms.filled_months import filling_note
 from catalog.terms.installation import Installation
 from catalog.terms.model import CLIMATE, Model
 from catalog.terms.money import Money

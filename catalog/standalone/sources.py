@@ -16,6 +16,7 @@ from catalog.compute.runs import SHADED_TWICE, may_include_horizon
 from catalog.errors import CatalogError
 from catalog.geo.places import coordinate_slug, distance_km
 from catalog.planning.site_data import SiteData
+from catalog.quality.findings import DOUBTFUL, FAULTY, NOTE, STILL_IN
 from catalog.query.caveats import FILLING
 from catalog.query.one_site import one_target
 from catalog.query.other_sources import SAME_PLACE_KM, other_sources
@@ -28,7 +29,6 @@ from catalog.store.database import Connection, Database
 from catalog.store.results.runs import Target, select_targets
 from catalog.store.sites import add_sites, horizon_of, set_horizon, sites_by_slug
 from catalog.terms.answer import Answer
-from catalog.terms.findings import DOUBTFUL, FAULTY, NOTE, STILL_IN
 from catalog.terms.model import CLIMATE, Model
 from catalog.terms.selection import Selection
 from catalog.text.names import slugify

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, delete, insert, select, update
 
+from catalog.geo.stations import unused_name
 from catalog.store.bulk import among, batches
 from catalog.store.schema import dataset_alias, file_import, import_part, site_alias
-from catalog.terms.stations import unused_name
 
 
 class Alias(NamedTuple):

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from sqlalchemy import Connection, delete, insert, select, update
 
+from catalog.quality.findings import Finding, date_of, day_of
 from catalog.store.bulk import among, batches
 from catalog.store.findings import finding_as_json, finding_from_json, outdate_comparisons
 from catalog.store.schema import daily_summary, dataset, site
-from catalog.terms.findings import Finding, date_of, day_of
 from catalog.timeseries.daily_summary import DailySummary
 
 _table = daily_summary.c

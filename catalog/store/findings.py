@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Table, delete, insert, select, update
 
+from catalog.quality.findings import Correction, Finding, date_of, day_of
 from catalog.store.lookups import results_for
 from catalog.store.schema import correction, daily_summary, finding
 from catalog.store.sources_nearby import note_all_disagreements, uncompared
-from catalog.terms.findings import Correction, Finding, date_of, day_of
 
 _DAYS = ("first_day", "last_day")
 _IN_ORDER = {table: select(table).order_by(table.c.position) for table in (finding, correction)}

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from sqlalchemy import Connection, func, update
 
+from catalog.geo.stations import unused_name
 from catalog.store.aliases import Alias, add_alias, add_dataset_alias, set_default
 from catalog.store.datasets import Dataset, datasets_of, outdate_borrowers, settle_preferences
 from catalog.store.schema import dataset, import_part, site_alias
 from catalog.store.sites import Site, remove_site
-from catalog.terms.stations import unused_name
 
 
 def move_into(connection: Connection, kept: Site, other: Site) -> dict[str, Dataset]:

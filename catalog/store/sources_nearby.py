@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, delete, func, insert, select
 
+from catalog.quality.findings import DISAGREEMENT
 from catalog.store.schema import dataset, finding, site, uncompared_band
-from catalog.terms.findings import DISAGREEMENT
 
 Band = tuple[float, float]
 """A southern and a northern latitude, in degrees."""

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from catalog.geo.zones import Zone
 from catalog.ingest.convert.intervals import utc_offsets_s
 from catalog.quality.diagnosis.examination import examine
-from catalog.terms.findings import date_of
+from catalog.quality.findings import date_of
 from tests.readers.loading import load, refusal
 from tests.samples import GREENSBORO, as_records, clear_sky, greensboro, plain_series
 

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from catalog.geo.stations import Source, spellings
 from catalog.readers.stations import station_id, station_name
 from catalog.store.database import Database
 from catalog.store.datasets import set_health
-from catalog.terms.stations import Source, spellings
 from catalog.text.names import slugify
 from tests.samples import (
     DHAKA_KWH,

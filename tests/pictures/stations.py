@@ -3,9 +3,9 @@
 from contextlib import closing
 from datetime import date
 
+from catalog.quality.findings import Finding, day_of
 from catalog.store.database import Database
 from catalog.store.findings import set_findings
-from catalog.terms.findings import Finding, day_of
 from tests.samples import GREENSBORO, clear_sky, monthly_table, plain_series
 
 HOSTILE_NAME = "<b>$x$ & y"

@@ -13,11 +13,11 @@ import catalog
 from catalog.planning.advice import Advice
 from catalog.planning.planner import Planner
 from catalog.planning.words import sureness_sentences
+from catalog.quality.findings import CORRECTED, FAULT, FAULTY, STILL_IN, Finding, day_of
 from catalog.standalone.sources import Place, of_climate
 from catalog.store.database import Database
 from catalog.store.datasets import outdate_results
 from catalog.store.findings import set_findings
-from catalog.terms.findings import CORRECTED, FAULT, FAULTY, STILL_IN, Finding, day_of
 from catalog.terms.model import Model
 from tests.planning.test_filling import load_means, load_station, months_of_greensboro
 from tests.samples import DHAKA_KWH

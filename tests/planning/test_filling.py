@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import catalog
+from catalog.quality.filled_months import polar_night_mask
 from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
 from catalog.store.database import Database
 from catalog.store.datasets import datasets_of, set_health
-from catalog.terms.filled_months import polar_night_mask
 from catalog.timeseries.periods import months_named
 from tests.samples import DHAKA_KWH, GREENSBORO, greensboro, monthly_table, plain_series
 from tests.shell import on_sqlite

@@ -14,7 +14,7 @@ from catalog.quality.diagnosis.examination import examine
 from catalog.quality.diagnosis.neighbourhood import Station
 from catalog.quality.diagnosis.spans import cheapest_spans
 from catalog.quality.diagnosis.summary import summary_of_hours
-from catalog.terms.findings import as_read, health_of
+from catalog.quality.findings import as_read, health_of
 from catalog.yardstick.expectation import Expectation
 from tests.quality import faults
 from tests.quality.test_diagnosis import found, stations

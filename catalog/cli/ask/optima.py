@@ -16,12 +16,12 @@ from catalog.cli.options import (
 from catalog.cli.printing import show
 from catalog.cli.tables import Column
 from catalog.cli.where import GivenWhere, TakingWhere, where_argument
+from catalog.quality.findings import DOUBTFUL, FAULTY
 from catalog.query import optima as queries
 from catalog.query.caveats import DARK
 from catalog.query.grouping import GROUPINGS, NAMING_FIELDS
 from catalog.store.database import Database
 from catalog.terms.answer import Answer, Row
-from catalog.terms.findings import DOUBTFUL, FAULTY
 from catalog.terms.model import Model
 from catalog.terms.money import Money
 from catalog.terms.question import Question

@@ -14,8 +14,8 @@ from catalog.cli.tables import WIDTH, Column, table_text
 from catalog.ingest.check import gravity
 from catalog.ingest.report import NO_OPTIMUM
 from catalog.ingest.summary import ManyFiles, Remark, first_sentence, gist
+from catalog.quality.findings import DOUBTFUL, FAULTY, NOTE, SOUND, date_of
 from catalog.terms.answer import Row
-from catalog.terms.findings import DOUBTFUL, FAULTY, NOTE, SOUND, date_of
 from catalog.terms.model import Model
 from catalog.text.phrases import counted, listing
 

@@ -24,9 +24,9 @@ from catalog.quality.diagnosis.evidence import Hours
 from catalog.quality.diagnosis.readings import offset
 from catalog.quality.diagnosis.sky_path import STEEP_LEAN_DEG, lean_of
 from catalog.quality.diagnosis.spells import bright_spells
+from catalog.quality.findings import LEFT_OUT, Correction, Finding, date_of
 from catalog.readers.reading import RADIATION_ROLES, Notes, Place, Series, Values
 from catalog.solar.plane.inverse import levelled
-from catalog.terms.findings import LEFT_OUT, Correction, Finding, date_of
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAY_S, iso_date
 from catalog.timeseries.records import Records

@@ -15,6 +15,7 @@ from catalog.ingest.locate import located
 from catalog.ingest.options import STAMPS
 from catalog.ingest.published.cells import Cells
 from catalog.ingest.published.folder import WAY_OUT, PublishedFolder, reading
+from catalog.quality.findings import DOUBTFUL, FAULTY, SOUND
 from catalog.query.exported_changes import exclusions_listed_in
 from catalog.readers.columns.sites import KINDS
 from catalog.readers.horizon import read_horizon
@@ -23,7 +24,6 @@ from catalog.store.aliases import Alias
 from catalog.store.datasets import Dataset
 from catalog.store.exclusions import Exclusion
 from catalog.store.sites import Site
-from catalog.terms.findings import DOUBTFUL, FAULTY, SOUND
 from catalog.timeseries.arrays import nullable
 from catalog.timeseries.calendar import DAY_S
 from catalog.timeseries.month_rows import MonthRows

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.quality.diagnosis.evidence import Hours, Suspicion
-from catalog.terms.findings import Correction, Finding
+from catalog.quality.findings import Correction, Finding
 
 _LEAST_SOUND_DAYS = 5
 """Fewer usable days between two spans that are left out do not show a recovery."""

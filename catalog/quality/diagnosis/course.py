@@ -12,7 +12,7 @@ from catalog.quality.diagnosis import readings, timing
 from catalog.quality.diagnosis.evidence import Hours, Suspicion, changes_of
 from catalog.quality.diagnosis.levels import Levels
 from catalog.quality.diagnosis.spans import faulty_spans
-from catalog.terms.findings import CORRECTED, FAULT, LEFT_OUT, Correction, Finding
+from catalog.quality.findings import CORRECTED, FAULT, LEFT_OUT, Correction, Finding
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import HOUR_S
 

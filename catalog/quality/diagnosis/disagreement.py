@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catalog.quality.diagnosis.effects import priced_by_means
-from catalog.terms.findings import DISAGREEMENT, DOUBT, NOTE, STILL_IN, Finding
+from catalog.quality.findings import DISAGREEMENT, DOUBT, NOTE, STILL_IN, Finding
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAYS_IN_MONTH
 

@@ -9,8 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from catalog.quality.corrections import Position, corrected
 from catalog.quality.daily_sums import daily_sums
+from catalog.quality.findings import RADIATION, Correction, Finding
 from catalog.solar.sun.position import Sun, ephemeris, sun_in_intervals
-from catalog.terms.findings import RADIATION, Correction, Finding
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAY_S, HOUR_S, KWH_DAY_PER_W, solar_offset_s
 from catalog.timeseries.records import Records

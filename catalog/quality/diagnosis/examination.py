@@ -17,7 +17,7 @@ from catalog.quality.diagnosis.evidence import Check, Hours, Suspicion, changes_
 from catalog.quality.diagnosis.levels import Levels, named_faults
 from catalog.quality.diagnosis.observation import DayFacts, Observation, observed
 from catalog.quality.diagnosis.severity import graded
-from catalog.terms.findings import LEFT_OUT, LEVEL, NOTE, STILL_IN, Finding
+from catalog.quality.findings import LEFT_OUT, LEVEL, NOTE, STILL_IN, Finding
 from catalog.timeseries.records import Records
 
 _YEAR_DAYS = 365.25

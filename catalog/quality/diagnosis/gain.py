@@ -7,7 +7,7 @@ import numpy as np
 
 from catalog.quality.diagnosis.evidence import Hours, Suspicion, upper
 from catalog.quality.diagnosis.sensitivity import whole_day_shares
-from catalog.terms.findings import DOUBT, RADIATION, Correction, Finding, correct_command
+from catalog.quality.findings import DOUBT, RADIATION, Correction, Finding, correct_command
 from catalog.timeseries.arrays import Array
 
 _WINDOW = 24

@@ -10,7 +10,7 @@ import numpy as np
 from catalog.quality.diagnosis.evidence import Hours, Suspicion, changes_of, upper
 from catalog.quality.diagnosis.gain import rescaling
 from catalog.quality.diagnosis.sensitivity import Sensitivity, Span
-from catalog.terms.findings import DOUBT, LEVEL, Correction, Finding, correct_command
+from catalog.quality.findings import DOUBT, LEVEL, Correction, Finding, correct_command
 from catalog.timeseries.calendar import DAY_S, month_count
 from catalog.yardstick.expectation import CLEAR_DAYS, CLEAR_HOURS, Range
 

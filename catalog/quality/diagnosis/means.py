@@ -8,7 +8,7 @@ from catalog.quality.corrections import Position
 from catalog.quality.diagnosis.effects import priced_by_means
 from catalog.quality.diagnosis.evidence import runs
 from catalog.quality.diagnosis.severity import graded
-from catalog.terms.findings import DOUBT, LEVEL, Finding
+from catalog.quality.findings import DOUBT, LEVEL, Finding
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAY_S, NOMINAL_YEAR, month_start_s
 from catalog.timeseries.month_rows import MonthRows

@@ -14,8 +14,8 @@ import numpy as np
 
 from catalog.quality.diagnosis.effects import priced_by_means
 from catalog.quality.diagnosis.severity import graded
+from catalog.quality.findings import DOUBT, LEVEL, NOTE, STILL_IN, Finding, correct_command
 from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
-from catalog.terms.findings import DOUBT, LEVEL, NOTE, STILL_IN, Finding, correct_command
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAY_S, month_count
 from catalog.timeseries.daily_summary import DailySummary

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from catalog.quality.diagnosis.evidence import HIGH_SUN, Hours, Suspicion, spells
-from catalog.terms.findings import CORRECTED, FAULT, LEFT_OUT, NOTE, Correction, Finding
+from catalog.quality.findings import CORRECTED, FAULT, LEFT_OUT, NOTE, Correction, Finding
 from catalog.timeseries.arrays import Array, ratio
 
 _ORDERS: dict[tuple[str, ...], str] = {

@@ -7,8 +7,7 @@ import numpy as np
 from catalog.quality.corrections import PLATEAU_SHARE
 from catalog.quality.diagnosis.evidence import Hours, Suspicion, upper, weekly_median
 from catalog.quality.diagnosis.observation import DayFacts
-from catalog.solar.sun.position import extraterrestrial_w_m2
-from catalog.terms.findings import (
+from catalog.quality.findings import (
     CORRECTED,
     DOUBT,
     FAULT,
@@ -19,6 +18,7 @@ from catalog.terms.findings import (
     Finding,
     correct_command,
 )
+from catalog.solar.sun.position import extraterrestrial_w_m2
 from catalog.text.phrases import counted
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAY_S, HOUR_S

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalog.terms.findings import DOUBT, FAULT, NOTE, STILL_IN, Finding
+from catalog.quality.findings import DOUBT, FAULT, NOTE, STILL_IN, Finding
 
 _GRAVE_DEG, _GRAVE_PCT = 3, 5
 _METHOD_NOISE, _WEATHER_NOISE = np.array([0.6, 1.0]), np.array([1.2, 3.0])

@@ -8,8 +8,8 @@ import numpy as np
 
 from catalog.geo.compass import facing
 from catalog.quality.diagnosis.evidence import Check, Hours, Suspicion
+from catalog.quality.findings import DOUBT, Correction, Finding, correct_command
 from catalog.solar.sun.position import Sun
-from catalog.terms.findings import DOUBT, Correction, Finding, correct_command
 from catalog.timeseries.arrays import Array, ratio
 
 AZIMUTH_STEP_DEG, ELEVATION_STEP_DEG = 10, 4

@@ -10,7 +10,7 @@ from catalog.quality.diagnosis.levels import Levels, span_days
 from catalog.quality.diagnosis.readings import DEAD_W_M2
 from catalog.quality.diagnosis.sensitivity import Span
 from catalog.quality.diagnosis.sky_path import without_steep_lean
-from catalog.terms.findings import (
+from catalog.quality.findings import (
     CORRECTED,
     FAULT,
     LEFT_OUT,

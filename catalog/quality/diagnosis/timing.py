@@ -12,8 +12,7 @@ from catalog.quality.diagnosis.evidence import (
     clear_sky_w_m2,
     weekly_median,
 )
-from catalog.solar.sun.position import ephemeris, sun_in_intervals, sunset_hour_angle_rad
-from catalog.terms.findings import (
+from catalog.quality.findings import (
     CORRECTED,
     DOUBT,
     FAULT,
@@ -22,6 +21,7 @@ from catalog.terms.findings import (
     Finding,
     correct_command,
 )
+from catalog.solar.sun.position import ephemeris, sun_in_intervals, sunset_hour_angle_rad
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAY_S, HOUR_S
 

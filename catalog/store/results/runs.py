@@ -22,6 +22,7 @@ from sqlalchemy import (
     select,
 )
 
+from catalog.quality.filled_months import unfilled_month_mask
 from catalog.store.aliases import aliases_among
 from catalog.store.bulk import among, batches, insert_numbered, insert_one, insert_rows
 from catalog.store.filters import chosen_dataset, selected
@@ -29,7 +30,6 @@ from catalog.store.schema import comparison, dataset, optimum, run, site
 from catalog.store.schema import model as model_table
 from catalog.store.snow import has_snow
 from catalog.terms.answer import Columns, Row
-from catalog.terms.filled_months import unfilled_month_mask
 from catalog.terms.model import (
     DAILY,
     DEFAULT_SKY,

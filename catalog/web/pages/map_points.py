@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from catalog.pictures.health_states import HEALTH_COLOURS
+from catalog.quality.findings import DOUBTFUL, FAULTY, SOUND
 from catalog.query.network_health import NOT_EXAMINED
 from catalog.store.network import SiteHealth
-from catalog.terms.findings import DOUBTFUL, FAULTY, SOUND
 from catalog.timeseries.arrays import Array, ratio
 
 # Viridis, light to dark: readable by colour-blind people, and in grey.

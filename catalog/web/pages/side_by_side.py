@@ -7,9 +7,9 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from catalog.errors import CatalogError, DatabaseError, UsageError
+from catalog.quality.filled_months import filling_note, unpacked_sources
 from catalog.query import listings, one_site, optima
 from catalog.terms.answer import Answer, Row
-from catalog.terms.filled_months import filling_note, unpacked_sources
 from catalog.terms.model import Model
 from catalog.terms.question import Question
 from catalog.terms.selection import Selection
