@@ -8,12 +8,12 @@ from scipy.optimize import minimize
 
 from benchmarks import peer
 from benchmarks.measuring import Figure, median_seconds
+from catalog.assumptions.model import Model
 from catalog.compute.monthly_means import months_of
 from catalog.planning.planner import Planner
 from catalog.planning.site_data import SiteData
 from catalog.solar.search.strategies import best_settings
 from catalog.solar.year.series import SeriesClimate
-from catalog.terms.model import Model
 from catalog.timeseries.periods import STRATEGIES
 
 

@@ -14,6 +14,7 @@ import pandas as pd
 
 from benchmarks.measuring import Figure, run_catalog
 from benchmarks.world_grid import write_grid
+from catalog.assumptions.model import Model
 from catalog.ingest.files import ingest
 from catalog.ingest.options import IngestOptions
 from catalog.planning.planner import Planner
@@ -22,7 +23,6 @@ from catalog.planning.uncertainty import uncertainties
 from catalog.solar.search.strategies import best_settings
 from catalog.standalone import sources
 from catalog.store.database import Database
-from catalog.terms.model import Model
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.periods import MONTHS, STRATEGIES
 from catalog.yardstick.neighbours import distances_km

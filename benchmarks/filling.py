@@ -13,11 +13,11 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measuring import Figure
+from catalog.assumptions.model import DEFAULT_ALBEDO, DEFAULT_SKY
 from catalog.planning.filling import Lender
 from catalog.planning.uncertainty import filling_errors, uncertainties
 from catalog.solar.plane.curves import peak
 from catalog.solar.plane.transposition import Transposition
-from catalog.terms.model import DEFAULT_ALBEDO, DEFAULT_SKY
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import HOUR_S
 from scripts.hidden_months import (

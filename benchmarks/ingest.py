@@ -20,13 +20,13 @@ from benchmarks.measuring import (
     run_catalog,
     seconds,
 )
+from catalog.answers.answer import no_progress
 from catalog.compute.workers import Workers
 from catalog.ingest.ahead import read_ahead
 from catalog.ingest.files import ingest
 from catalog.ingest.options import IngestOptions
 from catalog.ingest.run import Arrival, IngestRun
 from catalog.store.database import Database
-from catalog.terms.answer import no_progress
 
 FILES = 600
 """Enough that starting the processes is a small part of a run."""

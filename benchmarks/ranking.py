@@ -9,12 +9,12 @@ from sqlalchemy import text
 
 from benchmarks.measuring import BACKENDS, Figure, databases, median_seconds, run_catalog
 from benchmarks.world_grid import write_grid
+from catalog.assumptions.model import Model
 from catalog.query.optima import compare, optima
+from catalog.questions.question import Question
+from catalog.questions.selection import Selection
 from catalog.store.copying import update_statistics
 from catalog.store.database import Database
-from catalog.terms.model import Model
-from catalog.terms.question import Question
-from catalog.terms.selection import Selection
 
 _TOP_TEN = """SELECT site, gain_vs_fixed_pct FROM current_comparisons WHERE strategy = 'monthly'
 ORDER BY gain_vs_fixed_pct DESC NULLS LAST, site LIMIT 10"""

@@ -7,12 +7,12 @@ import numpy as np
 import catalog
 from benchmarks.columns import frames
 from benchmarks.measuring import Figure, median_seconds
+from catalog.assumptions.mount import Mount
 from catalog.solar.plane import mounted, rows
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.search.response import Response
 from catalog.solar.search.strategies import best_settings
 from catalog.solar.year.series import SeriesClimate
-from catalog.terms.mount import Mount
 from catalog.timeseries.periods import STRATEGIES
 from scripts.reference_years import PVLIB_YEARS
 from tests.samples import GREENSBORO, REAL_FILES, as_records, greensboro

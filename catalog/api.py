@@ -11,6 +11,11 @@ from typing import Any, Self, Unpack
 
 import pandas as pd
 
+from catalog.answers.answer import Answer
+from catalog.assumptions.installation import parse_plan
+from catalog.assumptions.model import Model, ModelArguments, PurposeArguments
+from catalog.assumptions.money import Money, MoneyArguments
+from catalog.assumptions.tariff import tariff_notes
 from catalog.compute.cache import compute
 from catalog.errors import CatalogError, CatalogWarning
 from catalog.ingest import seed
@@ -31,19 +36,14 @@ from catalog.query.arguments import (
 from catalog.query.diagnose import diagnose
 from catalog.query.optima import compare, optima
 from catalog.query.source import Subject
+from catalog.questions.question import Question
+from catalog.questions.selection import Narrowing, Selection, SelectionArguments
 from catalog.standalone import in_memory
 from catalog.standalone import plan as plans
 from catalog.standalone.subjects import subject_of
 from catalog.standalone.typed_means import Means
 from catalog.standalone.where import Where, given_flags
 from catalog.store.database import Database
-from catalog.terms.answer import Answer
-from catalog.terms.installation import parse_plan
-from catalog.terms.model import Model, ModelArguments, PurposeArguments
-from catalog.terms.money import Money, MoneyArguments
-from catalog.terms.question import Question
-from catalog.terms.selection import Narrowing, Selection, SelectionArguments
-from catalog.terms.tariff import tariff_notes
 from catalog.text.names import Names, names
 from catalog.writers.atomic import FilePath
 

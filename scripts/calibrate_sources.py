@@ -17,11 +17,11 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import bisect
 
+from catalog.assumptions.model import HOURLY
 from catalog.planning.source_error import climate_departures_pct, source_errors_pct
 from catalog.planning.uncertainty import Errors, error_shapes, uncertainties
 from catalog.quality.diagnosis.disagreement import SAME_PLACE_KM
 from catalog.resources import SEEDS
-from catalog.terms.model import HOURLY
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAYS_IN_MONTH
 from catalog.yardstick.neighbours import pairs_within

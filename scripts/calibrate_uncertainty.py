@@ -16,12 +16,12 @@ from pathlib import Path
 
 import numpy as np
 
+from catalog.assumptions.model import CLIMATE, DAILY, DEFAULT_SKY, HOURLY, MONTHLY, SKIES, Model
 from catalog.planning.planner import Planner
 from catalog.planning.site_data import SiteData
 from catalog.planning.uncertainty import case_name, filling_shapes, shapes
 from catalog.resources import SEEDS
 from catalog.solar.search.strategies import Settings
-from catalog.terms.model import CLIMATE, DAILY, DEFAULT_SKY, HOURLY, MONTHLY, SKIES, Model
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.month_rows import MonthRows
 from catalog.yardstick.climate import climates_kwh_m2_day

@@ -16,6 +16,7 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import expit
 
+from catalog.assumptions.model import DEFAULT_ALBEDO
 from catalog.solar.plane.samples import hourly_clearness
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.search.response import IRRADIATION
@@ -24,7 +25,6 @@ from catalog.solar.sun.position import ephemeris, sun_in_intervals
 from catalog.solar.year.daily import table_kwh_m2
 from catalog.solar.year.synthetic import FITTED, SKY, Variability, afternoons
 from catalog.solar.year.synthetic_months import month_sums_of_hours
-from catalog.terms.model import DEFAULT_ALBEDO
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import KWH_DAY_PER_W, MONTH_OF_DAY, nominal_day
 from scripts.reference_years import ReferenceYear, daily_means, sound_years

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from catalog.assumptions.model import DEFAULT_SKY, Model
 from catalog.compute.inputs import monthly_response, site_data
 from catalog.compute.monthly_means import months_of
 from catalog.ingest.files import ingest
@@ -22,14 +23,13 @@ from catalog.planning.planner import Planner
 from catalog.planning.site_data import SiteData
 from catalog.planning.uncertainty import Errors, Evidence
 from catalog.quality.findings import SOUND
+from catalog.questions.selection import Selection
 from catalog.solar.search.response import IRRADIATION, Response
 from catalog.solar.search.strategies import Settings, best_settings
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
 from catalog.store.database import Database
 from catalog.store.results.runs import select_targets
-from catalog.terms.model import DEFAULT_SKY, Model
-from catalog.terms.selection import Selection
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAY_S, FIRST_DAY_OF_MONTH, nominal_day
 from catalog.timeseries.month_rows import MonthRows

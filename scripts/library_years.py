@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from catalog.assumptions.model import DEFAULT_SKY, Model
 from catalog.compute.inputs import monthly_response
 from catalog.planning.site_data import LONG_TERM_YEARS
 from catalog.planning.uncertainty import Evidence
 from catalog.solar.search.strategies import Settings, best_settings
 from catalog.solar.year.monthly import MonthlyClimate
-from catalog.terms.model import DEFAULT_SKY, Model
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.month_rows import MonthRows
 from catalog.timeseries.periods import STRATEGIES

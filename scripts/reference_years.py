@@ -14,12 +14,14 @@ import numpy as np
 import pandas as pd
 import pvlib
 
+from catalog.assumptions.model import DEFAULT_ALBEDO, Model
 from catalog.compute.inputs import site_data
 from catalog.ingest.files import ingest
 from catalog.ingest.options import IngestArguments, IngestOptions
 from catalog.planning.planner import Planner
 from catalog.planning.site_data import SiteData
 from catalog.quality import clock
+from catalog.questions.selection import Selection
 from catalog.solar.plane.curves import TILTS_DEG, refinement
 from catalog.solar.search.response import Response
 from catalog.solar.search.strategies import Settings, best_settings
@@ -28,8 +30,6 @@ from catalog.standalone.sources import Place, of_climate
 from catalog.store.database import Database
 from catalog.store.radiation.monthly import load_months_by_year
 from catalog.store.results.runs import select_targets
-from catalog.terms.model import DEFAULT_ALBEDO, Model
-from catalog.terms.selection import Selection
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import (
     DAY_S,

@@ -1,7 +1,7 @@
 """Define the table's columns for what each objective reports."""
 
+from catalog.assumptions.model import Model
 from catalog.cli.tables import Column
-from catalog.terms.model import Model
 
 ENERGY = Column("energy\nkWh/m²", "irradiation_kwh_m2", 1)
 SOLAR_FRACTION = Column(

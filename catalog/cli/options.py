@@ -6,6 +6,10 @@ from typing import Any
 
 import click
 
+from catalog.assumptions.heater import Heater
+from catalog.assumptions.installation import parse_plan
+from catalog.assumptions.model import OBJECTIVES, SKIES, Model
+from catalog.assumptions.tariff import tariff_notes
 from catalog.cli.help import SharedOption
 from catalog.query.arguments import (
     model_and_money,
@@ -14,12 +18,8 @@ from catalog.query.arguments import (
     model_of_rows,
     with_files_read,
 )
-from catalog.terms.heater import Heater
-from catalog.terms.installation import parse_plan
-from catalog.terms.model import OBJECTIVES, SKIES, Model
-from catalog.terms.question import Question
-from catalog.terms.selection import Selection
-from catalog.terms.tariff import tariff_notes
+from catalog.questions.question import Question
+from catalog.questions.selection import Selection
 from catalog.timeseries.periods import STRATEGIES, TRACKERS
 
 Command = Callable[..., None]

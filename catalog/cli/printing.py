@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 import click
 
+from catalog.answers.answer import Answer, Progress, no_progress
 from catalog.cli.tables import Column, record_text, table_text
-from catalog.terms.answer import Answer, Progress, no_progress
 from catalog.writers.spreadsheet_cells import write_csv
 
 

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from catalog.terms.answer import Answer, Row
+from catalog.answers.answer import Answer, Row
 
 WIDTH = 100
 _GAP = "  "

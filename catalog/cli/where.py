@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from catalog.assumptions.model import Model
 from catalog.cli.file_flags import file_options
 from catalog.cli.help import Sectioned
 from catalog.cli.options import Command
 from catalog.store.database import Database
-from catalog.terms.model import Model
 
 if TYPE_CHECKING:
     from catalog.query.source import Subject

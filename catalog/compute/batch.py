@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from catalog.assumptions.model import METHOD_VERSION, Model
 from catalog.errors import CatalogError, DatabaseError
 from catalog.store.database import Database
 from catalog.store.results.runs import Runs, Target, save_runs, targets_by_id
-from catalog.terms.model import METHOD_VERSION, Model
 
 
 @dataclass

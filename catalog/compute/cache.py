@@ -4,19 +4,19 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import closing
 
+from catalog.answers.answer import Answer, Progress, no_progress
+from catalog.assumptions.model import MONTHLY, Model
 from catalog.compute.batch import Task
 from catalog.compute.workers import Workers
 from catalog.errors import DatabaseError, UsageError
+from catalog.questions.question import Question
+from catalog.questions.selection import Selection
 from catalog.store.bulk import batches
 from catalog.store.database import Database
 from catalog.store.datasets import datasets_by_id, undiagnosed
 from catalog.store.findings import comparisons_are_pending
 from catalog.store.results.due import Due, due_by_id, due_in
 from catalog.store.sites import select_sites
-from catalog.terms.answer import Answer, Progress, no_progress
-from catalog.terms.model import MONTHLY, Model
-from catalog.terms.question import Question
-from catalog.terms.selection import Selection
 from catalog.text.names import Names
 from catalog.text.phrases import counted, listing
 

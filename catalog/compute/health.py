@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 
+from catalog.assumptions.model import MONTHLY
 from catalog.geo.places import countries
 from catalog.quality.corrections import Position
 from catalog.quality.diagnosis.evidence import Hours
@@ -25,7 +26,6 @@ from catalog.store.radiation.chunks import chunks_of
 from catalog.store.radiation.records import load_light
 from catalog.store.sites import Site, sites_by_id
 from catalog.store.sources_nearby import note_changes_at
-from catalog.terms.model import MONTHLY
 from catalog.timeseries.arrays import blocks
 from catalog.timeseries.calendar import NOMINAL_YEAR
 from catalog.timeseries.daily_summary import DailySummary

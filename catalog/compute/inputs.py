@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from catalog.assumptions.model import MONTHLY, Model, basis_of
 from catalog.compute.health import treatments_of
 from catalog.compute.lending import lenders_of
 from catalog.compute.monthly_means import excluded_months
@@ -30,7 +31,6 @@ from catalog.store.radiation.records import LIGHT_FIELDS, load_each
 from catalog.store.results.runs import Target
 from catalog.store.sites import horizon_of
 from catalog.store.snow import snow_depths_cm
-from catalog.terms.model import MONTHLY, Model, basis_of
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.month_rows import MONTH_VALUE_FIELDS, MonthRows, month_masks
 from catalog.timeseries.records import VALUE_FIELDS

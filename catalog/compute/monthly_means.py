@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from catalog.assumptions.model import MONTHLY
 from catalog.compute.health import (
     diagnose_means,
     examined_as,
@@ -45,7 +46,6 @@ from catalog.store.radiation.records import load_records
 from catalog.store.schema import LONG_TERM
 from catalog.store.sites import Site, sites_by_id
 from catalog.store.sources_nearby import note_changes_at
-from catalog.terms.model import MONTHLY
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.daily_summary import DailySummary
 from catalog.timeseries.month_rows import MonthRows, month_masks

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from catalog.assumptions.model import MONTHLY, Model
 from catalog.compute.inputs import Prepared, prepared, site_data
 from catalog.compute.spread import yearly_optima
 from catalog.planning.planner import Planner
@@ -19,7 +20,6 @@ from catalog.solar.search.response import IRRADIATION, Response
 from catalog.solar.search.strategies import Settings, best_settings
 from catalog.store.database import Connection
 from catalog.store.results.runs import RunFacts, Runs, Target
-from catalog.terms.model import MONTHLY, Model
 from catalog.timeseries.arrays import nullable
 from catalog.timeseries.month_rows import month_masks
 from catalog.timeseries.periods import STRATEGIES, YEAR

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from catalog.assumptions.model import DEFAULT_ALBEDO, DEFAULT_SKY, METHOD_VERSION
 from catalog.quality.diagnosis.observation import (
     Observation,
     joined_months,
@@ -24,7 +25,6 @@ from catalog.store.database import Connection
 from catalog.store.radiation.chunks import Chunk, Span, chunks_of
 from catalog.store.radiation.records import load_records
 from catalog.store.radiation.summaries import Summary, load_summaries, replace_summaries
-from catalog.terms.model import DEFAULT_ALBEDO, DEFAULT_SKY, METHOD_VERSION
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAY_S, month_count, month_start_s
 from catalog.timeseries.records import Records, is_finer_than_hours

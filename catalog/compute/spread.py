@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from catalog.assumptions.model import MONTHLY, Model
 from catalog.compute.inputs import is_plain_monthly, monthly_response
 from catalog.compute.monthly_means import excluded_months
 from catalog.planning.planner import Planner, objective_of
@@ -12,7 +13,6 @@ from catalog.solar.year.monthly import MonthlyClimate
 from catalog.store.database import Connection
 from catalog.store.radiation.monthly import load_months_by_year
 from catalog.store.results.runs import Target
-from catalog.terms.model import MONTHLY, Model
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.month_rows import MonthRows
 from catalog.timeseries.periods import STRATEGIES

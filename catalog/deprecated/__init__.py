@@ -22,7 +22,7 @@ def _parents(paths: Any) -> set[str]:
 
 
 _PACKAGES = _parents(MODULES.values())
-_GONE_PACKAGES = {"catalog.export", "catalog.fetch", "catalog.objectives"}
+_GONE_PACKAGES = {"catalog.export", "catalog.fetch", "catalog.objectives", "catalog.terms"}
 _WITH_OLD_NAMES = _parents(NAMES) | (_PACKAGES & MODULES.keys())
 
 

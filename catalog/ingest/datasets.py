@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from catalog.assumptions.model import MONTHLY
 from catalog.errors import FileError
 from catalog.geo.stations import Source
 from catalog.geo.zones import find_zone
@@ -12,7 +13,6 @@ from catalog.readers.reading import Clock, Notes, Origin
 from catalog.store.database import Connection
 from catalog.store.datasets import Dataset, datasets_of
 from catalog.store.sites import Site
-from catalog.terms.model import MONTHLY
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from catalog.assumptions.model import MONTHLY
 from catalog.compute.health import treatment_of, treatments_of
 from catalog.ingest.check import (
     mean_ghi_kwh_m2_day,
@@ -23,7 +24,6 @@ from catalog.store.datasets import datasets_by_id
 from catalog.store.findings import findings_of
 from catalog.store.radiation.chunks import Span
 from catalog.store.radiation.records import load_records
-from catalog.terms.model import MONTHLY
 from catalog.timeseries.arrays import blocks
 from catalog.timeseries.calendar import DAY_S
 from catalog.timeseries.records import Records

@@ -7,6 +7,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from catalog.answers.answer import Answer, Progress, no_progress
 from catalog.errors import UsageError
 from catalog.ingest.ahead import read_ahead
 from catalog.ingest.datasets import StoredFile
@@ -17,7 +18,6 @@ from catalog.ingest.receipts import known_files
 from catalog.ingest.run import Arrival, IngestRun
 from catalog.ingest.summary import MOST_FILES_TOLD_IN_FULL
 from catalog.store.database import Database
-from catalog.terms.answer import Answer, Progress, no_progress
 from catalog.text.names import plain_text
 from catalog.writers.atomic import FilePath
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, TypedDict, TypeVar, Unpack
 
+from catalog.assumptions.model import METHOD_VERSION
 from catalog.compute.workers import Workers
 from catalog.errors import Flags, UsageError
 from catalog.geo.coordinates import coordinate, coordinates
@@ -20,7 +21,6 @@ from catalog.readers.columns.sites import KINDS
 from catalog.readers.reading import ROLES, ReadOptions
 from catalog.readers.registry import reader_named
 from catalog.solar.sky.sunshine import Angstrom
-from catalog.terms.model import METHOD_VERSION
 from catalog.text.names import checked_slug, names, plain_text
 from catalog.text.typed import parse_plane
 from catalog.timeseries.units import Unit, parse_unit

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from catalog.assumptions.model import MONTHLY
 from catalog.compute.health import treatment_of
 from catalog.compute.monthly_means import revise_series
 from catalog.ingest.convert.series import Precedent
@@ -19,7 +20,6 @@ from catalog.store.findings import findings_of
 from catalog.store.imports import imports_of_file
 from catalog.store.radiation.records import load_traced_records
 from catalog.store.sites import Site
-from catalog.terms.model import MONTHLY
 from catalog.timeseries.records import Records
 from catalog.timeseries.units import parse_unit
 

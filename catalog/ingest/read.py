@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from catalog.answers.answer import Answer
 from catalog.errors import FileError
 from catalog.ingest.published.folder import PACKAGE_NAME, is_ours, published_parts
 from catalog.readers.reading import Notes, Reading, ReadOptions
 from catalog.readers.registry import read_file
 from catalog.readers.text.containers import may_be_data
-from catalog.terms.answer import Answer
 from catalog.text.names import plain_text
 from catalog.text.phrases import counted, listing
 from catalog.writers.atomic import FilePath

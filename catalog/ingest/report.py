@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from catalog.answers.answer import Row
+from catalog.assumptions.model import Model
 from catalog.geo.compass import facing
 from catalog.ingest.datasets import PreparedDataset, StoredFile
 from catalog.quality.filled_months import (
@@ -14,8 +16,6 @@ from catalog.query.caveats import FILLING, distrust
 from catalog.store.bulk import batches
 from catalog.store.database import Connection
 from catalog.store.results.runs import Target, load_optima, targets_by_id
-from catalog.terms.answer import Row
-from catalog.terms.model import Model
 from catalog.timeseries.periods import YEAR, months_named
 
 FIELDS = (

@@ -7,6 +7,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
+from catalog.answers.answer import Answer, Progress
 from catalog.compute.cache import compute_datasets
 from catalog.compute.monthly_means import diagnose_pending
 from catalog.errors import IMPLAUSIBLE, FileError, UsageError
@@ -25,7 +26,6 @@ from catalog.ingest.ways_out import WaysOut
 from catalog.store.bulk import batches
 from catalog.store.copying import update_statistics
 from catalog.store.database import Database
-from catalog.terms.answer import Answer, Progress
 from catalog.text.names import plain_text
 from catalog.text.phrases import counted
 

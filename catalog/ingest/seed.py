@@ -3,16 +3,16 @@
 from importlib.util import find_spec
 from pathlib import Path
 
+from catalog.answers.answer import Answer, Progress, no_progress
+from catalog.assumptions.model import Model
 from catalog.errors import CatalogError
 from catalog.ingest.files import ingest
 from catalog.ingest.options import IngestOptions
 from catalog.query.optima import compare, optima
+from catalog.questions.question import Question
+from catalog.questions.selection import Selection
 from catalog.resources import SEEDS
 from catalog.store.database import Database
-from catalog.terms.answer import Answer, Progress, no_progress
-from catalog.terms.model import Model
-from catalog.terms.question import Question
-from catalog.terms.selection import Selection
 
 _PVLIB_TYPICAL_YEARS = {
     "723170TYA.CSV": "Greensboro",

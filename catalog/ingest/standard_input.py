@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from catalog.answers.answer import Answer
 from catalog.errors import CatalogError, UsageError
 from catalog.readers.text import size_limits
-from catalog.terms.answer import Answer
 from catalog.text.names import plain_text
 from catalog.writers.atomic import FilePath
 

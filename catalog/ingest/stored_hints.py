@@ -11,10 +11,10 @@ from catalog.ingest.interpret.hints import DatasetKey, Hints
 from catalog.ingest.interpret.places import places_in, settle_places
 from catalog.ingest.place import SiteOptions, slugs_named, spelt_otherwise
 from catalog.ingest.sources import SiteDatasets, sourced
+from catalog.questions.selection import Selection
 from catalog.readers.reading import Clock, Notes, Reading
 from catalog.store.database import Connection
 from catalog.store.sites import Site, names_around, select_sites, sites_by_slug, sites_numbered
-from catalog.terms.selection import Selection
 
 _SAME_SITE_DEG = 0.02
 """Of latitude: a little more than `SAME_SITE_KM`."""

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from catalog.answers.answer import Answer
 from catalog.quality.findings import Finding
-from catalog.terms.answer import Answer
 
 MOST_FILES_TOLD_IN_FULL = 10
 """With more, the rows and their messages no longer fit one screen."""

@@ -2,6 +2,7 @@
 
 from typing import Unpack
 
+from catalog.answers.answer import Answer
 from catalog.compute.neighbours import compare_with_neighbours
 from catalog.errors import CatalogError
 from catalog.manage import sites
@@ -11,7 +12,6 @@ from catalog.store.database import Connection, Database
 from catalog.store.datasets import Dataset
 from catalog.store.findings import outdate_comparisons
 from catalog.store.sites import Site, sites_by_slug
-from catalog.terms.answer import Answer
 from catalog.text.names import checked_slug
 
 

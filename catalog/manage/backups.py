@@ -3,11 +3,11 @@
 from contextlib import closing
 from pathlib import Path
 
+from catalog.answers.answer import Answer, Progress, Row, no_progress
 from catalog.errors import CatalogError, UsageError
 from catalog.store import copying
 from catalog.store.database import Database
 from catalog.store.integrity import damage
-from catalog.terms.answer import Answer, Progress, Row, no_progress
 from catalog.writers.atomic import FilePath, saved_as
 
 

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from catalog.answers.answer import Answer, no_progress
+from catalog.assumptions.model import Model
 from catalog.compute.cache import compute_datasets
 from catalog.compute.inputs import site_data
 from catalog.compute.lending import overlap_in_same_months
@@ -26,8 +28,6 @@ from catalog.store.radiation.monthly import add_months, load_given_months
 from catalog.store.radiation.records import add_records
 from catalog.store.results.runs import Target, load_optima, targets_by_id
 from catalog.store.sites import site_named
-from catalog.terms.answer import Answer, no_progress
-from catalog.terms.model import Model
 from catalog.text.names import checked_slug
 from catalog.timeseries.periods import YEAR, months_named
 

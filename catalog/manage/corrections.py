@@ -5,6 +5,8 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Unpack
 
+from catalog.answers.answer import Answer
+from catalog.assumptions.model import MONTHLY
 from catalog.compute.health import treatment_of
 from catalog.compute.monthly_means import revise_from_store
 from catalog.errors import CatalogError, UsageError
@@ -20,8 +22,6 @@ from catalog.store.findings import Reasoned, corrections_of, findings_of, set_co
 from catalog.store.radiation.records import load_light, load_records
 from catalog.store.results.runs import Target
 from catalog.store.sites import regions_by_site, remove_site, sites_by_id
-from catalog.terms.answer import Answer
-from catalog.terms.model import MONTHLY
 from catalog.text.names import plain_text
 from catalog.text.phrases import counted, listing
 from catalog.timeseries.calendar import DAY_S, HOUR_S

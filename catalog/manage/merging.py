@@ -6,20 +6,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
+from catalog.answers.answer import Answer
 from catalog.compute.monthly_means import revise_from_store
 from catalog.compute.neighbours import compare_with_neighbours
 from catalog.errors import CatalogError, UsageError
 from catalog.geo.places import EARTH_RADIUS_KM, FARTHEST_DATA_KM, coordinate_slug, distance_km
 from catalog.geo.stations import SAME_STATION_KM, spellings, unnumbered
 from catalog.ingest.place import SAME_SITE_KM
+from catalog.questions.selection import Selection
 from catalog.store import datasets as stored_datasets
 from catalog.store import sites as stored_sites
 from catalog.store.database import Connection, Database
 from catalog.store.findings import outdate_comparisons
 from catalog.store.merging import move_into
 from catalog.store.sites import Site
-from catalog.terms.answer import Answer
-from catalog.terms.selection import Selection
 from catalog.text.names import checked_slug
 from catalog.text.phrases import counted
 

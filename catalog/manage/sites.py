@@ -7,6 +7,8 @@ from typing import TypedDict
 
 import numpy as np
 
+from catalog.answers.answer import Answer
+from catalog.assumptions.model import MONTHLY
 from catalog.compute.monthly_means import revise_monthly, revise_series
 from catalog.compute.neighbours import compare_with_neighbours
 from catalog.compute.runs import SHADED_TWICE, may_include_horizon
@@ -35,8 +37,6 @@ from catalog.store.findings import outdate_comparisons
 from catalog.store.radiation.monthly import load_given_months
 from catalog.store.radiation.records import load_records
 from catalog.store.sites import Site
-from catalog.terms.answer import Answer
-from catalog.terms.model import MONTHLY
 from catalog.text.names import Names, checked_slug, names, plain_text
 from catalog.text.phrases import listing
 

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+from catalog.answers.answer import Answer, Progress, Row, no_progress
+from catalog.assumptions.model import Model
 from catalog.compute.runs import runs_of
 from catalog.errors import UsageError
 from catalog.manage.merging import twin_notes
@@ -11,8 +13,6 @@ from catalog.planning.rows import rows_of
 from catalog.store import integrity
 from catalog.store.database import Connection, Database
 from catalog.store.results.runs import load_comparisons, load_optima, targets_by_id
-from catalog.terms.answer import Answer, Progress, Row, no_progress
-from catalog.terms.model import Model
 from catalog.text.phrases import counted, listing
 from catalog.timeseries.periods import ALL_STRATEGIES, BEST, YEAR
 

@@ -3,6 +3,9 @@
 from dataclasses import replace
 from datetime import date
 
+from catalog.answers.answer import Answer
+from catalog.assumptions.model import Model
+from catalog.assumptions.money import Money
 from catalog.errors import UsageError
 from catalog.pictures.drawing import IMAGE_FORMATS
 from catalog.pictures.network import network_image
@@ -22,12 +25,9 @@ from catalog.query.caveats import health_note
 from catalog.query.network_health import network_health
 from catalog.query.one_site import one_target
 from catalog.query.source import Subject, with_source
+from catalog.questions.selection import Selection
 from catalog.store.database import Database
 from catalog.store.results.runs import Target
-from catalog.terms.answer import Answer
-from catalog.terms.model import Model
-from catalog.terms.money import Money
-from catalog.terms.selection import Selection
 from catalog.text.names import Names, names
 from catalog.writers.atomic import FilePath, checked_suffix, saved_as
 

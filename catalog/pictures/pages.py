@@ -6,11 +6,11 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from catalog.answers.answer import Row
 from catalog.geo.compass import facing
 from catalog.geo.places import countries
 from catalog.planning import words
 from catalog.planning.source_comparison import SourceComparison
-from catalog.terms.answer import Row
 from catalog.timeseries.periods import months_named, spoken_date
 
 TEMPLATES = Path(__file__).with_name("templates")

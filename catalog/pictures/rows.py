@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from matplotlib.axes import Axes
 
+from catalog.assumptions.mount import Mount
 from catalog.pictures.drawing import BLACK, BLUE, GREY, ORANGE, RED, legend_below
 from catalog.pictures.site_summary import SiteSummary
-from catalog.terms.mount import Mount
 from catalog.timeseries.arrays import Array
 
 _SOLSTICE_DEG = 23.44

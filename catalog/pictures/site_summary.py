@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from catalog.answers.answer import Answer, Row
+from catalog.assumptions.model import Model
+from catalog.assumptions.money import Money
 from catalog.compute.health import treatment_of
 from catalog.compute.runs import notes_on
 from catalog.compute.spread import YearlyOptima, yearly_optima
@@ -25,9 +28,6 @@ from catalog.store.findings import findings_of
 from catalog.store.radiation.records import load_light
 from catalog.store.results.runs import Target
 from catalog.store.sites import Site, site_named
-from catalog.terms.answer import Answer, Row
-from catalog.terms.model import Model
-from catalog.terms.money import Money
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.month_rows import month_flags
 

@@ -5,6 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from catalog.answers.answer import Row
+from catalog.assumptions.installation import Installation
+from catalog.assumptions.model import Model
+from catalog.assumptions.money import Money
 from catalog.geo.compass import facing
 from catalog.planning.given_plane import GivenPlane, year_figures
 from catalog.planning.planner import Planner
@@ -12,10 +16,6 @@ from catalog.planning.rows import comparison_columns, optimum_columns, rows_of
 from catalog.planning.uncertainty import uncertainties
 from catalog.solar.search.objective import best_planes
 from catalog.solar.search.strategies import Settings, best_settings, summed
-from catalog.terms.answer import Row
-from catalog.terms.installation import Installation
-from catalog.terms.model import Model
-from catalog.terms.money import Money
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.periods import BEST, STRATEGIES, YEAR
 

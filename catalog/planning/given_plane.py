@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from catalog.answers.answer import Row
 from catalog.geo.compass import facing
 from catalog.planning.planner import Planner
 from catalog.planning.rows import optimum_columns, rows_of
 from catalog.solar.plane.curves import equator_azimuth_deg
 from catalog.solar.search.strategies import best_settings, summed
-from catalog.terms.answer import Row
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.periods import STRATEGIES
 

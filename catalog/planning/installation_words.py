@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
+from catalog.answers.answer import Row
 from catalog.planning import words
 from catalog.planning.advice import LEAST_SELF_CLEANING_DEG, Advice
 from catalog.planning.given_plane import GivenPlane
-from catalog.terms.answer import Row
 from catalog.timeseries.periods import MONTHS
 
 WORTH_A_RACK_PCT = 3

@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from catalog.assumptions.model import ASSUMED_AIR_C, MONTHLY, Model, is_subdaily
+from catalog.assumptions.tariff import curtailing_note
 from catalog.planning.doubts import ROUGH, UNTRUSTWORTHY
 from catalog.planning.simulation import Simulation, monthly_air_c
 from catalog.planning.site_data import SiteData
@@ -22,8 +24,6 @@ from catalog.solar.year.daily import table_kwh_m2
 from catalog.solar.year.mean_year import filled_days, month_sums
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
-from catalog.terms.model import ASSUMED_AIR_C, MONTHLY, Model, is_subdaily
-from catalog.terms.tariff import curtailing_note
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAYS_IN_MONTH, MONTH_OF_DAY
 from catalog.timeseries.month_rows import MonthRows

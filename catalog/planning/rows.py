@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from catalog.answers.answer import Columns, Row
 from catalog.planning.uncertainty import Evidence, uncertainties
 from catalog.solar.search.strategies import Settings, Yields
-from catalog.terms.answer import Columns, Row
 from catalog.timeseries.arrays import Array, nullable, ratio
 from catalog.timeseries.month_rows import month_flags
 from catalog.timeseries.periods import BASELINES, BEST, RULES, YEAR, Span, best_name

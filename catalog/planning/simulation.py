@@ -7,6 +7,7 @@ from operator import methodcaller
 
 import numpy as np
 
+from catalog.assumptions.model import ASSUMED_AIR_C, Model
 from catalog.planning.objectives.hot_water import hot_water_yields
 from catalog.planning.objectives.pv import pv_yields
 from catalog.planning.objectives.tariffs import sales, self_use_kwh
@@ -18,7 +19,6 @@ from catalog.solar.plane.transposition import Transposition
 from catalog.solar.year import synthetic
 from catalog.solar.year.mean_year import filled_days, month_sums
 from catalog.solar.year.simulation_hours import Hours, hours_of_months, hours_of_series
-from catalog.terms.model import ASSUMED_AIR_C, Model
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAYS_IN_MONTH, MONTH_OF_DAY
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from catalog.assumptions.model import CLIMATE, DAILY, MONTHLY
 from catalog.planning.biases import Bias, biases_of
 from catalog.planning.filling import Filling, Lender, Level, filling_of
 from catalog.planning.source_error import climate_departures_pct, source_errors_pct
@@ -14,7 +15,6 @@ from catalog.quality.findings import Finding
 from catalog.solar.sky.horizon import Horizon
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
-from catalog.terms.model import CLIMATE, DAILY, MONTHLY
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.month_rows import MonthRows, month_flags, month_masks
 

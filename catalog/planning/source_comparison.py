@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from catalog.answers.answer import Row
 from catalog.quality.findings import DOUBTFUL, FAULTY
-from catalog.terms.answer import Row
 from catalog.text.phrases import counted
 
 FIELDS = (

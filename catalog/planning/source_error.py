@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from catalog.assumptions.model import CLIMATE
 from catalog.planning.biases import Bias
 from catalog.resources import SEEDS
-from catalog.terms.model import CLIMATE
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAYS_IN_MONTH
 from catalog.yardstick.climate import climates_kwh_m2_day

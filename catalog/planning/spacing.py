@@ -3,13 +3,13 @@
 import math
 from dataclasses import replace
 
+from catalog.answers.answer import Row
+from catalog.assumptions.model import Model
 from catalog.geo.compass import facing
 from catalog.planning.planner import Planner
 from catalog.planning.rows import optimum_columns, rows_of
 from catalog.planning.site_data import SiteData
 from catalog.solar.search.strategies import best_settings
-from catalog.terms.answer import Row
-from catalog.terms.model import Model
 from catalog.timeseries.periods import STRATEGIES
 
 COVERAGES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from catalog.assumptions.model import CLIMATE
 from catalog.planning import source_error
 from catalog.planning.biases import MONTHS_APART, Bias
 from catalog.planning.period_months import PeriodMonths, level_by_month, month_shares
@@ -22,7 +23,6 @@ from catalog.quality.filled_months import LATITUDE_CLIMATE, Sources
 from catalog.resources import SEEDS
 from catalog.solar.search.strategies import Settings
 from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
-from catalog.terms.model import CLIMATE
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAYS_IN_MONTH
 from catalog.timeseries.month_rows import month_flags

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
+from catalog.answers.answer import Row
+from catalog.assumptions.model import CLIMATE, DAILY, MONTHLY, Model
+from catalog.assumptions.money import Money
 from catalog.geo.compass import facing
 from catalog.planning.advice import LEAST_SELF_CLEANING_DEG, WORTH_MOVING_PCT, Advice
 from catalog.planning.biases import is_priced
 from catalog.planning.site_data import LONG_TERM_YEARS, SiteData
 from catalog.quality.filled_months import LEAST_MONTHS_TO_FILL
 from catalog.quality.findings import DOUBTFUL, FAULTY, NOTE, STILL_IN
-from catalog.terms.answer import Row
-from catalog.terms.model import CLIMATE, DAILY, MONTHLY, Model
-from catalog.terms.money import Money
 from catalog.text.phrases import counted
 from catalog.timeseries.periods import months_named, spoken_date
 

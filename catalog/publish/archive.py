@@ -10,6 +10,9 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from catalog.answers.answer import Answer, Progress, no_progress
+from catalog.answers.field_types import type_of
+from catalog.assumptions.model import Model
 from catalog.errors import CatalogError
 from catalog.publish import metadata
 from catalog.publish.holdings import Holdings
@@ -18,12 +21,9 @@ from catalog.publish.tables import EVERY_STRATEGY, Table, tables_of
 from catalog.query.optima import explained
 from catalog.query.results import targets_of
 from catalog.query.supporting_datasets import support_warnings
+from catalog.questions.selection import Selection
 from catalog.store.database import Connection, Database
 from catalog.store.sites import highest_horizons_deg, horizon_of
-from catalog.terms.answer import Answer, Progress, no_progress
-from catalog.terms.field_types import type_of
-from catalog.terms.model import Model
-from catalog.terms.selection import Selection
 from catalog.text.names import Names, names, plain_text
 from catalog.text.phrases import counted, listing
 from catalog.writers.atomic import FilePath

@@ -4,8 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from catalog.answers.answer import Row
+from catalog.assumptions.model import MONTHLY, Model
 from catalog.query import listings
 from catalog.query.exported_changes import exclusion_cells
+from catalog.questions.selection import Selection
 from catalog.store.aliases import dataset_aliases
 from catalog.store.bulk import batches
 from catalog.store.database import Connection
@@ -15,9 +18,6 @@ from catalog.store.exclusions import exclusions_of
 from catalog.store.findings import corrections_of
 from catalog.store.results.runs import Target, targets_by_id
 from catalog.store.sites import Site, regions_by_site, select_sites, sites_by_slug
-from catalog.terms.answer import Row
-from catalog.terms.model import MONTHLY, Model
-from catalog.terms.selection import Selection
 
 DATASET_FIELDS = (
     *listings.DATASET_FIELDS,

@@ -12,9 +12,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from catalog.assumptions.model import METHOD_VERSION, Model
 from catalog.ingest.published import folder as layout
 from catalog.store.results.runs import Target
-from catalog.terms.model import METHOD_VERSION, Model
 
 PACKAGE_NAME, CITATION_NAME, PRODUCT = layout.PACKAGE_NAME, layout.CITATION_NAME, layout.PRODUCT
 _PROFILES = "https://datapackage.org/profiles/2.0"

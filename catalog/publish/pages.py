@@ -5,19 +5,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from catalog.answers.answer import Progress, Row
 from catalog.pictures.pages import environment
 from catalog.publish.metadata import Edition
 from catalog.quality.filled_months import unpacked_sources
 from catalog.query.diagnose import finding_row
 from catalog.query.optima import comparison_rows, optimum_rows
 from catalog.query.other_sources import stored_other_sources
+from catalog.questions.question import Question
+from catalog.questions.selection import Selection
 from catalog.store.bulk import batches
 from catalog.store.database import Connection
 from catalog.store.findings import findings_of
 from catalog.store.sites import sites_by_slug
-from catalog.terms.answer import Progress, Row
-from catalog.terms.question import Question
-from catalog.terms.selection import Selection
 
 _SITES_A_PAGE = 1000
 _SETTINGS = Question.parse(["fixed", "semiannual", "seasonal", "monthly"])

@@ -6,6 +6,8 @@ from operator import itemgetter
 
 import numpy as np
 
+from catalog.answers.answer import Answer, Row
+from catalog.assumptions.model import MONTHLY, Model
 from catalog.compute.health import treatment_of
 from catalog.compute.monthly_means import excluded_months
 from catalog.publish.holdings import ALIAS_FIELDS, DATASET_FIELDS, Holdings
@@ -13,15 +15,13 @@ from catalog.query import raw_data
 from catalog.query.export import listed
 from catalog.query.listings import site_fields
 from catalog.query.streams import Listing
+from catalog.questions.question import Question
+from catalog.questions.selection import Selection
 from catalog.store.bulk import batches
 from catalog.store.database import Connection
 from catalog.store.radiation.monthly import load_given_months, load_months_by_year
 from catalog.store.radiation.records import load_records
 from catalog.store.results.runs import Target
-from catalog.terms.answer import Answer, Row
-from catalog.terms.model import MONTHLY, Model
-from catalog.terms.question import Question
-from catalog.terms.selection import Selection
 from catalog.writers.text import Chunks
 
 EVERY_STRATEGY = Question.parse("all")

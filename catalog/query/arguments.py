@@ -4,10 +4,10 @@ import os
 from pathlib import Path
 from typing import Any
 
+from catalog.assumptions.model import Model
+from catalog.assumptions.money import Money
+from catalog.assumptions.profile import is_profile_text
 from catalog.errors import CatalogError, FileError
-from catalog.terms.model import Model
-from catalog.terms.money import Money
-from catalog.terms.profile import is_profile_text
 from catalog.text.names import plain_text
 
 SHOWN_GCR = 0.4

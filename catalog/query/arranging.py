@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from operator import itemgetter
 
+from catalog.answers.answer import Answer, Row
 from catalog.errors import UsageError
-from catalog.terms.answer import Answer, Row
 
 
 def require_fields(flag: str, named: Iterable[str], fields: Sequence[str]) -> None:

@@ -3,15 +3,15 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from catalog.answers.answer import Row
+from catalog.assumptions.model import Model
 from catalog.planning.doubts import ROUGH, UNTRUSTWORTHY
 from catalog.quality.filled_months import filling_note, unpacked_sources
 from catalog.quality.findings import DOUBTFUL, FAULTY
 from catalog.query.results import dated_on_demand, lacking_dates
+from catalog.questions.question import Question
+from catalog.questions.selection import Selection
 from catalog.store.results.runs import Target
-from catalog.terms.answer import Row
-from catalog.terms.model import Model
-from catalog.terms.question import Question
-from catalog.terms.selection import Selection
 from catalog.text.phrases import listing
 from catalog.timeseries.periods import best_name, months_named
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
+from catalog.assumptions.model import Model
 from catalog.compute.inputs import is_plain_monthly
 from catalog.compute.runs import keeps_curves
 from catalog.query.band_losses import likely_worst
@@ -12,7 +13,6 @@ from catalog.solar.search.common_tilt import Merit, common_tilt, merits_of
 from catalog.store.database import Connection
 from catalog.store.results.ranking import TiltGroup
 from catalog.store.results.runs import Target, targets_by_id
-from catalog.terms.model import Model
 from catalog.timeseries.periods import Period
 
 _MOST_FROM_RECORDS = 20

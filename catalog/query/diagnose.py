@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
+from catalog.answers.answer import Answer, Row
 from catalog.errors import CatalogError, UsageError
 from catalog.quality.findings import NOTE, Finding, date_of
+from catalog.questions.selection import Selection
 from catalog.store.database import Connection, Database
 from catalog.store.datasets import datasets_of
 from catalog.store.filters import dataset_filter
 from catalog.store.findings import findings_of
 from catalog.store.sites import Site, select_sites
-from catalog.terms.answer import Answer, Row
-from catalog.terms.selection import Selection
 from catalog.text.phrases import counted, listing
 from catalog.writers.atomic import FilePath, saved_as
 

@@ -4,20 +4,20 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from catalog.answers.answer import Answer, Row
+from catalog.answers.field_types import type_of
+from catalog.assumptions.model import MONTHLY, Model
 from catalog.errors import UsageError
 from catalog.query.caveats import health_note
 from catalog.query.raw_data import MONTH_FIELDS, RECORD_FIELDS, month_rows, record_chunks
 from catalog.query.streams import Listing
 from catalog.query.supporting_datasets import support_warnings
+from catalog.questions.question import Question
+from catalog.questions.selection import Selection
 from catalog.store.bulk import batches
 from catalog.store.database import Connection, Database
 from catalog.store.findings import corrections_of
 from catalog.store.results.runs import Target, select_targets
-from catalog.terms.answer import Answer, Row
-from catalog.terms.field_types import type_of
-from catalog.terms.model import MONTHLY, Model
-from catalog.terms.question import Question
-from catalog.terms.selection import Selection
 from catalog.text.phrases import listing
 from catalog.writers.atomic import FilePath, checked_suffix, saved_as
 from catalog.writers.table_files import WRITERS

@@ -7,6 +7,8 @@ from dataclasses import replace
 from itertools import accumulate
 from operator import attrgetter, itemgetter
 
+from catalog.answers.answer import Answer, Row
+from catalog.assumptions.model import Model
 from catalog.errors import UsageError
 from catalog.geo.compass import facing
 from catalog.geo.places import countries
@@ -16,8 +18,6 @@ from catalog.store.database import Connection
 from catalog.store.results.ranking import TiltGroup
 from catalog.store.results.runs import Target
 from catalog.store.sites import sites_by_slug
-from catalog.terms.answer import Answer, Row
-from catalog.terms.model import Model
 from catalog.text.names import name_key
 from catalog.timeseries.periods import BASELINES, BEST, YEAR, Period, season_period
 

@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from catalog.answers.answer import Answer, Row
 from catalog.geo.places import countries, distance_km
+from catalog.questions.selection import Selection
 from catalog.store import imports
 from catalog.store.database import Connection, Database
 from catalog.store.datasets import Dataset, datasets_of
@@ -15,8 +17,6 @@ from catalog.store.region_filters import with_region_notes
 from catalog.store.schema import REVISIONS
 from catalog.store.sites import Site, highest_horizons_deg, regions_by_site, select_sites
 from catalog.store.status import COUNT_NAMES, row_counts
-from catalog.terms.answer import Answer, Row
-from catalog.terms.selection import Selection
 from catalog.timeseries.periods import months_named
 
 _SITE_FIELDS = (

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from itertools import groupby
 from typing import NamedTuple
 
+from catalog.assumptions.model import MONTHLY
 from catalog.errors import CatalogError
 from catalog.quality.findings import (
     CORRECTED,
@@ -22,6 +23,7 @@ from catalog.quality.findings import (
     date_of,
     day_of,
 )
+from catalog.questions.selection import Selection
 from catalog.store.database import Connection
 from catalog.store.datasets import Dataset, datasets_of
 from catalog.store.exclusions import Exclusion, exclusions_of
@@ -29,8 +31,6 @@ from catalog.store.filters import dataset_filter
 from catalog.store.findings import Reasoned, corrections_of, findings_of
 from catalog.store.network import months_with_means, record_spans_s
 from catalog.store.sites import Site, select_sites
-from catalog.terms.model import MONTHLY
-from catalog.terms.selection import Selection
 from catalog.text.names import slugify
 from catalog.text.phrases import counted, listing
 from catalog.timeseries.calendar import DAY_S

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from catalog.answers.answer import Columns, Row
+from catalog.assumptions.model import MONTHLY, Model, basis_of
 from catalog.compute.inputs import (
     Prepared,
     evidence_of,
@@ -21,6 +23,7 @@ from catalog.planning.rows import comparison_columns, optimum_columns, rows_of
 from catalog.planning.uncertainty import Evidence
 from catalog.quality.filled_months import packed_sources
 from catalog.query.results import in_order
+from catalog.questions.question import Question
 from catalog.solar.plane.curves import TILTS_DEG
 from catalog.solar.search.objective import Objective
 from catalog.solar.search.response import Response
@@ -30,9 +33,6 @@ from catalog.solar.year.monthly import MonthlyClimate
 from catalog.store.bulk import batches
 from catalog.store.database import Connection
 from catalog.store.results.runs import Target, load_curves
-from catalog.terms.answer import Columns, Row
-from catalog.terms.model import MONTHLY, Model, basis_of
-from catalog.terms.question import Question
 from catalog.timeseries.month_rows import month_masks
 from catalog.timeseries.periods import CUSTOM, STRATEGIES, Period
 

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from catalog.answers.answer import Answer
+from catalog.assumptions.model import Model
 from catalog.compute.runs import notes_on
 from catalog.errors import UsageError
 from catalog.planning.planner import Planner
@@ -11,12 +13,10 @@ from catalog.query import optima as stored
 from catalog.query.arranging import sorted_rows
 from catalog.query.one_site import one_target, planner_for
 from catalog.query.source import Subject, with_source
+from catalog.questions.question import Question
+from catalog.questions.selection import Selection
 from catalog.store.database import Database
 from catalog.store.results.runs import Target
-from catalog.terms.answer import Answer
-from catalog.terms.model import Model
-from catalog.terms.question import Question
-from catalog.terms.selection import Selection
 
 _UNSTORED_RUN_ID = -1
 

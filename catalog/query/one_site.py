@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from catalog.answers.answer import Answer
+from catalog.assumptions.model import CLIMATE, Model
 from catalog.compute.inputs import long_term_months, site_data
 from catalog.compute.runs import notes_on
 from catalog.compute.spread import yearly_optima
@@ -18,13 +20,11 @@ from catalog.quality.filled_months import filling_note
 from catalog.query.caveats import health_note
 from catalog.query.optima import MOUNT_FIELDS, SURENESS_FIELDS, mount_fields
 from catalog.query.source import Subject, with_source
+from catalog.questions.selection import Selection
 from catalog.solar.plane.curves import equator_azimuth_deg
 from catalog.solar.search.strategies import best_settings, summed
 from catalog.store.database import Connection, Database
 from catalog.store.results.runs import Target, select_targets
-from catalog.terms.answer import Answer
-from catalog.terms.model import CLIMATE, Model
-from catalog.terms.selection import Selection
 from catalog.text import typed
 from catalog.timeseries.arrays import Array, nullable, ratio
 from catalog.timeseries.calendar import KWH_DAY_PER_W

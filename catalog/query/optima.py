@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from catalog.answers.answer import Answer, Row
+from catalog.assumptions.model import FORMER_SKY, Model, basis_of
 from catalog.errors import CatalogError
 from catalog.geo.compass import facing
 from catalog.geo.places import distance_km
@@ -21,15 +23,13 @@ from catalog.query.results import (
     optima_by_run,
     targets_of,
 )
+from catalog.questions.conditions import Condition
+from catalog.questions.question import Question
+from catalog.questions.selection import Selection
 from catalog.store.database import Connection, Database
 from catalog.store.region_filters import with_region_notes
 from catalog.store.results.ranking import Asked, Key, Ranking, knows
 from catalog.store.results.runs import Target, targets_by_id
-from catalog.terms.answer import Answer, Row
-from catalog.terms.conditions import Condition
-from catalog.terms.model import FORMER_SKY, Model, basis_of
-from catalog.terms.question import Question
-from catalog.terms.selection import Selection
 from catalog.text.phrases import listing
 from catalog.timeseries.periods import ALL_STRATEGIES, BEST
 

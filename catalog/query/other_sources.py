@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
+from catalog.answers.answer import Row
+from catalog.assumptions.model import MONTHLY, Model
 from catalog.compute.inputs import site_data
 from catalog.errors import TooMuchWorkError
 from catalog.geo.places import distance_km
@@ -12,15 +14,13 @@ from catalog.planning.planner import Planner
 from catalog.planning.rows import optimum_columns, rows_of
 from catalog.planning.source_comparison import OtherSource
 from catalog.quality.findings import FAULTY
+from catalog.questions.selection import Selection
 from catalog.solar.search.strategies import best_settings
 from catalog.store.database import Connection
 from catalog.store.datasets import datasets_of
 from catalog.store.radiation.records import has_more_records
 from catalog.store.results.runs import Target, load_optima, targets_by_id
 from catalog.store.sites import select_sites, sites_by_slug
-from catalog.terms.answer import Row
-from catalog.terms.model import MONTHLY, Model
-from catalog.terms.selection import Selection
 from catalog.timeseries.periods import STRATEGIES, YEAR
 from catalog.yardstick.neighbours import pairs_within
 

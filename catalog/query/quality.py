@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from catalog.answers.answer import Answer
+from catalog.assumptions.model import MONTHLY
 from catalog.compute.health import treatment_of
 from catalog.compute.inputs import long_term_months
 from catalog.quality import clock
@@ -20,8 +22,6 @@ from catalog.store.exclusions import Exclusion, exclusions_of
 from catalog.store.findings import corrections_of
 from catalog.store.radiation.records import load_records
 from catalog.store.results.runs import Target
-from catalog.terms.answer import Answer
-from catalog.terms.model import MONTHLY
 from catalog.timeseries.arrays import Array, nullable, ratio
 from catalog.timeseries.calendar import DAYS_IN_MONTH, HOUR_S, iso_minute, month_count
 from catalog.timeseries.periods import MONTHS, months_named

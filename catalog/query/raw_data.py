@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from catalog.answers.answer import Row
 from catalog.errors import UsageError
 from catalog.query.exported_changes import correction_cells, exclusion_cells
 from catalog.store.database import Connection
@@ -17,7 +18,6 @@ from catalog.store.radiation.monthly import load_long_term_months
 from catalog.store.radiation.records import record_page
 from catalog.store.results.runs import Target
 from catalog.store.sites import sites_by_id, sites_by_slug
-from catalog.terms.answer import Row
 from catalog.timeseries.arrays import blocks, nullable
 from catalog.timeseries.calendar import DAY_S, solar_offset_s
 from catalog.timeseries.month_rows import MonthRows

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from catalog.answers.answer import Row
+from catalog.assumptions.model import Model
+from catalog.questions.question import Question
+from catalog.questions.selection import Selection
 from catalog.store.database import Connection
 from catalog.store.results.runs import Target, load_comparisons, load_optima, select_targets
-from catalog.terms.answer import Row
-from catalog.terms.model import Model
-from catalog.terms.question import Question
-from catalog.terms.selection import Selection
 from catalog.timeseries.periods import ALL_STRATEGIES, BEST, CUSTOM, RULES, YEAR, Period
 
 MOST_DATED_ON_DEMAND = 25

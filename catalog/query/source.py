@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from catalog.answers.answer import Answer
+from catalog.assumptions.model import CLIMATE
 from catalog.geo.places import coordinate_slug, countries
 from catalog.planning.site_data import SiteData
 from catalog.planning.source_comparison import OtherSource
 from catalog.store.results.runs import Target
-from catalog.terms.answer import Answer
-from catalog.terms.model import CLIMATE
 from catalog.text.names import slugify
 
 SOURCE_FIELDS = ("source", "basis")

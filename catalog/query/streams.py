@@ -4,18 +4,18 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from catalog.answers.answer import Answer, Row
+from catalog.assumptions.model import FORMER_SKY, Model
 from catalog.errors import CatalogError, UsageError
 from catalog.query import diagnose, listings, optima
 from catalog.query.caveats import caveats, nothing_is_computed
 from catalog.query.results import dated_on_demand, targets_of
+from catalog.questions.question import Question
+from catalog.questions.selection import Mark, Selection
 from catalog.store.database import Connection, Database
 from catalog.store.results.ranking import Ranking
 from catalog.store.results.runs import is_stored
 from catalog.store.sites import select_sites
-from catalog.terms.answer import Answer, Row
-from catalog.terms.model import FORMER_SKY, Model
-from catalog.terms.question import Question
-from catalog.terms.selection import Mark, Selection
 from catalog.timeseries.periods import BEST, RULES, STRATEGIES, TRACKERS
 
 _MOST_SITES_AT_ONCE = {"stored": 2000, "derived": 250, "simulated": 2}

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from catalog.assumptions.model import MONTHLY
 from catalog.quality.findings import FAULTY, SOUND
 from catalog.store.database import Connection
 from catalog.store.datasets import Dataset, datasets_of
 from catalog.store.results.runs import Target
 from catalog.store.sites import sites_by_slug
-from catalog.terms.model import MONTHLY
 from catalog.text.phrases import listing
 
 

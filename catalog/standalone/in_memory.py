@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from catalog.answers.answer import Answer, Row
+from catalog.assumptions.model import Model
 from catalog.compute.inputs import clock_lead_h
 from catalog.compute.monthly_means import months_of
 from catalog.errors import CatalogError, FileError, UsageError
@@ -30,14 +32,12 @@ from catalog.query.optima import (
     mount_fields,
     setting_row,
 )
+from catalog.questions.question import Question
 from catalog.readers.formats.providers.snow import with_snow_apart
 from catalog.readers.reading import Months, Notes, Origin, Place, Reading, Series, Values
 from catalog.readers.tables.numbers import without_missing_codes
 from catalog.readers.temperature_guard import guarded_months
 from catalog.solar.year.series import SeriesClimate
-from catalog.terms.answer import Answer, Row
-from catalog.terms.model import Model
-from catalog.terms.question import Question
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAY_S
 from catalog.timeseries.month_rows import MonthRows

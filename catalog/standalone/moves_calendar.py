@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from catalog.answers.answer import Answer
 from catalog.planning import words
 from catalog.planning.advice import Advice
 from catalog.standalone.sources import Place
-from catalog.terms.answer import Answer
 from catalog.text.phrases import counted, listing
 from catalog.writers import calendars
 from catalog.writers.atomic import FilePath, saved_as

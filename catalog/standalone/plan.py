@@ -3,6 +3,10 @@
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+from catalog.answers.answer import Answer, Row
+from catalog.assumptions.installation import Installation
+from catalog.assumptions.model import CLIMATE, Model
+from catalog.assumptions.money import Money
 from catalog.errors import CatalogError
 from catalog.planning import installation_words, source_comparison, words
 from catalog.planning.advice import Advice
@@ -18,10 +22,6 @@ from catalog.standalone.sources import Source
 from catalog.standalone.typed_means import Means
 from catalog.standalone.where import Where, source_of
 from catalog.store.database import Database
-from catalog.terms.answer import Answer, Row
-from catalog.terms.installation import Installation
-from catalog.terms.model import CLIMATE, Model
-from catalog.terms.money import Money
 from catalog.timeseries.periods import MONTHS, YEAR
 from catalog.writers.atomic import FilePath
 

@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from catalog.answers.answer import Answer
+from catalog.assumptions.model import CLIMATE, Model
 from catalog.compute.inputs import clock_lead_h, site_data, with_all_months
 from catalog.compute.runs import SHADED_TWICE, may_include_horizon
 from catalog.errors import CatalogError
@@ -23,14 +25,12 @@ from catalog.query.other_sources import SAME_PLACE_KM, other_sources
 from catalog.query.other_sources import Vet as Vet
 from catalog.query.source import Place as Place
 from catalog.query.source import Source as Source
+from catalog.questions.selection import Selection
 from catalog.standalone.surroundings import Surroundings
 from catalog.standalone.typed_means import TypedTable
 from catalog.store.database import Connection, Database
 from catalog.store.results.runs import Target, select_targets
 from catalog.store.sites import add_sites, horizon_of, set_horizon, sites_by_slug
-from catalog.terms.answer import Answer
-from catalog.terms.model import CLIMATE, Model
-from catalog.terms.selection import Selection
 from catalog.text.names import slugify
 from catalog.text.phrases import listing
 from catalog.timeseries.arrays import Array

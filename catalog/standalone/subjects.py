@@ -6,6 +6,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
+from catalog.assumptions.model import Model
 from catalog.errors import NotFoundError, UsageError
 from catalog.geo.coordinates import coordinates
 from catalog.geo.places import distance_km
@@ -24,7 +25,6 @@ from catalog.standalone.where import (
 from catalog.store.database import Database
 from catalog.store.filters import slugs_alike
 from catalog.store.sites import site_named
-from catalog.terms.model import Model
 from catalog.text.names import name_key, plain_text, slugify
 from catalog.text.suggestions import did_you_mean
 

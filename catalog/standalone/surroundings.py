@@ -5,16 +5,16 @@ from itertools import groupby
 
 import numpy as np
 
+from catalog.assumptions.model import CLIMATE
 from catalog.geo.places import distance_km
 from catalog.planning.site_data import LONG_TERM_YEARS, SiteData
 from catalog.quality.filled_months import unfilled_month_mask
 from catalog.quality.findings import DOUBTFUL, FAULTY
+from catalog.questions.selection import Selection
 from catalog.store.database import Connection
 from catalog.store.datasets import Dataset, datasets_of
 from catalog.store.radiation.monthly import load_long_term_months, load_months_by_year
 from catalog.store.sites import Site, select_sites
-from catalog.terms.model import CLIMATE
-from catalog.terms.selection import Selection
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import month_count
 from catalog.timeseries.month_rows import MonthRows

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from catalog.assumptions.model import Model
 from catalog.errors import CatalogError, UsageError
 from catalog.geo.coordinates import coordinate, coordinates
 from catalog.geo.places import check_position, checked_country
@@ -15,7 +16,6 @@ from catalog.standalone import sources
 from catalog.standalone.sources import Place, Source
 from catalog.standalone.typed_means import Means, as_table
 from catalog.store.database import Database
-from catalog.terms.model import Model
 from catalog.text.names import plain_text
 
 Where = str | os.PathLike[str] | None

@@ -11,11 +11,11 @@ from typing import Any
 from sqlalchemy import Connection, column, inspect, select, table, text, update
 from sqlalchemy.exc import DBAPIError
 
+from catalog.answers.answer import Progress, no_progress
+from catalog.assumptions.model import METHOD_VERSION
 from catalog.errors import CatalogError, DatabaseError
 from catalog.store import postgresql, schema
 from catalog.store.engine import database_url, make_engine, printable, set_pragma
-from catalog.terms.answer import Progress, no_progress
-from catalog.terms.model import METHOD_VERSION
 
 __all__ = ["Connection", "Database"]
 

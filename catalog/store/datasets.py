@@ -8,13 +8,13 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, insert, select, update
 
+from catalog.assumptions.model import MONTHLY
 from catalog.geo.stations import Source
 from catalog.quality.findings import DOUBTFUL, FAULTY
 from catalog.store.aliases import forget_dataset
 from catalog.store.bulk import among, batches, insert_numbered
 from catalog.store.lookups import results_for
 from catalog.store.schema import dataset, site
-from catalog.terms.model import MONTHLY
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,12 +8,12 @@ from sqlalchemy import ColumnElement, Connection, and_, func, literal, or_, sele
 
 from catalog.errors import NotFoundError
 from catalog.geo.places import EARTH_RADIUS_KM
+from catalog.questions.selection import Mark, Selection
 from catalog.store.aliases import dataset_aliases
 from catalog.store.bulk import among, is_listed
 from catalog.store.datasets import Dataset
 from catalog.store.region_filters import region_conditions
 from catalog.store.schema import dataset, dataset_alias, site, site_alias
-from catalog.terms.selection import Mark, Selection
 from catalog.text.suggestions import did_you_mean
 
 Condition = ColumnElement[bool]

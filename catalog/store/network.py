@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, func, select
 
+from catalog.questions.selection import Selection
 from catalog.store.bulk import among, batches
 from catalog.store.filters import chosen_dataset, selected
 from catalog.store.schema import LONG_TERM, dataset, monthly_radiation, record_chunk, site
-from catalog.terms.selection import Selection
 
 
 class SiteHealth(NamedTuple):

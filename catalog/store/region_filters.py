@@ -10,9 +10,9 @@ from catalog.errors import CatalogError
 from catalog.geo.climates import GROUPS, TROPIC_DEG, zones_named
 from catalog.geo.places import countries_of_region, region_names
 from catalog.geo.states import State, either_of, states, states_named
+from catalog.questions.selection import Selection
 from catalog.store.bulk import among
 from catalog.store.schema import site, site_region
-from catalog.terms.selection import Selection
 from catalog.text.names import name_key
 from catalog.text.suggestions import did_you_mean
 

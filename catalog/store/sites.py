@@ -9,12 +9,12 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, delete, insert, null, select, union_all, update
 
 from catalog.errors import CatalogError
+from catalog.questions.selection import Mark, Selection
 from catalog.store.aliases import Alias, aliases_among
 from catalog.store.bulk import among, batches, insert_numbered
 from catalog.store.filters import chosen_dataset, selected
 from catalog.store.lookups import results_for
 from catalog.store.schema import dataset, site, site_alias, site_region
-from catalog.terms.selection import Mark, Selection
 from catalog.text.names import name_key
 
 

@@ -7,6 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from catalog.assumptions.heater import PRESETS
+from catalog.assumptions.model import Model, is_subdaily
 from catalog.planning.planner import Planner
 from catalog.planning.site_data import SiteData
 from catalog.quality.sky_classes import hours_by_class
@@ -20,8 +22,6 @@ from catalog.studies.findings import (
     gain_pct,
     swept,
 )
-from catalog.terms.heater import PRESETS
-from catalog.terms.model import Model, is_subdaily
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import KWH_DAY_PER_W
 from catalog.timeseries.periods import MONTHS, STRATEGIES, YEAR

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
+from catalog.answers.answer import Row
 from catalog.pictures import drawing
 from catalog.studies.findings import Findings, Table
-from catalog.terms.answer import Row
 from catalog.text.names import slugify
 from catalog.timeseries.arrays import nullable
 from catalog.writers.atomic import FilePath, saved_as

@@ -5,6 +5,7 @@ It has an isotropic sky, an albedo for each month, and months summed without wei
 
 import numpy as np
 
+from catalog.assumptions.model import DEFAULT_ALBEDO
 from catalog.planning.site_data import SiteData
 from catalog.solar.plane.transposition import Transposition
 from catalog.studies.findings import (
@@ -15,7 +16,6 @@ from catalog.studies.findings import (
     erbs_climate,
     sun_tables,
 )
-from catalog.terms.model import DEFAULT_ALBEDO
 from catalog.timeseries.calendar import DAYS_IN_MONTH, KWH_DAY_PER_W
 from catalog.timeseries.periods import MONTHS
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from catalog.answers.answer import Answer, Row
+from catalog.assumptions.model import Model
 from catalog.compute.inputs import site_data
 from catalog.errors import CatalogError, UsageError
 from catalog.geo.places import distance_km
@@ -15,8 +17,6 @@ from catalog.store.database import Database
 from catalog.studies import bauchi, dhaka, ilaro, turkey, wa
 from catalog.studies.findings import Findings, Quantities, at_tilts, gain_pct
 from catalog.studies.published import Paper, Place, Printed, paper, with_temperature
-from catalog.terms.answer import Answer, Row
-from catalog.terms.model import Model
 from catalog.timeseries.periods import months_named
 from catalog.writers.atomic import FilePath
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from catalog.assumptions.model import is_subdaily
 from catalog.planning.site_data import SiteData
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sun.spencer import spencer_ephemeris
@@ -21,7 +22,6 @@ from catalog.studies.findings import (
     gain_pct,
     swept,
 )
-from catalog.terms.model import is_subdaily
 from catalog.timeseries.periods import MONTHS, STRATEGIES, YEAR, Period
 
 EXPOSURE = Transposition("isotropic", 0.0)

@@ -9,6 +9,8 @@ from typing import Any
 from starlette.requests import Request
 from starlette.responses import Response
 
+from catalog.answers.answer import Answer
+from catalog.assumptions.model import OBJECTIVES, Model
 from catalog.errors import NotFoundError, UsageError
 from catalog.query import (
     diagnose,
@@ -22,11 +24,9 @@ from catalog.query import (
 )
 from catalog.query.source import SOURCE_FIELDS, Subject
 from catalog.query.streams import Listing
+from catalog.questions.selection import Selection
 from catalog.standalone import plan
 from catalog.standalone.sources import is_stored
-from catalog.terms.answer import Answer
-from catalog.terms.model import OBJECTIVES, Model
-from catalog.terms.selection import Selection
 from catalog.text.names import slugify
 from catalog.web import parameters as p
 from catalog.web import rendering

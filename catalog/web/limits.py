@@ -1,12 +1,12 @@
 """Limit how much of a dataset one request may work on."""
 
+from catalog.assumptions.model import Model
 from catalog.errors import TooMuchWorkError
 from catalog.query.one_site import one_target
 from catalog.store.database import Connection
 from catalog.store.radiation.monthly import load_months_by_year
 from catalog.store.radiation.records import has_more_records
 from catalog.store.results.runs import Target
-from catalog.terms.model import Model
 from catalog.web.archive import Archive
 
 MOST_RECORDS = 6_000_000

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from catalog.terms.field_types import type_of
+from catalog.answers.field_types import type_of
 from catalog.web.api import Route
 from catalog.web.downloads import MEDIA_TYPES
 from catalog.web.parameters import Pasted

@@ -10,14 +10,14 @@ from typing import Annotated, Any
 import orjson
 from pydantic import Field, TypeAdapter
 
+from catalog.answers.answer import Answer, Row
 from catalog.errors import TooMuchWorkError, UsageError
 from catalog.query.grouping import NAMING_FIELDS
 from catalog.query.optima import explained, ranked_rows
 from catalog.query.streams import Listing, Position
+from catalog.questions.selection import Mark
 from catalog.store.results.ranking import Key, Ranking
 from catalog.store.sites import select_sites
-from catalog.terms.answer import Answer, Row
-from catalog.terms.selection import Mark
 from catalog.web.archive import Archive
 
 MOST_ROWS_TO_SORT = 100_000

@@ -8,14 +8,14 @@ from typing import Annotated, Any, Literal, TypeVar, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from catalog.assumptions.installation import Installation, parse_plan
+from catalog.assumptions.model import OBJECTIVES, SKIES, Model, ModelArguments
+from catalog.assumptions.money import Money
 from catalog.errors import UsageError
 from catalog.query.arguments import SHOWN_GCR, model_and_money
 from catalog.query.streams import Listing
-from catalog.terms.installation import Installation, parse_plan
-from catalog.terms.model import OBJECTIVES, SKIES, Model, ModelArguments
-from catalog.terms.money import Money
-from catalog.terms.question import Question
-from catalog.terms.selection import Selection, SelectionArguments
+from catalog.questions.question import Question
+from catalog.questions.selection import Selection, SelectionArguments
 from catalog.text.typed import azimuth_deg, tilt_deg
 from catalog.timeseries.periods import ALL_STRATEGIES, CUSTOM
 

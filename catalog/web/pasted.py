@@ -3,13 +3,13 @@
 import threading
 from typing import Any
 
+from catalog.assumptions.model import Model
 from catalog.errors import UsageError
 from catalog.query.source import Subject
 from catalog.standalone import where
 from catalog.standalone.sources import Source
 from catalog.standalone.subjects import subject_of_place
 from catalog.store.database import Database
-from catalog.terms.model import Model
 from catalog.web.archive import Archive
 from catalog.web.limits import require_workable, workable_target
 from catalog.web.parameters import Pasted

@@ -4,7 +4,7 @@ import csv
 from collections.abc import Iterable, Sequence
 from typing import IO
 
-from catalog.terms.answer import Row
+from catalog.answers.answer import Row
 
 _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 

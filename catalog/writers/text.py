@@ -6,7 +6,7 @@ from operator import itemgetter
 
 import orjson
 
-from catalog.terms.answer import Row
+from catalog.answers.answer import Row
 from catalog.writers.spreadsheet_cells import write_csv
 
 Chunks = Iterable[Sequence[Row]]

@@ -3,9 +3,9 @@ from contextlib import closing
 
 import pytest
 
+from catalog.assumptions.model import Model
 from catalog.compute.batch import Task
 from catalog.store.database import Database
-from catalog.terms.model import Model
 from tests.samples import GREENSBORO_TMY3, many_sites, monthly_table
 
 

@@ -5,10 +5,10 @@ from contextlib import closing
 import pytest
 from pytest import approx
 
+from catalog.assumptions.model import Model
 from catalog.compute import cache, runs
+from catalog.questions.selection import Selection
 from catalog.store.database import Database
-from catalog.terms.model import Model
-from catalog.terms.selection import Selection
 from tests.samples import DHAKA_KWH, GREENSBORO_TMY3, monthly_table
 
 DIMMER = monthly_table([round(0.8 * value, 2) for value in DHAKA_KWH])

@@ -5,8 +5,8 @@ import pytest
 
 import catalog
 from catalog.query import network_health as use_case
+from catalog.questions.selection import Selection
 from catalog.store.database import Database
-from catalog.terms.selection import Selection
 from tests.pictures.stations import HOSTILE_NAME, load_network
 from tests.pictures.test_pictures import texts_of
 from tests.samples import years_of_months

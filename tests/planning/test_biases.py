@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import catalog
+from catalog.assumptions.model import Model
 from catalog.planning.advice import Advice
 from catalog.planning.planner import Planner
 from catalog.planning.words import sureness_sentences
@@ -18,7 +19,6 @@ from catalog.standalone.sources import Place, of_climate
 from catalog.store.database import Database
 from catalog.store.datasets import outdate_results
 from catalog.store.findings import set_findings
-from catalog.terms.model import Model
 from tests.planning.test_filling import load_means, load_station, months_of_greensboro
 from tests.samples import DHAKA_KWH
 from tests.shell import on_sqlite

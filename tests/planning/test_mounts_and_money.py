@@ -7,12 +7,12 @@ import pytest
 from pytest import approx
 
 import catalog
+from catalog.assumptions.profile import Profile
 from catalog.errors import FileError
 from catalog.planning.objectives.tariffs import on_hours
 from catalog.readers.profiles import read_profile
 from catalog.solar.year.series import SeriesClimate
 from catalog.solar.year.simulation_hours import hours_of_series
-from catalog.terms.profile import Profile
 from tests.samples import GREENSBORO, GREENSBORO_TMY3, as_records, greensboro, monthly_table
 from tests.shell import demo_on_sqlite, on_sqlite
 

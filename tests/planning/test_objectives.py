@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import catalog
+from catalog.assumptions.heater import PRESETS, Heater
 from catalog.planning.objectives.hot_water import hot_water_yields
 from catalog.solar.plane.samples import PlaneLight
 from catalog.solar.plane.transposition import Transposition
-from catalog.terms.heater import PRESETS, Heater
 from catalog.timeseries.periods import DAYS_IN_MONTH
 from tests.planning.test_planner import WEATHER, greensboro_means
 from tests.samples import GREENSBORO, GREENSBORO_TMY3, greensboro, monthly_table

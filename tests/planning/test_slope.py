@@ -9,15 +9,15 @@ from matplotlib.figure import Figure
 from pytest import approx
 
 import catalog
+from catalog.assumptions.model import Model
+from catalog.assumptions.mount import Mount
+from catalog.assumptions.slope import Slope
 from catalog.errors import UsageError
 from catalog.pictures.drawing import RED
 from catalog.pictures.rows import _Section, _winter_sun
 from catalog.solar.plane.curves import peak
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.year.monthly import MonthlyClimate
-from catalog.terms.model import Model
-from catalog.terms.mount import Mount
-from catalog.terms.slope import Slope
 from tests.samples import GREENSBORO, GREENSBORO_TMY3, greensboro, monthly_table
 from tests.solar.plane.rows_oracles import in_rows_kwh_m2
 from tests.solar.plane.test_rows import CLIMATE, WEATHER, yearly_curve

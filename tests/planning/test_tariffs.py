@@ -7,6 +7,8 @@ import pytest
 from pytest import approx
 
 import catalog
+from catalog.assumptions.model import Model
+from catalog.assumptions.profile import Profile
 from catalog.errors import UsageError
 from catalog.planning.objectives.pv import pv_yields
 from catalog.planning.objectives.tariffs import sales, self_use_kwh
@@ -15,8 +17,6 @@ from catalog.query.arguments import model_of
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.year.series import SeriesClimate
 from catalog.solar.year.simulation_hours import Hours, hours_of_series
-from catalog.terms.model import Model
-from catalog.terms.profile import Profile
 from tests.samples import GREENSBORO, as_records, greensboro, monthly_table
 
 HOUR = np.arange(8760) % 24

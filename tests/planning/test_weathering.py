@@ -14,12 +14,12 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import catalog
+from catalog.assumptions.model import Model
 from catalog.planning.planner import Planner
 from catalog.planning.site_data import SiteData
 from catalog.planning.weathering import townsend
 from catalog.solar.search.response import IRRADIATION
 from catalog.solar.year.mean_year import month_sums
-from catalog.terms.model import Model
 from catalog.timeseries.month_rows import MonthRows
 from tests.samples import DHAKA_KWH, GREENSBORO_TMY3, monthly_table, real_file
 

@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from catalog.assumptions.model import Model
 from catalog.query import optima
+from catalog.questions.question import Question
+from catalog.questions.selection import Selection
 from catalog.store.database import Database
-from catalog.terms.model import Model
-from catalog.terms.question import Question
-from catalog.terms.selection import Selection
 
 FIELDS = ["country", "health", "basis", "credit", "gain_vs_fixed_pct", "strategy", "stale", "site"]
 TESTS = [

@@ -5,14 +5,14 @@ import pytest
 from pytest import approx
 
 from catalog import Catalog
+from catalog.assumptions.model import Model
 from catalog.errors import CatalogError
 from catalog.geo import areas
 from catalog.geo.areas import read_area
 from catalog.query.optima import optima
+from catalog.questions.question import Question
+from catalog.questions.selection import Selection
 from catalog.store.database import Database
-from catalog.terms.model import Model
-from catalog.terms.question import Question
-from catalog.terms.selection import Selection
 from tests.shell import demo_on_sqlite, on_sqlite
 from tests.store.test_database import alembic
 

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from catalog.assumptions.model import Model
+from catalog.assumptions.tariff import tariff_notes
 from catalog.errors import CatalogError
 from catalog.query.arguments import model_of
-from catalog.terms.model import Model
-from catalog.terms.tariff import tariff_notes
 
 KW = np.array([0.2] * 7 + [0.6, 0.4] + [0.3] * 8 + [1.2, 1.6, 1.4, 0.8, 0.6, 0.4, 0.24])
 YEAR = pd.date_range("2023-01-01", "2024-01-01", freq="30min", tz="Europe/Berlin")[:-1]

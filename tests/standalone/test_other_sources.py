@@ -5,12 +5,12 @@ from contextlib import closing
 import pytest
 from pytest import approx
 
+from catalog.assumptions.model import Model
 from catalog.planning.source_comparison import FIELDS, OtherSource, SourceComparison
 from catalog.query.other_sources import other_sources, stored_other_sources
+from catalog.questions.selection import Selection
 from catalog.store.database import Database
 from catalog.store.results.runs import select_targets
-from catalog.terms.model import Model
-from catalog.terms.selection import Selection
 from tests.samples import DHAKA_KWH, monthly_table
 from tests.shell import Shell
 from tests.web.serving import served

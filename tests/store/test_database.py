@@ -11,10 +11,10 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import Engine, event, inspect, make_url
 from sqlalchemy.exc import IntegrityError
 
+from catalog.assumptions.model import METHOD_VERSION
 from catalog.resources import MIGRATIONS
 from catalog.store.database import Database
 from catalog.store.schema import RECORD_GUARD, REVISIONS, VIEWS, metadata, stored_tables
-from catalog.terms.model import METHOD_VERSION
 from tests.processes import Process
 from tests.samples import ROOT, monthly_table
 from tests.shell import Shell, as_in_the_first_format, before_any_catalog

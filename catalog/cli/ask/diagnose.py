@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import click
 
+from catalog.answers.answer import Row
 from catalog.cli.options import format_option, selection_options
 from catalog.cli.printing import show
 from catalog.cli.tables import WIDTH
 from catalog.query import diagnose as use_case
+from catalog.questions.selection import Selection
 from catalog.store.database import Database
-from catalog.terms.answer import Row
-from catalog.terms.selection import Selection
 
 
 @click.command()

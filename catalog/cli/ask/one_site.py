@@ -2,6 +2,7 @@
 
 import click
 
+from catalog.assumptions.model import Model
 from catalog.cli.ask.optima import FILLED, TILT, mount_note
 from catalog.cli.help import Sectioned
 from catalog.cli.objective_columns import ENERGY, figure_columns
@@ -16,7 +17,6 @@ from catalog.cli.printing import show
 from catalog.cli.tables import Column
 from catalog.cli.where import GivenWhere, TakingWhere, where_argument
 from catalog.store.database import Database
-from catalog.terms.model import Model
 from catalog.timeseries.periods import MONTHS
 
 _PARTS = [

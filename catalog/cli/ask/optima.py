@@ -4,6 +4,9 @@ from dataclasses import replace
 
 import click
 
+from catalog.answers.answer import Answer, Row
+from catalog.assumptions.model import Model
+from catalog.assumptions.money import Money
 from catalog.cli.objective_columns import figure_columns
 from catalog.cli.options import (
     format_option,
@@ -20,12 +23,9 @@ from catalog.quality.findings import DOUBTFUL, FAULTY
 from catalog.query import optima as queries
 from catalog.query.caveats import DARK
 from catalog.query.grouping import GROUPINGS, NAMING_FIELDS
+from catalog.questions.question import Question
+from catalog.questions.selection import Selection
 from catalog.store.database import Database
-from catalog.terms.answer import Answer, Row
-from catalog.terms.model import Model
-from catalog.terms.money import Money
-from catalog.terms.question import Question
-from catalog.terms.selection import Selection
 from catalog.text.phrases import listing
 
 

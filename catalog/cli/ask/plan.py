@@ -6,13 +6,13 @@ from typing import Any
 
 import click
 
+from catalog.assumptions.model import Model
 from catalog.cli.load.ingest import file_options
 from catalog.cli.options import format_option, plan_options
 from catalog.cli.printing import show
 from catalog.cli.tables import WIDTH
 from catalog.cli.where import TakingNegatives
 from catalog.store.database import Database
-from catalog.terms.model import Model
 
 _BRIEF_HELP = {
     "--tilt": "The roof that you have: 25, or a pitch such as 6:12.",

@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
+from catalog.answers.answer import Answer, Row
 from catalog.cli.options import dataset_option, format_option
 from catalog.cli.printing import show
 from catalog.cli.tables import WIDTH, Column
 from catalog.store.database import Database
-from catalog.terms.answer import Answer, Row
 
 _LARGE = 1000
 """A figure of this size, in any unit, has five digits with only one decimal."""

@@ -4,13 +4,13 @@ from typing import Any
 
 import click
 
+from catalog.assumptions.model import Model
 from catalog.cli.help import Sectioned
 from catalog.cli.options import format_option, jobs_option, model_options, selection_options
 from catalog.cli.printing import progress_bar, show
 from catalog.cli.tables import Column
+from catalog.questions.selection import Selection
 from catalog.store.database import Database
-from catalog.terms.model import Model
-from catalog.terms.selection import Selection
 
 
 @click.command(cls=Sectioned)

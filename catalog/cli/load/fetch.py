@@ -7,8 +7,8 @@ import click
 from catalog.cli.load.ingest import show_ingested
 from catalog.cli.options import format_option, selection_options
 from catalog.cli.printing import progress_bar
+from catalog.questions.selection import Selection
 from catalog.store.database import Database
-from catalog.terms.selection import Selection
 
 
 @click.command()

@@ -7,6 +7,8 @@ from typing import Any
 
 import click
 
+from catalog.answers.answer import Answer, Row
+from catalog.assumptions.model import Model
 from catalog.cli.ask.optima import FILLED, SITE, TILT, facing_word, mount_note
 from catalog.cli.file_flags import file_options as file_options
 from catalog.cli.help import Sectioned
@@ -14,8 +16,6 @@ from catalog.cli.options import format_option, jobs_option
 from catalog.cli.printing import progress_bar, show
 from catalog.cli.tables import Column
 from catalog.store.database import Database
-from catalog.terms.answer import Answer, Row
-from catalog.terms.model import Model
 from catalog.text.phrases import counted, listing
 
 _COLUMNS = [

@@ -9,14 +9,14 @@ from itertools import zip_longest
 
 import click
 
+from catalog.answers.answer import Row
+from catalog.assumptions.model import Model
 from catalog.cli.ask.optima import SITE, mount_note
 from catalog.cli.tables import WIDTH, Column, table_text
 from catalog.ingest.check import gravity
 from catalog.ingest.report import NO_OPTIMUM
 from catalog.ingest.summary import ManyFiles, Remark, first_sentence, gist
 from catalog.quality.findings import DOUBTFUL, FAULTY, NOTE, SOUND, date_of
-from catalog.terms.answer import Row
-from catalog.terms.model import Model
 from catalog.text.phrases import counted, listing
 
 _SCREEN_LINES = 24

@@ -9,8 +9,8 @@ from catalog.cli.options import format_option, selection_options, yes_option
 from catalog.cli.printing import confirm, show
 from catalog.cli.tables import Column
 from catalog.query import listings
+from catalog.questions.selection import Selection
 from catalog.store.database import Database
-from catalog.terms.selection import Selection
 
 _COLUMNS = [
     *(Column(field, field) for field in ("site", "dataset", "kind", "resolution", "preferred")),

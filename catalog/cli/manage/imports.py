@@ -2,13 +2,13 @@
 
 import click
 
+from catalog.answers.answer import Row
 from catalog.cli.options import format_option, selection_options
 from catalog.cli.printing import show
 from catalog.cli.tables import Column
 from catalog.query import listings
+from catalog.questions.selection import Selection
 from catalog.store.database import Database
-from catalog.terms.answer import Row
-from catalog.terms.selection import Selection
 
 
 def _sites(row: Row) -> object:

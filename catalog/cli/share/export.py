@@ -2,13 +2,13 @@
 
 import click
 
+from catalog.assumptions.model import Model
 from catalog.cli.help import Sectioned
 from catalog.cli.options import format_option, model_options, question_options, selection_options
 from catalog.cli.printing import show
+from catalog.questions.question import Question
+from catalog.questions.selection import Selection
 from catalog.store.database import Database
-from catalog.terms.model import Model
-from catalog.terms.question import Question
-from catalog.terms.selection import Selection
 
 
 @click.command(cls=Sectioned)

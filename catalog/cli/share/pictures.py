@@ -2,6 +2,8 @@
 
 import click
 
+from catalog.assumptions.model import Model
+from catalog.assumptions.money import Money
 from catalog.cli.options import (
     dataset_option,
     format_option,
@@ -11,10 +13,8 @@ from catalog.cli.options import (
 )
 from catalog.cli.printing import show
 from catalog.cli.where import GivenWhere, TakingWhere, where_argument
+from catalog.questions.selection import Selection
 from catalog.store.database import Database
-from catalog.terms.model import Model
-from catalog.terms.money import Money
-from catalog.terms.selection import Selection
 
 
 @click.command(cls=TakingWhere)

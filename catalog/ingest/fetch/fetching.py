@@ -4,6 +4,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+from catalog.answers.answer import Answer, Progress, no_progress
 from catalog.errors import RESUMES, FileError, UsageError
 from catalog.geo.places import FARTHEST_DATA_KM, coordinate_slug, distance_km
 from catalog.ingest.fetch.client import Client, RefusedError, UnreachableError
@@ -11,10 +12,9 @@ from catalog.ingest.fetch.services import SERVICES, Service
 from catalog.ingest.options import IngestOptions
 from catalog.ingest.read import ReadFile, Unreadable, read
 from catalog.ingest.run import IngestRun
+from catalog.questions.selection import Selection
 from catalog.store.database import Database
 from catalog.store.sites import Site, highest_horizons_deg, select_sites, sites_by_slug
-from catalog.terms.answer import Answer, Progress, no_progress
-from catalog.terms.selection import Selection
 from catalog.text.names import slugify
 from catalog.text.phrases import counted
 

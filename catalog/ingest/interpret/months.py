@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from catalog.assumptions.model import MONTHLY
 from catalog.errors import FileError
 from catalog.ingest.convert.months import means_of, tell_as_read
 from catalog.ingest.convert.sunshine import estimated_months
@@ -12,7 +13,6 @@ from catalog.ingest.interpret.places import Placed
 from catalog.ingest.merge import agreeing_owners
 from catalog.ingest.options import IngestOptions
 from catalog.readers.reading import Notes
-from catalog.terms.model import MONTHLY
 from catalog.timeseries.units import SUNSHINE_HOURS
 
 

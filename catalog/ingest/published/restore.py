@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from catalog.answers.answer import Answer, Progress
+from catalog.assumptions.model import MONTHLY, Model
 from catalog.compute.monthly_means import revise_series
 from catalog.errors import FileError
 from catalog.ingest.convert.months import mean_ghi_by_owner
@@ -36,8 +38,6 @@ from catalog.store.editions import restore_preferences
 from catalog.store.exclusions import set_exclusions
 from catalog.store.imports import COMBINE, FileImport, ImportPart, add_import
 from catalog.store.radiation.records import add_records, retire_records
-from catalog.terms.answer import Answer, Progress
-from catalog.terms.model import MONTHLY, Model
 from catalog.text.phrases import listing
 
 READER = "published"

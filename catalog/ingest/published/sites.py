@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import count
 
+from catalog.answers.answer import Answer
 from catalog.geo.places import distance_km
 from catalog.ingest.place import SAME_SITE_KM
 from catalog.ingest.published.contents import Key, PublishedSite
@@ -17,7 +18,6 @@ from catalog.store.sites import (
     set_horizon,
     sites_by_slug,
 )
-from catalog.terms.answer import Answer
 from catalog.text.phrases import listing
 
 

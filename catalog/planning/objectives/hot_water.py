@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from catalog.assumptions.heater import Heater
 from catalog.planning.objectives.optics import transmitted_w_m2
 from catalog.solar.plane.samples import PlaneLight
-from catalog.terms.heater import Heater
 from catalog.timeseries.arrays import Array
 
 WATER_KWH_L_K = 4.182 / 3600

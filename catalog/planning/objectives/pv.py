@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from catalog.assumptions.mount import Mount
+from catalog.assumptions.tariff import DEFAULT_DC_AC
 from catalog.planning.objectives.optics import transmitted_w_m2
 from catalog.solar.plane.samples import PlaneLight
-from catalog.terms.mount import Mount
-from catalog.terms.tariff import DEFAULT_DC_AC
 from catalog.timeseries.arrays import Array
 
 POWER_PER_K = -0.0037

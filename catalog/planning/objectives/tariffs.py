@@ -6,12 +6,12 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from catalog.assumptions.profile import Profile
+from catalog.assumptions.year_profile import LEVEL_SHARES, load_levels_kw, price_parts
 from catalog.errors import UsageError
 from catalog.planning.site_data import SiteData
 from catalog.solar.sun.position import equation_of_time_s
 from catalog.solar.year.simulation_hours import Hours
-from catalog.terms.profile import Profile
-from catalog.terms.year_profile import LEVEL_SHARES, load_levels_kw, price_parts
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAY_S, HOUR_S, MONTH_OF_DAY
 

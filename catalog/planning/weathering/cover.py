@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from catalog.assumptions.model import Model
 from catalog.errors import UsageError
 from catalog.planning.objectives.pv import MODULE_WIDTH_M
 from catalog.planning.site_data import SiteData
@@ -13,7 +14,6 @@ from catalog.solar.plane.samples import PlaneLight
 from catalog.solar.plane.trackers import MOST_ROTATION_DEG
 from catalog.solar.year.mean_year import month_sums
 from catalog.solar.year.simulation_hours import Hours
-from catalog.terms.model import Model
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAYS_IN_MONTH, MONTH_OF_DAY
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from catalog.assumptions.model import DEFAULT_ALBEDO, DEFAULT_SKY
 from catalog.quality.diagnosis.evidence import Hours, Suspicion
 from catalog.quality.findings import Finding
 from catalog.solar.plane.curves import TILTS_DEG, peak
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.year.monthly import MonthlyClimate, extraterrestrial_kwh_m2_day
 from catalog.solar.year.series import SeriesClimate
-from catalog.terms.model import DEFAULT_ALBEDO, DEFAULT_SKY
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAYS_IN_MONTH
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from catalog.assumptions.profile import Profile
 from catalog.errors import FileError
 from catalog.readers.profiles.folding import folded
 from catalog.readers.profiles.headings import LOAD, PRICES, Quantity, in_our_unit
@@ -13,7 +14,6 @@ from catalog.readers.profiles.series import read_series
 from catalog.readers.profiles.stamps import NoSeriesError
 from catalog.readers.reading import Notes, ReadOptions
 from catalog.readers.text.source import open_source
-from catalog.terms.profile import Profile
 
 
 def profile_in(path: Path, flag: str) -> Profile:

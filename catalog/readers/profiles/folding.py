@@ -6,12 +6,12 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from catalog.assumptions.profile import Profile
+from catalog.assumptions.year_profile import packed_load, packed_prices
 from catalog.errors import FileError
 from catalog.readers.profiles.headings import LOAD, Quantity
 from catalog.readers.profiles.intervals import Intervals
 from catalog.readers.reading import Notes
-from catalog.terms.profile import Profile
-from catalog.terms.year_profile import packed_load, packed_prices
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAY_S, HOUR_S, iso_date, iso_minute, month_count
 from catalog.timeseries.periods import months_named

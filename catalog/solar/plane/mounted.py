@@ -5,6 +5,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from catalog.assumptions.mount import Mount
 from catalog.solar.plane.curves import TILTS_DEG
 from catalog.solar.plane.rows import PROFILES_DEG, Face, faces, lit_share
 from catalog.solar.plane.samples import PlaneLight, Samples, Weighted
@@ -12,7 +13,6 @@ from catalog.solar.plane.trackers import backtracked_deg, tracker_planes_deg
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.sky.models import dome_shape
 from catalog.solar.sun.position import Sun
-from catalog.terms.mount import Mount
 from catalog.timeseries.arrays import Array, ratio
 
 _FRONT, _BACK = 1, -1

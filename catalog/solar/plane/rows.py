@@ -14,8 +14,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from catalog.assumptions.mount import Mount
 from catalog.solar.plane.curves import TILTS_DEG
-from catalog.terms.mount import Mount
 from catalog.timeseries.arrays import Array
 
 PROFILES_DEG = TILTS_DEG

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from catalog.assumptions.mount import Mount
 from catalog.solar.sky.horizon import Horizon
 from catalog.solar.sky.models import Sky
-from catalog.terms.mount import Mount
 from catalog.timeseries.arrays import Array
 
 

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, and_, false, func, select
 
+from catalog.assumptions.model import Model
+from catalog.questions.selection import Selection
 from catalog.store.bulk import among, batches
 from catalog.store.datasets import borrower_ids
 from catalog.store.filters import selected
 from catalog.store.results.runs import IS_STALE, target_query
 from catalog.store.schema import dataset, run, site
-from catalog.terms.model import Model
-from catalog.terms.selection import Selection
 
 
 class Due(NamedTuple):

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Integer, String, Text, and_, case, cast, false, func, or_, select
 
+from catalog.assumptions.model import DAILY, MONTHLY, Model
 from catalog.quality.findings import DOUBTFUL, FAULTY
+from catalog.questions.conditions import OPERATORS, Condition
+from catalog.questions.selection import Selection
 from catalog.store.filters import selected
 from catalog.store.results.runs import Target, has_other_sky, target_query, targets_by_id
 from catalog.store.schema import comparison, dataset, optimum, run, site
-from catalog.terms.conditions import OPERATORS, Condition
-from catalog.terms.model import DAILY, MONTHLY, Model
-from catalog.terms.selection import Selection
 from catalog.timeseries.periods import ALL_STRATEGIES
 
 Key = Sequence[Any]

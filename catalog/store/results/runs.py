@@ -22,15 +22,8 @@ from sqlalchemy import (
     select,
 )
 
-from catalog.quality.filled_months import unfilled_month_mask
-from catalog.store.aliases import aliases_among
-from catalog.store.bulk import among, batches, insert_numbered, insert_one, insert_rows
-from catalog.store.filters import chosen_dataset, selected
-from catalog.store.schema import comparison, dataset, optimum, run, site
-from catalog.store.schema import model as model_table
-from catalog.store.snow import has_snow
-from catalog.terms.answer import Columns, Row
-from catalog.terms.model import (
+from catalog.answers.answer import Columns, Row
+from catalog.assumptions.model import (
     DAILY,
     DEFAULT_SKY,
     FORMER_SKY,
@@ -39,7 +32,14 @@ from catalog.terms.model import (
     OBJECTIVES,
     Model,
 )
-from catalog.terms.selection import Mark, Selection
+from catalog.quality.filled_months import unfilled_month_mask
+from catalog.questions.selection import Mark, Selection
+from catalog.store.aliases import aliases_among
+from catalog.store.bulk import among, batches, insert_numbered, insert_one, insert_rows
+from catalog.store.filters import chosen_dataset, selected
+from catalog.store.schema import comparison, dataset, optimum, run, site
+from catalog.store.schema import model as model_table
+from catalog.store.snow import has_snow
 
 
 def _of_runs(table: Table, without: Collection[str] = ()) -> Any:

@@ -5,10 +5,10 @@ from typing import Literal
 from starlette.requests import Request
 from starlette.responses import Response
 
+from catalog.answers.answer import Row
 from catalog.errors import CatalogError, DatabaseError
 from catalog.geo.places import countries
 from catalog.query.grouping import GROUPINGS
-from catalog.terms.answer import Row
 from catalog.web import rendering
 from catalog.web.archive import Archive
 from catalog.web.pages.home import region_choices, season_choices

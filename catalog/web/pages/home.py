@@ -8,20 +8,20 @@ from typing import Any, Literal
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
+from catalog.answers.answer import Row
+from catalog.assumptions.model import OBJECTIVES
 from catalog.errors import CatalogError, DatabaseError
 from catalog.geo.climates import MAIN_GROUPS
 from catalog.geo.coordinates import coordinates
 from catalog.geo.places import countries
 from catalog.query.streams import Listing
+from catalog.questions.conditions import OPERATORS
+from catalog.questions.selection import Selection
 from catalog.store.database import Connection
 from catalog.store.network import SiteHealth, site_healths
 from catalog.store.region_filters import states_and_climates_in_use
 from catalog.store.results.runs import tilts_in_month
 from catalog.store.sites import has_sites, regions_in_use
-from catalog.terms.answer import Row
-from catalog.terms.conditions import OPERATORS
-from catalog.terms.model import OBJECTIVES
-from catalog.terms.selection import Selection
 from catalog.text.names import name_key
 from catalog.timeseries.periods import CUSTOM, MONTH_NAMES, MONTHS, SEASONS, STRATEGIES, YEAR
 from catalog.web import rendering

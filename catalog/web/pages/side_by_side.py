@@ -6,13 +6,13 @@ from pydantic import Field
 from starlette.requests import Request
 from starlette.responses import Response
 
+from catalog.answers.answer import Answer, Row
+from catalog.assumptions.model import Model
 from catalog.errors import CatalogError, DatabaseError, UsageError
 from catalog.quality.filled_months import filling_note, unpacked_sources
 from catalog.query import listings, one_site, optima
-from catalog.terms.answer import Answer, Row
-from catalog.terms.model import Model
-from catalog.terms.question import Question
-from catalog.terms.selection import Selection
+from catalog.questions.question import Question
+from catalog.questions.selection import Selection
 from catalog.timeseries.periods import MONTHS, YEAR
 from catalog.web import rendering
 from catalog.web.api import as_response

@@ -6,16 +6,16 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from catalog.answers.answer import Answer
+from catalog.assumptions.installation import parse_plan
+from catalog.assumptions.model import Model
+from catalog.assumptions.money import Money
 from catalog.errors import CatalogError, DatabaseError, UsageError
 from catalog.ingest.files import ingest_as
 from catalog.ingest.options import IngestOptions
 from catalog.ingest.ways_out import TRY
 from catalog.standalone import plan, sources
 from catalog.store.database import Database
-from catalog.terms.answer import Answer
-from catalog.terms.installation import parse_plan
-from catalog.terms.model import Model
-from catalog.terms.money import Money
 from catalog.web.uploads.running import FILE_NAME
 
 Result = dict[str, Any]

@@ -13,8 +13,8 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from catalog import errors
+from catalog.answers.answer import Answer
 from catalog.store.database import Database
-from catalog.terms.answer import Answer
 from catalog.web import parameters, rendering
 from catalog.web.api import PLAN_FIELDS, Route, as_response
 from catalog.web.archive import Archive

@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from catalog.assumptions.mount import Mount
 from catalog.planning.objectives.pv import usable_share_of_beam
 from catalog.solar.plane.curves import TILTS_DEG, peak
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.year.series import SeriesClimate
-from catalog.terms.mount import Mount
 from tests.samples import GREENSBORO, as_records, greensboro
 from tests.solar.plane.rows_oracles import in_rows_kwh_m2, on_pairs_kwh_m2, weather_of
 

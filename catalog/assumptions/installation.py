@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from catalog.assumptions.model import Model
+from catalog.assumptions.money import Money
 from catalog.errors import UsageError
-from catalog.terms.model import Model
-from catalog.terms.money import Money
 from catalog.text import typed
 from catalog.text.numerals import number
 

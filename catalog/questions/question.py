@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
+from catalog.answers.answer import Row
+from catalog.assumptions.model import Model
+from catalog.assumptions.money import Money
 from catalog.errors import UsageError
-from catalog.terms.answer import Row
-from catalog.terms.conditions import Condition
-from catalog.terms.model import Model
-from catalog.terms.money import Money
+from catalog.questions.conditions import Condition
 from catalog.text.names import Names, names
 from catalog.timeseries.periods import (
     ALL_STRATEGIES,

@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from catalog.assumptions.slope import Slope
 from catalog.errors import UsageError
-from catalog.terms.slope import Slope
 from catalog.text import typed
 
 STEEPEST_GROUND_DEG = 45

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, Protocol, TypedDict
 
+from catalog.assumptions.heater import Heater
+from catalog.assumptions.mount import Mount
+from catalog.assumptions.mount_arguments import parse_mount
+from catalog.assumptions.profile import Profile
+from catalog.assumptions.slope import Slope
+from catalog.assumptions.tariff import DEFAULT_DC_AC, parse_tariff
+from catalog.assumptions.weathering import Monthly, Snow, parse_snow, parse_soiling
 from catalog.errors import UsageError
-from catalog.terms.heater import Heater
-from catalog.terms.mount import Mount
-from catalog.terms.mount_arguments import parse_mount
-from catalog.terms.profile import Profile
-from catalog.terms.slope import Slope
-from catalog.terms.tariff import DEFAULT_DC_AC, parse_tariff
-from catalog.terms.weathering import Monthly, Snow, parse_snow, parse_soiling
 from catalog.text.names import Names
 from catalog.text.numerals import number
 from catalog.text.typed import azimuth_deg, fraction, tilt_deg

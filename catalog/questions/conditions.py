@@ -7,9 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from catalog.answers.answer import Row
+from catalog.answers.field_types import type_of
 from catalog.errors import UsageError
-from catalog.terms.answer import Row
-from catalog.terms.field_types import type_of
 from catalog.text.numerals import decimal
 
 OPERATORS: dict[str, Callable[[Any, Any], Any]] = {

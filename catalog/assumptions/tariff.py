@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from catalog.assumptions.profile import Profile
 from catalog.errors import UsageError
-from catalog.terms.profile import Profile
 from catalog.text.numerals import number
 from catalog.text.typed import fraction
 from catalog.timeseries.periods import DAYS_IN_MONTH
 
 if TYPE_CHECKING:
-    from catalog.terms.model import Model
+    from catalog.assumptions.model import Model
 
 DEFAULT_DC_AC = 1.15
 """The array's power over the inverter's."""
@@ -92,7 +92,7 @@ def curtailing_note(model: "Model") -> str | None:
 def _negative_share(prices: Profile) -> float:
     if not prices.year:
         return _mean_of_year([price < 0 for price in prices.values])
-    from catalog.terms.year_profile import price_parts  # NumPy
+    from catalog.assumptions.year_profile import price_parts  # NumPy
 
     return _mean_of_year(price_parts(prices.packed_year)[2].tolist())
 

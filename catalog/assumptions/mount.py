@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from catalog.assumptions.slope import Slope
 from catalog.errors import UsageError
-from catalog.terms.slope import Slope
 
 _STEEPEST_BEST_ROW_DEG = 60
 """The best yearly tilt of rows is flatter than this."""

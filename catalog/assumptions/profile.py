@@ -90,7 +90,7 @@ def _decoded(text: str) -> bytes:
 
 
 def _means_of_year(text: str, flag: str) -> Iterable[float]:
-    from catalog.terms.year_profile import LEVEL_SHARES, load_levels_kw, price_parts  # NumPy
+    from catalog.assumptions.year_profile import LEVEL_SHARES, load_levels_kw, price_parts  # NumPy
 
     packed = _decoded(text)
     return LEVEL_SHARES @ load_levels_kw(packed) if flag == "--load" else price_parts(packed)[0]

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import TypedDict
 
+from catalog.answers.answer import Row
+from catalog.assumptions.model import Model
 from catalog.errors import UsageError
-from catalog.terms.answer import Row
-from catalog.terms.model import Model
 from catalog.text.numerals import decimal
 
 PERFORMANCE_RATIO = 0.8

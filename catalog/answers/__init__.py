@@ -1,0 +1,1 @@
+"""What every command returns: flat rows of typed fields, with notes and warnings."""

@@ -1,0 +1,1 @@
+"""What a user states of the collector, its mount, the sky and the prices."""

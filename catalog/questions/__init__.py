@@ -1,0 +1,1 @@
+"""What a query asks about: which sites, which strategies and periods, and which rows."""
