@@ -171,7 +171,7 @@ def at_sea(site: Site, first_day: int, last_day: int) -> list[Finding]:
     return [Finding("position", DOUBT, first_day, last_day, evidence, remedy=remedy)]
 
 
-def witness_of(connection: Connection, site: Site, dataset: Dataset) -> Hours | None:
+def reference_series_of(connection: Connection, site: Site, dataset: Dataset) -> Hours | None:
     """Return a reference series for a sensor's days, if the site has one.
 
     It is a satellite's, or else that of another sensor that was found sound.

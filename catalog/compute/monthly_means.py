@@ -11,9 +11,9 @@ from catalog.compute.health import (
     diagnose_means,
     examined_as,
     place_findings,
+    reference_series_of,
     store_diagnosis,
     treatment_of,
-    witness_of,
 )
 from catalog.compute.neighbours import compare_with_neighbours
 from catalog.compute.series import LongSeries, Series, WholeSeries, is_long
@@ -129,7 +129,7 @@ def _revision(
     connection: Connection, site: Site, dataset: Dataset, records: Records | None = None
 ) -> Revision:
     series, treatment = _series_and_treatment(connection, site, dataset, records)
-    reference = witness_of(connection, site, dataset)
+    reference = reference_series_of(connection, site, dataset)
     return revision_of(series, treatment, dataset.real_years, reference, site)
 
 

@@ -75,7 +75,7 @@ class StoredFile:
     notes: Notes
     parts: Sequence[PreparedDataset]
     flags_digest: str
-    is_known_by_receipt: bool = False
+    was_stored_before: bool = False
 
     @property
     def import_id(self) -> int:

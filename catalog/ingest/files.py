@@ -11,10 +11,10 @@ from catalog.answers.answer import Answer, Progress, no_progress
 from catalog.errors import UsageError
 from catalog.ingest.ahead import read_ahead
 from catalog.ingest.datasets import StoredFile
+from catalog.ingest.known_files import known_files
 from catalog.ingest.options import IngestOptions
 from catalog.ingest.published.folder import is_ours
 from catalog.ingest.read import ReadFile, files_in, read
-from catalog.ingest.receipts import known_files
 from catalog.ingest.run import Arrival, IngestRun
 from catalog.ingest.summary import MOST_FILES_TOLD_IN_FULL
 from catalog.store.database import Database

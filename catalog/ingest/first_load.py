@@ -9,9 +9,9 @@ from catalog.compute.series import WholeSeries, is_long
 from catalog.ingest.datasets import StoredFile
 from catalog.ingest.describe import describe_untreated
 from catalog.ingest.interpret.interpretation import FirstLoad, Interpretation, Part
+from catalog.ingest.known_files import notes_to_keep
 from catalog.ingest.locate import located
 from catalog.ingest.prepare import prepared_part
-from catalog.ingest.receipts import notes_to_keep
 from catalog.quality.treatment import Treatment
 from catalog.store.daily_summaries import add_summary
 from catalog.store.database import Connection

@@ -166,7 +166,7 @@ def overlaps(records: Records, others: Records) -> Array:
     return begins_s < records.start_s + records.duration_s - slack_s
 
 
-def agreeing_owners(rows: MonthRows, sites: Sequence[Site]) -> tuple[Array, dict[int, int], Array]:
+def agreeing_parts(rows: MonthRows, sites: Sequence[Site]) -> tuple[Array, dict[int, int], Array]:
     """Parts of a file for one site make one dataset if they do not contradict each other.
 
     Returns the first part of each part's dataset, each such dataset's number at its site, and

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.geo.places import distance_km
-from catalog.ingest.convert.months import mean_ghi_by_owner
+from catalog.ingest.convert.months import mean_ghi_by_place
 from catalog.ingest.datasets import (
     DatasetOptions,
     PreparedDataset,
@@ -30,7 +30,7 @@ def prepared_datasets(
     """Return a prepared dataset for each part. It only reads, so what is new still has the id 0."""
     if file.months:
         counts = np.bincount(file.months.rows.owner, minlength=len(file.parts)).tolist()
-        means = mean_ghi_by_owner(file.months.rows, len(file.parts)).tolist()
+        means = mean_ghi_by_place(file.months.rows, len(file.parts)).tolist()
     else:  # The mean of a series waits for its diagnosis.
         counts, means = list(map(len, file.records)), [None] * len(file.parts)
     parts = [

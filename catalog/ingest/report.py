@@ -40,7 +40,7 @@ def rows_of(files: Sequence[StoredFile], *, is_dry_run: bool) -> list[Row]:
 def row_of(file: StoredFile, part: PreparedDataset, *, is_last: bool, is_dry_run: bool) -> Row:
     """Return the row of one dataset of a file, as yet without its optimum."""
     notes = file.notes_on(part, with_findings=is_last)
-    if file.is_known_by_receipt:
+    if file.was_stored_before:
         notes.assume("The file's checksum is stored, so it was not read again.")
     site, dataset, mean = part.site, part.dataset, part.mean_ghi_kwh_m2_day
     values = (

@@ -4,18 +4,18 @@ from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
-from catalog.compute.health import witness_of
+from catalog.compute.health import reference_series_of
 from catalog.compute.monthly_means import Revision, revise_monthly, revise_series
 from catalog.ingest.datasets import PreparedDataset, StoredFile
 from catalog.ingest.describe import describe
 from catalog.ingest.exported_treatment import take_treatment
 from catalog.ingest.first_load import FirstLoads, first_load_of
 from catalog.ingest.interpret.interpretation import Interpretation, Part
+from catalog.ingest.known_files import notes_to_keep
 from catalog.ingest.memory import make_room
 from catalog.ingest.merge import Merge, SeriesChange, changes_to_months, changes_to_series
 from catalog.ingest.options import IngestOptions
 from catalog.ingest.prepare import add_sites_and_datasets, keep_stations, prepared_datasets
-from catalog.ingest.receipts import notes_to_keep
 from catalog.store.database import Connection
 from catalog.store.datasets import revise_datasets
 from catalog.store.imports import FileImport, ImportPart, add_import, set_notes
@@ -121,7 +121,11 @@ def _ready_diagnosis(
     if not interpreted.diagnosis or dataset.revision or dataset.kind != interpreted.origin.kind:
         return None
     is_unplaced = dataset.kind == "measured" and not site.country
-    return None if is_unplaced or witness_of(connection, site, dataset) else interpreted.diagnosis
+    return (
+        None
+        if is_unplaced or reference_series_of(connection, site, dataset)
+        else interpreted.diagnosis
+    )
 
 
 def store_months(

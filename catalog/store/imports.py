@@ -98,7 +98,7 @@ def pass_on_sites(connection: Connection, site_ids: Iterable[int]) -> None:
         connection.execute(update(import_part).where(*joined).values(created_site=True))
 
 
-def names_with_receipts(connection: Connection, file_names: Iterable[str]) -> set[str]:
+def names_with_summaries(connection: Connection, file_names: Iterable[str]) -> set[str]:
     """Return those of the file names for which an import has a stored answer."""
     query = select(file_import.c.file_name).where(file_import.c.receipt.is_not(None))
     return set(file_names).intersection(connection.scalars(query.distinct()))

@@ -118,7 +118,7 @@ def means_of(
     return replace(rows, ghi=ghi, dhi=np.minimum(dhi, ghi)), line
 
 
-def mean_ghi_by_owner(rows: MonthRows, owner_count: int) -> Array:
+def mean_ghi_by_place(rows: MonthRows, owner_count: int) -> Array:
     """Return each place's mean GHI in kWh/m² a day, with each month weighted by its days."""
     days = days_in(rows.year, rows.month)
     total = np.bincount(rows.owner, rows.ghi * days, owner_count)

@@ -10,7 +10,7 @@ from catalog.ingest.identify.months import identified_months
 from catalog.ingest.interpret.interpretation import MonthlyMeans, Part
 from catalog.ingest.interpret.labels import dataset_name, labelled
 from catalog.ingest.interpret.places import Placed
-from catalog.ingest.merge import agreeing_owners
+from catalog.ingest.merge import agreeing_parts
 from catalog.ingest.options import IngestOptions
 from catalog.readers.reading import Notes
 from catalog.timeseries.units import SUNSHINE_HOURS
@@ -38,7 +38,7 @@ def monthly_parts(
     rows, line = means_of(months, latitudes_deg, unit, notes)
     tell_as_read(rows, notes)
 
-    leader, dataset_numbers, kept = agreeing_owners(rows, sites)
+    leader, dataset_numbers, kept = agreeing_parts(rows, sites)
     leaders, part_of_place = np.unique(leader, return_inverse=True)
     means = MonthlyMeans(rows[kept].owned_by(part_of_place), line[kept])
     origins = {stated: labelled(stated, False, labels, notes) for stated in set(months.origins)}

@@ -10,7 +10,7 @@ from catalog.answers.answer import Answer, Progress
 from catalog.assumptions.model import MONTHLY, Model
 from catalog.compute.monthly_means import revise_series
 from catalog.errors import FileError
-from catalog.ingest.convert.months import mean_ghi_by_owner
+from catalog.ingest.convert.months import mean_ghi_by_place
 from catalog.ingest.datasets import PreparedDataset, StoredFile, join_datasets, stored_datasets
 from catalog.ingest.describe import describe, describe_finally
 from catalog.ingest.exported_treatment import take_treatment
@@ -179,7 +179,7 @@ class Restoration:
         months = months[is_given].owned_by(np.cumsum(is_due) - 1)
         join_datasets(parts, self._stored, self._options.for_dataset)
         counts = np.bincount(months.owner, minlength=len(parts)).tolist()
-        means = mean_ghi_by_owner(months, len(parts)).tolist()
+        means = mean_ghi_by_place(months, len(parts)).tolist()
         for at, part, records, mean in zip(due, parts, counts, means, strict=True):
             part.records, part.mean_ghi_kwh_m2_day = records, mean if records else None
             if not part.dataset.revision and (exclusions := self._datasets[keys[at]].exclusions):

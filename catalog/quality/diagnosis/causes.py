@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import Hours, Suspicion
+from catalog.quality.diagnosis.evidence import CandidateFault, Hours
 from catalog.quality.findings import Correction, Finding
 
 _LEAST_SOUND_DAYS = 5
@@ -16,7 +16,9 @@ _MOST_GAP_DAYS = 60
 """After a longer time without records, a fault is taken for a new one."""
 
 
-def joined_causes(suspicions: Sequence[Suspicion], hours: Hours, rest: Hours) -> list[Suspicion]:
+def joined_causes(
+    suspicions: Sequence[CandidateFault], hours: Hours, rest: Hours
+) -> list[CandidateFault]:
     """Return the candidate faults, with left-out spans joined where they follow each other.
 
     `rest` is what the candidate faults leave of `hours`.
@@ -38,12 +40,12 @@ def joined_causes(suspicions: Sequence[Suspicion], hours: Hours, rest: Hours) ->
             last = int(hours.days[-1])
         joined.append(_as_one(group, (first, last)))
 
-    def is_swallowed(candidate: Suspicion) -> bool:
+    def is_swallowed(candidate: CandidateFault) -> bool:
         first, last = candidate.finding.first_day, candidate.finding.last_day
         return any(out.first_day <= first and last <= out.last_day for out in joined)
 
     others = [fault for fault in suspicions if not is_swallowed(fault)]
-    return [*others, *map(Suspicion, joined)]
+    return [*others, *map(CandidateFault, joined)]
 
 
 def _recovers(rest: Hours, after_day: int, before_day: int) -> bool:
@@ -59,7 +61,7 @@ def _recovers(rest: Hours, after_day: int, before_day: int) -> bool:
     return not is_brief or rest.is_cloudy(*days) or rest.share_of_climate(*days) > _LEAST_LIGHT
 
 
-def left_out_by(suspicions: Sequence[Suspicion]) -> list[Finding]:
+def left_out_by(suspicions: Sequence[CandidateFault]) -> list[Finding]:
     """Return the findings of those candidate faults that leave days out."""
     return [fault.finding for fault in suspicions if fault.finding.leaves_days_out]
 

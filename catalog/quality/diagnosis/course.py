@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from catalog.quality.diagnosis import readings, timing
-from catalog.quality.diagnosis.evidence import Hours, Suspicion, changes_of
+from catalog.quality.diagnosis.evidence import CandidateFault, Hours, changes_of
 from catalog.quality.diagnosis.levels import Levels
 from catalog.quality.diagnosis.spans import faulty_spans
 from catalog.quality.findings import CORRECTED, FAULT, LEFT_OUT, Correction, Finding
@@ -28,7 +28,7 @@ _MOST_GAIN_APART = 0.12
 """As a logarithm: how far a corrected span's gain may lie from that of the other days."""
 
 
-def course_faults(hours: Hours) -> list[Suspicion]:
+def course_faults(hours: Hours) -> list[CandidateFault]:
     """Return candidate faults in the order in which their corrections apply.
 
     A fault of the kind `position`, if there is one, comes last.
@@ -62,7 +62,7 @@ def course_faults(hours: Hours) -> list[Suspicion]:
     return [*kept, *(_left_out(hours, days) for days in erratic)]
 
 
-def _noons_agree(hours: Hours, misplaced: Suspicion) -> bool:
+def _noons_agree(hours: Hours, misplaced: CandidateFault) -> bool:
     """A valley or a failing sensor also changes the days' length, but not the height of the sun."""
     if misplaced.finding.severity == FAULT:  # The longitude bears a swap out.
         return True
@@ -98,7 +98,7 @@ def _is_sound(corrected: Hours, finding: Finding, spoilt_days: Array) -> bool:
 
 
 def _erratic_spans(
-    hours: Hours, spoilt_days: Array, failed: Sequence[Suspicion]
+    hours: Hours, spoilt_days: Array, failed: Sequence[CandidateFault]
 ) -> list[tuple[int, int]]:
     is_spoilt = np.isin(hours.days, spoilt_days)
     for candidate in failed:
@@ -115,7 +115,7 @@ def _is_piecemeal(finding: Finding, troubled: Sequence[tuple[int, int]]) -> bool
     return is_near and days[1] - days[0] < _BRIEF_DAYS
 
 
-def _left_out(hours: Hours, days: tuple[int, int]) -> Suspicion:
+def _left_out(hours: Hours, days: tuple[int, int]) -> CandidateFault:
     within = (hours.day >= days[0]) & (hours.day <= days[1])
     night_w_m2 = hours.records.ghi[within & readings.deep_night(hours, HOUR_S)]
     worst_w_m2 = max(night_w_m2.tolist(), key=abs, default=0)
@@ -124,4 +124,4 @@ def _left_out(hours: Hours, days: tuple[int, int]) -> Suspicion:
         sign = f"it reaches {worst_w_m2:,.0f} W/m² at night"
     evidence = f"GHI does not follow the sun: {sign}, and no clock or offset makes it sound."
     corrections = (Correction(*days, "leave-out"),)
-    return Suspicion(Finding("erratic", FAULT, *days, evidence, LEFT_OUT, mends=corrections))
+    return CandidateFault(Finding("erratic", FAULT, *days, evidence, LEFT_OUT, mends=corrections))

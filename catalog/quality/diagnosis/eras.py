@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import Suspicion
+from catalog.quality.diagnosis.evidence import CandidateFault
 from catalog.quality.diagnosis.gain import rescaling
 from catalog.quality.diagnosis.levels import Levels, span_days
 from catalog.quality.diagnosis.sensitivity import Span
@@ -21,7 +21,7 @@ _LEAST_SUDDEN_SHARE = 0.75
 _LEAST_STEADY_SHARE, _MOST_SWING = 0.85, 0.17
 
 
-def era_steps(levels: Levels) -> Iterator[Suspicion]:
+def era_steps(levels: Levels) -> Iterator[CandidateFault]:
     """Yield a candidate fault for each era whose gain differs from that nearest the clear sky."""
     if levels.hours.is_daily or len(eras := _eras(levels, levels.sensitivity.spans)) < 2:
         return

@@ -27,7 +27,7 @@ _DARK_W_M2 = 10
 
 
 @dataclass(frozen=True)
-class Suspicion:
+class CandidateFault:
     """A candidate fault: a finding, and what would undo it beyond the finding's corrections."""
 
     finding: Finding
@@ -203,10 +203,10 @@ class Hours:
         return ~np.isnan(self.records.dni + self.records.dhi)
 
 
-Check = Callable[[Hours], Iterable[Suspicion]]
+Check = Callable[[Hours], Iterable[CandidateFault]]
 
 
-def changes_of(suspicions: Iterable[Suspicion]) -> list[Correction]:
+def changes_of(suspicions: Iterable[CandidateFault]) -> list[Correction]:
     """Return all the corrections that would undo those candidate faults, in order."""
     return [change for candidate in suspicions for change in candidate.changes]
 

@@ -13,7 +13,7 @@ from catalog.quality.diagnosis.causes import joined_causes, left_out_by
 from catalog.quality.diagnosis.course import course_faults
 from catalog.quality.diagnosis.effects import Pricing
 from catalog.quality.diagnosis.eras import era_steps
-from catalog.quality.diagnosis.evidence import Check, Hours, Suspicion, changes_of
+from catalog.quality.diagnosis.evidence import CandidateFault, Check, Hours, changes_of
 from catalog.quality.diagnosis.levels import Levels, named_faults
 from catalog.quality.diagnosis.observation import DayFacts, Observation, observed
 from catalog.quality.diagnosis.severity import graded
@@ -78,7 +78,7 @@ class _Case:
             if self.is_open:
                 self.take(check(self.hours))
 
-    def take(self, candidates: Iterable[Suspicion]) -> None:
+    def take(self, candidates: Iterable[CandidateFault]) -> None:
         for candidate in list(candidates):
             years = len(self.hours.days) / _YEAR_DAYS if len(self.hours.records) else 0
             sound = candidate.undone(self.hours)
@@ -87,11 +87,11 @@ class _Case:
             self.hours = sound
 
 
-def _unusable_days(hours: Hours) -> list[Suspicion]:
+def _unusable_days(hours: Hours) -> list[CandidateFault]:
     """Those to correct or leave out. They are priced later, once it is known which are one."""
-    found: list[Suspicion] = []
+    found: list[CandidateFault] = []
 
-    def fringes(rest: Hours) -> Iterable[Suspicion]:
+    def fringes(rest: Hours) -> Iterable[CandidateFault]:
         return spells.fringes(rest, left_out) if (left_out := left_out_by(found)) else ()
 
     corrected = hours
@@ -138,7 +138,7 @@ def _judge_levels(case: _Case, reference: Hours | None) -> None:
         case.run(lambda hours: gain.drift(hours, reference))
 
 
-def _is_rest_of(candidate: Suspicion, steps: Sequence[Suspicion]) -> bool:
+def _is_rest_of(candidate: CandidateFault, steps: Sequence[CandidateFault]) -> bool:
     """Whether it is slight, and lies within a step that is named already."""
     first, last = candidate.finding.first_day, candidate.finding.last_day
     is_within = any(s.finding.first_day <= first and last <= s.finding.last_day for s in steps)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import Hours, Suspicion, upper
+from catalog.quality.diagnosis.evidence import CandidateFault, Hours, upper
 from catalog.quality.diagnosis.sensitivity import whole_day_shares
 from catalog.quality.findings import DOUBT, RADIATION, Correction, Finding, correct_command
 from catalog.timeseries.arrays import Array
@@ -78,7 +78,7 @@ class Levels:
         )
 
 
-def drift(hours: Hours, witness: Hours | None) -> Iterator[Suspicion]:
+def drift(hours: Hours, witness: Hours | None) -> Iterator[CandidateFault]:
     """Yield a candidate fault if the gain drifts, against the reference series or a clear sky."""
     levels = Levels.of(hours, witness)
     if len(levels.day) < _LEAST_DRIFT_DAYS:
@@ -117,7 +117,7 @@ def drift(hours: Hours, witness: Hours | None) -> Iterator[Suspicion]:
 
 def rescaling(
     hours: Hours, kind: str, days: tuple[int, int], evidence: str, *factors: float
-) -> Suspicion:
+) -> CandidateFault:
     """Return a candidate fault whose remedy scales those days by a factor, or a ramp of two.
 
     If the parts still add up to GHI, they have changed with it.
@@ -137,4 +137,4 @@ def rescaling(
     is_plain = abs(np.log(factors[-1])) > _MOST_OF_AIR
     if kind == "drift" and days[1] - days[0] < 2 * 365:
         is_plain = abs(np.log(factors[-1])) > 2 * _MOST_OF_AIR
-    return Suspicion(finding, (undoing,), is_plain=is_plain)
+    return CandidateFault(finding, (undoing,), is_plain=is_plain)

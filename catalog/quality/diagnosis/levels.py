@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import Hours, Suspicion, changes_of, upper
+from catalog.quality.diagnosis.evidence import CandidateFault, Hours, changes_of, upper
 from catalog.quality.diagnosis.gain import rescaling
 from catalog.quality.diagnosis.sensitivity import Sensitivity, Span
 from catalog.quality.findings import DOUBT, LEVEL, Correction, Finding, correct_command
@@ -180,12 +180,12 @@ class Levels:
         return CLEAR_DAYS if self.hours.is_daily else CLEAR_HOURS
 
 
-def level_faults(hours: Hours, reference: Hours | None = None) -> Iterator[Suspicion]:
+def level_faults(hours: Hours, reference: Hours | None = None) -> Iterator[CandidateFault]:
     """Yield a candidate for each fault of level. `reference` is a series of the same days."""
     return named_faults(Levels.of(hours), reference)
 
 
-def named_faults(levels: Levels, reference: Hours | None) -> Iterator[Suspicion]:
+def named_faults(levels: Levels, reference: Hours | None) -> Iterator[CandidateFault]:
     """Yield the faults of level. Steps against the reference come first, being more exact."""
     hours, against_reference = levels.hours, Sensitivity.against_series(levels.hours, reference)
     if against_reference and (steps := list(_steps_to_reference(levels, against_reference))):
@@ -205,7 +205,7 @@ def span_days(hours: Hours, sensitivity: Sensitivity, span: Span) -> tuple[int, 
     return int(first), int(hours.days[-1] if is_last else sensitivity.day[span.rows.stop - 1])
 
 
-def _named(levels: Levels, spans: Sequence[Span]) -> Suspicion:
+def _named(levels: Levels, spans: Sequence[Span]) -> CandidateFault:
     hours, sensitivity, whole = levels.hours, levels.sensitivity, levels.joined(spans)
     days, usual = span_days(hours, sensitivity, whole), levels.sound_gain or 1
     share = levels.share_of_climate(whole)
@@ -226,7 +226,7 @@ def _named(levels: Levels, spans: Sequence[Span]) -> Suspicion:
             for span in spans
         )
         remedy = correct_command(*days, "", "exclude")
-        return Suspicion(Finding(LEVEL, DOUBT, *days, evidence, remedy=remedy), undoing)
+        return CandidateFault(Finding(LEVEL, DOUBT, *days, evidence, remedy=remedy), undoing)
     kind = LEVEL
     evidence = f"Clear days reach {whole.gain:.2f} times this place's clear sky, and {climate}."
     if levels.sound_gain and _is_lasting_step(levels, whole):
@@ -254,7 +254,7 @@ def _is_lasting_step(levels: Levels, fault: Span) -> bool:
     )
 
 
-def _steps_to_reference(levels: Levels, ratios: Sensitivity) -> Iterator[Suspicion]:
+def _steps_to_reference(levels: Levels, ratios: Sensitivity) -> Iterator[CandidateFault]:
     """A reference has a bias of its own, so the span nearest to it is taken to be right."""
     lasting = [span for span in ratios.spans if len(span) >= _LEAST_LASTING_DAYS / 2]
     if len(lasting) < 2:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import HIGH_SUN, Hours, Suspicion, spells
+from catalog.quality.diagnosis.evidence import HIGH_SUN, CandidateFault, Hours, spells
 from catalog.quality.findings import CORRECTED, FAULT, LEFT_OUT, NOTE, Correction, Finding
 from catalog.timeseries.arrays import Array, ratio
 
@@ -32,7 +32,7 @@ _STALLED_DAY_HOURS, _STALLED_NOTE_HOURS, _STALLED_FAULT_HOURS = 2, 6, 12
 mark a day, to report a spell, and to call that a fault."""
 
 
-def columns(hours: Hours) -> Iterator[Suspicion]:
+def columns(hours: Hours) -> Iterator[CandidateFault]:
     """Yield a candidate fault for spells whose parts add up only if read another way."""
     records = hours.records
     if hours.is_daily:
@@ -69,12 +69,12 @@ def columns(hours: Hours) -> Iterator[Suspicion]:
             cause = _ORDERS.get(order, "DNI is really the beam on level ground")
             evidence = f"The parts miss GHI by {before:.0%}, but by {after:.0%} if {cause}."
             corrections = (Correction(*days, action, columns=order),)
-            yield Suspicion(
+            yield CandidateFault(
                 Finding("columns", FAULT, *days, evidence, CORRECTED, mends=corrections)
             )
 
 
-def unusable_parts(hours: Hours) -> Iterator[Suspicion]:
+def unusable_parts(hours: Hours) -> Iterator[CandidateFault]:
     """Yield a candidate fault for each spell whose parts are far from adding up.
 
     This is for modelled data, which no flag guards.
@@ -110,10 +110,12 @@ def unusable_parts(hours: Hours) -> Iterator[Suspicion]:
         reason = cause or f"DNI and DHI miss GHI by {miss[rows].sum() / light[rows].sum():.0%}"
         evidence = f"{reason}, so the parts are estimated from GHI instead."
         corrections = (Correction(*days, "drop-parts"),)
-        yield Suspicion(Finding("columns", FAULT, *days, evidence, LEFT_OUT, mends=corrections))
+        yield CandidateFault(
+            Finding("columns", FAULT, *days, evidence, LEFT_OUT, mends=corrections)
+        )
 
 
-def tracker(hours: Hours) -> Iterator[Suspicion]:
+def tracker(hours: Hours) -> Iterator[CandidateFault]:
     """Yield a candidate fault where hours as bright as a clear sky have no beam in DNI or DHI."""
     records = hours.records
     if hours.is_daily or np.isnan(np.fmax(records.dni, records.dhi)).all():
@@ -137,6 +139,6 @@ def tracker(hours: Hours) -> Iterator[Suspicion]:
                 FAULT if count >= _STALLED_FAULT_HOURS else NOTE,
                 (Correction(*days, "drop-parts"),),
             )
-            yield Suspicion(
+            yield CandidateFault(
                 Finding("tracker", severity, *days, evidence, LEFT_OUT, mends=corrections)
             )

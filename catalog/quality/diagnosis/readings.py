@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from catalog.quality.corrections import PLATEAU_SHARE
-from catalog.quality.diagnosis.evidence import Hours, Suspicion, upper, weekly_median
+from catalog.quality.diagnosis.evidence import CandidateFault, Hours, upper, weekly_median
 from catalog.quality.diagnosis.observation import DayFacts
 from catalog.quality.findings import (
     CORRECTED,
@@ -39,7 +39,7 @@ _LEAST_PLATEAU_DAYS = 2
 """One day with a long plateau does not show a cap."""
 
 
-def stuck(hours: Hours) -> Iterator[Suspicion]:
+def stuck(hours: Hours) -> Iterator[CandidateFault]:
     """Yield a candidate fault where one value lasts a day and a night. Less only gets flags."""
     records = hours.records
     same = np.isclose(records.ghi[1:], records.ghi[:-1], 1e-9, 0) & (
@@ -54,10 +54,12 @@ def stuck(hours: Hours) -> Iterator[Suspicion]:
             length = counted(days[1] - days[0] + 1, "day")
             evidence = f"GHI stays at {records.ghi[first]:.4g} W/m² for {length}."
             corrections = (Correction(*days, "leave-out"),)
-            yield Suspicion(Finding("stuck", FAULT, *days, evidence, LEFT_OUT, mends=corrections))
+            yield CandidateFault(
+                Finding("stuck", FAULT, *days, evidence, LEFT_OUT, mends=corrections)
+            )
 
 
-def offset(hours: Hours) -> Iterator[Suspicion]:
+def offset(hours: Hours) -> Iterator[CandidateFault]:
     """Yield a candidate fault for each spell of nights off zero; a note if that is ordinary."""
     if hours.is_daily:
         return
@@ -78,7 +80,7 @@ def offset(hours: Hours) -> Iterator[Suspicion]:
             if abs(sizes["ghi"]) > _MOST_OFFSET_W_M2:
                 evidence = f"GHI reads {sizes['ghi']:.0f} W/m² at night: the sensor has failed."
                 out = (Correction(*days, "leave-out"),)
-                yield Suspicion(Finding("stuck", FAULT, *days, evidence, LEFT_OUT, mends=out))
+                yield CandidateFault(Finding("stuck", FAULT, *days, evidence, LEFT_OUT, mends=out))
                 continue
             corrections = tuple(
                 Correction(*days, "offset", (-round(size, 1),), (name,))
@@ -86,10 +88,12 @@ def offset(hours: Hours) -> Iterator[Suspicion]:
                 if size < low or size > high
             )
             evidence = f"GHI reads {sizes['ghi']:+.0f} W/m² at night; that is taken off by day too."
-            yield Suspicion(Finding("offset", FAULT, *days, evidence, CORRECTED, mends=corrections))
+            yield CandidateFault(
+                Finding("offset", FAULT, *days, evidence, CORRECTED, mends=corrections)
+            )
     if not is_odd.all() and abs(usual := float(np.median(night[known][~is_odd]))) >= 1:
         evidence = f"GHI reads {usual:+.1f} W/m² at night, as is ordinary; nights count as dark."
-        yield Suspicion(
+        yield CandidateFault(
             Finding("offset", NOTE, int(hours.days[0]), int(hours.days[-1]), evidence, CORRECTED)
         )
 
@@ -103,7 +107,7 @@ def deep_night(hours: Hours, margin_s: int = 2 * HOUR_S) -> Array:
     return is_dark
 
 
-def clipped(hours: Hours, facts: DayFacts) -> Iterator[Suspicion]:
+def clipped(hours: Hours, facts: DayFacts) -> Iterator[CandidateFault]:
     """Yield a candidate fault if many days have the same highest value, and it lasts."""
     if hours.is_daily:
         return
@@ -131,7 +135,7 @@ def clipped(hours: Hours, facts: DayFacts) -> Iterator[Suspicion]:
         correct_command(*days, "", "exclude"),
         (Correction(*days, "plateau", (cap,)),),
     )
-    yield Suspicion(
+    yield CandidateFault(
         Finding("clipped", DOUBT, *days, evidence, remedy=remedy, mends=corrections), (), sound_ghi
     )
 

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from catalog.geo.compass import facing
-from catalog.quality.diagnosis.evidence import Check, Hours, Suspicion
+from catalog.quality.diagnosis.evidence import CandidateFault, Check, Hours
 from catalog.quality.findings import DOUBT, Correction, Finding, correct_command
 from catalog.solar.sun.position import Sun
 from catalog.timeseries.arrays import Array, ratio
@@ -170,18 +170,18 @@ def _plane_shares(sun: Sun | Cells, tilt_deg: Array, azimuth_deg: Array) -> Arra
     return (1 - dome) * beam + dome * (1 + np.cos(tilt)) / 2 + 0.1 * (1 - np.cos(tilt))
 
 
-def lean_and_shade(hours: Hours) -> Iterator[Suspicion]:
+def lean_and_shade(hours: Hours) -> Iterator[CandidateFault]:
     """Yield the candidate faults of a lean and of shade, in the record as a whole."""
     yield from _lean(hours)
     yield from _shade(hours)
 
 
-def leans_by_year(hours: Hours) -> Iterator[Suspicion]:
+def leans_by_year(hours: Hours) -> Iterator[CandidateFault]:
     """Yield a lean for the years that show it: masts get knocked, and set right again."""
     return (candidate for _, candidate in _by_year(hours, _lean))
 
 
-def shade_by_year(hours: Hours) -> Iterator[Suspicion]:
+def shade_by_year(hours: Hours) -> Iterator[CandidateFault]:
     """Yield shade for the years that show it: trees grow, and are felled."""
     ghi = hours.records.ghi.copy()
     for rows, candidate in _by_year(hours, _shade):
@@ -189,7 +189,7 @@ def shade_by_year(hours: Hours) -> Iterator[Suspicion]:
         yield replace(candidate, sound_ghi=ghi.copy())
 
 
-def _by_year(hours: Hours, check: Check) -> Iterator[tuple[slice, Suspicion]]:
+def _by_year(hours: Hours, check: Check) -> Iterator[tuple[slice, CandidateFault]]:
     """Years that show the same fault are judged together. Each comes with its records' places."""
     years = max(round(np.ptp(hours.days) / 365), 1)
     if hours.is_daily or years == 1:
@@ -197,7 +197,7 @@ def _by_year(hours: Hours, check: Check) -> Iterator[tuple[slice, Suspicion]]:
         return
     edges = np.searchsorted(hours.day, np.linspace(hours.days[0], hours.days[-1] + 1, years + 1))
 
-    def within(first_year: int, last_year: int) -> list[tuple[slice, Suspicion]]:
+    def within(first_year: int, last_year: int) -> list[tuple[slice, CandidateFault]]:
         rows = slice(edges[first_year], edges[last_year + 1])
         part = hours.holding(hours.records[rows])
         return [(rows, candidate) for candidate in check(part)] if len(part.records) else []
@@ -213,7 +213,7 @@ def _by_year(hours: Hours, check: Check) -> Iterator[tuple[slice, Suspicion]]:
         yield from within(group[0], group[-1])
 
 
-def _lean(hours: Hours) -> Iterator[Suspicion]:
+def _lean(hours: Hours) -> Iterator[CandidateFault]:
     if (found := lean_of(hours)) is None:
         return
     lean, days = found[1], (int(hours.days[0]), int(hours.days[-1]))
@@ -228,14 +228,14 @@ def _lean(hours: Hours) -> Iterator[Suspicion]:
         )
         remedy = correct_command(*days, "--plane {:g},{:g}".format(*plane))
         undoing = (Correction(*days, "plane", plane),)
-        yield Suspicion(
+        yield CandidateFault(
             Finding("tilted", DOUBT, *days, evidence, remedy=remedy),
             undoing,
             is_plain=plane[0] >= STEEP_LEAN_DEG,
         )
 
 
-def _shade(hours: Hours) -> Iterator[Suspicion]:
+def _shade(hours: Hours) -> Iterator[CandidateFault]:
     """Cells that stay dim even on days that are clear at other hours."""
     if (found := lean_of(hours)) is None:
         return
@@ -284,4 +284,4 @@ def _shade(hours: Hours) -> Iterator[Suspicion]:
         remedy="catalog diagnose {site} --dataset {dataset} --horizon {site}-horizon.csv",
         horizon=tuple(zip(azimuth_deg.tolist(), height_deg.tolist(), strict=True)),
     )
-    yield Suspicion(finding, (), sound_ghi)
+    yield CandidateFault(finding, (), sound_ghi)

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import Hours, Suspicion, upper
+from catalog.quality.diagnosis.evidence import CandidateFault, Hours, upper
 from catalog.quality.diagnosis.levels import Levels, span_days
 from catalog.quality.diagnosis.readings import DEAD_W_M2
 from catalog.quality.diagnosis.sensitivity import Span
@@ -54,12 +54,12 @@ _LEAST_CORRELATION = 0.5
 """With a clear sky. Hours that are merely in another unit still follow the sun."""
 
 
-def bright_spells(hours: Hours) -> Iterator[Suspicion]:
+def bright_spells(hours: Hours) -> Iterator[CandidateFault]:
     """Yield only the spans brighter than any sky, which not even modelled data may keep."""
     return odd_spells(hours, dark_too=False)
 
 
-def odd_spells(hours: Hours, *, dark_too: bool = True) -> Iterator[Suspicion]:
+def odd_spells(hours: Hours, *, dark_too: bool = True) -> Iterator[CandidateFault]:
     """Yield a candidate fault for each span beyond any weather.
 
     Its correction leaves the span out, or changes its unit.
@@ -69,7 +69,7 @@ def odd_spells(hours: Hours, *, dark_too: bool = True) -> Iterator[Suspicion]:
     return iter(spells_in(Levels.of(hours), dark_too=dark_too))
 
 
-def spells_in(levels: Levels, *, dark_too: bool = True) -> list[Suspicion]:
+def spells_in(levels: Levels, *, dark_too: bool = True) -> list[CandidateFault]:
     """Return the faults of `odd_spells`. A steeply tilted sensor's winter is not among them."""
     found = list(_spells(levels, dark_too))
     if {LEVEL, "covered"} & {candidate.finding.kind for candidate in found}:
@@ -79,7 +79,7 @@ def spells_in(levels: Levels, *, dark_too: bool = True) -> list[Suspicion]:
     return found
 
 
-def fringes(hours: Hours, left_out: Sequence[Finding]) -> Iterator[Suspicion]:
+def fringes(hours: Hours, left_out: Sequence[Finding]) -> Iterator[CandidateFault]:
     """Yield the spans in which a sensor that failed was failing, or had not yet recovered."""
     levels = Levels.of(hours)
     day = levels.sensitivity.day
@@ -96,7 +96,7 @@ def fringes(hours: Hours, left_out: Sequence[Finding]) -> Iterator[Suspicion]:
             yield _explained(levels, [span])
 
 
-def _spells(levels: Levels, dark_too: bool) -> Iterator[Suspicion]:
+def _spells(levels: Levels, dark_too: bool) -> Iterator[CandidateFault]:
     sensitivity = levels.sensitivity
     for side, group in groupby(sensitivity.spans, lambda span: int(_USABLE.side(span.gain))):
         if side > 0 or (side and dark_too):
@@ -106,7 +106,7 @@ def _spells(levels: Levels, dark_too: bool) -> Iterator[Suspicion]:
                 yield _explained(levels, spans)
 
 
-def _explained(levels: Levels, spans: Sequence[Span]) -> Suspicion:
+def _explained(levels: Levels, spans: Sequence[Span]) -> CandidateFault:
     hours, whole = levels.hours, levels.joined(spans)
     days = span_days(hours, levels.sensitivity, whole)
     within = (hours.day >= days[0]) & (hours.day <= days[1])
@@ -115,7 +115,7 @@ def _explained(levels: Levels, spans: Sequence[Span]) -> Suspicion:
         factor, name = unit
         evidence = f"Clear days reach {whole.gain:.3g} times a clear sky: the unit is {name}."
         corrections = (Correction(*days, "scale", (1 / factor,), _columns_alike(hours, within)),)
-        return Suspicion(
+        return CandidateFault(
             Finding("unit-change", FAULT, *days, evidence, CORRECTED, mends=corrections)
         )
     if whole.gain > 1:
@@ -131,7 +131,7 @@ def _explained(levels: Levels, spans: Sequence[Span]) -> Suspicion:
     else:
         kind, evidence = "covered", f"For {length} GHI reaches only {reached:.0%} of a clear sky's."
     corrections = (Correction(*days, "leave-out"),)
-    return Suspicion(Finding(kind, FAULT, *days, evidence, LEFT_OUT, mends=corrections))
+    return CandidateFault(Finding(kind, FAULT, *days, evidence, LEFT_OUT, mends=corrections))
 
 
 def _other_unit(levels: Levels, spans: Sequence[Span], within: Array) -> tuple[float, str] | None:

@@ -7,8 +7,8 @@ import numpy as np
 
 from catalog.quality import clock
 from catalog.quality.diagnosis.evidence import (
+    CandidateFault,
     Hours,
-    Suspicion,
     clear_sky_w_m2,
     weekly_median,
 )
@@ -48,7 +48,7 @@ _LEAST_SIN_DECLINATION_RANGE = 0.4
 """This is half of the year's range. Around a solstice the days' length hardly changes."""
 
 
-def clock_faults(hours: Hours) -> Iterator[Suspicion]:
+def clock_faults(hours: Hours) -> Iterator[CandidateFault]:
     """Yield the candidate faults of the clock: a drift, else jumps, else a constant lag."""
     if (
         hours.is_daily
@@ -69,7 +69,9 @@ def clock_faults(hours: Hours) -> Iterator[Suspicion]:
         evidence = f"The clock is {clock.spoken_lag(lag_s)} throughout."
         remedy = correct_command(*span, f"--shift {minutes}")
         undoing = (Correction(*span, "shift", (minutes,)),)
-        yield Suspicion(Finding("clock-drift", severity, *span, evidence, remedy=remedy), undoing)
+        yield CandidateFault(
+            Finding("clock-drift", severity, *span, evidence, remedy=remedy), undoing
+        )
 
 
 def _dawns_too(hours: Hours, lag_s: float) -> bool:
@@ -80,7 +82,7 @@ def _dawns_too(hours: Hours, lag_s: float) -> bool:
     return edge_lag_s is None or edge_lag_s / lag_s > _LEAST_DAWN_LAG_SHARE
 
 
-def _drift(day: Array, offset_s: Array, span: tuple[int, int]) -> Suspicion | None:
+def _drift(day: Array, offset_s: Array, span: tuple[int, int]) -> CandidateFault | None:
     """Where a line fits the fortnights' offsets better than any one jump."""
     if len(day) < _LEAST_DRIFT_FORTNIGHTS:
         return None
@@ -98,10 +100,10 @@ def _drift(day: Array, offset_s: Array, span: tuple[int, int]) -> Suspicion | No
     evidence = f"The clock goes steadily from {-first:+} to {-last:+} minutes ahead of the sun."
     remedy = correct_command(*span, f"--shift {first}..{last}")
     undoing = (Correction(*span, "shift", (first, last)),)
-    return Suspicion(Finding("clock-drift", DOUBT, *span, evidence, remedy=remedy), undoing)
+    return CandidateFault(Finding("clock-drift", DOUBT, *span, evidence, remedy=remedy), undoing)
 
 
-def _jumps(hours: Hours) -> Iterator[Suspicion]:
+def _jumps(hours: Hours) -> Iterator[CandidateFault]:
     day, offset_s = _daily_offsets_s(hours)
     if len(day) < 2 * clock.LEAST_DAYS:
         return
@@ -136,7 +138,7 @@ def _jumps(hours: Hours) -> Iterator[Suspicion]:
     for first, last, minutes in found:
         evidence = f"The clock is {clock.spoken_lag(-60 * minutes)}."
         corrections = (Correction(first, last, "shift", (minutes,)),)
-        yield Suspicion(
+        yield CandidateFault(
             Finding("clock-jump", FAULT, first, last, evidence, CORRECTED, mends=corrections)
         )
 
@@ -187,7 +189,7 @@ def _light(ghi: Array) -> Array:
     return np.sqrt(np.clip(ghi / (3 * _FIRST_LIGHT_W_M2), 0, 1))
 
 
-def latitude_fault(hours: Hours) -> Iterator[Suspicion]:
+def latitude_fault(hours: Hours) -> Iterator[CandidateFault]:
     """Yield a candidate fault if the length of the days fits another latitude.
 
     Days lengthen through the year by as much as the latitude says, whatever the weather.
@@ -222,4 +224,4 @@ def latitude_fault(hours: Hours) -> Iterator[Suspicion]:
     span = int(hours.days[0]), int(hours.days[-1])
     remedy = f"catalog ingest FILE --site {{site}}-2 {flags}"
     finding = Finding("position", FAULT if is_swapped else DOUBT, *span, evidence, remedy=remedy)
-    yield Suspicion(finding, true_latitude_deg=longitude if is_swapped else float(best))
+    yield CandidateFault(finding, true_latitude_deg=longitude if is_swapped else float(best))

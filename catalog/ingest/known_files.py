@@ -10,7 +10,7 @@ from catalog.ingest.datasets import PreparedDataset, StoredFile
 from catalog.readers.reading import Notes
 from catalog.store.database import Connection
 from catalog.store.datasets import datasets_by_id
-from catalog.store.imports import names_with_receipts, untouched_imports
+from catalog.store.imports import names_with_summaries, untouched_imports
 from catalog.store.sites import sites_by_id
 from catalog.text.names import plain_text
 
@@ -31,10 +31,10 @@ def notes_to_keep(
         prefix = f"{part.site.slug}: " * (len(file.parts) > 1)
         assumptions += [prefix + text for text in notes.assumptions]
         warnings += [prefix + text for text in notes.warnings]
-    return assumptions, warnings, receipt_of(file)
+    return assumptions, warnings, import_summary_of(file)
 
 
-def receipt_of(file: StoredFile) -> dict[str, Any] | None:
+def import_summary_of(file: StoredFile) -> dict[str, Any] | None:
     """Return what a later run needs in order to report the file without reading it.
 
     It is None unless the file has one dataset. It omits the findings, which may change.
@@ -55,14 +55,14 @@ def known_files(
     connection: Connection, files: Sequence[Path], flags: str
 ) -> dict[Path, StoredFile]:
     """Return the files that were stored with flags of that digest, and so bring nothing new."""
-    names, known = names_with_receipts(connection, (plain_text(file.name) for file in files)), {}
+    names, known = names_with_summaries(connection, (plain_text(file.name) for file in files)), {}
     for file in files:
         name = plain_text(file.name)
         for stored in untouched_imports(connection, _sha256(file)) if name in names else ():
             if stored.receipt["flags"] == flags:
                 parts = [_as_prepared(connection, stored)]
                 known[file] = StoredFile(
-                    name, stored.reader, Notes(), parts, flags, is_known_by_receipt=True
+                    name, stored.reader, Notes(), parts, flags, was_stored_before=True
                 )
     return known
 
