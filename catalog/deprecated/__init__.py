@@ -72,7 +72,7 @@ class _WithOldNames(Loader):
 
 
 class Finder(MetaPathFinder):
-    """Stands first in `sys.meta_path`, and acts only on the paths in the tables of what has moved."""
+    """Stands first in `sys.meta_path`, and acts only on paths that have moved."""
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
