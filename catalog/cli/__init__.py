@@ -1,6 +1,6 @@
 """The `catalog` command. Each module parses, calls a use case, and prints.
 
-May import every package. A command imports its heavy use case only when it runs.
+A command imports its heavy use case only when it runs.
 """
 
 import io

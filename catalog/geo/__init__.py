@@ -1,4 +1,1 @@
-"""Places: their names, countries, time zones and the distances between them.
-
-Imports only `errors` and `resources`.
-"""
+"""Places: their names, countries, time zones and the distances between them."""

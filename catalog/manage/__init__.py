@@ -1,4 +1,1 @@
-"""Change and keep a catalog: sites, corrections, backups and checks.
-
-May import `ingest`, `query` and all below them.
-"""
+"""Change and keep a catalog: sites, corrections, backups and checks."""

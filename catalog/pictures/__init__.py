@@ -1,4 +1,1 @@
-"""Plots, and the report that a client is handed.
-
-May import `query` and all below it.
-"""
+"""Plots, and the report that a client is handed."""

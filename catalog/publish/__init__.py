@@ -1,4 +1,1 @@
-"""A selection as a static archive that can be cited.
-
-May import `pictures`, `query` and all below them.
-"""
+"""A selection as a static archive that can be cited."""

@@ -1,4 +1,1 @@
-"""Whether data can be believed: pure functions on records and monthly means.
-
-May import `solar` and `terms`.
-"""
+"""Whether data can be believed: pure functions on records and monthly means."""

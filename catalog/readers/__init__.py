@@ -1,5 +1,4 @@
 """Turns a file's bytes into a `Reading`: its values as written, with the rules of its format.
 
-May import `solar`, `terms` and `geo`; not the store. A file passes through `text`, `tables` and
-`columns`, guided by one of `formats`.
+A file passes through `text`, `tables` and `columns`, guided by one of `formats`.
 """

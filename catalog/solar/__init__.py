@@ -1,4 +1,4 @@
 """The physics, on NumPy arrays: no files, no SQL, no clock.
 
-May import `terms`. Each folder builds on those before it: `sun`, `sky`, `plane`, `year`, `search`.
+Each folder builds on those before it: `sun`, `sky`, `plane`, `year`, `search`.
 """

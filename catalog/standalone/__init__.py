@@ -1,4 +1,1 @@
-"""Answers that need no catalog: the optimum of data in memory, and a plan for any place.
-
-May import `ingest`, `query` and all below them.
-"""
+"""Answers that need no catalog: the optimum of data in memory, and a plan for any place."""

@@ -1,4 +1,1 @@
-"""The database: schema, connections, writes and queries. The only SQL in the project.
-
-May import `terms` and `geo`; not the physics.
-"""
+"""The database: schema, connections, writes and queries. The only SQL in the project."""

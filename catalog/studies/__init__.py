@@ -1,4 +1,1 @@
-"""Five published studies: each one's own method on our core, and its printed figures.
-
-May import `pictures`, `query` and all below them.
-"""
+"""Five published studies: each one's own method on our core, and its printed figures."""

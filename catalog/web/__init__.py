@@ -1,4 +1,1 @@
-"""The server: an HTTP API and pages, on the same queries as the command line.
-
-May import every package but `cli`.
-"""
+"""The server: an HTTP API and pages, on the same queries as the command line."""

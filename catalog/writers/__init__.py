@@ -1,4 +1,1 @@
-"""Rows to bytes: CSV, JSON, Parquet and workbooks, written whole or not at all.
-
-May import `terms`.
-"""
+"""Rows to bytes: CSV, JSON, Parquet and workbooks, written whole or not at all."""

@@ -1,4 +1,1 @@
-"""What to expect at a place, before any file of it arrives: its clear sky, climate and neighbours.
-
-May import `solar` and all below it.
-"""
+"""What to expect at a place, before any file of it arrives: its clear sky, climate and neighbours."""

@@ -1,4 +1,1 @@
-"""The commands that answer questions.
-
-May import what `cli` may.
-"""
+"""The commands that answer questions."""

@@ -1,4 +1,1 @@
-"""The commands that load data and compute results.
-
-May import what `cli` may.
-"""
+"""The commands that load data and compute results."""

@@ -1,4 +1,1 @@
-"""The commands that change and keep a catalog.
-
-May import what `cli` may.
-"""
+"""The commands that change and keep a catalog."""

@@ -1,4 +1,1 @@
-"""The commands that make files and pages for others.
-
-May import what `cli` may.
-"""
+"""The commands that make files and pages for others."""

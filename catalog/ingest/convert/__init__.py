@@ -1,4 +1,1 @@
-"""Step 4, convert: values as a file wrote them become W/m² in UTC, or kWh/m² a day.
-
-May import `readers`, `quality`, `solar`, `terms` and `geo`.
-"""
+"""Step 4, convert: values as a file wrote them become W/m² in UTC, or kWh/m² a day."""

@@ -1,4 +1,1 @@
-"""Simulates the yields that are not linear in irradiance, hour by hour on many planes at once.
-
-May import `solar` and `terms`.
-"""
+"""Simulates the yields that are not linear in irradiance, hour by hour on many planes at once."""

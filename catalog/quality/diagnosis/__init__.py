@@ -1,4 +1,1 @@
-"""Find a sick sensor, a wrong clock or a wrong place, from possible values.
-
-May import the rest of `quality`, `solar` and `terms`.
-"""
+"""Find a sick sensor, a wrong clock or a wrong place, from possible values."""

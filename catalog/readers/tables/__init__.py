@@ -1,4 +1,1 @@
-"""Turns lines of text into a table: its cells, its header, and the facts above it.
-
-May import `terms`, `geo` and `readers.text`.
-"""
+"""Turns lines of text into a table: its cells, its header, and the facts above it."""

@@ -1,4 +1,1 @@
-"""Turns any file into lines of text: containers, encodings, workbooks and the limits on size.
-
-May import `terms` and `readers.reading`.
-"""
+"""Turns any file into lines of text: containers, encodings, workbooks and the limits on size."""

@@ -1,4 +1,1 @@
-"""The search for the best tilts, azimuths and dates.
-
-May import `terms` and the rest of `solar`.
-"""
+"""The search for the best tilts, azimuths and dates."""

@@ -1,4 +1,1 @@
-"""Where the sun stands.
-
-May import `terms`.
-"""
+"""Where the sun stands."""

@@ -1,4 +1,1 @@
-"""The cache of results: writing it, what is due, and reading it in order.
-
-May import the rest of `store`, and `terms`.
-"""
+"""The cache of results: writing it, what is due, and reading it in order."""

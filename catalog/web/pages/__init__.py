@@ -1,4 +1,1 @@
-"""The pages for people. Each works without scripts, and its address holds all its state.
-
-May import what `web` may.
-"""
+"""The pages for people. Each works without scripts, and its address holds all its state."""

@@ -1,4 +1,1 @@
-"""Strangers' files: received within limits, and read in a process of their own.
-
-May import what `web` may.
-"""
+"""Strangers' files: received within limits, and read in a process of their own."""

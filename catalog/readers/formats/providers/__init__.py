@@ -1,4 +1,1 @@
-"""Typical years, satellite series and reanalyses, as their providers write them.
-
-May import what `readers.formats` may.
-"""
+"""Typical years, satellite series and reanalyses, as their providers write them."""

@@ -1,4 +1,1 @@
-"""Measurements, as loggers, weather services and research networks write them.
-
-May import what `readers.formats` may.
-"""
+"""Measurements, as loggers, weather services and research networks write them."""
