@@ -1,1 +1,1 @@
-"""What to expect at a place, before any file of it arrives: its clear sky, climate and neighbours."""
+"""What to expect at a place before any file arrives: its clear sky, climate and neighbours."""
