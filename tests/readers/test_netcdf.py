@@ -24,13 +24,13 @@ def grid(
     folder, name, values, times_s=ENDS_S, version="NETCDF4", latitudes=LATITUDES, **attributes
 ):
     with netCDF4.Dataset(folder / "grid.nc", "w", format=version) as file:
-        for axis, own in (
+        for axis, coordinates in (
             ("valid_time", times_s),
             ("latitude", latitudes),
             ("longitude", LONGITUDES),
         ):
-            file.createDimension(axis, len(own))
-            file.createVariable(axis, "f8", [axis])[:] = own
+            file.createDimension(axis, len(coordinates))
+            file.createVariable(axis, "f8", [axis])[:] = coordinates
         file["valid_time"].units = "seconds since 1970-01-01"
         variable = file.createVariable(name, "f4", list(file.dimensions))
         variable[:] = np.asarray(values)[:, None, None] * SHARE
