@@ -23,7 +23,9 @@ def sections(name, columns=80):
 
 
 def test_commands_are_grouped_by_task():
-    names = {task: [line.split()[0] for line in own] for task, own in sections("catalog").items()}
+    names = {
+        task: [line.split()[0] for line in lines] for task, lines in sections("catalog").items()
+    }
     assert "ingest" in names["Load data"]
     assert "optima" in names["Choose a tilt"]
     assert "serve" in names["Share results"]
@@ -31,7 +33,7 @@ def test_commands_are_grouped_by_task():
 
 @pytest.mark.parametrize("name", GROUPS)
 def test_each_command_has_one_whole_line_at_80_columns(name):
-    lines = [line for own in sections(name).values() for line in own]
+    lines = [line for section in sections(name).values() for line in section]
     assert sorted(line.split()[0] for line in lines) == sorted(GROUPS[name].commands)
     assert [line for line in lines if line.endswith("...") or not line.endswith(".")] == []
 

@@ -59,11 +59,11 @@ def test_a_file_gives_what_ingest_would_and_tells_its_assumptions(bare, new_url)
 def test_a_stored_site_serves_within_50_km_and_stays_untouched(shell):
     shell.rows("ingest", shell.write("a.csv", monthly_table(site="roof")))
     before, stored = shell.dump(), shell.row("optima")
-    own, near, far = (shell.row("plan", where) for where in ("roof", "Dhaka", "24.3,90.4"))
-    assert own["tilt_deg"] == near["tilt_deg"] == stored["tilt_deg"]
+    at_site, near, far = (shell.row("plan", where) for where in ("roof", "Dhaka", "24.3,90.4"))
+    assert at_site["tilt_deg"] == near["tilt_deg"] == stored["tilt_deg"]
     assert (near["place"], "roof" in near["source"], far["basis"]) == ("Dhaka", True, "climate")
     assert (
-        own["gain_vs_fixed_pct"]
+        at_site["gain_vs_fixed_pct"]
         == shell.row("compare", "--strategy", "best-2")["gain_vs_fixed_pct"]
     )
     assert shell.dump() == before
