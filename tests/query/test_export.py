@@ -140,7 +140,7 @@ def test_the_views_show_what_the_commands_show(shell):
     means = shell.sql(
         "SELECT ghi_kwh_m2_day FROM monthly_means WHERE site_name = 'Miami' ORDER BY month"
     )
-    assert [own for (own,) in means] == approx(
+    assert [ghi for (ghi,) in means] == approx(
         [r["ghi_kwh_m2_day"] for r in shell.rows("radiation", "miami")], abs=0.001
     )
     assert all(shell.sql(f"SELECT * FROM {view}") for view in VIEWS if view != "findings")

@@ -32,7 +32,7 @@ decimals = st.builds(
 readings = st.integers(-33_000, 33_000).map(lambda tenths: tenths / 10) | st.just(np.nan)
 
 
-@given(st.one_of(*(st.lists(own, min_size=1) for own in (st.floats(), decimals, readings))))
+@given(st.one_of(*(st.lists(kind, min_size=1) for kind in (st.floats(), decimals, readings))))
 @example([-3276.8, 1.0, np.nan])
 @example([60.0, 120.0, 180.0])
 def test_packing_loses_nothing(values):
