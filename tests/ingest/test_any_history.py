@@ -87,10 +87,14 @@ class History(RuleBasedStateMachine):
     def undo(self, data):
         index = data.draw(st.integers(0, len(self.changes) - 1))
         change = self.changes[index]
-        is_overwritten = any(change.before.keys() & own.before for own in self.changes[index + 1 :])
+        is_overwritten = any(
+            change.before.keys() & later.before for later in self.changes[index + 1 :]
+        )
         assert self.do("import", "undo", change.number).exit_code == is_overwritten
         if not is_overwritten:
-            self.factors = {d: own for d, own in (self.factors | change.before).items() if own}
+            self.factors = {
+                d: factor for d, factor in (self.factors | change.before).items() if factor
+            }
             del self.changes[index]
 
     @rule(

@@ -33,11 +33,13 @@ def folder(tmp_path):
 @on_sqlite
 def test_workers_give_the_same_answer_and_the_same_rows(shell, folder, tmp_path):
     answers, shells = [], (shell, Shell(str(tmp_path / "two.db"), tmp_path))
-    for jobs, own in enumerate(shells, start=1):
-        own.rows("site", "add", "mast", "--lat", 36.11, "--lon", GREENSBORO[1])  # not the file's
-        answers.append(own.rows("ingest", folder, "--jobs", jobs))
+    for jobs, catalog in enumerate(shells, start=1):
+        catalog.rows(
+            "site", "add", "mast", "--lat", 36.11, "--lon", GREENSBORO[1]
+        )  # not the file's
+        answers.append(catalog.rows("ingest", folder, "--jobs", jobs))
     assert answers[0] == answers[1]
-    one, two = (own.dump() | {"file_import": None} for own in shells)
+    one, two = (catalog.dump() | {"file_import": None} for catalog in shells)
     assert one == two and one["finding"]
 
 
@@ -48,10 +50,10 @@ def test_a_second_run_reads_only_what_may_bring_something(shell, folder):
         return "".join(row["file"][0] for row in rows if UNREAD in row["assumptions"])
 
     first, again = (shell.rows("ingest", folder) for _ in range(2))
-    for own, other in zip(first, again, strict=True):
-        assert other | {"warnings": 0} == own | {
+    for first_row, second_row in zip(first, again, strict=True):
+        assert second_row | {"warnings": 0} == first_row | {
             "records_added": 0,
-            "assumptions": [*own["assumptions"], UNREAD],
+            "assumptions": [*first_row["assumptions"], UNREAD],
             "warnings": 0,
         }
     assert again[2]["warnings"] == first[2]["warnings"] != []

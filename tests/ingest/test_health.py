@@ -176,7 +176,7 @@ SAMPLES = {
 def test_a_sample_fault_is_named_and_mended_or_mendable(shell, name, kind):
     row = shell.row("ingest", real_file(f"faults/{name}.csv.gz"), *ROOF)
     findings = shell.rows("diagnose", "roof")
-    assert {own["kind"] for own in findings} == {kind} - {None}
+    assert {finding["kind"] for finding in findings} == {kind} - {None}
     if kind in ("gain-step", "drift", "tilted"):
         shell.rows(*shlex.split(findings[0]["remedy"])[1:])
         shell.rows("compute")
@@ -221,7 +221,8 @@ def test_a_measured_plane_goes_back_to_ghi(shell, column, plane, within):
     flags = *GOLDEN, "--tz", "-07:00", "--stamp", "end"
     assert "--plane" in shell.refusal("ingest", file, *flags)
     assert not any(
-        "clock is" in own for own in shell.row("ingest", file, *flags, "--plane", plane)["warnings"]
+        "clock is" in text
+        for text in shell.row("ingest", file, *flags, "--plane", plane)["warnings"]
     )
     ((total,),) = shell.sql("SELECT sum(ghi_w_m2) FROM radiation_record")
     assert total == approx(table.ghi_w_m2.sum(), rel=within)

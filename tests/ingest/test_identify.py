@@ -93,7 +93,7 @@ def test_a_disguised_series_gives_the_same_records_or_a_question(others, unit, r
     columns = [greensboro().ghi * HOURLY_UNITS[unit], *(decoys()[name] for name in others)]
     random.shuffle(columns)
     try:
-        loaded = load(table({f"v{at}": own for at, own in enumerate(columns)}), GREENSBORO)
+        loaded = load(table({f"v{at}": column for at, column in enumerate(columns)}), GREENSBORO)
     except FileError as question:
         assert question.ways
     else:
@@ -139,7 +139,7 @@ def test_a_refusal_gives_every_flag_at_once_and_each_way_loads(shell):
 
 TIMES = {
     "any name": lambda t: {"Zeitpunkt?": t.strftime("%Y-%m-%dT%H:%M")},
-    "unix": lambda t: {"day": t.strftime("%Y-%m-%d"), "u": [int(own.timestamp()) for own in t]},
+    "unix": lambda t: {"day": t.strftime("%Y-%m-%d"), "u": [int(time.timestamp()) for time in t]},
     "two unnamed": lambda t: {"p": t.strftime("%Y%m%d"), "q": t.strftime("%H%M")},
     "numbers": lambda t: {"a": t.year, "b": t.month, "c": t.day, "d": t.hour},
     "ordinal": lambda t: {"a": t.year, "b": t.day_of_year, "c": t.hour + 0.0},
