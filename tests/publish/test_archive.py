@@ -12,7 +12,9 @@ HOSTILE = '<script>x</script> "é": #1'
 
 def contents(folder):
     return {
-        str(own.relative_to(folder)): own.read_bytes() for own in folder.rglob("*") if own.is_file()
+        str(path.relative_to(folder)): path.read_bytes()
+        for path in folder.rglob("*")
+        if path.is_file()
     }
 
 

@@ -8,8 +8,8 @@ from tests.web.serving import served
 
 @pytest.fixture(scope="session")
 def client(demo):
-    with served(demo.url) as own:
-        yield own
+    with served(demo.url) as client:
+        yield client
 
 
 @pytest.fixture(scope="session")
@@ -24,6 +24,6 @@ def inbox(new_url, tmp_path_factory):
         ("--uploads", "--upload-mb", 1),
         {"CATALOG_WRITE_TOKEN": "write", "TMPDIR": str(scratch)},
     )
-    with served(shell.url, *flags, token="read", **env) as own:
-        own.headers["Authorization"] = "Bearer read"
-        yield SimpleNamespace(client=own, shell=shell, scratch=scratch)
+    with served(shell.url, *flags, token="read", **env) as client:
+        client.headers["Authorization"] = "Bearer read"
+        yield SimpleNamespace(client=client, shell=shell, scratch=scratch)

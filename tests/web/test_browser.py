@@ -30,20 +30,20 @@ def opened(browser, client, width=1280, **options):
     home = str(client.base_url)
     size = {"width": width, "height": 800}
     with browser.new_context(base_url=home, viewport=size, **options) as context:
-        own, faults = context.new_page(), []
-        own.on("console", lambda said: "status of 4" in said.text or faults.append(said.text))
-        own.on("pageerror", faults.append)
-        own.on("request", lambda r: r.url.startswith((home, "data:")) or faults.append(r.url))
-        yield own
+        tab, faults = context.new_page(), []
+        tab.on("console", lambda said: "status of 4" in said.text or faults.append(said.text))
+        tab.on("pageerror", faults.append)
+        tab.on("request", lambda r: r.url.startswith((home, "data:")) or faults.append(r.url))
+        yield tab
         assert faults == []
 
 
 @pytest.fixture(params=[(1280, True), (375, False)], ids=["desktop", "phone without scripts"])
 def page(request, browser, client):
     width, has_scripts = request.param
-    with opened(browser, client, width, java_script_enabled=has_scripts) as own:
-        own.has_scripts = has_scripts
-        yield own
+    with opened(browser, client, width, java_script_enabled=has_scripts) as tab:
+        tab.has_scripts = has_scripts
+        yield tab
 
 
 def fits(page):

@@ -75,7 +75,7 @@ def test_an_empty_catalog_then_hostile_names_behind_a_prefix(shell):
         pages += [
             client.get("/", params={field: name}) for name in NAMES for field in ("q", "season")
         ]
-        pages += [client.get(f"/{own}") for own in ("plan?place=s3", "compare?site=s0&site=s3")]
+        pages += [client.get(f"/{path}") for path in ("plan?place=s3", "compare?site=s0&site=s3")]
         pages += [client.get("/plan", params={"place": name, "gcr": name}) for name in NAMES]
         for page in pages:
             assert "<script>" not in page.text

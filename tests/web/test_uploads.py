@@ -23,10 +23,10 @@ def test_a_plan_is_the_commands_stores_nothing_and_two_at_once_is_the_limit(inbo
     before, file = inbox.shell.dump(), inbox.shell.write("a.csv", monthly_table())
     with ThreadPoolExecutor(3) as threads:
         answers = list(threads.map(lambda _: post(inbox, "plan", gcr="0.4"), range(3)))
-    *planned, refused = sorted(answers, key=lambda own: own.status_code)
+    *planned, refused = sorted(answers, key=lambda answer: answer.status_code)
     assert (refused.status_code, refused.headers["Retry-After"]) == (429, "5")
     expected = inbox.shell.rows("plan", file, "--gcr", 0.4)
-    assert [own.json()["rows"] for own in planned] == [expected] * 2
+    assert [answer.json()["rows"] for answer in planned] == [expected] * 2
     assert (inbox.shell.dump(), list(inbox.scratch.glob("catalog-*"))) == (before, [])
 
 
