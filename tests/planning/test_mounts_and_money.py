@@ -30,9 +30,9 @@ def test_rows_are_stored_queried_and_checked_like_any_model(shell):
     rows = "--gcr", "50%", "--bifacial", 0.7
     assert "--bifacial 0.7 --gcr 0.5" in shell.refusal("optima", *rows)
     shell.rows("compute", *rows, "--strategy", "best-2")
-    for alone, own in zip(shell.rows("optima"), shell.rows("optima", *rows), strict=True):
-        assert (alone["mount"], own["mount"], own["gcr"]) == ("lone plane", "rows", 0.5)
-        assert own["tilt_deg"] < alone["tilt_deg"] - 2
+    for alone, in_rows in zip(shell.rows("optima"), shell.rows("optima", *rows), strict=True):
+        assert (alone["mount"], in_rows["mount"], in_rows["gcr"]) == ("lone plane", "rows", 0.5)
+        assert in_rows["tilt_deg"] < alone["tilt_deg"] - 2
     strategies = {row["strategy"] for row in shell.rows("compare", *rows, "--season", "winter")}
     assert {"best-2", "single-axis"} <= strategies and "two-axis" not in strategies
     assert set(shell.sql("SELECT mount FROM all_optima")) == {("lone plane",), ("rows",)}
@@ -46,9 +46,9 @@ def test_rows_from_days_and_months_are_near_those_from_hours(sky):
     months = (days.ghi.groupby(days.index.month).mean() * 0.024).tolist()
     truth = fixed(gcr=0.5, sky=sky)
     for data in (days, months):
-        own = fixed(data, gcr=0.5, sky=sky)
-        assert own.tilt_deg == approx(truth.tilt_deg, abs=2)
-        assert own.irradiation_kwh_m2 == approx(truth.irradiation_kwh_m2, rel=0.015)
+        coarse = fixed(data, gcr=0.5, sky=sky)
+        assert coarse.tilt_deg == approx(truth.tilt_deg, abs=2)
+        assert coarse.irradiation_kwh_m2 == approx(truth.irradiation_kwh_m2, rel=0.015)
 
 
 def test_shade_costs_a_module_more_than_its_share():
@@ -113,7 +113,9 @@ def test_prices_follow_daylight_saving():
 
 
 def test_pv_uses_the_wind_and_assumes_a_temperature_where_there_is_none():
-    calm, windy = (fixed(greensboro().assign(wind_speed=own), objective="pv") for own in (0.5, 8))
+    calm, windy = (
+        fixed(greensboro().assign(wind_speed=speed), objective="pv") for speed in (0.5, 8)
+    )
     assert 1.02 < windy.ac_kwh_kwp / calm.ac_kwh_kwp < 1.1
     rough = fixed(greensboro().drop(columns="temp_air"), objective="pv")
     assert "the yield is rough" in rough.note and rough.tilt_deg == approx(calm.tilt_deg, abs=1.5)
@@ -139,7 +141,7 @@ def test_visits_are_priced_and_the_best_number_is_advised(demo, tmp_path):
         counts.append(plan["settings_per_year"])
     assert counts[0] > 8 > counts[1] > counts[2] == 2 and counts[3] == 1
     events = icalendar.Calendar.from_ical((tmp_path / "30.ics").read_bytes()).walk("VEVENT")
-    assert [(own["dtstart"].dt.month, own["rrule"]["freq"]) for own in events] == [
+    assert [(event["dtstart"].dt.month, event["rrule"]["freq"]) for event in events] == [
         (3, ["YEARLY"]),
         (9, ["YEARLY"]),
     ]

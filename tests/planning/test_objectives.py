@@ -115,8 +115,8 @@ def test_stretches_side_by_side_give_what_one_run_through_gives(monkeypatch, tan
     asked = on_plane(weather.ghi.to_numpy()), weather.temp_air.to_numpy(), heater, 15.0, 0.5
     side_by_side = hot_water_yields(*asked)
     monkeypatch.setattr("catalog.planning.objectives.hot_water._STRETCH_HOURS", 3000)
-    for name, own in hot_water_yields(*asked).items():
-        np.testing.assert_allclose(side_by_side[name], own, atol=1e-5)
+    for name, run_through in hot_water_yields(*asked).items():
+        np.testing.assert_allclose(side_by_side[name], run_through, atol=1e-5)
 
 
 @settings(max_examples=10)

@@ -184,8 +184,8 @@ def test_a_part_year_stays_out_of_the_spread(shell):
         "--azimuth 400", "--azimuth nan", "--min-tilt 50 --max-tilt 40", "--max-tilt -1",
         "--objective wind", "--heater school", "--temperature 20", "--strategy best-13",
         "--objective pv --temperature 70", "--objective worst-month --strategy best-2",
-        *(f"--objective hot-water --heater {own}"
-          for own in ("hotel", "area=0", "size=2", "hot=95", "profile=1/2")),
+        *(f"--objective hot-water --heater {heater}"
+          for heater in ("hotel", "area=0", "size=2", "hot=95", "profile=1/2")),
     ],
 )  # fmt: skip
 def test_a_senseless_model_is_wrong_usage(demo, flags):

@@ -67,11 +67,11 @@ def test_a_single_years_interval_holds_the_long_term_about_nine_times_in_ten(tmp
             f"46.025,11.126,{year},{m},{g}\n" for m, g in enumerate(rows.ghi[rows.year == year], 1)
         )
         (path := tmp_path / "a.csv").write_text(means_by_year(0) + "".join(cells))
-        own = catalog.plan(path).iloc[0]
-        off_pct = 100 * abs(truth.irradiation_kwh_m2 / own.irradiation_kwh_m2 - 1)
+        one_year = catalog.plan(path).iloc[0]
+        error_pct = 100 * abs(truth.irradiation_kwh_m2 / one_year.irradiation_kwh_m2 - 1)
         # Both share the source's own error, which is nearly all of the long term's interval.
         weather_pct = np.sqrt(
-            own.irradiation_uncertainty_pct**2 - truth.irradiation_uncertainty_pct**2
+            one_year.irradiation_uncertainty_pct**2 - truth.irradiation_uncertainty_pct**2
         )
-        held.append(off_pct / weather_pct)
+        held.append(error_pct / weather_pct)
     assert np.quantile(held, 0.9) == approx(1, abs=0.35)

@@ -16,7 +16,7 @@ def weather_of(frame, position):
         "solar_azimuth": sun.azimuth,
         "dni_extra": pvlib.irradiance.get_extra_radiation(frame.index),
     }
-    return {name: own.to_numpy(float) for name, own in columns.items()}, frame.index.month
+    return {name: column.to_numpy(float) for name, column in columns.items()}, frame.index.month
 
 
 def in_rows_kwh_m2(weather, tilt, azimuth, gcr, bifacial=0, height=1.5, albedo=0.2, fall=0):

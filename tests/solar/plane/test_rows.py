@@ -29,7 +29,7 @@ def yearly_curve(mount, azimuth=180, sky="perez", albedo=0.2):
 def test_rows_peak_where_ants2d_does(gcr, bifacial):
     tilt, best = peak(yearly_curve(Mount(gcr, bifacial=bifacial)))
     below, at, above = (
-        in_rows_kwh_m2(WEATHER(), tilt + own, 180, gcr, bifacial) for own in (-1, 0, 1)
+        in_rows_kwh_m2(WEATHER(), tilt + step, 180, gcr, bifacial) for step in (-1, 0, 1)
     )
     assert at > max(below, above)
     assert best == approx(at, rel=0.005)

@@ -40,10 +40,10 @@ def assert_more_settings_never_lose(frame):
     for name, count in BEST.items():
         for rival in [*rivals.get(name, []), *[f"best-{count - 1}"] * (count > 2)]:
             assert total[name] >= 0.999 * total[rival]
-        own = frame[frame.strategy == name]
-        assert len(own) == count
-        assert sorted((DAYS.index(end) + 1) % 365 for end in own.end) == list(
-            map(DAYS.index, own.start)
+        periods = frame[frame.strategy == name]
+        assert len(periods) == count
+        assert sorted((DAYS.index(end) + 1) % 365 for end in periods.end) == list(
+            map(DAYS.index, periods.start)
         )
 
 
@@ -63,10 +63,12 @@ def test_dated_tilts_and_energies_are_those_of_the_real_days():
     day = year.index.strftime("%m-%d")
     for row in frame[frame.strategy == "best-3"].itertuples():
         after, before = day >= row.start, day <= row.end
-        own = peer.arguments(
+        period_weather = peer.arguments(
             year[after & before if row.start < row.end else after | before], tuned=True
         )
-        below, at, above = (peer.collected_kwh_m2(row.tilt_deg + d, 180, own) for d in (-1, 0, 1))
+        below, at, above = (
+            peer.collected_kwh_m2(row.tilt_deg + d, 180, period_weather) for d in (-1, 0, 1)
+        )
         assert max(below, above) < at == approx(row.irradiation_kwh_m2, rel=0.003)
 
 

@@ -55,9 +55,11 @@ def test_twelve_means_no_longer_overrate_moving():
 @given(st.floats(-90, 90), st.floats(0.02, 0.95), st.sampled_from([np.nan, 0, 0.4, 1]))
 def test_anywhere_level_ground_gets_back_its_ghi(latitude, clearness, diffuse_share):
     ghi = clearness * extraterrestrial_kwh_m2_day(np.array([latitude]))[0] + 0.01
-    own = tables(latitude, ghi, diffuse_share * ghi)[0]
-    assert own[:, 90] == approx(ghi * DAYS, rel=1e-5)
-    assert ((own >= 0) & (own < 1.42 * 24 * 31)).all()  # the sun, all day, head on
+    monthly_kwh_m2 = tables(latitude, ghi, diffuse_share * ghi)[0]
+    assert monthly_kwh_m2[:, 90] == approx(ghi * DAYS, rel=1e-5)
+    assert (
+        (monthly_kwh_m2 >= 0) & (monthly_kwh_m2 < 1.42 * 24 * 31)
+    ).all()  # the sun, all day, head on
 
 
 @given(st.floats(-60, 60), st.floats(0.25, 0.9))
