@@ -103,9 +103,9 @@ def test_a_datasets_own_albedo(shell):
     )
     for albedo in ("data", 0.7):
         shell.rows("compute", "--albedo", albedo)
-    own, given = (shell.row("optima", "--albedo", albedo) for albedo in ("data", 0.7))
-    assert own["irradiation_kwh_m2"] == approx(given["irradiation_kwh_m2"])
-    assert own["tilt_deg"] > shell.row("optima")["tilt_deg"] + 5
+    from_data, stated = (shell.row("optima", "--albedo", albedo) for albedo in ("data", 0.7))
+    assert from_data["irradiation_kwh_m2"] == approx(stated["irradiation_kwh_m2"])
+    assert from_data["tilt_deg"] > shell.row("optima")["tilt_deg"] + 5
 
 
 def test_less_than_half_a_year_is_not_shown_as_a_year(shell):

@@ -16,7 +16,7 @@ def half_hours(start, days):
     hour = (index.day_of_year - 1) * 24 + index.hour + index.minute / 60 + 0.25
     columns = greensboro().items()
     middles = np.arange(8760) + 0.5
-    return pd.DataFrame({n: np.interp(hour, middles, own) for n, own in columns}, index).round(1)
+    return pd.DataFrame({n: np.interp(hour, middles, v) for n, v in columns}, index).round(1)
 
 
 @on_sqlite
@@ -31,12 +31,12 @@ def test_results_are_the_same_whole_and_by_the_month(shell, tmp_path, monkeypatc
         # Each afternoon of a month is cut short, as by a flat battery.
         frame = frame.drop(frame.loc["2022-09"].between_time("15:00", "23:59").index)
     file = shell.write("a.csv", plain_series(frame))
-    for own in (whole, shell):
-        own.rows("ingest", file, *WHERE, "--no-compute")
+    for database in (whole, shell):
+        database.rows("ingest", file, *WHERE, "--no-compute")
         if days > 365:
             ramp = ("--from", "2021-09-20", "--to", "2021-11-10", "--shift", "0..-10")
-            own.rows("dataset", "correct", "roof", *ramp)
-        own.rows("compute", "--strategy", "best-2")
+            database.rows("dataset", "correct", "roof", *ramp)
+        database.rows("compute", "--strategy", "best-2")
         monkeypatch.setattr(series, "LONG_RECORDS", 0)
     assert shell.sql("SELECT * FROM month_summary") and not whole.sql("SELECT * FROM month_summary")
     assert_same_results(shell, whole)
@@ -51,7 +51,9 @@ def test_a_days_file_redoes_only_the_last_months(shell, monkeypatch):
     frame = half_hours("2021-01-01", 166)
     shell.rows("ingest", shell.write("a.csv", plain_series(frame[:-48])), *WHERE)
     tallied, tally_of = [], series.tally_of
-    monkeypatch.setattr(series, "tally_of", lambda *own: tallied.append(own[1]) or tally_of(*own))
+    monkeypatch.setattr(
+        series, "tally_of", lambda *args: tallied.append(args[1]) or tally_of(*args)
+    )
     shell.rows("ingest", shell.write("b.csv", plain_series(frame[-48:])), *WHERE)
     assert tallied == [(2021 - 1970) * 12 + 5]
     assert all(row["ok"] for row in shell.rows("db", "check"))

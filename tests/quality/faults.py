@@ -45,7 +45,7 @@ class Station:
         """GHI alone, over and over."""
         start_s = self.records.start_s + 365 * 86_400 * np.arange(count)[:, None]
         durations, ghi = (
-            np.tile(own, count) for own in (self.records.duration_s, self.records.ghi)
+            np.tile(column, count) for column in (self.records.duration_s, self.records.ghi)
         )
         return Records.of(start_s.ravel(), durations, ghi=ghi)
 

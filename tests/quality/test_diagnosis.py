@@ -29,15 +29,15 @@ def brisbane():
     return Station.of(*sound_years([real_file("providers/brisbane-nsrdb-utc.csv")]))
 
 
-def found(records, position, kind="measured", witness=None):
-    return [own for own in examine(records, position, kind, witness) if own.severity != "note"]
+def found(records, position, kind="measured", reference=None):
+    return [f for f in examine(records, position, kind, reference) if f.severity != "note"]
 
 
 def test_sound_years_get_no_finding():
     for station in stations():
         records, position = station.records, station.position
-        for own in (records, station.with_ghi(records.ghi), daily_means(records, position[1])):
-            assert found(own, position) == []
+        for form in (records, station.with_ghi(records.ghi), daily_means(records, position[1])):
+            assert found(form, position) == []
 
 
 @pytest.mark.parametrize(("kind", "size"), FAULTS)
@@ -66,10 +66,11 @@ def test_each_fault_gets_its_name_and_no_other(kind, size, south):
 def test_what_is_corrected_comes_back_as_it_was(first, days, fault):
     station, (make, size) = stations()[0], fault
     records = make(station, first, days, size)
-    mends = [mend for f in examine(records, station.position, "measured") for mend in f.mends]
-    mended = corrected(records, mends, station.position)
-    at = np.searchsorted(station.records.start_s, mended.start_s)
-    wrong = np.abs(mended.ghi - station.records.ghi[at]) > 1
+    findings = examine(records, station.position, "measured")
+    corrections = [change for finding in findings for change in finding.mends]
+    restored = corrected(records, corrections, station.position)
+    at = np.searchsorted(station.records.start_s, restored.start_s)
+    wrong = np.abs(restored.ghi - station.records.ghi[at]) > 1
     assert wrong.sum() <= 2 * 24
 
 
@@ -101,7 +102,7 @@ def test_modelled_data_get_no_sensor_checks():
         faults.swapped(station, "dni", "dhi"),
         replace(station.records, dni=0 * station.records.dni, dhi=0 * station.records.dhi),
     ):
-        assert [own.kind for own in found(records, station.position, "typical-year")] == ["columns"]
+        assert [f.kind for f in found(records, station.position, "typical-year")] == ["columns"]
 
 
 def test_daily_sums_get_the_checks_that_they_can_bear():
@@ -113,22 +114,22 @@ def test_daily_sums_get_the_checks_that_they_can_bear():
         ("unit-change", (200, 200, 3.6)),
     ):
         days = daily_means(faults.scaled(station, *case), station.position[1])
-        assert [own.kind for own in found(days, station.position)] == [kind]
+        assert [f.kind for f in found(days, station.position)] == [kind]
 
 
-def test_a_witness_shows_a_step_that_a_clear_sky_cannot():
+def test_a_reference_series_shows_a_step_that_a_clear_sky_cannot():
     station = stations()[1]
     noise = np.random.default_rng(1).normal(1, 0.03, 366)[station.day]
-    witness, records = (
+    reference, records = (
         station.with_ghi(station.records.ghi * noise),
         faults.scaled(station, 170, 200, 0.9),
     )
     assert (
         found(records, station.position)
-        == found(station.records, station.position, witness=witness)
+        == found(station.records, station.position, reference=reference)
         == []
     )
-    (step,) = found(records, station.position, witness=witness)
+    (step,) = found(records, station.position, reference=reference)
     assert (step.kind, float(step.remedy.split()[-1])) == ("gain-step", approx(1 / 0.9, abs=0.02))
 
 
@@ -145,5 +146,5 @@ def test_no_record_is_too_odd_to_examine(latitude, step_s, count, level, varied)
         1_600_000_000 + step_s * np.arange(count), step_s, ghi=ghi, dni=ghi, dhi=ghi / 3
     )
     findings = examine(records, (latitude, 10), "measured")
-    assert all(own.first_day <= own.last_day and "nan" not in own.evidence for own in findings)
-    corrected(records, [mend for own in findings for mend in own.mends], (latitude, 10))
+    assert all(f.first_day <= f.last_day and "nan" not in f.evidence for f in findings)
+    corrected(records, [change for f in findings for change in f.mends], (latitude, 10))
