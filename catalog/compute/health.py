@@ -9,7 +9,7 @@ import numpy as np
 from catalog.assumptions.model import MONTHLY
 from catalog.geo.places import countries
 from catalog.quality.corrections import Position
-from catalog.quality.diagnosis.evidence import Hours
+from catalog.quality.diagnosis.evidence import ExaminedHours
 from catalog.quality.diagnosis.means import examine_months, may_have_findings
 from catalog.quality.diagnosis.neighbourhood import Station
 from catalog.quality.diagnosis.observation import Observation
@@ -171,7 +171,9 @@ def at_sea(site: Site, first_day: int, last_day: int) -> list[Finding]:
     return [Finding("position", DOUBT, first_day, last_day, evidence, remedy=remedy)]
 
 
-def reference_series_of(connection: Connection, site: Site, dataset: Dataset) -> Hours | None:
+def reference_series_of(
+    connection: Connection, site: Site, dataset: Dataset
+) -> ExaminedHours | None:
     """Return a reference series for a sensor's days, if the site has one.
 
     It is a satellite's, or else that of another sensor that was found sound.
@@ -194,5 +196,5 @@ def reference_series_of(connection: Connection, site: Site, dataset: Dataset) ->
         if other.id not in derived and chunks_of(connection, other.id, shared):
             stored = load_light(connection, other.id)
             usable = treatment_of(connection, other.id, other.kind, site.position).usable(stored)
-            return Hours.of(usable, site.position, site.elevation_m)
+            return ExaminedHours.of(usable, site.position, site.elevation_m)
     return None

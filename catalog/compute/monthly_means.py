@@ -17,7 +17,7 @@ from catalog.compute.health import (
 )
 from catalog.compute.neighbours import compare_with_neighbours
 from catalog.compute.series import LongSeries, Series, WholeSeries, is_long
-from catalog.quality.diagnosis.evidence import Hours
+from catalog.quality.diagnosis.evidence import ExaminedHours
 from catalog.quality.diagnosis.examination import findings_in
 from catalog.quality.diagnosis.means import examine_months
 from catalog.quality.diagnosis.summary import summary_of_hours
@@ -93,7 +93,7 @@ def revision_of(
     series: Series,
     treatment: Treatment,
     real_years: bool,
-    told: Hours | None = None,
+    told: ExaminedHours | None = None,
     site: Site | None = None,
 ) -> Revision:
     """Diagnose a series, and return its findings, monthly means and daily summary.

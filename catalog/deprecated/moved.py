@@ -221,6 +221,7 @@ MOVED_NAMES = {
     "planning.planner.aim_of": "planning.planner.objective_of",
     "planning.words.WORTH_MOVING_PCT": "planning.advice.WORTH_MOVING_PCT",
     "quality.diagnosis.evidence.Suspicion": "quality.diagnosis.evidence.CandidateFault",
+    "quality.diagnosis.gain.Levels": "quality.diagnosis.gain.DailyLevels",
     "quality.diagnosis.gain.steps": "quality.diagnosis.levels.level_faults",
     "query.arranging.GROUPINGS": "query.grouping.GROUPINGS",
     "query.arranging.SUMMARY_FIELDS": "query.grouping.SUMMARY_FIELDS",

@@ -8,7 +8,7 @@ import numpy as np
 from catalog.quality import clock
 from catalog.quality.climate_fit import ClimateFit, seasonal_misshape
 from catalog.quality.corrections import Position
-from catalog.quality.diagnosis.evidence import Hours, upper
+from catalog.quality.diagnosis.evidence import ExaminedHours, upper
 from catalog.quality.diagnosis.sky_path import lean_of
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAY_S, HOUR_S, day_of_year, month_count, solar_offset_s
@@ -52,7 +52,7 @@ class Likeness:
     flaw: str | None
     scale: float = np.nan
     misshape: float = 0
-    hours: Hours | None = None
+    hours: ExaminedHours | None = None
     offset_s: float = 0
     climate: ClimateFit = _UNKNOWN_FIT
 
@@ -66,7 +66,7 @@ def likeness(time_s: Array, step_s: Array, numbers: Array, position: Position) -
         return Likeness("it is never above zero")
     if np.median(step_s) >= DAY_S - HOUR_S:
         start_s = time_s // DAY_S * DAY_S - solar_offset_s(position[1])
-        return _of_days(Hours(Records.of(start_s, DAY_S, ghi=numbers), position))
+        return _of_days(ExaminedHours(Records.of(start_s, DAY_S, ghi=numbers), position))
     offsets = clock.find_offsets(time_s, step_s, numbers, *position)
     if offsets is None or not offsets.days.any():
         return Likeness("it does not rise and set with the sun")
@@ -75,11 +75,11 @@ def likeness(time_s: Array, step_s: Array, numbers: Array, position: Position) -
     shift_s = offset_s + HOUR_S * np.rint(np.interp(time_s, offsets.time_s, saving_h))
     start_s = (time_s - shift_s - step_s // 2).astype(np.int64)
     order = np.argsort(start_s, kind="stable")
-    hours = Hours.of(Records.of(start_s, step_s, ghi=numbers)[order], position)
+    hours = ExaminedHours.of(Records.of(start_s, step_s, ghi=numbers)[order], position)
     return replace((_of_days if hours.is_daily else _of_hours)(hours), offset_s=offset_s)
 
 
-def _of_hours(hours: Hours) -> Likeness:
+def _of_hours(hours: ExaminedHours) -> Likeness:
     up, share, numbers = hours.sun.up, hours.clear_share, hours.records.ghi
     highest = up.max(initial=0)
     high = share[is_high := (up > 0.6 * highest) & ~np.isnan(share)]
@@ -108,7 +108,7 @@ def _of_hours(hours: Hours) -> Likeness:
     )
 
 
-def _of_days(days: Hours) -> Likeness:
+def _of_days(days: ExaminedHours) -> Likeness:
     lit = days.clear > _DIM_DAY_W_M2
     share, clear = days.clear_share[lit], days.clear[lit]
     if len(share) < _LEAST_DAYS or not (scale := upper(share, 0.95)) > 0:
@@ -130,7 +130,7 @@ def _of_days(days: Hours) -> Likeness:
     return Likeness(_first(flaws), scale, abs(np.log(seasons)), climate=_climate_fit(days))
 
 
-def _climate_fit(hours: Hours) -> ClimateFit:
+def _climate_fit(hours: ExaminedHours) -> ClimateFit:
     usual = hours.clear * hours.expected.clear_sky_index_on(hours.day)
     light = hours.records.ghi.clip(0)
     climate = hours.expected.climate_kwh_m2_day[month_count(hours.days * DAY_S) % 12]

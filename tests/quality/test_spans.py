@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from pytest import approx
 
-from catalog.quality.diagnosis.evidence import Hours
+from catalog.quality.diagnosis.evidence import ExaminedHours
 from catalog.quality.diagnosis.examination import examine
 from catalog.quality.diagnosis.neighbourhood import Station
 from catalog.quality.diagnosis.spans import cheapest_spans
@@ -115,6 +115,8 @@ def test_a_slight_lean_that_all_the_neighbours_share_is_the_regions_air(
 ):
     ours, theirs = (faults.leaning(station, tilt, 180) for tilt in (7, their_tilt))
     (lean,) = findings = found(ours, station.position)
-    days, their_days = (summary_of_hours(Hours.of(r, station.position)) for r in (ours, theirs))
+    days, their_days = (
+        summary_of_hours(ExaminedHours.of(r, station.position)) for r in (ours, theirs)
+    )
     among = Station(Expectation(*station.position), days, findings).findings_among([their_days] * 3)
     assert (lean.severity, among[0].kind, among[0].severity) == ("doubt", "tilted", severity)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import CandidateFault, Hours
+from catalog.quality.diagnosis.evidence import CandidateFault, ExaminedHours
 from catalog.quality.findings import Correction, Finding
 
 _LEAST_SOUND_DAYS = 5
@@ -17,7 +17,7 @@ _MOST_GAP_DAYS = 60
 
 
 def joined_causes(
-    suspicions: Sequence[CandidateFault], hours: Hours, rest: Hours
+    suspicions: Sequence[CandidateFault], hours: ExaminedHours, rest: ExaminedHours
 ) -> list[CandidateFault]:
     """Return the candidate faults, with left-out spans joined where they follow each other.
 
@@ -48,7 +48,7 @@ def joined_causes(
     return [*others, *map(CandidateFault, joined)]
 
 
-def _recovers(rest: Hours, after_day: int, before_day: int) -> bool:
+def _recovers(rest: ExaminedHours, after_day: int, before_day: int) -> bool:
     """Whether the days between those two show a sensor that works."""
     if before_day - after_day > _MOST_GAP_DAYS:
         return True

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from catalog.quality.diagnosis import readings, timing
-from catalog.quality.diagnosis.evidence import CandidateFault, Hours, changes_of
-from catalog.quality.diagnosis.levels import Levels
+from catalog.quality.diagnosis.evidence import CandidateFault, ExaminedHours, changes_of
+from catalog.quality.diagnosis.levels import SpanLevels
 from catalog.quality.diagnosis.spans import faulty_spans
 from catalog.quality.findings import CORRECTED, FAULT, LEFT_OUT, Correction, Finding
 from catalog.timeseries.arrays import Array
@@ -28,7 +28,7 @@ _MOST_GAIN_APART = 0.12
 """As a logarithm: how far a corrected span's gain may lie from that of the other days."""
 
 
-def course_faults(hours: Hours) -> list[CandidateFault]:
+def course_faults(hours: ExaminedHours) -> list[CandidateFault]:
     """Return candidate faults in the order in which their corrections apply.
 
     A fault of the kind `position`, if there is one, comes last.
@@ -62,17 +62,17 @@ def course_faults(hours: Hours) -> list[CandidateFault]:
     return [*kept, *(_left_out(hours, days) for days in erratic)]
 
 
-def _noons_agree(hours: Hours, misplaced: CandidateFault) -> bool:
+def _noons_agree(hours: ExaminedHours, misplaced: CandidateFault) -> bool:
     """A valley or a failing sensor also changes the days' length, but not the height of the sun."""
     if misplaced.finding.severity == FAULT:  # The longitude bears a swap out.
         return True
-    if (levels := Levels.of(hours)).is_even:
+    if (levels := SpanLevels.of(hours)).is_even:
         return False
-    given, other = levels.sensitivity, Levels.of(misplaced.undone(hours)).sensitivity
+    given, other = levels.sensitivity, SpanLevels.of(misplaced.undone(hours)).sensitivity
     return other.misfit * len(given.day) <= given.misfit * len(other.day)
 
 
-def _spoilt(hours: Hours) -> Array:
+def _spoilt(hours: ExaminedHours) -> Array:
     """By day: whether it has light at night, or darkness in the middle of a bright day."""
     stray_w_m2 = np.abs(hours.records.ghi) * readings.deep_night(hours, HOUR_S)
     has_stray = hours.by_day(stray_w_m2 > _STRAY_W_M2) + hours.by_day(
@@ -83,12 +83,12 @@ def _spoilt(hours: Hours) -> Array:
     )
 
 
-def _is_sound(corrected: Hours, finding: Finding, spoilt_days: Array) -> bool:
+def _is_sound(corrected: ExaminedHours, finding: Finding, spoilt_days: Array) -> bool:
     """Whether the corrected days follow the sun, at a level that is right or that of the rest."""
     days = corrected.days[corrected.during(finding.first_day, finding.last_day)]
     if np.isin(days, spoilt_days).sum() > max(_MOST_SPOILT_SHARE * len(days), 1):
         return False
-    levels = Levels.of(corrected)
+    levels = SpanLevels.of(corrected)
     known = levels.sensitivity.day
     rows = slice(*np.searchsorted(known, [finding.first_day, finding.last_day + 1]).tolist())
     if rows.start == rows.stop:
@@ -98,7 +98,7 @@ def _is_sound(corrected: Hours, finding: Finding, spoilt_days: Array) -> bool:
 
 
 def _erratic_spans(
-    hours: Hours, spoilt_days: Array, failed: Sequence[CandidateFault]
+    hours: ExaminedHours, spoilt_days: Array, failed: Sequence[CandidateFault]
 ) -> list[tuple[int, int]]:
     is_spoilt = np.isin(hours.days, spoilt_days)
     for candidate in failed:
@@ -115,7 +115,7 @@ def _is_piecemeal(finding: Finding, troubled: Sequence[tuple[int, int]]) -> bool
     return is_near and days[1] - days[0] < _BRIEF_DAYS
 
 
-def _left_out(hours: Hours, days: tuple[int, int]) -> CandidateFault:
+def _left_out(hours: ExaminedHours, days: tuple[int, int]) -> CandidateFault:
     within = (hours.day >= days[0]) & (hours.day <= days[1])
     night_w_m2 = hours.records.ghi[within & readings.deep_night(hours, HOUR_S)]
     worst_w_m2 = max(night_w_m2.tolist(), key=abs, default=0)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.assumptions.model import DEFAULT_ALBEDO, DEFAULT_SKY
-from catalog.quality.diagnosis.evidence import CandidateFault, Hours
+from catalog.quality.diagnosis.evidence import CandidateFault, ExaminedHours
 from catalog.quality.findings import Finding
 from catalog.solar.plane.curves import TILTS_DEG, peak
 from catalog.solar.plane.transposition import Transposition
@@ -27,22 +27,24 @@ class Pricing:
     """Prices the faults of one series. Each state of its data is worked out once."""
 
     def __init__(self) -> None:
-        self._last: tuple[Hours, Array] | None = None
+        self._last: tuple[ExaminedHours, Array] | None = None
 
-    def priced(self, suspicion: CandidateFault, hours: Hours, sound: Hours) -> Finding:
+    def priced(
+        self, suspicion: CandidateFault, hours: ExaminedHours, sound: ExaminedHours
+    ) -> Finding:
         """Return the candidate's finding, with the effects of `hours` in place of `sound`."""
         if sound is hours:
             return replace(suspicion.finding, effect_tilt_deg=0.0, effect_irradiation_pct=0.0)
         faulty, corrected = self._curves(hours), self._curves(sound)
         return _with_effects(suspicion.finding, faulty, _filled(corrected, sound.position[0]))
 
-    def effect(self, hours: Hours, suspicion: CandidateFault) -> tuple[float, float] | None:
+    def effect(self, hours: ExaminedHours, suspicion: CandidateFault) -> tuple[float, float] | None:
         """Return the effect in degrees and per cent over the months with data; None if dark."""
         finding = self.priced(suspicion, hours, suspicion.undone(hours))
         tilt_deg, pct = finding.effect_tilt_deg, finding.effect_irradiation_pct
         return None if tilt_deg is None or pct is None else (tilt_deg, pct)
 
-    def _curves(self, hours: Hours) -> Array:
+    def _curves(self, hours: ExaminedHours) -> Array:
         if self._last is None or self._last[0] is not hours:
             curves = np.full((12, len(TILTS_DEG)), np.nan)
             if len(hours.records):

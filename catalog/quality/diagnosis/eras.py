@@ -10,7 +10,7 @@ import numpy as np
 
 from catalog.quality.diagnosis.evidence import CandidateFault
 from catalog.quality.diagnosis.gain import rescaling
-from catalog.quality.diagnosis.levels import Levels, span_days
+from catalog.quality.diagnosis.levels import SpanLevels, span_days
 from catalog.quality.diagnosis.sensitivity import Span
 
 _YEAR_DAYS = 365
@@ -21,7 +21,7 @@ _LEAST_SUDDEN_SHARE = 0.75
 _LEAST_STEADY_SHARE, _MOST_SWING = 0.85, 0.17
 
 
-def era_steps(levels: Levels) -> Iterator[CandidateFault]:
+def era_steps(levels: SpanLevels) -> Iterator[CandidateFault]:
     """Yield a candidate fault for each era whose gain differs from that nearest the clear sky."""
     if levels.hours.is_daily or len(eras := _eras(levels, levels.sensitivity.spans)) < 2:
         return
@@ -41,7 +41,7 @@ def era_steps(levels: Levels) -> Iterator[CandidateFault]:
             yield rescaling(levels.hours, "gain-step", days, evidence, usual / gain)
 
 
-def _eras(levels: Levels, spans: Sequence[Span]) -> list[Sequence[Span]]:
+def _eras(levels: SpanLevels, spans: Sequence[Span]) -> list[Sequence[Span]]:
     """Those spans, parted again and again at the greatest step that has a year on either side."""
     if len(spans) < 2:
         return [spans]

@@ -42,7 +42,7 @@ class CandidateFault:
     def changes(self) -> tuple[Correction, ...]:
         return *self.finding.mends, *self.undone_by
 
-    def undone(self, hours: "Hours") -> "Hours":
+    def undone(self, hours: "ExaminedHours") -> "ExaminedHours":
         """Return those hours as they would be without the fault."""
         if self.true_latitude_deg is not None:
             return replace(hours, position=(self.true_latitude_deg, hours.position[1]))
@@ -55,7 +55,7 @@ class CandidateFault:
 
 
 @dataclass(frozen=True, eq=False)
-class Hours:
+class ExaminedHours:
     """Means of hours; or of whole days, if the data are coarser than hours."""
 
     records: Records
@@ -63,7 +63,9 @@ class Hours:
     elevation_m: float | None = None
 
     @classmethod
-    def of(cls, records: Records, position: Position, elevation_m: float | None = None) -> "Hours":
+    def of(
+        cls, records: Records, position: Position, elevation_m: float | None = None
+    ) -> "ExaminedHours":
         """Bring the records to hours or days, leaving out those without GHI."""
         records = records[~np.isnan(records.ghi)]
         step_s = (
@@ -77,13 +79,13 @@ class Hours:
             records = hourly_means(records[records.duration_s <= HOUR_S])
         return cls(records, position, elevation_m)
 
-    def after(self, corrections: Sequence[Correction]) -> "Hours":
+    def after(self, corrections: Sequence[Correction]) -> "ExaminedHours":
         """Return these hours with the corrections applied. Their flags are not found anew."""
         if not corrections:
             return self
         return self.holding(corrected(self.records, corrections, self.position, reflag=False))
 
-    def holding(self, records: Records) -> "Hours":
+    def holding(self, records: Records) -> "ExaminedHours":
         """Return the same place with other records. If the times are the same, the sun is kept."""
         hours = replace(self, records=records)
         if np.array_equal(records.start_s, self.records.start_s):
@@ -203,7 +205,7 @@ class Hours:
         return ~np.isnan(self.records.dni + self.records.dhi)
 
 
-Check = Callable[[Hours], Iterable[CandidateFault]]
+Check = Callable[[ExaminedHours], Iterable[CandidateFault]]
 
 
 def changes_of(suspicions: Iterable[CandidateFault]) -> list[Correction]:
@@ -259,3 +261,6 @@ def _days(records: Records, position: Position) -> Records:
     sums = daily_sums(records, *position)
     start_s = sums.day * DAY_S - solar_offset_s(position[1])
     return Records.of(start_s, DAY_S, ghi=sums.ghi / KWH_DAY_PER_W)[sums.covered]
+
+
+Hours = ExaminedHours

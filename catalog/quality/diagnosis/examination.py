@@ -13,8 +13,8 @@ from catalog.quality.diagnosis.causes import joined_causes, left_out_by
 from catalog.quality.diagnosis.course import course_faults
 from catalog.quality.diagnosis.effects import Pricing
 from catalog.quality.diagnosis.eras import era_steps
-from catalog.quality.diagnosis.evidence import CandidateFault, Check, Hours, changes_of
-from catalog.quality.diagnosis.levels import Levels, named_faults
+from catalog.quality.diagnosis.evidence import CandidateFault, Check, ExaminedHours, changes_of
+from catalog.quality.diagnosis.levels import SpanLevels, named_faults
 from catalog.quality.diagnosis.observation import DayFacts, Observation, observed
 from catalog.quality.diagnosis.severity import graded
 from catalog.quality.findings import LEFT_OUT, LEVEL, NOTE, STILL_IN, Finding
@@ -33,11 +33,11 @@ def examine(
     elevation_m: float | None = None,
 ) -> list[Finding]:
     """Return the findings of those records. `witness` is a reference series of the same days."""
-    reference = None if witness is None else Hours.of(witness, position, elevation_m)
+    reference = None if witness is None else ExaminedHours.of(witness, position, elevation_m)
     return findings_in(observed(records, position, kind, elevation_m), kind, reference)
 
 
-def findings_in(seen: Observation, kind: str, told: Hours | None = None) -> list[Finding]:
+def findings_in(seen: Observation, kind: str, told: ExaminedHours | None = None) -> list[Finding]:
     """Return the findings in the order in which their corrections apply.
 
     Only measurements have a sensor to check. `told` is a reference series of the same days.
@@ -60,7 +60,7 @@ def findings_in(seen: Observation, kind: str, told: Hours | None = None) -> list
 class _Case:
     """The findings so far, and the data as they would be without those faults."""
 
-    def __init__(self, hours: Hours) -> None:
+    def __init__(self, hours: ExaminedHours) -> None:
         self.hours = hours
         self.findings: list[Finding] = []
         self._pricing = Pricing()
@@ -87,11 +87,11 @@ class _Case:
             self.hours = sound
 
 
-def _unusable_days(hours: Hours) -> list[CandidateFault]:
+def _unusable_days(hours: ExaminedHours) -> list[CandidateFault]:
     """Those to correct or leave out. They are priced later, once it is known which are one."""
     found: list[CandidateFault] = []
 
-    def fringes(rest: Hours) -> Iterable[CandidateFault]:
+    def fringes(rest: ExaminedHours) -> Iterable[CandidateFault]:
         return spells.fringes(rest, left_out) if (left_out := left_out_by(found)) else ()
 
     corrected = hours
@@ -112,22 +112,22 @@ def _unusable_days(hours: Hours) -> list[CandidateFault]:
     return [*found, *(fault for fault in again if fault.finding.kind == "clock-drift")]
 
 
-def _judge_levels(case: _Case, reference: Hours | None) -> None:
+def _judge_levels(case: _Case, reference: ExaminedHours | None) -> None:
     """A drift or a lean also moves the level, so each is first tried as the simpler cause of it.
 
     Whatever is still too high or too low after that is named.
     """
-    levels = Levels.of(case.hours)
+    levels = SpanLevels.of(case.hours)
     if drifts := [] if levels.is_even else list(gain.drift(case.hours, reference)):
-        steadied = Levels.of(case.hours.after(changes_of(drifts)))
+        steadied = SpanLevels.of(case.hours.after(changes_of(drifts)))
         if steadied.sensitivity.misfit < levels.sensitivity.misfit:
             case.take(drifts)
             levels = steadied
     if steps := [] if reference else list(era_steps(levels)):
         case.take(steps)
-        levels = Levels.of(case.hours)
+        levels = SpanLevels.of(case.hours)
     if leans := [] if levels.is_even else list(sky_path.leans_by_year(case.hours)):
-        upright = Levels.of(sky_path.upright(case.hours, changes_of(leans)))
+        upright = SpanLevels.of(sky_path.upright(case.hours, changes_of(leans)))
         levels, leans = (upright, leans) if upright.fits_better_than(levels) else (levels, [])
     case.take(fault for fault in named_faults(levels, reference) if not _is_rest_of(fault, steps))
     # Shade is told apart from a lean in the readings as they are, so the lean is undone last.

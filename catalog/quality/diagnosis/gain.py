@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import CandidateFault, Hours, upper
+from catalog.quality.diagnosis.evidence import CandidateFault, ExaminedHours, upper
 from catalog.quality.diagnosis.sensitivity import whole_day_shares
 from catalog.quality.findings import DOUBT, RADIATION, Correction, Finding, correct_command
 from catalog.timeseries.arrays import Array
@@ -34,7 +34,7 @@ _LEAST_AGREEING_SHARE = 0.85
 
 
 @dataclass(frozen=True)
-class Levels:
+class DailyLevels:
     """By day: the sensor against a clear sky, or against a reference series.
 
     The gain shows in the `share` quantile.
@@ -46,7 +46,7 @@ class Levels:
     share: float
 
     @classmethod
-    def of(cls, hours: Hours, witness: Hours | None) -> "Levels":
+    def of(cls, hours: ExaminedHours, witness: ExaminedHours | None) -> "DailyLevels":
         known = ~np.isnan(hours.brightest) & (
             hours.by_day(hours.clear * hours.records.duration_s) > _DIM_DAY_J_M2
         )
@@ -78,9 +78,9 @@ class Levels:
         )
 
 
-def drift(hours: Hours, witness: Hours | None) -> Iterator[CandidateFault]:
+def drift(hours: ExaminedHours, witness: ExaminedHours | None) -> Iterator[CandidateFault]:
     """Yield a candidate fault if the gain drifts, against the reference series or a clear sky."""
-    levels = Levels.of(hours, witness)
+    levels = DailyLevels.of(hours, witness)
     if len(levels.day) < _LEAST_DRIFT_DAYS:
         return
     years = np.ptp(levels.day) / 365.25
@@ -116,7 +116,7 @@ def drift(hours: Hours, witness: Hours | None) -> Iterator[CandidateFault]:
 
 
 def rescaling(
-    hours: Hours, kind: str, days: tuple[int, int], evidence: str, *factors: float
+    hours: ExaminedHours, kind: str, days: tuple[int, int], evidence: str, *factors: float
 ) -> CandidateFault:
     """Return a candidate fault whose remedy scales those days by a factor, or a ramp of two.
 

@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import CandidateFault, Hours, changes_of, upper
+from catalog.quality.diagnosis.evidence import CandidateFault, ExaminedHours, changes_of, upper
 from catalog.quality.diagnosis.gain import rescaling
 from catalog.quality.diagnosis.sensitivity import Sensitivity, Span
 from catalog.quality.findings import DOUBT, LEVEL, Correction, Finding, correct_command
@@ -44,14 +44,14 @@ _MOST_UNSTEADINESS, _LEAST_STEADY_SHARE = 0.13, 0.9
 
 
 @dataclass(frozen=True)
-class Levels:
+class SpanLevels:
     """A record's spans of steady gain against the clear sky, and the verdict on each."""
 
-    hours: Hours
+    hours: ExaminedHours
     sensitivity: Sensitivity
 
     @classmethod
-    def of(cls, hours: Hours) -> "Levels":
+    def of(cls, hours: ExaminedHours) -> "SpanLevels":
         return cls(hours, Sensitivity.against_sky(hours))
 
     @cached_property
@@ -155,7 +155,7 @@ class Levels:
         """Whether the whole record has one gain, which is sound."""
         return len(self.sensitivity.spans) < 2 and not any(self.faults())
 
-    def fits_better_than(self, other: "Levels") -> bool:
+    def fits_better_than(self, other: "SpanLevels") -> bool:
         """Whether this account of the same days is likelier, and explains the other's faults."""
         gained = other.sensitivity.misfit - self.sensitivity.misfit
         faulty = [span for spans in other.faults() for span in spans]
@@ -180,32 +180,37 @@ class Levels:
         return CLEAR_DAYS if self.hours.is_daily else CLEAR_HOURS
 
 
-def level_faults(hours: Hours, reference: Hours | None = None) -> Iterator[CandidateFault]:
+def level_faults(
+    hours: ExaminedHours, reference: ExaminedHours | None = None
+) -> Iterator[CandidateFault]:
     """Yield a candidate for each fault of level. `reference` is a series of the same days."""
-    return named_faults(Levels.of(hours), reference)
+    return named_faults(SpanLevels.of(hours), reference)
 
 
-def named_faults(levels: Levels, reference: Hours | None) -> Iterator[CandidateFault]:
+def named_faults(levels: SpanLevels, reference: ExaminedHours | None) -> Iterator[CandidateFault]:
     """Yield the faults of level. Steps against the reference come first, being more exact."""
     hours, against_reference = levels.hours, Sensitivity.against_series(levels.hours, reference)
     if against_reference and (steps := list(_steps_to_reference(levels, against_reference))):
         yield from steps
         hours = hours.after(changes_of(steps))
-        levels, against_reference = Levels.of(hours), Sensitivity.against_series(hours, reference)
+        levels, against_reference = (
+            SpanLevels.of(hours),
+            Sensitivity.against_series(hours, reference),
+        )
     for spans in levels.faults():
         candidate = _named(levels, spans)
         if not (against_reference and _is_weather(against_reference, candidate.finding)):
             yield candidate
 
 
-def span_days(hours: Hours, sensitivity: Sensitivity, span: Span) -> tuple[int, int]:
+def span_days(hours: ExaminedHours, sensitivity: Sensitivity, span: Span) -> tuple[int, int]:
     """Return the span's first and last day. At the record's ends, days of a low sun join it."""
     is_first, is_last = span.rows.start == 0, span.rows.stop == len(sensitivity.day)
     first = hours.days[0] if is_first else sensitivity.day[span.rows.start]
     return int(first), int(hours.days[-1] if is_last else sensitivity.day[span.rows.stop - 1])
 
 
-def _named(levels: Levels, spans: Sequence[Span]) -> CandidateFault:
+def _named(levels: SpanLevels, spans: Sequence[Span]) -> CandidateFault:
     hours, sensitivity, whole = levels.hours, levels.sensitivity, levels.joined(spans)
     days, usual = span_days(hours, sensitivity, whole), levels.sound_gain or 1
     share = levels.share_of_climate(whole)
@@ -241,7 +246,7 @@ def _named(levels: Levels, spans: Sequence[Span]) -> CandidateFault:
     return replace(candidate, finding=priced)
 
 
-def _is_lasting_step(levels: Levels, fault: Span) -> bool:
+def _is_lasting_step(levels: SpanLevels, fault: Span) -> bool:
     """Whether it borders on many sound days, and holds to an end of the record or for a year."""
     edges = fault.rows.start, fault.rows.stop
     is_open = edges[0] == 0 or edges[1] == len(levels.sensitivity.day)
@@ -254,7 +259,7 @@ def _is_lasting_step(levels: Levels, fault: Span) -> bool:
     )
 
 
-def _steps_to_reference(levels: Levels, ratios: Sensitivity) -> Iterator[CandidateFault]:
+def _steps_to_reference(levels: SpanLevels, ratios: Sensitivity) -> Iterator[CandidateFault]:
     """A reference has a bias of its own, so the span nearest to it is taken to be right."""
     lasting = [span for span in ratios.spans if len(span) >= _LEAST_LASTING_DAYS / 2]
     if len(lasting) < 2:

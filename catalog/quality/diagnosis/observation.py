@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catalog.quality.corrections import PLATEAU_SHARE, Position
-from catalog.quality.diagnosis.evidence import Hours, hourly_means
+from catalog.quality.diagnosis.evidence import ExaminedHours, hourly_means
 from catalog.quality.flags import Flag, has
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAY_S, HOUR_S, month_count
@@ -28,7 +28,7 @@ class DayFacts(NamedTuple):
 
 
 class Observation(NamedTuple):
-    hours: Hours
+    hours: ExaminedHours
     days: DayFacts
 
 
@@ -37,7 +37,9 @@ def observed(
 ) -> Observation:
     """Reduce the records to the hours and the daily facts that diagnosis needs."""
     records = _trusted(records, kind)
-    return Observation(Hours.of(records, position, elevation_m), _day_facts(records, position[1]))
+    return Observation(
+        ExaminedHours.of(records, position, elevation_m), _day_facts(records, position[1])
+    )
 
 
 def observed_month(around: Records, month: int, position: Position, kind: str) -> list[Array]:
@@ -60,7 +62,7 @@ def joined_months(
     """Join the arrays of `observed_month`, given in order, into one observation."""
     start_s, duration_s, ghi, dni, dhi, *days = map(np.concatenate, zip(*months, strict=True))
     hours = Records.of(start_s, duration_s, ghi=ghi, dni=dni, dhi=dhi)
-    return Observation(Hours(hours, position, elevation_m), DayFacts(*days))
+    return Observation(ExaminedHours(hours, position, elevation_m), DayFacts(*days))
 
 
 def _trusted(records: Records, kind: str) -> Records:

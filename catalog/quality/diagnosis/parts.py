@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import HIGH_SUN, CandidateFault, Hours, spells
+from catalog.quality.diagnosis.evidence import HIGH_SUN, CandidateFault, ExaminedHours, spells
 from catalog.quality.findings import CORRECTED, FAULT, LEFT_OUT, NOTE, Correction, Finding
 from catalog.timeseries.arrays import Array, ratio
 
@@ -32,7 +32,7 @@ _STALLED_DAY_HOURS, _STALLED_NOTE_HOURS, _STALLED_FAULT_HOURS = 2, 6, 12
 mark a day, to report a spell, and to call that a fault."""
 
 
-def columns(hours: Hours) -> Iterator[CandidateFault]:
+def columns(hours: ExaminedHours) -> Iterator[CandidateFault]:
     """Yield a candidate fault for spells whose parts add up only if read another way."""
     records = hours.records
     if hours.is_daily:
@@ -74,7 +74,7 @@ def columns(hours: Hours) -> Iterator[CandidateFault]:
             )
 
 
-def unusable_parts(hours: Hours) -> Iterator[CandidateFault]:
+def unusable_parts(hours: ExaminedHours) -> Iterator[CandidateFault]:
     """Yield a candidate fault for each spell whose parts are far from adding up.
 
     This is for modelled data, which no flag guards.
@@ -115,7 +115,7 @@ def unusable_parts(hours: Hours) -> Iterator[CandidateFault]:
         )
 
 
-def tracker(hours: Hours) -> Iterator[CandidateFault]:
+def tracker(hours: ExaminedHours) -> Iterator[CandidateFault]:
     """Yield a candidate fault where hours as bright as a clear sky have no beam in DNI or DHI."""
     records = hours.records
     if hours.is_daily or np.isnan(np.fmax(records.dni, records.dhi)).all():

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from catalog.quality.corrections import PLATEAU_SHARE
-from catalog.quality.diagnosis.evidence import CandidateFault, Hours, upper, weekly_median
+from catalog.quality.diagnosis.evidence import CandidateFault, ExaminedHours, upper, weekly_median
 from catalog.quality.diagnosis.observation import DayFacts
 from catalog.quality.findings import (
     CORRECTED,
@@ -39,7 +39,7 @@ _LEAST_PLATEAU_DAYS = 2
 """One day with a long plateau does not show a cap."""
 
 
-def stuck(hours: Hours) -> Iterator[CandidateFault]:
+def stuck(hours: ExaminedHours) -> Iterator[CandidateFault]:
     """Yield a candidate fault where one value lasts a day and a night. Less only gets flags."""
     records = hours.records
     same = np.isclose(records.ghi[1:], records.ghi[:-1], 1e-9, 0) & (
@@ -59,7 +59,7 @@ def stuck(hours: Hours) -> Iterator[CandidateFault]:
             )
 
 
-def offset(hours: Hours) -> Iterator[CandidateFault]:
+def offset(hours: ExaminedHours) -> Iterator[CandidateFault]:
     """Yield a candidate fault for each spell of nights off zero; a note if that is ordinary."""
     if hours.is_daily:
         return
@@ -98,7 +98,7 @@ def offset(hours: Hours) -> Iterator[CandidateFault]:
         )
 
 
-def deep_night(hours: Hours, margin_s: int = 2 * HOUR_S) -> Array:
+def deep_night(hours: ExaminedHours, margin_s: int = 2 * HOUR_S) -> Array:
     """Marks the hours that lie so far from any sun that no twilight or lagging clock counts."""
     records = hours.records
     is_dark = hours.sun.sunlit_share == 0
@@ -107,7 +107,7 @@ def deep_night(hours: Hours, margin_s: int = 2 * HOUR_S) -> Array:
     return is_dark
 
 
-def clipped(hours: Hours, facts: DayFacts) -> Iterator[CandidateFault]:
+def clipped(hours: ExaminedHours, facts: DayFacts) -> Iterator[CandidateFault]:
     """Yield a candidate fault if many days have the same highest value, and it lasts."""
     if hours.is_daily:
         return
@@ -140,7 +140,7 @@ def clipped(hours: Hours, facts: DayFacts) -> Iterator[CandidateFault]:
     )
 
 
-def _medians_by_day(hours: Hours, values: Array, which: Array) -> Array:
+def _medians_by_day(hours: ExaminedHours, values: Array, which: Array) -> Array:
     row, values = hours.row[which], values[which]
     count = np.bincount(row, minlength=len(hours.days))
     ordered = np.append(values[np.lexsort((values, row))], np.nan)

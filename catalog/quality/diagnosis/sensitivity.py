@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import Hours, upper
+from catalog.quality.diagnosis.evidence import ExaminedHours, upper
 from catalog.quality.diagnosis.spans import cheapest_spans
 from catalog.timeseries.arrays import Array, ratio
 
@@ -65,7 +65,7 @@ class Sensitivity:
     brightness: Array
 
     @classmethod
-    def against_sky(cls, hours: Hours) -> "Sensitivity":
+    def against_sky(cls, hours: ExaminedHours) -> "Sensitivity":
         """Return the days' levels against the place's clear sky.
 
         The weather's figures are rounded from 196 sound stations, toward more cloud.
@@ -84,7 +84,9 @@ class Sensitivity:
         )
 
     @classmethod
-    def against_series(cls, hours: Hours, reference: Hours | None) -> "Sensitivity | None":
+    def against_series(
+        cls, hours: ExaminedHours, reference: ExaminedHours | None
+    ) -> "Sensitivity | None":
         """Return the levels against a reference, or None if it shares too few bright days."""
         if reference is None or not len(reference.records):
             return None
@@ -180,7 +182,7 @@ class Sensitivity:
         return -np.log(density + np.exp(-np.where(is_dull, _MOST_DARK_COST, _MOST_BRIGHT_COST)))
 
 
-def whole_day_shares(hours: Hours) -> Array:
+def whole_day_shares(hours: ExaminedHours) -> Array:
     """Return each day's GHI over a clear sky's, or NaN unless its midday was seen."""
     share = ratio(hours.by_day(hours.records.ghi), hours.by_day(hours.clear), np.nan)
     return np.where(np.isnan(hours.brightest), np.nan, share)

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from catalog.geo.compass import facing
-from catalog.quality.diagnosis.evidence import CandidateFault, Check, Hours
+from catalog.quality.diagnosis.evidence import CandidateFault, Check, ExaminedHours
 from catalog.quality.findings import DOUBT, Correction, Finding, correct_command
 from catalog.solar.sun.position import Sun
 from catalog.timeseries.arrays import Array, ratio
@@ -47,7 +47,7 @@ class Cells:
 
     @classmethod
     def of(
-        cls, hours: Hours, lowest_deg: float = _LOWEST_DEG, least_hours: int = _LEAST_HOURS
+        cls, hours: ExaminedHours, lowest_deg: float = _LOWEST_DEG, least_hours: int = _LEAST_HOURS
     ) -> "Cells":
         sun = hours.sun
         lit = np.flatnonzero((sun.up > np.sin(np.radians(lowest_deg))) & (hours.clear_share >= 0))
@@ -110,11 +110,11 @@ class Lean:
         )
 
 
-_FITS: WeakKeyDictionary[Hours, tuple[Cells, Lean] | None] = WeakKeyDictionary()
+_FITS: WeakKeyDictionary[ExaminedHours, tuple[Cells, Lean] | None] = WeakKeyDictionary()
 """Several checks need the fit of the same hours, and it is the dearest step of diagnosis."""
 
 
-def cell_numbers(hours: Hours) -> Array:
+def cell_numbers(hours: ExaminedHours) -> Array:
     """Return the number of the sky's cell in which the sun stands, for each record."""
     sun = hours.sun
     column = (np.degrees(np.arctan2(sun.east, sun.north)) // AZIMUTH_STEP_DEG).astype(
@@ -123,7 +123,7 @@ def cell_numbers(hours: Hours) -> Array:
     return (np.degrees(np.arcsin(sun.up)) // ELEVATION_STEP_DEG).astype(int) * _COLUMNS + column
 
 
-def lean_of(hours: Hours) -> tuple[Cells, Lean] | None:
+def lean_of(hours: ExaminedHours) -> tuple[Cells, Lean] | None:
     """Return the cells and their best plane, or None if too little of the sun's path was seen."""
     if hours not in _FITS:
         is_seen = not hours.is_daily and len(hours.days) >= _LEAST_FITTED_DAYS
@@ -134,7 +134,7 @@ def lean_of(hours: Hours) -> tuple[Cells, Lean] | None:
     return _FITS[hours]
 
 
-def without_steep_lean(hours: Hours) -> Hours:
+def without_steep_lean(hours: ExaminedHours) -> ExaminedHours:
     """Return the hours with any steep lean undone.
 
     A steep lean raises and lowers the clear days with the seasons, as a changing gain would.
@@ -145,7 +145,7 @@ def without_steep_lean(hours: Hours) -> Hours:
     return upright(hours, [Correction(*days, "plane", (plane.tilt_deg, plane.azimuth_deg))])
 
 
-def upright(hours: Hours, planes: Sequence[Correction]) -> Hours:
+def upright(hours: ExaminedHours, planes: Sequence[Correction]) -> ExaminedHours:
     """Return the hours with the clear ones as a level sensor would have read them.
 
     The corrections themselves do not serve to judge a gain: facing away from the sun, a sensor
@@ -170,18 +170,18 @@ def _plane_shares(sun: Sun | Cells, tilt_deg: Array, azimuth_deg: Array) -> Arra
     return (1 - dome) * beam + dome * (1 + np.cos(tilt)) / 2 + 0.1 * (1 - np.cos(tilt))
 
 
-def lean_and_shade(hours: Hours) -> Iterator[CandidateFault]:
+def lean_and_shade(hours: ExaminedHours) -> Iterator[CandidateFault]:
     """Yield the candidate faults of a lean and of shade, in the record as a whole."""
     yield from _lean(hours)
     yield from _shade(hours)
 
 
-def leans_by_year(hours: Hours) -> Iterator[CandidateFault]:
+def leans_by_year(hours: ExaminedHours) -> Iterator[CandidateFault]:
     """Yield a lean for the years that show it: masts get knocked, and set right again."""
     return (candidate for _, candidate in _by_year(hours, _lean))
 
 
-def shade_by_year(hours: Hours) -> Iterator[CandidateFault]:
+def shade_by_year(hours: ExaminedHours) -> Iterator[CandidateFault]:
     """Yield shade for the years that show it: trees grow, and are felled."""
     ghi = hours.records.ghi.copy()
     for rows, candidate in _by_year(hours, _shade):
@@ -189,7 +189,7 @@ def shade_by_year(hours: Hours) -> Iterator[CandidateFault]:
         yield replace(candidate, sound_ghi=ghi.copy())
 
 
-def _by_year(hours: Hours, check: Check) -> Iterator[tuple[slice, CandidateFault]]:
+def _by_year(hours: ExaminedHours, check: Check) -> Iterator[tuple[slice, CandidateFault]]:
     """Years that show the same fault are judged together. Each comes with its records' places."""
     years = max(round(np.ptp(hours.days) / 365), 1)
     if hours.is_daily or years == 1:
@@ -213,7 +213,7 @@ def _by_year(hours: Hours, check: Check) -> Iterator[tuple[slice, CandidateFault
         yield from within(group[0], group[-1])
 
 
-def _lean(hours: Hours) -> Iterator[CandidateFault]:
+def _lean(hours: ExaminedHours) -> Iterator[CandidateFault]:
     if (found := lean_of(hours)) is None:
         return
     lean, days = found[1], (int(hours.days[0]), int(hours.days[-1]))
@@ -235,7 +235,7 @@ def _lean(hours: Hours) -> Iterator[CandidateFault]:
         )
 
 
-def _shade(hours: Hours) -> Iterator[CandidateFault]:
+def _shade(hours: ExaminedHours) -> Iterator[CandidateFault]:
     """Cells that stay dim even on days that are clear at other hours."""
     if (found := lean_of(hours)) is None:
         return

@@ -5,8 +5,8 @@ from itertools import groupby
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import CandidateFault, Hours, upper
-from catalog.quality.diagnosis.levels import Levels, span_days
+from catalog.quality.diagnosis.evidence import CandidateFault, ExaminedHours, upper
+from catalog.quality.diagnosis.levels import SpanLevels, span_days
 from catalog.quality.diagnosis.readings import DEAD_W_M2
 from catalog.quality.diagnosis.sensitivity import Span
 from catalog.quality.diagnosis.sky_path import without_steep_lean
@@ -54,34 +54,36 @@ _LEAST_CORRELATION = 0.5
 """With a clear sky. Hours that are merely in another unit still follow the sun."""
 
 
-def bright_spells(hours: Hours) -> Iterator[CandidateFault]:
+def bright_spells(hours: ExaminedHours) -> Iterator[CandidateFault]:
     """Yield only the spans brighter than any sky, which not even modelled data may keep."""
     return odd_spells(hours, dark_too=False)
 
 
-def odd_spells(hours: Hours, *, dark_too: bool = True) -> Iterator[CandidateFault]:
+def odd_spells(hours: ExaminedHours, *, dark_too: bool = True) -> Iterator[CandidateFault]:
     """Yield a candidate fault for each span beyond any weather.
 
     Its correction leaves the span out, or changes its unit.
     """
     if not dark_too and not (hours.level > _USABLE.high).any():
         return iter(())
-    return iter(spells_in(Levels.of(hours), dark_too=dark_too))
+    return iter(spells_in(SpanLevels.of(hours), dark_too=dark_too))
 
 
-def spells_in(levels: Levels, *, dark_too: bool = True) -> list[CandidateFault]:
+def spells_in(levels: SpanLevels, *, dark_too: bool = True) -> list[CandidateFault]:
     """Return the faults of `odd_spells`. A steeply tilted sensor's winter is not among them."""
     found = list(_spells(levels, dark_too))
     if {LEVEL, "covered"} & {candidate.finding.kind for candidate in found}:
         upright = without_steep_lean(levels.hours)
-        if upright is not levels.hours and (other := Levels.of(upright)).fits_better_than(levels):
+        if upright is not levels.hours and (other := SpanLevels.of(upright)).fits_better_than(
+            levels
+        ):
             return list(_spells(other, dark_too))
     return found
 
 
-def fringes(hours: Hours, left_out: Sequence[Finding]) -> Iterator[CandidateFault]:
+def fringes(hours: ExaminedHours, left_out: Sequence[Finding]) -> Iterator[CandidateFault]:
     """Yield the spans in which a sensor that failed was failing, or had not yet recovered."""
-    levels = Levels.of(hours)
+    levels = SpanLevels.of(hours)
     day = levels.sensitivity.day
     edges = {int(np.searchsorted(day, finding.first_day)) for finding in left_out}
     for span in levels.sensitivity.spans:
@@ -96,7 +98,7 @@ def fringes(hours: Hours, left_out: Sequence[Finding]) -> Iterator[CandidateFaul
             yield _explained(levels, [span])
 
 
-def _spells(levels: Levels, dark_too: bool) -> Iterator[CandidateFault]:
+def _spells(levels: SpanLevels, dark_too: bool) -> Iterator[CandidateFault]:
     sensitivity = levels.sensitivity
     for side, group in groupby(sensitivity.spans, lambda span: int(_USABLE.side(span.gain))):
         if side > 0 or (side and dark_too):
@@ -106,7 +108,7 @@ def _spells(levels: Levels, dark_too: bool) -> Iterator[CandidateFault]:
                 yield _explained(levels, spans)
 
 
-def _explained(levels: Levels, spans: Sequence[Span]) -> CandidateFault:
+def _explained(levels: SpanLevels, spans: Sequence[Span]) -> CandidateFault:
     hours, whole = levels.hours, levels.joined(spans)
     days = span_days(hours, levels.sensitivity, whole)
     within = (hours.day >= days[0]) & (hours.day <= days[1])
@@ -134,7 +136,9 @@ def _explained(levels: Levels, spans: Sequence[Span]) -> CandidateFault:
     return CandidateFault(Finding(kind, FAULT, *days, evidence, LEFT_OUT, mends=corrections))
 
 
-def _other_unit(levels: Levels, spans: Sequence[Span], within: Array) -> tuple[float, str] | None:
+def _other_unit(
+    levels: SpanLevels, spans: Sequence[Span], within: Array
+) -> tuple[float, str] | None:
     """The factor and name of a unit in which all those spans are sound."""
     hours, whole = levels.hours, levels.joined(spans)
     ghi, clear = hours.records.ghi[within], hours.clear[within]
@@ -152,7 +156,7 @@ def _other_unit(levels: Levels, spans: Sequence[Span], within: Array) -> tuple[f
     return None
 
 
-def _columns_alike(hours: Hours, within: Array) -> tuple[str, ...]:
+def _columns_alike(hours: ExaminedHours, within: Array) -> tuple[str, ...]:
     """GHI, and the parts that changed with it."""
     change = {}
     for name in RADIATION:

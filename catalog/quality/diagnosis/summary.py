@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import Hours
+from catalog.quality.diagnosis.evidence import ExaminedHours
 from catalog.solar.sun.position import extraterrestrial_w_m2
 from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
 from catalog.timeseries.arrays import ratio
@@ -22,7 +22,7 @@ _DARK_KWH_M2_DAY = 1.5
 """Above the atmosphere. On darker days the horizon and twilight decide the clearness."""
 
 
-def summary_of_hours(hours: Hours) -> DailySummary | None:
+def summary_of_hours(hours: ExaminedHours) -> DailySummary | None:
     """Return the daily summary of a series, or None if there are no records."""
     if not len(records := hours.records):
         return None

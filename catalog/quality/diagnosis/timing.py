@@ -8,7 +8,7 @@ import numpy as np
 from catalog.quality import clock
 from catalog.quality.diagnosis.evidence import (
     CandidateFault,
-    Hours,
+    ExaminedHours,
     clear_sky_w_m2,
     weekly_median,
 )
@@ -48,7 +48,7 @@ _LEAST_SIN_DECLINATION_RANGE = 0.4
 """This is half of the year's range. Around a solstice the days' length hardly changes."""
 
 
-def clock_faults(hours: Hours) -> Iterator[CandidateFault]:
+def clock_faults(hours: ExaminedHours) -> Iterator[CandidateFault]:
     """Yield the candidate faults of the clock: a drift, else jumps, else a constant lag."""
     if (
         hours.is_daily
@@ -74,7 +74,7 @@ def clock_faults(hours: Hours) -> Iterator[CandidateFault]:
         )
 
 
-def _dawns_too(hours: Hours, lag_s: float) -> bool:
+def _dawns_too(hours: ExaminedHours, lag_s: float) -> bool:
     """A lean to east or west moves the day's peak as a clock would, but not its first light."""
     ghi = hours.records.ghi
     edges = replace(hours.records, ghi=np.minimum(ghi, np.percentile(ghi, 99) / 10))
@@ -103,7 +103,7 @@ def _drift(day: Array, offset_s: Array, span: tuple[int, int]) -> CandidateFault
     return CandidateFault(Finding("clock-drift", DOUBT, *span, evidence, remedy=remedy), undoing)
 
 
-def _jumps(hours: Hours) -> Iterator[CandidateFault]:
+def _jumps(hours: ExaminedHours) -> Iterator[CandidateFault]:
     day, offset_s = _daily_offsets_s(hours)
     if len(day) < 2 * clock.LEAST_DAYS:
         return
@@ -143,7 +143,7 @@ def _jumps(hours: Hours) -> Iterator[CandidateFault]:
         )
 
 
-def _daily_offsets_s(hours: Hours) -> tuple[Array, Array]:
+def _daily_offsets_s(hours: ExaminedHours) -> tuple[Array, Array]:
     """The days that were seen whole, and how long after noon the middle of their light falls."""
     records = hours.records
     times = ephemeris(records.start_s, records.duration_s)
@@ -163,7 +163,9 @@ def _daily_offsets_s(hours: Hours) -> tuple[Array, Array]:
     return hours.days[is_whole], np.arctan2(later, nearer)[is_whole] * (DAY_S / 2 / np.pi)
 
 
-def _days_shifted(hours: Hours, first: int, last: int, minutes: int) -> tuple[int, int] | None:
+def _days_shifted(
+    hours: ExaminedHours, first: int, last: int, minutes: int
+) -> tuple[int, int] | None:
     """The run of days near those on which the shift puts first and last light where they belong."""
     near = (hours.day >= first - _SEARCHED_DAYS) & (hours.day <= last + _SEARCHED_DAYS)
     records, row = hours.records[near], hours.row[near]
@@ -189,7 +191,7 @@ def _light(ghi: Array) -> Array:
     return np.sqrt(np.clip(ghi / (3 * _FIRST_LIGHT_W_M2), 0, 1))
 
 
-def latitude_fault(hours: Hours) -> Iterator[CandidateFault]:
+def latitude_fault(hours: ExaminedHours) -> Iterator[CandidateFault]:
     """Yield a candidate fault if the length of the days fits another latitude.
 
     Days lengthen through the year by as much as the latitude says, whatever the weather.
