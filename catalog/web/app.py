@@ -12,6 +12,7 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from starlette.exceptions import HTTPException
 from starlette.middleware.gzip import GZipMiddleware
+from starlette.responses import RedirectResponse
 
 from catalog.errors import CatalogError
 from catalog.store.database import Database
@@ -67,6 +68,28 @@ def from_environment() -> FastAPI:
     # A page's rows hold no cycles, yet by default each page sets the collector off several times.
     gc.freeze()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    return app
+
+
+def manual_alone() -> FastAPI:
+    """Return an application that shows the manual, for a user who has no catalog yet."""
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[dict[str, Any]]:
+        yield {"is_manual_alone": True}
+
+    async def to_manual(request: Request) -> Response:
+        return RedirectResponse(rendering.linker(request)("manual"))
+
+    async def refuse(request: Request, _: Exception) -> Response:
+        message = "There is nothing at this address: this server shows only the manual, at /manual."
+        return problems.problem_response(request, problems.Problem(404, message))
+
+    app = FastAPI(openapi_url=None, lifespan=lifespan, redirect_slashes=False)
+    app.add_route("/", to_manual)
+    _add_shipped_files(app)
+    app.add_exception_handler(HTTPException, refuse)
+    _add_middleware(app, os.environ.get("CATALOG_TOKEN"), write_token=None)
     return app
 
 
@@ -141,19 +164,29 @@ def application(
 
     app.add_route("/openapi.json", described)
     app.add_route("/docs", documented)
-    for path in ("/manual", "/manual/{page:path}"):
-        app.add_route(path, manual_page.manual_page)
+    _add_shipped_files(app)
     for path, handler, kind in _PAGES:
         app.add_route(path, endpoint(handler, kind, from_form=True))
     if uploads:
         app.add_route("/upload", uploads.page, methods=["GET", "POST"])
-    app.add_route("/static/{name}", _static)
     for error in (CatalogError, problems.Problem, HTTPException):
         app.add_exception_handler(error, problems.handle)
+    _add_middleware(app, token, write_token)
+    return app
+
+
+def _add_shipped_files(app: FastAPI) -> None:
+    """Add the routes that need no catalog: the manual, the style, the script and the icon."""
+    for path in ("/manual", "/manual/{page:path}"):
+        app.add_route(path, manual_page.manual_page)
+    app.add_route("/static/{name}", _static)
+
+
+def _add_middleware(app: FastAPI, token: str | None, write_token: str | None) -> None:
+    """Add compression, the check of tokens and the log. The last one added is outermost."""
     app.add_middleware(GZipMiddleware, minimum_size=500, compresslevel=2)
     app.add_middleware(Guard, token=token, write_token=write_token)
     app.add_middleware(AccessLog, secrets=[secret for secret in (token, write_token) if secret])
-    return app
 
 
 def _posted(route: api.Route, archive: Archive) -> Callable[[Request], Awaitable[Response]]:

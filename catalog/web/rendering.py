@@ -71,8 +71,13 @@ def linker(request: Request) -> Callable[..., str]:
 
 def page(request: Request, template: str, status: int = 200, **values: Any) -> Response:
     """Return a template, filled with those values, as an HTML response."""
-    uploads = request.scope.get("state", {}).get("uploads")
-    text = PAGES.get_template(template).render(link=linker(request), uploads=uploads, **values)
+    state = request.scope.get("state", {})
+    text = PAGES.get_template(template).render(
+        link=linker(request),
+        uploads=state.get("uploads"),
+        is_manual_alone=state.get("is_manual_alone", False),
+        **values,
+    )
     return tagged(request, text.encode(), "text/html", status)
 
 
