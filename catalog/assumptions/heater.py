@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 
 from catalog.errors import UsageError
 from catalog.text.names import Names, names
-from catalog.text.numerals import number
+from catalog.text.numerals import number_with_point
 
 # Our own shape: a morning and an evening peak.
 _HOUSEHOLD_PROFILE = (0, 0, 0, 0, 0, 1, 6, 12, 10, 6, 4, 4, 4, 4, 3, 3, 4, 6, 8, 9, 7, 5, 3, 1)
@@ -112,7 +112,7 @@ def _setting(name: str, text: str) -> tuple[str, object]:
     if text == "air" and name in ("mains_c", "room_c"):
         return name, None
     low, high = _RANGES[name]
-    if not low <= number(text) <= high:
+    if not low <= number_with_point(text) <= high:
         raise UsageError(f'--heater {name} takes {low:g} to {high:g}, not "{text}".')
     return name, float(text)
 
@@ -120,7 +120,7 @@ def _setting(name: str, text: str) -> tuple[str, object]:
 def _profile(text: str) -> tuple[float, ...]:
     if hours := re.fullmatch(r"([01]?\d|2[0-4])-([01]?\d|2[0-4])", text):
         return _hours(int(hours[1]), int(hours[2]))
-    weights = tuple(map(number, text.split("/")))
+    weights = tuple(map(number_with_point, text.split("/")))
     if (
         len(weights) != 24
         or not all(0 <= weight < _WEIGHT_LIMIT for weight in weights)

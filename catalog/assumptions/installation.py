@@ -7,7 +7,7 @@ from catalog.assumptions.model import Model
 from catalog.assumptions.money import Money
 from catalog.errors import UsageError
 from catalog.text import typed
-from catalog.text.numerals import number
+from catalog.text.numerals import number_with_point
 
 _PV_OBJECTIVES = ("pv", "value", "self-use")
 _SIZE_LIMIT_KWP = 1e9
@@ -44,7 +44,7 @@ def parse_plan(
     is_pv = objective in _PV_OBJECTIVES
     parse = Model.parse if tilt is None or "max_tilt" in given else Model.parse_for_plane
     model = parse(**given, kwp=kwp if objective == "self-use" else None)
-    if kwp is not None and not 0 < number(kwp) < _SIZE_LIMIT_KWP:
+    if kwp is not None and not 0 < number_with_point(kwp) < _SIZE_LIMIT_KWP:
         raise UsageError(f'--kwp takes a positive number, the array\'s power in kW, not "{kwp}".')
     if kwp is not None and not is_pv and price is None and visit_cost is None:
         raise UsageError(
@@ -60,7 +60,7 @@ def parse_plan(
         money = worth = Money.parse(model, kwp, price, visit_cost)
     elif price is not None or (kwp is not None and objective == "value"):
         worth = Money.parse(model, kwp, price, visit_cost=0)
-    size_kwp = number(kwp) if is_pv and kwp is not None else None
+    size_kwp = number_with_point(kwp) if is_pv and kwp is not None else None
     return model, money, Installation(_tilt_deg(tilt, model), size_kwp, worth, frozenset(given))
 
 

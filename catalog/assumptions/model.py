@@ -15,7 +15,7 @@ from catalog.assumptions.tariff import DEFAULT_DC_AC, parse_tariff
 from catalog.assumptions.weathering import Monthly, Snow, parse_snow, parse_soiling
 from catalog.errors import UsageError
 from catalog.text.names import Names
-from catalog.text.numerals import number
+from catalog.text.numerals import number_with_point
 from catalog.text.typed import azimuth_deg, fraction, tilt_deg
 from catalog.timeseries.periods import YEAR
 
@@ -330,7 +330,7 @@ def _parse_temperature(given: float | str | Sequence[float] | None) -> tuple[flo
     if given is None:
         return None
     parts = str(given).split(",") if isinstance(given, str | int | float) else given
-    means = tuple(map(number, parts))
+    means = tuple(map(number_with_point, parts))
     if len(means) not in (1, 12) or not all(
         _COLDEST_MEAN_C <= mean <= _HOTTEST_MEAN_C for mean in means
     ):

@@ -6,7 +6,7 @@ from typing import TypedDict
 from catalog.answers.answer import Row
 from catalog.assumptions.model import Model
 from catalog.errors import UsageError
-from catalog.text.numerals import decimal
+from catalog.text.numerals import number_with_point_or_comma
 
 PERFORMANCE_RATIO = 0.8
 """kWh for each kWp and kWh/m², where no PV system is simulated. About what `pv` gives."""
@@ -44,7 +44,7 @@ class Money:
         needed = {n: v for n, v in given.items() if n != _NOT_NEEDED.get(model.objective)}
         if lacking := [f"--{name}" for name, value in needed.items() if value is None]:
             raise UsageError(f"To price the strategies, add {' and '.join(lacking)}.")
-        numbers = {name: decimal(str(value)) for name, value in needed.items()}
+        numbers = {name: number_with_point_or_comma(str(value)) for name, value in needed.items()}
         for name, number in numbers.items():
             if not 0 <= number < _AMOUNT_LIMIT or (name == "kwp" and not number):
                 raise UsageError(f'--{name} takes a positive number, not "{given[name]}".')

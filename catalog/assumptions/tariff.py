@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from catalog.assumptions.profile import Profile
 from catalog.errors import UsageError
-from catalog.text.numerals import number
+from catalog.text.numerals import number_with_point
 from catalog.text.typed import fraction
 from catalog.timeseries.periods import DAYS_IN_MONTH
 
@@ -38,14 +38,14 @@ def parse_tariff(
             raise UsageError(f"--objective {needing} needs --{flag}.")
         if given is not None and objective != needing:
             raise UsageError(f"Here --{flag} needs --objective {needing}.")
-    if kwp is not None and not 0 < number(kwp) < _SIZE_LIMIT_KWP:
+    if kwp is not None and not 0 < number_with_point(kwp) < _SIZE_LIMIT_KWP:
         raise UsageError(f'--kwp takes the array\'s power in kW, not "{kwp}".')
     if no_curtailing and objective != "value":
         raise UsageError("--no-curtailing needs --objective value.")
     return {
         "prices": None if prices is None else Profile.parse(prices, "--prices"),
         "load": None if load is None else Profile.parse(load, "--load"),
-        "kwp": None if kwp is None else number(kwp),
+        "kwp": None if kwp is None else number_with_point(kwp),
         "dc_ac": _parse_dc_ac(dc_ac, objective),
         "no_curtailing": bool(no_curtailing),
     }

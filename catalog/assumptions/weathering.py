@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from catalog.errors import UsageError
-from catalog.text.numerals import number
+from catalog.text.numerals import number_with_point
 from catalog.text.typed import fraction
 
 Monthly = float | str | Sequence[float] | None
@@ -34,7 +34,7 @@ def parse_snow(given: Monthly) -> Snow:
         return None
     if str(given).lower() == "data":
         return "data"
-    falls_cm = tuple(map(number, _parts(given)))
+    falls_cm = tuple(map(number_with_point, _parts(given)))
     if len(falls_cm) != 12 or not all(0 <= fall <= _MOST_SNOWFALL_CM for fall in falls_cm):
         raise UsageError(
             f'--snow takes "data", or twelve snowfalls in cm separated by commas, not "{given}".'

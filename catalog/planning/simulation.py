@@ -18,14 +18,14 @@ from catalog.solar.plane.samples import PlaneLight, Samples
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.year import synthetic
 from catalog.solar.year.mean_year import filled_days, month_sums
-from catalog.solar.year.simulation_hours import Hours, hours_of_months, hours_of_series
+from catalog.solar.year.simulation_hours import SimulationHours, hours_of_months, hours_of_series
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAYS_IN_MONTH, MONTH_OF_DAY
 
 _SIMULATED_STEP_DEG = 5
 _COLDEST_MAINS_C = 4.0
 Planes = Callable[[Samples], Sequence[PlaneLight]]
-Measure = Callable[[Sequence[PlaneLight], Hours], dict[str, Array]]
+Measure = Callable[[Sequence[PlaneLight], SimulationHours], dict[str, Array]]
 
 
 @dataclass(frozen=True)
@@ -66,10 +66,10 @@ class Simulation:
             planes, lambda light, hours: self._yields(self._passed(light, hours), hours)
         )
 
-    def _passed(self, light: Sequence[PlaneLight], hours: Hours) -> Sequence[PlaneLight]:
+    def _passed(self, light: Sequence[PlaneLight], hours: SimulationHours) -> Sequence[PlaneLight]:
         return [self.cover.passed(plane, hours) for plane in light] if self.cover else light
 
-    def _light(self, light: Sequence[PlaneLight], hours: Hours) -> dict[str, Array]:
+    def _light(self, light: Sequence[PlaneLight], hours: SimulationHours) -> dict[str, Array]:
         both = {"bare": light, "passed": self._passed(light, hours)}
         return {
             name: np.asarray(sum(plane.total for plane in planes)) for name, planes in both.items()
@@ -96,7 +96,7 @@ class Simulation:
             for name, day_sums in sums.items()
         }
 
-    def _yields(self, light: Sequence[PlaneLight], hours: Hours) -> dict[str, Array]:
+    def _yields(self, light: Sequence[PlaneLight], hours: SimulationHours) -> dict[str, Array]:
         if (heater := self.model.heater) is None:
             return self._pv_yields(light, hours)
         mains_c = heater.mains_c
@@ -105,7 +105,7 @@ class Simulation:
         first_hour = hours.first_hour + self.data.clock_lead_h
         return hot_water_yields(light, hours.temperature_c, heater, mains_c, first_hour)
 
-    def _pv_yields(self, light: Sequence[PlaneLight], hours: Hours) -> dict[str, Array]:
+    def _pv_yields(self, light: Sequence[PlaneLight], hours: SimulationHours) -> dict[str, Array]:
         model, data = self.model, self.data
         yields = pv_yields(light, hours.temperature_c, hours.wind_m_s, model.row_width, model.dc_ac)
         ac_kwh_kwp = yields["ac_kwh_kwp"]
@@ -119,7 +119,7 @@ class Simulation:
     def _air_c(self) -> Array:
         return monthly_air_c(self.data, self.model)
 
-    def _hours(self) -> Iterator[tuple[Hours, Array]]:
+    def _hours(self) -> Iterator[tuple[SimulationHours, Array]]:
         """Yield the hours, each lot with the months for which it counts.
 
         Records serve the measured months, and means serve the others.

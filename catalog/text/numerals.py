@@ -23,17 +23,23 @@ def with_leading_zeros(text: str, *, commas_separate: bool = False) -> str:
     return _MISSING_ZERO[commas_separate].sub("0", text)
 
 
-def decimal(given: float | str) -> float:
-    """Return the number, written with a decimal point or comma, or NaN if it is no number."""
+def number_with_point_or_comma(given: float | str) -> float:
+    """Return a number such as `1.5` or `1,5`, or NaN, which fails every range, if it is none."""
     try:
         return float(str(given).translate(PLAIN_MARKS).replace(",", "."))
     except ValueError:
         return math.nan
 
 
-def number(given: float | str) -> float:
-    """Return the value as a float, or NaN, which fails every range, if it is no number."""
+def number_with_point(given: float | str) -> float:
+    """Return a number such as `1.5`, or NaN, which fails every range, if it is none.
+
+    It serves where a comma separates values, or could be a thousands separator.
+    """
     try:
         return float(given)
     except ValueError:
-        return float("nan")
+        return math.nan
+
+
+decimal, number = number_with_point_or_comma, number_with_point

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from catalog.errors import UsageError
-from catalog.text.numerals import decimal
+from catalog.text.numerals import number_with_point_or_comma
 
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 _COMPASS_DEG = {point: 22.5 * index for index, point in enumerate(_POINTS.split())}
@@ -22,18 +22,22 @@ def tilt_deg(given: float | str) -> float:
     """Parse a tilt: 30, "30°", or a roof's pitch as rise and run ("6:12", "6/12", "6 in 12")."""
     if len(pitch := re.split(r"[:/]| in ", str(given))) != 2:
         return _degrees(given)
-    rise, run = map(decimal, pitch)
+    rise, run = map(number_with_point_or_comma, pitch)
     return round(math.degrees(math.atan(rise / run)), 2) if rise >= 0 and run > 0 else math.nan
 
 
 def fraction(given: float | str) -> float:
     """Parse a share such as 0.2, "0,2" or "20%"."""
     text = str(given).strip()
-    return round(decimal(text[:-1]) / 100, 12) if text.endswith("%") else decimal(text)
+    return (
+        round(number_with_point_or_comma(text[:-1]) / 100, 12)
+        if text.endswith("%")
+        else number_with_point_or_comma(text)
+    )
 
 
 def _degrees(given: float | str) -> float:
-    return decimal(_DEGREE_SIGN.sub("", str(given).strip().lower()))
+    return number_with_point_or_comma(_DEGREE_SIGN.sub("", str(given).strip().lower()))
 
 
 def parse_plane(given: str | Sequence[float] | None) -> tuple[float, float] | None:

@@ -16,7 +16,7 @@ from catalog.planning.site_data import SiteData
 from catalog.query.arguments import model_of
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.year.series import SeriesClimate
-from catalog.solar.year.simulation_hours import Hours, hours_of_series
+from catalog.solar.year.simulation_hours import SimulationHours, hours_of_series
 from tests.samples import GREENSBORO, as_records, greensboro, monthly_table
 
 HOUR = np.arange(8760) % 24
@@ -24,7 +24,7 @@ RANDOM = np.random.default_rng(4)
 SUN_KWH = np.sin((HOUR - 5.5) / 12 * np.pi).clip(0) * RANDOM.uniform(0.2, 1, 365).repeat(24)
 LOAD_KW = RANDOM.lognormal(-1.2, 0.9, 8760)
 PRICES = RANDOM.normal(0.1 - 0.08 * (abs(HOUR - 12) < 3), 0.06)
-SOLAR_HOURS = Hours(np.arange(365), None, None, None, is_on_mean_time=True)
+SOLAR_HOURS = SimulationHours(np.arange(365), None, None, None, is_on_mean_time=True)
 GREENWICH = SiteData(51.5, None, longitude_deg=0)
 NEGATIVE_NOON = [-0.1 if 10 <= hour < 15 else 0.1 for hour in range(24)]
 

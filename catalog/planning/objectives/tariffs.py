@@ -11,7 +11,7 @@ from catalog.assumptions.year_profile import LEVEL_SHARES, load_levels_kw, price
 from catalog.errors import UsageError
 from catalog.planning.site_data import SiteData
 from catalog.solar.sun.position import equation_of_time_s
-from catalog.solar.year.simulation_hours import Hours
+from catalog.solar.year.simulation_hours import SimulationHours
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAY_S, HOUR_S, MONTH_OF_DAY
 
@@ -20,7 +20,7 @@ _NEW_YEAR = datetime(2025, 1, 1, 12)
 
 
 def sales(
-    ac_kwh_kwp: Array, prices: Profile, hours: Hours, site: SiteData, *, curtails: bool
+    ac_kwh_kwp: Array, prices: Profile, hours: SimulationHours, site: SiteData, *, curtails: bool
 ) -> dict[str, Array]:
     """Return the energy sold and the money earned, by plane and hour.
 
@@ -39,7 +39,7 @@ def sales(
     }
 
 
-def self_use_kwh(ac_kwh: Array, load: Profile, hours: Hours, site: SiteData) -> Array:
+def self_use_kwh(ac_kwh: Array, load: Profile, hours: SimulationHours, site: SiteData) -> Array:
     """Return the part of the yield that the load uses, by plane and hour.
 
     Each hour meets every level of its month's load at that time of day.
@@ -53,13 +53,15 @@ def self_use_kwh(ac_kwh: Array, load: Profile, hours: Hours, site: SiteData) -> 
     return used_kwh
 
 
-def on_hours(profile: Profile, hours: Hours, clock_lead_h: float, time_zone: str | None) -> Array:
+def on_hours(
+    profile: Profile, hours: SimulationHours, clock_lead_h: float, time_zone: str | None
+) -> Array:
     """Return a profile's means on the solar hours, if it follows the site's own clock."""
     lead_h = clock_lead_h + _daylight_saving_h(time_zone)[hours.day]
     return _on_solar_hours(np.array(profile.values), hours, lead_h)
 
 
-def _lead_h(profile: Profile, site: SiteData, hours: Hours) -> Array:
+def _lead_h(profile: Profile, site: SiteData, hours: SimulationHours) -> Array:
     """By day, how far the profile's clock is ahead of the site's mean solar time."""
     if profile.utc_offset_h is None:
         return site.clock_lead_h + _daylight_saving_h(site.time_zone)[hours.day]
@@ -72,7 +74,7 @@ def _lead_h(profile: Profile, site: SiteData, hours: Hours) -> Array:
     return np.full(len(hours.day), profile.utc_offset_h - solar_offset_h)
 
 
-def _on_solar_hours(values: Array, hours: Hours, lead_h: Array) -> Array:
+def _on_solar_hours(values: Array, hours: SimulationHours, lead_h: Array) -> Array:
     """An hour that straddles two of the clock's takes from each by its share."""
     if not hours.is_on_mean_time:
         lead_h = lead_h - equation_of_time_s(hours.day * DAY_S) / HOUR_S

@@ -13,7 +13,7 @@ from catalog.planning.weathering.dust import dust_loss
 from catalog.solar.plane.samples import PlaneLight
 from catalog.solar.plane.trackers import MOST_ROTATION_DEG
 from catalog.solar.year.mean_year import month_sums
-from catalog.solar.year.simulation_hours import Hours
+from catalog.solar.year.simulation_hours import SimulationHours
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAYS_IN_MONTH, MONTH_OF_DAY
 
@@ -72,7 +72,7 @@ class Cover:
             return albedo
         return albedo + share * np.maximum(SNOW_ALBEDO - albedo, 0)
 
-    def passed(self, light: PlaneLight, hours: Hours) -> PlaneLight:
+    def passed(self, light: PlaneLight, hours: SimulationHours) -> PlaneLight:
         """Return the light that gets through the dust and snow. Snow lies only on the front."""
         front, back = 1 - self._snow_loss(light, hours), light.back
         if self.model.soiling:
@@ -88,7 +88,7 @@ class Cover:
     def _snowy_air_c(self) -> Array:
         return np.full(12, townsend.SNOWY_AIR_C) if self.air_c is None else self.air_c
 
-    def _snow_loss(self, light: PlaneLight, hours: Hours) -> Array:
+    def _snow_loss(self, light: PlaneLight, hours: SimulationHours) -> Array:
         model, tilt_deg = self.model, light.tilt_deg
         strings = max(round(model.row_width / MODULE_WIDTH_M), 1)
         if self.depth_cm is not None:

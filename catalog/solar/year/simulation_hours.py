@@ -25,7 +25,7 @@ _LEAST_DAYLIGHT_SHARE = 0.25
 
 
 @dataclass(frozen=True)
-class Hours:
+class SimulationHours:
     """`day` is each day's place, from 0, in a 365-day year. The arrays run over all their hours.
 
     `first_hour` is the solar time, 0 to 1, of the middle of each day's first hour. That time is
@@ -45,24 +45,24 @@ class Hours:
         weight_kh, hourly_exposure = np.full(len(day), 0.001), exposure.in_months(MONTH_OF_DAY[day])
         return samples_of(Weighted(weight_kh, day, 365, self.light), self.sun, hourly_exposure)
 
-    def with_temperatures(self, by_month_c: Array) -> "Hours":
+    def with_temperatures(self, by_month_c: Array) -> "SimulationHours":
         """Return these hours with the month's temperature wherever they have none."""
         monthly = by_month_c[MONTH_OF_DAY[self.day]].repeat(24)
         known = ~np.isnan(self.temperature_c)
         return replace(self, temperature_c=np.where(known, self.temperature_c, monthly))
 
 
-def hours_of_months(climate: MonthlyClimate, sky: str | None = None) -> Iterator[Hours]:
+def hours_of_months(climate: MonthlyClimate, sky: str | None = None) -> Iterator[SimulationHours]:
     """Yield a year of synthetic hours under `synthetic.SKY`, else the textbook's smooth days."""
     latitude_deg = float(climate.latitude_deg[0])
     if sky == synthetic.SKY:
         sun, light = year_of_afternoons(latitude_deg, climate.ghi[0], climate.dhi[0]).whole_days()
     else:
         sun, light, _ = course_of_days(latitude_deg, ALL_DAYS, climate.light_by_day())
-    yield Hours(ALL_DAYS - 1, sun, light, np.full(365 * 24, np.nan))
+    yield SimulationHours(ALL_DAYS - 1, sun, light, np.full(365 * 24, np.nan))
 
 
-def hours_of_series(climate: SeriesClimate, sky: str | None = None) -> Iterator[Hours]:
+def hours_of_series(climate: SeriesClimate, sky: str | None = None) -> Iterator[SimulationHours]:
     """Yield the series as whole days of 24 hours, about a year at a time."""
     steps, position = climate.steps_and_stand_ins, (climate.latitude_deg, climate.longitude_deg)
     if not steps.is_daily:
@@ -76,10 +76,14 @@ def hours_of_series(climate: SeriesClimate, sky: str | None = None) -> Iterator[
             days, day_of_year = light_of_days(part, *position)
             sun, light, _ = course_of_days(position[0], day_of_year, days)
         day = nominal_day(part.solar_middle_s(position[1]))
-        yield Hours(day, sun, light, part.temperature.repeat(24), wind_m_s=part.wind.repeat(24))
+        yield SimulationHours(
+            day, sun, light, part.temperature.repeat(24), wind_m_s=part.wind.repeat(24)
+        )
 
 
-def _filled_hours(steps: Records, latitude_deg: float, longitude_deg: float) -> Iterator[Hours]:
+def _filled_hours(
+    steps: Records, latitude_deg: float, longitude_deg: float
+) -> Iterator[SimulationHours]:
     """A missing hour takes the month's mean for that time of day; a day barely seen is dropped."""
     offset_s = solar_offset_s(longitude_deg)
     first_s = int(steps.start_s[0] + HOUR_S // 2 + offset_s) % HOUR_S
@@ -109,4 +113,6 @@ def _filled_hours(steps: Records, latitude_deg: float, longitude_deg: float) -> 
         times = ephemeris(start_s, np.full(len(cells), HOUR_S))
         sun = sun_in_intervals(times, latitude_deg, longitude_deg)
         light = split_light(ghi[cells], dni[cells], dhi[cells], sun)
-        yield Hours(day[rows], sun, light, temperature[cells], first_s / HOUR_S, wind[cells], True)
+        yield SimulationHours(
+            day[rows], sun, light, temperature[cells], first_s / HOUR_S, wind[cells], True
+        )
