@@ -174,6 +174,16 @@ class Planner:
         return [*notes, *self._filling_assumptions]
 
     @property
+    def notes_beside_advice(self) -> list[str]:
+        """The notes for a plan, whose advice already says what dust and snow it allows for.
+
+        The note on those stays only if it also says what air they assume.
+        """
+        if self._cover is None or self._cover.assumes_air:
+            return self.notes
+        return [note for note in self.notes if note not in self._cover.notes]
+
+    @property
     def _filling_assumptions(self) -> list[str]:
         if (filling := self.data.filling) is None:
             return []

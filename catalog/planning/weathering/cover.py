@@ -49,13 +49,20 @@ class Cover:
         return cls(model) if model.soiling else None
 
     @property
+    def assumes_air(self) -> bool:
+        """Whether the snow's loss rests on an assumed air temperature."""
+        return self.fall_cm is not None and self.air_c is None
+
+    @property
     def notes(self) -> list[str]:
+        """The note that says which dust and snow the figures allow for."""
         causes = ["dust"] if self.model.soiling else []
         if self.depth_cm is not None:
             causes.append("the data's snow")
-        if self.fall_cm is not None:
-            assumed = f", in air taken to be {townsend.SNOWY_AIR_C:g} °C" * (self.air_c is None)
-            causes.append(f"the given snowfalls{assumed}")
+        if self.assumes_air:
+            causes.append(f"the given snowfalls, in air taken to be {townsend.SNOWY_AIR_C:g} °C")
+        elif self.fall_cm is not None:
+            causes.append("the given snowfalls")
         return [f"{ALLOWING_FOR} {' and '.join(causes)}"]
 
     def whitened(self, albedo: Array) -> Array:
