@@ -40,9 +40,9 @@ from catalog.questions.question import Question
 from catalog.questions.selection import Narrowing, Selection, SelectionArguments
 from catalog.standalone import in_memory
 from catalog.standalone import plan as plans
+from catalog.standalone.given_where import Where, given_flags
 from catalog.standalone.subjects import subject_of
 from catalog.standalone.typed_means import Means
-from catalog.standalone.where import Where, given_flags
 from catalog.store.database import Database
 from catalog.text.names import Names, names
 from catalog.writers.atomic import FilePath

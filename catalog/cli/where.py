@@ -3,43 +3,21 @@
 import re
 from collections.abc import Callable
 from copy import copy
-from dataclasses import dataclass
 from functools import wraps
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from catalog.assumptions.model import Model
 from catalog.cli.file_flags import file_options
 from catalog.cli.help import Sectioned
 from catalog.cli.options import Command
-from catalog.store.database import Database
-
-if TYPE_CHECKING:
-    from catalog.query.source import Subject
+from catalog.standalone.given_where import GivenWhere, given_flags
 
 _NEGATIVE = re.compile(r"-\.?\d")
 _ABOUT_WHERE = (
     "WHERE is a stored site, a town, LAT,LON or a file (- is standard input). It takes the flags "
     "with which `catalog plan` describes one, such as --at, --unit and --means."
 )
-
-
-@dataclass(frozen=True)
-class GivenWhere:
-    """The argument as it was typed, and those of its flags that were given."""
-
-    text: str | None
-    flags: dict[str, Any]
-
-    def __bool__(self) -> bool:
-        return bool(self.text or self.flags)
-
-    def subject(self, database: Database, model: Model, **more_flags: Any) -> "Subject":
-        """Return the stored site's slug, or the data of the place or file, that this names."""
-        from catalog.standalone.subjects import subject_of  # NumPy
-
-        return subject_of(database, self.text, model, **self.flags, **more_flags)
 
 
 class TakingNegatives(Sectioned):
@@ -85,12 +63,7 @@ def where_argument(metavar: str = "WHERE") -> Callable[[Command], Command]:
         @wraps(command)
         def parsed(*arguments: Any, words: tuple[str, ...], **given: Any) -> None:
             values = {str(flag.name): given.pop(str(flag.name)) for flag in flags}
-            described = {
-                name: value
-                for name, value in values.items()
-                if value not in (None, ()) and value is not False
-            }
-            place = GivenWhere(" ".join(words).strip() or None, described)
+            place = GivenWhere(" ".join(words).strip() or None, given_flags(values))
             command(*arguments, **given, place=place)
 
         argument = click.Argument(["words"], nargs=-1, metavar=metavar)

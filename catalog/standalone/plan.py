@@ -18,9 +18,10 @@ from catalog.quality.filled_months import filling_note
 from catalog.query.caveats import extrapolation_note
 from catalog.query.optima import mount_fields
 from catalog.standalone.dust_and_snow import likely_weathering
+from catalog.standalone.given_where import FETCH_TIMEOUT_S, Where
 from catalog.standalone.sources import Source
 from catalog.standalone.typed_means import Means
-from catalog.standalone.where import Where, source_of
+from catalog.standalone.where import source_of
 from catalog.store.database import Database
 from catalog.timeseries.periods import MONTHS, YEAR
 from catalog.writers.atomic import FilePath
@@ -53,7 +54,7 @@ def plan(
     means: Means | None = None,
     fetch: bool = False,
     base_url: str | None = None,
-    timeout: float = 15,
+    timeout: float = FETCH_TIMEOUT_S,
     money: Money | None = None,
     installation: Installation | None = None,
     ics: FilePath | None = None,

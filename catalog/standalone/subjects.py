@@ -13,9 +13,8 @@ from catalog.geo.places import distance_km
 from catalog.geo.towns import find_town
 from catalog.query.source import Source, Subject
 from catalog.standalone import sources
+from catalog.standalone.given_where import Where, given_flags
 from catalog.standalone.where import (
-    Where,
-    given_flags,
     is_file,
     is_path,
     readable,

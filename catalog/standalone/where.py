@@ -13,12 +13,12 @@ from catalog.geo.coordinates import coordinate, coordinates
 from catalog.geo.places import check_position, checked_country
 from catalog.geo.towns import find_town
 from catalog.standalone import sources
+from catalog.standalone.given_where import FETCH_TIMEOUT_S, Where, given_flags
 from catalog.standalone.sources import Place, Source
 from catalog.standalone.typed_means import Means, as_table
 from catalog.store.database import Database
 from catalog.text.names import plain_text
 
-Where = str | os.PathLike[str] | None
 _FOR_PLACES = {"lat", "lon", "name", "country", "dataset", "site"}
 
 
@@ -30,7 +30,7 @@ def source_of(
     means: Means | None = None,
     fetch: bool = False,
     base_url: str | None = None,
-    timeout: float = 15,
+    timeout: float = FETCH_TIMEOUT_S,
     **flags: Any,
 ) -> Source:
     """Return the best data for what `where` names. `flags` are those of `ingest`."""
@@ -53,18 +53,6 @@ def source_of(
         found = source or sources.of_surroundings(catalog, place, flags.get("dataset"))
     assert isinstance(found, Source)
     return replace(found, notes=[*notes, *found.notes], warnings=[*warnings, *found.warnings])
-
-
-def given_flags(flags: dict[str, Any]) -> dict[str, Any]:
-    """Return the flags without those that are unset.
-
-    Means may be an array, which cannot be compared.
-    """
-    return {
-        name: value
-        for name, value in flags.items()
-        if value is not None and value is not False and not (isinstance(value, tuple) and not value)
-    }
 
 
 def source_of_place(

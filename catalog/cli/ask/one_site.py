@@ -15,7 +15,9 @@ from catalog.cli.options import (
 )
 from catalog.cli.printing import show
 from catalog.cli.tables import Column
-from catalog.cli.where import GivenWhere, TakingWhere, where_argument
+from catalog.cli.where import TakingWhere, where_argument
+from catalog.standalone import any_place
+from catalog.standalone.given_where import GivenWhere
 from catalog.store.database import Database
 from catalog.timeseries.periods import MONTHS
 
@@ -66,10 +68,7 @@ def evaluate(
     catalog evaluate greensboro --tilt 90 --azimuth east --bifacial 0.9 --gcr 0.2
     catalog evaluate greensboro --tilt 35 --objective hot-water --heater area_m2=6
     """
-    from catalog.query import one_site
-
-    site = place.subject(database, model, dataset=dataset)
-    answer = one_site.evaluate(database, site, tilt, azimuth, model, dataset)
+    answer = any_place.evaluate(database, place, tilt, azimuth, model, dataset)
     if output_format == "table":
         row = answer.rows[0]
         answer.notes.append(
@@ -97,10 +96,7 @@ def radiation(
     catalog radiation wa
     catalog radiation -33.9,151.2
     """
-    from catalog.query import one_site
-
-    site = place.subject(database, Model(), dataset=dataset)
-    show(one_site.radiation(database, site, dataset), output_format, _RADIATION)
+    show(any_place.radiation(database, place, dataset), output_format, _RADIATION)
 
 
 @click.command(cls=Sectioned)
@@ -144,8 +140,6 @@ def spacing(
     catalog spacing greensboro
     catalog spacing Kumasi --row-width 4 --height 2.2 --min-tilt 10
     """
-    from catalog.query import one_site
-
     columns = [
         Column("coverage\ngcr", "gcr", 2),
         Column("row to row\nm", "pitch_m", 2),
@@ -156,8 +150,7 @@ def spacing(
         Column("on the land\nkWh/m²", "land_irradiation_kwh_m2", 1),
         FILLED,
     ]
-    site = place.subject(database, model, dataset=dataset)
-    answer = one_site.spacing(database, site, model, dataset)
+    answer = any_place.spacing(database, place, model, dataset)
     if output_format == "table":
         answer.notes.append(
             f"For {model.mount} {model.row_width:g} m wide, on {model.layout.ground}."

@@ -1,7 +1,5 @@
 """The commands `optima` and `compare` show the best tilts, and what each strategy gains."""
 
-from dataclasses import replace
-
 import click
 
 from catalog.answers.answer import Answer, Row
@@ -18,13 +16,14 @@ from catalog.cli.options import (
 )
 from catalog.cli.printing import show
 from catalog.cli.tables import Column
-from catalog.cli.where import GivenWhere, TakingWhere, where_argument
+from catalog.cli.where import TakingWhere, where_argument
 from catalog.quality.findings import DOUBTFUL, FAULTY
-from catalog.query import optima as queries
 from catalog.query.caveats import DARK
 from catalog.query.grouping import GROUPINGS, NAMING_FIELDS
 from catalog.questions.question import Question
 from catalog.questions.selection import Selection
+from catalog.standalone import any_place
+from catalog.standalone.given_where import GivenWhere
 from catalog.store.database import Database
 from catalog.text.phrases import listing
 
@@ -116,13 +115,9 @@ def optima(
     catalog optima --site dhaka --periods Oct-Feb,Mar-Sep
     catalog optima --site greensboro --strategy best-2
     """
-    if place:
-        from catalog.query import one_place
-
-        site = place.subject(database, model, **one_place.flags_of_place(selection, group_by))
-        answer = one_place.optima(database, site, model, question, selection.dataset, sort)
-    else:
-        answer = queries.optima(database, selection, model, question, sort, group_by)
+    answer = any_place.optima(
+        database, place, selection, model, question, sort=sort, group_by=group_by
+    )
     columns = _group_columns(group_by) if group_by else _optima_columns(model)
     show(_with_footnotes(answer, model, output_format), output_format, columns)
 
@@ -156,21 +151,19 @@ def compare(
     catalog compare --site wa --kwp 5 --price 0.15 --visit-cost 10
     catalog compare --strategy semiannual --min-gain 4 --sort -gain_vs_fixed_pct
     """
-    question = replace(question, rules=rules, money=money)
-    if place:
-        from catalog.query import one_place
-
-        site = place.subject(database, model, **one_place.flags_of_place(selection))
-        answer = one_place.compare(
-            database, site, model, question, selection.dataset, sort, min_gain
-        )
-    else:
-        answer = queries.compare(database, selection, model, question, sort, min_gain)
-    show(
-        _with_footnotes(answer, model, output_format),
-        output_format,
-        _comparison_columns(model, question),
+    answer = any_place.compare(
+        database,
+        place,
+        selection,
+        model,
+        question,
+        money=money,
+        rules=rules,
+        sort=sort,
+        min_gain_pct=min_gain,
     )
+    columns = _comparison_columns(model, question)
+    show(_with_footnotes(answer, model, output_format), output_format, columns)
 
 
 def _group_columns(group_by: str) -> list[Column]:

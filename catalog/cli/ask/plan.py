@@ -7,11 +7,12 @@ from typing import Any
 import click
 
 from catalog.assumptions.model import Model
-from catalog.cli.load.ingest import file_options
+from catalog.cli.file_flags import file_options
 from catalog.cli.options import format_option, plan_options
 from catalog.cli.printing import show
 from catalog.cli.tables import WIDTH
 from catalog.cli.where import TakingNegatives
+from catalog.standalone.given_where import FETCH_TIMEOUT_S
 from catalog.store.database import Database
 
 _BRIEF_HELP = {
@@ -37,7 +38,13 @@ _BRIEF_HELP = {
 @click.option("--means", metavar="VALUES", help="The place's twelve monthly means, January first.")
 @click.option("--fetch", is_flag=True, help="For a place, download NASA POWER's monthly means.")
 @click.option("--base-url", metavar="URL", help="With --fetch: another address for the service.")
-@click.option("--timeout", type=float, default=15, show_default=True, help="Seconds for each try.")
+@click.option(
+    "--timeout",
+    type=float,
+    default=FETCH_TIMEOUT_S,
+    show_default=True,
+    help="Seconds for each try.",
+)
 @click.option("--ics", metavar="FILE", help="Write the moving dates as a yearly calendar.")
 @plan_options
 @file_options

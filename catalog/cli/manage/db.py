@@ -5,6 +5,7 @@ import click
 from catalog.cli.options import format_option
 from catalog.cli.printing import progress_bar, show
 from catalog.cli.tables import Column
+from catalog.manage import upgrading
 from catalog.query import listings
 from catalog.store.database import Database
 
@@ -24,8 +25,8 @@ def upgrade(database: Database, output_format: str) -> None:
     catalog db upgrade
     """
     with progress_bar() as progress:
-        database.upgrade(progress=progress)
-    show(listings.status(database), output_format)
+        answer = upgrading.upgrade(database, progress)
+    show(answer, output_format)
 
 
 @db.command()

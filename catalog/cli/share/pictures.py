@@ -12,8 +12,10 @@ from catalog.cli.options import (
     selection_options,
 )
 from catalog.cli.printing import show
-from catalog.cli.where import GivenWhere, TakingWhere, where_argument
+from catalog.cli.where import TakingWhere, where_argument
 from catalog.questions.selection import Selection
+from catalog.standalone import any_place
+from catalog.standalone.given_where import GivenWhere
 from catalog.store.database import Database
 
 
@@ -51,14 +53,7 @@ def plot(
     catalog plot wa --kind schedule -o wa.svg
     catalog plot --kind health
     """
-    from catalog.pictures import files
-    from catalog.query.one_place import flags_of_place
-
-    site, dataset = None, selection.dataset
-    if place:
-        site, selection = place.subject(database, model, **flags_of_place(selection)), Selection()
-    answer = files.plot(database, site, output, kind, model, dataset, selection)
-    show(answer, output_format)
+    show(any_place.plot(database, place, selection, model, output, kind), output_format)
 
 
 @click.command(cls=TakingWhere)
@@ -83,7 +78,4 @@ def report(
     catalog report greensboro -o greensboro.html
     catalog report Kumasi --objective pv
     """
-    from catalog.pictures import files
-
-    site = place.subject(database, model, dataset=dataset)
-    show(files.report(database, site, output, model, dataset, money), output_format)
+    show(any_place.report(database, place, output, model, money, dataset), output_format)
