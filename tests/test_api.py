@@ -9,7 +9,7 @@ from pytest import approx
 import catalog
 from catalog.cli import main
 from tests.samples import DHAKA_KWH, GREENSBORO, greensboro, monthly_table
-from tests.shell import before_any_catalog
+from tests.shell import before_any_catalog, demo_on_sqlite
 
 
 def commands(group=main, prefix=""):
@@ -29,6 +29,37 @@ def test_every_command_is_a_method_with_the_same_arguments(name, command):
             accepted |= typing.get_args(parameter.annotation)[0].__annotations__.keys()
     flags = {p.name for p in command.params if isinstance(p, click.Option)}
     assert flags - {"output_format", "yes", "everything"} <= accepted
+
+
+@pytest.mark.parametrize(("name", "command"), list(commands()))
+def test_every_method_is_documented_and_has_its_commands_defaults(name, command):
+    method = getattr(catalog.Catalog, name)
+    assert method.__doc__
+    parameters = inspect.signature(method).parameters
+    for flag in command.params:
+        if flag.name in parameters and getattr(flag, "show_default", False):
+            assert parameters[flag.name].default == flag.default, flag.name
+
+
+@pytest.mark.parametrize(
+    "name", ["plan", "optima", "compare", "radiation", "spacing", "plot", "report"]
+)
+@demo_on_sqlite
+def test_an_unknown_keyword_is_a_type_error_even_if_unset(demo, name):
+    with catalog.open(demo.url) as archive, pytest.raises(TypeError, match="contry"):
+        getattr(archive, name)("wa", contry=None)
+
+
+def test_a_warning_points_at_the_callers_line(shell):
+    five_months = shell.write("a.csv", monthly_table([""] * 7 + DHAKA_KWH[7:], site="roof"))
+    with catalog.open(shell.url) as archive:
+        with pytest.warns(catalog.CatalogWarning) as of_ingest:
+            archive.ingest(five_months)
+        with pytest.warns(catalog.CatalogWarning) as of_optima:
+            archive.optima("roof")
+    with pytest.warns(catalog.CatalogWarning) as of_optimize:
+        catalog.optimize([None] * 7 + DHAKA_KWH[7:], 23.7)
+    assert {warning.filename for warning in (*of_ingest, *of_optima, *of_optimize)} == {__file__}
 
 
 def test_methods_return_the_command_lines_rows(demo):

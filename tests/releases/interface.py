@@ -86,7 +86,7 @@ def _flags(command, path):
 
 def _python():
     yield "catalog.__all__", catalog.__all__
-    methods = {f"Catalog.{k}": v for k, v in vars(catalog.Catalog).items() if k[0] != "_"}
+    methods = {f"Catalog.{k}": v for k, v in inspect.getmembers(catalog.Catalog) if k[0] != "_"}
     for name, function in (methods | {"open": catalog.open, "optimize": catalog.optimize}).items():
         arguments = []
         for position, parameter in enumerate(inspect.signature(function).parameters.values()):
