@@ -117,8 +117,12 @@ class ShareMethods:
         uploads: bool = False,
         upload_mb: float = 25,
         upload_seconds: float = 60,
+        manual: bool = False,
     ) -> None:
-        """Serve the catalog as web pages and an HTTP API, until interrupted."""
+        """Serve the catalog as web pages and an HTTP API, until interrupted.
+
+        With `manual` it serves only the manual, which needs no catalog.
+        """
         from catalog.web.server import serve
 
         serve(
@@ -131,4 +135,5 @@ class ShareMethods:
             uploads=uploads,
             upload_mb=upload_mb,
             upload_seconds=upload_seconds,
+            manual=manual,
         )

@@ -79,7 +79,7 @@ class _Commands(click.Group):
 def main(context: click.Context, db: str | None) -> None:
     """At what angle should a solar collector stand, and is it worth moving?
 
-    For the manual, run `catalog serve` and open http://127.0.0.1:8000/manual.
+    For the manual, run `catalog serve --manual` and open http://127.0.0.1:8000/manual.
 
     \b
     catalog plan Kumasi

@@ -25,6 +25,7 @@ from catalog.store.database import Database
 @click.option(
     "--upload-seconds", type=float, default=60, show_default=True, help="The time for each file."
 )
+@click.option("--manual", is_flag=True, help="Serve only the manual, which needs no catalog.")
 @click.pass_obj
 def serve(database: Database, /, **given: Any) -> None:
     """Serve the catalog as web pages and an HTTP API.
@@ -36,6 +37,7 @@ def serve(database: Database, /, **given: Any) -> None:
 
     \b
     catalog serve --port 8000
+    catalog serve --manual
     """
     from catalog.web import server
 
