@@ -81,6 +81,8 @@ def main(context: click.Context, db: str | None) -> None:
 
     For the manual, run `catalog serve --manual` and open http://127.0.0.1:8000/manual.
 
+    Each command's --help has examples. Sites such as wa and greensboro come with `catalog demo`.
+
     \b
     catalog plan Kumasi
     catalog demo

@@ -10,19 +10,25 @@ from catalog.cli.options import Command
 _option = partial(click.option, cls=SharedOption)
 _FILE_FLAGS = (
     _option(
-        "--site", metavar="SLUG", help="Default: the site's name in the file, or its position."
+        "--site",
+        metavar="SLUG",
+        help="The site's short name. Default: its name in the file, or its position.",
     ),
     _option("--name", help="A new site's name."),
     _option("--at", metavar="TOWN", help="The position, in place of --lat and --lon."),
-    _option("--lat", metavar="DEG", help="Degrees, north positive."),
-    _option("--lon", metavar="DEG", help="Degrees, east positive."),
-    _option("--elevation", type=float, help="Metres."),
-    _option("--country", metavar="ISO2", help="Default: found from the position."),
-    _option("--dataset", metavar="NAME", help="Default: the reader's name."),
+    _option("--lat", metavar="DEG", help="Latitude in degrees, north positive."),
+    _option("--lon", metavar="DEG", help="Longitude in degrees, east positive."),
+    _option("--elevation", type=float, metavar="M", help="Metres above sea level."),
+    _option(
+        "--country", metavar="ISO2", help="A two-letter code. Default: found from the position."
+    ),
+    _option("--dataset", metavar="NAME", help="The dataset's name. Default: the reader's name."),
     _option("--kind", metavar="KIND", help="measured, satellite, typical-year or estimated."),
     _option("--credit", help="Whom to credit for a new dataset."),
     _option("--licence", help="A new dataset's licence."),
-    _option("--reader", metavar="NAME", help="Default: detected from the content."),
+    _option(
+        "--reader", metavar="NAME", help="The file's format. Default: detected from the content."
+    ),
     _option(
         "--column",
         metavar="ROLE=NAME",
@@ -30,7 +36,7 @@ _FILE_FLAGS = (
         help="The heading or number of time, ghi, dni, dhi, bhi (the beam on level ground), "
         "temperature, albedo, wind, sunshine or site.",
     ),
-    _option("--unit", help="Such as W/m2, kJ/m2, MJ/m2/day or kWh/m2/month."),
+    _option("--unit", help="The radiation's unit, such as W/m2, kJ/m2, MJ/m2/day or kWh/m2/month."),
     _option(
         "--tz",
         metavar="ZONE",
@@ -42,9 +48,13 @@ _FILE_FLAGS = (
         help="What a time marks: the start, middle or end of its interval, or an instant.",
     ),
     _option("--date-order", metavar="dmy|mdy|ymd", help="For dates such as 01/02/24."),
-    _option("--angstrom", metavar="A,B", help="For hours of sunshine. Default: 0.25,0.5."),
+    _option(
+        "--angstrom",
+        metavar="A,B",
+        help="The Ångström coefficients, for hours of sunshine. Default: 0.25,0.5.",
+    ),
     _option("--plane", metavar="TILT,AZIMUTH", help="The sensor lies in this plane."),
-    _option("--encoding", help="Such as cp1250. Default: detected."),
+    _option("--encoding", help="The text's encoding, such as cp1250. Default: detected."),
     _option(
         "--sheet",
         "--member",

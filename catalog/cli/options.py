@@ -56,7 +56,8 @@ selection_options = _group(
         _flag(
             "--region",
             "NAME",
-            "A continent, UN subregion, country, state, Köppen zone, tropics, or your own.",
+            "A continent, UN subregion, country, state, Köppen zone, tropics, "
+            "or a region of your own.",
             multiple=True,
         ),
         _flag("--inside", "FILE", "Sites in the polygons of this GeoJSON file."),
@@ -69,23 +70,34 @@ selection_options = _group(
     ],
 )
 _PURPOSE_FLAGS = [
-    _flag("--sky", "NAME", f"{', '.join(SKIES)} (the default)."),
+    _flag("--sky", "NAME", f"The model of diffuse light: {', '.join(SKIES)} (the default)."),
     _flag("--albedo", "X|data", "The ground's reflectance, or the dataset's own. Default: 0.2."),
     _flag("--objective", "NAME", f"{', '.join(OBJECTIVES)}. Default: irradiation."),
-    _flag("--prices", "FILE", "For value: a day or a year of prices, or 12 by 24."),
-    _flag("--load", "FILE", "For self-use: the same, in kW, W or kWh."),
-    _flag("--kwp", "X", "The array's power."),
-    _flag("--dc-ac", "X", "The array's power over the inverter's. Default: 1.15."),
+    _flag(
+        "--prices",
+        "FILE",
+        "For the objective value: a day or a year of prices, or 12 months by 24 hours.",
+    ),
+    _flag(
+        "--load",
+        "FILE",
+        "For the objective self-use: the load, laid out as prices are, in kW, W or kWh.",
+    ),
+    _flag("--kwp", "X", "The array's peak power, in kW."),
+    _flag("--dc-ac", "X", "The array's power divided by the inverter's. Default: 1.15."),
     _flag("--no-curtailing", "", "Sell at negative prices too.", is_flag=True),
     _flag("--soiling", "X", "What dust costs a flat plane: one share, such as 8%, or twelve."),
     _flag("--snow", "data|CM,...", "The dataset's snow, or twelve monthly snowfalls."),
     _flag(
-        "--gcr", "X", "Long rows: slant width over row distance. Default: one plane in the open."
+        "--gcr",
+        "X",
+        "For long rows, the ground coverage ratio: slant width divided by row distance. "
+        "Default: one plane in the open.",
     ),
-    _flag("--row-width", "M", "Slant width. Default: 2."),
-    _flag("--height", "M", "Of the centre. Default: 1.5."),
+    _flag("--row-width", "M", "A row's width along its slant, in metres. Default: 2."),
+    _flag("--height", "M", "The height of a row's centre, in metres. Default: 1.5."),
     _flag("--slope", "DEG,AZIMUTH", "With rows: the ground falls by DEG toward AZIMUTH."),
-    _flag("--bifacial", "X", "The back's efficiency over the front's."),
+    _flag("--bifacial", "X", "The back's efficiency divided by the front's."),
     _flag("--east-west", "", "Pairs of planes back to back.", is_flag=True),
     _flag(
         "--temperature",
@@ -101,16 +113,20 @@ _PURPOSE_FLAGS = [
 ]
 _MODEL_FLAGS = [
     *_PURPOSE_FLAGS,
-    _flag("--azimuth", "DEG|best", "Clockwise from north. Default: the north-south line."),
-    _flag("--min-tilt", "DEG", "0 keeps a rack from passing flat."),
+    _flag(
+        "--azimuth",
+        "DEG|best",
+        "The way to face, clockwise from north. Default: south or north, whichever is better.",
+    ),
+    _flag("--min-tilt", "DEG", "No flatter than this. 0 keeps a rack from passing through flat."),
     _flag("--max-tilt", "DEG", "No steeper than this."),
 ]
 purpose_options = _group("model", model_of_plane, _PURPOSE_FLAGS)
 model_options = _group("model", model_of, _MODEL_FLAGS)
 rows_options = _group("model", model_of_rows, _MODEL_FLAGS)
 _MONEY_FLAGS = [
-    _flag("--price", "X", "Of a kWh. With --kwp and --visit-cost, gives net values."),
-    _flag("--visit-cost", "X", "Of one visit to change the tilt."),
+    _flag("--price", "X", "The price of a kWh. With --kwp and --visit-cost, gives net values."),
+    _flag("--visit-cost", "X", "The cost of one visit to change the tilt."),
 ]
 plan_options = _group(
     "model money installation",
@@ -145,7 +161,7 @@ question_options = _group(
         _flag(
             "--where",
             "FIELD>VALUE",
-            "Only such rows; also <, <=, >=, = and !=. Repeatable.",
+            "Keep only such rows; also <, <=, >=, = and !=. Put it in quotes. Repeatable.",
             multiple=True,
         ),
     ],
@@ -157,12 +173,16 @@ format_option = click.option(
     default="table",
     help="The table is for people; csv and json have every field.",
 )
-sort_option = click.option("--sort", metavar="[-]FIELD", help="By this field; with -, downward.")
-dataset_option = click.option("--dataset", metavar="NAME", help="Default: the preferred one.")
+sort_option = click.option(
+    "--sort", metavar="[-]FIELD", help="Sort by this field; with -, the greatest first."
+)
+dataset_option = click.option(
+    "--dataset", metavar="NAME", help="The dataset to use. Default: the site's preferred one."
+)
 jobs_option = click.option(
     "--jobs",
     type=int,
     metavar="N",
-    help="Processes. Default: one for each core, where there is much to do.",
+    help="How many processes to use. Default: one for each core, where there is much to do.",
 )
 yes_option = click.option("--yes", is_flag=True, help="Do not ask first on a terminal.")

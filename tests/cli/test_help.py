@@ -7,6 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from catalog.cli import main
+from tests.test_api import commands
 
 GROUPS = {"catalog": main} | {
     name: command for name, command in main.commands.items() if isinstance(command, click.Group)
@@ -36,6 +37,16 @@ def test_each_command_has_one_whole_line_at_80_columns(name):
     lines = [line for section in sections(name).values() for line in section]
     assert sorted(line.split()[0] for line in lines) == sorted(GROUPS[name].commands)
     assert [line for line in lines if line.endswith("...") or not line.endswith(".")] == []
+
+
+def test_every_flag_that_help_shows_is_explained():
+    bare = [
+        f"{name} {flag.opts[0]}"
+        for name, command in commands()
+        for flag in command.params
+        if isinstance(flag, click.Option) and not (flag.hidden or flag.help)
+    ]
+    assert bare == []
 
 
 def test_a_narrow_terminal_wraps_the_summaries():

@@ -17,7 +17,7 @@ from catalog.store.database import Database
 @click.command()
 @click.argument("slug", required=False, metavar="[SITE]")
 @selection_options
-@click.option("--horizon", metavar="FILE", help="Write the shade that was found as a horizon.")
+@click.option("--horizon", metavar="FILE", help="Write the shade that was found to a horizon file.")
 @format_option
 @click.pass_obj
 def diagnose(
@@ -27,7 +27,7 @@ def diagnose(
     horizon: str | None,
     output_format: str,
 ) -> None:
-    """Show sick sensors, clocks and positions, and what they cost.
+    """Show faulty sensors, clocks and positions, and what they cost.
 
     \b
     catalog diagnose greensboro

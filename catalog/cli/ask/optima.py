@@ -128,8 +128,13 @@ def optima(
 @model_and_money_options
 @question_options
 @sort_option
-@click.option("--rules", is_flag=True, help="Also price the rules of thumb.")
-@click.option("--min-gain", type=float, metavar="PCT", help="Only what gains this over fixed.")
+@click.option("--rules", is_flag=True, help="Also show what the rules of thumb collect.")
+@click.option(
+    "--min-gain",
+    type=float,
+    metavar="PCT",
+    help="Keep only what gains this much over a fixed tilt.",
+)
 @format_option
 @click.pass_obj
 def compare(

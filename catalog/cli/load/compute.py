@@ -24,7 +24,11 @@ from catalog.store.database import Database
 )
 @click.option("--force", is_flag=True, help="Also recompute results that are up to date.")
 @jobs_option
-@click.option("--scheduler", metavar="tcp://HOST:8786", help="Run on this Dask cluster.")
+@click.option(
+    "--scheduler",
+    metavar="tcp://HOST:8786",
+    help="Run on this Dask cluster. Needs tilt-catalog[dask].",
+)
 @format_option
 @click.pass_obj
 def compute(

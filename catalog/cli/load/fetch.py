@@ -14,7 +14,7 @@ from catalog.store.database import Database
 @click.command()
 @click.argument("service", metavar="power|pvgis")
 @click.option("--lat", metavar="DEG", help="Latitude of one place to fetch; --site names it.")
-@click.option("--lon", metavar="DEG")
+@click.option("--lon", metavar="DEG", help="Longitude of that place.")
 @click.option("--name", help="A new site's name.")
 @selection_options
 @click.option("--base-url", metavar="URL", help="Use this address instead of the service's own.")

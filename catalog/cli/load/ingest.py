@@ -45,7 +45,11 @@ _AS_READ = "Read as "
 @click.option("--replace", is_flag=True, help="Overwrite stored values that differ.")
 @click.option("--no-compute", is_flag=True, help="Store the data, and compute no optima.")
 @jobs_option
-@click.option("--scheduler", metavar="tcp://HOST:8786", help="Read the files on this Dask cluster.")
+@click.option(
+    "--scheduler",
+    metavar="tcp://HOST:8786",
+    help="Read the files on this Dask cluster. Needs tilt-catalog[dask].",
+)
 @format_option
 @click.pass_obj
 def ingest(database: Database, /, files: tuple[str, ...], output_format: str, **given: Any) -> None:
@@ -53,8 +57,11 @@ def ingest(database: Database, /, files: tuple[str, ...], output_format: str, **
 
     Reads EPW, TMY2, TMY3, SAM, NSRDB, PVGIS, NASA POWER, SSE, CAMS and Open-Meteo files, NetCDF,
     and any table of months or times, as text, JSON or a workbook; also inside gzip or zip. Where
-    headings do not name the time, the radiation or its unit, the values and the sun do.
-    More than ten files end in a summary; --format json keeps every row. - is standard input.
+    headings do not name the time, the radiation or its unit, these are found from the values and
+    the sun. NetCDF needs tilt-catalog[netcdf].
+
+    FILE may be - for standard input. More than ten files end in a summary; --format json keeps
+    every row.
 
     \b
     catalog ingest my-town.epw

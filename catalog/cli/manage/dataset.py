@@ -69,7 +69,7 @@ def remove(database: Database, site: str, name: str, yes: bool, output_format: s
 @click.argument("name", required=False, metavar="[DATASET]")
 @click.option("--from", "--start", "start", metavar="DATE", help="The first day, as 2024-03-31.")
 @click.option("--to", "--end", "end", metavar="DATE", help="The last day.")
-@click.option("--reason", help="Kept beside the range.")
+@click.option("--reason", help="Why, to be kept beside the range.")
 @click.option("--undo", is_flag=True, help="Let those days back in; without dates, all days.")
 @format_option
 @click.pass_obj
@@ -91,17 +91,27 @@ def exclude(
 @dataset.command()
 @click.argument("site")
 @click.argument("name", required=False, metavar="[DATASET]")
-@click.option("--from", "--start", "start", metavar="DATE", help="Default: the first day.")
-@click.option("--to", "--end", "end", metavar="DATE", help="Default: the last day.")
+@click.option(
+    "--from",
+    "--start",
+    "start",
+    metavar="DATE",
+    help="The first day. Default: the dataset's first.",
+)
+@click.option(
+    "--to", "--end", "end", metavar="DATE", help="The last day. Default: the dataset's last."
+)
 @click.option("--scale", metavar="X", help="Multiply the radiation; 1..1.2 is a steady ramp.")
 @click.option("--offset", metavar="W", help="Add so many W/m², before any scaling.")
 @click.option("--shift", metavar="MINUTES", help="Add this to the times; 0..-40 is a ramp.")
 @click.option("--plane", metavar="TILT,AZIMUTH", help="The sensor lay in this plane.")
 @click.option("--only", metavar="ghi|dni|dhi", help="Scale or offset only this column.")
-@click.option("--reason", help="Kept beside the correction.")
-@click.option("--undo", is_flag=True, help="Drop those that touch the dates; without dates, all.")
+@click.option("--reason", help="Why, to be kept beside the correction.")
+@click.option(
+    "--undo", is_flag=True, help="Drop the corrections that touch the dates; without dates, all."
+)
 @click.option("--as-read", is_flag=True, help="Switch the automatic corrections off. Yours stay.")
-@click.option("--mended", is_flag=True, help="Switch them on again.")
+@click.option("--mended", is_flag=True, help="Switch the automatic corrections on again.")
 @format_option
 @click.pass_obj
 def correct(
@@ -126,8 +136,10 @@ def correct(
 @dataset.command()
 @click.argument("site")
 @click.option("--measured", required=True, metavar="DATASET", help="The station's record.")
-@click.option("--long-term", required=True, metavar="DATASET", help="One with all twelve months.")
-@click.option("--name", default="combined", show_default=True, help="Of the new dataset.")
+@click.option(
+    "--long-term", required=True, metavar="DATASET", help="A dataset with all twelve months."
+)
+@click.option("--name", default="combined", show_default=True, help="The new dataset's name.")
 @format_option
 @click.pass_obj
 def combine(database: Database, /, site: str, output_format: str, **given: Any) -> None:

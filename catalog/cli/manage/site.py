@@ -29,9 +29,11 @@ def _details(command: Command) -> Command:
     for option in (
         format_option,
         click.option("--region", multiple=True, help="Put it in a region of your own. Repeatable."),
-        click.option("--country", metavar="ISO2", help="Default: found from the position."),
-        click.option("--elevation", type=float, help="Metres."),
-        click.option("--name"),
+        click.option(
+            "--country", metavar="ISO2", help="A two-letter code. Default: found from the position."
+        ),
+        click.option("--elevation", type=float, metavar="M", help="Metres above sea level."),
+        click.option("--name", help="The name to show."),
     ):
         command = option(command)
     return command
@@ -45,14 +47,14 @@ def site() -> None:
 @site.command()
 @click.argument("slug")
 @click.argument("town", required=False)
-@click.option("--lat", metavar="DEG", help="Degrees, north positive.")
-@click.option("--lon", metavar="DEG", help="Degrees, east positive.")
+@click.option("--lat", metavar="DEG", help="Latitude in degrees, north positive.")
+@click.option("--lon", metavar="DEG", help="Longitude in degrees, east positive.")
 @_details
 @click.pass_obj
 def add(database: Database, /, slug: str, output_format: str, **given: Any) -> None:
     """Add a site that has no data yet.
 
-    Without --lat and --lon it lies at TOWN, or at the town that SLUG names.
+    SLUG is its short name. Without --lat and --lon it lies at TOWN, or at the town that SLUG names.
 
     \b
     catalog site add Kumasi
@@ -92,11 +94,11 @@ def show_(database: Database, slug: str, output_format: str) -> None:
 
 @site.command()
 @click.argument("slug")
-@click.option("--lat", metavar="DEG", help="Moving a site makes its results stale.")
-@click.option("--lon", metavar="DEG")
+@click.option("--lat", metavar="DEG", help="A new latitude. Moving a site makes its results stale.")
+@click.option("--lon", metavar="DEG", help="A new longitude.")
 @click.option("--prefer", metavar="DATASET", help="The dataset that queries show by default.")
 @click.option("--horizon", metavar="FILE", help="A table of azimuth,elevation, or a PVGIS horizon.")
-@click.option("--remove-horizon", is_flag=True)
+@click.option("--remove-horizon", is_flag=True, help="Take its horizon away.")
 @click.option("--remove-region", multiple=True, help="Take it out of a region of your own.")
 @_details
 @click.pass_obj
@@ -136,7 +138,7 @@ def remove(database: Database, slug: str, yes: bool, output_format: str) -> None
 def merge(database: Database, keep: str, others: tuple[str, ...], output_format: str) -> None:
     """Move the other sites' datasets to KEEP.
 
-    Their slugs still find them. `catalog db check` notes likely twins.
+    Their slugs still find them. `catalog db check` lists the sites that may be stored twice.
 
     \b
     catalog site merge dhaka dacca

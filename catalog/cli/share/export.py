@@ -18,7 +18,7 @@ from catalog.store.database import Database
     "--output",
     required=True,
     metavar="FILE",
-    help="Ends in .csv, .jsonl, .parquet, .geojson or .xlsx.",
+    help="The file to write, ending in .csv, .jsonl, .parquet, .geojson or .xlsx.",
 )
 @selection_options
 @model_options

@@ -58,7 +58,7 @@ def plot(
 
 @click.command(cls=TakingWhere)
 @where_argument()
-@click.option("-o", "--output", metavar="FILE", help="Default: SITE.html.")
+@click.option("-o", "--output", metavar="FILE", help="The HTML file to write. Default: SITE.html.")
 @model_and_money_options
 @dataset_option
 @format_option

@@ -12,8 +12,10 @@ from catalog.store.database import Database
 
 @click.command(cls=Sectioned)
 @click.argument("folder")
-@click.option("--title", help="For the pages and the citation.")
-@click.option("--author", metavar="NAME", multiple=True, help="For the citation. Repeatable.")
+@click.option("--title", help="The title of the pages and the citation.")
+@click.option(
+    "--author", metavar="NAME", multiple=True, help="An author in the citation. Repeatable."
+)
 @selection_options
 @model_options
 @format_option

@@ -14,16 +14,26 @@ from catalog.store.database import Database
     type=click.IntRange(0, 65535),
     default=8000,
     show_default=True,
-    help="0 takes any free one.",
+    help="The port to listen on; 0 takes any free one.",
 )
 @click.option(
-    "--workers", type=click.IntRange(1, 64), default=1, show_default=True, help="Processes."
+    "--workers",
+    type=click.IntRange(1, 64),
+    default=1,
+    show_default=True,
+    help="How many processes answer requests.",
 )
 @click.option("--root-path", default="", metavar="/PATH", help="The prefix that a proxy strips.")
-@click.option("--uploads", is_flag=True, help="Let readers bring a file, and see its plan.")
-@click.option("--upload-mb", type=float, default=25, show_default=True, help="The largest file.")
+@click.option("--uploads", is_flag=True, help="Let visitors upload a file, and see its plan.")
 @click.option(
-    "--upload-seconds", type=float, default=60, show_default=True, help="The time for each file."
+    "--upload-mb", type=float, default=25, show_default=True, help="The largest upload, in MB."
+)
+@click.option(
+    "--upload-seconds",
+    type=float,
+    default=60,
+    show_default=True,
+    help="The time allowed for each upload.",
 )
 @click.option("--manual", is_flag=True, help="Serve only the manual, which needs no catalog.")
 @click.pass_obj
@@ -32,8 +42,9 @@ def serve(database: Database, /, **given: Any) -> None:
 
     The manual is at /manual, and the API is described at /docs.
 
-    With CATALOG_TOKEN set, every request needs it. The server only reads, unless it has --uploads
-    and CATALOG_WRITE_TOKEN: then that token's holder can store a file.
+    If CATALOG_TOKEN is set in the environment, every request needs that token. The server only
+    reads, unless it has --uploads and CATALOG_WRITE_TOKEN: then that token's holder can store a
+    file.
 
     \b
     catalog serve --port 8000
