@@ -177,6 +177,7 @@ MOVED_NAMES = {
     "answers.answer.counted": "text.phrases.counted",
     "answers.answer.listing": "text.phrases.listing",
     "assumptions.mount.parse_mount": "assumptions.mount_arguments.parse_mount",
+    "cli.ask.optima.facing_word": "cli.columns.facing_word",
     "compute.health.witness_of": "compute.health.reference_series_of",
     "geo.coordinates.decimal": "text.numerals.number_with_point_or_comma",
     "geo.places.LONGEST_SLUG": "text.names.LONGEST_SLUG",

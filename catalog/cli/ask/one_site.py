@@ -3,7 +3,7 @@
 import click
 
 from catalog.assumptions.model import Model
-from catalog.cli.ask.optima import FILLED, TILT, mount_note
+from catalog.cli.columns import FILLED, TILT, mount_note
 from catalog.cli.help import Sectioned
 from catalog.cli.objective_columns import ENERGY, figure_columns
 from catalog.cli.options import (

@@ -5,6 +5,7 @@ import click
 from catalog.answers.answer import Answer, Row
 from catalog.assumptions.model import Model
 from catalog.assumptions.money import Money
+from catalog.cli.columns import BAND, FILLED, SITE, TILT, mount_note
 from catalog.cli.objective_columns import figure_columns
 from catalog.cli.options import (
     format_option,
@@ -28,21 +29,6 @@ from catalog.store.database import Database
 from catalog.text.phrases import listing
 
 
-def facing_word(row: Row) -> object:
-    """Return the way that a row's plane faces, or "flat", or "dark" if it has no tilt."""
-    return "dark" if row["tilt_deg"] is None else "flat" if row["tilt_deg"] == 0 else row["facing"]
-
-
-def mount_note(model: Model) -> str:
-    """Return the note that says which mount a table is for."""
-    return f"For {model.layout}."
-
-
-def _band(row: Row) -> str | None:
-    low, high = row["band_low_deg"], row["band_high_deg"]
-    return None if low is None else f"{low:z3.0f} to {high:z.0f}"
-
-
 def _mark(row: Row) -> str:
     noted = row.get("note") not in (None, DARK)
     marks = (
@@ -54,10 +40,6 @@ def _mark(row: Row) -> str:
     return " ".join(word for word, is_so in marks if is_so)
 
 
-SITE = Column("site", "site")
-TILT = [Column("tilt\n°", "tilt_deg", 1), Column("facing", facing_word)]
-FILLED = Column("filled\nmonths", lambda row: row["filled_months"] or None, 0, optional=True)
-BAND = Column("99% band\n°", _band)
 _DISTANCE = Column("distance\nkm", "distance_km", 0, optional=True)
 _PERIOD = [Column("strategy", "strategy"), Column("period", "period")]
 _MARK = Column("", _mark, optional=True)

@@ -5,10 +5,10 @@ from typing import Any
 import click
 
 from catalog.assumptions.model import Model
+from catalog.cli.columns import every_field
 from catalog.cli.help import Sectioned
 from catalog.cli.options import format_option, jobs_option, model_options, selection_options
 from catalog.cli.printing import progress_bar, show
-from catalog.cli.tables import Column
 from catalog.questions.selection import Selection
 from catalog.store.database import Database
 
@@ -44,4 +44,4 @@ def compute(
 
     with progress_bar() as progress:
         answer = use_case.compute(database, selection, model, progress=progress, **given)
-    show(answer, output_format, [Column(field, field, 0) for field in answer.fields])
+    show(answer, output_format, every_field(answer, decimals=0))

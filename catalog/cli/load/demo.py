@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from catalog.cli.ask.optima import BAND, SITE, TILT
+from catalog.cli.columns import BAND, SITE, TILT
 from catalog.cli.load.ingest import show_ingested
 from catalog.cli.options import format_option
 from catalog.cli.printing import progress_bar, show

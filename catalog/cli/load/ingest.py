@@ -9,7 +9,7 @@ import click
 
 from catalog.answers.answer import Answer, Row
 from catalog.assumptions.model import Model
-from catalog.cli.ask.optima import FILLED, SITE, TILT, facing_word, mount_note
+from catalog.cli.columns import FILLED, SITE, TILT, facing_word, mount_note
 from catalog.cli.file_flags import file_options as file_options
 from catalog.cli.help import Sectioned
 from catalog.cli.options import format_option, jobs_option

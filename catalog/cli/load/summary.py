@@ -11,7 +11,7 @@ import click
 
 from catalog.answers.answer import Row
 from catalog.assumptions.model import Model
-from catalog.cli.ask.optima import SITE, mount_note
+from catalog.cli.columns import SITE, mount_note
 from catalog.cli.tables import WIDTH, Column, table_text
 from catalog.ingest.check import gravity
 from catalog.ingest.report import NO_OPTIMUM

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from catalog.cli.columns import every_field
 from catalog.cli.options import format_option, selection_options, yes_option
 from catalog.cli.printing import confirm, show
 from catalog.cli.tables import Column
@@ -85,7 +86,7 @@ def exclude(
     from catalog.manage import corrections
 
     answer = corrections.exclude(database, site, name, **given)
-    show(answer, output_format, [Column(field, field) for field in answer.fields])
+    show(answer, output_format, every_field(answer))
 
 
 @dataset.command()
@@ -130,7 +131,7 @@ def correct(
     from catalog.manage import corrections
 
     answer = corrections.correct(database, site, name, **given)
-    show(answer, output_format, [Column(field, field) for field in answer.fields])
+    show(answer, output_format, every_field(answer))
 
 
 @dataset.command()

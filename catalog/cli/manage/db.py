@@ -2,6 +2,7 @@
 
 import click
 
+from catalog.cli.columns import every_field
 from catalog.cli.options import format_option
 from catalog.cli.printing import progress_bar, show
 from catalog.cli.tables import Column
@@ -98,4 +99,4 @@ def check(database: Database, sample: int, output_format: str) -> None:
 
     with progress_bar() as progress:
         answer = verify.check(database, sample, progress)
-    show(answer, output_format, [Column(field, field) for field in answer.fields])
+    show(answer, output_format, every_field(answer))
