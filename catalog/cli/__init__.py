@@ -39,16 +39,21 @@ _BY_TASK: dict[str, tuple[click.Command, ...]] = {
 
 
 class _Commands(click.Group):
+    """The top group, which lists the commands by task and reports their errors."""
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        """A section for each task. On a narrow terminal a summary wraps, and is never cut."""
+        """List the commands by task. On a narrow terminal a summary wraps, and is never cut."""
         width = max(map(len, self.commands))
         for task, commands in _BY_TASK.items():
-            rows = [(f"{c.name:{width}}", c.get_short_help_str(sys.maxsize)) for c in commands]
+            rows = [
+                (f"{command.name:{width}}", command.get_short_help_str(sys.maxsize))
+                for command in commands
+            ]
             with formatter.section(task):
                 formatter.write_dl(rows)
 
     def invoke(self, ctx: click.Context) -> Any:
-        """Our refusals are messages, not tracebacks."""
+        """Run the command, and turn a refusal or an interruption into a message and a status."""
         try:
             return super().invoke(ctx)
         except CatalogError as error:

@@ -20,8 +20,12 @@ _COLUMNS = {
     "self-use": [_AC, Column("used\nkWh", "self_use_kwh", 0)],
     "hot-water": [*_HEAT.values(), SOLAR_FRACTION],
 }
+"""Each objective's columns. The chief one stands last; for hot water, the last two."""
 
 
 def figure_columns(model: Model, *, brief: bool = False) -> list[Column]:
     """Return the columns of the objective's figures, or only the chief ones if `brief`."""
-    return _COLUMNS[model.objective][(-2 if model.heater else -1) if brief else 0 :]
+    columns = _COLUMNS[model.objective]
+    if not brief:
+        return list(columns)
+    return columns[-2:] if model.heater else columns[-1:]

@@ -1,6 +1,7 @@
 """Define the flags that several commands share. Each group arrives as one parsed argument."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import wraps
 from typing import Any
 
@@ -8,7 +9,7 @@ import click
 
 from catalog.assumptions.heater import Heater
 from catalog.assumptions.installation import parse_plan
-from catalog.assumptions.model import OBJECTIVES, SKIES, Model
+from catalog.assumptions.model import OBJECTIVES, SKIES
 from catalog.assumptions.tariff import tariff_notes
 from catalog.cli.help import SharedOption
 from catalog.query.arguments import (
@@ -26,21 +27,45 @@ Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
 
 
-def _group(name: str, parse: Callable[..., object], flags: Sequence[click.Option]) -> Decorator:
+def _group(
+    names: Sequence[str], parse: Callable[..., Any], flags: Sequence[click.Option]
+) -> Decorator:
+    """Return a decorator that adds the flags to a command, and parses their values for it.
+
+    The command gets what `parse` returns as arguments of those `names`. With several names,
+    `parse` returns a tuple.
+    """
+
     def decorate(command: Command) -> Command:
         @wraps(command)
-        def parsed(*arguments: Any, **given: Any) -> None:
-            flag_values = {str(flag.name): given.pop(str(flag.name)) for flag in flags}
-            names, found = name.split(), parse(**flag_values)
-            values: Any = found if len(names) > 1 else [found]
-            for note in tariff_notes(values[0]) if isinstance(values[0], Model) else ():
-                click.echo(note, err=True)
-            command(*arguments, **given, **dict(zip(names, values, strict=True)))
+        def with_parsed(*arguments: Any, **others: Any) -> None:
+            result = parse(**take_values(flags, others))
+            parsed = dict(zip(names, result if len(names) > 1 else [result], strict=True))
+            if "model" in parsed:
+                for note in tariff_notes(parsed["model"]):
+                    click.echo(note, err=True)
+            command(*arguments, **others, **parsed)
 
-        parsed.__click_params__ = [*getattr(command, "__click_params__", []), *reversed(flags)]  # type: ignore[attr-defined]
-        return parsed
+        # Click collects a function's parameters here, last first.
+        with_parsed.__click_params__ = [*params_of(command), *reversed(flags)]  # type: ignore[attr-defined]
+        return with_parsed
 
     return decorate
+
+
+def params_of(command: Command) -> list[click.Parameter]:
+    """Return the parameters that decorators have so far added to a command, last first."""
+    return getattr(command, "__click_params__", [])
+
+
+def take_values(flags: Sequence[click.Parameter], arguments: dict[str, Any]) -> dict[str, Any]:
+    """Remove the flags' values from a command's arguments, and return them by name."""
+    return {str(flag.name): arguments.pop(str(flag.name)) for flag in flags}
+
+
+def with_site(selection: Selection, slug: str | None) -> Selection:
+    """Return the selection with the site of a command's optional SITE argument added."""
+    return replace(selection, sites=selection.sites + Selection.parse(site=slug).sites)
 
 
 def _flag(name: str, metavar: str, text: str, **more: Any) -> click.Option:
@@ -48,7 +73,7 @@ def _flag(name: str, metavar: str, text: str, **more: Any) -> click.Option:
 
 
 selection_options = _group(
-    "selection",
+    ["selection"],
     Selection.parse,
     [
         _flag("--site", "SLUG", "This site. Repeatable.", multiple=True),
@@ -111,6 +136,7 @@ _PURPOSE_FLAGS = [
         multiple=True,
     ),
 ]
+"""The model's flags but those that steer the search for a plane, which `evaluate` is given."""
 _MODEL_FLAGS = [
     *_PURPOSE_FLAGS,
     _flag(
@@ -121,15 +147,15 @@ _MODEL_FLAGS = [
     _flag("--min-tilt", "DEG", "No flatter than this. 0 keeps a rack from passing through flat."),
     _flag("--max-tilt", "DEG", "No steeper than this."),
 ]
-purpose_options = _group("model", model_of_plane, _PURPOSE_FLAGS)
-model_options = _group("model", model_of, _MODEL_FLAGS)
-rows_options = _group("model", model_of_rows, _MODEL_FLAGS)
+purpose_options = _group(["model"], model_of_plane, _PURPOSE_FLAGS)
+model_options = _group(["model"], model_of, _MODEL_FLAGS)
+rows_options = _group(["model"], model_of_rows, _MODEL_FLAGS)
 _MONEY_FLAGS = [
     _flag("--price", "X", "The price of a kWh. With --kwp and --visit-cost, gives net values."),
     _flag("--visit-cost", "X", "The cost of one visit to change the tilt."),
 ]
 plan_options = _group(
-    "model money installation",
+    ["model", "money", "installation"],
     lambda **given: parse_plan(**with_files_read(**given)),
     [
         _flag("--tilt", "DEG", "A plane that is given, such as a roof: 25, or a pitch, 6:12."),
@@ -138,12 +164,12 @@ plan_options = _group(
     ],
 )
 model_and_money_options = _group(
-    "model money",
+    ["model", "money"],
     lambda **given: model_and_money(**with_files_read(**given)),
     [*_MODEL_FLAGS, *_MONEY_FLAGS],
 )
 question_options = _group(
-    "question",
+    ["question"],
     Question.parse,
     [
         _flag(

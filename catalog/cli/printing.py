@@ -18,9 +18,7 @@ def show(answer: Answer, output_format: str, columns: Sequence[Column] | None = 
     Without `columns`, the table has a line for each field.
     """
     if output_format == "json":
-        rows = ({field: row[field] for field in answer.fields} for row in answer.rows)
-        lines = ",\n".join(json.dumps(row, ensure_ascii=False, allow_nan=False) for row in rows)
-        sys.stdout.write(f"[\n{lines}\n]\n" if lines else "[]\n")
+        sys.stdout.write(_json_text(answer))
     elif output_format == "csv":
         write_csv(sys.stdout, answer.fields, answer.rows)
     elif answer.rows:
@@ -35,6 +33,13 @@ def show(answer: Answer, output_format: str, columns: Sequence[Column] | None = 
             click.echo(prefix + text, err=True)
     if answer.failures:
         raise click.exceptions.Exit(1)
+
+
+def _json_text(answer: Answer) -> str:
+    """Return the rows as a JSON array, with a line for each."""
+    rows = ({field: row[field] for field in answer.fields} for row in answer.rows)
+    lines = ",\n".join(json.dumps(row, ensure_ascii=False, allow_nan=False) for row in rows)
+    return f"[\n{lines}\n]\n" if lines else "[]\n"
 
 
 def confirm(question: str, yes: bool) -> None:
@@ -59,8 +64,8 @@ def progress_bar() -> Iterator[Progress]:
         def report(task: str, done: int, total: int) -> None:
             if task not in tasks:
                 tasks[task] = bars.add_task(task)
-            # A single step has no share to show, so its bar pulses.
             bars.update(tasks[task], completed=done, total=total, visible=done < total)
+            # A single step has no share to show, so its bar pulses.
             bars.tasks[tasks[task]].total = total if total > 1 else None
 
         yield report

@@ -3,18 +3,23 @@
 import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
+from typing import NamedTuple
 
 from catalog.answers.answer import Answer, Row
 
 WIDTH = 100
 _GAP = "  "
 _LEAST_TEXT_WIDTH = 8
+"""In characters. A table grows past `WIDTH` sooner than wrap its text any narrower."""
+_EMPTY_CELLS = ("", "-")
 
 
 @dataclass(frozen=True)
 class Column:
-    """`value` is a field or a function of the row.
+    """One column of a table, whose `value` is a field's name or a function of the row.
 
+    With `decimals` it holds numbers, aligned right; without, it holds text, which may wrap.
     An `optional` column shows only if it is filled, and a `spare` one only if there is room.
     """
 
@@ -25,10 +30,31 @@ class Column:
     spare: bool = False
 
     def cell(self, row: Row) -> str:
+        """Return the text that this column shows for the row."""
         value = row.get(self.value) if isinstance(self.value, str) else self.value(row)
         if isinstance(value, int | float) and self.decimals is not None:
             return f"{value:z.{self.decimals}f}"
         return _text(value)
+
+
+class _FilledColumn(NamedTuple):
+    """A column, with its text for each row."""
+
+    column: Column
+    cells: list[str]
+
+    @property
+    def heading_lines(self) -> list[str]:
+        return self.column.heading.split("\n")
+
+    @property
+    def full_width(self) -> int:
+        """The width at which nothing wraps."""
+        return max(map(len, [*self.heading_lines, *self.cells]))
+
+    @property
+    def is_text(self) -> bool:
+        return self.column.decimals is None
 
 
 def table_text(rows: Sequence[Row], columns: Sequence[Column]) -> str:
@@ -36,52 +62,59 @@ def table_text(rows: Sequence[Row], columns: Sequence[Column]) -> str:
 
     A heading's second line, after a newline, is its unit.
     """
-    filled = [(column, [column.cell(row) for row in rows]) for column in columns]
-    filled = [
-        (c, cells)
-        for c, cells in filled
-        if not c.optional or any(cell not in "-" for cell in cells)
-    ]
-    spare = [pair for pair in filled if pair[0].spare]
-    while spare and _total(_widths(filled)) > WIDTH:
-        filled.remove(spare.pop())
-    headings, widths = [c.heading.split("\n") for c, _ in filled], _widths(filled)
-    texts = [index for index, (column, _) in enumerate(filled) if column.decimals is None]
-    while texts and _total(widths) > WIDTH:
-        widest = max(texts, key=widths.__getitem__)
+    shown = _columns_to_show(rows, columns)
+    widths = _fitted_widths(shown)
+    lines = _row_lines([filled.heading_lines for filled in shown], shown, widths)
+    lines += _row_lines([["-" * width] for width in widths], shown, widths)
+    for cells in zip(*(filled.cells for filled in shown), strict=True):
+        wrapped = [
+            [cell] if len(cell) <= width else textwrap.wrap(cell, width)
+            for cell, width in zip(cells, widths, strict=True)
+        ]
+        lines += _row_lines(wrapped, shown, widths)
+    return "".join(f"{line}\n" for line in lines)
+
+
+def _columns_to_show(rows: Sequence[Row], columns: Sequence[Column]) -> list[_FilledColumn]:
+    """Fill the columns, and drop the empty optional ones and the spare ones that do not fit."""
+    shown = []
+    for column in columns:
+        cells = [column.cell(row) for row in rows]
+        if not column.optional or any(cell not in _EMPTY_CELLS for cell in cells):
+            shown.append(_FilledColumn(column, cells))
+    spare = [filled for filled in shown if filled.column.spare]
+    while spare and _table_width([filled.full_width for filled in shown]) > WIDTH:
+        shown.remove(spare.pop())
+    return shown
+
+
+def _fitted_widths(columns: Sequence[_FilledColumn]) -> list[int]:
+    """Return the columns' widths, with the widest text narrowed until the table fits."""
+    widths = [filled.full_width for filled in columns]
+    text_indices = [index for index, filled in enumerate(columns) if filled.is_text]
+    while text_indices and _table_width(widths) > WIDTH:
+        widest = max(text_indices, key=lambda index: widths[index])
         if widths[widest] <= _LEAST_TEXT_WIDTH:
             break
         widths[widest] -= 1
-
-    def lines(cells: Sequence[Sequence[str]]) -> str:
-        return "".join(
-            _GAP.join(
-                (str.ljust if index in texts else str.rjust)(
-                    cell[line] if line < len(cell) else "", width
-                )
-                for index, (cell, width) in enumerate(zip(cells, widths, strict=True))
-            ).rstrip()
-            + "\n"
-            for line in range(max(map(len, cells)))
-        )
-
-    body = (
-        lines(
-            [
-                [c] if len(c) <= w else textwrap.wrap(c, w)
-                for c, w in zip(cells, widths, strict=True)
-            ]
-        )
-        for cells in zip(*(cells for _, cells in filled), strict=True)
-    )
-    return lines(headings) + lines([["-" * width] for width in widths]) + "".join(body)
+    return widths
 
 
-def _widths(filled: Sequence[tuple[Column, list[str]]]) -> list[int]:
-    return [max(map(len, [*column.heading.split("\n"), *cells])) for column, cells in filled]
+def _row_lines(
+    cells: Sequence[Sequence[str]], columns: Sequence[_FilledColumn], widths: Sequence[int]
+) -> list[str]:
+    """Return the lines of one row of the table, given the lines of each of its cells."""
+    lines = []
+    for texts in zip_longest(*cells, fillvalue=""):
+        aligned = [
+            text.ljust(width) if filled.is_text else text.rjust(width)
+            for text, filled, width in zip(texts, columns, widths, strict=True)
+        ]
+        lines.append(_GAP.join(aligned).rstrip())
+    return lines
 
 
-def _total(widths: Sequence[int]) -> int:
+def _table_width(widths: Sequence[int]) -> int:
     return sum(widths) + len(_GAP) * (len(widths) - 1)
 
 
@@ -104,4 +137,6 @@ def record_text(answer: Answer) -> str:
 def _text(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return "-" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+    if value is None:
+        return "-"
+    return f"{value:g}" if isinstance(value, float) else str(value)

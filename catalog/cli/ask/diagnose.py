@@ -6,7 +6,7 @@ from dataclasses import replace
 import click
 
 from catalog.answers.answer import Row
-from catalog.cli.options import format_option, selection_options
+from catalog.cli.options import format_option, selection_options, with_site
 from catalog.cli.printing import show
 from catalog.cli.tables import WIDTH
 from catalog.query import diagnose as use_case
@@ -33,7 +33,7 @@ def diagnose(
     catalog diagnose greensboro
     catalog diagnose --country NG
     """
-    selection = replace(selection, sites=selection.sites + Selection.parse(site=slug).sites)
+    selection = with_site(selection, slug)
     answer = use_case.diagnose(database, selection, horizon)
     if output_format == "table":
         click.echo("\n".join(map(_entry, answer.rows)), nl=False)
@@ -42,7 +42,7 @@ def diagnose(
 
 
 def _entry(row: Row) -> str:
-    """A command is never wrapped, so that it can be copied."""
+    """Return one finding as a paragraph. Its remedy is never wrapped, so that it can be copied."""
     heading = "{site} ({dataset}), {start} to {end}: {kind}, a {severity}, {handled}".format(**row)
     text = row["evidence"]
     if row["effect_tilt_deg"] or row["effect_irradiation_pct"]:
@@ -54,6 +54,6 @@ def _entry(row: Row) -> str:
         *textwrap.wrap(heading, WIDTH),
         *textwrap.wrap(text, WIDTH, initial_indent="  ", subsequent_indent="  "),
     ]
-    return "".join(f"{line}\n" for line in lines) + (
-        f"  {row['remedy']}\n" if row["remedy"] else ""
-    )
+    if row["remedy"]:
+        lines.append(f"  {row['remedy']}")
+    return "".join(f"{line}\n" for line in lines)

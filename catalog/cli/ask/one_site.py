@@ -119,7 +119,8 @@ def spread(
 
     columns = [Column("year", "year"), *TILT, *figure_columns(model)]
     answer = one_site.spread(database, site, model, dataset)
-    answer.notes.extend([mount_note(model)] * (output_format == "table"))
+    if output_format == "table":
+        answer.notes.append(mount_note(model))
     show(answer, output_format, columns)
 
 
@@ -140,12 +141,14 @@ def spacing(
     catalog spacing greensboro
     catalog spacing Kumasi --row-width 4 --height 2.2 --min-tilt 10
     """
+    # The objective's chief figure may be the energy itself, which must not show twice.
+    figures = dict.fromkeys([ENERGY, *figure_columns(model, brief=True)])
     columns = [
         Column("coverage\ngcr", "gcr", 2),
         Column("row to row\nm", "pitch_m", 2),
         Column("gap\nm", "gap_m", 2),
         *TILT,
-        *dict.fromkeys([ENERGY, *figure_columns(model, brief=True)]),
+        *figures,
         Column("loss\n%", "shading_loss_pct", 1),
         Column("on the land\nkWh/m²", "land_irradiation_kwh_m2", 1),
         FILLED,

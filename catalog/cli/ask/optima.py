@@ -29,21 +29,31 @@ from catalog.store.database import Database
 from catalog.text.phrases import listing
 
 
+def _has_footnote(row: Row) -> bool:
+    """Return whether the row's note needs a footnote. A dark period shows in its own column."""
+    return row.get("note") not in (None, DARK)
+
+
 def _mark(row: Row) -> str:
-    noted = row.get("note") not in (None, DARK)
-    marks = (
-        (row["health"], row["health"] in (DOUBTFUL, FAULTY)),
-        ("advised", row.get("advised")),
-        ("stale", row["stale"]),
-        ("*", noted),
-    )
-    return " ".join(word for word, is_so in marks if is_so)
+    """Return the words in a row's last column, which draw the eye to it."""
+    words = []
+    if row["health"] in (DOUBTFUL, FAULTY):
+        words.append(row["health"])
+    if row.get("advised"):
+        words.append("advised")
+    if row["stale"]:
+        words.append("stale")
+    if _has_footnote(row):
+        words.append("*")
+    return " ".join(words)
 
 
 _DISTANCE = Column("distance\nkm", "distance_km", 0, optional=True)
-_PERIOD = [Column("strategy", "strategy"), Column("period", "period")]
+_STRATEGY = Column("strategy", "strategy")
+_PERIOD = Column("period", "period")
 _MARK = Column("", _mark, optional=True)
 _OVER_FLAT = Column("vs flat\n%", "gain_vs_horizontal_pct", 1, spare=True)
+_OVER_LATITUDE = Column("vs latitude\n%", "gain_vs_latitude_pct", 1, spare=True)
 _OVER_FIXED = Column("vs fixed\n%", "gain_vs_fixed_pct", 1)
 _SPREAD = Column(
     "by year\nsd °",
@@ -51,10 +61,11 @@ _SPREAD = Column(
     optional=True,
     spare=True,
 )
-_TILT_DOUBT = Column("±\n°", "tilt_uncertainty_deg", 1, optional=True)
-_ENERGY_DOUBT = Column("±\n%", "irradiation_uncertainty_pct", 1, optional=True)
+_TILT_UNCERTAINTY = Column("±\n°", "tilt_uncertainty_deg", 1, optional=True)
+_ENERGY_UNCERTAINTY = Column("±\n%", "irradiation_uncertainty_pct", 1, optional=True)
 _SUMMARY = [
-    *_PERIOD,
+    _STRATEGY,
+    _PERIOD,
     Column("sites", "count", 0),
     Column("least\ntilt °", "min_tilt_deg", 1),
     Column("median\ntilt °", "median_tilt_deg", 1, spare=True),
@@ -159,42 +170,44 @@ def _group_columns(group_by: str) -> list[Column]:
 
 def _optima_columns(model: Model) -> list[Column]:
     azimuth = [] if model.azimuth is None else [Column("azimuth\n°", "azimuth_deg", 0)]
-    sky = Column("sky", "sky", spare=True)
-    figures = figure_columns(model, brief=True)
+    tilt, facing = TILT
+    first_figure, *other_figures = figure_columns(model, brief=True)
     return [
         SITE,
         _DISTANCE,
-        *_PERIOD,
-        TILT[0],
-        _TILT_DOUBT,
-        TILT[1],
+        _STRATEGY,
+        _PERIOD,
+        tilt,
+        _TILT_UNCERTAINTY,
+        facing,
         *azimuth,
         BAND,
         _SPREAD,
-        *figures[:1],
-        _ENERGY_DOUBT,
-        *figures[1:],
+        first_figure,
+        _ENERGY_UNCERTAINTY,
+        *other_figures,
         Column("basis", "basis", spare=True),
         _OVER_FLAT,
-        sky,
+        Column("sky", "sky", spare=True),
         FILLED,
         _MARK,
     ]
 
 
 def _comparison_columns(model: Model, question: Question) -> list[Column]:
-    gains = [
-        _OVER_FLAT,
-        Column("vs latitude\n%", "gain_vs_latitude_pct", 1, spare=True),
-        _OVER_FIXED,
-    ]
+    if model.heater:  # Its many figures leave no room for more.
+        settings, gains = [], [_OVER_FIXED]
+    else:
+        settings = [Column("settings\na year", "settings_per_year", 0)]
+        gains = [_OVER_FLAT, _OVER_LATITUDE, _OVER_FIXED]
     return [
         SITE,
         _DISTANCE,
-        *_PERIOD[: 2 if question.season else 1],
-        *([] if model.heater else [Column("settings\na year", "settings_per_year", 0)]),
+        _STRATEGY,
+        *([_PERIOD] if question.season else []),
+        *settings,
         *figure_columns(model),
-        *(gains[-1:] if model.heater else gains),
+        *gains,
         Column("last move\n+%", "gain_vs_one_fewer_pct", 2, optional=True),
         Column("net value\na year", "net_value", 2, optional=True),
         FILLED,
@@ -203,17 +216,17 @@ def _comparison_columns(model: Model, question: Question) -> list[Column]:
 
 
 def _with_footnotes(answer: Answer, model: Model, output_format: str) -> Answer:
-    if output_format == "table":
-        sites_by_note: dict[str, dict[str, None]] = {}
-        for row in answer.rows:
-            if row.get("note") not in (None, DARK):
-                sites_by_note.setdefault(row["note"], {})[row["site"]] = None
-        notes = [f"{listing(list(sites))}: {note}." for note, sites in sites_by_note.items()]
-        answer.warnings[:] = [text for text in answer.warnings if text not in notes]
-        notes = [f"* {text}" for text in notes]
-        answer.notes.extend(notes[:_MOST_FOOTNOTES])
-        if len(notes) > _MOST_FOOTNOTES:
-            answer.notes.append("* --format csv has every row's note.")
-        if answer.rows:
-            answer.notes.append(mount_note(model))
+    """Return the answer with its rows' notes as footnotes, since a table has no room for them."""
+    if output_format != "table":
+        return answer
+    sites_by_note: dict[str, dict[str, None]] = {}  # The inner dict is a set that keeps its order.
+    for row in filter(_has_footnote, answer.rows):
+        sites_by_note.setdefault(row["note"], {})[row["site"]] = None
+    footnotes = [f"{listing(list(sites))}: {note}." for note, sites in sites_by_note.items()]
+    answer.warnings[:] = [text for text in answer.warnings if text not in footnotes]
+    answer.notes.extend(f"* {text}" for text in footnotes[:_MOST_FOOTNOTES])
+    if len(footnotes) > _MOST_FOOTNOTES:
+        answer.notes.append("* --format csv has every row's note.")
+    if answer.rows:
+        answer.notes.append(mount_note(model))
     return answer

@@ -11,7 +11,7 @@ from catalog.cli.file_flags import file_options
 from catalog.cli.options import format_option, plan_options
 from catalog.cli.printing import show
 from catalog.cli.tables import WIDTH
-from catalog.cli.where import TakingNegatives
+from catalog.cli.where import TakingNegatives, joined_where
 from catalog.standalone.given_where import FETCH_TIMEOUT_S
 from catalog.store.database import Database
 
@@ -51,7 +51,7 @@ _BRIEF_HELP = {
 @format_option
 @click.pass_obj
 def plan(
-    database: Database, /, where: tuple[str, ...], model: Model, output_format: str, **given: Any
+    database: Database, /, where: tuple[str, ...], model: Model, output_format: str, **flags: Any
 ) -> None:
     """Advise on any town, place or file, with no database.
 
@@ -66,7 +66,7 @@ def plan(
     """
     from catalog.standalone import plan as use_case
 
-    answer = use_case.plan(database, " ".join(where).strip() or None, model, **given)
+    answer = use_case.plan(database, joined_where(where), model, **flags)
     if output_format == "table":
         paragraphs = answer.rows[0]["advice"].split("\n")
         click.echo("\n\n".join(textwrap.fill(paragraph, WIDTH) for paragraph in paragraphs))

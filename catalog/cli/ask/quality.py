@@ -50,6 +50,7 @@ def quality(database: Database, site: str, dataset: str | None, output_format: s
     from catalog.query import quality as use_case
 
     answer = use_case.quality(database, site, dataset)
-    if output_format == "table" and answer.rows[-1]["records"]:
+    whole_year = answer.rows[-1]
+    if output_format == "table" and whole_year["records"]:
         click.echo(table_text(answer.rows, _FLAGS))
     show(answer, output_format, _COVERAGE)

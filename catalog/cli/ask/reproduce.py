@@ -13,16 +13,18 @@ from catalog.cli.printing import show
 from catalog.cli.tables import WIDTH, Column
 from catalog.store.database import Database
 
-_LARGE = 1000
+_LARGE_FIGURE = 1000
 """A figure of this size, in any unit, has five digits with only one decimal."""
 
 
-def _ours(row: Row) -> str | None:
-    if (value := row["reproduced"]) is None:
+def _reproduced(row: Row) -> str | None:
+    """Return our figure, with as many decimals as suit its unit and size."""
+    value = row["reproduced"]
+    if value is None:
         return None
-    return (
-        f"{value:z.{1 if row['unit'] == '°' or abs(value) >= _LARGE else 2 if row['unit'] else 3}f}"
-    )
+    if row["unit"] == "°" or abs(value) >= _LARGE_FIGURE:
+        return f"{value:z.1f}"
+    return f"{value:z.2f}" if row["unit"] else f"{value:z.3f}"
 
 
 def _published(row: Row) -> str | None:
@@ -33,7 +35,7 @@ _COLUMNS = [
     Column("study", "study"),
     Column("quantity", "quantity"),
     Column("published", _published, 0),
-    Column("ours", _ours, 0),
+    Column("ours", _reproduced, 0),
     Column("unit", lambda row: row["unit"] or ""),
     Column("status", "status"),
     Column("note", "mark", 0),
@@ -52,7 +54,7 @@ _COLUMNS = [
 @format_option
 @click.pass_obj
 def reproduce(
-    database: Database, /, study: str | None, everything: bool, output_format: str, **given: Any
+    database: Database, /, study: str | None, everything: bool, output_format: str, **flags: Any
 ) -> None:
     """Compare five published studies' figures with ours. Needs no database.
 
@@ -62,14 +64,17 @@ def reproduce(
     """
     from catalog.studies import reproduce as use_case
 
-    answer = use_case.reproduce(database, study, **given)
+    answer = use_case.reproduce(database, study, **flags)
     if output_format == "table":
         answer = _with_footnotes(answer, everything)
     show(answer, output_format, _COLUMNS)
 
 
 def _with_footnotes(answer: Answer, everything: bool) -> Answer:
-    """What a study's own note says is not said again under each of its rows."""
+    """Return the headline rows, or `everything`, with numbered footnotes and a tally.
+
+    What a study's general note says is not said again in its rows' footnotes.
+    """
     marks: dict[str, int] = {}
     rows = []
     for row in answer.rows:

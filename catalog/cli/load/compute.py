@@ -32,7 +32,7 @@ from catalog.store.database import Database
 @format_option
 @click.pass_obj
 def compute(
-    database: Database, /, selection: Selection, model: Model, output_format: str, **given: Any
+    database: Database, /, selection: Selection, model: Model, output_format: str, **flags: Any
 ) -> None:
     """Compute the optima that are missing or stale.
 
@@ -43,5 +43,5 @@ def compute(
     from catalog.compute import cache as use_case
 
     with progress_bar() as progress:
-        answer = use_case.compute(database, selection, model, progress=progress, **given)
+        answer = use_case.compute(database, selection, model, progress=progress, **flags)
     show(answer, output_format, every_field(answer, decimals=0))

@@ -15,7 +15,7 @@ from catalog.cli.printing import progress_bar, show
 from catalog.cli.tables import Column
 from catalog.store.database import Database
 
-_MOVING = {"semiannual": 2, "seasonal": 4, "monthly": 12}
+_TILTS_A_YEAR = {"semiannual": 2, "seasonal": 4, "monthly": 12}
 _COLUMNS = [
     SITE,
     Column("country", "country"),
@@ -24,9 +24,9 @@ _COLUMNS = [
     BAND,
     Column("a year\nkWh/m²", "irradiation_kwh_m2", 0),
     Column("vs flat\n%", "gain_vs_horizontal_pct", 1),
-    *(Column(f"{count} tilts\n+%", name, 1) for name, count in _MOVING.items()),
+    *(Column(f"{count} tilts\n+%", name, 1) for name, count in _TILTS_A_YEAR.items()),
 ]
-_NEXT = (
+_COMMANDS_TO_TRY = (
     "optima --country TR --season winter",
     "compare --site wa",
     "evaluate greensboro --tilt 20 --azimuth 135",
@@ -47,12 +47,14 @@ def demo(context: click.Context, output_format: str) -> None:
     with progress_bar() as progress:
         fixed, comparison = use_case.demo(context.obj, progress)
     command = _command(context)
-    notes = ["", "Try next:", *(f"  {command} {arguments}" for arguments in _NEXT)]
+    notes = ["", "Try next:", *(f"  {command} {arguments}" for arguments in _COMMANDS_TO_TRY)]
     if output_format != "table":
         show(replace(comparison, notes=notes), output_format)
         return
     gains = {(row["site"], row["strategy"]): row["gain_vs_fixed_pct"] for row in comparison.rows}
-    rows = [row | {name: gains.get((row["site"], name)) for name in _MOVING} for row in fixed.rows]
+    rows = [
+        row | {name: gains.get((row["site"], name)) for name in _TILTS_A_YEAR} for row in fixed.rows
+    ]
     legend = [
         "",
         "The tilt is the best fixed one; any tilt in the band collects at least 99% as much.",
@@ -79,9 +81,8 @@ def seed(database: Database, no_compute: bool, output_format: str) -> None:
 def _command(context: click.Context) -> str:
     """Return the command as this user must type it: after `make demo` it is not on the PATH."""
     program = Path(sys.argv[0])
-    words = [
-        str(program) if program.name == "catalog" and not shutil.which("catalog") else "catalog"
-    ]
+    is_off_path = program.name == "catalog" and not shutil.which("catalog")
+    words = [str(program) if is_off_path else "catalog"]
     if context.find_root().params["db"]:
         words += ["--db", context.obj.name]
     return shlex.join(words).replace(f"{Path.cwd()}/", "")

@@ -31,7 +31,7 @@ def fetch(
     base_url: str | None,
     timeout: float,
     output_format: str,
-    **given: Any,
+    **flags: Any,
 ) -> None:
     """Download and ingest data from NASA POWER or PVGIS.
 
@@ -46,7 +46,7 @@ def fetch(
     from catalog.ingest.fetch import fetching
     from catalog.ingest.options import IngestOptions
 
-    options = IngestOptions.parse(**given)
+    options = IngestOptions.parse(**flags)
     with progress_bar() as progress:
         answer = fetching.fetch(database, service, selection, options, base_url, timeout, progress)
     show_ingested(answer, output_format)

@@ -10,7 +10,7 @@ import click
 from catalog.answers.answer import Answer, Row
 from catalog.assumptions.model import Model
 from catalog.cli.columns import FILLED, SITE, TILT, facing_word, mount_note
-from catalog.cli.file_flags import file_options as file_options
+from catalog.cli.file_flags import file_options
 from catalog.cli.help import Sectioned
 from catalog.cli.options import format_option, jobs_option
 from catalog.cli.printing import progress_bar, show
@@ -33,7 +33,9 @@ _COLUMNS = [
     FILLED,
 ]
 _MOST_ROWS = 40
-_MOST_NOTES = 20
+"""One file may hold thousands of sites, and the table shows only the first."""
+_MOST_MESSAGES = 20
+"""Of notes, and of warnings. The rest are only counted."""
 _AS_READ = "Read as "
 """How the note that lists a monthly table's values begins."""
 
@@ -52,7 +54,7 @@ _AS_READ = "Read as "
 )
 @format_option
 @click.pass_obj
-def ingest(database: Database, /, files: tuple[str, ...], output_format: str, **given: Any) -> None:
+def ingest(database: Database, /, files: tuple[str, ...], output_format: str, **flags: Any) -> None:
     """Store radiation files or folders, and compute their optima.
 
     Reads EPW, TMY2, TMY3, SAM, NSRDB, PVGIS, NASA POWER, SSE, CAMS and Open-Meteo files, NetCDF,
@@ -72,7 +74,7 @@ def ingest(database: Database, /, files: tuple[str, ...], output_format: str, **
     from catalog.ingest.options import IngestOptions
     from catalog.ingest.standard_input import with_standard_input
 
-    options = IngestOptions.parse(**given)
+    options = IngestOptions.parse(**flags)
     with with_standard_input(files) as inputs, progress_bar() as progress:
         answer = inputs.named_in(use_case.ingest(database, inputs.paths, options, progress))
     show_ingested(answer, output_format)
@@ -104,22 +106,28 @@ def show_ingested(answer: Answer, output_format: str) -> None:
 
 
 def _gathered(answer: Answer, field: str) -> list[str]:
-    """Each message once, after the sites or the files that it is for, unless it is for all."""
+    """Return each message in that field of the rows once.
+
+    A message is led by the sites or the files that it is for, unless it is for all.
+    """
     rows_by_text = defaultdict(list)
     for row in answer.rows:
         for text in row[field]:
             rows_by_text[text].append(row)
-    texts = [
-        text if len(rows) == len(answer.rows) else f"{listing(_sites(rows), 3)}: {text}"
-        for text, rows in rows_by_text.items()
-    ]
-    if field == "assumptions" and len({row["site"] for row in answer.rows}) == 1:
+    if field == "assumptions" and len(_sites(answer.rows)) == 1:
         texts = _once_for_a_station(rows_by_text, len(answer.rows))
+    else:
+        texts = [
+            text if len(rows) == len(answer.rows) else f"{listing(_sites(rows), 3)}: {text}"
+            for text, rows in rows_by_text.items()
+        ]
     # The values as read come first, so that they are not among those that are cut off.
-    if len(answer.rows) <= _MOST_NOTES // 2:
+    if len(answer.rows) <= _MOST_MESSAGES // 2:
         texts.sort(key=lambda text: _AS_READ not in text)
-    if len(texts) > _MOST_NOTES:
-        texts[_MOST_NOTES:] = [f"{len(texts) - _MOST_NOTES:,} more {field} are in --format json."]
+    if len(texts) > _MOST_MESSAGES:
+        texts[_MOST_MESSAGES:] = [
+            f"{len(texts) - _MOST_MESSAGES:,} more {field} are in --format json."
+        ]
     return texts
 
 
@@ -128,21 +136,26 @@ def _sites(rows: Sequence[Row]) -> list[str]:
 
 
 def _once_for_a_station(rows_by_text: Mapping[str, Sequence[Row]], row_count: int) -> list[str]:
-    """Of its files' notes that differ only in their counts, the first stands for the others."""
+    """Return the notes on one station's files, each led by its files unless it is for all.
+
+    Of notes that differ only in their counts, the first stands for the others.
+    """
     from catalog.ingest.summary import without_counts
 
     texts_by_gist = defaultdict(list)
     for text in rows_by_text:
         texts_by_gist[without_counts(text)].append(text)
-    told = []
-    for first, *others in texts_by_gist.values():
+    notes = []
+    for first, *alike in texts_by_gist.values():
         files = list(dict.fromkeys(row["file"] for row in rows_by_text[first]))
-        more = {row["file"] for text in others for row in rows_by_text[text]} - set(files)
-        if others and not more:  # they are one file's, and so about different things
-            told += [first, *others]
+        more_files = {row["file"] for text in alike for row in rows_by_text[text]} - set(files)
+        if alike and not more_files:  # They are one file's, and so about different things.
+            notes += [first, *alike]
             continue
-        prefix = f"{listing(files, 3)}: " * (len(rows_by_text[first]) < row_count)
-        told.append(
-            prefix + first + f" Likewise in {counted(len(more), 'more file')}." * bool(more)
-        )
-    return told
+        note = first
+        if len(rows_by_text[first]) < row_count:
+            note = f"{listing(files, 3)}: {note}"
+        if more_files:
+            note += f" Likewise in {counted(len(more_files), 'more file')}."
+        notes.append(note)
+    return notes

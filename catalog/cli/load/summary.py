@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import zip_longest
+from typing import NamedTuple
 
 import click
 
@@ -16,15 +17,21 @@ from catalog.cli.tables import WIDTH, Column, table_text
 from catalog.ingest.check import gravity
 from catalog.ingest.report import NO_OPTIMUM
 from catalog.ingest.summary import ManyFiles, Remark, first_sentence, gist
-from catalog.quality.findings import DOUBTFUL, FAULTY, NOTE, SOUND, date_of
+from catalog.quality.findings import DOUBTFUL, FAULTY, NOTE, SOUND, Finding, date_of
 from catalog.text.phrases import counted, listing
 
 _SCREEN_LINES = 24
+"""The height of a common terminal. The limits below keep the summary within it."""
 _MOST_DATASET_ROWS = 2
-_MOST_CAUSES, _MOST_WARNINGS = 4, 3
+"""With more datasets, the totals stand in for their table."""
+_MOST_CAUSES = 4
+_MOST_WARNINGS = 3
 _MOST_FINDINGS = 8
-_LONGEST_CAUSE, _LONGEST_SITE = 58, 26
-_HEADING_LINES = 3
+_LONGEST_CAUSE = 58
+_LONGEST_SITE = 26
+"""In characters, like the cause. Longer texts are cut, so that a line holds the other columns."""
+_LINES_ABOVE_FINDINGS = 4
+"""A title, two lines of headings, and a rule."""
 _WORST_FIRST = (FAULTY, DOUBTFUL, SOUND)
 _FINDING_COLUMNS = [
     SITE,
@@ -38,6 +45,13 @@ _FINDING_COLUMNS = [
 ]
 
 
+class _Faults(NamedTuple):
+    """A dataset's row, and those of its findings that are more than notes."""
+
+    dataset: Row
+    gravest_first: list[Finding]
+
+
 def show_summary(answer: ManyFiles, dataset_columns: Sequence[Column]) -> None:
     """Print what loaded on standard output, and the rest on standard error.
 
@@ -46,9 +60,8 @@ def show_summary(answer: ManyFiles, dataset_columns: Sequence[Column]) -> None:
     datasets = _by_dataset(answer.rows)
     lines = _totals(answer, datasets)
     if 0 < len(datasets) <= _MOST_DATASET_ROWS:
-        lines += table_text(
-            datasets, [replace(c, optional=True) for c in dataset_columns]
-        ).splitlines()
+        columns = [replace(column, optional=True) for column in dataset_columns]
+        lines += table_text(datasets, columns).splitlines()
         if any(row["tilt_deg"] is not None for row in datasets):
             lines.append(mount_note(Model()))
     findings = _gravest_findings(answer, datasets)
@@ -63,7 +76,7 @@ def show_summary(answer: ManyFiles, dataset_columns: Sequence[Column]) -> None:
         *_failures(answer.other_failures),
         *_commands(answer, datasets, has_findings=bool(findings)),
     ]
-    room = _SCREEN_LINES - len(lines) - len(messages) - _HEADING_LINES - 1
+    room = _SCREEN_LINES - len(lines) - len(messages) - _LINES_ABOVE_FINDINGS
     if shown := findings[: min(max(room, 1), _MOST_FINDINGS)]:
         lines.append(
             f"The gravest of {counted(len(findings), 'finding')}, and how far each, left in, "
@@ -77,64 +90,86 @@ def show_summary(answer: ManyFiles, dataset_columns: Sequence[Column]) -> None:
 
 
 def _by_dataset(rows: Sequence[Row]) -> list[Row]:
-    """Each dataset's last row, with the counts of all its files. A mean is of one file."""
+    """Return each dataset's last row, with the counts of all its files.
+
+    A row's mean is that of one file, so it is left out for a dataset of several.
+    """
     rows_by_dataset = defaultdict(list)
     for row in rows:
         rows_by_dataset[row["site"], row["dataset"]].append(row)
-    counts = "records", "records_added", "records_replaced"
-    return [
-        group[-1]
-        | {name: sum(row[name] for row in group) for name in counts}
-        | {"mean_ghi_kwh_m2_day": group[0]["mean_ghi_kwh_m2_day"] if len(group) == 1 else None}
-        for group in rows_by_dataset.values()
-    ]
+    datasets = []
+    for file_rows in rows_by_dataset.values():
+        dataset = dict(file_rows[-1])
+        for count in ("records", "records_added", "records_replaced"):
+            dataset[count] = sum(row[count] for row in file_rows)
+        if len(file_rows) > 1:
+            dataset["mean_ghi_kwh_m2_day"] = None
+        datasets.append(dataset)
+    return datasets
 
 
 def _totals(answer: ManyFiles, datasets: Sequence[Row]) -> list[str]:
+    """Return the lines that count the files, sites, healths and missing months."""
     files = counted(answer.loaded + len(answer.refusals), "file")
-    share = f"{answer.loaded:,} of {files}" if answer.refusals else files
-    sites = len({row["site"] for row in datasets})
-    text = f"{'Would load' if answer.is_dry_run else 'Loaded'} {share}"
-    text += f" into {counted(sites, 'site')}" * bool(sites)
-    text += f" and {len(datasets):,} datasets" * (len(datasets) > sites)
+    if answer.refusals:
+        files = f"{answer.loaded:,} of {files}"
+    text = f"{'Would load' if answer.is_dry_run else 'Loaded'} {files}"
+    site_count = len({row["site"] for row in datasets})
+    if site_count:
+        text += f" into {counted(site_count, 'site')}"
+    if len(datasets) > site_count:
+        text += f" and {len(datasets):,} datasets"
     healths = Counter(row["health"] for row in datasets)
     counts = [f"{healths[name]:,} {name}" for name in reversed(_WORST_FIRST) if healths[name]]
     if counts and healths[None]:
         counts.append(f"{healths[None]:,} not diagnosed")
     lines = [f"{text}: {', '.join(counts)}." if counts else f"{text}."]
+    if sentences := _on_missing_months(datasets):
+        lines.append(" ".join(sentences))
+    return lines
+
+
+def _on_missing_months(datasets: Sequence[Row]) -> list[str]:
+    """Return sentences that count the datasets with filled months, and those with too few."""
     filled = sum(row["filled_months"] > 0 for row in datasets)
     lacking = sum(any(NO_OPTIMUM in text for text in row["warnings"]) for row in datasets)
-    gaps = [f"Missing months are filled in {counted(filled, 'dataset')}."] * bool(filled)
-    gaps += [f"Under six months, and so no yearly optimum, in {lacking:,}."] * bool(lacking)
-    return [*lines, " ".join(gaps)] if gaps else lines
+    sentences = []
+    if filled:
+        sentences.append(f"Missing months are filled in {counted(filled, 'dataset')}.")
+    if lacking:
+        sentences.append(f"Under six months, and so no yearly optimum, in {lacking:,}.")
+    return sentences
 
 
 def _gravest_findings(answer: ManyFiles, datasets: Sequence[Row]) -> list[Row]:
-    """Each dataset's gravest, the sickest dataset first; then each one's second, and so on."""
+    """Return a row for each finding that is more than a note.
+
+    First comes each dataset's gravest, the worst dataset first; then each one's second, and so on.
+    """
     ranked = []
-    for row in datasets:
-        found = answer.findings[row["site"], row["dataset"]]
-        if told := sorted((f for f in found if f.severity != NOTE), key=gravity, reverse=True):
-            ranked.append((row, told))
-    ranked.sort(key=lambda pair: gravity(pair[1][0]), reverse=True)
-    ranked.sort(key=lambda pair: _WORST_FIRST.index(pair[0]["health"]))
-    by_dataset = (
-        [
-            {
-                "site": _cut(row["site"], _LONGEST_SITE),
-                "health": row["health"],
-                "kind": finding.kind,
-                "start": date_of(finding.first_day),
-                "end": date_of(finding.last_day),
-                "handled": finding.handled,
-                "tilt": _signed(finding.effect_tilt_deg),
-                "energy": _signed(finding.effect_irradiation_pct),
-            }
-            for finding in told
-        ]
-        for row, told in ranked
-    )
-    return [row for same_rank in zip_longest(*by_dataset) for row in same_rank if row]
+    for dataset in datasets:
+        findings = answer.findings[dataset["site"], dataset["dataset"]]
+        if faults := [finding for finding in findings if finding.severity != NOTE]:
+            ranked.append(_Faults(dataset, sorted(faults, key=gravity, reverse=True)))
+    ranked.sort(key=lambda faults: gravity(faults.gravest_first[0]), reverse=True)
+    ranked.sort(key=lambda faults: _WORST_FIRST.index(faults.dataset["health"]))
+    rows_by_dataset = [
+        [_finding_row(dataset, finding) for finding in findings] for dataset, findings in ranked
+    ]
+    return [row for same_rank in zip_longest(*rows_by_dataset) for row in same_rank if row]
+
+
+def _finding_row(dataset: Row, finding: Finding) -> Row:
+    return {
+        "site": _cut(dataset["site"], _LONGEST_SITE),
+        "health": dataset["health"],
+        "kind": finding.kind,
+        "start": date_of(finding.first_day),
+        "end": date_of(finding.last_day),
+        "handled": finding.handled,
+        "tilt": _signed(finding.effect_tilt_deg),
+        "energy": _signed(finding.effect_irradiation_pct),
+    }
 
 
 def _signed(effect: float | None) -> str:
@@ -142,7 +177,10 @@ def _signed(effect: float | None) -> str:
 
 
 def _grouped(title: str, remarks: Sequence[Remark], most: int) -> list[str]:
-    """The commonest first, each with its count and as many of its files as the line holds."""
+    """Return the title and at most `most` lines, one for each kind of remark, the commonest first.
+
+    A line has the count, an example, and as many of the files as it can hold.
+    """
     if not remarks:
         return []
     by_gist = defaultdict(list)
@@ -161,23 +199,33 @@ def _grouped(title: str, remarks: Sequence[Remark], most: int) -> list[str]:
 
 
 def _files(names: Sequence[str], width: int) -> str:
-    fitting = (text for most in (3, 2, 1) if len(text := listing(names, most)) <= width)
-    return next(fitting, _cut(names[0], width))
+    """Return a listing of up to three of the files, which fits the width."""
+    for most in (3, 2, 1):
+        text = listing(names, most)
+        if len(text) <= width:
+            return text
+    return _cut(names[0], width)
 
 
 def _failures(failures: Sequence[str]) -> list[str]:
+    """Return the first failure as lines, with a count of the others."""
     if not failures:
         return []
-    more = f" ({len(failures) - 1:,} more such errors.)" * (len(failures) > 1)
-    return textwrap.wrap(f"Error: {failures[0]}{more}", WIDTH)
+    text = f"Error: {failures[0]}"
+    if len(failures) > 1:
+        text += f" ({len(failures) - 1:,} more such errors.)"
+    return textwrap.wrap(text, WIDTH)
 
 
 def _commands(answer: ManyFiles, datasets: Sequence[Row], *, has_findings: bool) -> Iterable[str]:
+    """Yield the lines that name the commands which show what the summary leaves out."""
     if datasets and not answer.is_dry_run:
         sites = {row["site"] for row in datasets}
         site = f" {shlex.quote(sites.pop())}" if len(sites) == 1 else ""
-        findings = f"`catalog diagnose{site}` shows every finding, and " * has_findings
-        yield f"{findings}`catalog optima` {'' if findings else 'shows '}the tilts."
+        if has_findings:
+            yield f"`catalog diagnose{site}` shows every finding, and `catalog optima` the tilts."
+        else:
+            yield "`catalog optima` shows the tilts."
     yield "The same command with --format json gives every row and warning, and refusals in full."
 
 

@@ -1,12 +1,11 @@
 """The `dataset` commands list, remove, correct and combine datasets, and exclude days."""
 
-from dataclasses import replace
 from typing import Any
 
 import click
 
 from catalog.cli.columns import every_field
-from catalog.cli.options import format_option, selection_options, yes_option
+from catalog.cli.options import format_option, selection_options, with_site, yes_option
 from catalog.cli.printing import confirm, show
 from catalog.cli.tables import Column
 from catalog.query import listings
@@ -43,7 +42,7 @@ def list_(database: Database, slug: str | None, selection: Selection, output_for
     \b
     catalog dataset list wa
     """
-    selection = replace(selection, sites=selection.sites + Selection.parse(site=slug).sites)
+    selection = with_site(selection, slug)
     show(listings.list_datasets(database, selection), output_format, _COLUMNS)
 
 
@@ -75,7 +74,7 @@ def remove(database: Database, site: str, name: str, yes: bool, output_format: s
 @format_option
 @click.pass_obj
 def exclude(
-    database: Database, /, site: str, name: str | None, output_format: str, **given: Any
+    database: Database, /, site: str, name: str | None, output_format: str, **flags: Any
 ) -> None:
     """Leave days out of the results, or let them back in. No record is deleted.
 
@@ -85,7 +84,7 @@ def exclude(
     """
     from catalog.manage import corrections
 
-    answer = corrections.exclude(database, site, name, **given)
+    answer = corrections.exclude(database, site, name, **flags)
     show(answer, output_format, every_field(answer))
 
 
@@ -116,7 +115,7 @@ def exclude(
 @format_option
 @click.pass_obj
 def correct(
-    database: Database, /, site: str, name: str | None, output_format: str, **given: Any
+    database: Database, /, site: str, name: str | None, output_format: str, **flags: Any
 ) -> None:
     """Scale, offset or shift some days. What was read is kept.
 
@@ -130,7 +129,7 @@ def correct(
     """
     from catalog.manage import corrections
 
-    answer = corrections.correct(database, site, name, **given)
+    answer = corrections.correct(database, site, name, **flags)
     show(answer, output_format, every_field(answer))
 
 
@@ -143,7 +142,7 @@ def correct(
 @click.option("--name", default="combined", show_default=True, help="The new dataset's name.")
 @format_option
 @click.pass_obj
-def combine(database: Database, /, site: str, output_format: str, **given: Any) -> None:
+def combine(database: Database, /, site: str, output_format: str, **flags: Any) -> None:
     """Adapt a long record to a station's, as a new dataset.
 
     The long one may be a satellite series, a typical year or twelve means.
@@ -153,4 +152,4 @@ def combine(database: Database, /, site: str, output_format: str, **given: Any) 
     """
     from catalog.manage import combining
 
-    show(combining.combine(database, site, **given), output_format)
+    show(combining.combine(database, site, **flags), output_format)

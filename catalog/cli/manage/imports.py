@@ -12,18 +12,20 @@ from catalog.store.database import Database
 
 
 def _sites(row: Row) -> object:
-    return (
-        "undone"
-        if row["undone_utc"]
-        else row["site"]
-        if row["sites"] < 2
-        else f"{row['sites']:,} sites"
-    )
+    """Return the import's one site or its number of sites, or say that it was undone."""
+    if row["undone_utc"]:
+        return "undone"
+    return f"{row['sites']:,} sites" if row["sites"] > 1 else row["site"]
+
+
+def _minute(row: Row) -> str:
+    """Return the time of the import to the minute, as 2024-03-31 09:15."""
+    return row["imported_utc"][:16].replace("T", " ")
 
 
 _COLUMNS = [
     Column("id", "id", 0),
-    Column("when\nUTC", lambda row: row["imported_utc"][:16].replace("T", " ")),
+    Column("when\nUTC", _minute),
     Column("file", "file"),
     Column("site", _sites),
     Column("records", "records", 0),

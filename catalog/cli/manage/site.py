@@ -26,6 +26,7 @@ _COLUMNS = [
 
 
 def _details(command: Command) -> Command:
+    """Add the flags that `site add` and `site edit` share."""
     for option in (
         format_option,
         click.option("--region", multiple=True, help="Put it in a region of your own. Repeatable."),
@@ -51,7 +52,7 @@ def site() -> None:
 @click.option("--lon", metavar="DEG", help="Longitude in degrees, east positive.")
 @_details
 @click.pass_obj
-def add(database: Database, /, slug: str, output_format: str, **given: Any) -> None:
+def add(database: Database, /, slug: str, output_format: str, **flags: Any) -> None:
     """Add a site that has no data yet.
 
     SLUG is its short name. Without --lat and --lon it lies at TOWN, or at the town that SLUG names.
@@ -63,7 +64,7 @@ def add(database: Database, /, slug: str, output_format: str, **given: Any) -> N
     """
     from catalog.manage.sites import add_site
 
-    show(add_site(database, slug, **given), output_format)
+    show(add_site(database, slug, **flags), output_format)
 
 
 @site.command("list")
@@ -102,7 +103,7 @@ def show_(database: Database, slug: str, output_format: str) -> None:
 @click.option("--remove-region", multiple=True, help="Take it out of a region of your own.")
 @_details
 @click.pass_obj
-def edit(database: Database, /, slug: str, output_format: str, **given: Any) -> None:
+def edit(database: Database, /, slug: str, output_format: str, **flags: Any) -> None:
     """Change a site.
 
     \b
@@ -110,7 +111,7 @@ def edit(database: Database, /, slug: str, output_format: str, **given: Any) -> 
     """
     from catalog.manage.aliases import edit_site
 
-    show(edit_site(database, slug, **given), output_format)
+    show(edit_site(database, slug, **flags), output_format)
 
 
 @site.command()

@@ -37,7 +37,7 @@ from catalog.store.database import Database
 )
 @click.option("--manual", is_flag=True, help="Serve only the manual, which needs no catalog.")
 @click.pass_obj
-def serve(database: Database, /, **given: Any) -> None:
+def serve(database: Database, /, **flags: Any) -> None:
     """Serve the catalog as web pages and an HTTP API.
 
     The manual is at /manual, and the API is described at /docs.
@@ -52,4 +52,4 @@ def serve(database: Database, /, **given: Any) -> None:
     """
     from catalog.web import server
 
-    server.serve(database, say=lambda text: click.echo(text, err=True), **given)
+    server.serve(database, say=lambda text: click.echo(text, err=True), **flags)
