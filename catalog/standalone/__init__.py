@@ -1,1 +1,1 @@
-"""Answers that need no catalog: the optimum of data in memory, and a plan for any place."""
+"""Answer for any place or file, or for data in memory, with or without a catalog."""

@@ -1,4 +1,4 @@
-"""Whether a place is dusty or snowy enough for a plan to mention it."""
+"""Judge whether a place is dusty or snowy enough for a plan to mention it."""
 
 import numpy as np
 
@@ -6,6 +6,8 @@ from catalog.planning.site_data import SiteData
 
 _HARMATTAN_LATITUDES_DEG, _HARMATTAN_LONGITUDES_DEG = (5, 20), (-18, 20)
 """Each winter Saharan dust reaches the Guinea coast, far south of the arid zones."""
+_ARID_GROUP, _SNOWY_GROUPS = "B", ("D", "E")
+"""The first letter of a Köppen zone: B is arid, D is continental and E is polar."""
 _LEAST_SNOW_DAYS = 14
 """Snow that lies for fewer days of a year, in its darkest months, costs too little to mention."""
 
@@ -23,7 +25,7 @@ def likely_weathering(
     group = zone[0] if zone else None
     snow_days = 0 if data.snow_depth_cm is None else np.count_nonzero(data.snow_depth_cm > 0)
     matters = {
-        "soiling": group == "B",
-        "snow": group in ("D", "E") or snow_days >= _LEAST_SNOW_DAYS,
+        "soiling": group == _ARID_GROUP,
+        "snow": group in _SNOWY_GROUPS or snow_days >= _LEAST_SNOW_DAYS,
     }
-    return frozenset(name for name, does in matters.items() if does)
+    return frozenset(name for name in matters if matters[name])

@@ -1,4 +1,4 @@
-"""Use case: the optimum of data in memory, with no database."""
+"""Find the optimum of monthly means or a series in memory, for `catalog.optimize`."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -53,7 +53,8 @@ _PVLIB_NAMES = {
     "temp_air": "temperature",
     "wind_speed": "wind",
 }
-_SHORTEST_MONTH_S = 28 * 86_400
+"""The role that each of pvlib's column names has here."""
+_SHORTEST_MONTH_S = 28 * DAY_S
 """Values that lie at least a February apart are monthly ones."""
 _MOST_DAYS_OF_A_YEAR = 367
 """A leap year, whose last hour may be stamped on the next day."""
@@ -65,25 +66,17 @@ def optimize(data: Data, options: IngestOptions, model: Model, question: Questio
     if (model.prices or model.load) and options.longitude is None:
         raise UsageError("Prices and loads follow the local clock, so give the longitude too.")
     notes = Notes(line_noun="row")
-    try:
-        if isinstance(getattr(data, "index", None), pd.DatetimeIndex):
-            assert isinstance(data, pd.Series | pd.DataFrame)
-            frame = data.to_frame("ghi") if isinstance(data, pd.Series) else data
-            site = _series_data(frame, options, notes)
-        else:
-            site = _monthly_data(data, options, notes)
-    except FileError as error:
-        raise CatalogError(error.located("data", "row")) from None
+    site = _checked_data(data, options, notes)
     if not unfilled_month_mask(site.missing_month_mask, site.latitude_deg):
         site = site.filled(options.longitude)
     if reason := model.obstacle(site):
         raise CatalogError(f"No result, since {reason}.")
     planner, months = Planner(site, model), question.months(southern=site.latitude_deg < 0)
-    about = {"latitude": options.latitude, "longitude": options.longitude}
+    position = {"latitude": options.latitude, "longitude": options.longitude}
     assumed = {"sky": planner.exposure.sky, "albedo": model.albedo, "objective": model.objective}
     sureness = {"basis": site.basis, "health": site.health} | mount_fields(model)
     rows = [
-        about | setting_row(row) | assumed | sureness | {"note": _note(row, planner)}
+        position | setting_row(row) | assumed | sureness | {"note": _note(row, planner)}
         for row in planned_optima(planner, question)
     ]
     if planner.inconsistency:
@@ -92,30 +85,50 @@ def optimize(data: Data, options: IngestOptions, model: Model, question: Questio
         notes.warn(
             f"Too little data for {months_named(lacking)}: periods that need them have no optimum."
         )
-    last = *assumed, "note", *SURENESS_FIELDS, "health", *MOUNT_FIELDS, "filled_months"
-    fields = tuple(dict.fromkeys((*about, *SETTING_FIELDS, *model.figures, *last)))
+    last_fields = *assumed, "note", *SURENESS_FIELDS, "health", *MOUNT_FIELDS, "filled_months"
+    fields = tuple(dict.fromkeys((*position, *SETTING_FIELDS, *model.figures, *last_fields)))
     return Answer(fields, rows, notes.assumptions, notes.warnings)
 
 
+def _checked_data(data: Data, options: IngestOptions, notes: Notes) -> SiteData:
+    """Return the data as a series if they are indexed by time, and otherwise as monthly means."""
+    try:
+        if isinstance(data, pd.Series | pd.DataFrame) and isinstance(data.index, pd.DatetimeIndex):
+            frame = data.to_frame("ghi") if isinstance(data, pd.Series) else data
+            return _series_data(frame, options, notes)
+        return _monthly_data(data, options, notes)
+    except FileError as error:
+        raise CatalogError(error.located("data", "row")) from None
+
+
 def _note(row: Row, planner: Planner) -> str | None:
+    """Return what qualifies one optimum: filled or extrapolated months, and the model's notes."""
     extrapolated = extrapolation_note(planner.extrapolated_month_mask & row["month_mask"])
     filled = filling_note(planner.data.filled_from, row["month_mask"])
     return result_note("; ".join(filter(None, [filled, extrapolated, *planner.notes])) or None, row)
 
 
 def _monthly_data(data: Data, options: IngestOptions, notes: Notes) -> SiteData:
+    """Convert and check twelve means. With a longitude, also compare them with the climate."""
     table = data if isinstance(data, pd.DataFrame) else pd.DataFrame({"ghi": np.ravel(data)})
     if len(table) != 12 or "ghi" not in table:
         raise UsageError(
             "Give twelve monthly means, January first, or a DataFrame with a column ghi and a "
             "zone-aware DatetimeIndex."
         )
-    values = (_numbers(table, name) for name in ("ghi", "dhi", "albedo", "temp_air"))
-    month, zeros = np.arange(1, 13), np.zeros(12, int)
-    given = MonthRows(zeros, zeros, month, *values, np.ones(12))  # type: ignore[call-arg]
+    as_given = MonthRows(
+        owner=np.zeros(12, int),
+        year=np.zeros(12, int),
+        month=np.arange(1, 13),
+        ghi=_numbers(table, "ghi"),
+        dhi=_numbers(table, "dhi"),
+        albedo=_numbers(table, "albedo"),
+        temperature=_numbers(table, "temp_air"),
+        coverage=np.ones(12),
+    )
     unit = options.unit or parse_unit("kWh/m2/day")
     latitude_deg = np.array([options.latitude], float)
-    months = Months(given, month, [Place()], [unit], [Origin()])
+    months = Months(as_given, np.arange(1, 13), [Place()], [unit], [Origin()])
     rows, _ = means_of(guarded_months(months, options.latitude, notes), latitude_deg, None, notes)
     year = rows.by_calendar_month(np.zeros(1, int))
     site = SiteData(float(latitude_deg[0]), year, kind=options.kind)
@@ -135,6 +148,7 @@ def _monthly_data(data: Data, options: IngestOptions, notes: Notes) -> SiteData:
 
 
 def _series_data(frame: pd.DataFrame, options: IngestOptions, notes: Notes) -> SiteData:
+    """Convert, check and diagnose a series, and apply the automatic corrections."""
     index = pd.DatetimeIndex(frame.index)
     if index.tz is None or index.hasnans or not len(index):
         raise UsageError('The index needs times with a zone, as from tz_localize("Etc/GMT-1").')
@@ -156,11 +170,11 @@ def _series_data(frame: pd.DataFrame, options: IngestOptions, notes: Notes) -> S
     series = Series(Place(), np.arange(1, len(frame) + 1), face_s, values, face_s - utc_s)
     position = options.latitude, options.longitude
     converting = replace(options.for_conversion, unit=options.unit or W_M2)
-    records = checked_series(
-        series, Reading("series", Origin()), position, converting, notes
-    ).records
+    reading = Reading("series", Origin())
+    records = checked_series(series, reading, position, converting, notes).records
     kind = options.kind or "satellite"
     findings = examine(records, position, kind)
+    # A remedy is a command for a stored dataset, and there is none.
     report_findings([replace(finding, remedy=None) for finding in findings], "", "", notes)
     records = Treatment(kind, position).mending(findings).mended(records)
     report_impossible_days(records, position[1], notes)
@@ -185,7 +199,7 @@ def _series_data(frame: pd.DataFrame, options: IngestOptions, notes: Notes) -> S
 def _snow_depth_cm(frame: pd.DataFrame, series: Series) -> Array | None:
     """Return the snow depth by day, if the frame has it and spans a single year.
 
-    The middle of several years would have lost their snowfalls.
+    Several years give none, since merging them into one year would smooth their snowfalls away.
     """
     if "snow_depth" not in frame or len(np.unique(series.face_s // DAY_S)) > _MOST_DAYS_OF_A_YEAR:
         return None
@@ -195,6 +209,7 @@ def _snow_depth_cm(frame: pd.DataFrame, series: Series) -> Array | None:
 
 
 def _numbers(table: pd.DataFrame, name: str) -> Array:
+    """Return a column as floats, with NaN for missing values or for a missing column."""
     if name not in table:
         return np.full(len(table), np.nan)
     try:

@@ -1,4 +1,4 @@
-"""Writes a plan's moves as a calendar, and says what to do about those of an earlier plan."""
+"""Write a plan's moves as a calendar, and say what to do about those of an earlier plan."""
 
 from pathlib import Path
 
@@ -15,36 +15,37 @@ def save_calendar(path: FilePath, place: Place, advice: Advice, answer: Answer) 
     """Write the moves to a calendar file, or revise it, and tell `answer` what was done."""
     events, place_key = _events(place, advice), _place_key(place)
     earlier = calendars.read_earlier(Path(path), place_key)
-    nothing = "There is nothing to move" + " on a plane that is given" * bool(advice.given)
+    no_moves = "There is nothing to move"
+    if advice.given:
+        no_moves += " on a plane that is given"
     if not events and not earlier.moves:
         answer.notes.append(
-            f"{nothing}, so {path} was not written. If your calendar holds the moves of an "
+            f"{no_moves}, so {path} was not written. If your calendar holds the moves of an "
             "earlier plan, delete them there."
         )
         return
     with saved_as(path) as draft:
         draft.write_bytes(calendars.yearly_calendar(events, place_key, earlier))
     uids = calendars.event_uids(place_key)
-    told = [f"Wrote the {len(events)} moving dates to {path}." if events else f"{nothing}."]
-    if gone := earlier.standing(but=uids[: len(events)]):
-        told.append(f"{path} now cancels {counted(len(gone), 'earlier move')}.")
+    sentences = [f"Wrote the {len(events)} moving dates to {path}." if events else f"{no_moves}."]
+    if cancelled := earlier.standing(but=uids[: len(events)]):
+        sentences.append(f"{path} now cancels {counted(len(cancelled), 'earlier move')}.")
     if earlier.moves:
-        told.append(
+        sentences.append(
             "Import it again into the same calendar, and delete any old move that still shows."
         )
     else:
-        told.append(
+        sentences.append(
             "If your calendar holds the moves of an earlier plan, delete them first, or import "
             "this as a new calendar: a new file cannot cancel them."
         )
-    answer.notes.append(" ".join(told))
+    answer.notes.append(" ".join(sentences))
     summaries = (str(event.get("summary")) for event in earlier.standing(but=uids))
-    if places := sorted(
-        {text.partition(calendars.MOVE_WORDS)[0] for text in summaries} - {place.name}
-    ):
+    earlier_places = {summary.partition(calendars.MOVE_WORDS)[0] for summary in summaries}
+    if other_places := sorted(earlier_places - {place.name}):
         answer.warnings.append(
-            f"{path} held the moves for {listing(places, 3)}, which it now cancels. If that is "
-            "another collector, give each its own file."
+            f"{path} held the moves for {listing(other_places, 3)}, which it now cancels. "
+            "If that is another collector, give each its own file."
         )
     if count := earlier.foreign_count:
         answer.notes.append(f"Kept {counted(count, 'other event')} that {path} held.")
@@ -62,11 +63,12 @@ def calendar_download(place: Place, advice: Advice) -> bytes:
 
 
 def _events(place: Place, advice: Advice) -> dict[str, str]:
-    if len(schedule := advice.schedule) == 1:
+    """Return each move's summary by its date. A fixed plane has no moves."""
+    if len(advice.schedule) == 1:
         return {}
     return {
         row["start"]: f"{place.name}{calendars.MOVE_WORDS}{words.plane_words(row)}"
-        for row in schedule
+        for row in advice.schedule
     }
 
 

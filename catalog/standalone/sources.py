@@ -1,4 +1,4 @@
-"""Finds the best data that can be had for a file, a stored site or a place."""
+"""Find the best data that can be had for a file, a stored site or a place."""
 
 import os
 import re
@@ -38,6 +38,7 @@ from catalog.timeseries.month_rows import MonthRows
 from catalog.yardstick import climate
 
 NEAR_KM = 50
+"""A stored site within this distance lends its weather to a place."""
 _KM_PER_FILLED_MONTH = 5
 """A month that a neighbour lacks costs about as much accuracy as this much more distance."""
 _LINE_AND_COLUMN = re.compile(r'(, line \d+)?(, column "GHI")?(?=: )')
@@ -117,7 +118,8 @@ def in_memory(
 def of_loaded(scratch: Database, loaded: Answer, model: Model, vet: Vet | None = None) -> Source:
     """Return the data of the one site that `in_memory` ingested. Several sites are refused."""
     file = loaded.rows[0]["file"]
-    if len(sites := list(dict.fromkeys(row["site"] for row in loaded.rows))) > 1:
+    sites = list(dict.fromkeys(row["site"] for row in loaded.rows))
+    if len(sites) > 1:
         raise CatalogError(
             f"{file} holds several sites ({listing(sites, 3)}), and a plan is for one. Run "
             "`catalog ingest` on it, and then `catalog plan SITE`. From a table of months, "
@@ -126,8 +128,9 @@ def of_loaded(scratch: Database, loaded: Answer, model: Model, vet: Vet | None =
     with scratch.reading() as connection:
         target = one_target(connection, sites[0], None, model)
         source = _of_target(connection, target, model, f"the file {file}", vet)
-    for name, told in (("assumptions", source.notes), ("warnings", source.warnings)):
-        told[:] = dict.fromkeys([*told, *(text for row in loaded.rows for text in row[name])])
+    for field, messages in (("assumptions", source.notes), ("warnings", source.warnings)):
+        of_rows = (text for row in loaded.rows for text in row[field])
+        messages[:] = dict.fromkeys([*messages, *of_rows])
     # What stored queries could not answer does not concern a plan.
     source.warnings[:] = [text for text in source.warnings if FILLING not in text]
     if source.data.health in (DOUBTFUL, FAULTY):
@@ -142,12 +145,14 @@ def of_site(
 
     A site without data is returned as only a place.
     """
+    slug = slugify(slug)
     with catalog.reading() as connection:
-        if (site := sites_by_slug(connection, [slugify(slug)]).get(slugify(slug))) is None:
+        site = sites_by_slug(connection, [slug]).get(slug)
+        if site is None:
             return None
         if not dataset and not select_targets(connection, Selection(sites=(site.slug,)), model):
             return Place(site.name, site.country, *site.position, site.time_zone)
-        target = one_target(connection, slugify(slug), dataset, model)
+        target = one_target(connection, slug, dataset, model)
         about = f"the stored site {site.slug} ({target.dataset})"
         source = _of_target(connection, target, model, about, vet)
         return replace(source, others=other_sources(connection, target, model, vet))
@@ -175,18 +180,20 @@ def of_neighbour(
         return distance_km(here, (target.latitude, target.longitude))
 
     def remoteness_km(target: Target) -> float:
+        """Return its distance, with more for each filled month and for doubtful health."""
         filled_km = _KM_PER_FILLED_MONTH * target.missing_month_mask.bit_count()
-        return km_to(target) + filled_km + SAME_PLACE_KM * (target.health == DOUBTFUL)
+        doubt_km = SAME_PLACE_KM if target.health == DOUBTFUL else 0
+        return km_to(target) + filled_km + doubt_km
 
     with catalog.reading() as connection:
-        able = [
+        usable = [
             target
             for target in select_targets(connection, near, model)
             if not (target.unfilled_month_mask or target.obstacle(model) or target.health == FAULTY)
         ]
-        if not able:
+        if not usable:
             return None
-        best = min(able, key=remoteness_km)._replace(has_horizon=False)
+        best = min(usable, key=remoteness_km)._replace(has_horizon=False)
         about = f"the stored site {best.site} ({best.dataset}), {km_to(best):.0f} km away"
         source = _of_target(connection, best, model, about, vet)
         if km_to(best) <= SAME_PLACE_KM:
@@ -230,8 +237,18 @@ def of_climate(place: Place) -> Source:
 
 
 def _climate_data(place: Place, ghi: Array, error_share: float = 1.0) -> SiteData:
-    month, unknown, zeros = np.arange(1, 13), np.full(12, np.nan), np.zeros(12, int)
-    rows = MonthRows(zeros, zeros, month, ghi, unknown, unknown, unknown, np.ones(12))
+    """Return twelve estimated means of GHI, in kWh/m² a day, as the data of the place."""
+    unknown, zeros = np.full(12, np.nan), np.zeros(12, int)
+    rows = MonthRows(
+        owner=zeros,
+        year=zeros,
+        month=np.arange(1, 13),
+        ghi=ghi,
+        dhi=unknown,
+        albedo=unknown,
+        temperature=unknown,
+        coverage=np.ones(12),
+    )
     return SiteData(
         place.latitude,
         rows.by_calendar_month(zeros[:1]),
@@ -245,6 +262,7 @@ def _climate_data(place: Place, ghi: Array, error_share: float = 1.0) -> SiteDat
 def _of_target(
     connection: Connection, target: Target, model: Model, about: str, vet: Vet | None = None
 ) -> Source:
+    """Return a stored dataset's data, with warnings of the faults that are still in them."""
     if vet:
         vet(connection, target, model)
     place = Place(target.name, target.country, target.latitude, target.longitude, target.time_zone)
@@ -262,6 +280,7 @@ def _of_target(
 
 
 def _lend_site(catalog: Database, scratch: Database, slug: str) -> None:
+    """Copy the site with its horizon, if the catalog has it, into the database in memory."""
     with catalog.reading() as stored, scratch.writing() as in_scratch:
         lent = [replace(site, slug=slug) for site in sites_by_slug(stored, [slug]).values()]
         for site in add_sites(in_scratch, lent):

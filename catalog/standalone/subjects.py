@@ -1,9 +1,10 @@
-"""Resolves the WHERE of a question about one site: a stored site, or whatever `plan` takes."""
+"""Resolve the WHERE of a question about one site: a stored site, or whatever `plan` takes."""
 
 import os
 from collections.abc import Callable
 from dataclasses import replace
 from difflib import get_close_matches
+from functools import partial
 from typing import Any
 
 from catalog.assumptions.model import Model
@@ -37,17 +38,15 @@ def subject_of(database: Database, where: Where, model: Model, **flags: Any) -> 
     `flags` are those with which `plan` describes a place or a file.
     """
     flags = given_flags(flags)
-
-    def source() -> Source:
-        return source_of(database, where, model, **flags)
-
-    if not isinstance(where, str) or not slugify(where) or flags.keys() - {"dataset"}:
-        return source()
+    find_source = partial(source_of, database, where, model, **flags)
+    describes_a_place = bool(flags.keys() - {"dataset"})
+    if not isinstance(where, str) or not slugify(where) or describes_a_place:
+        return find_source()
     if is_file(where) or is_path(where):
         # A bare name stays the stored site's, though a file may bear it too.
         is_site = os.sep not in where and _is_stored(database, where, must_know=False)
-        return where if is_site else source()
-    return _site_or_place(database, where, source)
+        return where if is_site else find_source()
+    return _site_or_place(database, where, find_source)
 
 
 def subject_of_place(
@@ -64,19 +63,23 @@ def subject_of_place(
     )
 
 
-def _site_or_place(database: Database, text: str, source: Callable[[], Source]) -> Subject:
+def _site_or_place(database: Database, text: str, find_source: Callable[[], Source]) -> Subject:
+    """Return the text if it names a stored site, and otherwise the data of the position or town."""
     is_name = any(map(str.isalpha, text))
     if _is_stored(database, text, must_know=is_name):
         return text
     if coordinates(plain_text(text)):
-        return source()
+        return find_source()
     warnings = _doubts_about_town(database, plain_text(text))
-    found = source()
-    return replace(found, warnings=[*warnings, *found.warnings])
+    source = find_source()
+    return replace(source, warnings=[*warnings, *source.warnings])
 
 
 def _is_stored(database: Database, text: str, *, must_know: bool) -> bool:
-    """With `must_know`, an unreadable catalog is an error: a town must not replace its site."""
+    """Return whether the text names a stored site.
+
+    With `must_know`, an unreadable catalog is an error, lest a town stand in for the site meant.
+    """
     if must_know:
         return database.revision() is not None and sources.is_stored(database, text)
     catalog = readable(database, [])
@@ -84,21 +87,24 @@ def _is_stored(database: Database, text: str, *, must_know: bool) -> bool:
 
 
 def _doubts_about_town(database: Database, text: str) -> list[str]:
-    """Warns of a far-off town whose name is nearly a stored site's, and refuses a loose match."""
+    """Return a warning if the text names a town but may be a mistyped slug of a site far from it.
+
+    It is refused if it names no town, or if it also fits the town's own name only loosely.
+    """
     slug, has_catalog = slugify(text), database.revision() is not None
-    known: list[str] = []
+    slugs: list[str] = []
     if has_catalog:
         with database.reading() as connection:
-            known = slugs_alike(connection, slug)
-    no_site = f'There is no site "{slug}".{did_you_mean(slug, known)}'
+            slugs = slugs_alike(connection, slug)
+    no_site = f'There is no site "{slug}".{did_you_mean(slug, slugs)}'
     try:
         town, _ = find_town(text)
     except UsageError as error:
         if has_catalog:
             raise NotFoundError(f"{no_site} `catalog site list` shows all.\n{error}") from None
         raise NotFoundError(f"{error}\nThere is no catalog at {database.name} to search.") from None
-    longer = [other for other in known if other.startswith(slug)]
-    alike = get_close_matches(slug, known, 1, _LEAST_LIKENESS) or longer
+    longer = [other for other in slugs if other.startswith(slug)]
+    alike = get_close_matches(slug, slugs, 1, _LEAST_LIKENESS) or longer
     if not alike or "," in text:  # A town that is given with its country is no mistyped slug.
         return []
     with database.reading() as connection:

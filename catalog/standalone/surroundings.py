@@ -1,7 +1,7 @@
-"""What the stored sites around a place say of its sun."""
+"""Estimate a place's radiation from the built-in climate and the stored sites around it."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
-from itertools import groupby
 
 import numpy as np
 
@@ -24,13 +24,13 @@ from catalog.yardstick.blend import REACH_KM, Blend, Sample, blend_at
 _MOST_SEARCHED, _MOST_WEIGHED = 200, 16
 """The nearest sites that are looked at, and how many of those with usable data are weighed."""
 _MOST_DATASETS_A_SITE = 4
-_SCALING = 0.5, 2.0
-"""Only a month of polar twilight would be scaled further."""
+_LEAST_FACTOR, _GREATEST_FACTOR = 0.5, 2.0
+"""The limits of scaling a neighbour's month. Only a month of polar twilight would pass them."""
 
 
 @dataclass(frozen=True)
 class Surroundings:
-    """The blend, and the sites in it: nearest first, each with its distance."""
+    """The blend at a place, and its sites, nearest first, with their distances and credits."""
 
     blend: Blend
     km_by_site: dict[str, float]
@@ -65,28 +65,33 @@ class Surroundings:
 
     @property
     def about(self) -> str:
+        """A few words that say where the data are from, as `Source.about` holds them."""
         *others, last = (f"{site} ({km:.0f} km)" for site, km in self.km_by_site.items())
         sites = f"sites {', '.join(others)} and {last}" if others else f"site {last}"
         return f"the built-in climate, blended with the stored {sites}"
 
     def credit(self, lenders_credit: str | None = None) -> str:
+        """Return whom to credit: the site that lends its weather, those blended, the climate."""
         credits = lenders_credit, *self.credits, f"a climate {climate.CREDIT}"
         return "; ".join(dict.fromkeys(filter(None, credits)))
 
     def with_weather_of(self, lender: SiteData) -> SiteData:
         """Return the lender's hours, diffuse share, air and albedo, scaled to the blend."""
-        factor = ratio(self.blend.ghi_kwh_m2_day, lender.all_months.ghi[0], 1).clip(*_SCALING)
+        factor = ratio(self.blend.ghi_kwh_m2_day, lender.all_months.ghi[0], 1)
+        factor = factor.clip(_LEAST_FACTOR, _GREATEST_FACTOR)
         series, filling = lender.series, lender.filling
         if series:
             records = series.records
             by_record = factor[month_count(records.solar_middle_s(series.longitude_deg)) % 12]
             light = {name: getattr(records, name) * by_record for name in ("ghi", "dni", "dhi")}
             series = replace(series, records=replace(records, **light))
+        if filling:
+            filling = replace(filling, months=_scaled(filling.months, factor), biases=())
         return replace(
             lender,
             months=_scaled(lender.months, factor),
             series=series,
-            filling=filling and replace(filling, months=_scaled(filling.months, factor), biases=()),
+            filling=filling,
             years=None,
             kind=CLIMATE,
             health=None,
@@ -102,31 +107,36 @@ def _scaled(months: MonthRows, factor: Array) -> MonthRows:
 def _usable(
     connection: Connection, position: tuple[float, float], name: str | None
 ) -> list[tuple[Site, Dataset]]:
-    """The nearest sites' datasets that have half a year and are not faulty, nearest first."""
+    """Return the nearby datasets that have half a year and are not faulty, nearest first."""
     near = replace(
         Selection.parse(dataset=name), near=position, within_km=REACH_KM, limit=_MOST_SEARCHED
     )
     sites = select_sites(connection, near)
     datasets = datasets_of(connection, [site.id for site in sites])
-    datasets.sort(key=lambda d: (d.site_id, d.health == DOUBTFUL, not d.preferred, d.name))
-    by_site = {
-        key: list(group) for key, group in groupby(datasets, lambda dataset: dataset.site_id)
-    }
-    found = []
+    datasets_by_site = defaultdict(list)
+    for dataset in sorted(datasets, key=_best_first):
+        datasets_by_site[dataset.site_id].append(dataset)
+    usable_by_site = []
     for site in sites:
         usable = [
             (site, dataset)
-            for dataset in by_site.get(site.id, ())
+            for dataset in datasets_by_site[site.id]
             if near.dataset in (None, dataset.name)
             and dataset.health != FAULTY
             and not unfilled_month_mask(dataset.missing_month_mask, site.latitude_deg)
         ]
         if usable:
-            found.append(usable[:_MOST_DATASETS_A_SITE])
-    return [pair for of_site in found[:_MOST_WEIGHED] for pair in of_site]
+            usable_by_site.append(usable[:_MOST_DATASETS_A_SITE])
+    return [pair for usable in usable_by_site[:_MOST_WEIGHED] for pair in usable]
+
+
+def _best_first(dataset: Dataset) -> tuple[bool, bool, str]:
+    """Return a key that puts doubtful datasets last, and among equals the preferred one first."""
+    return dataset.health == DOUBTFUL, not dataset.preferred, dataset.name
 
 
 def _years(connection: Connection, dataset: Dataset) -> float:
+    """Return how many years of weather the dataset's means rest on."""
     if not dataset.real_years:
         return LONG_TERM_YEARS
     return float(np.isfinite(load_months_by_year(connection, dataset.id).ghi).sum() / 12)

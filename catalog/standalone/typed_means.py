@@ -1,4 +1,4 @@
-"""Turns means that were typed or pasted into the text of a file for the ordinary reader.
+"""Turn means that were typed or pasted into the text of a file for the ordinary reader.
 
 Only a plain list is taken apart here, to count it. Any other text is a table, and stays as it is.
 """
@@ -19,9 +19,15 @@ _DAYS_IN_A_YEAR = 365
 _MOST_WRAPPED_LINES = 4
 """Twelve values may come as halves or quarters. Six lines may be two half-years side by side."""
 _NUMBER = re.compile(r"(?:(?<![\d.,])[-−])?(?:\.|(?<!\S),)?\d(?:[\d.,]*\d)?")
-"""With its commas, which may yet turn out to separate several numbers."""
+"""A number with its commas, which may yet turn out to separate several numbers."""
 _WITH_THOUSANDS = re.compile(r"\d{1,3},\d{3}\.\d+|\d{1,3}\.\d{3},\d+")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")
+_HINT_BY_COUNT = {
+    13: " If one is the year's mean or total, leave it out.",
+    24: " If the commas are decimal commas, put spaces between the values.",
+}
+_LEAST_MONTH_LABELS = 3
+"""A mere 1 and 2 could be two values."""
 
 
 @dataclass(frozen=True)
@@ -50,18 +56,16 @@ def as_table(means: Means) -> TypedTable:
 
 
 def _of_list(cells: list[str]) -> TypedTable:
+    """Return a table of the months and these values, or refuse any count but twelve."""
     if len(cells) != len(MONTHS):
-        hint = {
-            13: " If one is the year's mean or total, leave it out.",
-            24: " If the commas are decimal commas, put spaces between the values.",
-        }.get(len(cells), "")
+        hint = _HINT_BY_COUNT.get(len(cells), "")
         raise UsageError(f"--means takes twelve values, January first, and got {len(cells)}.{hint}")
     rows = zip(("Month", *MONTHS), ("GHI", *cells), strict=True)
     return TypedTable("".join(f"{month}\t{cell}\n" for month, cell in rows), is_list=True)
 
 
 def _cells_of_sequence(means: Iterable[float | None]) -> list[str]:
-    """None and NaN are missing months."""
+    """Return the numbers as cells of a table. None and NaN are missing months."""
     refusal = UsageError("means takes a string, or a sequence of twelve numbers, January first.")
     # These would give their keys or their bytes, or give their values in no order.
     if isinstance(means, Mapping | Set | bytes) or getattr(means, "ndim", 1) != 1:
@@ -74,7 +78,7 @@ def _cells_of_sequence(means: Iterable[float | None]) -> list[str]:
 
 
 def _cells_of_list(text: str) -> list[str] | None:
-    """The numbers as they were written. None if the text is a table, and not a plain list."""
+    """Return the numbers as they were written, or None if the text is a table and no plain list."""
     if any(map(str.isalpha, text)):
         return None
     lines = [numbers for line in text.splitlines() if (numbers := _NUMBER.findall(line))]
@@ -83,26 +87,28 @@ def _cells_of_list(text: str) -> list[str] | None:
     if any(_is_several(number) for line in lines for number in line):
         lines = [[part for number in line for part in number.split(",") if part] for line in lines]
     cells = [number for line in lines for number in line]
-    if len(lines) in (1, len(cells)):
+    is_one_row_or_column = len(lines) in (1, len(cells))
+    if is_one_row_or_column:
         return cells if len(cells) < _DAYS_IN_A_YEAR else None
     is_wrapped = len(lines) <= _MOST_WRAPPED_LINES and len(cells) <= len(MONTHS) + 1
     return cells if is_wrapped else None
 
 
 def _has_month_numbers(lines: list[list[str]]) -> bool:
-    """Whether the first line, or the first number of each line, counts 1, 2, 3 and so on."""
+    """Return whether the first line, or the first number of each line, counts 1, 2, 3 and so on."""
     if len(lines) < 2:
         return False
     across = ",".join(lines[0]).split(",")
     down = [line[0].partition(",")[0] for line in lines]
     return any(
-        len(labels) > 2 and all(text.lstrip("0") == str(n) for n, text in enumerate(labels, 1))
+        len(labels) >= _LEAST_MONTH_LABELS
+        and all(text.lstrip("0") == str(month) for month, text in enumerate(labels, 1))
         for labels in (across, down)
     )
 
 
 def _is_several(number: str) -> bool:
-    """Whether its commas must be separators, as in 4.4,4.9 and 135,138,173, but not in 4,4."""
+    """Return whether its commas are separators, as in 4.4,4.9 and 135,138,173, but not in 4,4."""
     if _WITH_THOUSANDS.fullmatch(number):
         return False
     return number.count(",") > 1 or ("," in number and "." in number)

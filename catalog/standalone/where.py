@@ -1,4 +1,4 @@
-"""What a WHERE names: a file, a stored site, a position or a town."""
+"""Work out what a WHERE names (a file, a stored site, a position or a town), and find its data."""
 
 import os
 from dataclasses import replace
@@ -19,7 +19,12 @@ from catalog.standalone.typed_means import Means, as_table
 from catalog.store.database import Database
 from catalog.text.names import plain_text
 
-_FOR_PLACES = {"lat", "lon", "name", "country", "dataset", "site"}
+_PLACE_FLAGS = {"lat", "lon", "name", "country", "dataset", "site"}
+"""The flags that make sense without a file. Any other describes a file."""
+_TOWN_FLAGS = {"at", "name", "country", "dataset"}
+"""With only these, --at names the place itself, and not the position of a file."""
+_LONGEST_PATH = 1000
+"""In characters. A message quotes no more of a WHERE."""
 
 
 def source_of(
@@ -33,26 +38,31 @@ def source_of(
     timeout: float = FETCH_TIMEOUT_S,
     **flags: Any,
 ) -> Source:
-    """Return the best data for what `where` names. `flags` are those of `ingest`."""
+    """Return the best data for what `where` names. `flags` are those of `ingest`.
+
+    A place without data of its own takes a stored neighbour's; failing that, with `fetch`, NASA
+    POWER's; and failing that, the built-in climate, blended with any stored sites in reach.
+    """
     flags = given_flags(flags)
     notes: list[str] = []
     warnings: list[str] = []
     catalog = readable(database, warnings)
+    source: Source | Place
     if means is None:
-        found = _found(where, flags, model, catalog, notes)
+        source = _source_or_place(where, flags, model, catalog, notes)
+    elif fetch:
+        raise UsageError("--means and --fetch each bring the data. Give one or the other.")
+    elif where is not None and (not isinstance(where, str) or where == "-" or is_path(where)):
+        raise UsageError("--means takes the place of a file. Name a town, LAT,LON or a site.")
     else:
-        if fetch:
-            raise UsageError("--means and --fetch each bring the data. Give one or the other.")
-        if where is not None and (not isinstance(where, str) or where == "-" or is_path(where)):
-            raise UsageError("--means takes the place of a file. Name a town, LAT,LON or a site.")
-        found = source_of_means(catalog, where, means, flags, model)
-    if isinstance(place := found, Place):
-        source = catalog and sources.of_neighbour(catalog, place, flags.get("dataset"), model)
-        if source is None and fetch:
-            source = _fetched(place, model, base_url, timeout, warnings)
-        found = source or sources.of_surroundings(catalog, place, flags.get("dataset"))
-    assert isinstance(found, Source)
-    return replace(found, notes=[*notes, *found.notes], warnings=[*warnings, *found.warnings])
+        source = source_of_means(catalog, where, means, flags, model)
+    if isinstance(source, Place):
+        place, dataset = source, flags.get("dataset")
+        nearby = sources.of_neighbour(catalog, place, dataset, model) if catalog else None
+        if nearby is None and fetch:
+            nearby = _fetched(place, model, base_url, timeout, warnings)
+        source = nearby or sources.of_surroundings(catalog, place, dataset)
+    return replace(source, notes=[*notes, *source.notes], warnings=[*warnings, *source.warnings])
 
 
 def source_of_place(
@@ -62,13 +72,13 @@ def source_of_place(
 
     This is for the server: the text is never a file's name, and nothing is downloaded.
     """
-    text, notes = plain_text(text), list[str]()
-    found = sources.of_site(catalog, text, dataset, model, vet) or _named(text, None, notes)
-    if isinstance(place := found, Place):
-        near = sources.of_neighbour(catalog, place, dataset, model, vet)
-        found = near or sources.of_surroundings(catalog, place, dataset)
-    assert isinstance(found, Source)
-    return replace(found, notes=[*notes, *found.notes])
+    text = plain_text(text)
+    notes: list[str] = []
+    source = sources.of_site(catalog, text, dataset, model, vet) or _named(text, None, notes)
+    if isinstance(source, Place):
+        nearby = sources.of_neighbour(catalog, source, dataset, model, vet)
+        source = nearby or sources.of_surroundings(catalog, source, dataset)
+    return replace(source, notes=[*notes, *source.notes])
 
 
 def source_of_means(
@@ -90,7 +100,8 @@ def source_of_means(
             f'"{place}" says where the means are from. Leave out --{position_flags[0]}.'
         )
     if place:
-        flags = flags | {"site" if catalog and sources.is_stored(catalog, place) else "at": place}
+        is_site = catalog and sources.is_stored(catalog, place)
+        flags = flags | ({"site": place} if is_site else {"at": place})
     elif table.is_list and not position_flags:
         raise UsageError("Say where the means are from: a town, LAT,LON or a stored site.")
     return sources.of_typed(table, flags, model, catalog, vet)
@@ -111,28 +122,27 @@ def readable(database: Database, warnings: list[str]) -> Database | None:
     return database
 
 
-def _found(
+def _source_or_place(
     where: Where, flags: dict[str, Any], model: Model, catalog: Database | None, notes: list[str]
 ) -> Source | Place:
+    """Return the data of a file or a stored site, or else the place that is named."""
     if where and (not isinstance(where, str) or where == "-" or is_file(where)):
         return sources.of_file(where, flags, model, catalog)
-    if not where and "at" in flags and not flags.keys() - {"at", "name", "country", "dataset"}:
+    if not where and "at" in flags and flags.keys() <= _TOWN_FLAGS:
         place = _named(plain_text(flags["at"]), flags.get("country"), notes)
         return replace(place, name=plain_text(flags.get("name", place.name)))
-    text = plain_text(str(where or flags.get("site", "")), 1000)
-    latitude, longitude = (
-        coordinate(flags.get("lat"), "latitude"),
-        coordinate(flags.get("lon"), "longitude"),
-    )
-    if text and (
-        is_path(text) or flags.keys() - _FOR_PLACES or latitude is not None or longitude is not None
-    ):
+    text = plain_text(str(where or flags.get("site", "")), _LONGEST_PATH)
+    latitude = coordinate(flags.get("lat"), "latitude")
+    longitude = coordinate(flags.get("lon"), "longitude")
+    has_file_flags = bool(flags.keys() - _PLACE_FLAGS)
+    has_position = latitude is not None or longitude is not None
+    if text and (is_path(text) or has_file_flags or has_position):
         raise CatalogError(
             f"There is no file {text}. Check its name; for a town or a stored site, leave out "
             "the flags that describe a file."
         )
     if not text:
-        if latitude is None or longitude is None or flags.keys() - _FOR_PLACES:
+        if latitude is None or longitude is None or has_file_flags:
             raise UsageError(
                 "Name a town, LAT,LON, a stored site or a file; or give --lat and --lon."
             )
@@ -146,10 +156,12 @@ def _found(
 
 
 def _named(text: str, country: str | None, notes: list[str]) -> Place:
+    """Return the place at LAT,LON or the town. A choice among towns of one name is noted."""
     if position := coordinates(text):
         return _place_at(*position)
     town, choice = find_town(text + (f", {checked_country(country)}" if country else ""))
-    notes.extend([choice] if choice else [])
+    if choice:
+        notes.append(choice)
     return Place(town.name, town.country, town.latitude, town.longitude, town.time_zone)
 
 
@@ -167,7 +179,8 @@ def is_file(text: str) -> bool:
 
 
 def _place_at(latitude: float, longitude: float) -> Place:
-    from catalog.geo.geocode import countries_at, time_zone_at  # maps that a town is spared
+    """Return the place at a position, with its country and time zone."""
+    from catalog.geo.geocode import countries_at, time_zone_at  # a town needs no maps
 
     (country,) = countries_at(np.array([latitude]), np.array([longitude]))
     name = f"{latitude:g},{longitude:g}"
@@ -177,6 +190,7 @@ def _place_at(latitude: float, longitude: float) -> Place:
 def _fetched(
     place: Place, model: Model, base_url: str | None, timeout_s: float, warnings: list[str]
 ) -> Source | None:
+    """Return NASA POWER's means for the place, or None and a warning if they cannot be had."""
     try:
         return sources.of_power(place, model, base_url, timeout_s)
     except UsageError:
