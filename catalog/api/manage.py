@@ -10,6 +10,7 @@ from catalog.manage import (
     backups,
     combining,
     corrections,
+    imports,
     merging,
     sites,
     upgrading,
@@ -145,7 +146,7 @@ class ManageMethods:
 
         `number` is the import's `id` in `import_list`.
         """
-        return as_frame(corrections.undo_import(self._database, int(number)))
+        return as_frame(imports.undo_import(self._database, int(number)))
 
     def db_upgrade(self) -> pd.DataFrame:
         """Create the database, or bring it to this release's format, and return its status."""

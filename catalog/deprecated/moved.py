@@ -216,6 +216,7 @@ MOVED_NAMES = {
     "ingest.report.report_row": "ingest.report.row_of",
     "ingest.store.ReadFile": "ingest.read.ReadFile",
     "ingest.store.store_file": "ingest.pipeline.store_file",
+    "manage.corrections.undo_import": "manage.imports.undo_import",
     "manage.sites.FARTHEST_DATA_KM": "geo.places.FARTHEST_DATA_KM",
     "pictures.site_summary.Portrait": "pictures.site_summary.SiteSummary",
     "planning.objectives.pv.DC_TO_AC_RATIO": "assumptions.tariff.DEFAULT_DC_AC",

@@ -1,4 +1,4 @@
-"""Use cases: take an import back; leave a range of dates out or correct it, and undo that."""
+"""Leave a range of a dataset's days out or correct it, and undo either."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,71 +14,20 @@ from catalog.manage.changes import ChangeArguments, parse_changes
 from catalog.quality.daily_sums import daily_sums
 from catalog.quality.findings import NOTE, STILL_IN, Correction, Finding, date_of, day_of
 from catalog.query.one_site import one_target
-from catalog.store import aliases, imports
 from catalog.store.database import Connection, Database
-from catalog.store.datasets import Dataset, datasets_by_id, datasets_of, remove_dataset, set_as_read
+from catalog.store.datasets import Dataset, datasets_by_id, set_as_read
 from catalog.store.exclusions import Exclusion, exclusions_of, set_exclusions
 from catalog.store.findings import Reasoned, corrections_of, findings_of, set_corrections
 from catalog.store.radiation.records import load_light, load_records
 from catalog.store.results.runs import Target
-from catalog.store.sites import regions_by_site, remove_site, sites_by_id
+from catalog.store.sites import sites_by_id
 from catalog.text.names import plain_text
-from catalog.text.phrases import counted, listing
+from catalog.text.phrases import counted
 from catalog.timeseries.calendar import DAY_S, HOUR_S
 
 Day = date | str | None
 _ONE_DAY = timedelta(days=1)
-_STALE = "Results from those data are now stale. Run `catalog compute`."
-
-
-def undo_import(database: Database, import_id: int) -> Answer:
-    """Take an import back. A dataset left empty goes too, and so does a site that it made."""
-    with database.writing(create=False) as connection:
-        known = {row["id"]: row for row in imports.list_imports(connection, None)}
-        if import_id not in known or known[import_id]["undone_utc"]:
-            raise CatalogError(
-                f"There is no import {import_id} to undo. See `catalog import list`."
-            )
-        if later := imports.imports_that_replaced(connection, import_id):
-            raise CatalogError(
-                f"Import {later[-1]} has overwritten some of its values. "
-                f"Run `catalog import undo {later[-1]}` first."
-            )
-        parts = {part.dataset_id: part for part in imports.parts_of(connection, import_id)}
-        overlapping = imports.imports_that_overlapped(connection, import_id)
-        removed, restored = imports.take_back(connection, import_id)
-        datasets = datasets_by_id(connection, parts)
-        sites = sites_by_id(connection, {dataset.site_id for dataset in datasets})
-        emptied = revise_from_store(connection, sites, datasets)
-        for dataset in emptied:
-            remove_dataset(connection, dataset)
-        for part in parts.values():
-            if part.alias and part.alias not in aliases.slugs_imported_under(
-                connection, part.dataset_id
-            ):
-                aliases.forget_dataset(connection, part.dataset_id, part.alias)
-        made = {dataset.site_id for dataset in emptied if parts[dataset.id].created_site}
-        in_use = {d.site_id for d in datasets_of(connection, made)} | regions_by_site(
-            connection, made
-        ).keys()
-        imports.pass_on_sites(connection, {d.site_id for d in datasets if parts[d.id].created_site})
-        for site_id in made - in_use:
-            remove_site(connection, site_id)
-    row = {
-        "id": import_id,
-        "file": known[import_id]["file_name"],
-        "records_removed": removed,
-        "records_restored": restored,
-        "datasets_removed": len(emptied),
-        "sites_removed": len(made - in_use),
-    }
-    answer = Answer(tuple(row), [row], [_STALE] if len(emptied) < len(datasets) else [])
-    if overlapping:
-        files = listing([known[other]["file_name"] for other in overlapping])
-        answer.warnings.append(
-            f"{files} may hold some of those records too. Ingest again to keep them."
-        )
-    return answer
+STALE_NOTE = "Results from those data are now stale. Run `catalog compute`."
 
 
 def exclude(
@@ -128,7 +77,7 @@ def exclude(
         for exclusion in after
     )
     notes = [
-        _STALE if after != before else "Nothing changed.",
+        STALE_NOTE if after != before else "Nothing changed.",
         *([] if after else ["No day is left out."]),
     ]
     return Answer(fields, [dict(zip(fields, row, strict=True)) for row in cells], notes)
@@ -205,7 +154,7 @@ def correct(
             _require_possible(connection, target)
         findings = findings_of(connection, [chosen.id])[chosen.id]
     answer = _in_force(target, after, findings, chosen.as_read)
-    answer.notes[:0] = [_STALE] if is_changed else ["Nothing changed."] * writes
+    answer.notes[:0] = [STALE_NOTE] if is_changed else ["Nothing changed."] * writes
     return answer
 
 

@@ -8,7 +8,7 @@ from catalog.answers.answer import Answer, Progress, Row, no_progress
 from catalog.assumptions.model import Model
 from catalog.compute.runs import runs_of
 from catalog.errors import UsageError
-from catalog.manage.merging import twin_notes
+from catalog.manage.twins import twin_notes
 from catalog.planning.rows import rows_of
 from catalog.store import integrity
 from catalog.store.database import Connection, Database

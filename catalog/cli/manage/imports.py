@@ -62,6 +62,6 @@ def undo(database: Database, number: int, output_format: str) -> None:
     \b
     catalog import undo 3
     """
-    from catalog.manage.corrections import undo_import
+    from catalog.manage.imports import undo_import
 
     show(undo_import(database, number), output_format)
