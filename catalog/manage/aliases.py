@@ -1,4 +1,8 @@
-"""Use cases: edit or remove by any slug. An alias reaches only the datasets that it stands for."""
+"""Edit or remove a site or a dataset by any of the site's slugs.
+
+An alias is a slug that a merged site had, or that a file would have had alone. Removing by an
+alias reaches only the datasets that it stands for.
+"""
 
 from typing import Unpack
 
@@ -16,25 +20,34 @@ from catalog.text.names import checked_slug
 
 
 def edit_site(database: Database, slug: str, **changes: Unpack[sites.SiteChanges]) -> Answer:
-    """Edit the whole site, by any slug. An alias then means the dataset preferred through it."""
-    if (site := _aliased(database, slug := checked_slug(slug, "A site"))) is None:
+    """Edit the whole site by any of its slugs, and return it.
+
+    A dataset that is preferred through an alias also becomes the one that the alias means.
+    """
+    slug = checked_slug(slug, "A site")
+    site = _site_of_alias(database, slug)
+    if site is None:
         return sites.edit_site(database, slug, **changes)
-    chosen = None
+    preferred = None
     if name := changes.get("prefer"):
         with database.reading() as connection:
-            chosen = _named(connection, slug, name) or sites.dataset_named(connection, site, name)
-        changes["prefer"] = chosen.name
+            preferred = _dataset_of_alias(connection, slug, name) or sites.dataset_named(
+                connection, site, name
+            )
+        changes["prefer"] = preferred.name
     answer = sites.edit_site(database, site.slug, **changes)
-    if chosen:
+    if preferred:
         with database.writing(create=False) as connection:
-            aliases.set_default(connection, slug, chosen.id)
+            aliases.set_default(connection, slug, preferred.id)
     answer.notes.insert(0, f'"{slug}" is another slug of "{site.slug}".')
     return answer
 
 
 def remove_site(database: Database, slug: str) -> Answer:
     """Remove a site; or, given an alias, only that alias and the datasets that it stands for."""
-    if (site := _aliased(database, slug := checked_slug(slug, "A site"))) is None:
+    slug = checked_slug(slug, "A site")
+    site = _site_of_alias(database, slug)
+    if site is None:
         return sites.remove_site(database, slug)
     with database.writing(create=False) as connection:
         ids = [alias.dataset_id for alias in aliases.dataset_aliases(connection, [slug])]
@@ -52,22 +65,27 @@ def remove_site(database: Database, slug: str) -> Answer:
 
 def remove_dataset(database: Database, slug: str, name: str) -> Answer:
     """Remove a dataset. Through an alias, all its files must have come under that alias."""
-    if (site := _aliased(database, slug := checked_slug(slug, "A site"))) is None:
+    slug = checked_slug(slug, "A site")
+    site = _site_of_alias(database, slug)
+    if site is None:
         return sites.remove_dataset(database, slug, name)
     with database.reading() as connection:
-        dataset = _named(connection, slug, name) or sites.dataset_named(connection, site, name)
+        dataset = _dataset_of_alias(connection, slug, name) or sites.dataset_named(
+            connection, site, name
+        )
         _require_sole(connection, site, slug, dataset)
     return sites.remove_dataset(database, site.slug, dataset.name)
 
 
-def _aliased(database: Database, slug: str) -> Site | None:
-    """The site of which that is an alias."""
+def _site_of_alias(database: Database, slug: str) -> Site | None:
+    """Return the site of which the slug is an alias, or None if it is no alias."""
     with database.reading() as connection:
         site = sites_by_slug(connection, [slug]).get(slug)
     return site if site and site.alias else None
 
 
-def _named(connection: Connection, slug: str, name: str) -> Dataset | None:
+def _dataset_of_alias(connection: Connection, slug: str, name: str) -> Dataset | None:
+    """Return the dataset that has that name under the alias, which may not be its own name."""
     name = checked_slug(name, "A dataset")
     ids = [
         alias.dataset_id
@@ -78,6 +96,7 @@ def _named(connection: Connection, slug: str, name: str) -> Dataset | None:
 
 
 def _require_sole(connection: Connection, site: Site, slug: str, dataset: Dataset) -> None:
+    """Refuse unless all the dataset's files came under this alias."""
     if aliases.slugs_imported_under(connection, dataset.id) != {slug}:
         raise CatalogError(
             f'"{slug}" is another slug of "{site.slug}", whose dataset "{dataset.name}" holds '

@@ -1,4 +1,4 @@
-"""Use cases: back a catalog up, and move it to another database."""
+"""Back a catalog up, or copy it to another database."""
 
 from contextlib import closing
 from pathlib import Path
@@ -47,7 +47,7 @@ def copy(database: Database, url: FilePath, progress: Progress = no_progress) ->
 
 
 def _copy(source: Database, target: Database, progress: Progress) -> list[Row]:
-    """One state of the source, in one transaction of the target."""
+    """Copy one snapshot of the source in one transaction, and return a row for each table."""
     rows = []
     with source.reading() as reader, target.writing() as writer:
         if not copying.is_empty(writer):

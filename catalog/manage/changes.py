@@ -1,4 +1,4 @@
-"""The changes that `dataset correct` can be asked for."""
+"""Parse the changes that `dataset correct` can be asked for."""
 
 from collections.abc import Sequence
 from typing import TypedDict
@@ -13,6 +13,8 @@ Amount = float | str | None
 
 
 class ChangeArguments(TypedDict, total=False):
+    """The arguments of `dataset correct` that say what to change."""
+
     scale: Amount
     offset: Amount
     shift: Amount
@@ -34,17 +36,20 @@ def parse_changes(
     changes = []
     if shift is not None:
         minutes = _amounts(
-            shift, *AMOUNT_LIMITS["shift"], "--shift takes minutes to add, such as -60 or 0..-40"
+            shift, AMOUNT_LIMITS["shift"], "--shift takes minutes to add, such as -60 or 0..-40"
         )
         changes.append(Correction(0, 0, "shift", minutes))
     if offset is not None:
         w_m2 = _amounts(
-            offset, *AMOUNT_LIMITS["offset"], "--offset takes W/m² to add, such as -25", most=1
+            offset,
+            AMOUNT_LIMITS["offset"],
+            "--offset takes W/m² to add, such as -25",
+            may_ramp=False,
         )
         changes.append(Correction(0, 0, "offset", w_m2, columns))
     if scale is not None:
         factors = _amounts(
-            scale, *AMOUNT_LIMITS["scale"], "--scale takes a factor, such as 1.54 or 1..1.2"
+            scale, AMOUNT_LIMITS["scale"], "--scale takes a factor, such as 1.54 or 1..1.2"
         )
         changes.append(Correction(0, 0, "scale", factors, columns))
     if angles := parse_plane(plane):
@@ -53,9 +58,12 @@ def parse_changes(
 
 
 def _amounts(
-    given: float | str, low: float, high: float, usage: str, most: int = 2
+    typed: float | str, limits: tuple[float, float], usage: str, *, may_ramp: bool = True
 ) -> tuple[float, ...]:
-    amounts = tuple(map(decimal, str(given).split("..")))
-    if len(amounts) > most or not all(low <= amount <= high for amount in amounts):
-        raise UsageError(f'{usage}, not "{given}".')
+    """Return one amount, or the two ends of a ramp such as 1..1.2, or refuse with `usage`."""
+    low, high = limits
+    amounts = tuple(map(decimal, str(typed).split("..")))
+    most_amounts = 2 if may_ramp else 1
+    if len(amounts) > most_amounts or not all(low <= amount <= high for amount in amounts):
+        raise UsageError(f'{usage}, not "{typed}".')
     return amounts

@@ -1,7 +1,8 @@
-"""Use case: a new dataset, from a long record that is adapted to a station's short one."""
+"""Make a new dataset by adapting a long record to a station's short one (site adaptation)."""
 
 import hashlib
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,10 +30,20 @@ from catalog.store.radiation.records import add_records
 from catalog.store.results.runs import Target, load_optima, targets_by_id
 from catalog.store.sites import site_named
 from catalog.text.names import checked_slug
+from catalog.timeseries.arrays import Array
 from catalog.timeseries.periods import YEAR, months_named
 
-_MOST_APART = 1.5
-_LEAST_MONTHS = 0.9
+_GREATEST_RATIO = 1.5
+"""Records further apart than this factor differ by a fault or a wrong unit, not by a bias."""
+_LEAST_OVERLAP_MONTHS = 0.9
+"""One whole month, less a few missing days."""
+
+
+class _Record(NamedTuple):
+    """One of the two datasets, with its data."""
+
+    target: Target
+    data: SiteData
 
 
 def combine(
@@ -44,18 +55,20 @@ def combine(
     """
     name = checked_slug(name, "--name")
     with database.writing(create=False) as connection:
-        station, other = (
-            one_target(connection, site, dataset_name) for dataset_name in (measured, long_term)
-        )
+        station = one_target(connection, site, measured)
+        other = one_target(connection, site, long_term)
         if station.dataset_id == other.dataset_id:
             raise UsageError("--measured and --long-term must be two datasets.")
-        data = site_data(connection, station), site_data(connection, other)
-        overlap = _checked(_overlap(connection, (station, other), data), station, other)
-        how = (
-            f'"{other.dataset}", times {overlap.factors().min():.3f} to '
-            f'{overlap.factors().max():.3f} by month to fit "{station.dataset}".'
+        short = _Record(station, site_data(connection, station))
+        long = _Record(other, site_data(connection, other))
+        overlap = _overlap(connection, short, long)
+        _require_usable(overlap, station, other)
+        factors = overlap.factors()
+        description = (
+            f'"{other.dataset}", times {factors.min():.3f} to {factors.max():.3f} by month to fit '
+            f'"{station.dataset}".'
         )
-        new = _store(connection, (station, other), data[1], overlap, name, how)
+        new = _store(connection, station, long, factors, name, description)
     compute_datasets(database, [new.id], Workers(1), no_progress)
     with database.reading() as connection:
         (target,) = targets_by_id(connection, [new.id], Model())
@@ -69,74 +82,80 @@ def combine(
         "facing": facing(fixed["azimuth_deg"]),
         "irradiation_kwh_m2": fixed["irradiation_kwh_m2"],
     }
-    notes = [f'"{name}" is {how}']
+    notes = [f'"{name}" is {description}']
     if not overlap.same_days:
         notes.append("They share no dates, so part of their difference is taken for weather.")
     if not target.preferred:
         notes.append(
             f"To make it the site's own, run `catalog site edit {target.site} --prefer {name}`."
         )
-    ailing = [
+    warnings = [
         f'"{source.dataset}": {note}'
         for source in (station, other)
         if (note := health_note(source))
     ]
-    return Answer(tuple(row), [row], notes, ailing)
+    return Answer(tuple(row), [row], notes, warnings)
 
 
-def _overlap(
-    connection: Connection, targets: tuple[Target, Target], data: tuple[SiteData, SiteData]
-) -> Overlap:
-    """The same days if they share any, else the same months, else the calendar's months."""
-    if all(target.real_years for target in targets):
-        if data[0].series and data[1].series:
-            sums = (
+def _overlap(connection: Connection, short: _Record, long: _Record) -> Overlap:
+    """Compare the two on the days that they share, or else the months, or else by their means."""
+    if short.target.real_years and long.target.real_years:
+        if short.data.series and long.data.series:
+            short_sums, long_sums = (
                 daily_sums(series.records, series.latitude_deg, series.longitude_deg)
-                for series in (data[0].series, data[1].series)
+                for series in (short.data.series, long.data.series)
             )
-            if (days := Overlap.of_days(*sums)).months.sum() >= _LEAST_MONTHS:
-                return days
-        if shared := overlap_in_same_months(connection, *(t.dataset_id for t in targets)):
-            return shared
-    months = np.full(12, data[0].years_of_weather)
-    return Overlap.of_means(data[0].months.ghi[0], data[1].months.ghi[0], months)
+            same_days = Overlap.of_days(short_sums, long_sums)
+            if same_days.months.sum() >= _LEAST_OVERLAP_MONTHS:
+                return same_days
+        same_months = overlap_in_same_months(
+            connection, short.target.dataset_id, long.target.dataset_id
+        )
+        if same_months:
+            return same_months
+    months = np.full(12, short.data.years_of_weather)
+    return Overlap.of_means(short.data.months.ghi[0], long.data.months.ghi[0], months)
 
 
-def _checked(overlap: Overlap, station: Target, other: Target) -> Overlap:
+def _require_usable(overlap: Overlap, station: Target, other: Target) -> None:
+    """Refuse a long record that lacks months, too short an overlap, or too great a difference."""
     if other.missing_month_mask:
         raise CatalogError(
             f'"{other.dataset}" lacks {months_named(other.missing_month_mask)}, and --long-term '
             "needs all twelve months. `catalog fetch power` gives such a dataset."
         )
-    if overlap.months.sum() < _LEAST_MONTHS or not overlap.long_term.sum() > 0:
+    if overlap.months.sum() < _LEAST_OVERLAP_MONTHS or not overlap.long_term.sum() > 0:
         raise CatalogError(f'"{station.dataset}" has too little data: it needs one whole month.')
-    if not 1 / _MOST_APART <= overlap.ratio <= _MOST_APART:
+    if not 1 / _GREATEST_RATIO <= overlap.ratio <= _GREATEST_RATIO:
         raise CatalogError(
             f'"{station.dataset}" reads {overlap.ratio:.2f} times "{other.dataset}", which is no '
             f"mere bias. Run `catalog diagnose {station.site}`, and check both units."
         )
-    return overlap
+
+
+def _joined(*texts: str | None) -> str | None:
+    """Return the different credits or licences as one text, or None if there are none."""
+    return "; ".join(dict.fromkeys(filter(None, texts))) or None
 
 
 def _store(
     connection: Connection,
-    targets: tuple[Target, Target],
-    data: SiteData,
-    overlap: Overlap,
+    station: Target,
+    long: _Record,
+    factors: Array,
     name: str,
-    how: str,
+    description: str,
 ) -> Dataset:
-    site, factors = site_named(connection, targets[0].site), overlap.factors()
+    """Store the long record, scaled by each calendar month's factor, as a new dataset."""
+    site, other, series = site_named(connection, station.site), long.target, long.data.series
     if any(dataset.name == name for dataset in datasets_of(connection, [site.id])):
         raise CatalogError(
             f'"{site.slug}" has a dataset "{name}". Give another --name, or first run '
             f"`catalog dataset remove {site.slug} {name}`."
         )
-    (source,) = datasets_by_id(connection, [targets[1].dataset_id])
-    credit, licence = (
-        "; ".join(dict.fromkeys(filter(None, texts))) or None
-        for texts in zip(*((t.credit, t.licence) for t in reversed(targets)), strict=True)
-    )
+    (source,) = datasets_by_id(connection, [other.dataset_id])
+    credit = _joined(other.credit, station.credit)
+    licence = _joined(other.licence, station.licence)
     # It is no measurement any more, so it is neither flagged nor examined as one.
     kind = "satellite" if source.kind == "measured" else source.kind
     (new,) = add_datasets(
@@ -145,31 +164,36 @@ def _store(
     )
     months = load_given_months(connection, [source.id])
     months = months[~excluded_months(connection, months)]
-    count = len(data.series.records) if data.series else len(months)
-    made = FileImport(
-        f"{targets[1].dataset} + {targets[0].dataset}",
-        hashlib.sha256(how.encode()).hexdigest(),
-        COMBINE,
-        [how],
-        [],
-        count,
-        count,
-        0,
+    count = len(series.records) if series else len(months)
+    file_import = FileImport(
+        file_name=f"{other.dataset} + {station.dataset}",
+        sha256=hashlib.sha256(description.encode()).hexdigest(),
+        reader=COMBINE,
+        assumptions=[description],
+        warnings=[],
+        records=count,
+        records_added=count,
+        records_replaced=0,
     )
-    import_id = add_import(connection, made, [ImportPart(new.id, False, 0)])
-    if data.series:
-        records = data.series.records
-        factor = factors[pools_of(records, site.longitude_deg) // 24]
+    part = ImportPart(new.id, created_site=False, records_known=0)
+    import_id = add_import(connection, file_import, [part])
+    if series:
+        records = series.records
+        month_index = pools_of(records, site.longitude_deg) // 24
+        factor = factors[month_index]
         records = replace(
             records,
-            flags=0 * records.flags,
+            flags=np.zeros_like(records.flags),
             **{role: getattr(records, role) * factor for role in RADIATION},
         )
         add_records(connection, new.id, records, import_id)
         return revise_series(connection, site, new, records)
     factor = factors[months.month - 1]
     months = replace(
-        months, owner=0 * months.owner + new.id, ghi=months.ghi * factor, dhi=months.dhi * factor
+        months,
+        owner=np.full_like(months.owner, new.id),
+        ghi=months.ghi * factor,
+        dhi=months.dhi * factor,
     )
     add_months(connection, months, import_id)
     return revise_monthly(connection, [new], months)[0]

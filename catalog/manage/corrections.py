@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Unpack
 
-from catalog.answers.answer import Answer
+from catalog.answers.answer import Answer, Row
 from catalog.assumptions.model import MONTHLY
 from catalog.compute.health import treatment_of
 from catalog.compute.monthly_means import revise_from_store
@@ -58,29 +58,28 @@ def exclude(
                 "Name another dataset."
             )
         before = exclusions_of(connection, [chosen.id])[chosen.id]
-        after = [rest for exclusion in before for rest in _outside(exclusion, asked)] + (
-            [] if undo else [asked]
-        )
+        after = [rest for exclusion in before for rest in _outside(exclusion, asked)]
+        if not undo:
+            after.append(asked)
         after.sort(key=lambda exclusion: exclusion.first_day)
         if after != before:
             set_exclusions(connection, chosen.id, after)
             revise_from_store(connection, sites_by_id(connection, [chosen.site_id]), [chosen])
     fields = ("site", "dataset", "start", "end", "reason")
-    cells = (
-        (
-            target.site,
-            chosen.name,
-            str(exclusion.first_day),
-            str(exclusion.last_day),
-            exclusion.reason,
-        )
+    rows: list[Row] = [
+        {
+            "site": target.site,
+            "dataset": chosen.name,
+            "start": str(exclusion.first_day),
+            "end": str(exclusion.last_day),
+            "reason": exclusion.reason,
+        }
         for exclusion in after
-    )
-    notes = [
-        STALE_NOTE if after != before else "Nothing changed.",
-        *([] if after else ["No day is left out."]),
     ]
-    return Answer(fields, [dict(zip(fields, row, strict=True)) for row in cells], notes)
+    notes = [STALE_NOTE if after != before else "Nothing changed."]
+    if not after:
+        notes.append("No day is left out.")
+    return Answer(fields, rows, notes)
 
 
 def correct(
@@ -104,7 +103,8 @@ def correct(
     switches the automatic corrections off, and `mended` switches them on again.
     """
     first, last = day_of(_day(start, date.min)), day_of(_day(end, date.max))
-    changes, switches = parse_changes(**change), as_read or mended
+    changes = parse_changes(**change)
+    switches = as_read or mended
     if as_read and mended:
         raise UsageError("--as-read and --mended are opposites. Give one of them.")
     if switches and (changes or undo or start or end or reason):
@@ -131,34 +131,40 @@ def correct(
             ]
         elif changes:
             days = _days_to_correct(connection, target, changes, first, last)
-            new = (
-                replace(correction, first_day=days[0], last_day=days[1]) for correction in changes
-            )
-            made = {
-                reasoned.correction for reasoned in before
-            }  # a command run twice must not apply twice
-            after = [
-                *before,
-                *(
-                    Reasoned(correction, plain_text(reason or "") or None)
-                    for correction in new
-                    if correction not in made
-                ),
-            ]
+            after = _with_added(before, changes, days, plain_text(reason or "") or None)
         is_switched = switches and as_read != chosen.as_read
         if is_switched:
             chosen = _switched(connection, chosen, as_read)
-        if is_changed := is_switched or after != before:
+        is_changed = is_switched or after != before
+        if is_changed:
             set_corrections(connection, chosen.id, after)
             revise_from_store(connection, sites_by_id(connection, [chosen.site_id]), [chosen])
             _require_possible(connection, target)
         findings = findings_of(connection, [chosen.id])[chosen.id]
     answer = _in_force(target, after, findings, chosen.as_read)
-    answer.notes[:0] = [STALE_NOTE] if is_changed else ["Nothing changed."] * writes
+    if writes:
+        answer.notes.insert(0, STALE_NOTE if is_changed else "Nothing changed.")
     return answer
 
 
+def _with_added(
+    before: Sequence[Reasoned],
+    changes: Sequence[Correction],
+    days: tuple[int, int],
+    reason: str | None,
+) -> list[Reasoned]:
+    """Return the corrections with the changes added, for the first to the last of `days`.
+
+    One that is in force already is not added, so that a command run twice does not apply twice.
+    """
+    first_day, last_day = days
+    in_force = {reasoned.correction for reasoned in before}
+    dated = (replace(change, first_day=first_day, last_day=last_day) for change in changes)
+    return [*before, *(Reasoned(new, reason) for new in dated if new not in in_force)]
+
+
 def _switched(connection: Connection, dataset: Dataset, as_read: bool) -> Dataset:
+    """Switch the dataset's automatic corrections off (`as_read`) or on, and return it."""
     if dataset.resolution == MONTHLY:
         raise CatalogError(
             f'"{dataset.name}" holds monthly means, which get no automatic corrections. Name '
@@ -171,7 +177,10 @@ def _switched(connection: Connection, dataset: Dataset, as_read: bool) -> Datase
 def _in_force(
     target: Target, corrections: Sequence[Reasoned], findings: Sequence[Finding], as_read: bool
 ) -> Answer:
-    """The switch is a row without dates. What is still wrong with the data is a warning."""
+    """Return a row for each correction, and a warning for each fault that is still in the data.
+
+    If the automatic corrections are off, a first row without dates says so.
+    """
     names = target.site, target.dataset
     cells: list[tuple[str | None, ...]] = [(None, None, "as-read", None)] if as_read else []
     cells += [
@@ -206,15 +215,15 @@ def _in_force(
 def _days_to_correct(
     connection: Connection, target: Target, changes: Sequence[Correction], first: int, last: int
 ) -> tuple[int, int]:
+    """Return the first and last day, with an open end closed at the record's own; or refuse."""
     if target.resolution == MONTHLY:
         raise CatalogError(
             f'"{target.dataset}" holds monthly means, which have no days. Correct its file, and '
             "ingest that with --replace."
         )
     records = load_light(connection, target.dataset_id)
-    if records.duration_s.max() > HOUR_S and {"shift", "plane"} & {
-        change.action for change in changes
-    }:
+    needs_hours = any(change.action in ("shift", "plane") for change in changes)
+    if needs_hours and records.duration_s.max() > HOUR_S:
         raise CatalogError("--shift and --plane need records at steps of an hour or less.")
     day = records.solar_middle_s(target.longitude) // DAY_S
     if not ((day >= first) & (day <= last)).any():
@@ -222,18 +231,20 @@ def _days_to_correct(
             f'"{target.dataset}" has no record on those days. It runs from '
             f"{date_of(int(day[0]))} to {date_of(int(day[-1]))}."
         )
-    is_open = first == day_of(date.min), last == day_of(date.max)
-    return int(day[0]) if is_open[0] else first, int(day[-1]) if is_open[1] else last
+    if first == day_of(date.min):
+        first = int(day[0])
+    if last == day_of(date.max):
+        last = int(day[-1])
+    return first, last
 
 
 def _require_possible(connection: Connection, target: Target) -> None:
-    position, stored = (
-        (target.latitude, target.longitude),
-        load_records(connection, target.dataset_id),
-    )
-    before = daily_sums(stored, *position).is_impossible()
+    """Refuse corrections that make possible data brighter than the top of the atmosphere."""
+    position = target.latitude, target.longitude
+    stored = load_records(connection, target.dataset_id)
+    was_impossible = daily_sums(stored, *position).is_impossible()
     records = treatment_of(connection, target.dataset_id, target.kind, position).corrected(stored)
-    if daily_sums(records, *position).is_impossible() and not before:
+    if daily_sums(records, *position).is_impossible() and not was_impossible:
         raise CatalogError(
             "So corrected, the data would hold more sun than reaches the top of the atmosphere. "
             "Check the figures. Nothing was changed."
@@ -241,6 +252,7 @@ def _require_possible(connection: Connection, target: Target) -> None:
 
 
 def _outside(exclusion: Exclusion, cut: Exclusion) -> list[Exclusion]:
+    """Return the parts of the exclusion that lie before and after the cut."""
     parts = []
     if exclusion.first_day < cut.first_day:
         parts.append(replace(exclusion, last_day=min(exclusion.last_day, cut.first_day - _ONE_DAY)))
@@ -252,6 +264,7 @@ def _outside(exclusion: Exclusion, cut: Exclusion) -> list[Exclusion]:
 
 
 def _day(given: Day, otherwise: date) -> date:
+    """Return the date, without any time of day, or `otherwise` if none is given."""
     try:
         return otherwise if given is None else date.fromisoformat(str(given)[:10])
     except ValueError:

@@ -1,21 +1,26 @@
 """Undo an import: remove what it added, and restore what it replaced."""
 
+from collections.abc import Iterable
+
 from catalog.answers.answer import Answer
 from catalog.compute.monthly_means import revise_from_store
 from catalog.errors import CatalogError
 from catalog.manage.corrections import STALE_NOTE
 from catalog.store import aliases, imports
-from catalog.store.database import Database
+from catalog.store.database import Connection, Database
 from catalog.store.datasets import datasets_by_id, datasets_of, remove_dataset
 from catalog.store.sites import regions_by_site, remove_site, sites_by_id
 from catalog.text.phrases import listing
 
 
 def undo_import(database: Database, import_id: int) -> Answer:
-    """Take an import back. A dataset left empty goes too, and so does a site that it made."""
+    """Take an import back, and return a row that counts what was removed and restored.
+
+    A dataset that is left empty goes too, and so does a site that the import made for it.
+    """
     with database.writing(create=False) as connection:
-        known = {row["id"]: row for row in imports.list_imports(connection, None)}
-        if import_id not in known or known[import_id]["undone_utc"]:
+        imports_by_id = {row["id"]: row for row in imports.list_imports(connection, None)}
+        if import_id not in imports_by_id or imports_by_id[import_id]["undone_utc"]:
             raise CatalogError(
                 f"There is no import {import_id} to undo. See `catalog import list`."
             )
@@ -32,30 +37,41 @@ def undo_import(database: Database, import_id: int) -> Answer:
         emptied = revise_from_store(connection, sites, datasets)
         for dataset in emptied:
             remove_dataset(connection, dataset)
-        for part in parts.values():
-            if part.alias and part.alias not in aliases.slugs_imported_under(
-                connection, part.dataset_id
-            ):
-                aliases.forget_dataset(connection, part.dataset_id, part.alias)
-        made = {dataset.site_id for dataset in emptied if parts[dataset.id].created_site}
-        in_use = {d.site_id for d in datasets_of(connection, made)} | regions_by_site(
-            connection, made
-        ).keys()
-        imports.pass_on_sites(connection, {d.site_id for d in datasets if parts[d.id].created_site})
-        for site_id in made - in_use:
+        _forget_unused_aliases(connection, parts.values())
+        made_ids = {dataset.site_id for dataset in emptied if parts[dataset.id].created_site}
+        unused_ids = made_ids - _sites_in_use(connection, made_ids)
+        imports.pass_on_sites(
+            connection, {dataset.site_id for dataset in datasets if parts[dataset.id].created_site}
+        )
+        for site_id in unused_ids:
             remove_site(connection, site_id)
     row = {
         "id": import_id,
-        "file": known[import_id]["file_name"],
+        "file": imports_by_id[import_id]["file_name"],
         "records_removed": removed,
         "records_restored": restored,
         "datasets_removed": len(emptied),
-        "sites_removed": len(made - in_use),
+        "sites_removed": len(unused_ids),
     }
     answer = Answer(tuple(row), [row], [STALE_NOTE] if len(emptied) < len(datasets) else [])
     if overlapping:
-        files = listing([known[other]["file_name"] for other in overlapping])
+        files = listing([imports_by_id[other]["file_name"] for other in overlapping])
         answer.warnings.append(
             f"{files} may hold some of those records too. Ingest again to keep them."
         )
     return answer
+
+
+def _forget_unused_aliases(connection: Connection, parts: Iterable[imports.ImportPart]) -> None:
+    """Detach each dataset from the import's alias, unless another file came under that alias."""
+    for part in parts:
+        if not part.alias:
+            continue
+        if part.alias not in aliases.slugs_imported_under(connection, part.dataset_id):
+            aliases.forget_dataset(connection, part.dataset_id, part.alias)
+
+
+def _sites_in_use(connection: Connection, site_ids: set[int]) -> set[int]:
+    """Return those of the sites that still have a dataset, or are in a region of the user's."""
+    with_data = {dataset.site_id for dataset in datasets_of(connection, site_ids)}
+    return with_data | regions_by_site(connection, site_ids).keys()

@@ -55,6 +55,7 @@ def _site(connection: Connection, slug: str) -> Site:
 
 
 def _merge(connection: Connection, kept: Site, other: Site, answer: Answer) -> Site:
+    """Move one site into the kept one, add its rows to the answer, and return the kept site."""
     apart_km = distance_km(kept.position, other.position)
     apart = f'"{other.slug}" lies {apart_km:,.0f} km from "{kept.slug}"'
     if apart_km > FARTHEST_DATA_KM:
@@ -81,13 +82,15 @@ def _merge(connection: Connection, kept: Site, other: Site, answer: Answer) -> S
 
 
 def _merge_horizons(connection: Connection, kept: Site, other: Site, answer: Answer) -> bool:
-    """Whether the other's datasets stay under the horizon that they had."""
-    ours, theirs = (stored_sites.horizon_of(connection, site.slug) for site in (kept, other))
-    if theirs and not ours:
-        stored_sites.set_horizon(connection, kept.id, theirs)
+    """Settle the kept site's horizon, and return whether the other's datasets keep theirs."""
+    kept_horizon, other_horizon = (
+        stored_sites.horizon_of(connection, site.slug) for site in (kept, other)
+    )
+    if other_horizon and not kept_horizon:
+        stored_sites.set_horizon(connection, kept.id, other_horizon)
         stored_datasets.outdate_results(connection, kept.id)
         answer.warnings.append(f'"{kept.slug}" had no horizon, and takes that of "{other.slug}".')
         return True
-    if theirs and theirs != ours:
+    if other_horizon and other_horizon != kept_horizon:
         answer.warnings.append(f'The horizon of "{kept.slug}" replaces that of "{other.slug}".')
-    return ours == theirs
+    return kept_horizon == other_horizon

@@ -1,4 +1,4 @@
-"""Use cases: add, change and remove sites and their datasets."""
+"""Add, change and remove sites and their datasets."""
 
 from dataclasses import replace
 from os import PathLike
@@ -44,6 +44,8 @@ _STALE = "Its results are now stale. Run `catalog compute --site {}`."
 
 
 class SiteDetails(TypedDict, total=False):
+    """The keyword arguments that `site add` and `site edit` share."""
+
     name: str | None
     elevation: float | None
     country: str | None
@@ -51,6 +53,8 @@ class SiteDetails(TypedDict, total=False):
 
 
 class SiteChanges(SiteDetails, total=False):
+    """The keyword arguments of `site edit`."""
+
     lat: float | str | None
     lon: float | str | None
     remove_region: Names
@@ -73,16 +77,15 @@ def add_site(
 ) -> Answer:
     """Add a site. Without a position it lies at the town, or at the town that the slug names."""
     lat, lon = coordinate(lat, "latitude"), coordinate(lon, "longitude")
-    code, notes = checked_country(country) if country else None, []
+    code = checked_country(country) if country else None
+    notes = []
     if lat is None and lon is None:
-        found, choice = find_town(town or slug)
-        lat, lon, notes = (
-            found.latitude,
-            found.longitude,
-            [choice or f"It lies at {found.full_name}."],
-        )
-        slug, code = slug if town else slug.partition(",")[0], code or country_code(found.country)
-        name = name or (None if town else found.name)
+        place, choice = find_town(town or slug)
+        lat, lon = place.latitude, place.longitude
+        notes.append(choice or f"It lies at {place.full_name}.")
+        code = code or country_code(place.country)
+        if not town:  # The slug named the town, perhaps with its country, as in "Paris, US".
+            slug, name = slug.partition(",")[0], name or place.name
     elif lat is None or lon is None or town:
         raise UsageError("Give both --lat and --lon, or else a town.")
     check_position(lat, lon, elevation)
@@ -127,9 +130,8 @@ def edit_site(
             elevation_m=before.elevation_m if elevation is None else elevation,
         )
         if site.position != before.position or country:
-            (site,) = located(
-                [replace(site, country=checked_country(country) if country else None)]
-            )
+            code = checked_country(country) if country else None
+            (site,) = located([replace(site, country=code)])
         moved_km = distance_km(site.position, before.position)
         if site.position != before.position and _move_datasets(connection, site, moved_km):
             notes.assume(_STALE.format(site.slug))
@@ -140,9 +142,9 @@ def edit_site(
             stored_datasets.outdate_site_diagnoses(connection, site.id)
         if site.position != before.position:
             _compare_anew(connection)
-        for left in names(remove_region):
-            if not stored_sites.leave_region(connection, site.id, left):
-                raise CatalogError(f'"{site.slug}" is in no region of yours called "{left}".')
+        for former in names(remove_region):
+            if not stored_sites.leave_region(connection, site.id, former):
+                raise CatalogError(f'"{site.slug}" is in no region of yours called "{former}".')
         _join_regions(connection, site, region)
         if prefer:
             stored_datasets.prefer_dataset(connection, dataset_named(connection, site, prefer))
@@ -167,8 +169,8 @@ def remove_dataset(database: Database, slug: str, name: str) -> Answer:
         dataset = dataset_named(connection, site, name)
         stored_datasets.remove_dataset(connection, dataset)
         _compare_anew(connection)
-        left = stored_datasets.datasets_of(connection, [site.id])
-    preferred = next((other.name for other in left if other.preferred), None)
+        remaining = stored_datasets.datasets_of(connection, [site.id])
+    preferred = next((other.name for other in remaining if other.preferred), None)
     row = {"site": site.slug, "dataset_removed": dataset.name, "preferred_dataset": preferred}
     return Answer(tuple(row), [row])
 
@@ -186,12 +188,13 @@ def dataset_named(connection: Connection, site: Site, name: str) -> Dataset:
 
 
 def _compare_anew(connection: Connection) -> None:
-    """Other sites' findings may have rested on a dataset that has gone or moved."""
+    """Compare all sites anew, since a finding may rest on a dataset that has gone or moved."""
     outdate_comparisons(connection)
     compare_with_neighbours(connection)
 
 
 def _horizon_points(path: Path, notes: Notes) -> list[list[float]]:
+    """Return the pairs of azimuth and elevation in a horizon's file."""
     try:
         return read_horizon(path, notes)
     except FileError as error:
@@ -203,6 +206,7 @@ def _horizon_points(path: Path, notes: Notes) -> list[list[float]]:
 def _set_horizon(
     connection: Connection, site: Site, points: list[list[float]] | None, notes: Notes
 ) -> None:
+    """Store or remove the horizon. If that is a change, the site's results become stale."""
     if points == stored_sites.horizon_of(connection, site.slug):
         return
     stored_sites.set_horizon(connection, site.id, points)
@@ -219,19 +223,22 @@ def _join_regions(connection: Connection, site: Site, regions: Names) -> None:
         stored_sites.join_region(connection, site.id, plain_text(name))
 
 
-def _move_datasets(connection: Connection, site: Site, distance: float) -> bool:
-    """Work them out again for the new position, which they must still fit. False if it has none."""
+def _move_datasets(connection: Connection, site: Site, moved_km: float) -> bool:
+    """Revise the site's datasets for its new position, and return whether it has any.
+
+    The move is refused if one of them does not fit the sun there.
+    """
     datasets = stored_datasets.datasets_of(connection, [site.id])
     for dataset in datasets:
         if dataset.resolution == MONTHLY:
             months = load_given_months(connection, [dataset.id])
-            above = extraterrestrial_kwh_m2_day(np.array([site.latitude_deg]))[0, months.month - 1]
-            fits = not (months.ghi > above + TWILIGHT_KWH_M2_DAY).any()
+            (extraterrestrial,) = extraterrestrial_kwh_m2_day(np.array([site.latitude_deg]))
+            fits = not (months.ghi > extraterrestrial[months.month - 1] + TWILIGHT_KWH_M2_DAY).any()
             revise_monthly(connection, [dataset], months)
         else:
             records = load_records(connection, dataset.id)
             fits = (
-                distance <= FARTHEST_DATA_KM
+                moved_km <= FARTHEST_DATA_KM
                 and not daily_sums(records, *site.position).is_impossible()
             )
             revise_series(connection, site, dataset, records)

@@ -40,31 +40,35 @@ def twins(sites: Sequence[Site]) -> list[list[Site]]:
 
     A grid's cells, named by their positions, are no twins.
     """
-    firsts: dict[object, list[Site]] = defaultdict(list)
+    # The oldest site of each group, under its cube, its station numbers and its slug.
+    oldest_by_key: dict[object, list[Site]] = defaultdict(list)
     groups: dict[int, list[Site]] = {}
     for site in sorted(sites, key=lambda site: site.id):
         if not site.station_id and site.slug == coordinate_slug(*site.position):
             continue
-        cube = _cube(site)
-        marks = [*spellings(site.station_id), ("slug", unnumbered(site.slug))]
-        near = (first for key in _around(cube) for first in firsts.get(key, ()))
-        alike = (first for key in marks for first in firsts.get(key, ()))
-        found = [
-            *(first for first in near if _within(first, site, SAME_SITE_KM)),
-            *(first for first in alike if _may_be_one_station(first, site)),
+        cube, numbers = _cube(site), spellings(site.station_id)
+        names = [*numbers, ("slug", unnumbered(site.slug))]
+        near = (oldest for key in _around(cube) for oldest in oldest_by_key.get(key, ()))
+        alike = (oldest for key in names for oldest in oldest_by_key.get(key, ()))
+        matches = [
+            *(oldest for oldest in near if _within(oldest, site, SAME_SITE_KM)),
+            *(oldest for oldest in alike if _may_be_one_station(oldest, site)),
         ]
-        if found:
-            groups[found[0].id].append(site)
+        if matches:
+            groups[matches[0].id].append(site)
             continue
         groups[site.id] = [site]
-        for key in (cube, *marks[:-1], ("slug", site.slug)):
-            firsts[key].append(site)
+        for key in (cube, *numbers, ("slug", site.slug)):
+            oldest_by_key[key].append(site)
     return [group for group in groups.values() if len(group) > 1]
 
 
 def _may_be_one_station(site: Site, other: Site) -> bool:
-    numbers = spellings(site.station_id), spellings(other.station_id)
-    return (not all(numbers) or numbers[0] == numbers[1]) and _within(site, other, SAME_STATION_KM)
+    """Return whether they are near enough, and have no station numbers that differ."""
+    numbers, other_numbers = spellings(site.station_id), spellings(other.station_id)
+    if numbers and other_numbers and numbers != other_numbers:
+        return False
+    return _within(site, other, SAME_STATION_KM)
 
 
 def _within(site: Site, other: Site, most_km: float) -> bool:
@@ -72,7 +76,10 @@ def _within(site: Site, other: Site, most_km: float) -> bool:
 
 
 def _cube(site: Site) -> tuple[int, ...]:
-    """Of a lattice through the Earth, in which twins are in the same cube or in adjacent ones."""
+    """Return the site's cube in a lattice through the Earth.
+
+    The cubes are `SAME_SITE_KM` wide, so twins lie in the same one or in adjacent ones.
+    """
     latitude, longitude = map(math.radians, site.position)
     level = math.cos(latitude)
     axes = level * math.cos(longitude), level * math.sin(longitude), math.sin(latitude)
@@ -80,4 +87,5 @@ def _cube(site: Site) -> tuple[int, ...]:
 
 
 def _around(cube: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
-    return product(*((at - 1, at, at + 1) for at in cube))
+    """Return the cube and the 26 that touch it."""
+    return product(*((index - 1, index, index + 1) for index in cube))

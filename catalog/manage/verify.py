@@ -1,4 +1,4 @@
-"""Use case: verify a catalog, and recompute a sample of its results."""
+"""Verify a catalog, and recompute a sample of its results."""
 
 import math
 from collections.abc import Iterable
@@ -17,6 +17,9 @@ from catalog.text.phrases import counted, listing
 from catalog.timeseries.periods import ALL_STRATEGIES, BEST, YEAR
 
 SAMPLE = 100
+"""How many results are recomputed, unless the user says otherwise."""
+_SAMPLE_LIMIT = 2**31
+"""A larger number would not fit a 32-bit integer."""
 _CHECKS = {
     "storage": integrity.damage,
     "schema": integrity.missing_parts,
@@ -35,9 +38,20 @@ _REMEDIES = {
     "whole results": "Run `catalog compute --force`.",
     "recomputed": "If the data are sound, run `catalog compute --force`.",
 }
-# Another processor rounds differently, which may move a flat peak by a step.
-_SLACK = {"tilt_deg": 0.25, "band_low_deg": 0.25, "band_high_deg": 0.25, "azimuth_deg": 2.0}
-_SLACK |= {"tilt_uncertainty_deg": 0.11, "irradiation_uncertainty_pct": 0.11}
+_TOLERANCES = {
+    "tilt_deg": 0.25,
+    "band_low_deg": 0.25,
+    "band_high_deg": 0.25,
+    "azimuth_deg": 2.0,
+    "tilt_uncertainty_deg": 0.11,
+    "irradiation_uncertainty_pct": 0.11,
+}
+"""In each field's unit. Another processor rounds differently, which may move a flat peak a step."""
+_GAIN_TOLERANCE_PCT = 0.1
+_OTHER_TOLERANCE = 0.005
+_RELATIVE_TOLERANCE = 1e-4
+_RELATIVE_TOLERANCE_OF_BEST_DATES = 1e-3
+"""A near-tie may move the best dates, and the total with them."""
 
 
 def check(database: Database, sample: int = SAMPLE, progress: Progress = no_progress) -> Answer:
@@ -45,13 +59,13 @@ def check(database: Database, sample: int = SAMPLE, progress: Progress = no_prog
 
     It stops at the first fault of storage or schema, past which nothing can be trusted.
     """
-    if not 0 <= sample < 2**31:
+    if not 0 <= sample < _SAMPLE_LIMIT:
         raise UsageError("--sample takes a number of results, from 0 up.")
     answer = Answer(("check", "ok", "detail"), [])
 
-    def report(name: str, faults: list[str], otherwise: str | None = None) -> None:
+    def report(name: str, faults: list[str], detail_if_ok: str | None = None) -> None:
         answer.rows.append(
-            {"check": name, "ok": not faults, "detail": listing(faults) or otherwise}
+            {"check": name, "ok": not faults, "detail": listing(faults) or detail_if_ok}
         )
         if faults:
             answer.failures.append(
@@ -69,7 +83,8 @@ def check(database: Database, sample: int = SAMPLE, progress: Progress = no_prog
             "then drop it: `db copy` leaves it behind."
             for name in integrity.tables_set_aside(connection)
         )
-        chosen, faults = integrity.sample_of_runs(connection, sample), []
+        chosen = integrity.sample_of_runs(connection, sample)
+        faults = []
         for done, (dataset_id, arguments) in enumerate(chosen):
             progress("Recomputing", done, len(chosen))
             faults += _differences(connection, dataset_id, arguments)
@@ -78,27 +93,29 @@ def check(database: Database, sample: int = SAMPLE, progress: Progress = no_prog
 
 
 def _differences(connection: Connection, dataset_id: int, arguments: dict[str, Any]) -> list[str]:
+    """Recompute one stored run, and return its first difference, if it has any."""
     model = Model.parse(**arguments)
     (target,) = targets_by_id(connection, [dataset_id], model)
     try:
-        (runs,) = runs_of(connection, [target], model, 0, with_spread=False, from_summaries=False)
+        (runs,) = runs_of(
+            connection, [target], model, most_settings=0, with_spread=False, from_summaries=False
+        )
     except (ValueError, TypeError, ArithmeticError, LookupError) as error:
         return [f"{target.site} cannot be computed ({error})"]
     run_ids = [target.run_id or 0]
-    calendar = [
-        name for name in ALL_STRATEGIES if name not in BEST
-    ]  # near-ties may move best dates
+    # Near-ties may move the best dates, so only those strategies' totals are compared.
+    calendar = [name for name in ALL_STRATEGIES if name not in BEST]
     pairs = (
         (load_optima(connection, run_ids, calendar, YEAR.mask), runs.optima, calendar),
         (load_comparisons(connection, run_ids, ALL_STRATEGIES), runs.comparisons, ALL_STRATEGIES),
     )
     for stored_rows, parts, strategies in pairs:
         stored = _keyed(stored_rows)
-        ours = _keyed(
+        fresh = _keyed(
             row for part in parts for row in rows_of(part, run_ids) if row["strategy"] in strategies
         )
-        for key in sorted(stored.keys() | ours.keys()):
-            if key not in stored or key not in ours or not _agree(ours[key], stored[key]):
+        for key in sorted(stored.keys() | fresh.keys()):
+            if key not in stored or key not in fresh or not _agree(fresh[key], stored[key]):
                 return [f"{target.site} ({' '.join(key).strip()}) differs"]
     return []
 
@@ -107,16 +124,19 @@ def _keyed(rows: Iterable[Row]) -> dict[tuple[str, str], Row]:
     return {(row["strategy"], row.get("period", "")): row for row in rows}
 
 
-def _agree(ours: Row, stored: Row) -> bool:
-    share = 1e-3 if ours["strategy"] in BEST else 1e-4
-    return all(
-        math.isclose(
-            value,
-            stored[name],
-            rel_tol=share,
-            abs_tol=_SLACK.get(name, 0.1 if "gain" in name else 0.005),
-        )
-        if isinstance(value, float) and isinstance(stored[name], float)
-        else value == stored[name]
-        for name, value in ours.items()
-    )
+def _agree(fresh: Row, stored: Row) -> bool:
+    """Return whether each field of a recomputed row is the stored one, to within its tolerance."""
+    has_best_dates = fresh["strategy"] in BEST
+    relative = _RELATIVE_TOLERANCE_OF_BEST_DATES if has_best_dates else _RELATIVE_TOLERANCE
+    for name, value in fresh.items():
+        if isinstance(value, float) and isinstance(stored[name], float):
+            if not math.isclose(value, stored[name], rel_tol=relative, abs_tol=_tolerance(name)):
+                return False
+        elif value != stored[name]:
+            return False
+    return True
+
+
+def _tolerance(field: str) -> float:
+    """Return how far a field may differ, in its own unit."""
+    return _TOLERANCES.get(field, _GAIN_TOLERANCE_PCT if "gain" in field else _OTHER_TOLERANCE)
