@@ -6,7 +6,7 @@ from typing import TypedDict
 from catalog.errors import UsageError
 from catalog.quality.findings import RADIATION, Correction
 from catalog.query.exported_changes import AMOUNT_LIMITS
-from catalog.text.numerals import decimal
+from catalog.text.numerals import number_with_point_or_comma
 from catalog.text.typed import parse_plane
 
 Amount = float | str | None
@@ -62,7 +62,7 @@ def _amounts(
 ) -> tuple[float, ...]:
     """Return one amount, or the two ends of a ramp such as 1..1.2, or refuse with `usage`."""
     low, high = limits
-    amounts = tuple(map(decimal, str(typed).split("..")))
+    amounts = tuple(map(number_with_point_or_comma, str(typed).split("..")))
     most_amounts = 2 if may_ramp else 1
     if len(amounts) > most_amounts or not all(low <= amount <= high for amount in amounts):
         raise UsageError(f'{usage}, not "{typed}".')
