@@ -9,6 +9,7 @@ from catalog.assumptions.money import Money
 from catalog.errors import UsageError
 from catalog.pictures.drawing import IMAGE_FORMATS
 from catalog.pictures.network import network_image
+from catalog.pictures.page_wording import reworded_page
 from catalog.pictures.pages import environment
 from catalog.pictures.plots import (
     HEALTH,
@@ -106,17 +107,15 @@ def report(
 
 def report_html(summary: SiteSummary, today: date | None) -> str:
     """Return the report as one page, with its images embedded."""
-    return (
-        environment()
-        .get_template("report.html")
-        .render(
-            summary=summary,
-            images=embedded_images(summary),
-            row_images=embedded_images(summary, ROW_PLOTS if summary.spacing else ()),
-            health_image=embedded_health(summary.health),
-            today=today,
-        )
+    template = environment().get_template("report.html")
+    html = template.render(
+        summary=summary,
+        images=embedded_images(summary),
+        row_images=embedded_images(summary, ROW_PLOTS if summary.spacing else ()),
+        health_image=embedded_health(summary.health),
+        today=today,
     )
+    return reworded_page(html)
 
 
 def _saved(target: Target, notes: list[str], path: FilePath, content: bytes) -> Answer:

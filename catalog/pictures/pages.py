@@ -9,6 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from catalog.answers.answer import Row
 from catalog.geo.compass import facing
 from catalog.geo.places import countries
+from catalog.pictures import page_wording
 from catalog.planning import words
 from catalog.planning.source_comparison import SourceComparison
 from catalog.timeseries.periods import months_named, spoken_date
@@ -41,6 +42,10 @@ def environment(*more_folders: Path) -> Environment:
         "date": spoken_date,
         "filled": filled_words,
         "facing": facing,
+        "message": page_wording.marked_message,
+        "remedy": page_wording.marked_remedy,
+        "tooltip": page_wording.tooltip,
+        "choice_words": page_wording.choice_words,
         "cosine": lambda angle_deg: round(math.cos(math.radians(angle_deg)), 3),
         "country": lambda code: countries()[code].name if code in countries() else "",
     }

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from catalog.answers.answer import Progress, Row
+from catalog.pictures.page_wording import reworded_page
 from catalog.pictures.pages import environment
 from catalog.publish.metadata import Edition
 from catalog.quality.filled_months import unpacked_sources
@@ -40,7 +41,7 @@ def write_pages(
 
     def write(name: str, template: str, /, **values: Any) -> None:
         text = pages.get_template(template).render(edition=edition, model=edition.model, **values)
-        (folder / name).write_bytes(text.encode())
+        (folder / name).write_bytes(reworded_page(text).encode())
 
     (folder / "sites").mkdir()
     write("style.css", "style.css")

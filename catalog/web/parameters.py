@@ -1,6 +1,6 @@
 """Declare and check each route's query parameters. The models also make the OpenAPI document."""
 
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cache, partial
@@ -28,6 +28,14 @@ _Parsed = TypeVar("_Parsed")
 _Parameters = TypeVar("_Parameters", bound="Parameters")
 
 
+class ParameterError(UsageError):
+    """A wrong value. The message begins with the names of the parameters at fault."""
+
+    def __init__(self, names: Sequence[str], cause: str) -> None:
+        super().__init__(f"{' and '.join(names)}: {cause}")
+        self.names = names
+
+
 def _optional(text: str, *examples: object, **limits: Any) -> Any:
     return Field(None, description=text, examples=list(examples) or None, **limits)
 
@@ -49,7 +57,7 @@ class Parameters(BaseModel):
             return parse(**given)
         except UsageError as error:
             wrong = [name for name in sorted(given) if _fault(parse, given, name) != str(error)]
-            raise UsageError(f"{' and '.join(wrong or sorted(given))}: {error}") from None
+            raise ParameterError(wrong or sorted(given), str(error)) from None
 
     def as_model(self) -> Model:
         return self.parsed(Model.parse, ModelArguments.__optional_keys__)
@@ -288,21 +296,20 @@ def read(
         if name in _repeatable(kind):
             given.setdefault(name, []).append(value)
             if len(given[name]) > _MOST_REPEATS:
-                raise UsageError(f"{name}: give it at most {_MOST_REPEATS} times.")
+                raise ParameterError([name], f"give it at most {_MOST_REPEATS} times.")
         elif name in given:
-            raise UsageError(f"{name}: give it only once.")
+            raise ParameterError([name], "give it only once.")
         else:
             given[name] = value
     try:
         return kind.model_validate(given)
     except ValidationError as error:
         fault = error.errors()[0]
-        cause = f"{fault['msg']}."
+        name = str(fault["loc"][0])
         if fault["type"] == "extra_forbidden":
-            cause = (
-                f"there is no such parameter. There are {', '.join(kind.model_fields) or 'none'}."
-            )
-        raise UsageError(f"{fault['loc'][0]}: {cause}") from None
+            known = ", ".join(kind.model_fields) or "none"
+            raise UsageError(f"{name}: there is no such parameter. There are {known}.") from None
+        raise ParameterError([name], f"{fault['msg']}.") from None
 
 
 @cache

@@ -4,7 +4,6 @@ import threading
 from typing import Any
 
 from catalog.assumptions.model import Model
-from catalog.errors import UsageError
 from catalog.query.source import Subject
 from catalog.standalone import where
 from catalog.standalone.sources import Source
@@ -12,7 +11,7 @@ from catalog.standalone.subjects import subject_of_place
 from catalog.store.database import Database
 from catalog.web.archive import Archive
 from catalog.web.limits import require_workable, workable_target
-from catalog.web.parameters import Pasted
+from catalog.web.parameters import ParameterError, Pasted
 
 MOST_PASTED_CHARACTERS = 4000
 """A year of days fits. Percent-encoded, such a table still fits into an address."""
@@ -26,13 +25,14 @@ def source_for(database: Database, place: str | None, given: Pasted, model: Mode
     means, dataset = flags.pop("means", None), flags.pop("dataset", None)
     if means is None:
         if flags:
-            raise UsageError(f"{next(iter(flags))}: it describes means, so give those too.")
+            raise ParameterError([next(iter(flags))], "it describes means, so give those too.")
         return where.source_of_place(database, place or "", dataset, model, require_workable)
     means = means.replace("\r\n", "\n")
     if len(means) > MOST_PASTED_CHARACTERS:
-        raise UsageError(
-            f"means: the text has {len(means):,} characters, and the limit is "
-            f"{MOST_PASTED_CHARACTERS:,}. For a larger table, use `catalog plan FILE`."
+        raise ParameterError(
+            ["means"],
+            f"the text has {len(means):,} characters, and the limit is "
+            f"{MOST_PASTED_CHARACTERS:,}. For a larger table, use `catalog plan FILE`.",
         )
     with _ONE_AT_A_TIME:
         return where.source_of_means(database, place, means, flags, model, require_workable)

@@ -2,7 +2,8 @@
 
 import logging
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from http import HTTPStatus
 
@@ -11,8 +12,9 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Match
 
-from catalog.errors import DatabaseError, NotFoundError, TooMuchWorkError, UsageError
+from catalog.errors import CatalogError, DatabaseError, NotFoundError, TooMuchWorkError, UsageError
 from catalog.ingest.ways_out import TRY
+from catalog.web.parameters import ParameterError
 from catalog.web.rendering import page
 
 _FLAG = re.compile(r"(`[^`]*`)|--([a-z][a-z-]*)")
@@ -23,11 +25,23 @@ _UNAUTHORIZED, _METHOD_NOT_ALLOWED = 401, 405
 
 @dataclass
 class Problem(Exception):
+    """A refusal with its HTTP status.
+
+    `message` names the API's parameters. `original` is the command line's text, if that differs.
+    `choices` are sets of flags with which the request would succeed.
+    """
+
     status: int
     message: str
     headers: Mapping[str, str] = field(default_factory=dict)
     code: str | None = None
     choices: Sequence[str] = ()
+    original: str | None = None
+
+    @property
+    def page_text(self) -> str:
+        """The text for a template's filter `message`, which turns flags into the page's labels."""
+        return self.original or self.message
 
 
 def busy(cause: str) -> Problem:
@@ -51,16 +65,61 @@ def as_problem(request: Request, error: Exception) -> Problem:
     if isinstance(error, DatabaseError):
         _log.warning("%s", error)  # the cause names hosts and paths, which stay with the operator
         return busy("The database cannot be reached.")
+    refusal, choices = split_refusal(error)
+    message = _FLAG.sub(lambda flag: flag[1] or flag[2].replace("-", "_"), refusal)
+    original = _naming_flags(error, refusal)
+    if isinstance(error, NotFoundError) and "site" in request.path_params:
+        return Problem(404, message, original=original)
+    if isinstance(error, UsageError | NotFoundError) or "There is no region" in message:
+        if choices:  # Only a refused file or table gets a button for each.
+            original += f" Try {', or '.join(choices)}."
+        return Problem(400, message, code="bad_parameter", original=original)
+    code = "too_much_work" if isinstance(error, TooMuchWorkError) else "no_result"
+    return Problem(422, message, code=code, choices=choices, original=original)
+
+
+def split_refusal(error: Exception) -> tuple[str, list[str]]:
+    """Return a refusal's text without its `Try:` lines, and the flags that each of those offers."""
     lines = str(error).split("\n")
     choices = [line.removeprefix(TRY) for line in lines if line.startswith(TRY)]
-    refusal = "\n".join(line for line in lines if not line.startswith(TRY))
-    message = _FLAG.sub(lambda flag: flag[1] or flag[2].replace("-", "_"), refusal)
-    if isinstance(error, NotFoundError) and "site" in request.path_params:
-        return Problem(404, message)
-    if isinstance(error, UsageError | NotFoundError) or "There is no region" in message:
-        return Problem(400, message, code="bad_parameter")
-    code = "too_much_work" if isinstance(error, TooMuchWorkError) else "no_result"
-    return Problem(422, message, code=code, choices=choices)
+    return "\n".join(line for line in lines if not line.startswith(TRY)), choices
+
+
+def _naming_flags(error: Exception, refusal: str) -> str:
+    """Return the refusal as the command line would word it, with flags in place of parameters."""
+    if not isinstance(error, ParameterError):
+        return refusal
+    cause = refusal.partition(": ")[2]
+    flags = [f"--{name.replace('_', '-')}" for name in error.names]
+    if not flags or any(flag in cause for flag in flags):
+        return cause
+    return f"{' and '.join(flags)}: {cause}"
+
+
+@dataclass
+class Attempt:
+    """How a page's work ended: with no `problem`, or with a refusal to show beside the form."""
+
+    problem: Problem | None = None
+
+    @property
+    def status(self) -> int:
+        return self.problem.status if self.problem else 200
+
+
+@contextmanager
+def attempting(request: Request, *unshown: type[CatalogError]) -> Iterator[Attempt]:
+    """Catch a refusal, so that the page can show it and keep what the reader has typed.
+
+    A `DatabaseError`, or an error of the `unshown` kinds, goes on to the general page of refusals.
+    """
+    attempt = Attempt()
+    try:
+        yield attempt
+    except (DatabaseError, *unshown):
+        raise
+    except CatalogError as error:
+        attempt.problem = as_problem(request, error)
 
 
 def _methods_at(request: Request) -> list[str]:
@@ -83,6 +142,8 @@ def problem_response(request: Request, problem: Problem) -> Response:
         choices = {"choices": problem.choices} if problem.choices else {}
         body = {"error": {"code": code, "message": problem.message, **choices}}
         return JSONResponse(body, problem.status, problem.headers)
-    response = page(request, "problem.html", problem.status, phrase=phrase, message=problem.message)
+    response = page(
+        request, "problem.html", problem.status, phrase=phrase, message=problem.page_text
+    )
     response.headers.update(problem.headers)
     return response

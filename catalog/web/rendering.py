@@ -1,17 +1,16 @@
 """Render JSON and pages as responses that a client can revalidate."""
 
 import hashlib
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlencode
 
 import orjson
-from markupsafe import Markup, escape
 from starlette.requests import Request
 from starlette.responses import Response
 
+from catalog.pictures.page_wording import reworded_page
 from catalog.pictures.pages import environment
 
 TEMPLATES = Path(__file__).with_name("templates")
@@ -19,13 +18,8 @@ _STATUS_OK = 200
 """This is HTTP's status of success, and only such a response gets an ETag."""
 
 
-def _with_code(text: str) -> Markup:
-    return Markup(re.sub("`([^`]*)`", r"<code>\1</code>", str(escape(text))))
-
-
 PAGES = environment(TEMPLATES)
 PAGES.auto_reload = False
-PAGES.filters["with_code"] = _with_code
 PAGES.tests["reading"] = lambda note: note.startswith("Read as ")
 
 
@@ -71,13 +65,14 @@ def linker(request: Request) -> Callable[..., str]:
 
 def page(request: Request, template: str, status: int = 200, **values: Any) -> Response:
     """Return a template, filled with those values, as an HTML response."""
-    state = request.scope.get("state", {})
+    state, link = request.scope.get("state", {}), linker(request)
     text = PAGES.get_template(template).render(
-        link=linker(request),
+        link=link,
         uploads=state.get("uploads"),
         is_manual_alone=state.get("is_manual_alone", False),
         **values,
     )
+    text = reworded_page(text, link("manual"), given=request.query_params.keys())
     return tagged(request, text.encode(), "text/html", status)
 
 

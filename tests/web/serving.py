@@ -9,6 +9,14 @@ import httpx
 from tests.processes import Process
 
 
+def command_line_words(html):
+    """The flags, commands and `Try:` lines that a page shows, tooltips included."""
+    shown = re.sub(r"<(style|textarea)\b.*?</\1>", "", html, flags=re.DOTALL)
+    text = " ".join([re.sub(r"<[^>]*>", " ", shown), *re.findall(r' title="([^"]*)"', shown)])
+    commands = "compute|dataset|diagnose|import|ingest|optima|plan|quality|report|site"
+    return re.findall(rf"(?<![\w-])--[a-z][\w-]*|Try:|`|(?<![\w-])catalog (?:{commands})\b", text)
+
+
 @contextmanager
 def served(url, *flags, token="", **env):
     """A client for it, whose `log()` gives what the server has printed."""

@@ -6,7 +6,6 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from catalog.answers.answer import Row
-from catalog.errors import CatalogError, DatabaseError
 from catalog.geo.places import countries
 from catalog.query.grouping import GROUPINGS
 from catalog.web import rendering
@@ -14,7 +13,7 @@ from catalog.web.archive import Archive
 from catalog.web.pages.home import region_choices, season_choices
 from catalog.web.paging import Page, page_of
 from catalog.web.parameters import Asking
-from catalog.web.problems import as_problem
+from catalog.web.problems import attempting
 
 PAGE_SIZE = 100
 
@@ -30,18 +29,14 @@ async def groups_page(request: Request, archive: Archive, given: GroupsParameter
     kept = given.model_dump(exclude_unset=True, exclude={"cursor"}) | {"group_by": given.group_by}
 
     def rendered() -> Response:
-        page, problem = Page((), []), None
-        try:
+        page = Page((), [])
+        with attempting(request) as attempt:
             page = page_of(archive, listing, given.cursor, PAGE_SIZE)
-        except DatabaseError:
-            raise
-        except CatalogError as error:
-            problem = as_problem(request, error)
         return rendering.page(
             request,
             "groups.html",
-            problem.status if problem else 200,
-            problem=problem,
+            attempt.status,
+            problem=attempt.problem,
             page=page,
             rows=[(_region_name(row, given.group_by), row) for row in page.rows],
             given=given,

@@ -10,7 +10,7 @@ from starlette.responses import RedirectResponse, Response
 
 from catalog.answers.answer import Row
 from catalog.assumptions.model import OBJECTIVES
-from catalog.errors import CatalogError, DatabaseError
+from catalog.errors import CatalogError
 from catalog.geo.climates import MAIN_GROUPS
 from catalog.geo.coordinates import coordinates
 from catalog.geo.places import countries
@@ -31,7 +31,7 @@ from catalog.web.pages.map_points import HealthPoints, Points
 from catalog.web.pages.site_map import View, site_map
 from catalog.web.paging import Page, page_of
 from catalog.web.parameters import Asking, Modelled, Selecting
-from catalog.web.problems import as_problem
+from catalog.web.problems import attempting
 
 PAGE_SIZE = 50
 NEAREST = 50
@@ -132,25 +132,21 @@ def _links(given: HomeParameters) -> dict[str, Any]:
 def _rendered(request: Request, archive: Archive, given: HomeParameters) -> Response:
     state = archive.database.change_mark()
     is_filled, regions = region_choices(archive)
-    page, problem, filters = Page((), []), None, {}
+    page, filters = Page((), []), {}
     drawn: dict[str, Any] = {"chart": None, "by_latitude": None}
-    try:
+    with attempting(request) as attempt:
         filters, listing = given.filters, _listing(given)
         if given.colour == "health":  # it needs no results, so it is drawn even if they fail
             drawn = _map(archive, state, listing, given, lambda: _rows(archive, listing, given))
         page = page_of(archive, listing, given.cursor, PAGE_SIZE)
         if given.colour == "tilt":
             drawn = _map(archive, state, listing, given, lambda: page.rows)
-    except DatabaseError:
-        raise
-    except CatalogError as error:
-        problem = as_problem(request, error)
     return rendering.page(
         request,
         "home.html",
-        problem.status if problem else 200,
+        attempt.status,
         is_filled=is_filled,
-        problem=problem,
+        problem=attempt.problem,
         page=page,
         given=given,
         filters=filters,

@@ -5,14 +5,13 @@ from typing import Literal
 from starlette.requests import Request
 from starlette.responses import Response
 
-from catalog.errors import CatalogError, DatabaseError
 from catalog.pictures.health_states import HEALTH_COLOURS, MONTH_MEANINGS, shortened
 from catalog.query.network_health import NetworkHealth, network_health
 from catalog.timeseries.periods import MONTHS
 from catalog.web import rendering
 from catalog.web.archive import Archive
 from catalog.web.parameters import Selecting
-from catalog.web.problems import as_problem
+from catalog.web.problems import attempting
 
 _MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
 
@@ -47,19 +46,15 @@ def _picture(
 
 
 def _page(request: Request, archive: Archive, given: NetworkParameters) -> Response:
-    network, problem = None, None
-    try:
+    network = None
+    with attempting(request) as attempt:
         network = _network(archive, given)
-    except DatabaseError:
-        raise
-    except CatalogError as error:
-        problem = as_problem(request, error)
     return rendering.page(
         request,
         "network.html",
-        problem.status if problem else 200,
+        attempt.status,
         network=network,
-        problem=problem,
+        problem=attempt.problem,
         selection=given.chosen(),
         colours=HEALTH_COLOURS,
         meanings=MONTH_MEANINGS,

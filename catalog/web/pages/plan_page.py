@@ -7,7 +7,6 @@ from pydantic import Field
 from starlette.requests import Request
 from starlette.responses import Response
 
-from catalog.errors import CatalogError, DatabaseError
 from catalog.planning import installation_words
 from catalog.planning.advice import Advice
 from catalog.standalone import plan
@@ -18,15 +17,8 @@ from catalog.web.archive import Archive
 from catalog.web.pages.sections import slider
 from catalog.web.parameters import Installed, Pasted
 from catalog.web.pasted import MOST_PASTED_CHARACTERS, source_for
-from catalog.web.problems import as_problem
+from catalog.web.problems import attempting
 from catalog.web.uploads.receiving import with_choice
-
-_FIELD_NAMES = {
-    "soiling": "“Dust loss when flat” below",
-    "snow": "“Snow” below",
-    "tilt": "“Roof’s tilt”",
-    "price": "“Array, kWp” and “Price of a kWh”",
-}
 
 
 class PlaceParameters(Installed, Pasted):
@@ -41,8 +33,8 @@ async def plan_page(request: Request, archive: Archive, given: PlaceParameters) 
 
 
 def _rendered(request: Request, archive: Archive, given: PlaceParameters) -> Response:
-    shown: dict[str, Any] = {"advice": None, "problem": None, "choices": {}}
-    try:
+    shown: dict[str, Any] = {"advice": None}
+    with attempting(request) as attempt:
         if given.place or given.means:
             model, money = given.as_model(), given.as_money()
             found = source_for(archive.database, given.place, given, model)
@@ -52,20 +44,21 @@ def _rendered(request: Request, archive: Archive, given: PlaceParameters) -> Res
             answer = plan.answer_for(found, advice, [], [])
             shown |= {"advice": advice, "found": found, "answer": answer, "slider": slider(advice)}
             shown |= _in_words(advice)
-    except DatabaseError:
-        raise
-    except CatalogError as error:
-        shown["problem"] = as_problem(request, error)
-        shown["choices"] = _choices(given, shown["problem"].choices)
-    status = shown["problem"].status if shown["problem"] else 200
     return rendering.page(
-        request, "plan.html", status, given=given, most_pasted=MOST_PASTED_CHARACTERS, **shown
+        request,
+        "plan.html",
+        attempt.status,
+        given=given,
+        problem=attempt.problem,
+        choices=_choices(given, attempt.problem.choices) if attempt.problem else {},
+        most_pasted=MOST_PASTED_CHARACTERS,
+        **shown,
     )
 
 
 def _in_words(advice: Advice) -> dict[str, Any]:
     """The first sentence stands alone, and the months are a table."""
-    (first, *others), *later = installation_words.paragraphs(advice, _FIELD_NAMES)
+    (first, *others), *later = installation_words.paragraphs(advice)
     paragraphs = [
         [text for text in sentences if not text.startswith(installation_words.BY_MONTH)]
         for sentences in ([first], others, *later)

@@ -7,7 +7,7 @@ from pydantic import Field
 from starlette.requests import Request
 from starlette.responses import Response
 
-from catalog.errors import CatalogError, DatabaseError, NotFoundError
+from catalog.errors import NotFoundError
 from catalog.pictures.site_summary import SiteSummary
 from catalog.query import listings, one_site
 from catalog.query.other_sources import other_targets
@@ -18,7 +18,7 @@ from catalog.web.archive import Archive
 from catalog.web.limits import require_workable, workable_target
 from catalog.web.pages.sections import site_sections
 from catalog.web.parameters import OfDataset, Priced
-from catalog.web.problems import as_problem
+from catalog.web.problems import attempting
 
 
 class SiteParameters(Priced, OfDataset):
@@ -55,8 +55,8 @@ def _rendered(request: Request, archive: Archive, given: SiteParameters) -> Resp
             meant = one_site.one_target(connection, slug, given.dataset)
         slug, given = meant.site, given.model_copy(update={"dataset": meant.dataset})
         model_parameters = given.of_model
-    shown: dict[str, Any] = {"sections": None, "priced": None, "problem": None}
-    try:
+    shown: dict[str, Any] = {"sections": None, "priced": None}
+    with attempting(request, NotFoundError) as attempt:
         model, money = model_parameters.as_model(), model_parameters.as_money()
         target = workable_target(archive, slug, given.dataset, model)
         with archive.database.reading() as connection:
@@ -78,15 +78,11 @@ def _rendered(request: Request, archive: Archive, given: SiteParameters) -> Resp
             shown["priced"] = one_site.evaluate(
                 archive.database, slug, tilt_deg(given.tilt), azimuth, purpose, given.dataset
             )
-    except (DatabaseError, NotFoundError):
-        raise
-    except CatalogError as error:
-        shown["problem"] = as_problem(request, error)
-    status = shown["problem"].status if shown["problem"] else 200
     return rendering.page(
         request,
         "site.html",
-        status,
+        attempt.status,
+        problem=attempt.problem,
         site=site,
         given=given,
         model_parameters=model_parameters,

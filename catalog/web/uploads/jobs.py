@@ -13,9 +13,9 @@ from catalog.assumptions.money import Money
 from catalog.errors import CatalogError, DatabaseError, UsageError
 from catalog.ingest.files import ingest_as
 from catalog.ingest.options import IngestOptions
-from catalog.ingest.ways_out import TRY
 from catalog.standalone import plan, sources
 from catalog.store.database import Database
+from catalog.web.problems import split_refusal
 from catalog.web.uploads.running import FILE_NAME
 
 Result = dict[str, Any]
@@ -29,12 +29,12 @@ def result_of(job: dict[str, Any]) -> Result:
     try:
         return _done(job)
     except CatalogError as error:
-        lines = str(error).splitlines()
+        refusal, choices = split_refusal(error)
         kind = next((k for k in (UsageError, DatabaseError) if isinstance(error, k)), CatalogError)
         return {
-            "refusal": " ".join(line for line in lines if not line.startswith(TRY)),
+            "refusal": " ".join(refusal.splitlines()),
             "kind": kind.__name__,
-            "choices": [line.removeprefix(TRY) for line in lines if line.startswith(TRY)],
+            "choices": choices,
         }
 
 

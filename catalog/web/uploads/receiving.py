@@ -1,7 +1,6 @@
 """Read a posted form and its file, within limits of size and time."""
 
 import base64
-import shlex
 import shutil
 import zlib
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.types import Message
 
 from catalog.errors import UsageError
+from catalog.pictures.page_wording import flag_values
 from catalog.text.names import plain_text
 from catalog.web.problems import Problem
 from catalog.web.uploads.running import FILE_NAME, Limits
@@ -121,12 +121,9 @@ def _unpack(text: str, path: Path, most_bytes: int) -> None:
 def with_choice(fields: list[tuple[str, str]]) -> list[tuple[str, str]]:
     """Return the fields with the flags of a clicked choice in place of those of their names."""
     try:
-        words = iter(shlex.split(dict(fields).get("choice", "")))
+        flags = flag_values(dict(fields).get("choice", ""))
     except ValueError:
         raise UsageError("choice: click one of those that the page offers.") from None
-    chosen = []
-    for flag in words:
-        name = {"--member": "sheet"}.get(flag, flag.removeprefix("--").replace("-", "_"))
-        chosen.append((name, "true" if name == "replace" else next(words, "")))
+    chosen = [(name, "true" if value is None else value) for name, value in flags]
     overridden = {"choice", *dict(chosen)} - {"column"}
     return [*(pair for pair in fields if pair[0] not in overridden), *chosen]
