@@ -6,9 +6,7 @@ from html import unescape
 from urllib.parse import unquote
 
 import pytest
-from starlette.testclient import TestClient
 
-from catalog.web.app import manual_alone
 from catalog.web.manual import render
 from tests.samples import ROOT
 from tests.shell import Shell
@@ -50,14 +48,15 @@ def test_without_a_catalog_the_refusal_names_the_way_to_the_manual(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_the_manual_alone_says_so_at_every_other_address():
-    with TestClient(manual_alone()) as client:
-        home = client.get("/")
+def test_the_manual_alone_says_so_at_every_other_address(tmp_path):
+    with served(str(tmp_path / "a.db"), "--manual") as client:
+        home = client.get("/", follow_redirects=True)
         assert (home.url.path, "start a catalog" in home.text) == ("/manual", True)
         assert client.get("/static/style.css").status_code == 200
         for path in ("/plan", "/docs", "/api/v1/optima", "/healthz"):
             response = client.get(path)
             assert (response.status_code, "only the manual" in response.text) == (404, True)
+    assert list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.parametrize("page", ["guides", "CONTRIBUTING", "%2e%2e/pyproject.toml", "%00"])
