@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from catalog.geo.compass import facing
 from catalog.pictures.drawing import BLACK, BLUE, GREY, ORANGE, PINK, RED, Panel, legend_below
-from catalog.quality.diagnosis.evidence import HIGH_SUN, Hours, upper
+from catalog.quality.diagnosis.evidence import HIGH_SUN, ExaminedHours, upper
 from catalog.quality.diagnosis.sky_path import AZIMUTH_STEP_DEG, ELEVATION_STEP_DEG, Cells
 from catalog.quality.findings import NOTE, STILL_IN, Finding
 from catalog.solar.sun.position import ephemeris, equation_of_time_s, sunset_hour_angle_rad
@@ -28,14 +28,14 @@ _OF_THE_PATH = ("tilted", "shaded", "position")
 _DARK_GREEN, _MISSING = "#007a59", "#d9d9d9"
 
 
-def panels(hours: Hours, findings: Sequence[Finding]) -> list[Panel]:
+def panels(hours: ExaminedHours, findings: Sequence[Finding]) -> list[Panel]:
     """Return the panels of a record's picture. Daily data have only `through_time`."""
     marked = [finding for finding in findings if finding.severity != NOTE]
     drawn = (through_time,) if hours.is_daily else (day_by_hour, through_time, over_the_path)
     return [partial(panel, hours, marked) for panel in drawn]
 
 
-def day_by_hour(hours: Hours, findings: Sequence[Finding], axes: Axes) -> None:
+def day_by_hour(hours: ExaminedHours, findings: Sequence[Finding], axes: Axes) -> None:
     """Draw GHI by day and hour of solar time, with lines for sunrise and sunset."""
     latitude, longitude = np.radians(hours.position[0]), hours.position[1]
     days, records = np.arange(hours.days[0], hours.days[-1] + 1), hours.records
@@ -70,7 +70,7 @@ def day_by_hour(hours: Hours, findings: Sequence[Finding], axes: Axes) -> None:
     _date_axis(hours, findings, axes, is_dark=True)
 
 
-def through_time(hours: Hours, findings: Sequence[Finding], axes: Axes) -> None:
+def through_time(hours: ExaminedHours, findings: Sequence[Finding], axes: Axes) -> None:
     """Draw each day's share of a clear sky, and the envelope of the clearest days."""
     days, level = hours.days + 0.5, hours.level.clip(0, _MOST_SHARE)
     size, label = (
@@ -113,7 +113,7 @@ def through_time(hours: Hours, findings: Sequence[Finding], axes: Axes) -> None:
     legend_below(axes, 4)
 
 
-def over_the_path(hours: Hours, findings: Sequence[Finding], axes: Axes) -> None:
+def over_the_path(hours: ExaminedHours, findings: Sequence[Finding], axes: Axes) -> None:
     """Draw the clearest hours' share by the sun's azimuth and height, with any horizon found."""
     cells, columns = Cells.of(hours, lowest_deg=4, least_hours=4), 360 // AZIMUTH_STEP_DEG
     picture = np.full((90 // ELEVATION_STEP_DEG + 1) * columns, np.nan)
@@ -149,7 +149,9 @@ def _from(first_deg: int, horizon: Array) -> Array:
     return np.array([azimuth, horizon[:, 1]])[:, azimuth.argsort()]
 
 
-def _date_axis(hours: Hours, findings: Sequence[Finding], axes: Axes, *, is_dark: bool) -> None:
+def _date_axis(
+    hours: ExaminedHours, findings: Sequence[Finding], axes: Axes, *, is_dark: bool
+) -> None:
     """Draw the dates, and a bar over each finding's days: red if it is still in the data."""
     locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)

@@ -14,7 +14,7 @@ from catalog.planning.advice import Advice
 from catalog.planning.planner import Planner
 from catalog.planning.source_comparison import OtherSource, SourceComparison
 from catalog.planning.spacing import spacing_rows
-from catalog.quality.diagnosis.evidence import Hours
+from catalog.quality.diagnosis.evidence import ExaminedHours
 from catalog.quality.findings import Finding
 from catalog.query.caveats import extrapolation_note
 from catalog.query.diagnose import finding_row
@@ -43,7 +43,7 @@ class HealthRecord:
 
     target: Target
     findings: list[Finding]
-    hours: Hours | None
+    hours: ExaminedHours | None
 
     @classmethod
     def of(cls, connection: Connection, target: Target) -> "HealthRecord":
@@ -53,7 +53,7 @@ class HealthRecord:
         stored = load_light(connection, dataset_id)
         treatment = treatment_of(connection, dataset_id, target.kind, position)
         elevation_m = site_named(connection, target.site).elevation_m
-        hours = Hours.of(treatment.corrected(stored), position, elevation_m)
+        hours = ExaminedHours.of(treatment.corrected(stored), position, elevation_m)
         return cls(target, findings, hours if len(hours.records) else None)
 
     @property

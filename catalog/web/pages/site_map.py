@@ -12,7 +12,7 @@ import shapely
 
 from catalog.errors import UsageError
 from catalog.geo.geocode import land
-from catalog.text.numerals import number
+from catalog.text.numerals import number_with_point
 from catalog.timeseries.arrays import Array
 from catalog.web.pages.map_points import MapPoints, Points, Shade
 
@@ -72,7 +72,7 @@ class View:
     @classmethod
     def parse(cls, text: str) -> "View":
         """Return the view that "LAT,LON,SPAN" describes."""
-        numbers = list(map(number, text.split(",")))
+        numbers = list(map(number_with_point, text.split(",")))
         if len(numbers) != 3 or not all(
             abs(degrees) <= _LARGEST_VIEW_NUMBER_DEG for degrees in numbers
         ):
