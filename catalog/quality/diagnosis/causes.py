@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import CandidateFault, ExaminedHours
+from catalog.quality.diagnosis.candidates import CandidateFault
+from catalog.quality.diagnosis.evidence import ExaminedHours
 from catalog.quality.findings import Correction, Finding
 
 _LEAST_SOUND_DAYS = 5

@@ -9,10 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from catalog.quality.diagnosis import readings, timing
-from catalog.quality.diagnosis.evidence import CandidateFault, ExaminedHours, changes_of
+from catalog.quality.diagnosis.candidates import CandidateFault, changes_of, leaving_out
+from catalog.quality.diagnosis.evidence import ExaminedHours
 from catalog.quality.diagnosis.levels import SpanLevels
 from catalog.quality.diagnosis.spans import faulty_spans
-from catalog.quality.findings import CORRECTED, FAULT, LEFT_OUT, Correction, Finding
+from catalog.quality.findings import CORRECTED, FAULT, LEFT_OUT, Finding
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import HOUR_S
 
@@ -123,5 +124,4 @@ def _left_out(hours: ExaminedHours, days: tuple[int, int]) -> CandidateFault:
     if abs(worst_w_m2) > _STRAY_W_M2:
         sign = f"it reaches {worst_w_m2:,.0f} W/m² at night"
     evidence = f"GHI does not follow the sun: {sign}, and no clock or offset makes it sound."
-    corrections = (Correction(*days, "leave-out"),)
-    return CandidateFault(Finding("erratic", FAULT, *days, evidence, LEFT_OUT, mends=corrections))
+    return leaving_out("erratic", days, evidence)

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.assumptions.model import DEFAULT_ALBEDO, DEFAULT_SKY
-from catalog.quality.diagnosis.evidence import CandidateFault, ExaminedHours
+from catalog.quality.diagnosis.candidates import CandidateFault
+from catalog.quality.diagnosis.evidence import ExaminedHours
 from catalog.quality.findings import Finding
 from catalog.solar.plane.curves import TILTS_DEG, peak
 from catalog.solar.plane.transposition import Transposition

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import CandidateFault
+from catalog.quality.diagnosis.candidates import CandidateFault
 from catalog.quality.diagnosis.gain import rescaling
 from catalog.quality.diagnosis.levels import SpanLevels, span_days
 from catalog.quality.diagnosis.sensitivity import Span

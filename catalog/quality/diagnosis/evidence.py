@@ -1,6 +1,6 @@
 """A series as every check sees it: hours or days beside a clear sky, and spells of days."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from catalog.quality.corrections import Position, corrected
 from catalog.quality.daily_sums import daily_sums
-from catalog.quality.findings import RADIATION, Correction, Finding
+from catalog.quality.findings import RADIATION, Correction
 from catalog.solar.sun.position import Sun, ephemeris, sun_in_intervals
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAY_S, HOUR_S, KWH_DAY_PER_W, solar_offset_s
@@ -24,34 +24,6 @@ _MIDDAY_SHARE_OF_NOON, _LEAST_MIDDAY_HOURS = 0.7, 3
 """Midday lasts while the sine of the sun's height is above that share of its value at noon."""
 _DARK_W_M2 = 10
 """Of a clear sky. With less light, a ratio to it is mostly the sensor's offset."""
-
-
-@dataclass(frozen=True)
-class CandidateFault:
-    """A candidate fault: a finding, and what would undo it beyond the finding's corrections."""
-
-    finding: Finding
-    undone_by: tuple[Correction, ...] = ()
-    sound_ghi: Array | None = None
-    """For the hours that were examined, where no correction can say it."""
-    true_latitude_deg: float | None = None
-    is_plain: bool = True
-    """No climate could look like it, so a grave effect makes the doubt a fault."""
-
-    @property
-    def changes(self) -> tuple[Correction, ...]:
-        return *self.finding.mends, *self.undone_by
-
-    def undone(self, hours: "ExaminedHours") -> "ExaminedHours":
-        """Return those hours as they would be without the fault."""
-        if self.true_latitude_deg is not None:
-            return replace(hours, position=(self.true_latitude_deg, hours.position[1]))
-        if self.sound_ghi is not None:
-            records = hours.records
-            kept = np.where(self.sound_ghi == records.ghi, 1, np.nan)
-            parts = {"dni": records.dni * kept, "dhi": records.dhi * kept}
-            hours = hours.holding(replace(records, ghi=self.sound_ghi, **parts))
-        return hours.after(self.changes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,14 +175,6 @@ class ExaminedHours:
     @cached_property
     def has_parts(self) -> Array:
         return ~np.isnan(self.records.dni + self.records.dhi)
-
-
-Check = Callable[[ExaminedHours], Iterable[CandidateFault]]
-
-
-def changes_of(suspicions: Iterable[CandidateFault]) -> list[Correction]:
-    """Return all the corrections that would undo those candidate faults, in order."""
-    return [change for candidate in suspicions for change in candidate.changes]
 
 
 def clear_sky_w_m2(sun: Sun) -> Array:

@@ -9,11 +9,12 @@ from dataclasses import replace
 
 from catalog.quality.corrections import Position
 from catalog.quality.diagnosis import gain, parts, readings, sky_path, spells, timing
+from catalog.quality.diagnosis.candidates import CandidateFault, Check, changes_of
 from catalog.quality.diagnosis.causes import joined_causes, left_out_by
 from catalog.quality.diagnosis.course import course_faults
 from catalog.quality.diagnosis.effects import Pricing
 from catalog.quality.diagnosis.eras import era_steps
-from catalog.quality.diagnosis.evidence import CandidateFault, Check, ExaminedHours, changes_of
+from catalog.quality.diagnosis.evidence import ExaminedHours
 from catalog.quality.diagnosis.levels import SpanLevels, named_faults
 from catalog.quality.diagnosis.observation import DayFacts, Observation, observed
 from catalog.quality.diagnosis.severity import graded

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import CandidateFault, ExaminedHours, upper
+from catalog.quality.diagnosis.candidates import CandidateFault
+from catalog.quality.diagnosis.evidence import ExaminedHours, upper
 from catalog.quality.diagnosis.sensitivity import whole_day_shares
 from catalog.quality.findings import DOUBT, RADIATION, Correction, Finding, correct_command
 from catalog.timeseries.arrays import Array

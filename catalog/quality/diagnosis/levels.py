@@ -7,7 +7,8 @@ from itertools import groupby
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import CandidateFault, ExaminedHours, changes_of, upper
+from catalog.quality.diagnosis.candidates import CandidateFault, changes_of
+from catalog.quality.diagnosis.evidence import ExaminedHours, upper
 from catalog.quality.diagnosis.gain import rescaling
 from catalog.quality.diagnosis.sensitivity import Sensitivity, Span
 from catalog.quality.findings import DOUBT, LEVEL, Correction, Finding, correct_command

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import HIGH_SUN, CandidateFault, ExaminedHours, spells
+from catalog.quality.diagnosis.candidates import CandidateFault
+from catalog.quality.diagnosis.evidence import HIGH_SUN, ExaminedHours, spells
 from catalog.quality.findings import CORRECTED, FAULT, LEFT_OUT, NOTE, Correction, Finding
 from catalog.timeseries.arrays import Array, ratio
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from catalog.quality.corrections import PLATEAU_SHARE
-from catalog.quality.diagnosis.evidence import CandidateFault, ExaminedHours, upper, weekly_median
+from catalog.quality.diagnosis.candidates import CandidateFault, leaving_out
+from catalog.quality.diagnosis.evidence import ExaminedHours, upper, weekly_median
 from catalog.quality.diagnosis.observation import DayFacts
 from catalog.quality.findings import (
     CORRECTED,
     DOUBT,
     FAULT,
-    LEFT_OUT,
     NOTE,
     RADIATION,
     Correction,
@@ -53,10 +53,7 @@ def stuck(hours: ExaminedHours) -> Iterator[CandidateFault]:
             days = int(sunny[0]), int(sunny[-1])
             length = counted(days[1] - days[0] + 1, "day")
             evidence = f"GHI stays at {records.ghi[first]:.4g} W/m² for {length}."
-            corrections = (Correction(*days, "leave-out"),)
-            yield CandidateFault(
-                Finding("stuck", FAULT, *days, evidence, LEFT_OUT, mends=corrections)
-            )
+            yield leaving_out("stuck", days, evidence)
 
 
 def offset(hours: ExaminedHours) -> Iterator[CandidateFault]:
@@ -79,8 +76,7 @@ def offset(hours: ExaminedHours) -> Iterator[CandidateFault]:
             sizes = {name: upper(getattr(hours.records, name)[within], 0.5) for name in RADIATION}
             if abs(sizes["ghi"]) > _MOST_OFFSET_W_M2:
                 evidence = f"GHI reads {sizes['ghi']:.0f} W/m² at night: the sensor has failed."
-                out = (Correction(*days, "leave-out"),)
-                yield CandidateFault(Finding("stuck", FAULT, *days, evidence, LEFT_OUT, mends=out))
+                yield leaving_out("stuck", days, evidence)
                 continue
             corrections = tuple(
                 Correction(*days, "offset", (-round(size, 1),), (name,))

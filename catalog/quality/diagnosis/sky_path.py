@@ -7,7 +7,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from catalog.geo.compass import facing
-from catalog.quality.diagnosis.evidence import CandidateFault, Check, ExaminedHours
+from catalog.quality.diagnosis.candidates import CandidateFault, Check
+from catalog.quality.diagnosis.evidence import ExaminedHours
 from catalog.quality.findings import DOUBT, Correction, Finding, correct_command
 from catalog.solar.sun.position import Sun
 from catalog.timeseries.arrays import Array, ratio

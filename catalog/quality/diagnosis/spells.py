@@ -5,7 +5,8 @@ from itertools import groupby
 
 import numpy as np
 
-from catalog.quality.diagnosis.evidence import CandidateFault, ExaminedHours, upper
+from catalog.quality.diagnosis.candidates import CandidateFault, leaving_out
+from catalog.quality.diagnosis.evidence import ExaminedHours, upper
 from catalog.quality.diagnosis.levels import SpanLevels, span_days
 from catalog.quality.diagnosis.readings import DEAD_W_M2
 from catalog.quality.diagnosis.sensitivity import Span
@@ -13,7 +14,6 @@ from catalog.quality.diagnosis.sky_path import without_steep_lean
 from catalog.quality.findings import (
     CORRECTED,
     FAULT,
-    LEFT_OUT,
     LEVEL,
     RADIATION,
     Correction,
@@ -132,8 +132,7 @@ def _explained(levels: SpanLevels, spans: Sequence[Span]) -> CandidateFault:
         )
     else:
         kind, evidence = "covered", f"For {length} GHI reaches only {reached:.0%} of a clear sky's."
-    corrections = (Correction(*days, "leave-out"),)
-    return CandidateFault(Finding(kind, FAULT, *days, evidence, LEFT_OUT, mends=corrections))
+    return leaving_out(kind, days, evidence)
 
 
 def _other_unit(

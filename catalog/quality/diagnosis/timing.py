@@ -6,12 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.quality import clock
-from catalog.quality.diagnosis.evidence import (
-    CandidateFault,
-    ExaminedHours,
-    clear_sky_w_m2,
-    weekly_median,
-)
+from catalog.quality.diagnosis.candidates import CandidateFault
+from catalog.quality.diagnosis.evidence import ExaminedHours, clear_sky_w_m2, weekly_median
 from catalog.quality.findings import (
     CORRECTED,
     DOUBT,
