@@ -1,20 +1,27 @@
-"""What can be wrong with a dataset, and what is done about it."""
+"""The findings of diagnosis, the corrections that deal with them, and a dataset's health."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 NOTE, DOUBT, FAULT = "note", "doubt", "fault"
+"""The severities of a finding, from the mildest."""
 LEFT_OUT, CORRECTED, STILL_IN = "left out", "corrected", "still in"
+"""The ways in which the days of a finding are handled."""
 SOUND, DOUBTFUL, FAULTY = "sound", "doubtful", "faulty"
+"""The grades of a dataset's health, from the best."""
 LEVEL = "level"
 """The kind of finding for days that read too high or too low for the place."""
 DISAGREEMENT = "disagreement"
 """The kind of finding for a dataset that is far from a likelier source of the same place."""
 RADIATION = ("ghi", "dni", "dhi")
 _EPOCH = date(1970, 1, 1)
-_LEAST_USABLE_DAYS, _DAYS_THAT_SUFFICE = 10, 300
+_DAYS_THAT_SUFFICE = 300
+"""A record with this many usable days is not doubted for the days that it has lost."""
 _MOST_LOST_PER_USABLE_DAY = 0.5
+"""A shorter record is doubtful if it has lost more days than this for each one that is left."""
+_LEAST_USABLE_DAYS = 10
+"""If fewer days than these are left, it is faulty."""
 
 
 @dataclass(frozen=True)
@@ -24,9 +31,13 @@ class Correction:
     - "scale" multiplies `columns`, and "shift" adds minutes to the times: by one value, or by a
       ramp between two. "offset" adds W/m² to `columns`.
     - "plane" takes GHI back from a sensor at that tilt and azimuth.
-    - "reorder" finds GHI, DNI and DHI in `columns`; "level-beam" makes DNI of the beam on level
-      ground; "drop-parts" keeps only GHI; "leave-out" nothing.
-    - "plateau" says at how many W/m² GHI is cut off, and so not stuck.
+    - "reorder" takes GHI, DNI and DHI from the three `columns`, in that order.
+    - "level-beam" converts a DNI column that really holds the beam on level ground.
+    - "drop-parts" keeps only GHI, and "leave-out" drops the records altogether.
+    - "plateau" says at how many W/m² GHI is cut off, so that this value is not flagged as stuck.
+
+    The fields and their order are stored as JSON, and the `repr` enters the digest of a month's
+    summary, so neither may change.
     """
 
     first_day: int
@@ -37,11 +48,10 @@ class Correction:
 
     @property
     def change(self) -> str:
-        """The change as `dataset correct` takes it, but for the dashes."""
-        amounts = ("," if self.action == "plane" else "..").join(
-            f"{value:g}" for value in self.values
-        )
-        only = f" only {','.join(self.columns)}" * (self.columns != RADIATION)
+        """The change as `dataset correct` takes it, without the flags' dashes."""
+        separator = "," if self.action == "plane" else ".."
+        amounts = separator.join(f"{value:g}" for value in self.values)
+        only = "" if self.columns == RADIATION else f" only {','.join(self.columns)}"
         return f"{self.action} {amounts}{only}"
 
 
@@ -49,11 +59,13 @@ class Correction:
 class Finding:
     """Something that diagnosis found in some days of a dataset.
 
-    `mends` are the corrections applied to the data. `remedy` may name {site} and {dataset}.
+    The days are counted from 1970. `evidence` says what is wrong, in whole sentences. `mends` are
+    the automatic corrections, which are applied to the data. `remedy` is a command that the user
+    may run, with {site} and {dataset} still to fill in.
 
-    The effects are how far the fault, left in, moves the yearly optimum. `horizon` is pairs of
-    azimuth and elevation, of shade that was found. `monthly_effects` holds the same two effects on
-    each calendar month's own optimum, January first; it is empty where they are not known.
+    The effects are how far the fault, left in, moves the yearly optimum. `monthly_effects` holds
+    the same two effects on each calendar month's own optimum, January first; it is empty where they
+    are not known. `horizon` outlines any shade that was found, as pairs of azimuth and elevation.
     """
 
     kind: str
@@ -70,10 +82,25 @@ class Finding:
     monthly_effects: tuple[tuple[float, float], ...] = ()
 
     @property
+    def days(self) -> tuple[int, int]:
+        """Its first and last day."""
+        return self.first_day, self.last_day
+
+    @property
+    def affects_results(self) -> bool:
+        """Whether it is still in the data, and more than a note."""
+        return self.handled == STILL_IN and self.severity != NOTE
+
+    @property
     def leaves_days_out(self) -> bool:
         return any(correction.action == "leave-out" for correction in self.mends)
 
+    def spans(self, other: "Finding") -> bool:
+        """Return whether all the other's days lie within this one's."""
+        return self.first_day <= other.first_day and other.last_day <= self.last_day
+
     def command(self, site: str, dataset: str) -> str | None:
+        """Return the remedy for that dataset, or None if there is none."""
         return self.remedy and self.remedy.format(site=site, dataset=dataset)
 
     def sentence(self, site: str, dataset: str, *, real_years: bool = True) -> str:
@@ -96,16 +123,18 @@ class Finding:
 def health_of(findings: Iterable[Finding], usable_days: int | None = None) -> str:
     """Return a dataset's health, from the worst finding that is still in the data.
 
-    Given its `usable_days`, a record that has lost much of itself is not sound either: what a
-    failing sensor leaves is in doubt too.
+    If `usable_days` is given, a record that has lost many of its days is not sound either, since
+    the days that a failing sensor leaves are in doubt too.
     """
     findings = list(findings)
-    left = {finding.severity for finding in findings if finding.handled == STILL_IN}
+    severities = {finding.severity for finding in findings if finding.handled == STILL_IN}
     if usable_days is not None and usable_days < _DAYS_THAT_SUFFICE:
-        lost = sum(f.last_day - f.first_day + 1 for f in findings if f.leaves_days_out)
-        if lost > _MOST_LOST_PER_USABLE_DAY * usable_days:
-            left.add(DOUBT if usable_days >= _LEAST_USABLE_DAYS else FAULT)
-    return FAULTY if FAULT in left else DOUBTFUL if DOUBT in left else SOUND
+        lost_days = sum(f.last_day - f.first_day + 1 for f in findings if f.leaves_days_out)
+        if lost_days > _MOST_LOST_PER_USABLE_DAY * usable_days:
+            severities.add(DOUBT if usable_days >= _LEAST_USABLE_DAYS else FAULT)
+    if FAULT in severities:
+        return FAULTY
+    return DOUBTFUL if DOUBT in severities else SOUND
 
 
 def without_disagreements(findings: Iterable[Finding]) -> list[Finding]:
@@ -129,6 +158,11 @@ def date_of(day: int) -> date:
 def day_of(given: date) -> int:
     """Return a date as a day counted from 1970."""
     return (given - _EPOCH).days
+
+
+def exclude_command(first_day: int, last_day: int) -> str:
+    """Return the command that excludes those days, with {site} and {dataset} to fill."""
+    return correct_command(first_day, last_day, "", "exclude")
 
 
 def correct_command(first_day: int, last_day: int, flags: str, verb: str = "correct") -> str:

@@ -11,60 +11,65 @@ from catalog.quality.findings import Correction, Finding
 
 _LEAST_SOUND_DAYS = 5
 """Fewer usable days between two spans that are left out do not show a recovery."""
-_BRIEF_GAP_DAYS, _LEAST_LIGHT = 21, 0.75
-"""Nor does a brief time with less than that share of a sunny climate's light."""
+_BRIEF_GAP_DAYS, _LEAST_LIGHT_SHARE = 21, 0.75
+"""A gap this brief shows no recovery either, if it has less than that share of a sunny climate's
+light."""
 _MOST_GAP_DAYS = 60
 """After a longer time without records, a fault is taken for a new one."""
 
 
 def joined_causes(
-    suspicions: Sequence[CandidateFault], hours: ExaminedHours, rest: ExaminedHours
+    candidates: Sequence[CandidateFault], hours: ExaminedHours, remaining: ExaminedHours
 ) -> list[CandidateFault]:
     """Return the candidate faults, with left-out spans joined where they follow each other.
 
-    `rest` is what the candidate faults leave of `hours`.
+    `remaining` is what the candidate faults leave of `hours`.
     """
-    left_out = left_out_by(suspicions)
     groups: list[list[Finding]] = []
-    for finding in sorted(left_out, key=lambda finding: finding.first_day):
-        if groups and not _recovers(rest, max(f.last_day for f in groups[-1]), finding.first_day):
+    for finding in sorted(left_out_by(candidates), key=lambda finding: finding.first_day):
+        if groups and not _recovers(remaining, _last_day(groups[-1]), finding.first_day):
             groups[-1].append(finding)
         else:
             groups.append([finding])
     joined = []
     for group in groups:
-        first, last = group[0].first_day, max(finding.last_day for finding in group)
+        first, last = group[0].first_day, _last_day(group)
+        # A few days between a lasting fault and an end of the record show no working sensor.
         is_lasting = last - first > 2 * _LEAST_SOUND_DAYS
         if is_lasting and first - hours.days[0] <= _LEAST_SOUND_DAYS:
             first = int(hours.days[0])
         if is_lasting and hours.days[-1] - last <= _LEAST_SOUND_DAYS:
             last = int(hours.days[-1])
         joined.append(_as_one(group, (first, last)))
-
-    def is_swallowed(candidate: CandidateFault) -> bool:
-        first, last = candidate.finding.first_day, candidate.finding.last_day
-        return any(out.first_day <= first and last <= out.last_day for out in joined)
-
-    others = [fault for fault in suspicions if not is_swallowed(fault)]
+    others = [
+        candidate
+        for candidate in candidates
+        if not any(finding.spans(candidate.finding) for finding in joined)
+    ]
     return [*others, *map(CandidateFault, joined)]
 
 
-def _recovers(rest: ExaminedHours, after_day: int, before_day: int) -> bool:
-    """Whether the days between those two show a sensor that works."""
+def _last_day(findings: Sequence[Finding]) -> int:
+    return max(finding.last_day for finding in findings)
+
+
+def _recovers(remaining: ExaminedHours, after_day: int, before_day: int) -> bool:
+    """Return whether the days between those two show a sensor that works."""
     if before_day - after_day > _MOST_GAP_DAYS:
         return True
-    if not len(rest.records):
+    if not len(remaining.records):
         return False
     days = after_day + 1, before_day - 1
-    if (~np.isnan(rest.brightest[rest.during(*days)])).sum() < _LEAST_SOUND_DAYS:
+    if (~np.isnan(remaining.brightest[remaining.during(*days)])).sum() < _LEAST_SOUND_DAYS:
         return False
-    is_brief = before_day - after_day <= _BRIEF_GAP_DAYS
-    return not is_brief or rest.is_cloudy(*days) or rest.share_of_climate(*days) > _LEAST_LIGHT
+    if before_day - after_day > _BRIEF_GAP_DAYS or remaining.is_cloudy(*days):
+        return True
+    return remaining.share_of_climate(*days) > _LEAST_LIGHT_SHARE
 
 
-def left_out_by(suspicions: Sequence[CandidateFault]) -> list[Finding]:
+def left_out_by(candidates: Sequence[CandidateFault]) -> list[Finding]:
     """Return the findings of those candidate faults that leave days out."""
-    return [fault.finding for fault in suspicions if fault.finding.leaves_days_out]
+    return [fault.finding for fault in candidates if fault.finding.leaves_days_out]
 
 
 def _as_one(findings: Sequence[Finding], days: tuple[int, int]) -> Finding:

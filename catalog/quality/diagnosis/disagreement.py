@@ -1,4 +1,4 @@
-"""Sources of one place that are too far apart for both to be right."""
+"""Find the sources of one place that are too far apart for both to be right."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catalog.quality.diagnosis.effects import priced_by_means
-from catalog.quality.findings import DISAGREEMENT, DOUBT, NOTE, STILL_IN, Finding
+from catalog.quality.findings import DISAGREEMENT, DOUBT, Finding
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAYS_IN_MONTH
 
@@ -17,6 +17,7 @@ _MOST_APART, _MOST_APART_WITH_WEATHER = np.log(1.11), np.log(1.13)
 """Eleven in twelve pairs of typical years of one place are closer in GHI. Real years may differ
 by their weather too."""
 _LEAST_COMMON_MONTHS = 9
+"""Two sources are compared only if they share most of the year."""
 _EXPLAINING_PCT = 5
 """A fault that costs this much already says why its dataset differs from others."""
 
@@ -35,9 +36,10 @@ def gaps(ghi: Array, other_ghi: Array) -> Array:
     Only the months that both have count. It is NaN where those are too few.
     """
     is_common = ~np.isnan(ghi + other_ghi)
-    ours, theirs = (np.where(is_common, means, 0) @ DAYS_IN_MONTH for means in (ghi, other_ghi))
-    is_known = (is_common.sum(axis=-1) >= _LEAST_COMMON_MONTHS) & (ours > 0) & (theirs > 0)
-    return np.log(ratio(theirs, ours * is_known, np.nan))
+    light = np.where(is_common, ghi, 0) @ DAYS_IN_MONTH
+    other_light = np.where(is_common, other_ghi, 0) @ DAYS_IN_MONTH
+    is_known = (is_common.sum(axis=-1) >= _LEAST_COMMON_MONTHS) & (light > 0) & (other_light > 0)
+    return np.log(ratio(other_light, light * is_known, np.nan))
 
 
 def are_far_apart(gap: Array, has_real_years: Array) -> Array:
@@ -47,8 +49,7 @@ def are_far_apart(gap: Array, has_real_years: Array) -> Array:
 
 def explains_a_gap(finding: Finding) -> bool:
     """Return whether the fault is still in the data, and costs enough to explain a gap."""
-    is_in = finding.handled == STILL_IN and finding.severity != NOTE
-    return is_in and abs(finding.effect_irradiation_pct or 0) >= _EXPLAINING_PCT
+    return finding.affects_results and abs(finding.effect_irradiation_pct or 0) >= _EXPLAINING_PCT
 
 
 def disagreement(
@@ -72,12 +73,13 @@ def disagreement(
         return None
     rival = max(likelier, key=lambda rival: (abs(rival.gap), rival.name))
     evidence = (
-        f"GHI is {_off_words(rival.gap)} that of {rival.name}, another source for this place, and "
-        f"{_off_words(climate_gap)} the climate's. The other source is the likelier."
+        f"GHI is {_gap_in_words(rival.gap)} that of {rival.name}, another source for this place, "
+        f"and {_gap_in_words(climate_gap)} the climate's. The other source is the likelier."
     )
     finding = Finding(DISAGREEMENT, DOUBT, *days, evidence)
     return priced_by_means(finding, latitude_deg, ghi, ghi * np.exp(truth_gap))
 
 
-def _off_words(gap: float) -> str:
+def _gap_in_words(gap: float) -> str:
+    """Return how a dataset stands to the other side of a gap, such as "12% below"."""
     return f"{abs(np.expm1(-gap)):.0%} {'below' if gap > 0 else 'above'}"

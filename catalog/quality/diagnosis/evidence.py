@@ -1,4 +1,4 @@
-"""A series as every check sees it: hours or days beside a clear sky, and spells of days."""
+"""A series as every check sees it, beside its clear sky; and the statistics that checks share."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -17,18 +17,27 @@ from catalog.timeseries.records import Records
 from catalog.yardstick.expectation import CLOUDY_CLIMATE, Expectation, expectation_at
 
 HIGH_SUN = np.sin(np.radians(15))
+"""The sine of the sun's height above which readings are compared with a clear sky or each other."""
 _LEAST_HOUR_SHARE = 0.75
+"""Short records must cover this share of an hour for their mean to stand for it."""
 _DIM_DAY_W_M2 = 40
-_OF_TIME = {"sun", "clear", "day", "days", "day_starts", "row", "noon_height"}
-_MIDDAY_SHARE_OF_NOON, _LEAST_MIDDAY_HOURS = 0.7, 3
-"""Midday lasts while the sine of the sun's height is above that share of its value at noon."""
+"""On a day whose clear sky has a lower mean, a ratio to it says little."""
+_PROPERTIES_OF_TIME = {"sun", "clear", "day", "days", "day_starts", "row", "noon_height"}
+"""These cached properties depend on the records' times, and not on their values."""
+_MIDDAY_SHARE_OF_NOON = 0.7
+"""Midday lasts while the sine of the sun's height is above this share of its value at noon."""
+_LEAST_MIDDAY_HOURS = 3
+"""A day with fewer hours of midday is not judged."""
 _DARK_W_M2 = 10
-"""Of a clear sky. With less light, a ratio to it is mostly the sensor's offset."""
+"""Where a clear sky gives less light than this, a ratio to it is mostly the sensor's offset."""
 
 
 @dataclass(frozen=True, eq=False)
 class ExaminedHours:
-    """Means of hours; or of whole days, if the data are coarser than hours."""
+    """A series as hourly means, or as daily means if its records are longer than an hour.
+
+    An array that is "by day" has a value for each of `days`. The others have one for each record.
+    """
 
     records: Records
     position: Position
@@ -40,13 +49,10 @@ class ExaminedHours:
     ) -> "ExaminedHours":
         """Bring the records to hours or days, leaving out those without GHI."""
         records = records[~np.isnan(records.ghi)]
-        step_s = (
-            np.median(records.duration_s[:: max(len(records) // 1000, 1)])
-            if len(records)
-            else HOUR_S
-        )
+        sampled_steps_s = records.duration_s[:: max(len(records) // 1000, 1)]
+        step_s = np.median(sampled_steps_s) if len(records) else HOUR_S
         if step_s > HOUR_S:
-            records = records if records.is_daily else _days(records, position)
+            records = records if records.is_daily else _daily_means(records, position)
         elif step_s < HOUR_S:
             records = hourly_means(records[records.duration_s <= HOUR_S])
         return cls(records, position, elevation_m)
@@ -61,21 +67,30 @@ class ExaminedHours:
         """Return the same place with other records. If the times are the same, the sun is kept."""
         hours = replace(self, records=records)
         if np.array_equal(records.start_s, self.records.start_s):
-            vars(hours).update({name: vars(self)[name] for name in _OF_TIME & vars(self).keys()})
+            for name in _PROPERTIES_OF_TIME & vars(self).keys():
+                vars(hours)[name] = vars(self)[name]
         return hours
 
+    def is_within(self, first_day: int, last_day: int) -> Array:
+        """Mark the records of those days, the first and the last included."""
+        return (self.day >= first_day) & (self.day <= last_day)
+
+    @property
+    def first_and_last_day(self) -> tuple[int, int]:
+        return int(self.days[0]), int(self.days[-1])
+
     def during(self, first_day: int, last_day: int) -> slice:
-        """Return the places in `days` from the one day to the other."""
+        """Return the slice of `days` that runs from the one day to the other."""
         return slice(*np.searchsorted(self.days, [first_day, last_day + 1]))
 
     def share_of_climate(self, first_day: int, last_day: int) -> float:
         """Return the light of those days over what the climate gives in the same hours."""
-        within = (self.day >= first_day) & (self.day <= last_day)
-        usual = self.clear[within] * self.expected.clear_sky_index_on(self.day[within])
-        return float(ratio(self.records.ghi[within].clip(0).sum(), usual.sum(), 1))
+        within = self.is_within(first_day, last_day)
+        climate_w_m2 = self.clear[within] * self.expected.clear_sky_index_on(self.day[within])
+        return float(ratio(self.records.ghi[within].clip(0).sum(), climate_w_m2.sum(), 1))
 
     def is_cloudy(self, first_day: int, last_day: int) -> bool:
-        """Whether the climate of that season lets an overcast sky last for weeks."""
+        """Return whether the climate of that season lets an overcast sky last for weeks."""
         index = self.expected.clear_sky_index_on(np.arange(first_day, last_day + 1))
         return bool(index.mean() <= CLOUDY_CLIMATE)
 
@@ -94,13 +109,13 @@ class ExaminedHours:
 
     @cached_property
     def clear(self) -> Array:
-        """A cloudless sky's GHI."""
+        """The GHI that a cloudless sky would give in each record, in W/m²."""
         sky = self.expected.clear_sky
         return sky.daily_w_m2(self.day) if self.is_daily else sky.ghi_w_m2(self.sun, self.day)
 
     @cached_property
     def clear_share(self) -> Array:
-        """GHI over a cloudless sky's. NaN in the dark."""
+        """Each record's GHI over a cloudless sky's, or NaN in the dark."""
         return ratio(self.records.ghi, self.clear * (self.clear > _DARK_W_M2), np.nan)
 
     @cached_property
@@ -110,16 +125,17 @@ class ExaminedHours:
 
     @cached_property
     def days(self) -> Array:
-        """The days that have records. What is "by day" runs over these."""
+        """The solar days that have records, in order."""
         return self.day[self.day_starts]
 
     @cached_property
     def day_starts(self) -> Array:
+        """By day: the index of its first record."""
         return np.flatnonzero(np.diff(self.day, prepend=self.day[0] - 1))
 
     @cached_property
     def row(self) -> Array:
-        """Each record's place in `days`."""
+        """Each record's index into `days`."""
         return np.searchsorted(self.days, self.day)
 
     def by_day(self, values: Array) -> Array:
@@ -145,8 +161,8 @@ class ExaminedHours:
             return self.brightest
         shares = self._midday_shares
         is_best = shares == self.brightest[self.row]
-        second = np.fmax.reduceat(np.where(is_best, np.nan, shares), self.day_starts)
-        return np.where(self.by_day(is_best) > 1, self.brightest, second)
+        second_best = np.fmax.reduceat(np.where(is_best, np.nan, shares), self.day_starts)
+        return np.where(self.by_day(is_best) > 1, self.brightest, second_best)
 
     @cached_property
     def midday_share(self) -> Array:
@@ -166,14 +182,15 @@ class ExaminedHours:
 
     @cached_property
     def _midday_shares(self) -> Array:
-        """`clear_share` under a high sun, on days that have enough such hours; else NaN."""
-        least = np.maximum(HIGH_SUN, _MIDDAY_SHARE_OF_NOON * self.noon_height)
-        is_high = self.sun.up > least[self.row]
+        """The `clear_share` of midday hours, on days that have enough of them; elsewhere NaN."""
+        least_height = np.maximum(HIGH_SUN, _MIDDAY_SHARE_OF_NOON * self.noon_height)
+        is_high = self.sun.up > least_height[self.row]
         is_high &= (self.by_day(is_high) >= _LEAST_MIDDAY_HOURS)[self.row]
         return np.where(is_high, self.clear_share, np.nan)
 
     @cached_property
     def has_parts(self) -> Array:
+        """Whether each record has both DNI and DHI."""
         return ~np.isnan(self.records.dni + self.records.dhi)
 
 
@@ -221,7 +238,8 @@ def hourly_means(records: Records) -> Records:
     return hours[seconds >= _LEAST_HOUR_SHARE * HOUR_S]
 
 
-def _days(records: Records, position: Position) -> Records:
+def _daily_means(records: Records, position: Position) -> Records:
+    """Average the records into solar days, and keep those whose daylight is covered."""
     sums = daily_sums(records, *position)
     start_s = sums.day * DAY_S - solar_offset_s(position[1])
     return Records.of(start_s, DAY_S, ghi=sums.ghi / KWH_DAY_PER_W)[sums.covered]

@@ -1,7 +1,7 @@
-"""A series' findings, in an order in which each check sees the data as the earlier ones leave them.
+"""Run the checks on a series, each on the data as the earlier ones would correct them.
 
-First go the days that cannot be used as they are. The rest is cut into spans of steady gain, and
-each is held against the place's clear sky and climate. Last come the faults of the whole record.
+The days that cannot be used as they are go first. The rest is cut into spans of steady gain, and
+each is compared with the place's clear sky and climate. The faults of the whole record come last.
 """
 
 from collections.abc import Iterable, Sequence
@@ -22,8 +22,11 @@ from catalog.quality.findings import LEFT_OUT, LEVEL, NOTE, STILL_IN, Finding
 from catalog.timeseries.records import Records
 
 _YEAR_DAYS = 365.25
-_OF_GAIN = ("gain-step", "drift", LEVEL)
-_MOSTLY_FLAGGED = 0.9
+_LEAST_RECORDS = 2
+"""No check can judge a single record."""
+_GAIN_KINDS = ("gain-step", "drift", LEVEL)
+_MOSTLY_FLAGGED_SHARE = 0.9
+"""Where flags keep out over this share of the lit records, the days count as left out."""
 
 
 def examine(
@@ -43,22 +46,22 @@ def findings_in(seen: Observation, kind: str, told: ExaminedHours | None = None)
 
     Only measurements have a sensor to check. `told` is a reference series of the same days.
     """
-    case = _Case(seen.hours)
+    examination = _Examination(seen.hours)
     if kind != "measured":
-        case.run(timing.clock_faults, timing.latitude_fault, parts.columns)
-        case.run(spells.bright_spells, parts.unusable_parts)
-        return case.findings
-    case.run(_unusable_days, parts.tracker, lambda hours: readings.clipped(hours, seen.days))
-    if case.is_open:
-        _judge_levels(case, told)
-    findings = [_unless_flagged(finding, seen.days) for finding in case.findings]
-    if any(finding.kind in _OF_GAIN and finding.severity != NOTE for finding in findings):
+        examination.run(timing.clock_faults, timing.latitude_fault, parts.columns)
+        examination.run(spells.bright_spells, parts.unusable_parts)
+        return examination.findings
+    examination.run(_unusable_days, parts.tracker, lambda hours: readings.clipped(hours, seen.days))
+    if examination.can_go_on:
+        _judge_levels(examination, told)
+    findings = [_unless_flagged(finding, seen.days) for finding in examination.findings]
+    if any(finding.kind in _GAIN_KINDS and finding.severity != NOTE for finding in findings):
         # A faulty gain leaves some misfit behind, which a slight lean would only seem to explain.
         return [f for f in findings if (f.kind, f.severity) != ("tilted", NOTE)]
     return findings
 
 
-class _Case:
+class _Examination:
     """The findings so far, and the data as they would be without those faults."""
 
     def __init__(self, hours: ExaminedHours) -> None:
@@ -67,19 +70,21 @@ class _Case:
         self._pricing = Pricing()
 
     @property
-    def is_open(self) -> bool:
-        """Under the wrong sun, all else would look wrong too."""
-        return len(self.hours.records) >= 2 and not self.has("position")
+    def can_go_on(self) -> bool:
+        """Whether there is more to check. At a wrong position, all else would look wrong too."""
+        return len(self.hours.records) >= _LEAST_RECORDS and not self.has("position")
 
     def has(self, kind: str) -> bool:
         return any(finding.kind == kind for finding in self.findings)
 
     def run(self, *checks: Check) -> None:
+        """Run the checks in turn, and accept what each of them finds."""
         for check in checks:
-            if self.is_open:
+            if self.can_go_on:
                 self.take(check(self.hours))
 
     def take(self, candidates: Iterable[CandidateFault]) -> None:
+        """Price and grade each candidate fault, and go on with the data as they are without it."""
         for candidate in list(candidates):
             years = len(self.hours.days) / _YEAR_DAYS if len(self.hours.records) else 0
             sound = candidate.undone(self.hours)
@@ -89,67 +94,90 @@ class _Case:
 
 
 def _unusable_days(hours: ExaminedHours) -> list[CandidateFault]:
-    """Those to correct or leave out. They are priced later, once it is known which are one."""
-    found: list[CandidateFault] = []
+    """Return the faults whose days are corrected or left out.
 
-    def fringes(rest: ExaminedHours) -> Iterable[CandidateFault]:
-        return spells.fringes(rest, left_out) if (left_out := left_out_by(found)) else ()
+    They are priced only later, once those with one cause have been joined.
+    """
+    faults: list[CandidateFault] = []
+
+    def fringes(remaining: ExaminedHours) -> Iterable[CandidateFault]:
+        left_out = left_out_by(faults)
+        return spells.fringes(remaining, left_out) if left_out else ()
 
     corrected = hours
     for check in (readings.stuck, course_faults, parts.columns, spells.odd_spells, fringes):
-        if len(corrected.records) < 2 or any(fault.finding.kind == "position" for fault in found):
+        if len(corrected.records) < _LEAST_RECORDS or _of_kind("position", faults):
             break
         candidates = list(check(corrected))
         corrected = corrected.after(changes_of(candidates))
-        found += candidates
-    found = joined_causes(found, hours, corrected)
-    drifts = [fault for fault in found if fault.finding.kind == "clock-drift"]
-    if not (drifts and left_out_by(found)):
-        return found
-    # Days of noise can feign a drifting clock, so it must show without them.
-    found = [fault for fault in found if fault is not drifts[0]]
-    rest = hours.after(changes_of(found))
-    again = timing.clock_faults(rest) if len(rest.records) > 1 else ()
-    return [*found, *(fault for fault in again if fault.finding.kind == "clock-drift")]
+        faults += candidates
+    faults = joined_causes(faults, hours, corrected)
+    drifts = _of_kind("clock-drift", faults)
+    if not (drifts and left_out_by(faults)):
+        return faults
+    # Days of noise can look like a drifting clock, so the drift must also show without them.
+    faults = [fault for fault in faults if fault is not drifts[0]]
+    remaining = hours.after(changes_of(faults))
+    if len(remaining.records) < _LEAST_RECORDS:
+        return faults
+    return [*faults, *_of_kind("clock-drift", timing.clock_faults(remaining))]
 
 
-def _judge_levels(case: _Case, reference: ExaminedHours | None) -> None:
-    """A drift or a lean also moves the level, so each is first tried as the simpler cause of it.
+def _of_kind(kind: str, candidates: Iterable[CandidateFault]) -> list[CandidateFault]:
+    return [candidate for candidate in candidates if candidate.finding.kind == kind]
 
-    Whatever is still too high or too low after that is named.
+
+def _judge_levels(examination: _Examination, reference: ExaminedHours | None) -> None:
+    """Find the drifts, steps, leans and shade, and the spans that read too high or too low.
+
+    A drift or a lean also moves the level, so each is first tried as the simpler cause. Only what
+    is still too high or too low after that becomes a fault of level.
     """
-    levels = SpanLevels.of(case.hours)
-    if drifts := [] if levels.is_even else list(gain.drift(case.hours, reference)):
-        steadied = SpanLevels.of(case.hours.after(changes_of(drifts)))
-        if steadied.sensitivity.misfit < levels.sensitivity.misfit:
-            case.take(drifts)
-            levels = steadied
-    if steps := [] if reference else list(era_steps(levels)):
-        case.take(steps)
-        levels = SpanLevels.of(case.hours)
-    if leans := [] if levels.is_even else list(sky_path.leans_by_year(case.hours)):
-        upright = SpanLevels.of(sky_path.upright(case.hours, changes_of(leans)))
-        levels, leans = (upright, leans) if upright.fits_better_than(levels) else (levels, [])
-    case.take(fault for fault in named_faults(levels, reference) if not _is_rest_of(fault, steps))
+    levels = SpanLevels.of(examination.hours)
+    if not levels.is_even and (drifts := list(gain.drift(examination.hours, reference))):
+        without_drift = SpanLevels.of(examination.hours.after(changes_of(drifts)))
+        if without_drift.sensitivity.misfit < levels.sensitivity.misfit:
+            examination.take(drifts)
+            levels = without_drift
+
+    steps = [] if reference else list(era_steps(levels))
+    if steps:
+        examination.take(steps)
+        levels = SpanLevels.of(examination.hours)
+
+    leans = [] if levels.is_even else list(sky_path.leans_by_year(examination.hours))
+    if leans:
+        without_lean = SpanLevels.of(sky_path.upright(examination.hours, changes_of(leans)))
+        if without_lean.fits_better_than(levels):
+            levels = without_lean
+        else:
+            leans = []
+
+    faults = named_faults(levels, reference)
+    examination.take(fault for fault in faults if not _is_remnant_of(fault, steps))
+
     # Shade is told apart from a lean in the readings as they are, so the lean is undone last.
-    leans = leans or list(sky_path.leans_by_year(case.hours))
-    case.run(sky_path.shade_by_year)
-    case.take(leans)
-    if not case.has("drift"):
-        case.run(lambda hours: gain.drift(hours, reference))
+    leans = leans or list(sky_path.leans_by_year(examination.hours))
+    examination.run(sky_path.shade_by_year)
+    examination.take(leans)
+    if not examination.has("drift"):
+        examination.run(lambda hours: gain.drift(hours, reference))
 
 
-def _is_rest_of(candidate: CandidateFault, steps: Sequence[CandidateFault]) -> bool:
-    """Whether it is slight, and lies within a step that is named already."""
-    first, last = candidate.finding.first_day, candidate.finding.last_day
-    is_within = any(s.finding.first_day <= first and last <= s.finding.last_day for s in steps)
+def _is_remnant_of(candidate: CandidateFault, steps: Sequence[CandidateFault]) -> bool:
+    """Return whether the fault is slight, and lies within a step that is reported already."""
+    is_within = any(step.finding.spans(candidate.finding) for step in steps)
     return is_within and not candidate.is_plain
 
 
 def _unless_flagged(finding: Finding, days: DayFacts) -> Finding:
-    """A fault of one sensor also breaks the sum of the parts, and flags then keep its days out."""
-    if finding.handled != STILL_IN or finding.kind not in _OF_GAIN:
+    """Return a fault of gain as left out, if flags already keep its days out of the results.
+
+    They do where DNI and DHI are measured too, since a faulty GHI then falls short of their sum.
+    """
+    if finding.handled != STILL_IN or finding.kind not in _GAIN_KINDS:
         return finding
     within = (days.day >= finding.first_day) & (days.day <= finding.last_day)
-    is_flagged = days.short_of_parts[within].sum() > _MOSTLY_FLAGGED * days.lit[within].sum()
+    flagged_count, lit_count = days.short_of_parts[within].sum(), days.lit[within].sum()
+    is_flagged = flagged_count > _MOSTLY_FLAGGED_SHARE * lit_count
     return replace(finding, handled=LEFT_OUT) if is_flagged else finding

@@ -1,4 +1,4 @@
-"""All that diagnosis needs of a series. For years of minutes it is a sixtieth of the data."""
+"""Reduce a series to what diagnosis needs. Of a series of minutes, that is a sixtieth."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,20 +14,26 @@ from catalog.timeseries.records import Records
 
 _UNTRUSTED = Flag.CONFLICTING_DUPLICATE | Flag.GHI_REJECTED
 _LIT_W_M2 = 100
+"""A record with more GHI than this counts as lit."""
 
 
 class DayFacts(NamedTuple):
-    """What hourly means would hide: the highest GHI and how long it lasts; the number of lit
-    records, and of those that fall short of their parts."""
+    """What hourly means would hide about each day that has records."""
 
     day: Array
     most_w_m2: Array
+    """The day's highest GHI."""
     lasting_s: Array
+    """How long GHI stays at that value."""
     lit: Array
+    """The number of lit records."""
     short_of_parts: Array
+    """The number of lit records whose GHI is flagged for falling short of the sum of its parts."""
 
 
 class Observation(NamedTuple):
+    """All that diagnosis needs of a series."""
+
     hours: ExaminedHours
     days: DayFacts
 
@@ -66,6 +72,7 @@ def joined_months(
 
 
 def _trusted(records: Records, kind: str) -> Records:
+    """Drop the measurements that their file rejects, or gives twice with different values."""
     is_untrusted = has(records, _UNTRUSTED)
     return records[~is_untrusted] if kind == "measured" and is_untrusted.any() else records
 
@@ -73,10 +80,18 @@ def _trusted(records: Records, kind: str) -> Records:
 def _day_facts(records: Records, longitude_deg: float) -> DayFacts:
     day = records.solar_middle_s(longitude_deg) // DAY_S
     starts = np.flatnonzero(np.diff(day, prepend=day[:1] - 1))
-    most = np.fmax.reduceat(records.ghi, starts)
-    is_most = records.ghi >= (1 - PLATEAU_SHARE) * most.repeat(np.diff(starts, append=len(day)))
-    lit = records.ghi > _LIT_W_M2
-    summed = is_most * records.duration_s, lit, lit & has(records, Flag.CLOSURE_GHI_LOW)
+    most_w_m2 = np.fmax.reduceat(records.ghi, starts)
+    record_counts = np.diff(starts, append=len(day))
+    is_at_most = records.ghi >= (1 - PLATEAU_SHARE) * most_w_m2.repeat(record_counts)
+    is_lit = records.ghi > _LIT_W_M2
+
+    def by_day(values: Array) -> Array:
+        return np.add.reduceat(values, starts, dtype=int)
+
     return DayFacts(
-        day[starts], most, *(np.add.reduceat(values, starts, dtype=int) for values in summed)
+        day=day[starts],
+        most_w_m2=most_w_m2,
+        lasting_s=by_day(is_at_most * records.duration_s),
+        lit=by_day(is_lit),
+        short_of_parts=by_day(is_lit & has(records, Flag.CLOSURE_GHI_LOW)),
     )

@@ -1,4 +1,8 @@
-"""Clear skies along the sun's path: a sensor that leans, or lies in shade."""
+"""Compare the clearest hours along the sun's path, to find a sensor that leans or lies in shade.
+
+The sky is divided into cells by azimuth and elevation. To a level sensor in the open, the clearest
+hours of every cell reach about the same share of a clear sky.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -15,13 +19,20 @@ from catalog.timeseries.arrays import Array, ratio
 
 AZIMUTH_STEP_DEG, ELEVATION_STEP_DEG = 10, 4
 _COLUMNS = 360 // AZIMUTH_STEP_DEG
-_LOWEST_DEG = 8
-_LEAST_HOURS = 8
+_LOWEST_DEG, _LEAST_HOURS = 8, 8
+"""A cell is judged if it is at least this high, and the sun stood in it for so many hours."""
+_CLEAREST_QUANTILE = 0.88
+"""This quantile of a cell's hours stands for its clear sky."""
 LEAST_LEAN_DEG, STEEP_LEAN_DEG = 4.2, 10
-_SHADED, _OPEN = 0.6, 0.85
-_OUTLIER = 0.12
+"""A slighter lean than the first is not reported. No climate could look like the second."""
+_MOST_MISFIT_SHARE = 0.8
+"""A leaning plane must leave no more than this share of a level one's misfit."""
+_SHADED_SHARE, _OPEN_SHARE = 0.6, 0.85
+"""A cell is shaded under the first share of the light expected in it, and open over the second."""
+_MOST_CELL_MISS = 0.12
+"""No cell's miss counts for more than this logarithm, so that shade does not pull the fit."""
 _HAZES = np.array([-0.03, 0, 0.03, 0.06, 0.1])
-"""How much faster than our clear sky a site's may dim, for each unit of air mass."""
+"""For each unit of air mass, a site's clear sky may dim faster than ours by one of these."""
 _LEAST_FITTED_DAYS, _LEAST_FITTED_CELLS = 60, 25
 """With less, too little of the sun's path is seen under a clear sky to fit a plane."""
 _MOST_YEARS_APART = 3
@@ -36,7 +47,11 @@ _LEAST_SHADED_CELLS = 3
 
 @dataclass(frozen=True)
 class Cells:
-    """Patches of the sun's path, with the share of a clear sky that their clearest hours reach."""
+    """The cells of the sun's path, with a value for each in every array.
+
+    `number` is as in `cell_numbers`, and `count` is the cell's hours. `share` is the share of a
+    clear sky that the clearest of them reach. `east`, `north` and `up` point to the sun.
+    """
 
     number: Array
     count: Array
@@ -55,37 +70,50 @@ class Cells:
         cell = cell_numbers(hours)[lit]
         order = np.lexsort((hours.clear_share[lit], cell))
         number, first, count = np.unique(cell[order], return_index=True, return_counts=True)
-        share = hours.clear_share[lit][order][first + np.rint(0.88 * (count - 1)).astype(int)]
-        means = (
-            np.bincount(cell, component[lit])[number] / count
-            for component in (sun.east, sun.north, sun.up)
+        clearest = first + np.rint(_CLEAREST_QUANTILE * (count - 1)).astype(int)
+        share = hours.clear_share[lit][order][clearest]
+        is_kept = count >= least_hours
+
+        def mean_by_cell(values: Array) -> Array:
+            return (np.bincount(cell, values[lit])[number] / count)[is_kept]
+
+        return cls(
+            number=number[is_kept],
+            count=count[is_kept],
+            share=share[is_kept],
+            east=mean_by_cell(sun.east),
+            north=mean_by_cell(sun.north),
+            up=mean_by_cell(sun.up),
+            latitude_deg=hours.position[0],
         )
-        number, count, share, east, north, up = (
-            by_cell[count >= least_hours] for by_cell in (number, count, share, *means)
-        )
-        return cls(number, count, share, east, north, up, hours.position[0])
 
     def on_planes(self, tilt_deg: Array, azimuth_deg: Array) -> Array:
-        """By plane and cell: a clear sky's light on it, over that on level ground."""
+        """Return, by plane and cell, a clear sky's light on the plane over that on level ground."""
         return _plane_shares(self, tilt_deg[:, None], azimuth_deg[:, None])
 
     def fit(self, tilt_deg: Array, azimuth_deg: Array) -> tuple[Array, Array]:
-        """By plane: how badly it explains them; and by cell, their share of what it expects."""
+        """Return each plane's misfit; and by plane and cell, the share of its light that was seen.
+
+        Each plane is fitted with the haze that suits it best.
+        """
         haze = _HAZES[:, None, None] * (1 / self.up - 1)
-        miss = (
-            np.log(self.share.clip(0.01) / self.on_planes(tilt_deg, azimuth_deg)) + haze
-        ).astype(np.float32)
-        high = self.up >= np.median(self.up)
-        miss -= np.median(miss[..., high], axis=-1, keepdims=True)
+        log_ratio = np.log(self.share.clip(0.01) / self.on_planes(tilt_deg, azimuth_deg))
+        miss = (log_ratio + haze).astype(np.float32)
+        # The sensor's gain is unknown, so the misses count from those under a high sun.
+        is_high = self.up >= np.median(self.up)
+        miss -= np.median(miss[..., is_high], axis=-1, keepdims=True)
         weight = np.sqrt(self.count * self.up)
-        misfit = np.minimum(np.abs(miss), _OUTLIER) @ (weight / weight.sum())
+        misfit = np.minimum(np.abs(miss), _MOST_CELL_MISS) @ (weight / weight.sum())
         best = misfit.argmin(axis=0), np.arange(len(tilt_deg))
         return misfit[best], np.exp(miss[best])
 
 
 @dataclass(frozen=True)
 class Lean:
-    """The plane that explains the cells best; level, unless another is clearly better."""
+    """The plane that explains the cells best. It is level, unless another is clearly better.
+
+    `share` is each cell's light over what that plane should get in it.
+    """
 
     tilt_deg: float
     azimuth_deg: float
@@ -95,20 +123,20 @@ class Lean:
     def of(cls, cells: Cells) -> "Lean":
         (level_misfit,), (level_share,) = cells.fit(np.zeros(1), np.zeros(1))
         east, north = np.zeros(2)
-        # On a map of the plane's normal: coarse over the whole sky, then ever finer.
+        # Search a map of the plane's normal: coarsely over the whole sky, and then ever finer.
         for reach_deg, count in ((60, 9), (12, 5), (4, 5), (1, 3)):
             steps = np.linspace(-reach_deg, reach_deg, count)
             easts, norths = (grid.ravel() for grid in np.meshgrid(east + steps, north + steps))
             tilt, azimuth = np.hypot(easts, norths), np.degrees(np.arctan2(easts, norths)) % 360
             misfit, share = cells.fit(tilt, azimuth)
-            east, north = easts[best := misfit.argmin()], norths[best]
+            best = misfit.argmin()
+            east, north = easts[best], norths[best]
         # Near the equator a monsoon dims one whole side of the sun's path.
         least_deg = LEAST_LEAN_DEG + 3.5 * np.exp(-((cells.latitude_deg / 15) ** 2))
-        if tilt[best] < least_deg or misfit[best] > 0.8 * level_misfit:
+        if tilt[best] < least_deg or misfit[best] > _MOST_MISFIT_SHARE * level_misfit:
             return cls(0, 0, level_share)
-        return cls(
-            float(np.round(tilt[best])), float(np.round(azimuth[best] / 5) * 5 % 360), share[best]
-        )
+        azimuth_deg = float(np.round(azimuth[best] / 5) * 5 % 360)
+        return cls(float(np.round(tilt[best])), azimuth_deg, share[best])
 
 
 _FITS: WeakKeyDictionary[ExaminedHours, tuple[Cells, Lean] | None] = WeakKeyDictionary()
@@ -118,21 +146,24 @@ _FITS: WeakKeyDictionary[ExaminedHours, tuple[Cells, Lean] | None] = WeakKeyDict
 def cell_numbers(hours: ExaminedHours) -> Array:
     """Return the number of the sky's cell in which the sun stands, for each record."""
     sun = hours.sun
-    column = (np.degrees(np.arctan2(sun.east, sun.north)) // AZIMUTH_STEP_DEG).astype(
-        int
-    ) % _COLUMNS
-    return (np.degrees(np.arcsin(sun.up)) // ELEVATION_STEP_DEG).astype(int) * _COLUMNS + column
+    azimuth_deg = np.degrees(np.arctan2(sun.east, sun.north))
+    column = (azimuth_deg // AZIMUTH_STEP_DEG).astype(int) % _COLUMNS
+    row = (np.degrees(np.arcsin(sun.up)) // ELEVATION_STEP_DEG).astype(int)
+    return row * _COLUMNS + column
 
 
 def lean_of(hours: ExaminedHours) -> tuple[Cells, Lean] | None:
     """Return the cells and their best plane, or None if too little of the sun's path was seen."""
     if hours not in _FITS:
-        is_seen = not hours.is_daily and len(hours.days) >= _LEAST_FITTED_DAYS
-        cells = Cells.of(hours) if is_seen else None
-        _FITS[hours] = (
-            (cells, Lean.of(cells)) if cells and len(cells.number) >= _LEAST_FITTED_CELLS else None
-        )
+        _FITS[hours] = _fitted(hours)
     return _FITS[hours]
+
+
+def _fitted(hours: ExaminedHours) -> tuple[Cells, Lean] | None:
+    if hours.is_daily or len(hours.days) < _LEAST_FITTED_DAYS:
+        return None
+    cells = Cells.of(hours)
+    return (cells, Lean.of(cells)) if len(cells.number) >= _LEAST_FITTED_CELLS else None
 
 
 def without_steep_lean(hours: ExaminedHours) -> ExaminedHours:
@@ -140,10 +171,13 @@ def without_steep_lean(hours: ExaminedHours) -> ExaminedHours:
 
     A steep lean raises and lowers the clear days with the seasons, as a changing gain would.
     """
-    if (found := lean_of(hours)) is None or found[1].tilt_deg < STEEP_LEAN_DEG:
+    if (fit := lean_of(hours)) is None:
         return hours
-    days, plane = (int(hours.days[0]), int(hours.days[-1])), found[1]
-    return upright(hours, [Correction(*days, "plane", (plane.tilt_deg, plane.azimuth_deg))])
+    _, lean = fit
+    if lean.tilt_deg < STEEP_LEAN_DEG:
+        return hours
+    plane = lean.tilt_deg, lean.azimuth_deg
+    return upright(hours, [Correction(*hours.first_and_last_day, "plane", plane)])
 
 
 def upright(hours: ExaminedHours, planes: Sequence[Correction]) -> ExaminedHours:
@@ -154,20 +188,22 @@ def upright(hours: ExaminedHours, planes: Sequence[Correction]) -> ExaminedHours
     """
     ghi, sun = hours.records.ghi.copy(), hours.sun
     for plane in planes:
-        rows = np.flatnonzero((hours.day >= plane.first_day) & (hours.day <= plane.last_day))
+        rows = np.flatnonzero(hours.is_within(plane.first_day, plane.last_day))
         rows = rows[sun.up[rows] > np.sin(np.radians(_LOWEST_DEG))]
         lit = Sun(*(column[rows] for column in vars(sun).values()))
-        level_ghi = ghi[rows] / _plane_shares(lit, *np.array(plane.values))
+        tilt_deg, azimuth_deg = np.array(plane.values)
+        level_ghi = ghi[rows] / _plane_shares(lit, tilt_deg, azimuth_deg)
         ghi[rows] = np.minimum(level_ghi, np.maximum(ghi[rows], hours.clear[rows]))
     return hours.holding(replace(hours.records, ghi=ghi))
 
 
 def _plane_shares(sun: Sun | Cells, tilt_deg: Array, azimuth_deg: Array) -> Array:
-    """A clear sky's light on those planes, over that on level ground."""
+    """Return a clear sky's light on those planes, over that on level ground."""
     tilt, azimuth = np.radians(tilt_deg), np.radians(azimuth_deg)
     ahead = sun.north * np.cos(azimuth) + sun.east * np.sin(azimuth)
     beam = np.maximum(np.cos(tilt) + ahead / sun.up * np.sin(tilt), 0)
     dome = 0.07 + 0.03 / sun.up  # This share of the light does not follow the sun.
+    # The last term is the light from the ground, at an albedo of 0.2.
     return (1 - dome) * beam + dome * (1 + np.cos(tilt)) / 2 + 0.1 * (1 - np.cos(tilt))
 
 
@@ -191,7 +227,10 @@ def shade_by_year(hours: ExaminedHours) -> Iterator[CandidateFault]:
 
 
 def _by_year(hours: ExaminedHours, check: Check) -> Iterator[tuple[slice, CandidateFault]]:
-    """Years that show the same fault are judged together. Each comes with its records' places."""
+    """Yield the check's faults, each with the slice of the records that it concerns.
+
+    Each year is checked by itself first. Those that show a fault are then judged together.
+    """
     years = max(round(np.ptp(hours.days) / 365), 1)
     if hours.is_daily or years == 1:
         yield from ((slice(None), candidate) for candidate in check(hours))
@@ -203,86 +242,91 @@ def _by_year(hours: ExaminedHours, check: Check) -> Iterator[tuple[slice, Candid
         part = hours.holding(hours.records[rows])
         return [(rows, candidate) for candidate in check(part)] if len(part.records) else []
 
-    showing = np.array([bool(within(year, year)) for year in range(years)])
+    faulty_years = np.flatnonzero([bool(within(year, year)) for year in range(years)])
+    if not len(faulty_years):
+        return
     # A slight fault may hide in one or two years between those that show it.
-    shown = np.flatnonzero(showing)
-    for group in (
-        np.split(shown, np.flatnonzero(np.diff(shown) > _MOST_YEARS_APART) + 1)
-        if len(shown)
-        else ()
-    ):
+    breaks = np.flatnonzero(np.diff(faulty_years) > _MOST_YEARS_APART) + 1
+    for group in np.split(faulty_years, breaks):
         yield from within(group[0], group[-1])
 
 
 def _lean(hours: ExaminedHours) -> Iterator[CandidateFault]:
-    if (found := lean_of(hours)) is None:
+    """Yield a candidate fault if a leaning plane fits these hours as a whole."""
+    if (fit := lean_of(hours)) is None:
         return
-    lean, days = found[1], (int(hours.days[0]), int(hours.days[-1]))
+    _, lean = fit
     # Within one season, a lean along the meridian cannot be told from haze.
-    if lean.tilt_deg and (
-        np.ptp(hours.days) >= _SEVERAL_SEASONS_DAYS or lean.tilt_deg >= 1.5 * STEEP_LEAN_DEG
-    ):
-        plane = lean.tilt_deg, lean.azimuth_deg
-        evidence = (
-            f"Clear hours fit a sensor that leans {plane[0]:.0f}° to the {facing(plane[1])} "
-            f"(azimuth {plane[1]:.0f}°)."
-        )
-        remedy = correct_command(*days, "--plane {:g},{:g}".format(*plane))
-        undoing = (Correction(*days, "plane", plane),)
-        yield CandidateFault(
-            Finding("tilted", DOUBT, *days, evidence, remedy=remedy),
-            undoing,
-            is_plain=plane[0] >= STEEP_LEAN_DEG,
-        )
+    is_one_season = np.ptp(hours.days) < _SEVERAL_SEASONS_DAYS
+    if not lean.tilt_deg or (is_one_season and lean.tilt_deg < 1.5 * STEEP_LEAN_DEG):
+        return
+    days, tilt_deg, azimuth_deg = hours.first_and_last_day, lean.tilt_deg, lean.azimuth_deg
+    evidence = (
+        f"Clear hours fit a sensor that leans {tilt_deg:.0f}° to the {facing(azimuth_deg)} "
+        f"(azimuth {azimuth_deg:.0f}°)."
+    )
+    remedy = correct_command(*days, f"--plane {tilt_deg:g},{azimuth_deg:g}")
+    finding = Finding("tilted", DOUBT, *days, evidence, remedy=remedy)
+    undoing = (Correction(*days, "plane", (tilt_deg, azimuth_deg)),)
+    yield CandidateFault(finding, undoing, is_plain=tilt_deg >= STEEP_LEAN_DEG)
 
 
 def _shade(hours: ExaminedHours) -> Iterator[CandidateFault]:
-    """Cells that stay dim even on days that are clear at other hours."""
-    if (found := lean_of(hours)) is None:
+    """Yield a candidate fault if some cells stay dim on days that are clear at other hours."""
+    if (fit := lean_of(hours)) is None:
         return
-    cells, share, days = found[0], found[1].share, (int(hours.days[0]), int(hours.days[-1]))
-    cell, sunny = (
-        cell_numbers(hours),
-        hours.brightest[hours.row] > 0.9 * np.nanpercentile(hours.brightest, 85),
-    )
-    chances = np.bincount(cell, sunny)[cells.number]
+    cells, lean = fit
+    cell_of_hour = cell_numbers(hours)
+    is_sunny_day = hours.brightest[hours.row] > 0.9 * np.nanpercentile(hours.brightest, 85)
+    sunny_hours = np.bincount(cell_of_hour, is_sunny_day)[cells.number]
     row, column = np.divmod(cells.number, _COLUMNS)
-    lowest_open = np.full(_COLUMNS, np.inf)
-    np.minimum.at(lowest_open, column[share > _OPEN], row[share > _OPEN])
-    shaded = (share < _SHADED) & (chances >= _LEAST_SUNNY_HOURS)
+    is_open = lean.share > _OPEN_SHARE
+    lowest_open_row = np.full(_COLUMNS, np.inf)
+    np.minimum.at(lowest_open_row, column[is_open], row[is_open])
+    is_dim = (lean.share < _SHADED_SHARE) & (sunny_hours >= _LEAST_SUNNY_HOURS)
     # A lone dim cell above an open one is a stormy hour, not a thing that stands on the ground.
-    shaded &= (row < lowest_open[column]) | (
-        np.bincount(column, shaded)[column] >= _LEAST_SHADED_CELLS
-    )
-    if shaded.sum() < _LEAST_SHADED_CELLS:
+    has_company = np.bincount(column, is_dim)[column] >= _LEAST_SHADED_CELLS
+    is_shaded = is_dim & ((row < lowest_open_row[column]) | has_company)
+    if is_shaded.sum() < _LEAST_SHADED_CELLS:
         return
-    # On average a shaded cell would have been as bright as the open ones.
-    ghi, is_shaded = hours.records.ghi, np.isin(cell, cells.number[shaded])
-    is_open = np.isin(cell, cells.number[share > _OPEN]) & (
-        hours.sun.up <= hours.sun.up[is_shaded].max() + 0.2
-    )
-    usual = np.nanmean(hours.clear_share[is_open]) if is_open.any() else 0.7
-    mean = ratio(np.bincount(cell, ghi), np.bincount(cell, hours.clear))[cell]
-    restored = np.minimum(ghi * ratio(1.1 * usual, mean, 1), 1.05 * hours.clear)
-    sound_ghi = np.where(is_shaded, np.maximum(restored, ghi), ghi)
+
     height_deg = np.zeros(_COLUMNS)
-    np.maximum.at(height_deg, column[shaded], (row[shaded] + 1) * ELEVATION_STEP_DEG)
+    np.maximum.at(height_deg, column[is_shaded], (row[is_shaded] + 1) * ELEVATION_STEP_DEG)
     # Hourly records skip some azimuths; the shade goes on there unless they were seen open.
     between = np.minimum(np.roll(height_deg, 1), np.roll(height_deg, -1))
-    height_deg = np.maximum(height_deg, np.minimum(between, lowest_open * ELEVATION_STEP_DEG))
+    height_deg = np.maximum(height_deg, np.minimum(between, lowest_open_row * ELEVATION_STEP_DEG))
     azimuth_deg = (np.arange(_COLUMNS) + 0.5) * AZIMUTH_STEP_DEG
     highest = azimuth_deg[height_deg.argmax()]
     evidence = (
         f"Over {np.count_nonzero(height_deg) * AZIMUTH_STEP_DEG}° of azimuth, and up to "
         f"{height_deg.max():.0f}° high in the {facing(highest)}, clear hours reach only "
-        f"{np.median(share[shaded]):.0%} of the light. The collector may lie in that shade too."
+        f"{np.median(lean.share[is_shaded]):.0%} of the light. The collector may lie in that shade "
+        "too."
     )
     finding = Finding(
         "shaded",
         DOUBT,
-        *days,
+        *hours.first_and_last_day,
         evidence,
         remedy="catalog diagnose {site} --dataset {dataset} --horizon {site}-horizon.csv",
         horizon=tuple(zip(azimuth_deg.tolist(), height_deg.tolist(), strict=True)),
     )
-    yield CandidateFault(finding, (), sound_ghi)
+    sound_ghi = _unshaded_ghi(hours, cell_of_hour, cells.number[is_shaded], cells.number[is_open])
+    yield CandidateFault(finding, sound_ghi=sound_ghi)
+
+
+def _unshaded_ghi(
+    hours: ExaminedHours, cell_of_hour: Array, shaded_cells: Array, open_cells: Array
+) -> Array:
+    """Return an estimate of each hour's GHI without the shade.
+
+    On average, a shaded cell would have been as bright as the open ones that are not much higher.
+    """
+    ghi, up = hours.records.ghi, hours.sun.up
+    is_shaded = np.isin(cell_of_hour, shaded_cells)
+    is_open = np.isin(cell_of_hour, open_cells) & (up <= up[is_shaded].max() + 0.2)
+    open_share = np.nanmean(hours.clear_share[is_open]) if is_open.any() else 0.7
+    share_by_cell = ratio(np.bincount(cell_of_hour, ghi), np.bincount(cell_of_hour, hours.clear))
+    factor = ratio(1.1 * open_share, share_by_cell[cell_of_hour], 1)
+    restored = np.minimum(ghi * factor, 1.05 * hours.clear)
+    return np.where(is_shaded, np.maximum(restored, ghi), ghi)

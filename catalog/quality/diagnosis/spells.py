@@ -1,4 +1,4 @@
-"""Spans far darker or brighter than any weather: dead, covered, or in another unit."""
+"""Find the spans far darker or brighter than any weather: dead, covered, or in another unit."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -7,7 +7,7 @@ import numpy as np
 
 from catalog.quality.diagnosis.candidates import CandidateFault, leaving_out
 from catalog.quality.diagnosis.evidence import ExaminedHours, upper
-from catalog.quality.diagnosis.levels import SpanLevels, span_days
+from catalog.quality.diagnosis.levels import LEAST_EVIDENCE, SpanLevels, span_days
 from catalog.quality.diagnosis.readings import DEAD_W_M2
 from catalog.quality.diagnosis.sensitivity import Span
 from catalog.quality.diagnosis.sky_path import without_steep_lean
@@ -30,6 +30,7 @@ _UNITS = {
     1e3: "a thousandth of the unit",
     3.6e3: "J/m² an hour",
 }
+"""These are the gains at which hourly values may be in another unit, and the name of each."""
 _DAILY_UNITS = {
     1e-3: "1000 times the unit",
     1 / 3.6: "kWh in place of MJ",
@@ -39,19 +40,22 @@ _DAILY_UNITS = {
     1e3: "a thousandth of the unit",
 }
 _USABLE = Range(0.45, 1.6)
-"""The gains of a sensor that is merely dirty or miscalibrated. Beyond them, days are left out."""
-_LEAST_EVIDENCE = 12.0
-"""As a log-likelihood."""
+"""A sensor that is merely dirty or miscalibrated has a gain within these. Beyond them, its days are
+left out."""
 _NEARLY_UNUSABLE, _LONGEST_FRINGE_DAYS = Range(0.7, 1.35), 45
 """A short span with a gain beyond these is left out too if it borders on one that is."""
 _SOUND_IN_UNIT, _STEADY_IN_UNIT = Range(0.76, 1.17), Range(0.6, 1.3)
 """In the right unit the whole has a sound gain, and nearly all its days a likely one."""
+_LEAST_STEADY_SHARE = 0.8
+"""This share of a span's days must have such a likely gain."""
 _DARKEST_COVER = 0.005
+"""A dim span that begins and ends within the record is taken for a cover, down to this gain."""
 _LEAST_UNIT_DAYS = 5
+"""Fewer days do not show the gain well enough to tell a unit."""
 _BORDER_DAYS = 2
 """A span borders on days that are left out if no more days than these lie between."""
 _LEAST_CORRELATION = 0.5
-"""With a clear sky. Hours that are merely in another unit still follow the sun."""
+"""Hours that are merely in another unit still correlate with a clear sky better than this."""
 
 
 def bright_spells(hours: ExaminedHours) -> Iterator[CandidateFault]:
@@ -71,14 +75,14 @@ def odd_spells(hours: ExaminedHours, *, dark_too: bool = True) -> Iterator[Candi
 
 def spells_in(levels: SpanLevels, *, dark_too: bool = True) -> list[CandidateFault]:
     """Return the faults of `odd_spells`. A steeply tilted sensor's winter is not among them."""
-    found = list(_spells(levels, dark_too))
-    if {LEVEL, "covered"} & {candidate.finding.kind for candidate in found}:
+    faults = list(_spells(levels, dark_too))
+    if any(fault.finding.kind in (LEVEL, "covered") for fault in faults):
         upright = without_steep_lean(levels.hours)
-        if upright is not levels.hours and (other := SpanLevels.of(upright)).fits_better_than(
-            levels
-        ):
-            return list(_spells(other, dark_too))
-    return found
+        if upright is not levels.hours:
+            without_lean = SpanLevels.of(upright)
+            if without_lean.fits_better_than(levels):
+                return list(_spells(without_lean, dark_too))
+    return faults
 
 
 def fringes(hours: ExaminedHours, left_out: Sequence[Finding]) -> Iterator[CandidateFault]:
@@ -92,26 +96,27 @@ def fringes(hours: ExaminedHours, left_out: Sequence[Finding]) -> Iterator[Candi
             or span.rows.start < edge < span.rows.stop
             for edge in edges
         )
-        is_fringe = is_beside and len(span) < _LONGEST_FRINGE_DAYS
-        is_fringe = is_fringe and not levels.may_be_overcast(span)
-        if is_fringe and _NEARLY_UNUSABLE.side(span.gain) and levels.side(span):
-            yield _explained(levels, [span])
+        if not is_beside or len(span) >= _LONGEST_FRINGE_DAYS or levels.may_be_overcast(span):
+            continue
+        if _NEARLY_UNUSABLE.side(span.gain) and levels.side(span):
+            yield _spell_fault(levels, [span])
 
 
 def _spells(levels: SpanLevels, dark_too: bool) -> Iterator[CandidateFault]:
     sensitivity = levels.sensitivity
     for side, group in groupby(sensitivity.spans, lambda span: int(_USABLE.side(span.gain))):
-        if side > 0 or (side and dark_too):
+        if side > 0 or (side < 0 and dark_too):
             spans = list(group)
             evidence = sum(sensitivity.evidence(span, 1) for span in spans)
-            if evidence >= _LEAST_EVIDENCE and not all(map(levels.may_be_overcast, spans)):
-                yield _explained(levels, spans)
+            if evidence >= LEAST_EVIDENCE and not all(map(levels.may_be_overcast, spans)):
+                yield _spell_fault(levels, spans)
 
 
-def _explained(levels: SpanLevels, spans: Sequence[Span]) -> CandidateFault:
+def _spell_fault(levels: SpanLevels, spans: Sequence[Span]) -> CandidateFault:
+    """Return those spans as one candidate fault, of the kind that explains them best."""
     hours, whole = levels.hours, levels.joined(spans)
     days = span_days(hours, levels.sensitivity, whole)
-    within = (hours.day >= days[0]) & (hours.day <= days[1])
+    within = hours.is_within(*days)
     length = counted(days[1] - days[0] + 1, "day")
     if unit := _other_unit(levels, spans, within):
         factor, name = unit
@@ -126,10 +131,8 @@ def _explained(levels: SpanLevels, spans: Sequence[Span]) -> CandidateFault:
     elif upper(hours.records.ghi[within], 0.98) <= DEAD_W_M2:
         kind, evidence = "dead", f"GHI stays within {DEAD_W_M2} W/m² of zero for {length}."
     elif (reached := upper(hours.level[hours.during(*days)])) > _NEARLY_UNUSABLE.low:
-        kind, evidence = (
-            "erratic",
-            f"For {length} GHI is near zero on some days, and not on others.",
-        )
+        kind = "erratic"
+        evidence = f"For {length} GHI is near zero on some days, and not on others."
     else:
         kind, evidence = "covered", f"For {length} GHI reaches only {reached:.0%} of a clear sky's."
     return leaving_out(kind, days, evidence)
@@ -138,7 +141,7 @@ def _explained(levels: SpanLevels, spans: Sequence[Span]) -> CandidateFault:
 def _other_unit(
     levels: SpanLevels, spans: Sequence[Span], within: Array
 ) -> tuple[float, str] | None:
-    """The factor and name of a unit in which all those spans are sound."""
+    """Return the factor and name of a unit in which all those spans are sound, if there is one."""
     hours, whole = levels.hours, levels.joined(spans)
     ghi, clear = hours.records.ghi[within], hours.clear[within]
     if len(whole) < _LEAST_UNIT_DAYS or not np.ptp(ghi) > 0:
@@ -148,19 +151,19 @@ def _other_unit(
     is_bounded = whole.rows.start > 0 and whole.rows.stop < len(levels.sensitivity.day)
     for factor, name in (_DAILY_UNITS if hours.is_daily else _UNITS).items():
         may_be_cover = is_bounded and _DARKEST_COVER < factor < 1
-        steady = (span for span in spans if not _STEADY_IN_UNIT.side(span.gain / factor))
         is_sound = not _SOUND_IN_UNIT.side(whole.gain / factor)
-        if not may_be_cover and is_sound and sum(map(len, steady)) >= 0.8 * len(whole):
+        steady = (span for span in spans if not _STEADY_IN_UNIT.side(span.gain / factor))
+        is_steady = sum(map(len, steady)) >= _LEAST_STEADY_SHARE * len(whole)
+        if is_sound and is_steady and not may_be_cover:
             return factor, name
     return None
 
 
 def _columns_alike(hours: ExaminedHours, within: Array) -> tuple[str, ...]:
-    """GHI, and the parts that changed with it."""
+    """Return "ghi", and the names of the parts whose peaks changed over half as much."""
     change = {}
     for name in RADIATION:
         values = getattr(hours.records, name)
-        change[name] = abs(
-            np.log((upper(values[within], 0.97) + 1e-9) / (upper(values[~within], 0.97) + 1e-9))
-        )
+        peak_within, peak_outside = upper(values[within], 0.97), upper(values[~within], 0.97)
+        change[name] = abs(np.log((peak_within + 1e-9) / (peak_outside + 1e-9)))
     return tuple(name for name in RADIATION if name == "ghi" or change[name] > change["ghi"] / 2)
