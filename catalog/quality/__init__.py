@@ -1,1 +1,1 @@
-"""Whether data can be believed: pure functions on records and monthly means."""
+"""Judge whether data can be believed, by pure functions on records and monthly means."""

@@ -13,16 +13,25 @@ from catalog.timeseries.calendar import DAY_S, HOUR_S
 from catalog.timeseries.records import Records
 
 LOWEST_W_M2 = -4
+"""This is the BSRN's lower limit of what is physically possible."""
 LEAST_COMPARED_W_M2 = 50
+"""In less light, the BSRN does not compare GHI with DNI and DHI."""
 MOST_AT_NIGHT_W_M2 = 5
+"""More GHI than this in the dark is an offset."""
 STUCK_S, STUCK_RECORDS = 3 * HOUR_S, 4
+"""A value is stuck once it has lasted both this long and for so many records."""
 STUCK_DAYS = 5
+"""A daily value is stuck once it has lasted for so many days."""
 _TWILIGHT_S = 45 * 60
-_LEAST_STUCK_W_M2, _DULL_W_M2 = 20, 200
-_NEVER_DARK_W_M2 = 300
-"""With this much above the atmosphere, a reading of zero is a dead sensor."""
-_NEVER_DARK_DAY_W_M2 = 50
+"""Light this near to sunrise or sunset is not taken for an offset."""
+_LEAST_STUCK_W_M2 = 20
+"""Lower values repeat by themselves, at night and at dusk."""
+_DULL_W_M2, _LONGEST_DULL_S = 200, 20 * HOUR_S
+"""An overcast sky can hold GHI at one value up to this, but not for that long."""
+_NEVER_DARK_W_M2, _NEVER_DARK_DAY_W_M2 = 300, 50
+"""With this much above the atmosphere, or that much as a day's mean, zero is a dead sensor."""
 _COS_75_DEG = float(np.cos(np.radians(75)))
+"""The BSRN's comparisons are stricter while the sun is within 75° of the zenith."""
 
 
 def find_flags(
@@ -47,8 +56,12 @@ def find_flags(
 def above_the_atmosphere(records: Records, sums: DailySums, longitude_deg: float) -> Array:
     """Return flags for the records of days with more sun than reaches the atmosphere."""
     flags = np.zeros(len(records), np.int16)
-    for block in blocks(len(records)) if len(days := sums.day[sums.ghi > sums.limit]) else ():
-        on_those_days = np.isin(records[block].solar_middle_s(longitude_deg) // DAY_S, days)
+    impossible_days = sums.day[sums.ghi > sums.limit]
+    if not len(impossible_days):
+        return flags
+    for block in blocks(len(records)):
+        day = records[block].solar_middle_s(longitude_deg) // DAY_S
+        on_those_days = np.isin(day, impossible_days)
         flags[block] = on_those_days * Flag.ABOVE_EXTRATERRESTRIAL
     return flags
 
@@ -56,6 +69,7 @@ def above_the_atmosphere(records: Records, sums: DailySums, longitude_deg: float
 def _against_the_sun(
     records: Records, start_s: Array, position: tuple[float, float]
 ) -> dict[Flag, Array]:
+    """Return, for each flag that depends on the sun's position, which records earn it."""
     ghi, dni, dhi, duration_s = records.ghi, records.dni, records.dhi, records.duration_s
     sun = sun_in_intervals(ephemeris(start_s, duration_s).in_single_precision(), *position)
     is_short, height = duration_s <= HOUR_S, sun.up**1.2
@@ -84,8 +98,10 @@ def _against_the_sun(
 def _night_offsets(
     records: Records, start_s: Array, dark: Array, position: tuple[float, float]
 ) -> Array:
+    """Mark the `dark` records that are below zero, or too bright for twilight to explain."""
     offset = dark & (records.ghi < 0)
-    if len(bright := np.flatnonzero(dark & (records.ghi > MOST_AT_NIGHT_W_M2))):
+    bright = np.flatnonzero(dark & (records.ghi > MOST_AT_NIGHT_W_M2))
+    if len(bright):
         widened_s = np.minimum(records.duration_s[bright] + 2 * _TWILIGHT_S, DAY_S)
         offset[bright] = (
             extraterrestrial_w_m2(start_s[bright] - _TWILIGHT_S, widened_s, *position) == 0
@@ -94,7 +110,7 @@ def _night_offsets(
 
 
 def _stuck(values: Array, records: Records, position: tuple[float, float]) -> Array:
-    """The same value, well above zero, for hours or days on end.
+    """Mark the records that hold the same value, well above zero, for hours or days on end.
 
     An overcast sky can hold a low value for hours, but not into the night.
     """
@@ -103,12 +119,14 @@ def _stuck(values: Array, records: Records, position: tuple[float, float]) -> Ar
     edges = np.flatnonzero(np.diff(repeats, prepend=False, append=False))
     first, count = edges[::2], edges[1::2] - edges[::2] + 1
     least = np.where(duration_s[first] >= DAY_S, STUCK_DAYS, STUCK_RECORDS)
-    long = (count >= least) & (count * duration_s[first] >= STUCK_S)
-    for start, length in zip(first[long], count[long], strict=True):
+    is_long = (count >= least) & (count * duration_s[first] >= STUCK_S)
+    for start, length in zip(first[is_long], count[is_long], strict=True):
         run = slice(start, start + length)
-        stuck[run] = (
-            not (np.ptp(records.ghi[run]) == 0 and records.ghi[start] <= _DULL_W_M2)
-            or duration_s[run].sum() >= 20 * HOUR_S
-            or not extraterrestrial_w_m2(records.start_s[run], duration_s[run], *position).all()
+        is_steady_and_dull = np.ptp(records.ghi[run]) == 0 and records.ghi[start] <= _DULL_W_M2
+        may_be_overcast = (
+            is_steady_and_dull
+            and duration_s[run].sum() < _LONGEST_DULL_S
+            and extraterrestrial_w_m2(records.start_s[run], duration_s[run], *position).all()
         )
+        stuck[run] = not may_be_overcast
     return stuck

@@ -1,4 +1,4 @@
-"""How a series' days stand to the climate of their place, in level and in seasonal shape."""
+"""Compare a series' days with the climate of their place, in level and in seasonal shape."""
 
 from dataclasses import dataclass
 
@@ -11,8 +11,9 @@ from catalog.timeseries.calendar import DAY_S, month_count
 from catalog.yardstick.expectation import YEAR_TO_CLIMATE, expectation_at
 
 _LEAST_MONTHS, _LEAST_DAYS_OF_MONTH = 4, 10
+"""The seasons show only in so many calendar months, each with so many days."""
 _SOUND_MISSHAPE = 0.2
-"""Weather moves one year's months by about half of this."""
+"""Sound data have no more `misshape`. Weather moves one year's months by about half of this."""
 
 
 @dataclass(frozen=True)
@@ -56,10 +57,10 @@ def seasonal_misshape(day: Array, light: Array, usual: Array) -> float | None:
     """Return the `misshape` of `ClimateFit`, for light in any unit. Bright months count most."""
     days, day_of_row = np.unique(day, return_inverse=True)
     month = month_count(days * DAY_S) % 12
-    found, expected = (np.bincount(month[day_of_row], values, 12) for values in (light, usual))
+    measured, expected = (np.bincount(month[day_of_row], values, 12) for values in (light, usual))
     is_shown = (np.bincount(month, minlength=12) >= _LEAST_DAYS_OF_MONTH) & (expected > 0)
-    found, expected = found[is_shown], expected[is_shown]
-    if len(found) < _LEAST_MONTHS or not found.sum() > 0:
+    measured, expected = measured[is_shown], expected[is_shown]
+    if len(measured) < _LEAST_MONTHS or not measured.sum() > 0:
         return None
-    shares = (found / expected * expected.sum() / found.sum()).clip(0.01)
+    shares = (measured / expected * expected.sum() / measured.sum()).clip(0.01)
     return float(np.average(np.abs(np.log(shares)), weights=expected))

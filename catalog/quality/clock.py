@@ -1,4 +1,4 @@
-"""How far a series' clock is from the sun, found from the data.
+"""Find from a series' values how far its clock is from the sun.
 
 For each fortnight, the brightest values at each time of day make an envelope, and a clear sky is
 slid along it until it fits. Cloudy afternoons move the centre of a day's radiation, but hardly
@@ -14,23 +14,37 @@ from catalog.timeseries.arrays import Array, blocks, ratio
 from catalog.timeseries.calendar import DAY_S, HOUR_S, solar_offset_s
 from catalog.timeseries.records import Records
 
-DOUBTFUL_S = 20 * 60
-WRONG_S = 90 * 60
+DOUBTFUL_S, WRONG_S = 20 * 60, 90 * 60
+"""A clock this far from the sun is doubtful, and that far is wrong."""
 FARTHEST_LATITUDE_DEG = 85
+"""Nearer the pole, the sun's height changes too little through the day to show the time."""
 LEAST_DAYS = 5
+"""An offset that rests on fewer days with light is not sure."""
 LONGEST_STEP_S = 3 * HOUR_S
+"""Longer records do not show the shape of a day."""
 _WINDOW_DAYS = 14
-_BRIGHTEST = 2
+_BRIGHTEST_DAYS = 2
+"""At each time of day, the envelope is the mean of this many of the fortnight's highest values."""
 _SHORTEST_SLOT_S = 20 * 60
+"""Shorter records are averaged into slots of this length."""
 _CURVE_STEP_S = 240
+"""The clear sky is tabulated at this step, which is one degree of hour angle."""
+_SEARCHES_S = ((DAY_S // 2, HOUR_S), (40 * 60, 600), (360, 60))
+"""Each search reaches this far on either side of the last one's best offset, in such steps."""
 _LEAST_FIT = 0.9
+"""A fortnight counts only if a clear sky explains this share of its envelope."""
 _LEAST_SWING = 0.06
-"""Of the sine of the sun's height through the day; with less, the day has no shape."""
+"""If the sine of the sun's height changes by less through the day, the day has no shape."""
 
 
 @dataclass(frozen=True)
 class Offsets:
-    """By fortnight: how much later than the sun's the stamps are, were they mid-interval UTC."""
+    """The clock's offset in each fortnight that shows the sun's course.
+
+    `offset_s` is how far the stamps are ahead of the sun, if they are taken as the middles of their
+    intervals in UTC. `time_s` is the fortnight's middle, `step_s` its records' mean length, and
+    `days` its number of days with light.
+    """
 
     time_s: Array
     offset_s: Array
@@ -68,28 +82,36 @@ def find_offsets(
         return None
     middle_s, slot_s, envelope, window_step_s, days = _envelopes(time_s, step_s, ghi, usable)
     sky = _clear_skies(middle_s, np.maximum(window_step_s, _SHORTEST_SLOT_S), latitude_deg)
-    seen = ~np.isnan(envelope)
+    has_data = ~np.isnan(envelope)
     shape = np.sqrt(np.nan_to_num(envelope).clip(0), dtype=np.float32)
     solar_s = slot_s + (solar_offset_s(longitude_deg) + equation_of_time_s(middle_s))[:, None]
 
     def best_of(shifts_s: Array) -> tuple[Array, Array]:
-        fit = _fit(shape, seen, _read(sky, solar_s[:, None, :] - shifts_s[..., None]))
+        """Return each fortnight's best shift among those, and how well it fits."""
+        fit = _fit(shape, has_data, _sky_at(sky, solar_s[:, None, :] - shifts_s[..., None]))
         return np.take_along_axis(shifts_s, fit.argmax(axis=1)[:, None], 1), fit.max(axis=1)
 
     offset_s = np.zeros((len(days), 1))
-    for reach_s, spacing_s in ((DAY_S // 2, HOUR_S), (40 * 60, 600), (360, 60)):
+    for reach_s, spacing_s in _SEARCHES_S:
         offset_s, fit = best_of(offset_s + np.arange(-reach_s, reach_s + 1, spacing_s))
-    sound = (fit >= _LEAST_FIT) & (np.ptp(sky**2, axis=1) >= _LEAST_SWING)
-    sound &= _shows_both_flanks(shape, seen, solar_s - offset_s)
-    if not sound.any():
+    is_shown = (fit >= _LEAST_FIT) & (np.ptp(sky**2, axis=1) >= _LEAST_SWING)
+    is_shown &= _shows_both_flanks(shape, has_data, solar_s - offset_s)
+    if not is_shown.any():
         return None
     return Offsets(
-        middle_s[sound], within_half_day(offset_s[sound, 0]), window_step_s[sound], days[sound]
+        middle_s[is_shown],
+        within_half_day(offset_s[is_shown, 0]),
+        window_step_s[is_shown],
+        days[is_shown],
     )
 
 
 def _envelopes(time_s: Array, step_s: Array, ghi: Array, usable: Array) -> tuple[Array, ...]:
-    """By fortnight: its middle, its slots' times and envelope, its step, its days with light."""
+    """Return five arrays, with a row for each fortnight that has records.
+
+    They are its middle, the time of day of each slot, the envelope in each slot, the records' mean
+    length, and the number of days with light.
+    """
     typical_step_s = int(np.median(step_s[usable][:: max(len(step_s) // 1000, 1)]))
     slots = DAY_S // max(typical_step_s, _SHORTEST_SLOT_S)
     first_day = time_s.min() // DAY_S
@@ -97,18 +119,18 @@ def _envelopes(time_s: Array, step_s: Array, ghi: Array, usable: Array) -> tuple
     for block in blocks(len(time_s)):
         has_rows[(time_s[block] // DAY_S - first_day) // _WINDOW_DAYS] = True
     window_of, windows = np.cumsum(has_rows) - 1, int(has_rows.sum())
+    # By fortnight, day and slot: the number of records, and the sums of their GHI, time and length.
     sums = np.zeros((4, windows * _WINDOW_DAYS * slots))
     for block in blocks(len(time_s)):
         keep = usable[block]
         day, second = np.divmod(time_s[block][keep], DAY_S)
         window, day = np.divmod(day - first_day, _WINDOW_DAYS)
         cell = (window_of[window] * _WINDOW_DAYS + day) * slots + second * slots // DAY_S
-        for total, part in zip(
-            sums, (None, ghi[block][keep], second, step_s[block][keep]), strict=True
-        ):
+        summands = None, ghi[block][keep], second, step_s[block][keep]
+        for total, part in zip(sums, summands, strict=True):
             total += np.bincount(cell, part, len(total))
     count, value, second, step = sums.reshape(4, windows, _WINDOW_DAYS, slots)
-    brightest = np.sort(ratio(value, count, -np.inf), axis=1)[:, -_BRIGHTEST:]
+    brightest = np.sort(ratio(value, count, -np.inf), axis=1)[:, -_BRIGHTEST_DAYS:]
     known = np.isfinite(brightest)
     envelope = ratio(np.where(known, brightest, 0).sum(axis=1), known.sum(axis=1), np.nan)
     per_day, total = count.sum(axis=2), count.sum(axis=(1, 2))
@@ -123,7 +145,7 @@ def _envelopes(time_s: Array, step_s: Array, ghi: Array, usable: Array) -> tuple
 
 
 def _clear_skies(middle_s: Array, width_s: Array, latitude_deg: float) -> Array:
-    """By fortnight and true solar time: the root of a clear sky's mean over `width_s`."""
+    """Return, by fortnight and true solar time, the root of a clear sky's mean over `width_s`."""
     sun = ephemeris(middle_s, np.zeros(1))
     latitude = np.radians(latitude_deg)
     hour_angle = np.arange(0, DAY_S, _CURVE_STEP_S) * (2 * np.pi / DAY_S) - np.pi
@@ -134,8 +156,10 @@ def _clear_skies(middle_s: Array, width_s: Array, latitude_deg: float) -> Array:
     return np.sqrt(np.fft.irfft(spectrum).clip(0), dtype=np.float32)
 
 
-def _read(sky: Array, solar_s: Array) -> Array:
+def _sky_at(sky: Array, solar_s: Array) -> Array:
+    """Interpolate each fortnight's clear sky at those solar times, around the clock."""
     points = sky.shape[1]
+    # Four whole days are added so that no position is negative.
     position = (solar_s / _CURVE_STEP_S + 4 * points).astype(np.float32)
     left = position.astype(np.intp)
     row = np.arange(len(sky))[:, None, None] * (points + 1)
@@ -145,17 +169,20 @@ def _read(sky: Array, solar_s: Array) -> Array:
     return before + (closed.take(index + 1) - before) * (position - np.floor(position))
 
 
-def _fit(shape: Array, seen: Array, skies: Array) -> Array:
-    """By fortnight and shift, the share of the envelope that a multiple of the sky explains."""
+def _fit(shape: Array, has_data: Array, skies: Array) -> Array:
+    """Return, by fortnight and shift, the share of the envelope that a scaled sky explains."""
     product = np.einsum("wks,ws->wk", skies, shape)
-    size = np.einsum("wks,wks,ws->wk", skies, skies, seen.astype(np.float32))
+    size = np.einsum("wks,wks,ws->wk", skies, skies, has_data.astype(np.float32))
     return ratio(product**2, size * (shape**2).sum(axis=1)[:, None])
 
 
-def _shows_both_flanks(shape: Array, seen: Array, solar_s: Array) -> Array:
-    """A few hours around noon, or only mornings, would fit almost any clock."""
+def _shows_both_flanks(shape: Array, has_data: Array, solar_s: Array) -> Array:
+    """Mark the fortnights whose light is seen to rise in the morning and to fall later.
+
+    A few hours around noon, or only mornings, would fit almost any clock.
+    """
     morning = solar_s % DAY_S < DAY_S / 2
-    low = seen & (shape < 0.9 * shape.max(axis=1, keepdims=True))
+    low = has_data & (shape < 0.9 * shape.max(axis=1, keepdims=True))
     lit = shape > 0.1 * shape.max(axis=1, keepdims=True)
     return np.all([(low & lit & half).any(axis=1) for half in (morning, ~morning)], axis=0)
 

@@ -1,4 +1,4 @@
-"""Records as corrections make them. The stored ones are never changed."""
+"""Apply corrections to records in memory. The stored ones are never changed."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -16,9 +16,13 @@ from catalog.timeseries.calendar import DAY_S
 from catalog.timeseries.records import Records
 
 Position = tuple[float, float]
+"""A latitude and a longitude, in degrees."""
 _FROM_THE_FILE = np.int16(Flag.CONFLICTING_DUPLICATE | Flag.GHI_REJECTED | Flag.PARTS_REJECTED)
+"""These flags come from the file, so they cannot be found anew after a correction."""
 _LEAST_COS_ZENITH = 0.05
+"""The beam on level ground is divided by no less, so that DNI stays finite at sunrise."""
 PLATEAU_SHARE = 0.001
+"""A value within this share of a cap counts as cut off at it."""
 
 
 def corrected(
@@ -35,7 +39,7 @@ def corrected(
             continue
         part = _changed(records[first:end], correction, day[first:end], position)
         if reflag and len(part) and correction.action != "plateau":
-            flags = find_flags(part, *position) | part.flags & _FROM_THE_FILE
+            flags = find_flags(part, *position) | (part.flags & _FROM_THE_FILE)
             flags |= above_the_atmosphere(part, daily_sums(part, *position), position[1])
             part = replace(part, flags=flags)
         records = _spliced(records[:first], part, records[end:])
@@ -43,6 +47,7 @@ def corrected(
 
 
 def _changed(part: Records, correction: Correction, day: Array, position: Position) -> Records:
+    """Return the records with one correction applied. `day` is each one's solar day."""
     match correction.action, correction.values:
         case "scale", factors:
             factor = _ramp(day, correction, factors)
@@ -59,8 +64,8 @@ def _changed(part: Records, correction: Correction, day: Array, position: Positi
         case "plane", (tilt_deg, azimuth_deg):
             return levelled(part, *position, tilt_deg, azimuth_deg)
         case "reorder", ():
-            found = (getattr(part, name) for name in correction.columns)
-            return replace(part, **dict(zip(RADIATION, found, strict=True)))
+            sources = (getattr(part, name) for name in correction.columns)
+            return replace(part, **dict(zip(RADIATION, sources, strict=True)))
         case "level-beam", ():
             up = sun_in_intervals(ephemeris(part.start_s, part.duration_s), *position).up
             return replace(part, dni=part.dni / np.maximum(up, _LEAST_COS_ZENITH))
@@ -76,13 +81,14 @@ def _changed(part: Records, correction: Correction, day: Array, position: Positi
 
 
 def _ramp(day: Array, correction: Correction, values: tuple[float, ...]) -> Array:
+    """Return the correction's amount on each day: its one value, or a line between its two."""
     return np.interp(
         day, [correction.first_day, correction.last_day + 1e-9], [values[0], values[-1]]
     )
 
 
 def _spliced(before: Records, part: Records, after: Records) -> Records:
-    """Shifted records give way where they would overlap their neighbours."""
+    """Join the three, without the shifted records of `part` that would overlap the others."""
     fits = np.ones(len(part), bool)
     slack_s = part.duration_s // 2
     if len(before):

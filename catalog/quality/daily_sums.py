@@ -1,4 +1,4 @@
-"""A series summed by day, beside what the top of the atmosphere received."""
+"""Sum a series by day, beside what the top of the atmosphere received."""
 
 from dataclasses import dataclass
 
@@ -11,13 +11,18 @@ from catalog.timeseries.calendar import DAY_S, KWH_DAY_PER_W, month_count, solar
 from catalog.timeseries.records import Records
 
 COVERED_DAY_SHARE = 0.98
+"""A day is covered if its records span this share of its extraterrestrial radiation."""
 _IMPOSSIBLE_MONTHS = 2
 """One month above the limit may be a faulty sensor. This many are a wrong unit or place."""
 
 
 @dataclass(frozen=True)
 class DailySums:
-    """kWh/m² on each day that has a value. `seen` is the extraterrestrial sum of its records."""
+    """The sums of each day that has a value, in kWh/m².
+
+    `extraterrestrial` is that of the whole day, and `seen` that of the intervals which have
+    records. `seconds` is the length of those intervals.
+    """
 
     day: Array
     ghi: Array
@@ -27,31 +32,36 @@ class DailySums:
 
     @property
     def limit(self) -> Array:
+        """The most GHI that each day can have."""
         return self.extraterrestrial + TWILIGHT_KWH_M2_DAY
 
     @property
     def covered(self) -> Array:
-        """Days whose daylight the records span; in polar night, half their hours."""
+        """Whether the records span each day's daylight; or in polar night, half its hours."""
         lit = self.seen >= COVERED_DAY_SHARE * self.extraterrestrial
         return np.where(self.extraterrestrial > TWILIGHT_KWH_M2_DAY, lit, self.seconds >= DAY_S / 2)
 
     @property
     def clearness(self) -> float:
-        """Return GHI over the extraterrestrial sum of the same records, or NaN without daylight."""
+        """GHI over the extraterrestrial sum of the same records, or NaN without daylight."""
         enough = self.seen.sum() > 10 * TWILIGHT_KWH_M2_DAY
         return float(self.ghi.sum() / self.seen.sum()) if enough else np.nan
 
     @property
     def day_clearness(self) -> Array:
-        """Return the clearness of each covered day that has daylight to speak of."""
+        """The clearness of each covered day that has daylight to speak of."""
         return ratio(self.ghi, self.extraterrestrial)[self.covered & (self.extraterrestrial > 1)]
 
     def months_above_limit(self) -> int:
+        """Return the number of months whose GHI adds up to more than their days' limits."""
         _, month = np.unique(month_count(self.day * DAY_S), return_inverse=True)
         return int((np.bincount(month, self.ghi - self.limit) > 0).sum())
 
     def is_impossible(self) -> bool:
-        """A few days above the limit are a faulty sensor; this many are a wrong unit or place."""
+        """Return whether so much is above the limit that the unit or the place must be wrong.
+
+        It takes a quarter of the days, or two months. Less may be a faulty sensor.
+        """
         days_above = int((self.ghi > self.limit).sum())
         return days_above > 0 and (
             4 * days_above >= len(self.day) or self.months_above_limit() >= _IMPOSSIBLE_MONTHS

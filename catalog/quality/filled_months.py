@@ -10,9 +10,9 @@ LEAST_MONTHS_TO_FILL = 6
 """With fewer, a stored year would be more the climate's than the dataset's."""
 BUILT_IN_CLIMATE = "the built-in climate"
 LATITUDE_CLIMATE = "the latitude's mean climate"
-"""All that is known of a place without a longitude."""
+"""This is all that is known of a place without a longitude."""
 Sources = Mapping[str, int]
-"""Each source of filled months, in words, with those months as a mask."""
+"""Maps each source of filled months, in words, to the mask of those months."""
 _TROPIC_DEG = 23.45
 
 
@@ -49,9 +49,10 @@ def packed_sources(sources: Sources) -> str | None:
 
 
 def unpacked_sources(filled_from: str | None) -> Sources:
+    """Return the sources that `packed_sources` stored."""
     return json.loads(filled_from) if filled_from else {}
 
 
 def _declination_deg(day_of_year: int) -> float:
-    """Cooper's formula: Duffie and Beckman, eq. 1.6.1a."""
+    """Return the sun's declination by Cooper's formula: Duffie and Beckman, eq. 1.6.1a."""
     return _TROPIC_DEG * math.sin(2 * math.pi * (284 + day_of_year) / 365)

@@ -1,4 +1,4 @@
-"""What can be wrong with a record. A flag marks a value; nothing is ever deleted."""
+"""The flags that say what is wrong with a record. They mark values, and never delete one."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,7 +12,7 @@ from catalog.timeseries.records import Records
 
 
 class Flag(IntFlag):
-    """Stored as a sum of these numbers, which therefore never change."""
+    """A record's flags are stored as the sum of these numbers, which therefore never change."""
 
     ABOVE_EXTRATERRESTRIAL = 1
     CONFLICTING_DUPLICATE = 2
@@ -49,7 +49,7 @@ FLAG_GROUPS = {
     "rejected": Flag.GHI_REJECTED | Flag.PARTS_REJECTED,
 }
 DayRanges = Sequence[tuple[int, int]]
-"""First and last days, counted from 1970."""
+"""Pairs of a first and a last day, counted from 1970."""
 
 
 def has(records: Records, flags: Flag) -> Array:
@@ -58,7 +58,7 @@ def has(records: Records, flags: Flag) -> Array:
 
 
 def flags_matter(kind: str) -> bool:
-    """Flags keep measured values out of results. In modelled data they are only shown."""
+    """Return whether flags keep such data out of results. In modelled data they are only shown."""
     return kind in ("measured", "estimated")
 
 
@@ -79,13 +79,14 @@ def records_that_count(
 
     Where flags matter, spoilt DNI and DHI become NaN, and an offset at night becomes zero.
     """
-    sound = ~np.isnan(records.ghi) & ~in_days(records, longitude_deg, excluded)
+    is_usable = ~np.isnan(records.ghi) & ~in_days(records, longitude_deg, excluded)
     if not flags_matter(kind) or not records.flags.any():
-        return records if sound.all() else records[sound]
-    kept = records[sound & (~has(records, SPOILS_RECORD) | has(records, Flag.NIGHT_OFFSET))]
-    night, doubted = has(kept, Flag.NIGHT_OFFSET), has(kept, SPOILS_PARTS)
-    kept = replace(kept, ghi=np.where(night, 0, kept.ghi))
+        return records if is_usable.all() else records[is_usable]
+    kept = records[is_usable & (~has(records, SPOILS_RECORD) | has(records, Flag.NIGHT_OFFSET))]
+    is_night_offset, has_spoilt_parts = has(kept, Flag.NIGHT_OFFSET), has(kept, SPOILS_PARTS)
+    kept = replace(kept, ghi=np.where(is_night_offset, 0, kept.ghi))
     for name in ("dni", "dhi"):
-        if (part := getattr(kept, name)).flags.writeable:  # else it is absent throughout
-            part[doubted | night] = np.nan
+        part = getattr(kept, name)
+        if part.flags.writeable:  # A column that is absent throughout is one read-only NaN.
+            part[has_spoilt_parts | is_night_offset] = np.nan
     return kept

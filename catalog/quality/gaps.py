@@ -1,4 +1,4 @@
-"""Daylight that passes between one sound record and the next. A night is not a gap."""
+"""Find the daylight that passes between one sound record and the next. A night is not a gap."""
 
 from dataclasses import dataclass
 
@@ -13,11 +13,16 @@ from catalog.timeseries.records import Records, cut_intervals
 _LOW_SUN = np.sin(np.radians(5))
 """Loggers that leave the night blank often leave the first and last light blank too."""
 _JITTER_S = 30
+"""Records that lie no further apart than this have no gap between them."""
 
 
 @dataclass(frozen=True)
 class Gaps:
-    """`month` is the calendar month, from 0, in which each begins."""
+    """The gaps of a series, and the daylight that each of them loses.
+
+    `month` is the calendar month, from 0, in which each begins. `daylight_by_month_s` is the
+    daylight that each of the twelve months loses to all of them.
+    """
 
     start_s: Array
     end_s: Array
@@ -29,21 +34,21 @@ class Gaps:
 def daylight_gaps(records: Records, latitude_deg: float, longitude_deg: float) -> Gaps:
     """Return the gaps between the records in which the sun stands more than 5° high."""
     start_s, end_s = (records.start_s + records.duration_s)[:-1], records.start_s[1:]
-    apart = end_s - start_s > _JITTER_S
-    start_s, end_s = start_s[apart], end_s[apart]
+    is_apart = end_s - start_s > _JITTER_S
+    start_s, end_s = start_s[is_apart], end_s[is_apart]
     gap, piece_s, length_s = cut_intervals(start_s, end_s - start_s, np.full(len(start_s), HOUR_S))
-    lit_s, matters = np.zeros((2, len(gap)))
+    lit_s, is_sun_up = np.zeros((2, len(gap)))
     for block in blocks(len(gap)):
         sun = sun_in_intervals(
             ephemeris(piece_s[block], length_s[block]), latitude_deg, longitude_deg
         )
-        lit_s[block], matters[block] = sun.sunlit_share * length_s[block], sun.up > _LOW_SUN
-    real = np.bincount(gap, matters, len(start_s)) > 0
+        lit_s[block], is_sun_up[block] = sun.sunlit_share * length_s[block], sun.up > _LOW_SUN
+    has_daylight = np.bincount(gap, is_sun_up, len(start_s)) > 0
     month = pools_of(Records.of(piece_s, length_s), longitude_deg) // 24
     return Gaps(
-        start_s[real],
-        end_s[real],
-        np.bincount(gap, lit_s, len(start_s))[real],
-        month[np.searchsorted(gap, np.flatnonzero(real))],
-        np.bincount(month, lit_s * real[gap], 12),
+        start_s[has_daylight],
+        end_s[has_daylight],
+        np.bincount(gap, lit_s, len(start_s))[has_daylight],
+        month[np.searchsorted(gap, np.flatnonzero(has_daylight))],
+        np.bincount(month, lit_s * has_daylight[gap], 12),
     )

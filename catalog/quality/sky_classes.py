@@ -1,4 +1,7 @@
-"""Five classes of sky, after Adamu, Abur and Ibrahim, who state only the top threshold."""
+"""Count the hours in five classes of sky.
+
+The classes are those of Adamu, Abur and Ibrahim, who state only the top threshold.
+"""
 
 import numpy as np
 

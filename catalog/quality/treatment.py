@@ -1,4 +1,4 @@
-"""All that is done to a dataset's stored records on their way to a result."""
+"""Corrections, exclusions and flags, as they apply to stored records on their way to a result."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +11,11 @@ from catalog.timeseries.records import Records
 
 @dataclass(frozen=True)
 class Treatment:
-    """`corrections` and `excluded` are the user's, and `mends` those of the findings."""
+    """All that is done to one dataset's records.
+
+    `corrections` and `excluded` are the user's. `mends` are the automatic corrections, which come
+    from the findings.
+    """
 
     kind: str
     position: Position
@@ -49,22 +53,26 @@ class Treatment:
 
     @property
     def reach_days(self) -> int:
-        """How far off a stored record can be, and still bear on a day."""
+        """How many days away a stored record can lie, and still bear on a day once shifted."""
         shifts = (change for change in (*self.corrections, *self.mends) if change.action == "shift")
         return 2 + int(sum(max(map(abs, change.values)) for change in shifts) // 1440)
 
     def within(self, first_day: int, last_day: int) -> "Treatment":
         """Return a treatment that is the same on those days, and does nothing on the others."""
 
+        def trimmed(change: Correction) -> Correction:
+            is_ramp = len(change.values) > 1 and change.action != "plane"
+            if is_ramp:  # Its amount on each day depends on both its ends.
+                return change
+            return replace(
+                change,
+                first_day=max(change.first_day, first_day),
+                last_day=min(change.last_day, last_day),
+            )
+
         def cut(changes: Sequence[Correction]) -> list[Correction]:
             return [
-                change
-                if len(change.values) > 1 and change.action != "plane"  # a ramp needs both its ends
-                else replace(
-                    change,
-                    first_day=max(change.first_day, first_day),
-                    last_day=min(change.last_day, last_day),
-                )
+                trimmed(change)
                 for change in changes
                 if change.first_day <= last_day and change.last_day >= first_day
             ]
