@@ -24,17 +24,17 @@ _MOST_SITES = 8
 _LEAST_WEIGHT = 0.02
 """A site with less say than this is not worth naming, and so is not used."""
 
-# Standard deviations, as shares of the light.
+# These standard deviations are shares of the light.
 _LEVEL_SD, _SHAPE_SD, _REGION_KM = 0.06, 0.045, 500
-"""Of the climate's error in the year's level and in one month; and how far that error is alike."""
+"""The climate errs by these in the year's level and in one month, and alike over that distance."""
 _LOCAL_SD, _LOCAL_KM = 0.015, 10
-"""Of what only the sites of one town or valley share."""
+"""Only the sites of one town or valley share this further error."""
 _SOURCE_SD = 0.04
-"""Of a source's own error, from pairs of typical years of one place."""
+"""A source has this error of its own, as pairs of typical years of one place show."""
 _ESTIMATED_FACTOR, _DOUBTFUL_FACTOR = 2.0, 1.5
-"""How much greater that is for radiation from sunshine hours, and for doubtful data."""
+"""That error is so many times greater for radiation from sunshine hours, and for doubtful data."""
 _MONTHS_WEATHER_SD = 0.08
-"""Of one month of one year."""
+"""The weather moves one month of one year by this much."""
 
 _MOST_SOURCES_A_SITE = 2
 """A site's datasets often derive from each other, so more of them count as this many."""
@@ -42,9 +42,9 @@ _USUAL_SCATTER_SOURCES = 6
 """The usual scatter between sources weighs as much as that seen among this many."""
 _NINE_IN_TEN_SD = 1.645
 _DIM_KWH_M2_DAY = 0.3
-"""Added to both sides of a month's ratio, so that polar twilight says nothing."""
+"""This is added to both sides of a month's ratio, so that polar twilight says nothing."""
 _MOST_CLEARNESS = 0.85
-"""A cloudless month on a high plateau."""
+"""No blend is clearer than a cloudless month on a high plateau."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,10 @@ class Sample:
 
 @dataclass(frozen=True)
 class Blend:
-    """`error_share` is its error over the climate's. `used` indexes the samples that count."""
+    """A place's twelve means of GHI, as the sites around it adjust its climate.
+
+    `error_share` is the blend's error over the climate's. `used` indexes the samples that count.
+    """
 
     ghi_kwh_m2_day: Array
     error_share: float
@@ -88,7 +91,7 @@ def blend_at(latitude_deg: float, longitude_deg: float, samples: Sequence[Sample
 
 
 def _worth_using(here: Array, samples: Sequence[Sample]) -> list[int]:
-    """The samples of the sites that weigh most."""
+    """Return the indices of the samples whose sites weigh most."""
     in_reach = [
         index
         for index, sample in enumerate(samples)
@@ -107,7 +110,11 @@ def _worth_using(here: Array, samples: Sequence[Sample]) -> list[int]:
 
 
 class _Surroundings:
-    """Samples as departures from their climates. A noise is the covariance of their errors."""
+    """The samples around a place, as departures from their own climates.
+
+    `levels` are the years' departures, and `shapes` the months' further ones, both as logarithms. A
+    noise is the covariance of the samples' errors.
+    """
 
     def __init__(self, here: Array, samples: Sequence[Sample]) -> None:
         positions = _positions(samples)
@@ -132,19 +139,21 @@ class _Surroundings:
         # Wet and dry spells outlast a month, so twelve months even out only as six would.
         level_noise = sharing * (source_sd**2 * 12 / months + weather * 2 / months)
         products = [sample.product for sample in samples]
-        is_akin = np.array([[bool(a) and a == b for a in products] for b in products])
-        self.level_noise = np.diag(level_noise) + is_akin * _SOURCE_SD**2
-        self.shape_noise = np.diag(sharing * (source_sd**2 + weather)) + is_akin * _SOURCE_SD**2
+        is_same_product = np.array([[bool(a) and a == b for a in products] for b in products])
+        shared_bias = is_same_product * _SOURCE_SD**2
+        self.level_noise = np.diag(level_noise) + shared_bias
+        self.shape_noise = np.diag(sharing * (source_sd**2 + weather)) + shared_bias
         self.source_count = products.count(None) + len(set(products) - {None})
 
     def level_weights(self) -> Array:
         return self._weights(_LEVEL_SD, self.level_noise, np.ones(len(self.levels), bool))
 
     def level(self) -> float:
+        """Return the year's departure from the climate at the place, as a logarithm."""
         return float(self.level_weights() @ self.levels)
 
     def shape(self) -> Array:
-        """By month, each from the samples that have it."""
+        """Return each month's further departure, from the samples that have that month."""
         return np.array(
             [
                 self._weights(_SHAPE_SD, self.shape_noise, is_known) @ month[is_known]
@@ -153,8 +162,9 @@ class _Surroundings:
         )
 
     def error_share(self) -> float:
-        """Greater where the samples lie further from the climate, or each other, than is usual.
+        """Return the error of the blend's level over that of the climate alone.
 
+        It is greater where the samples lie further from the climate, or each other, than is usual.
         The scaling is that of a Student-t process (Shah, Wilson and Ghahramani 2014, eq. 6).
         """
         climates_variance = _LEVEL_SD**2 + _LOCAL_SD**2 + _SOURCE_SD**2
@@ -170,6 +180,7 @@ class _Surroundings:
         return float(np.sqrt(variance / climates_variance))
 
     def _weights(self, regional_sd: float, noise: Array, chosen: Array) -> Array:
+        """Return the kriging weights of the chosen samples."""
         among = (_covariance(regional_sd, self.km_apart) + noise)[np.ix_(chosen, chosen)]
         return np.linalg.solve(among, _covariance(regional_sd, self.km_away[chosen]))
 

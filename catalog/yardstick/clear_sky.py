@@ -19,13 +19,16 @@ share of the height above 1,000 m, which fits stations and satellite series up t
 _MOST_ENHANCED_AIR_MASS = 8
 """Perez's factor for a low sun grows without bound, so it is held at its value 7° high."""
 _CELLS_PER_DEG = 12
-_NO_HEIGHT = 255
+_HEIGHT_STEP_M, _LOWEST_HEIGHT_M, _NO_HEIGHT = 28, -450, 255
+"""pvlib's map holds a height in one byte, as steps above the lowest."""
+_TURBIDITY_STEPS = 20
+"""Its other map holds the Linke turbidity times this."""
 _YEAR_DAYS = 365.2425
 
 
 @dataclass(frozen=True)
 class ClearSky:
-    """`linke_turbidity` has a value for each calendar month."""
+    """The cloudless sky of a place. `linke_turbidity` has a value for each calendar month."""
 
     latitude_deg: float
     elevation_m: float
@@ -73,8 +76,8 @@ def clear_sky_at(
     position = latitude_deg, longitude_deg
     if elevation_m is None:
         code = int(_on_map("Altitude.h5", "Altitude", *position))
-        elevation_m = 0 if code == _NO_HEIGHT else 28 * code - 450
-    turbidity = _on_map("LinkeTurbidities.h5", "LinkeTurbidity", *position) / 20
+        elevation_m = 0 if code == _NO_HEIGHT else _HEIGHT_STEP_M * code + _LOWEST_HEIGHT_M
+    turbidity = _on_map("LinkeTurbidities.h5", "LinkeTurbidity", *position) / _TURBIDITY_STEPS
     return ClearSky(latitude_deg, elevation_m, tuple(turbidity.tolist()))
 
 
@@ -86,7 +89,10 @@ def _on_map(file_name: str, table: str, latitude_deg: float, longitude_deg: floa
 
 @cache
 def _map(file_name: str, table: str) -> Any:
-    """We open pvlib's files ourselves, since importing pvlib takes longer than a whole ingest."""
+    """Open a table in one of pvlib's files, without importing pvlib.
+
+    That import takes longer than a whole ingest.
+    """
     import h5py
 
     package = find_spec("pvlib")

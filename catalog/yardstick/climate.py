@@ -18,6 +18,9 @@ PROFILE_LATITUDES_DEG = np.arange(-90.0, 91, 10)
 _SEASON = 2 * np.pi * MEAN_DAYS / 365
 WAVES = np.array([np.ones(12), *(wave(n * _SEASON) for n in (1, 2) for wave in (np.cos, np.sin))])
 
+_LEAST_CLEARNESS, _MOST_CLEARNESS = 0.15, 0.8
+"""Where the fitted waves overshoot, a month's clearness is held within these."""
+
 
 def climate_kwh_m2_day(latitude_deg: float, longitude_deg: float) -> Array:
     """Return the twelve monthly means of GHI at one place."""
@@ -29,7 +32,8 @@ def climates_kwh_m2_day(latitude_deg: Array, longitude_deg: Array) -> Array:
     profile, patches = _figures()
     waves = profile_weights(latitude_deg) @ profile
     waves += patch_weights(latitude_deg, longitude_deg, patches[:, :3]) @ patches[:, 3:]
-    return (waves / 1000 @ WAVES).clip(0.15, 0.8) * extraterrestrial_kwh_m2_day(latitude_deg)
+    clearness = (waves / 1000 @ WAVES).clip(_LEAST_CLEARNESS, _MOST_CLEARNESS)
+    return clearness * extraterrestrial_kwh_m2_day(latitude_deg)
 
 
 def profile_weights(latitude_deg: Array) -> Array:
@@ -47,6 +51,7 @@ def patch_weights(latitude_deg: Array, longitude_deg: Array, patches: Array) -> 
 
 
 def _directions(latitude_deg: Array, longitude_deg: Array) -> Array:
+    """Return the unit vector from the Earth's centre to each place."""
     latitude, longitude = np.radians(latitude_deg), np.radians(longitude_deg)
     level = np.cos(latitude)
     return np.column_stack([level * np.cos(longitude), level * np.sin(longitude), np.sin(latitude)])
@@ -54,6 +59,6 @@ def _directions(latitude_deg: Array, longitude_deg: Array) -> Array:
 
 @cache
 def _figures() -> tuple[Array, Array]:
-    """The profile and the patches. Clearness is in thousandths."""
+    """Return the fitted profile and patches, whose clearness is in thousandths."""
     figures = json.loads((SEEDS / "climate.json").read_bytes())
     return np.array(figures["profile"]), np.array(figures["patches"])

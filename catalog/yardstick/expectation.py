@@ -28,23 +28,27 @@ class Range(NamedTuple):
 
 
 CLEAR_HOURS = Range(0.82, 1.12)
-"""A long span's clear hours over the clear sky. Among 196 sound stations the spread is 0.03."""
+"""This bounds a long span's clear hours over the clear sky. Among 196 sound stations, their spread
+is 0.03."""
 CLEAR_DAYS = Range(0.76, 1.15)
-"""The same for sums of whole days, of which a humid climate leaves none without cloud."""
+"""This does the same for sums of whole days, of which a humid climate leaves none without cloud."""
 MONTHS_CLEAR_HOURS = Range(0.79, 1.14)
-"""What the clearest tenth of one month's middays reach. A wet month may have no clear one."""
+"""This bounds the clearest tenth of one month's middays. A wet month may have no clear one."""
 MONTHS_LIGHT = Range(0.82, 1.15)
-"""One month's light over the climate's, for data without hours. Weather often lies outside it."""
+"""This bounds one month's light over the climate's, for data without hours. Weather often lies
+outside it."""
 MONTH_TO_NEIGHBOURS = Range(0.83, 1.10)
-"""A month's clearness over that of the nearest stations, on the same days."""
+"""This bounds a month's clearness over that of the nearest stations, on the same days."""
 YEAR_TO_CLIMATE = Range(0.77, 1.25)
-"""Of 1,751 typical years from all continents, five lie outside it."""
+"""This bounds a year's light over the climate's. Of 1,751 typical years from all continents, five
+lie outside it."""
 POLAR_YEAR_TO_CLIMATE = Range(0.65, 1.45)
 """Over ice the built-in climate fits its own source far less well."""
 MONTH_TO_CLIMATE = Range(0.58, 1.5)
-"""A month of the long term, once the year's level is allowed for. One in 1,000 lies outside."""
+"""This bounds a long-term month, once the year's level is allowed for. One in 1,000 lies
+outside."""
 SINGLE_MONTH_TO_CLIMATE = Range(0.45, 1.7)
-"""The same for a month of one year, with its weather."""
+"""This does the same for a month of one year, with its weather."""
 CLOUDY_CLIMATE = 0.66
 """Below this clear-sky index, as in Taiwan's winter monsoon, overcast can last for many weeks."""
 MOST_OF_CLEAR_SKY = 1.12

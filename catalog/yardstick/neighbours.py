@@ -1,4 +1,4 @@
-"""The weather that there really was, as the stations nearby saw it on the same days."""
+"""Find the stations nearby, and compare a dataset with the weather that they saw."""
 
 from collections.abc import Callable, Sequence
 from typing import Literal
@@ -12,8 +12,9 @@ from catalog.timeseries.daily_summary import DailySummary
 NEAR_KM = 250
 """Within this, eight in ten months of a sound station lie within 11% of its neighbours'."""
 MOST_CANDIDATES = 12
-"""Of the nearest, so that five are usually left that have records of any one month."""
+"""This many of the nearest are loaded, so that five are usually left with records of any month."""
 LEAST_COMMON_DAYS = 10
+"""With fewer days, a month is not compared."""
 _MOST_NEIGHBOURS, _LEAST_NEIGHBOURS = 5, 2
 _CLEAREST_PERCENTILE = 90
 _SLANTED_AXIS = np.array([2, 6, 3]) / 7
@@ -33,8 +34,11 @@ def pairs_within(positions: Array, km: float) -> Array:
     across = np.cos(north)
     points = np.column_stack([across * np.cos(east), across * np.sin(east), np.sin(north)])
     # Near points are near along any axis. A slanted one does not line up with a grid's rows.
-    order = np.argsort(along := points @ _SLANTED_AXIS)
-    points, along, chord = points[order], along[order], 2 * np.sin(km / EARTH_RADIUS_KM / 2)
+    along = points @ _SLANTED_AXIS
+    order = np.argsort(along)
+    points, along = points[order], along[order]
+    chord = 2 * np.sin(km / EARTH_RADIUS_KM / 2)
+    # Each point is compared with the next in that order, then the next but one, up to its reach.
     reach = np.searchsorted(along, along + chord, "right") - np.arange(len(along))
     pairs, first = [np.empty((0, 2), int)], np.arange(len(along))
     for step in range(1, reach.max(initial=0)):
@@ -61,16 +65,19 @@ def ratios_to(
     `neighbours` are in order of distance, and the five nearest that share enough days count. One
     alone gives no ratio, since either of the two could be wrong.
     """
-    summed: Callable[[Array], float] = np.sum if quantity == "clearness" else clearest
-    ours, ratios = getattr(station.during(*days), quantity), []
-    least_days = max(LEAST_COMMON_DAYS, (~np.isnan(ours)).sum() / 3)
+    summarise: Callable[[Array], float] = np.sum if quantity == "clearness" else clearest
+    station_values, ratios = getattr(station.during(*days), quantity), []
+    least_days = max(LEAST_COMMON_DAYS, (~np.isnan(station_values)).sum() / 3)
     for neighbour in neighbours:
-        theirs = getattr(neighbour.during(*days), quantity)
-        common = ~np.isnan(ours + theirs)
-        if common.sum() >= least_days and (reference := summed(theirs[common])) > 0:
-            ratios.append(summed(ours[common]) / reference)
-            if len(ratios) == _MOST_NEIGHBOURS:
-                break
+        neighbour_values = getattr(neighbour.during(*days), quantity)
+        common = ~np.isnan(station_values + neighbour_values)
+        if common.sum() < least_days:
+            continue
+        reference = summarise(neighbour_values[common])
+        if reference > 0:
+            ratios.append(summarise(station_values[common]) / reference)
+        if len(ratios) == _MOST_NEIGHBOURS:
+            break
     return np.sort(ratios if len(ratios) >= _LEAST_NEIGHBOURS else [])
 
 
