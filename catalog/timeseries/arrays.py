@@ -33,7 +33,7 @@ def run_starts(columns: Iterable[Array], length: int) -> Array:
 
 def nullable(values: Array) -> list[Any]:
     """Return a NumPy array as a list, with None for NaN."""
-    missing = values != values
+    missing = values != values  # Unlike `np.isnan`, this takes any dtype.
     if not missing.any():
         return list(values.tolist())
     cells = values.astype(object)
@@ -54,4 +54,5 @@ class Growing:
         self._bytes += np.ascontiguousarray(part, self._kind).data
 
     def whole(self) -> Array:
+        """Return all that was added, as one array that shares its memory."""
         return np.frombuffer(self._bytes, self._kind)

@@ -13,7 +13,7 @@ DAYS_IN_MONTH = np.array(periods.DAYS_IN_MONTH)
 MONTH_OF_DAY = np.repeat(np.arange(12), DAYS_IN_MONTH)
 FIRST_DAY_OF_MONTH = np.cumsum(DAYS_IN_MONTH) - DAYS_IN_MONTH
 KWH_DAY_PER_W = 24 / 1000
-"""Turns a mean W/m² into kWh/m² a day."""
+"""This factor turns a mean in W/m² into kWh/m² a day."""
 
 
 def solar_offset_s(longitude_deg: float) -> int:
@@ -58,8 +58,10 @@ def days_in(year: Array, month: Array) -> Array:
 
 
 def iso_minute(time_s: int) -> str:
+    """Return an instant as text, such as "2023-06-21 12:00"."""
     return str(np.datetime64(int(time_s), "s"))[:16].replace("T", " ")
 
 
 def iso_date(time_s: int) -> str:
+    """Return an instant's date as text, such as "2023-06-21"."""
     return iso_minute(time_s)[:10]

@@ -32,6 +32,7 @@ class DailySummary:
 
     @property
     def known_days(self) -> Array:
+        """The days that have a clearness, counted from 1970."""
         return self.first_day + np.flatnonzero(~np.isnan(self.clearness))
 
     def during(self, first_day: int, last_day: int) -> "DailySummary":

@@ -11,9 +11,11 @@ MONTH_VALUE_FIELDS = ("ghi", "dhi", "albedo", "temperature")
 
 @dataclass(frozen=True)
 class MonthRows:
-    """Radiation in kWh/m² a day, temperature in °C; NaN is missing. Year 0 is the long term.
+    """Monthly means as columns of equal shape, in which NaN is missing.
 
-    `owner` is a whole number that says whose row it is.
+    Radiation is in kWh/m² a day, and temperature in °C. Year 0 is the long term, and months count
+    from 1. `owner` is a whole number that says whose row it is: usually a dataset's id, or an index
+    into a list of sites.
     """
 
     owner: Array
@@ -40,7 +42,7 @@ class MonthRows:
 
     @property
     def key(self) -> Array:
-        """One number for owner, year and month."""
+        """One number for each row that is unique to its owner, year and month, and sorts so."""
         return (self.owner * 10_000 + self.year) * 12 + self.month - 1
 
     def owned_by(self, owners: Array) -> "MonthRows":
@@ -55,19 +57,27 @@ class MonthRows:
         def mean(values: Array) -> Array:
             known = ~np.isnan(values)
             sums = np.bincount(cell[known], values[known], len(owners) * 12)
-            return ratio(sums, np.bincount(cell[known], minlength=len(sums)), np.nan).reshape(
-                -1, 12
-            )
+            counts = np.bincount(cell[known], minlength=len(sums))
+            return ratio(sums, counts, np.nan).reshape(-1, 12)
 
         ghi = mean(self.ghi)
         # Where only some years give the diffuse part, its share carries over, not its amount.
         ghi_with_dhi = mean(np.where(np.isnan(self.dhi), np.nan, self.ghi))
         dhi = mean(self.dhi) * ratio(ghi, ghi_with_dhi, 1)
         owner, month = np.meshgrid(owners, np.arange(1, 13), indexing="ij")
-        rest = mean(self.albedo), mean(self.temperature), np.nan_to_num(mean(self.coverage))
-        return MonthRows(owner, 0 * month, month, ghi, dhi, *rest)
+        return MonthRows(
+            owner=owner,
+            year=np.zeros_like(month),
+            month=month,
+            ghi=ghi,
+            dhi=dhi,
+            albedo=mean(self.albedo),
+            temperature=mean(self.temperature),
+            coverage=np.nan_to_num(mean(self.coverage)),
+        )
 
     def flattened(self) -> "MonthRows":
+        """Return the result of `by_calendar_month` with a row for each month again."""
         return MonthRows(*(column.ravel() for column in self.columns()))
 
 
@@ -78,4 +88,5 @@ def month_masks(flags: Array) -> list[int]:
 
 def month_flags(month_mask: Array | int) -> Array:
     """Return twelve truth values along a new last axis: the inverse of `month_masks`."""
-    return np.asarray(month_mask)[..., None] >> np.arange(12) & 1 > 0
+    bits = (np.asarray(month_mask)[..., None] >> np.arange(12)) & 1
+    return bits > 0

@@ -118,12 +118,13 @@ RULES = {
     "mean-of-months-unsigned": 1,
     "dhaka-closed-form": 12,
 }
-"""Rules of thumb, and their settings a year."""
+"""These are the rules of thumb, each with its number of settings a year."""
 ALL_STRATEGIES = (*STRATEGIES, CUSTOM, *BEST, *TRACKERS)
 SEASONS = ("winter", "spring", "summer", "autumn")
 
 
 def best_name(settings_per_year: int) -> str:
+    """Return the name of the strategy that moves the collector so often, on the best dates."""
     return f"best-{settings_per_year}"
 
 
@@ -138,6 +139,7 @@ def month_mask(months: Iterable[int]) -> int:
 
 
 def months_named(mask: int) -> str:
+    """Return the months of a mask in words, such as "Jan, Feb"."""
     return ", ".join(name for bit, name in enumerate(MONTHS) if mask >> bit & 1)
 
 
@@ -146,7 +148,8 @@ def season_period(season: str, *, southern: bool) -> Period:
     """Return the months of a season named in that hemisphere, or of any run of months."""
     word = season.strip().lower().replace("fall", "autumn")
     if word in SEASONS:
-        return STRATEGIES["seasonal"][(SEASONS.index(word) + 2 * southern) % 4]
+        seasons_later = 2 if southern else 0
+        return STRATEGIES["seasonal"][(SEASONS.index(word) + seasons_later) % 4]
     try:
         return parse_period(season)
     except UsageError:
@@ -183,9 +186,9 @@ def parse_division(periods: str | Sequence[str]) -> tuple[Period, ...]:
 
 
 def _month_number(word: str) -> int:
+    """Return the month, from 1, that a number or the start of a name means; or 0 for none."""
+    may_be_name = len(word) >= _LEAST_MONTH_LETTERS
     for number, name in enumerate(MONTH_NAMES, start=1):
-        if word == str(number) or (
-            len(word) >= _LEAST_MONTH_LETTERS and name.lower().startswith(word)
-        ):
+        if word == str(number) or (may_be_name and name.lower().startswith(word)):
             return number
     return 0

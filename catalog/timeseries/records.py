@@ -49,11 +49,10 @@ class Records:
     def of(cls, start_s: Array, duration_s: Array | int, **values: Array) -> "Records":
         """Build unflagged records from some of the values. The absent ones take no memory."""
         shape = start_s.shape
-        columns = (values.get(name, np.broadcast_to(np.nan, shape)) for name in VALUE_FIELDS)
-        given = dict(zip(VALUE_FIELDS, columns, strict=True))
-        return cls(
-            start_s, np.broadcast_to(duration_s, shape), **given, flags=np.zeros(shape, np.int16)
-        )
+        absent = np.broadcast_to(np.nan, shape)
+        columns = {name: values.get(name, absent) for name in VALUE_FIELDS}
+        flags = np.zeros(shape, np.int16)
+        return cls(start_s, np.broadcast_to(duration_s, shape), **columns, flags=flags)
 
     @classmethod
     def joined(cls, parts: Sequence["Records"]) -> "Records":
@@ -62,6 +61,7 @@ class Records:
 
     @property
     def is_daily(self) -> bool:
+        """Whether every record lasts a day or more. Testing the first one first saves time."""
         return bool((self.duration_s[:1] >= DAY_S).all() and (self.duration_s >= DAY_S).all())
 
     def solar_middle_s(self, longitude_deg: float) -> Array:
@@ -78,8 +78,8 @@ def pick(column: Array, which: Array | slice) -> Array:
 
 
 def cut_intervals(start_s: Array, length_s: Array, piece_s: Array) -> tuple[Array, Array, Array]:
-    """Cut intervals into pieces: for each, the index of its interval, its start, its length."""
-    count = -(-length_s // piece_s)
+    """Cut intervals into pieces, and return each piece's interval index, start and length."""
+    count = -(-length_s // piece_s)  # rounded up
     parent = np.repeat(np.arange(len(start_s)), count)
     into_s = (np.arange(len(parent)) - (np.cumsum(count) - count)[parent]) * piece_s[parent]
     return parent, start_s[parent] + into_s, np.minimum(piece_s[parent], length_s[parent] - into_s)
@@ -99,11 +99,12 @@ def resolution_name(duration_s: Array, counts: Array | int = 1) -> str:
         return "hourly"
     if step_s % HOUR_S == 0:
         return f"{step_s // HOUR_S}-hour"
-    return (
-        f"{round(step_s / 60)}-minute" if step_s >= _LEAST_STEP_IN_MINUTES_S else f"{step_s}-second"
-    )
+    if step_s >= _LEAST_STEP_IN_MINUTES_S:
+        return f"{round(step_s / 60)}-minute"
+    return f"{step_s}-second"
 
 
 def is_finer_than_hours(resolution: str) -> bool:
+    """Return whether a name from `resolution_name` is that of a step under an hour."""
     count, _, unit = resolution.partition("-")
     return unit == "second" or (unit == "minute" and int(count) < 60)

@@ -16,7 +16,7 @@ _PERIOD_S = {"minute": 60, "hour": 3600, "day": 86_400}
 
 @dataclass(frozen=True)
 class Unit:
-    """`size` is in W/m² for a power and in J/m² for an energy.
+    """A unit of radiation, whose `size` is in W/m² for a power and in J/m² for an energy.
 
     An energy is for each `per` ("minute", "hour", "day" or "month"), or with none, for the
     interval of its record.
@@ -40,7 +40,7 @@ class Unit:
 SUNSHINE_HOURS = Unit("hours", 0)
 """Stands in for a unit where a file has the duration of sunshine instead of radiation."""
 LUX_PER_W_M2 = 127
-"""As consumer stations convert daylight. It varies by a tenth and more with the sky."""
+"""Consumer stations convert daylight at this rate. It varies by a tenth and more with the sky."""
 LUX = Unit("lux", 1 / LUX_PER_W_M2, is_power=True)
 _LIGHT = {
     "lux|lx": LUX,
@@ -83,7 +83,7 @@ PEAK_SUN_HOURS = re.compile(
     r"(?i)peak[ _-]sun(?:shine|light)?[ _-]h(?:ou)?rs?|(?<![a-z])(?:psh|hsp)(?![a-z])"
     r"|horas? (?:de )?sol(?:ar|ares)? (?:de )?(?:pico|pleno)|full[ -]sun hours"
 )
-"""Hours at 1 kW/m², and so kWh/m²."""
+"""This matches the names for hours at 1 kW/m², which are the same as kWh/m²."""
 _PER = f"(?P<per>{'|'.join(_PERIODS.values())})"
 _UNIT = re.compile(
     rf"\b(?:(?P<langley>langleys?|ly)|(?P<amount>{'|'.join([*_ENERGIES, *_POWERS])})"
@@ -96,9 +96,9 @@ def find_unit(text: str) -> Unit | None:
     words = name_key(with_leading_zeros(text, commas_separate=True))
     for pattern, replacement in _SPELLINGS:
         words = re.sub(pattern, replacement, words)
-    matches = [
-        m for m in _UNIT.finditer(words) if m["area"] or m["amount"] not in ("j", "mw", "cal")
-    ]
+    # These amounts count as units only beside an area.
+    needs_area = ("j", "mw", "cal")
+    matches = [m for m in _UNIT.finditer(words) if m["area"] or m["amount"] not in needs_area]
     if not matches and PEAK_SUN_HOURS.search(text):
         return Unit("kWh/m2", _ENERGIES["kwh"][1], per="month" if "month" in words else "day")
     if not matches:
@@ -110,8 +110,10 @@ def find_unit(text: str) -> Unit | None:
         return Unit("langley", _LANGLEY_J_M2, per=per)
     is_power, area = match["amount"] in _POWERS, match["area"] or "m"
     symbol, size = (_POWERS | _ENERGIES)[match["amount"]]
-    if tenths := re.search(r"\b0 (0*1) $", words[: match.start()]):
-        symbol, size = f"0.{tenths[1]} {symbol}", size * float(f"0.{tenths[1]}")
+    # A unit may be a fraction of another, as in "0.01 MJ/m2", whose point is a space by now.
+    if decimals := re.search(r"\b0 (0*1) $", words[: match.start()]):
+        fraction = f"0.{decimals[1]}"
+        symbol, size = f"{fraction} {symbol}", size * float(fraction)
     return Unit(f"{symbol}/{area}2", size / _AREAS_M2[area], is_power, None if is_power else per)
 
 
@@ -122,6 +124,7 @@ def is_per_area(text: str) -> bool:
 
 
 def is_hours(text: str) -> bool:
+    """Return whether the text is a unit of sunshine duration, such as "h" or "hours per day"."""
     return bool(re.fullmatch(r"(h|hrs?|hours?)( (per )?(d|day|month))?", name_key(text)))
 
 
@@ -139,4 +142,4 @@ def parse_unit(text: str) -> Unit:
 W_M2 = parse_unit("W/m2")
 USUAL_UNITS = [parse_unit(name) for name in ("W/m2", "Wh/m2", "kWh/m2", "MJ/m2")]
 RARER_UNITS = [*map(parse_unit, ("kJ/m2", "kW/m2", "J/cm2", "langley", "J/m2")), LUX]
-"""With the usual ones, all that a series may be in without saying so."""
+"""These and the usual ones are all the units that a series may be in without saying so."""
