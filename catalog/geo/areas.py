@@ -15,7 +15,8 @@ from catalog.geo.outlines import Array
 from catalog.text.names import plain_text
 
 LARGEST_FILE_MB = 50
-"""Room for a country's coast in full detail. Reading takes some twenty times as much memory."""
+"""This has room for a country's coast in full detail. Reading takes some twenty times as much
+memory."""
 _REPAIRED_SHARE = 0.001
 """Exported borders often cross themselves by a hair. A repair that changes more is a guess."""
 _WITHOUT_AREA = ("Point", "MultiPoint", "LineString", "MultiLineString")
@@ -24,7 +25,7 @@ _IN_DEGREES = "GeoJSON has longitude first, then latitude, in degrees of WGS 84 
 
 
 class _UnusableError(Exception):
-    """Its text says where in the document, and why."""
+    """The GeoJSON cannot be used. The text says where in the document, and why."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,21 +59,21 @@ class Area:
         return is_inside
 
 
-def read_area(given: Any) -> Area:
+def read_area(geojson: Any) -> Area:
     """Return the area of a GeoJSON file's path, a GeoJSON mapping, or a shape that can give one."""
-    path = os.fspath(given) if isinstance(given, str | os.PathLike) else None
+    path = os.fspath(geojson) if isinstance(geojson, str | os.PathLike) else None
     source = "The area" if path is None else plain_text(path, 1000)
     try:
-        document = getattr(given, "__geo_interface__", given) if path is None else _load(path)
-        found = list(_polygons(document, "the top level"))
-        if not (polygons := [polygon for polygon in found if polygon is not None]):
+        document = getattr(geojson, "__geo_interface__", geojson) if path is None else _load(path)
+        shapes = list(_polygons(document, "the top level"))
+        if not (polygons := [polygon for polygon in shapes if polygon is not None]):
             raise _UnusableError("it holds no Polygon or MultiPolygon, so no site can be inside")
     except RecursionError:
         raise CatalogError(f"{source}: it is nested too deeply to be GeoJSON.") from None
     except _UnusableError as error:
         raise CatalogError(f"{source}: {error}.") from None
     notes = []
-    if skipped := len(found) - len(polygons):
+    if skipped := len(shapes) - len(polygons):
         notes.append(f"{source}: features that enclose no area are left out ({skipped:,}).")
     if any(map(_goes_the_long_way, polygons)):
         notes.append(
@@ -98,7 +99,7 @@ def _load(path: str) -> Any:
 
 
 def _polygons(item: Any, place: str) -> Iterator[Any]:
-    """None stands for each feature that has no area."""
+    """Yield the item's polygons, and None for each feature that has no area."""
     kind = str(item.get("type")) if isinstance(item, Mapping) else None
     if kind in _MEMBERS:
         for number, member in enumerate(_listed(item, _MEMBERS[kind], place), 1):
@@ -127,6 +128,7 @@ def _listed(item: Mapping[str, Any], member: str, place: str) -> Any:
 
 
 def _polygon(rings: Any, place: str) -> Any:
+    """Return the polygon of those rings, repaired if it is slightly invalid; None if no rings."""
     if not rings:
         return None
     try:
@@ -141,8 +143,9 @@ def _polygon(rings: Any, place: str) -> Any:
     for ring in (shell, *holes):
         if len(ring) < 3:
             raise _UnusableError(f"{place} has a ring of fewer than three positions")
-        if len(outside := ring[~(np.abs(ring) <= (360, 90)).all(axis=1)]):
-            longitude, latitude = outside[0]
+        is_on_earth = (np.abs(ring) <= (360, 90)).all(axis=1)
+        if not is_on_earth.all():
+            longitude, latitude = ring[~is_on_earth][0]
             raise _UnusableError(
                 f"{place} has [{longitude:g}, {latitude:g}], which is not on Earth. {_IN_DEGREES}"
             )
@@ -159,7 +162,10 @@ def _polygon(rings: Any, place: str) -> Any:
 
 
 def _goes_the_long_way(polygon: Any) -> bool:
-    """An edge from one side of the map to the other, as in a band round the Earth, is meant so."""
+    """Return whether an edge spans over 180°, and so was perhaps meant to cross the antimeridian.
+
+    An edge from one side of the map to the other, as in a band round the Earth, is meant so.
+    """
     for ring in shapely.get_rings(shapely.get_parts(polygon)):
         longitudes_deg = shapely.get_coordinates(ring)[:, 0]
         span_deg = np.abs(np.diff(longitudes_deg))

@@ -10,14 +10,14 @@ ZONES = (
     "Cwa", "Cwb", "Cwc", "Dfa", "Dfb", "Dfc", "Dfd", "Dsa", "Dsb", "Dsc", "Dsd", "Dwa", "Dwb",
     "Dwc", "Dwd", "EF", "ET",
 )  # fmt: skip
-"""In the order in which the map numbers them."""
+"""The zones are in the order in which the map numbers them."""
 MAIN_GROUPS = {"A": "tropical", "B": "arid", "C": "temperate", "D": "continental", "E": "polar"}
 GROUPS = {
     **{name: letter for letter, name in MAIN_GROUPS.items()},
     **{"equatorial": "A", "dry": "B", "desert": "BW", "steppe": "BS", "semi arid": "BS"},
     **{"mediterranean": "Cs", "tundra": "ET"},
 }
-"""How the codes of each group's zones begin."""
+"""This maps each group's name to the letters with which its zones' codes begin."""
 
 
 def zones_named(text: str) -> list[str]:

@@ -7,7 +7,7 @@ from catalog.errors import UsageError
 from catalog.geo.places import check_position
 from catalog.text.numerals import PLAIN_MARKS, decimal, with_leading_zeros
 
-_LONGEST = 80
+_LONGEST_TEXT = 80
 _PART = r"\d+(?:[.,]\d+)?"
 _SIDE = r"n(?:orth)?|s(?:outh)?|e(?:ast)?|w(?:est)?"
 _ANGLE = re.compile(
@@ -33,14 +33,15 @@ def coordinates(text: str) -> tuple[float, float] | None:
 
     With compass letters, the two may come in either order.
     """
-    if len(text) > _LONGEST:
+    if len(text) > _LONGEST_TEXT:
         return None
     text = " ".join(text.strip("() ").split())
     for separator in (";", ", ", ",", " ", "(?<=[nsNS])"):
         halves = ((text[: cut.start()], text[cut.end() :]) for cut in re.finditer(separator, text))
         pairs = {pair for half in halves if (pair := _pair(*half))}
         if len(pairs) == 1:
-            check_position(*(position := pairs.pop()))
+            position = pairs.pop()
+            check_position(*position)
             return position
         if pairs:
             raise UsageError(f'"{text}" can be read in two ways. Write LAT,LON, as in 40.12,32.99.')
@@ -48,28 +49,30 @@ def coordinates(text: str) -> tuple[float, float] | None:
 
 
 def _pair(first: str, second: str) -> tuple[float, float] | None:
-    for texts in ((first, second), (second, first)):
-        latitude, longitude = map(_angle, texts, _SIDES)
+    """Return the latitude and longitude that two texts give, in that order or else the other."""
+    for latitude_text, longitude_text in ((first, second), (second, first)):
+        latitude, longitude = _angle(latitude_text, "latitude"), _angle(longitude_text, "longitude")
         if latitude is not None and longitude is not None:
             return latitude, longitude
     return None
 
 
 def _angle(text: str, name: str) -> float | None:
+    """Return the degrees that a text gives as that coordinate, or None if it is not one."""
     if math.isfinite(plain := decimal(text)):
         return plain
-    words = text[:_LONGEST].lower().translate(PLAIN_MARKS).split()
-    found = _ANGLE.fullmatch(with_leading_zeros(" ".join(words)))
-    if not found or (found["before"] and found["after"]):
+    words = text[:_LONGEST_TEXT].lower().translate(PLAIN_MARKS).split()
+    match = _ANGLE.fullmatch(with_leading_zeros(" ".join(words)))
+    if not match or (match["before"] and match["after"]):
         return None
-    side = (found["before"] or found["after"] or "")[:1]
+    side = (match["before"] or match["after"] or "")[:1]
     parts = [
         decimal(text_of_part)
-        for text_of_part in found.group("degrees", "minutes", "seconds")
+        for text_of_part in match.group("degrees", "minutes", "seconds")
         if text_of_part
     ]
     is_sexagesimal = all(part.is_integer() for part in parts[:-1]) and max([0, *parts[1:]]) < 60
-    if side not in _SIDES[name] or (side and found["sign"]) or not is_sexagesimal:
+    if side not in _SIDES[name] or (side and match["sign"]) or not is_sexagesimal:
         return None
     size = round(sum(part / 60**place for place, part in enumerate(parts)), 6)
-    return -size if found["sign"] == "-" or side in ("s", "w") else size
+    return -size if match["sign"] == "-" or side in ("s", "w") else size

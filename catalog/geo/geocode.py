@@ -16,7 +16,7 @@ from catalog.resources import SEEDS
 __all__ = ["COAST_MARGIN_KM", "climates_at", "countries_at", "land", "states_at", "time_zone_at"]
 
 _CLIMATE_CELL_KM = 3.087
-"""100 seconds of arc, at the equator."""
+"""A cell of the map is 100 seconds of arc, which is this wide at the equator."""
 _NORTHERNMOST_DEG = 89.0
 """There is only sea beyond, where the map has a key to its zones in one corner."""
 _ZONE_OF_PIXEL = dict(enumerate(ZONES, start=1))
@@ -38,9 +38,9 @@ def states_at(
     codes = np.array([code or "" for code in countries], str)
     if not (ashore := np.flatnonzero(codes != "")).size:
         return [None] * len(codes)
-    states, found = _outlines("states"), np.full(len(codes), -1)
-    found[ashore] = states.holding(latitude_deg[ashore], longitude_deg[ashore], codes[ashore])
-    return _labels(states.labels["state"], found)
+    states, polygons = _outlines("states"), np.full(len(codes), -1)
+    polygons[ashore] = states.holding(latitude_deg[ashore], longitude_deg[ashore], codes[ashore])
+    return _labels(states.labels["state"], polygons)
 
 
 def climates_at(
@@ -82,9 +82,9 @@ def forget_outlines() -> None:
     _outlines.cache_clear()
 
 
-def _labels(of_polygons: Array, found: Array) -> list[str | None]:
+def _labels(of_polygons: Array, polygons: Array) -> list[str | None]:
     labels = [*of_polygons.tolist(), None]  # -1 stands for no polygon
-    return [labels[polygon] for polygon in found.tolist()]
+    return [labels[polygon] for polygon in polygons.tolist()]
 
 
 @cache
@@ -94,7 +94,7 @@ def _outlines(name: str) -> Outlines:
 
 @cache
 def _steps_within(cells: float) -> list[tuple[int, int]]:
-    """The shortest first."""
+    """Return the steps east and south to all cells within that distance, the shortest first."""
     span = range(-int(cells), int(cells) + 1)
     steps = (step for step in product(span, span) if math.hypot(*step) <= cells)
     return sorted(steps, key=lambda step: math.hypot(*step))

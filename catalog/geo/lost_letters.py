@@ -1,5 +1,6 @@
 """Words whose accented letters were lost to a wrong encoding: `ESTAC?O`, `S\ufffdO PAULO`."""
 
+import math
 import re
 from functools import lru_cache
 
@@ -8,9 +9,9 @@ from catalog.text.names import fold, name_key
 _MARKS = "?\ufffd"
 _WORD = rf"(?:[^\W_]|[{_MARKS}])+"
 _ACCENTED = "[acdegilnorstuz]"
-"""The letters that accented ones fold to."""
+"""These are the letters that accented ones fold to."""
 _MOST_MARKS_FOR_A_LETTER = 3
-"""One for each of its bytes in UTF-8."""
+"""A lost letter may leave a mark for each of its bytes in UTF-8."""
 _LEAST_LETTERS_LEFT = 2
 _LONGEST_WORD = 40
 
@@ -21,13 +22,16 @@ def has_lost_letters(text: str) -> bool:
 
 
 def could_be(garbled: str, intact: str) -> bool:
-    """Whether a name with lost letters spells the other, whatever their case and punctuation."""
+    """Return whether a name with lost letters spells the other, case and punctuation aside."""
     words, others = re.findall(_WORD, fold(garbled)), name_key(intact).split()
     return len(words) == len(others) and all(map(_spells, words, others))
 
 
 def restored(text: str, known_words: frozenset[str]) -> str:
-    """Each word with lost letters becomes the shortest known word that it spells, barring a tie."""
+    """Return the text with each garbled word replaced by the shortest known one that it spells.
+
+    If several are equally short, the word stays as it is.
+    """
 
     def restore(word: re.Match[str]) -> str:
         if not has_lost_letters(word[0]) or sum(map(str.isalpha, word[0])) < _LEAST_LETTERS_LEFT:
@@ -47,6 +51,7 @@ def _spells(garbled: str, word: str) -> bool:
 def _pattern(garbled: str) -> re.Pattern[str]:
     def letters(marks: re.Match[str]) -> str:
         most = len(marks[0])
-        return f"{_ACCENTED}{{{-(-most // _MOST_MARKS_FOR_A_LETTER)},{most}}}"
+        least = math.ceil(most / _MOST_MARKS_FOR_A_LETTER)
+        return f"{_ACCENTED}{{{least},{most}}}"
 
     return re.compile(re.sub(f"[{_MARKS}]+", letters, garbled))

@@ -13,12 +13,13 @@ from catalog.geo.places import EARTH_RADIUS_KM
 Array = NDArray[Any]
 
 COAST_MARGIN_KM = 25
+"""A position at sea belongs to the nearest land within this distance."""
 _MARGIN_DEG = np.degrees(COAST_MARGIN_KM / EARTH_RADIUS_KM)
 
 
 @dataclass(frozen=True)
 class Outlines:
-    """`labels` has arrays with a value for each polygon, among them its "country"."""
+    """Polygons, and in `labels` arrays with a value for each, among them its "country"."""
 
     polygons: Array
     labels: dict[str, Array]
@@ -46,12 +47,12 @@ class Outlines:
             np.clip(longitude_deg, -179.99, 179.99),
             np.clip(latitude_deg, -89.99, 89.99),
         )
-        found = np.full(len(longitudes), -1)
+        holder = np.full(len(longitudes), -1)
         point, polygon = self._candidates(shapely.points(longitudes, latitudes), countries)
         inside = shapely.contains_xy(self.polygons[polygon], longitudes[point], latitudes[point])
-        found[point[inside]] = polygon[inside]
+        holder[point[inside]] = polygon[inside]
 
-        at_sea = np.flatnonzero(found < 0)
+        at_sea = np.flatnonzero(holder < 0)
         reach_east_deg = _MARGIN_DEG / np.maximum(np.cos(np.radians(latitudes[at_sea])), 0.01)
         corners = np.column_stack([-reach_east_deg, 0 * reach_east_deg - _MARGIN_DEG])
         centres = np.column_stack([longitudes[at_sea], latitudes[at_sea]])
@@ -67,11 +68,11 @@ class Outlines:
                 shore, (shapely.get_coordinates(shore) - centres[row]) / corners[row]
             )
             if (distance := scaled.distance(origin)) <= nearest[row]:
-                nearest[row], found[at_sea[row]] = distance, near
-        return found
+                nearest[row], holder[at_sea[row]] = distance, near
+        return holder
 
     def _candidates(self, shapes: Any, countries: Array | None) -> tuple[Array, Array]:
-        """Pairs of a shape and a polygon whose bounding boxes meet."""
+        """Return the indices of each pair of a shape and a polygon whose bounding boxes meet."""
         shape, polygon = self.index.query(shapes)
         if countries is not None:
             is_same = self.labels["country"][polygon] == countries[shape]

@@ -25,7 +25,7 @@ _SPOKEN_REGIONS = {
     "latin america": "latin america and the caribbean",
 }
 _LOWEST_ELEVATION_M, _HIGHEST_ELEVATION_M = -500, 9000
-"""A little below the shore of the Dead Sea, and a little above Mount Everest."""
+"""These lie a little below the shore of the Dead Sea, and a little above Mount Everest."""
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,10 @@ _OTHER_GENERIC_WORDS = frozenset(("of", "the", "oblast", "krai", "county", "dist
 
 
 class State(NamedTuple):
-    """`geonames_code` is what a town has. The last two hold keys, each between bars."""
+    """A state or province. `geonames_code` is the code by which a `Town` names it.
+
+    `name_keys` and `abbreviations` hold `state_key`s, each between bars: "|nsw|".
+    """
 
     country: str
     geonames_code: str
@@ -26,7 +29,7 @@ class State(NamedTuple):
     abbreviations: str
 
     def __str__(self) -> str:
-        """As `states_named` takes it."""
+        """Return its name as `states_named` takes it."""
         return f"{self.name}, {self.country}"
 
     def is_called(self, key: str) -> bool:
@@ -58,23 +61,26 @@ def states_named(text: str, within: Sequence[str] = ()) -> list[State]:
     if country is None and name.upper() in countries():
         return []
     key = state_key(name)
-    found = [s for s in states().values() if country in (None, s.country) and s.is_called(key)]
-    found = [state for state in found if state.country in within] or found
+    matches = [s for s in states().values() if country in (None, s.country) and s.is_called(key)]
+    matches = [state for state in matches if state.country in within] or matches
     # Moscow is not Moscow Oblast, and a state's own name counts for more than another's alias.
     return (
-        [state for state in found if name_key(state.name) == name_key(name)]
-        or [state for state in found if state_key(state.name) == key]
-        or found
+        [state for state in matches if name_key(state.name) == name_key(name)]
+        or [state for state in matches if state_key(state.name) == key]
+        or matches
     )
 
 
-def either_of(found: Sequence[State]) -> str:
+def either_of(choices: Sequence[State]) -> str:
     """Return the states' quoted names, joined by "or"."""
-    return " or ".join(f'"{state}"' for state in found)
+    return " or ".join(f'"{state}"' for state in choices)
 
 
 def _name_and_country(text: str) -> tuple[str, str | None]:
-    """A country's name may hold a comma too."""
+    """Split "Punjab, India" or "US-CA" into the state and the country's code, if it has one.
+
+    The text is split at its first comma, since a country's name may hold one too.
+    """
     name, _, area = text.partition(",")
     if code := country_code(area):
         return name, code

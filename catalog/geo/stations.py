@@ -1,4 +1,4 @@
-"""When two files are of one station, and when they are from one source."""
+"""Tell when two files are of one station, and when they are from one source."""
 
 import re
 from functools import lru_cache
@@ -57,6 +57,7 @@ class Source(NamedTuple):
 
     @property
     def stored(self) -> str:
+        """The source as one text, which `of_dataset` reads back."""
         return ":".join(self)
 
     def may_be(self, other: "Source") -> bool:
@@ -77,6 +78,7 @@ def unnumbered(slug: str) -> str:
 
 @lru_cache(maxsize=256)
 def _label_and_number(stated: str) -> tuple[str, str]:
+    """Return the publisher's label and its number for the station, from a file's own words."""
     words = name_key(stated)
     if library := _LIBRARIES.search(words):
         number = re.match(r" 0*(\d+)\b", words[library.end() :])

@@ -28,6 +28,8 @@ _MOST_MISCOUNTED_LETTERS = 2
 
 
 class Town(NamedTuple):
+    """A town. `state` is GeoNames' code, `key` its folded name, and `aliases` lie between bars."""
+
     name: str
     country: str
     state: str
@@ -39,14 +41,14 @@ class Town(NamedTuple):
     aliases: str
 
     def __str__(self) -> str:
-        """As `find_town` takes it."""
+        """Return its short name, as `find_town` takes it."""
         return f"{self.name}, {self.state if self.country == 'US' else self.country}"
 
     @property
     def exact_name(self) -> str:
-        """With its state and its country, as `find_town` takes it."""
+        """Its name with its state and its country, as `find_town` takes it."""
         state = states().get((self.country, self.state))
-        country = countries()[self.country].name if self.country in countries() else self.country
+        country = self._country_name
         parts = [
             self.name,
             state.name if state else "",
@@ -56,8 +58,12 @@ class Town(NamedTuple):
 
     @property
     def full_name(self) -> str:
-        country = countries()[self.country].name if self.country in countries() else self.country
-        return f"{self if self.country == 'US' else self.name}, {country}"
+        """Its name with its country's, as messages give it."""
+        return f"{self if self.country == 'US' else self.name}, {self._country_name}"
+
+    @property
+    def _country_name(self) -> str:
+        return countries()[self.country].name if self.country in countries() else self.country
 
 
 def find_town(text: str) -> tuple[Town, str | None]:
@@ -66,9 +72,9 @@ def find_town(text: str) -> tuple[Town, str | None]:
     name, *areas = (part.strip() for part in text.split(","))
     # "Singapore" is a town too, but "Turkey" is not the village in New Jersey.
     code = country_code(text) if len(text) > _LONGEST_CODE_LETTERS else None
-    for least in _LEAST_POPULATIONS[: 1 if code else None]:
-        if found := _within(_named(name, least), [code] if code else areas):
-            return found[0], _choice(name, found, is_narrowed=any(areas))
+    for least in _LEAST_POPULATIONS[:1] if code else _LEAST_POPULATIONS:
+        if matches := _within(_named(name, least), [code] if code else areas):
+            return matches[0], _note_on_choice(name, matches, is_narrowed=any(areas))
     if code:
         largest = _within(_towns(_LEAST_POPULATIONS[0]), [code])[:3]
         hint = f" Name a town in it, such as {_quoted(largest)}." if largest else ""
@@ -88,35 +94,42 @@ def towns_named(name: str) -> list[Town]:
     """Return every town of that name, the likeliest first. The name may end in ", AREA"."""
     name, *areas = (part.strip() for part in plain_text(name, 100).split(","))
     spellings = f"|{_key(name)}|", f"|{name.lower()}|"
-    lists = (n for n in _LEAST_POPULATIONS if any(word in _all_names(n) for word in spellings))
-    return next(filter(None, (_within(_named(name, least), areas) for least in lists)), [])
+    for least in _LEAST_POPULATIONS:
+        may_be_listed = any(spelling in _all_names(least) for spelling in spellings)
+        if may_be_listed and (matches := _within(_named(name, least), areas)):
+            return matches
+    return []
 
 
 @cache
 def _all_names(least_population: int) -> str:
-    """One search of this shows far sooner than `_named` that a name is no town's."""
+    """Return all the towns' names as one text, which rules a name out far sooner than `_named`."""
     return "".join(f"|{town.key}{town.aliases}" for town in _towns(least_population))
 
 
 def _named(name: str, least_population: int) -> list[Town]:
-    """The likeliest first."""
+    """Return the towns that have that name or alias, the likeliest first."""
     if not (key := _key(name)):
         return []
     alias, plain = f"|{name.lower()}|", f"|{key}|"
-    found = [
+    matches = [
         town
         for town in _towns(least_population)
         if town.key == key
         or (len(key) > _LONGEST_CODE_LETTERS and (alias in town.aliases or plain in town.aliases))
         or (not key.isascii() and alias in town.aliases)
     ]
-    return sorted(found, key=lambda t: -t.population * (_ALIAS_HANDICAP if t.key == key else 1))
+    return sorted(matches, key=lambda t: -t.population * (_ALIAS_HANDICAP if t.key == key else 1))
 
 
 def _within(towns: list[Town], areas: list[str]) -> list[Town]:
-    """An area is a country or a state. Two letters mean a country or a state of the US first."""
+    """Return the towns that lie in all the areas, each of which is a country or a state.
+
+    Two letters mean a country or a state of the US, before any other state.
+    """
     for position, area in enumerate(filter(None, reversed(areas))):
-        code, key = "GB" if area.upper() == "UK" else country_code(area), state_key(area)
+        code = "GB" if area.upper() == "UK" else country_code(area)
+        key = state_key(area)
         in_state = {
             town
             for town in towns
@@ -126,18 +139,20 @@ def _within(towns: list[Town], areas: list[str]) -> list[Town]:
         if position > 0:  # the country is settled, so "Georgia" is now the state
             meant = in_state or in_country
         elif code or len(key) <= _SHORT_CODE_LETTERS:
-            meant = in_country | {town for town in in_state if town.country == "US"} or in_state
+            in_us_state = {town for town in in_state if town.country == "US"}
+            meant = (in_country | in_us_state) or in_state
         else:
             meant = in_state
         towns = [town for town in towns if town in meant]
     return towns
 
 
-def _choice(name: str, found: list[Town], *, is_narrowed: bool) -> str | None:
-    town, others = found[0], [other for other in found[1:] if other.key == _key(name)]
+def _note_on_choice(name: str, matches: list[Town], *, is_narrowed: bool) -> str | None:
+    """Return a note if the town that was taken has namesakes, or goes by another name."""
+    town, others = matches[0], [other for other in matches[1:] if other.key == _key(name)]
     if not others:
         return None if town.key == _key(name) else f'Took "{name}" for {town.full_name}.'
-    rivals = list({_typeable(other, found): other for other in reversed(others)}.items())
+    rivals = list({_typeable(other, matches): other for other in reversed(others)}.items())
     rivals.sort(key=lambda rival: -rival[1].population)
     named = "; ".join(
         f'"{text}" ({rival.latitude:.2f},{rival.longitude:.2f})'
@@ -149,13 +164,14 @@ def _choice(name: str, found: list[Town], *, is_narrowed: bool) -> str | None:
 
 
 def _typeable(town: Town, namesakes: list[Town]) -> str:
-    """The short form, unless that would find a town elsewhere too."""
+    """Return the town's short name, or its exact one if the short one has namesakes elsewhere."""
     meant = _within(namesakes, str(town).split(", ")[1:])
     is_clear = all((other.country, other.state) == (town.country, town.state) for other in meant)
     return str(town) if is_clear else town.exact_name
 
 
 def _spelt_like(name: str) -> Iterator[Town]:
+    """Return up to three towns that a mistyped name may have meant, the likeliest first."""
     key, by_key = _key(name), dict[str, Town]()
     for town in _towns(_LEAST_POPULATIONS[0]):
         if abs(len(town.key) - len(key)) <= _MOST_MISCOUNTED_LETTERS and (
@@ -165,11 +181,10 @@ def _spelt_like(name: str) -> Iterator[Town]:
     close = difflib.get_close_matches(key, by_key, n=12, cutoff=0.72)
 
     def likelihood(close_key: str) -> float:
-        """A tenth of likeness counts as much as a hundred times the people."""
-        return (
-            difflib.SequenceMatcher(None, key, close_key).ratio()
-            + len(str(by_key[close_key].population)) / 20
-        )
+        """Score a name, so that a tenth of likeness counts as a hundred times the people."""
+        likeness = difflib.SequenceMatcher(None, key, close_key).ratio()
+        population_digits = len(str(by_key[close_key].population))
+        return likeness + population_digits / 20
 
     return map(by_key.__getitem__, sorted(close, key=likelihood, reverse=True)[:3])
 
@@ -189,7 +204,7 @@ def _key(name: str) -> str:
 
 @contextmanager
 def _uncollected() -> Iterator[None]:
-    """The garbage collector would walk through the growing lists again and again."""
+    """Pause the garbage collector, which would walk through the growing lists again and again."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -202,7 +217,7 @@ def _uncollected() -> Iterator[None]:
 @cache
 @_uncollected()
 def _towns(least_population: int) -> list[Town]:
-    """The largest first."""
+    """Return all towns of at least that population, the largest first."""
     facts = itemgetter(
         "name", "countrycode", "admin1code", "latitude", "longitude", "population", "timezone"
     )

@@ -15,13 +15,13 @@ _MINUTES_AFTER_A_POINT = ("30", "45")
 
 @dataclass(frozen=True)
 class Zone:
-    """A fixed offset from UTC, or from the IANA zone that it names; or one of those below."""
+    """A fixed offset from UTC, or from the IANA zone that it names; or `SOLAR` or `MERIDIAN`."""
 
     offset_s: int = 0
     name: str | None = None
 
     def __str__(self) -> str:
-        """As --tz takes it."""
+        """Return the zone as --tz takes it."""
         if self.name or not self.offset_s:
             return self.name or "UTC"
         hours, minutes = divmod(abs(self.offset_s) // 60, 60)
