@@ -11,7 +11,7 @@ from catalog.store.results.runs import Runs, Target, save_runs, targets_by_id
 
 @dataclass
 class Outcome:
-    """`failures` has a message for each dataset that could not be computed."""
+    """What a batch came to. `failures` has a message for each dataset that was not computed."""
 
     computed: int = 0
     failures: list[str] = field(default_factory=list)
@@ -45,9 +45,8 @@ class Task:
 
         Halves are tried apart until a fault is traced to its dataset.
         """
-        from catalog.compute.runs import (
-            runs_of,  # NumPy, which a `compute` with nothing to do is spared
-        )
+        # This loads NumPy, which a `compute` with nothing to do is spared.
+        from catalog.compute.runs import runs_of
 
         try:
             with database.reading() as connection:

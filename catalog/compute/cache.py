@@ -22,6 +22,7 @@ from catalog.text.phrases import counted, listing
 
 _PLAIN_MONTHLY_BATCH, _BATCH, _SLOW_BATCH = 500, 50, 4
 _BATCHES_WORTH_SHARING = 8
+"""With fewer batches, starting the workers would take longer than it saves."""
 
 
 def compute(
@@ -95,6 +96,7 @@ def _diagnose(database: Database, which: Selection | Sequence[int]) -> list[int]
 def _compute(
     task: Task, due: Sequence[Due], fresh: int, workers: Workers, progress: Progress
 ) -> Answer:
+    """Compute the datasets that are due, in batches. `fresh` counts those that needed nothing."""
     ids_by_size, skipped = defaultdict(list), defaultdict(list)
     for pending in due:
         if reason := task.model.obstacle(pending):
@@ -102,7 +104,8 @@ def _compute(
         else:
             ids_by_size[_batch_size(pending, task)].append(pending.dataset_id)
     todo = [batch for size, ids in ids_by_size.items() for batch in batches(sorted(ids), size)]
-    total, done, computed, failures = sum(map(len, todo)), 0, 0, []
+    total = sum(map(len, todo))
+    done, computed, failures = 0, 0, []
     if task.database.is_in_memory:
         workers = Workers(1)
     progress("Computing", done, total)

@@ -16,7 +16,7 @@ _COUNTED_EVERY_S = 1
 
 
 class Cluster:
-    """Work and results travel as plain bytes, which only a worker of this release unpacks."""
+    """A Dask cluster. Work and results travel as bytes, which only this release unpacks."""
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
@@ -26,6 +26,7 @@ class Cluster:
         self._staffed_at = self._counted_at = time.monotonic()
 
     def require_same_release(self) -> None:
+        """Refuse the cluster if any of its workers runs another release."""
         answers = self._client.run(self._run, release_digest(), pickle.dumps((int, 0)))
         if others := sorted(address for address, answer in answers.items() if answer is None):
             raise _other_release(listing(others, 3))
@@ -81,7 +82,10 @@ def cluster_at(address: str) -> Iterator[Cluster]:
 
 
 def _runner() -> Callable[[str, bytes], bytes | None]:
-    """A nested function is sent whole, so it also runs where this module is missing."""
+    """Return the function that runs a task on a worker, or gives None under another release.
+
+    It is nested so that Dask sends it whole, and it also runs where this module is missing.
+    """
 
     def run(release: str, task: bytes) -> bytes | None:
         try:

@@ -33,6 +33,7 @@ from catalog.timeseries.month_rows import MonthRows
 from catalog.yardstick.expectation import Expectation
 
 NOMINAL_DAYS = day_of(date(NOMINAL_YEAR, 1, 1)), day_of(date(NOMINAL_YEAR, 12, 31))
+"""A finding on long-term means has these as its first and last day."""
 _PLACES_AT_ONCE = 5000
 
 
@@ -40,21 +41,25 @@ def treatments_of(
     connection: Connection, datasets: Mapping[int, tuple[str, Position]]
 ) -> dict[int, Treatment]:
     """Return each dataset's corrections and exclusions, given its kind and position by id."""
-    made, excluded = corrections_of(connection, datasets), exclusions_of(connection, datasets)
+    corrections, excluded = (
+        corrections_of(connection, datasets),
+        exclusions_of(connection, datasets),
+    )
     findings = findings_of(connection, datasets)
     return {
-        key: Treatment(
+        dataset_id: Treatment(
             *kind_and_position,
-            [reasoned.correction for reasoned in made[key]],
-            [exclusion.days for exclusion in excluded[key]],
-        ).mending(findings[key])
-        for key, kind_and_position in datasets.items()
+            [reasoned.correction for reasoned in corrections[dataset_id]],
+            [exclusion.days for exclusion in excluded[dataset_id]],
+        ).mending(findings[dataset_id])
+        for dataset_id, kind_and_position in datasets.items()
     }
 
 
 def treatment_of(
     connection: Connection, dataset_id: int, kind: str, position: Position
 ) -> Treatment:
+    """Return one dataset's corrections and exclusions."""
     return treatments_of(connection, {dataset_id: (kind, position)})[dataset_id]
 
 
@@ -73,9 +78,9 @@ def store_diagnosis(
     findings: Sequence[Finding],
     days: DailySummary | None,
 ) -> Dataset:
-    """Store the findings that it gets by itself, and its days for the comparison with neighbours.
+    """Store the findings that a dataset gets by itself, and its days for its neighbours.
 
-    Returns it with its health, which the caller stores.
+    Returns the dataset with its health, which the caller stores.
     """
     set_findings(connection, dataset.id, findings)
     if dataset.real_years:
@@ -95,7 +100,11 @@ def with_health(
     dataset: Dataset, findings: Sequence[Finding], days: DailySummary | None
 ) -> Dataset:
     """Return the dataset as diagnosed, with the health that those findings give it."""
-    usable_days = len(days.known_days) if days else 0 if dataset.real_years else None
+    usable_days = None
+    if days:
+        usable_days = len(days.known_days)
+    elif dataset.real_years:
+        usable_days = 0
     return replace(dataset, health=health_of(findings, usable_days), diagnosed=True)
 
 
@@ -121,12 +130,14 @@ def diagnose_means(
         site, days = sites[dataset.site_id], None
         findings = at_sea(site, *NOMINAL_DAYS) if dataset.kind == "measured" else []
         if needs_look or dataset.real_years:
-            months = given[slice(*np.searchsorted(given.owner, [dataset.id, dataset.id + 1]))]
+            first, end = np.searchsorted(given.owner, [dataset.id, dataset.id + 1])
+            months = given[first:end]
             days = summary_of_months(months, site.latitude_deg) if dataset.real_years else None
             # The climate of a wrong place says nothing.
             findings = findings or examine_months(
                 months, Expectation(*site.position, site.elevation_m)
             )
+        # A new and sound dataset of long-term means has nothing to store, and nothing to clear.
         if findings or dataset.real_years or dataset.revision:
             diagnosed.append(store_diagnosis(connection, site, dataset, findings, days))
         else:

@@ -38,7 +38,7 @@ from catalog.timeseries.records import VALUE_FIELDS
 
 @dataclass(frozen=True)
 class Prepared:
-    """Many plain monthly datasets in one array, or any one dataset with its planner."""
+    """Datasets ready for a search: many plain monthly ones, or any one with its planner."""
 
     targets: Sequence[Target]
     response: Response
@@ -53,20 +53,9 @@ def prepared(
 ) -> Iterator[Prepared]:
     """Yield the targets, ready for a search. A planner serves only while the connection is open."""
     if plain := [target for target in targets if is_plain_monthly(target, model)]:
-        months = long_term_months(connection, plain)
-        troubled, measured_ghi = troubled_data(connection, plain, months), months.ghi.copy()
-        for row, data in troubled.items():
-            for name in MONTH_VALUE_FIELDS:
-                getattr(months, name)[row] = getattr(data.all_months, name)[0]
-        climate = MonthlyClimate(np.array([t.latitude for t in plain]), months.ghi, months.dhi)
-        response = monthly_response(climate, months, model)
-        years = [_years_of_months(connection, target) for target in plain]
-        with_diffuse = has_diffuse(months.ghi, months.dhi)
-        evidence = evidence_of(plain, model, years, with_diffuse, troubled, measured_ghi)
-        is_textbook = not exposure_of(model, months).needs_hours
-        masks = month_masks(climate.extrapolated) if is_textbook else [0] * len(plain)
-        yield Prepared(plain, response, objective_of(model), masks, None, evidence)
-    if not (others := [target for target in targets if not is_plain_monthly(target, model)]):
+        yield _prepared_together(connection, plain, model)
+    others = [target for target in targets if not is_plain_monthly(target, model)]
+    if not others:
         return
     months = long_term_months(connection, others)
     findings = findings_of(connection, [target.dataset_id for target in others])
@@ -79,6 +68,23 @@ def prepared(
         planner = Planner(data, model)
         masks = [planner.extrapolated_month_mask]
         yield Prepared([target], planner.by_month, planner.aim, masks, planner, planner.evidence)
+
+
+def _prepared_together(connection: Connection, targets: Sequence[Target], model: Model) -> Prepared:
+    """Return plain monthly targets in one array, with their missing months filled."""
+    months = long_term_months(connection, targets)
+    troubled, measured_ghi = troubled_data(connection, targets, months), months.ghi.copy()
+    for row, data in troubled.items():
+        for name in MONTH_VALUE_FIELDS:
+            getattr(months, name)[row] = getattr(data.all_months, name)[0]
+    climate = MonthlyClimate(np.array([t.latitude for t in targets]), months.ghi, months.dhi)
+    response = monthly_response(climate, months, model)
+    years = [_years_of_months(connection, target) for target in targets]
+    with_diffuse = has_diffuse(months.ghi, months.dhi)
+    evidence = evidence_of(targets, model, years, with_diffuse, troubled, measured_ghi)
+    is_textbook = not exposure_of(model, months).needs_hours
+    masks = month_masks(climate.extrapolated) if is_textbook else [0] * len(targets)
+    return Prepared(targets, response, objective_of(model), masks, None, evidence)
 
 
 def troubled_data(
@@ -134,13 +140,17 @@ def _climates(
 ) -> Iterator[SeriesClimate | None]:
     """Yield each target's series, or None for monthly means.
 
-    With `model`, load only what that needs.
+    With `model`, load only what that needs. With `has_tallies`, a long series is read from its
+    months' summaries where they serve.
     """
     series = [target for target in targets if target.resolution != MONTHLY]
-    about = {
+    kinds_and_positions = {
         target.dataset_id: (target.kind, (target.latitude, target.longitude)) for target in series
     }
-    treatments, counts = treatments_of(connection, about), record_counts(connection, about)
+    treatments, counts = (
+        treatments_of(connection, kinds_and_positions),
+        record_counts(connection, kinds_and_positions),
+    )
     tallied = {
         target.dataset_id
         for target in series
@@ -151,11 +161,13 @@ def _climates(
     fields = VALUE_FIELDS if model is None or model.uses_air else LIGHT_FIELDS
     whole = [target.dataset_id for target in series if target.dataset_id not in tallied]
     stored = load_each(connection, whole, fields)
-    for key in (target.dataset_id for target in targets):
-        if key in tallied:
-            yield LongSeries(connection, key).climate(treatments[key])
+    for dataset_id in (target.dataset_id for target in targets):
+        if dataset_id in tallied:
+            yield LongSeries(connection, dataset_id).climate(treatments[dataset_id])
+        elif dataset_id in kinds_and_positions:
+            yield WholeSeries(next(stored)).climate(treatments[dataset_id])
         else:
-            yield WholeSeries(next(stored)).climate(treatments[key]) if key in about else None
+            yield None
 
 
 def is_plain_monthly(target: Target, model: Model) -> bool:
@@ -176,6 +188,7 @@ def monthly_response(climate: MonthlyClimate, months: MonthRows, model: Model) -
 
 
 def long_term_months(connection: Connection, targets: Sequence[Target]) -> MonthRows:
+    """Return the targets' long-term means, as a row of twelve for each."""
     return load_long_term_months(connection, [target.dataset_id for target in targets])
 
 
@@ -228,6 +241,7 @@ def _site_data(
 
 
 def _years_of_months(connection: Connection, target: Target) -> float | None:
+    """Return how many years its calendar months rest on, or None if it has no real years."""
     if not target.real_years:
         return None
     rows = load_months_by_year(connection, target.dataset_id)

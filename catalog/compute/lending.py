@@ -1,4 +1,4 @@
-"""What a site's other datasets lend to one that lacks months."""
+"""Find the datasets of a site that can lend their months to one that lacks some."""
 
 from dataclasses import replace
 
@@ -36,15 +36,14 @@ def overlap_in_same_months(
     connection: Connection, station_id: int, other_id: int
 ) -> Overlap | None:
     """Return the GHI of two datasets of real years in the months they share, or None if none."""
-    ours, theirs = (_dated_months(connection, key) for key in (station_id, other_id))
-    _, our_rows, their_rows = np.intersect1d(ours.key, theirs.key, return_indices=True)
-    if not len(our_rows):
+    station, other = (_dated_months(connection, key) for key in (station_id, other_id))
+    _, station_rows, other_rows = np.intersect1d(station.key, other.key, return_indices=True)
+    if not len(station_rows):
         return None
-    month = ours.month[our_rows] - 1
-    measured, long_term, count = (
-        np.bincount(month, part, 12) for part in (ours.ghi[our_rows], theirs.ghi[their_rows], None)
-    )
-    return Overlap(measured, long_term, count, True)
+    month = station.month[station_rows] - 1
+    measured = np.bincount(month, station.ghi[station_rows], 12)
+    long_term = np.bincount(month, other.ghi[other_rows], 12)
+    return Overlap(measured, long_term, np.bincount(month, minlength=12), same_days=True)
 
 
 def _rank(dataset: Dataset) -> tuple[bool, int, str]:
@@ -62,6 +61,7 @@ def _lender(connection: Connection, borrower: Dataset, other: Dataset) -> Lender
 
 
 def _dated_months(connection: Connection, dataset_id: int) -> MonthRows:
+    """Return a dataset's well-covered months, with keys that say only the year and month."""
     rows = load_months_by_year(connection, dataset_id)
     is_whole = ~np.isnan(rows.ghi) & (rows.coverage > _LEAST_SHARED_COVERAGE)
     rows = rows[is_whole & ~excluded_months(connection, rows)]

@@ -1,4 +1,4 @@
-"""What follows from a dataset's data, worked out again whenever they change."""
+"""Work out a dataset's monthly means and findings anew, whenever its data change."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -54,7 +54,7 @@ from catalog.yardstick.expectation import Expectation
 
 
 class Revision(NamedTuple):
-    """What a series comes to. The months are the long term's twelve, and then each year's."""
+    """All that is derived from a series. `months` are the long term's twelve, then each year's."""
 
     findings: Sequence[Finding]
     months: MonthRows
@@ -101,28 +101,28 @@ def revision_of(
     `told` is the reference series. Without its `site`, a station's place is not checked.
     """
     kind = examined_as(treatment.kind, real_years)
-    seen = series.observation(treatment, kind)
-    findings = [] if treatment.kind == "estimated" else findings_in(seen, kind, told)
-    findings += place_findings(site, kind, findings, seen) if site else []
+    observation = series.observation(treatment, kind)
+    findings = [] if treatment.kind == "estimated" else findings_in(observation, kind, told)
+    if site:
+        findings += place_findings(site, kind, findings, observation)
     if treatment.as_read:
         findings = list(map(as_read, findings))
     treatment = treatment.mending(findings)
     months = _monthly_means(series, treatment, real_years)
     if kind != "measured" and not any(finding.kind == "position" for finding in findings):
         findings += examine_months(months, Expectation(*treatment.position, treatment.elevation_m))
-    days = summary_of_hours(seen.hours.after(treatment.mends)) if real_years else None
+    days = summary_of_hours(observation.hours.after(treatment.mends)) if real_years else None
     return Revision(findings, months, days)
 
 
 def _monthly_means(series: Series, treatment: Treatment, real_years: bool) -> MonthRows:
     climate = series.climate(treatment)
-    by_year = (
-        (months_of(its_climate, 0, year) for year, its_climate in climate.by_year())
-        if real_years
-        else ()
-    )
-    months = (year_months[year_months.coverage > 0] for year_months in by_year)
-    return MonthRows.joined(months_of(climate, 0, LONG_TERM), *months)
+    dated = []
+    if real_years:
+        for year, its_climate in climate.by_year():
+            months = months_of(its_climate, 0, year)
+            dated.append(months[months.coverage > 0])
+    return MonthRows.joined(months_of(climate, 0, LONG_TERM), *dated)
 
 
 def _revision(
@@ -137,8 +137,10 @@ def _series_and_treatment(
     connection: Connection, site: Site, dataset: Dataset, records: Records | None
 ) -> tuple[Series, Treatment]:
     count = record_counts(connection, [dataset.id])[dataset.id]
-    series: Series = LongSeries(connection, dataset.id, may_store=True, at_hand=records)
-    if not is_long(dataset.resolution, dataset.real_years, count):
+    series: Series
+    if is_long(dataset.resolution, dataset.real_years, count):
+        series = LongSeries(connection, dataset.id, may_store=True, at_hand=records)
+    else:
         series = WholeSeries(load_records(connection, dataset.id) if records is None else records)
     treatment = treatment_of(connection, dataset.id, dataset.kind, site.position)
     return series, replace(treatment, elevation_m=site.elevation_m, as_read=dataset.as_read)
@@ -200,7 +202,7 @@ def diagnose_pending(database: Database, site_ids: Collection[int] | None = None
 
 
 def _diagnose_again(connection: Connection, dataset: Dataset) -> None:
-    """Results turn stale only if the findings or the monthly means change."""
+    """Diagnose a series anew. Its results turn stale only if its findings or means change."""
     site = sites_by_id(connection, [dataset.site_id])[dataset.site_id]
     before = findings_of(connection, [dataset.id])[dataset.id]
     revision = _revision(connection, site, dataset)
@@ -234,18 +236,18 @@ def revise_from_store(
     monthly = [dataset for dataset in datasets if dataset.resolution == MONTHLY]
     given = load_given_months(connection, [dataset.id for dataset in monthly])
     revise_monthly(connection, monthly, given)
-    filled = set(given.owner.tolist())
+    with_data = set(given.owner.tolist())
     series = [dataset for dataset in datasets if dataset.resolution != MONTHLY]
     for dataset in series:
         revise_series(connection, sites[dataset.site_id], dataset)
     compare_with_neighbours(connection)
-    filled |= record_counts(connection, [dataset.id for dataset in series]).keys()
-    return [dataset for dataset in datasets if dataset.id not in filled]
+    with_data |= record_counts(connection, [dataset.id for dataset in series]).keys()
+    return [dataset for dataset in datasets if dataset.id not in with_data]
 
 
 def excluded_months(connection: Connection, months: MonthRows) -> Array:
     """Return which months hold an excluded day. A month's mean is spoilt by any of its days."""
-    count = (months.year - 1970) * 12 + months.month - 1
+    month_number = (months.year - 1970) * 12 + months.month - 1
     excluded = np.zeros(len(months), bool)
     dated = np.unique(months.owner[months.year != LONG_TERM]).tolist()
     for dataset_id, ranges in exclusions_of(connection, dated).items():
@@ -253,7 +255,9 @@ def excluded_months(connection: Connection, months: MonthRows) -> Array:
             first, last = np.array(
                 [exclusion.first_day, exclusion.last_day], "datetime64[M]"
             ).astype(int)
-            excluded |= (months.owner == dataset_id) & (count >= first) & (count <= last)
+            excluded |= (
+                (months.owner == dataset_id) & (month_number >= first) & (month_number <= last)
+            )
     return excluded
 
 
@@ -267,16 +271,19 @@ def _revised(
 
 def with_months(datasets: Sequence[Dataset], long_term: MonthRows) -> list[Dataset]:
     """Return the datasets, each marked with what its row of twelve months has and lacks."""
-    lit = long_term.ghi > 0
-    has_albedo: Array = np.any(lit, axis=1) & ~np.any(lit & np.isnan(long_term.albedo), axis=1)
-    known = long_term.ghi >= 0
-    has_air: Array = np.any(known, axis=1) & ~np.any(
-        known & np.isnan(long_term.temperature), axis=1
-    )
-    states = has_albedo.tolist(), has_air.tolist(), month_masks(~known)
+    is_lit, is_known = long_term.ghi > 0, long_term.ghi >= 0
+
+    def has_throughout(values: Array, is_needed: Array) -> list[bool]:
+        is_lacking = is_needed & np.isnan(values)
+        is_complete: Array = np.any(is_needed, axis=1) & ~np.any(is_lacking, axis=1)
+        return list(is_complete.tolist())
+
+    has_albedo = has_throughout(long_term.albedo, is_lit)
+    has_temperature = has_throughout(long_term.temperature, is_known)
+    rows = zip(datasets, has_albedo, has_temperature, month_masks(~is_known), strict=True)
     return [
         replace(dataset, has_albedo=albedo, has_temperature=temperature, missing_month_mask=mask)
-        for dataset, albedo, temperature, mask in zip(datasets, *states, strict=True)
+        for dataset, albedo, temperature, mask in rows
     ]
 
 

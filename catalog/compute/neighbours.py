@@ -1,6 +1,7 @@
-"""The pass that holds datasets against their neighbours, once all of them are stored.
+"""Compare datasets with their neighbours, in one pass once all of them are stored.
 
-It reads only what each dataset comes to by itself, so the order of loading cannot matter.
+The pass reads only the days and findings that each dataset has by itself, so the order of loading
+cannot matter.
 """
 
 from collections.abc import Sequence
@@ -38,6 +39,7 @@ def compare_with_neighbours(connection: Connection) -> list[int]:
 
 
 def _compare_same_days(connection: Connection) -> list[int]:
+    """Compare the suspect datasets with neighbours' days, and return the ids that changed."""
     everyone = list_summarised(connection)
     positions = np.array(
         [(summarised.latitude_deg, summarised.longitude_deg) for summarised in everyone]
@@ -52,8 +54,10 @@ def _compare_same_days(connection: Connection) -> list[int]:
         if not is_new[km <= NEAR_KM].any():
             continue
         expected = Expectation(suspect.latitude_deg, suspect.longitude_deg, suspect.elevation_m)
-        station = Station(expected, *load(suspect.dataset_id))
-        findings = station.findings_among([load(n)[0] for n in _nearest(suspect, everyone, km)])
+        days, findings_alone = load(suspect.dataset_id)
+        station = Station(expected, days, findings_alone)
+        neighbours = [load(dataset_id)[0] for dataset_id in _nearest(suspect, everyone, km)]
+        findings = station.findings_among(neighbours)
         stored = findings_of(connection, [suspect.dataset_id])[suspect.dataset_id]
         if findings != without_disagreements(stored):
             note_changes_at(connection, [suspect.latitude_deg])
@@ -69,7 +73,7 @@ def _compare_same_days(connection: Connection) -> list[int]:
 
 
 def _nearest(suspect: Summarised, everyone: Sequence[Summarised], km: Array) -> list[int]:
-    """The ids of one dataset for each place nearby that has any of the same days, nearest first."""
+    """Return the id of one dataset with common days for each place nearby, the nearest first."""
 
     def shared_days(other: Summarised) -> int:
         return min(other.last_day, suspect.last_day) - max(other.first_day, suspect.first_day)
@@ -80,6 +84,7 @@ def _nearest(suspect: Summarised, everyone: Sequence[Summarised], km: Array) -> 
 
     by_place: dict[tuple[float, float], int] = {}
     for row in sorted(np.flatnonzero((km > _SAME_STATION_KM) & (km <= NEAR_KM)).tolist(), key=rank):
-        if shared_days(other := everyone[row]) > 0 and other.kind != "estimated":
+        other = everyone[row]
+        if shared_days(other) > 0 and other.kind != "estimated":
             by_place.setdefault((other.latitude_deg, other.longitude_deg), other.dataset_id)
     return list(by_place.values())[:MOST_CANDIDATES]

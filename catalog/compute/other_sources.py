@@ -1,6 +1,6 @@
-"""The pass that holds each dataset's long-term means against the other sources of its place.
+"""Compare each dataset's long-term means with the other sources of its place.
 
-It reads only values, and findings of other kinds, so the order of loading cannot matter.
+The pass reads only values, and findings of other kinds, so the order of loading cannot matter.
 """
 
 from collections import defaultdict
@@ -38,7 +38,7 @@ from catalog.yardstick.climate import climate_kwh_m2_day
 from catalog.yardstick.neighbours import pairs_within
 
 _SAME_PLACE_DEG = 0.1
-"""Of latitude: a little more than `SAME_PLACE_KM`."""
+"""This much latitude is a little more than `SAME_PLACE_KM`."""
 
 
 def compare_with_other_sources(connection: Connection) -> list[int]:
@@ -48,21 +48,21 @@ def compare_with_other_sources(connection: Connection) -> list[int]:
     # A change reaches the sources around it, and those are judged by the sources around them.
     south_deg, north_deg = band[0] - _SAME_PLACE_DEG, band[1] + _SAME_PLACE_DEG
     sources = sources_in(connection, (south_deg - _SAME_PLACE_DEG, north_deg + _SAME_PLACE_DEG))
-    found, found_before = _disagreements(connection, sources), disagreeing_ids(connection)
-    changed = [
-        source.dataset_id
-        for source in sources
-        if (source.dataset_id in found or source.dataset_id in found_before)
-        and source.diagnosed
-        and south_deg <= source.latitude_deg <= north_deg
-        and _store(connection, source, found.get(source.dataset_id))
-    ]
+    disagreements = _disagreements(connection, sources)
+    concerned = {*disagreements, *disagreeing_ids(connection)}
+    changed = []
+    for source in sources:
+        is_in_band = south_deg <= source.latitude_deg <= north_deg
+        if not (source.dataset_id in concerned and source.diagnosed and is_in_band):
+            continue
+        if _store(connection, source, disagreements.get(source.dataset_id)):
+            changed.append(source.dataset_id)
     mark_sources_compared(connection)
     return changed
 
 
 def _disagreements(connection: Connection, sources: Sequence[Source]) -> dict[int, Finding]:
-    """By the id of the dataset that is doubted."""
+    """Return the finding of each source that a rival casts doubt on, by its dataset's id."""
     sources, pairs = _comparable_pairs(connection, sources)
     if not len(pairs):
         return {}
@@ -77,23 +77,25 @@ def _disagreements(connection: Connection, sources: Sequence[Source]) -> dict[in
         row, other_row = pairs[pair]
         name = names[sources[other_row].dataset_id]
         rivals[row].append(Rival(name, pair_gaps[pair], is_far_apart[pair]))
-    found = {}
+    findings = {}
     for row, its_rivals in rivals.items():
-        if not (source := sources[row]).diagnosed:
+        source = sources[row]
+        if not source.diagnosed:
             continue  # Its diagnosis will ask for this pass again.
         climate = climate_kwh_m2_day(source.latitude_deg, source.longitude_deg)
         days = _days(connection, source)
         if finding := disagreement(ghi[row], climate, its_rivals, source.latitude_deg, days):
-            found[source.dataset_id] = finding
-    return found
+            findings[source.dataset_id] = finding
+    return findings
 
 
 def _comparable_pairs(
     connection: Connection, sources: Sequence[Source]
 ) -> tuple[list[Source], Array]:
-    """The sources that have company, and rows of two places in that list: judged, and rival.
+    """Return the sources that share their place with another, and the pairs to compare.
 
-    An estimate from sunshine is no rival, and a dataset with a costly fault takes no part.
+    A pair is two indices into those sources: the one that is judged, and its rival. An estimate
+    from sunshine is no rival, and a dataset with a costly fault takes no part.
     """
     positions = np.reshape([(s.latitude_deg, s.longitude_deg) for s in sources], (-1, 2))
     rows, pairs = np.unique(pairs_within(positions, SAME_PLACE_KM), return_inverse=True)
@@ -128,10 +130,15 @@ def _days(connection: Connection, source: Source) -> tuple[int, int]:
     return days.first_day, days.last_day
 
 
-def _store(connection: Connection, source: Source, found: Finding | None) -> bool:
-    """Whether that changed the dataset's findings. If so, its results turn stale."""
+def _store(connection: Connection, source: Source, finding: Finding | None) -> bool:
+    """Store a dataset's disagreement, or its lack, and return whether its findings changed.
+
+    If they did, its results turn stale.
+    """
     before = findings_of(connection, [source.dataset_id])[source.dataset_id]
-    findings = [*without_disagreements(before), *filter(None, [found])]
+    findings = without_disagreements(before)
+    if finding:
+        findings.append(finding)
     if findings == before:
         return False
     set_findings(connection, source.dataset_id, findings)

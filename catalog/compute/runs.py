@@ -1,4 +1,4 @@
-"""The results of a batch of datasets, ready to be stored."""
+"""Compute the results of a batch of datasets, ready to be stored."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -47,15 +47,16 @@ def runs_of(
         alike[kind].append((replace(group, planner=None), places))  # the planner holds the records
         masks, filled_from = group.extrapolated_month_masks, group.evidence.filled_from
         for target, mask, sources in zip(group.targets, masks, filled_from, strict=True):
-            facts, most = RunFacts(mask), max(most_settings, target.most_settings or 0)
-            if group.planner or most or target.real_years:
+            facts = RunFacts(mask)
+            settings_count = max(most_settings, target.most_settings or 0)
+            if group.planner or settings_count or target.real_years:
                 planner = group.planner or Planner(site_data(connection, target, model), model)
-                if dated := planner.dated_settings(most):
+                if dated := planner.dated_settings(settings_count):
                     _add_rows(runs, dated, planner.evidence, [len(runs.targets)])
                 facts = RunFacts(
                     mask,
                     _packed_curves(group) if keeps_curves(target, model) else None,
-                    most or None,
+                    settings_count or None,
                     "; ".join(notes_on(target, planner)) or None,
                     *(_spread(connection, target, planner) if with_spread else ()),
                 )._replace(years_of_data=planner.data.years, has_diffuse=planner.data.has_diffuse)
@@ -75,7 +76,7 @@ def runs_of(
 
 
 def _add_rows(runs: Runs, settings: Settings, evidence: Evidence, places: Sequence[int]) -> None:
-    """`places` are those of the settings' sites among the runs."""
+    """Add the settings' optima and comparisons to the runs. `places` index their sites there."""
     for parts, columns in (
         (runs.optima, optimum_columns(settings, evidence)),
         (runs.comparisons, comparison_columns(settings, YEAR, evidence)),
@@ -89,10 +90,13 @@ def _add_rows(runs: Runs, settings: Settings, evidence: Evidence, places: Sequen
 
 
 def _require_sense(group: Prepared) -> None:
-    """Ingest lets neither of these pass, so something else has written to the tables."""
+    """Raise if the stored months are not the dataset's, or hold more light than is possible.
+
+    Ingest lets neither pass, so something else must have written to the tables.
+    """
     level = group.response.curves[IRRADIATION][:, 0, :, len(TILTS_DEG) // 2]
-    found = zip(month_masks(np.isnan(level)), group.evidence.filled_from, strict=True)
-    for target, (lacking, sources) in zip(group.targets, found, strict=True):
+    months = zip(month_masks(np.isnan(level)), group.evidence.filled_from, strict=True)
+    for target, (lacking, sources) in zip(group.targets, months, strict=True):
         differing = (lacking | sum(sources.values())) ^ target.missing_month_mask
         if differing and differing & ~polar_night_mask(target.latitude):
             raise ValueError("its stored data have lost or gained months")
@@ -102,8 +106,10 @@ def _require_sense(group: Prepared) -> None:
 
 def notes_on(target: Target, planner: Planner) -> list[str]:
     """Return the notes that go with a target's result."""
-    is_shaded = may_include_horizon(target.kind, target.credit)
-    return [*planner.notes, *([SHADED_TWICE] if planner.data.horizon and is_shaded else [])]
+    notes = list(planner.notes)
+    if planner.data.horizon and may_include_horizon(target.kind, target.credit):
+        notes.append(SHADED_TWICE)
+    return notes
 
 
 def may_include_horizon(kind: str, credit: str | None) -> bool:
@@ -125,6 +131,10 @@ def _packed_curves(group: Prepared) -> bytes:
 
 
 def _spread(connection: Connection, target: Target, planner: Planner) -> tuple[Any, ...]:
+    """Return the number of whole years, and the standard deviations of their tilt and irradiation.
+
+    The tuple is empty without two whole years.
+    """
     if (yearly := yearly_optima(connection, target, planner)) is None:
         return ()
     deviations = (by_year.std(ddof=1) for by_year in (yearly.tilt_deg, yearly.figures[IRRADIATION]))

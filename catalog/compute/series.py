@@ -30,6 +30,7 @@ from catalog.timeseries.calendar import DAY_S, month_count, month_start_s
 from catalog.timeseries.records import Records, is_finer_than_hours
 
 LONG_RECORDS = 100_000
+"""A series with more records than this is worked out by the month."""
 _EXPOSURE = Transposition(DEFAULT_SKY, DEFAULT_ALBEDO)
 _Summarise = Callable[[Treatment, Records, int], Sequence[Array]]
 
@@ -80,12 +81,8 @@ class LongSeries:
         """Return the treated series' climate, which serves only while the connection is open."""
 
         def tally(month_treatment: Treatment, stored: Records, month: int) -> Sequence[Array]:
-            return (
-                tally_of(
-                    month_treatment.usable(stored), month, _EXPOSURE, *month_treatment.position
-                )
-                or ()
-            )
+            usable = month_treatment.usable(stored)
+            return tally_of(usable, month, _EXPOSURE, *month_treatment.position) or ()
 
         def load() -> Records:
             return treatment.usable(load_records(self.connection, self.dataset_id))
@@ -102,35 +99,33 @@ class LongSeries:
     def _records(self, span: Span) -> Records:
         if self.at_hand is None:
             return load_records(self.connection, self.dataset_id, span)
-        return self.at_hand[slice(*self.at_hand.start_s.searchsorted([span[0], span[1] + 1]))]
+        first, end = self.at_hand.start_s.searchsorted([span[0], span[1] + 1])
+        return self.at_hand[first:end]
 
     def _by_month(
         self, kind: str, treatment: Treatment, summarise: _Summarise
     ) -> dict[int, Sequence[Array]]:
         """Return the months' summaries in order, each from its own days and a few around it."""
-        stored, reach = load_summaries(self.connection, self.dataset_id, kind), treatment.reach_days
-        ends_s = np.array([chunk[:2] for chunk in self._chunks]) + np.array([-1, 1]) * reach * DAY_S
-        ends = month_count(ends_s)
+        stored = load_summaries(self.connection, self.dataset_id, kind)
+        reach_days = treatment.reach_days
+        reach_s = reach_days * DAY_S
+        # A row for each chunk: the first and the last month on which its records can bear.
+        chunk_months = month_count(
+            np.array([(chunk.first_s - reach_s, chunk.last_s + reach_s) for chunk in self._chunks])
+        )
+        touched = {month for first, last in chunk_months for month in range(first, last + 1)}
         summaries: dict[int, Summary] = {}
-        for month in sorted({count for first, last in ends for count in range(first, last + 1)}):
+        for month in sorted(touched):
             first_s, end_s = month_start_s(np.array([month, month + 1])).tolist()
             month_treatment = treatment.within(
-                first_s // DAY_S - reach - 1, end_s // DAY_S + reach + 1
+                first_s // DAY_S - reach_days - 1, end_s // DAY_S + reach_days + 1
             )
-            near = np.flatnonzero((ends[:, 0] <= month) & (ends[:, 1] >= month))
-            changes = (
-                month_treatment.kind,
-                month_treatment.position,
-                month_treatment.corrections,
-                month_treatment.excluded,
-                month_treatment.mends,
-            )
-            source = repr((METHOD_VERSION, changes, [self._chunks[row].checksum for row in near]))
-            source = hashlib.sha256(source.encode()).hexdigest()[:24]
+            near = np.flatnonzero((chunk_months[:, 0] <= month) & (chunk_months[:, 1] >= month))
+            source = _digest(month_treatment, [self._chunks[row] for row in near])
             if month in stored and stored[month].source == source:
                 summaries[month] = stored[month]
             else:
-                span = first_s - reach * DAY_S, end_s + reach * DAY_S
+                span = first_s - reach_s, end_s + reach_s
                 summaries[month] = Summary(
                     source, summarise(month_treatment, self._records(span), month)
                 )
@@ -142,3 +137,19 @@ class LongSeries:
 
 
 Series = WholeSeries | LongSeries
+
+
+def _digest(treatment: Treatment, chunks: Sequence[Chunk]) -> str:
+    """Return a digest of all that a month's summary rests on.
+
+    It is stored with the summary, so any change to its form has every month worked out again.
+    """
+    changes = (
+        treatment.kind,
+        treatment.position,
+        treatment.corrections,
+        treatment.excluded,
+        treatment.mends,
+    )
+    source = repr((METHOD_VERSION, changes, [chunk.checksum for chunk in chunks]))
+    return hashlib.sha256(source.encode()).hexdigest()[:24]

@@ -1,4 +1,4 @@
-"""The fixed optimum of each whole year by itself: how sure the long-term one is."""
+"""Find the fixed optimum of each whole year by itself, to show how sure the long-term one is."""
 
 from dataclasses import dataclass, replace
 
@@ -24,7 +24,7 @@ _LEAST_WHOLE_YEARS = 2
 
 @dataclass(frozen=True)
 class YearlyOptima:
-    """`tilt_deg` is signed, toward `azimuth_deg`, which all the years share."""
+    """Each year's optimum. `tilt_deg` is signed, toward `azimuth_deg`, which all years share."""
 
     year: Array
     tilt_deg: Array
@@ -75,6 +75,7 @@ def _fixed(planner: Planner) -> Settings:
 
 
 def _with_one_azimuth(planner: Planner) -> Model:
+    """Return the planner's model, with a "best" azimuth fixed at that of the long term."""
     if planner.model.azimuth != "best":
         return planner.model
     best_deg = float(_fixed(planner).azimuth_deg[0, 0])
@@ -84,7 +85,10 @@ def _with_one_azimuth(planner: Planner) -> Model:
 def _whole_years(
     connection: Connection, target: Target, long_term: MonthRows
 ) -> tuple[Array, MonthRows]:
-    """A row a year. The long term stands in for an albedo or a temperature that one lacks."""
+    """Return the years that have all twelve months, and a row of monthly means for each.
+
+    The long term stands in for an albedo or a temperature that a year lacks.
+    """
     rows = load_months_by_year(connection, target.dataset_id)
     if target.resolution == MONTHLY:
         rows = rows[~excluded_months(connection, rows)]

@@ -20,7 +20,7 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
-"""Else glibc gives the arrays of each task back to the system, and the next faults them in anew."""
+"""Without these, glibc gives each task's arrays back to the system, and the next faults them in."""
 _AHEAD_PER_WORKER = 8
 MOST_BYTES_AHEAD = 256 * 2**20
 _MOST_JOBS = 1024
@@ -29,7 +29,7 @@ _MOST_JOBS = 1024
 
 @dataclass(frozen=True)
 class Workers:
-    """Without `jobs`, all cores are used where the work outweighs starting them."""
+    """Where work runs. Without `jobs`, all cores are used if the work outweighs starting them."""
 
     jobs: int | None = None
     scheduler: str | None = None
@@ -107,7 +107,7 @@ def _processes(count: int) -> Iterator[Executor]:
     import loky
 
     executor = loky.ProcessPoolExecutor(
-        count, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD | _KEEP_MEMORY
+        count, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD | _KEEP_MEMORY
     )
     try:
         with _interrupts_ignored():  # the workers start here, and leave Ctrl-C to us
@@ -132,8 +132,8 @@ def _interrupts_ignored() -> Iterator[None]:
             signal.signal(signal.SIGINT, before)
 
 
-def _follow(parent: int) -> None:
-    """A worker must not outlive a parent that was killed."""
+def _start_worker(parent: int) -> None:
+    """Set a worker process up, so that it does not outlive a parent that was killed."""
     gc.set_threshold(100_000)  # as the command does
 
     def watch() -> None:
