@@ -16,6 +16,13 @@ DISAGREEMENT = "disagreement"
 """The kind of finding for a dataset that is far from a likelier source of the same place."""
 RADIATION = ("ghi", "dni", "dhi")
 _EPOCH = date(1970, 1, 1)
+_PURPOSES = {
+    "catalog dataset exclude ": "leave those days out",
+    "catalog diagnose ": "save the shade's outline as a horizon",
+    "catalog ingest ": "load the file again at the right position",
+    "catalog site edit ": "confirm the position",
+}
+"""What a remedy does, by its command. All the others correct the data."""
 _DAYS_THAT_SUFFICE = 300
 """A record with this many usable days is not doubted for the days that it has lost."""
 _MOST_LOST_PER_USABLE_DAY = 0.5
@@ -104,20 +111,38 @@ class Finding:
         return self.remedy and self.remedy.format(site=site, dataset=dataset)
 
     def sentence(self, site: str, dataset: str, *, real_years: bool = True) -> str:
-        """Return all that a person must know of it.
+        """Return the finding as a warning: what is wrong, what it costs, and what to do.
 
-        Without `real_years`, its dates name no year.
+        The site is named only in the remedy. Without `real_years`, the dates name no year.
         """
         dates = date_of(self.first_day), date_of(self.last_day)
         when = " to ".join(str(day) if real_years else f"{day.day} {day:%b}" for day in dates)
-        text = f"{self.kind.capitalize()}, {when}: {self.evidence} It is {self.handled}"
-        if self.handled == STILL_IN and self.effect_irradiation_pct is not None:
-            text += (
-                f", and moves the tilt by {self.effect_tilt_deg:+z.1f}° and the irradiation by "
-                f"{self.effect_irradiation_pct:+z.1f}%"
-            )
-        command = self.command(site, dataset)
-        return f"{text}. If you agree, run `{command}`." if command else f"{text}."
+        parts = [f"{self.kind.capitalize()}, {when}:", self.evidence, self._cost()]
+        if advice := self._advice(site, dataset):
+            parts.append(advice)
+        return " ".join(parts)
+
+    def _cost(self) -> str:
+        """Return a sentence on how the fault is handled, and on its effects if they are known."""
+        tilt_deg, pct = self.effect_tilt_deg, self.effect_irradiation_pct
+        state = "It is still in the data" if self.handled == STILL_IN else f"It is {self.handled}"
+        if tilt_deg is None or pct is None:
+            return f"{state}."
+        effects = f"the tilt by {tilt_deg:+z.1f}° and the irradiation by {pct:+z.1f}%"
+        if self.handled == STILL_IN:
+            return f"{state}, and moves {effects}."
+        return f"{state}, and would otherwise move {effects}." if tilt_deg or pct else f"{state}."
+
+    def _advice(self, site: str, dataset: str) -> str | None:
+        """Return a sentence on what the user can do, or None if the fault is dealt with."""
+        if command := self.command(site, dataset):
+            purposes = (text for start, text in _PURPOSES.items() if command.startswith(start))
+            return f"If you agree, run `{command}` to {next(purposes, 'correct it')}."
+        if self.handled != STILL_IN:
+            return None
+        if self.kind == DISAGREEMENT:
+            return "Use the other source, unless you know this one to be right."
+        return "Check the data against their source."
 
 
 def health_of(findings: Iterable[Finding], usable_days: int | None = None) -> str:

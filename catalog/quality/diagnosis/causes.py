@@ -77,8 +77,9 @@ def _as_one(findings: Sequence[Finding], days: tuple[int, int]) -> Finding:
     longest = max(findings, key=lambda finding: finding.last_day - finding.first_day)
     evidence = longest.evidence
     if len(findings) > 1:
-        kinds = dict.fromkeys(finding.kind for finding in findings if finding is not longest)
-        evidence += f" The days around those are no better ({', '.join(kinds)})."
+        kinds = dict.fromkeys(finding.kind for finding in findings if finding.kind != longest.kind)
+        how = f" ({', '.join(kinds)})" if kinds else ""
+        evidence += f" Other days of this span are faulty too{how}."
     corrections = (Correction(*days, "leave-out"),)
     return replace(
         longest, first_day=days[0], last_day=days[1], evidence=evidence, mends=corrections

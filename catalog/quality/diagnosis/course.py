@@ -127,5 +127,5 @@ def _erratic_fault(hours: ExaminedHours, days: tuple[int, int]) -> CandidateFaul
     symptom = "it drops to zero in the middle of bright days"
     if abs(worst_w_m2) > _STRAY_W_M2:
         symptom = f"it reaches {worst_w_m2:,.0f} W/m² at night"
-    evidence = f"GHI does not follow the sun: {symptom}, and no clock or offset makes it sound."
+    evidence = f"GHI does not follow the sun: {symptom}. No wrong clock or offset explains that."
     return leaving_out("erratic", days, evidence)

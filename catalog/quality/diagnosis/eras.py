@@ -36,8 +36,8 @@ def era_steps(levels: SpanLevels) -> Iterator[CandidateFault]:
         is_steady = steady_share >= _LEAST_STEADY_SHARE
         if is_steady and _LEAST_STEP <= abs(np.log(gain / sound_gain)) <= _MOST_STEP:
             evidence = (
-                f"Clear days reach {gain:.2f} times this place's clear sky. That is "
-                f"{gain / sound_gain:.2f} times what the other years read."
+                f"GHI reads {gain / sound_gain:.2f} times what the other years read. Clear days "
+                f"reach {gain:.2f} times this place's clear sky."
             )
             days = span_days(levels.hours, levels.sensitivity, levels.joined(era))
             yield rescaling(levels.hours, "gain-step", days, evidence, sound_gain / gain)

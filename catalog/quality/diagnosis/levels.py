@@ -243,16 +243,18 @@ def _level_fault(levels: SpanLevels, spans: Sequence[Span]) -> CandidateFault:
     hours, sensitivity, whole = levels.hours, levels.sensitivity, levels.joined(spans)
     days, sound_gain = span_days(hours, sensitivity, whole), levels.sound_gain or 1
     share = levels.share_of_climate(whole)
-    climate = f"the light is {share:.2f} times the climate's"
     months = month_count(hours.days[hours.during(*days)] * DAY_S) % 12
     climate_kwh = hours.expected.climate_kwh_m2_day[months].mean()
-    light_kwh = share * climate_kwh
-    figures = f" That is {light_kwh:.2f} kWh/m² a day, where the climate gives {climate_kwh:.2f}."
+    relative_gain = whole.gain / sound_gain
+    direction = "high" if relative_gain > 1 else "low"
+    against_climate = f"the light is {share:.2f} times the climate's"
+    in_kwh = f"{share * climate_kwh:.2f} kWh/m² a day, where the climate gives {climate_kwh:.2f}"
     if not levels.is_steady(spans):
         gains = [span.gain for span in spans]
         evidence = (
-            f"Clear days reach from {min(gains):.2f} to {max(gains):.2f} times this place's clear "
-            f"sky, and {climate}.{figures}"
+            f"GHI reads {direction}, by an amount that varies. Clear days reach from "
+            f"{min(gains):.2f} to {max(gains):.2f} times this place's clear sky, and "
+            f"{against_climate}: {in_kwh}."
         )
         undoing = tuple(
             Correction(*span_days(hours, sensitivity, span), "scale", (sound_gain / span.gain,))
@@ -260,16 +262,18 @@ def _level_fault(levels: SpanLevels, spans: Sequence[Span]) -> CandidateFault:
         )
         remedy = exclude_command(*days)
         return CandidateFault(Finding(LEVEL, DOUBT, *days, evidence, remedy=remedy), undoing)
-    kind = LEVEL
-    evidence = f"Clear days reach {whole.gain:.2f} times this place's clear sky, and {climate}."
+    ratios = (
+        f"Clear days reach {whole.gain:.2f} times this place's clear sky, and {against_climate}"
+    )
     if levels.sound_gain and _is_lasting_step(levels, whole):
         kind = "gain-step"
-        evidence += f" That is {whole.gain / sound_gain:.2f} times what the sound days read."
+        evidence = f"GHI reads {relative_gain:.2f} times what the sound days read. {ratios}."
     else:
-        evidence += figures
+        kind = LEVEL
+        evidence = f"GHI reads about {abs(relative_gain - 1):.0%} {direction}. {ratios}: {in_kwh}."
     candidate = rescaling(hours, kind, days, evidence, sound_gain / whole.gain)
     # A record without one whole month cannot be priced by its optimum, and keeps this price.
-    rough_pct = round(100 * (whole.gain / sound_gain - 1), 1)
+    rough_pct = round(100 * (relative_gain - 1), 1)
     priced = replace(candidate.finding, effect_tilt_deg=0.0, effect_irradiation_pct=rough_pct)
     return replace(candidate, finding=priced)
 

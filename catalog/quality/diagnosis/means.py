@@ -91,9 +91,9 @@ def _findings(
             clear[known].mean(),
         )
         evidence = (
-            f"GHI averages {mean:.2f} kWh/m² a day, where the climate gives {climate_mean:.2f} and "
-            f"a cloudless sky {clear_mean:.2f}. Check the unit, the position and the order of the "
-            "months."
+            f"The data are {'high' if mean > climate_mean else 'low'} for this place. GHI averages "
+            f"{mean:.2f} kWh/m² a day, where the climate gives {climate_mean:.2f} and a cloudless "
+            f"sky {clear_mean:.2f}. The unit, the position or the order of the months may be wrong."
         )
         finding = Finding(LEVEL, DOUBT, int(first_day), int(end_day) - 1, evidence)
         sound = ghi.copy()

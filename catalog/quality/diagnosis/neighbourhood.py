@@ -152,9 +152,10 @@ class Station:
         second_opinion = f"{reach:.2f} times the climate's"
         if months[0].is_by_sky:
             second_opinion = f"the clearest middays reach {reach:.2f} of this place's clear sky"
+        mean_gain = np.mean(gains)
         evidence = (
-            f"The light is {np.mean(gains):.2f} times that of {max(map(len, by_month))} "
-            f"neighbours on the same days, and {second_opinion}."
+            f"GHI reads {'high' if mean_gain > 1 else 'low'}. The light is {mean_gain:.2f} times "
+            f"that of {max(map(len, by_month))} neighbours on the same days, and {second_opinion}."
         )
         for kind, cause in (("shaded", "shade"), ("tilted", "lean")):
             if any(f.kind == kind and f.severity != NOTE for f in self.findings):

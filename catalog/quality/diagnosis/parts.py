@@ -79,7 +79,10 @@ def columns(hours: ExaminedHours) -> Iterator[CandidateFault]:
         is_lasting = is_misread[rows].sum() >= min(_LEAST_MISREAD_DAYS, 0.5 * len(is_misread))
         if is_lasting and before > max(_CLOSING_SHARE, _LEAST_IMPROVEMENT * after):
             cause = _ORDERS.get(order, "DNI is really the beam on level ground")
-            evidence = f"The parts miss GHI by {before:.0%}, but by {after:.0%} if {cause}."
+            evidence = (
+                f"Beam and diffuse together miss GHI by {before:.0%}, but only by {after:.0%} if "
+                f"{cause}."
+            )
             corrections = (Correction(*days, action, columns=order),)
             yield CandidateFault(
                 Finding("columns", FAULT, *days, evidence, CORRECTED, mends=corrections)
@@ -96,7 +99,7 @@ def unusable_parts(hours: ExaminedHours) -> Iterator[CandidateFault]:
         return
 
     def fault(days: tuple[int, int], cause: str) -> CandidateFault:
-        evidence = f"{cause}, so the parts are estimated from GHI instead."
+        evidence = f"{cause}, so DNI and DHI are estimated from GHI instead."
         return _dropping_parts("columns", FAULT, days, evidence)
 
     is_beamless = not np.nanmax(records.dni, initial=0) > 0
@@ -122,7 +125,8 @@ def unusable_parts(hours: ExaminedHours) -> Iterator[CandidateFault]:
         ]
     for first, last in bad_spells:
         days, rows = (int(hours.days[first]), int(hours.days[last])), slice(first, last + 1)
-        yield fault(days, f"DNI and DHI miss GHI by {miss[rows].sum() / light[rows].sum():.0%}")
+        missed_share = miss[rows].sum() / light[rows].sum()
+        yield fault(days, f"Beam and diffuse together miss GHI by {missed_share:.0%}")
 
 
 def tracker(hours: ExaminedHours) -> Iterator[CandidateFault]:

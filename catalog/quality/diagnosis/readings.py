@@ -106,7 +106,7 @@ def _offset_fault(hours: ExaminedHours, days: tuple[int, int], is_dark: Array) -
         for name, w_m2 in offsets_w_m2.items()
         if w_m2 < low or w_m2 > high
     )
-    evidence = f"GHI reads {ghi_w_m2:+.0f} W/m² at night; that is taken off by day too."
+    evidence = f"GHI reads {ghi_w_m2:+.0f} W/m² at night. That offset is taken off by day too."
     return CandidateFault(Finding("offset", FAULT, *days, evidence, CORRECTED, mends=corrections))
 
 

@@ -298,10 +298,11 @@ def _shade(hours: ExaminedHours) -> Iterator[CandidateFault]:
     azimuth_deg = (np.arange(_COLUMNS) + 0.5) * AZIMUTH_STEP_DEG
     highest = azimuth_deg[height_deg.argmax()]
     evidence = (
+        "The sensor lies in shade for part of the day. "
         f"Over {np.count_nonzero(height_deg) * AZIMUTH_STEP_DEG}° of azimuth, and up to "
         f"{height_deg.max():.0f}° high in the {facing(highest)}, clear hours reach only "
-        f"{np.median(lean.share[is_shaded]):.0%} of the light. The collector may lie in that shade "
-        "too."
+        f"{np.median(lean.share[is_shaded]):.0%} of the light that they should. The collector may "
+        "lie in that shade too."
     )
     finding = Finding(
         "shaded",
