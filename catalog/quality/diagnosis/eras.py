@@ -47,7 +47,6 @@ def _eras(levels: SpanLevels, spans: Sequence[Span]) -> list[Sequence[Span]]:
     """Split the spans into eras, each time at the greatest step that has a year on either side."""
     if len(spans) < 2:
         return [spans]
-
     log_gain = np.repeat(np.log([span.gain for span in spans]), lengths_of(spans))
     day = levels.sensitivity.day[spans[0].rows.start : spans[-1].rows.stop]
     best_weight, best_cut = 0.0, 0
@@ -61,11 +60,8 @@ def _eras(levels: SpanLevels, spans: Sequence[Span]) -> list[Sequence[Span]]:
         step = log_gain[is_later].mean() - log_gain[~is_later].mean()
         sudden_step = log_gain[is_near & is_later].mean() - log_gain[is_near & ~is_later].mean()
         weight = step**2 * is_later.sum() * (~is_later).sum()
-        if (
-            abs(step) >= _LEAST_STEP
-            and sudden_step / step >= _LEAST_SUDDEN_SHARE
-            and weight > best_weight
-        ):
+        is_step = abs(step) >= _LEAST_STEP and sudden_step / step >= _LEAST_SUDDEN_SHARE
+        if is_step and weight > best_weight:
             best_weight, best_cut = weight, cut
     if not best_cut:
         return [spans]
