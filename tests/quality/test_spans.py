@@ -120,3 +120,14 @@ def test_a_slight_lean_that_all_the_neighbours_share_is_the_regions_air(
     )
     among = Station(Expectation(*station.position), days, findings).findings_among([their_days] * 3)
     assert (lean.severity, among[0].kind, among[0].severity) == ("doubt", "tilted", severity)
+
+
+def test_stuck_days_are_not_also_clipped_and_hide_no_real_cap(station):
+    def kinds(records):
+        ghi = np.where(station.during(36, 14), 212, records.ghi)
+        return [f.kind for f in examine(station.with_ghi(ghi), station.position, "measured")]
+
+    assert kinds(station.records) == ["stuck"]
+    ghi = station.records.ghi
+    capped = station.with_ghi(np.where(station.during(150, 16), np.minimum(ghi, 700), ghi))
+    assert kinds(capped) == ["stuck", "clipped"]

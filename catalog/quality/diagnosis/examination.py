@@ -51,7 +51,10 @@ def findings_in(seen: Observation, kind: str, told: ExaminedHours | None = None)
         examination.run(timing.clock_faults, timing.latitude_fault, parts.columns)
         examination.run(spells.bright_spells, parts.unusable_parts)
         return examination.findings
-    examination.run(_unusable_days, parts.tracker, lambda hours: readings.clipped(hours, seen.days))
+    examination.run(_unusable_days, parts.tracker)
+    # A stuck value is a plateau too, so the days that are left out must not count as clipped.
+    kept_days = seen.days.without(f.days for f in examination.findings if f.leaves_days_out)
+    examination.run(lambda hours: readings.clipped(hours, kept_days))
     if examination.can_go_on:
         _judge_levels(examination, told)
     findings = [_unless_flagged(finding, seen.days) for finding in examination.findings]

@@ -1,6 +1,6 @@
 """Reduce a series to what diagnosis needs. Of a series of minutes, that is a sixtieth."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +29,13 @@ class DayFacts(NamedTuple):
     """The number of lit records."""
     short_of_parts: Array
     """The number of lit records whose GHI is flagged for falling short of the sum of its parts."""
+
+    def without(self, spans: Iterable[tuple[int, int]]) -> "DayFacts":
+        """Return the facts of the days outside those spans, each a first and a last day."""
+        is_kept = np.ones(len(self.day), bool)
+        for first, last in spans:
+            is_kept &= (self.day < first) | (self.day > last)
+        return DayFacts(*(column[is_kept] for column in self))
 
 
 class Observation(NamedTuple):
