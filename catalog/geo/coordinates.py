@@ -5,7 +5,7 @@ import re
 
 from catalog.errors import UsageError
 from catalog.geo.places import check_position
-from catalog.text.numerals import PLAIN_MARKS, decimal, with_leading_zeros
+from catalog.text.numerals import PLAIN_MARKS, number_with_point_or_comma, with_leading_zeros
 
 _LONGEST_TEXT = 80
 _PART = r"\d+(?:[.,]\d+)?"
@@ -59,7 +59,7 @@ def _pair(first: str, second: str) -> tuple[float, float] | None:
 
 def _angle(text: str, name: str) -> float | None:
     """Return the degrees that a text gives as that coordinate, or None if it is not one."""
-    if math.isfinite(plain := decimal(text)):
+    if math.isfinite(plain := number_with_point_or_comma(text)):
         return plain
     words = text[:_LONGEST_TEXT].lower().translate(PLAIN_MARKS).split()
     match = _ANGLE.fullmatch(with_leading_zeros(" ".join(words)))
@@ -67,7 +67,7 @@ def _angle(text: str, name: str) -> float | None:
         return None
     side = (match["before"] or match["after"] or "")[:1]
     parts = [
-        decimal(text_of_part)
+        number_with_point_or_comma(text_of_part)
         for text_of_part in match.group("degrees", "minutes", "seconds")
         if text_of_part
     ]
