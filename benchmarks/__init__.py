@@ -1,1 +1,1 @@
-"""Speed and memory, each as a ratio to a peer in the same run."""
+"""These benchmarks measure accuracy on real data, and speed against other tools."""

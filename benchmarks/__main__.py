@@ -1,4 +1,4 @@
-"""`python -m benchmarks [NAME...]`. Exits 1 if a target is missed."""
+"""`python -m benchmarks [NAME...]` runs the benchmarks, and exits 1 if a target is missed."""
 
 import sys
 from importlib import import_module

@@ -1,4 +1,4 @@
-"""The best tilt and azimuth of one typical year."""
+"""Times the search for a typical year's best tilt and azimuth, against pvlib and SciPy."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -41,10 +41,14 @@ def run() -> Iterator[Figure]:
         ).x
 
     weather = peer.arguments(peer.weather_of(year, *peer.GREENSBORO), tuned=True)
-    found, best = (peer.collected_kwh_m2(*plane, weather) for plane in (ours(), theirs(True)))
+    our_kwh_m2 = peer.collected_kwh_m2(*ours(), weather)
+    their_kwh_m2 = peer.collected_kwh_m2(*theirs(tuned=True), weather)
     detail = "{:.1f}° at {:.0f}°".format(*ours())
     yield Figure(
-        "azimuth, % lost against pvlib's pair", 100 * (1 - found / best), detail, at_most=0.05
+        "azimuth, % lost against pvlib's pair",
+        100 * (1 - our_kwh_m2 / their_kwh_m2),
+        detail,
+        at_most=0.05,
     )
     our_s, usual_s, tuned_s = median_seconds(ours, partial(theirs, False), partial(theirs, True))
     for name, their_s, target in (("pvlib", usual_s, 20), ("tuned pvlib", tuned_s, None)):

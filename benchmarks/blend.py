@@ -1,4 +1,4 @@
-"""Plans for places without data: each place of the library is hidden, and planned from the rest.
+"""Measures plans for places without data, by hiding each place of the library of typical years.
 
 The catalogs hold the files' twelve means, and the truth is pvlib's optimum of their hours.
 """
@@ -50,7 +50,7 @@ def run() -> Iterator[Figure]:
 
 
 def library() -> pd.DataFrame:
-    """`place` numbers the files so that those of one station, or one position, go together."""
+    """Return the library's years, with one `place` number for each station or position."""
     years = pd.read_csv(REAL_FILES / "library" / "years.csv", dtype={"station": str})
     positions, place = years[["latitude", "longitude"]].to_numpy(), np.arange(len(years))
     for row, position in enumerate(positions):
@@ -63,16 +63,16 @@ def library() -> pd.DataFrame:
 
 def _misses(folder: str, stored: pd.DataFrame, hidden: pd.DataFrame) -> pd.DataFrame:
     with closing(Database(":memory:")) as catalog:
-        stored = stored.assign(turn=stored.groupby("place").cumcount())
+        stored = stored.assign(nth_of_place=stored.groupby("place").cumcount())
         stored[["latitude", "longitude"]] = stored.groupby("place")[
             ["latitude", "longitude"]
         ].transform("first")
-        for turn, years in stored.groupby("turn"):
+        for number, years in stored.groupby("nth_of_place"):
             means = years.means.str.split(expand=True).set_axis(MONTHS, axis=1)
             about = years[["latitude", "longitude"]].assign(site="p" + years.place.astype(str))
-            about.join(means).to_csv(path := Path(folder, f"means-{turn}.csv"), index=False)
+            about.join(means).to_csv(path := Path(folder, f"means-{number}.csv"), index=False)
             options = IngestOptions.parse(
-                dataset=f"source-{turn}", kind="typical-year", unit="kWh/m2/day"
+                dataset=f"source-{number}", kind="typical-year", unit="kWh/m2/day"
             )
             options = replace(options, compute=False)
             assert not (failures := ingest(catalog, [path], options).failures), failures
@@ -93,7 +93,7 @@ def misses_in(catalog: Database | None, hidden: pd.DataFrame) -> pd.DataFrame:
 
 
 def _yearly(data: SiteData) -> Array:
-    """The fixed tilt, its irradiation, and their half-widths."""
+    """Return the fixed tilt, its irradiation, and their half-widths."""
     planner = Planner(data, Model())
     settings = best_settings(planner.by_month, STRATEGIES, planner.aim)
     errors = uncertainties(settings, planner.evidence)

@@ -1,4 +1,4 @@
-"""How often the sun tells GHI from other columns that have no name, on real years."""
+"""Counts how often GHI is told from other columns that have no heading, on real years."""
 
 import datetime
 from collections import Counter, defaultdict
@@ -20,7 +20,7 @@ DAILY_UNITS = {"MJ/m2": 0.0864, "kWh/m2": 0.024, "J/cm2": 8.64, "W/m2": 1}
 
 
 def verdict(column, position):
-    """The mean that it is taken for, in W/m²; or None, where the user is asked."""
+    """Return the mean GHI in W/m² that the column is read as, or None if the user is asked."""
     face_s = column.index.tz_localize(None).to_numpy().astype("datetime64[s]").astype(np.int64)
     candidate = Candidate("x", Values("x", column.to_numpy(float)), Clue.NONE)
     series = Series(Place(), np.arange(len(face_s)), face_s, {}, candidates=[candidate])
@@ -32,7 +32,7 @@ def verdict(column, position):
 
 
 def tally(years):
-    """By step and column: how often it was taken rightly or wrongly, or led to a question."""
+    """Count, by step and column, how often it was read rightly or wrongly, or led to a question."""
     counts = defaultdict(Counter)
     for frame, position in years:
         hourly = decoys_of(frame, position).assign(GHI=frame.ghi)
@@ -63,7 +63,6 @@ def frames(files):
 
 def run() -> Iterator[Figure]:
     counts = tally(frames([*PVLIB_YEARS, *sorted((REAL_FILES / "providers").glob("*"))]))
-    for (step, name), own in counts.items():
-        yield Figure(
-            f"{step} {name} with no name, taken wrongly", own["wrong"], str(dict(own)), at_most=0
-        )
+    for (step, name), outcomes in counts.items():
+        label = f"{step} {name} with no name, taken wrongly"
+        yield Figure(label, outcomes["wrong"], str(dict(outcomes)), at_most=0)

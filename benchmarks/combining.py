@@ -30,7 +30,7 @@ _LONGITUDES = (8.558, 5.67, 11.126, 8.0, 78.71, 117.5)
 
 def run() -> Iterator[Figure]:
     grid = read_file(GRID, ReadOptions(), Notes())[0].months
-    cells = np.array([(own.latitude, own.longitude) for own in grid.places])
+    cells = np.array([(cell.latitude, cell.longitude) for cell in grid.places])
     means = grid.rows.by_calendar_month(np.arange(len(cells))).ghi
     errors = []
     for (name, flags), longitude in zip(_RECORDS.items(), _LONGITUDES, strict=True):
@@ -39,20 +39,23 @@ def run() -> Iterator[Figure]:
         years = replace(rows, owner=rows.year).by_calendar_month(np.unique(rows.year)).ghi
         errors.append(_errors(data, years[~np.isnan(years.sum(axis=1))], satellite))
     station, satellite, *combined = np.sqrt(np.mean(errors, axis=0))
-    for label, own in zip(("a year", "half a year"), combined, strict=True):
+    for label, combined_errors in zip(("a year", "half a year"), combined, strict=True):
         for column, what in enumerate(("tilt, °", "irradiation, %")):
             alone = [station[column]] * (label == "a year") + [satellite[column]]
             detail = f"RMS; one year {station[column]:.2f}, the means {satellite[column]:.2f}"
             yield Figure(
                 f"combined from {label}, error of {what}",
-                own[column],
+                combined_errors[column],
                 detail,
                 at_most=round(min(alone), 2),
             )
 
 
 def _errors(data: SiteData, years: np.ndarray, satellite: np.ndarray) -> np.ndarray:
-    """Mean squares: of a year, of the means, and of those with the year and with half of it."""
+    """Return the mean squared errors of the tilt and the irradiation, from four kinds of data.
+
+    They are one year, the satellite's means, both combined, and the means with half of the year.
+    """
 
     def optimum(ghi: np.ndarray) -> np.ndarray:
         months = replace(data.months, ghi=ghi[None], dhi=np.full((1, 12), np.nan))
@@ -66,9 +69,9 @@ def _errors(data: SiteData, years: np.ndarray, satellite: np.ndarray) -> np.ndar
     for row, year in enumerate(years):
         half = np.where((np.arange(12) + row) % 12 < 6, year, np.nan)
         joined = (
-            satellite * Overlap.of_means(own, satellite, np.ones(12)).factors()
-            for own in (year, half)
+            satellite * Overlap.of_means(measured, satellite, np.ones(12)).factors()
+            for measured in (year, half)
         )
         truth = optimum(np.delete(years, row, axis=0).mean(axis=0))
-        squares.append([(optimum(own) - truth) ** 2 for own in (year, satellite, *joined)])
+        squares.append([(optimum(ghi) - truth) ** 2 for ghi in (year, satellite, *joined)])
     return np.mean(squares, axis=0)

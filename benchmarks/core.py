@@ -1,4 +1,4 @@
-"""The optima of the year, two halves, four seasons and twelve months of one typical year."""
+"""Times a typical year's 19 optima: the year, two halves, four seasons and twelve months."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -27,8 +27,8 @@ def run() -> Iterator[Figure]:
     latitudes = latitude + np.arange(SITES) / 100
 
     def ours() -> np.ndarray:
-        """A batch, as `compute` works. Only the ephemeris is shared between its sites."""
-        climates = (SeriesClimate(records, own, longitude, shared) for own in latitudes)
+        """Work out a batch of sites as `compute` does, sharing only the ephemeris."""
+        climates = (SeriesClimate(records, site_deg, longitude, shared) for site_deg in latitudes)
         curves = np.array(
             [climate.curves_kwh_m2(Transposition("perez", 0.2)) for climate in climates]
         )

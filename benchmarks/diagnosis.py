@@ -1,4 +1,4 @@
-"""Faults found, missed and imagined, on sound years; and what diagnosis adds to an ingest."""
+"""Counts the simulated faults that diagnosis finds, and times what it adds to an ingest."""
 
 import tempfile
 from collections.abc import Iterator
@@ -21,11 +21,17 @@ def kinds(records, position) -> set[str]:
 def run() -> Iterator[Figure]:
     years = sound_years([*PVLIB_YEARS, *sorted((REAL_FILES / "providers").glob("*"))])
     stations = list(map(Station.of, years))
-    known = [kinds(own.records, own.position) for own in stations]
-    daily = [kinds(daily_means(own.records, own.position[1]), own.position) for own in stations]
-    for label, found in (("hourly", known), ("daily", daily)):
-        named = {own.name: kind for own, kind in zip(stations, found, strict=True) if kind}
-        yield Figure(f"sound {label} years with a finding", len(named), f"of {len(found)}: {named}")
+    known = [kinds(station.records, station.position) for station in stations]
+    daily = [
+        kinds(daily_means(station.records, station.position[1]), station.position)
+        for station in stations
+    ]
+    for label, kinds_by_station in (("hourly", known), ("daily", daily)):
+        pairs = zip(stations, kinds_by_station, strict=True)
+        named = {station.name: its_kinds for station, its_kinds in pairs if its_kinds}
+        yield Figure(
+            f"sound {label} years with a finding", len(named), f"of {len(stations)}: {named}"
+        )
     swapped = {
         ("position", "swapped, 5° to 20° apart"): (misplaced, [(-7,), (5,), (-20,)]),
     }
@@ -37,10 +43,10 @@ def run() -> Iterator[Figure]:
                 findings = examine(
                     *(made if kind == "position" else (made, station.position)), "measured"
                 )
-                told = {finding.kind for finding in findings if finding.severity != "note"}
+                warned_kinds = {finding.kind for finding in findings if finding.severity != "note"}
                 hits += any(finding.kind == kind for finding in findings)
-                warned += kind in told
-                others += bool(told - before - {kind})
+                warned += kind in warned_kinds
+                others += bool(warned_kinds - before - {kind})
         detail = f"of {len(stations) * len(cases)}; {hits - warned} as notes; "
         detail += f"another kind is named in {others}"
         yield Figure(f"{kind}, {size}: found", hits, detail)

@@ -1,4 +1,4 @@
-"""Filled months and stand-in hours: hidden on whole, sound years, and held against the truth.
+"""Measures the filling of missing months and hours, by hiding them in whole, sound years.
 
 The scales were fitted on none of these years. `CATALOG_MORE_STATIONS` may name further folders
 of station files, separated as in `PATH`.
@@ -41,7 +41,7 @@ _HIDDEN_HOURS = {
     "the hours from 15": range(15, 24),
     "the hours before 8 and from 16": [*range(8), *range(16, 24)],
 }
-"""Of every day, in solar time."""
+"""These hours of solar time are hidden on every day."""
 _MOST_FILES = 120
 _LIBRARY_STEP = 5
 
@@ -78,35 +78,34 @@ def _more_stations() -> Iterator[Figure]:
 
 
 def _trials(years: Sequence[WholeYear]) -> list[Trials]:
-    return [year.trials(turn) for turn, year in enumerate(years)]
+    return [year.trials(number) for number, year in enumerate(years)]
 
 
 def _sizes(trials: Sequence[Trials]) -> Iterator[Figure]:
-    """Of the yearly optimum's errors, by the number of filled months."""
+    """Yield the yearly optimum's errors, by the number of filled months."""
     for count in (1, 3, 6, 11, 12):
         for error, name in enumerate(_ERRORS):
-            misses = np.concatenate(
-                [
-                    one.misses[error][one.with_filled_months("year")][one.hidden_months == count]
-                    for one in trials
-                ]
-            )
+            by_trial = []
+            for trial in trials:
+                of_years = trial.misses[error][trial.with_filled_months("year")]
+                by_trial.append(of_years[trial.hidden_months == count])
+            misses = np.concatenate(by_trial)
             yield _ninetieth(f"{count} months filled, the year's {name}", misses)
 
 
 def _coverage(
     label: str, trials: Sequence[Trials], at_least: float | None = None
 ) -> Iterator[Figure]:
-    """How often the filling's term alone holds the truth, and how often the whole interval does."""
+    """Yield how often the term for filled months, and the whole interval, hold the truth."""
     held = [
         [
-            np.abs(one.misses) <= half_widths(one.settings, one.evidence)
+            np.abs(trial.misses) <= half_widths(trial.settings, trial.evidence)
             for half_widths in (filling_errors, uncertainties)
         ]
-        for one in trials
+        for trial in trials
     ]
     for part in PARTS:
-        chosen = (one.with_filled_months(part) for one in trials)
+        chosen = (trial.with_filled_months(part) for trial in trials)
         cells = [np.array(flags)[..., rows] for flags, rows in zip(held, chosen, strict=True)]
         by_term, by_interval = 100 * np.concatenate(cells, axis=-1).mean(axis=-1)
         for error, name in enumerate(_ERRORS if part == "year" else _ERRORS[:2]):
@@ -123,8 +122,8 @@ def _hidden_hours(years: Sequence[WholeYear]) -> Iterator[Figure]:
             lacking = replace(series, records=series.records[~np.isin(hour, hours)])
             true_deg, true_kwh = peak(series.curves_kwh_m2(exposure))
             tilt_deg, kwh = peak(lacking.curves_kwh_m2(exposure))
-            found = np.array([tilt_deg - true_deg, 100 * (kwh / true_kwh - 1)])
-            misses.append(found[:, lacking.coverage.enough])
+            by_month = np.array([tilt_deg - true_deg, 100 * (kwh / true_kwh - 1)])
+            misses.append(by_month[:, lacking.coverage.enough])
         for name, errors in zip(_ERRORS, np.hstack(misses), strict=False):
             yield _ninetieth(f"without {label}, a month's {name}", errors)
 

@@ -1,4 +1,4 @@
-"""From typical years' files to stored records."""
+"""Times the ingest of typical years, against pvlib's reader and pandas' `to_sql`."""
 
 import tempfile
 import time
@@ -29,7 +29,7 @@ from catalog.ingest.run import Arrival, IngestRun
 from catalog.store.database import Database
 
 FILES = 600
-"""Enough that starting the processes is a small part of a run."""
+"""With this many files, starting the processes is a small part of a run."""
 _FILES_HELD = 200
 _TIMES_PVLIB = {"SQLite": 10, "PostgreSQL": 15}
 _MOST_SERIAL_PCT = {"SQLite": None, "PostgreSQL": 15}
@@ -46,13 +46,13 @@ def run() -> Iterator[Figure]:
 
 
 def _typical_year(backend: str, our_address: str, their_address: str) -> Iterator[Figure]:
-    database, turn = Database(our_address), count()
+    database, numbers = Database(our_address), count()
     with closing(Database(their_address)) as other:
         other.upgrade()  # which creates it
         engine = create_engine(other.url)
 
     def ours() -> None:
-        options = IngestOptions(site=f"site-{next(turn)}", compute=False)
+        options = IngestOptions(site=f"site-{next(numbers)}", compute=False)
         assert ingest(database, [peer.GREENSBORO_TMY3], options).rows[0]["records_added"] == 8760
 
     def theirs(table: str, columns: list[str] | slice) -> None:
@@ -77,10 +77,11 @@ def _typical_year(backend: str, our_address: str, their_address: str) -> Iterato
 
 
 def _serial_share(backend: str, folder: Path, whole_address: str, serial_address: str) -> Figure:
-    """The storing process's CPU to take the workers' results, and its time to store them.
+    """Return the share of an ingest that the storing process must do by itself.
 
-    The workers have finished by then, so they take no core from it or from the server. The optima
-    are theirs too, and count only in the whole. A first few files warm both runs up.
+    That is its CPU time to receive the workers' results, and its time to store them. The workers
+    have finished by then, so they take no core from it or from the server. They would also compute
+    the optima, which count only in the whole. A first few files warm both runs up.
     """
     files = sorted(folder.iterdir())
     first, files = files[:3], files[3 : 3 + _FILES_HELD]
@@ -118,7 +119,7 @@ def _many_files(backend: str, folder: Path, *addresses: str) -> Iterator[Figure]
 
 
 def write_years(folder: Path) -> None:
-    """Greensboro's file, for stations 0.002° of latitude apart."""
+    """Write copies of Greensboro's file, for stations 0.002° of latitude apart."""
     head, rest = peer.GREENSBORO_TMY3.read_text().split("\n", 1)
     cells = head.split(",")
     for number in range(FILES):

@@ -1,4 +1,4 @@
-"""EnergyPlus's library of typical years in one catalog: its sites, intervals and findings.
+"""Loads EnergyPlus's library of typical years, and checks its sites, intervals and findings.
 
 `CATALOG_LIBRARY` names a folder of its 1,751 files. They are loaded in a random order.
 """
@@ -39,7 +39,7 @@ def run() -> Iterator[Figure]:
 
 
 def figures(years: pd.DataFrame) -> Iterator[Figure]:
-    """`years` has each file's position, and its stored result."""
+    """Yield the figures of a table that has each file's position and its stored result."""
     sites = years.site.nunique()
     yield Figure("sites over stations", sites / _STATIONS, f"{sites} sites", at_most=1.03)
     is_sound = (years.health == "sound").to_numpy()
@@ -60,6 +60,6 @@ def figures(years: pd.DataFrame) -> Iterator[Figure]:
         yield Figure(f"mean half-width of {name}", half_widths.mean(), detail, at_most=most_width)
     yield Figure("pairs that hold in both, %", 100 * np.all(holds, 0).mean(), detail, at_least=85)
 
-    is_told = ~is_sound[pairs].all(axis=1)[np.ptp(energy, axis=1) >= np.log(_FAR_APART)]
-    detail = f"{is_told.sum()} of {len(is_told)}"
-    yield Figure("pairs 15% apart with a finding, %", 100 * is_told.mean(), detail, at_least=90)
+    has_finding = ~is_sound[pairs].all(axis=1)[np.ptp(energy, axis=1) >= np.log(_FAR_APART)]
+    detail = f"{has_finding.sum()} of {len(has_finding)}"
+    yield Figure("pairs 15% apart with a finding, %", 100 * has_finding.mean(), detail, at_least=90)

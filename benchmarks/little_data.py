@@ -1,4 +1,4 @@
-"""Answers from less than hourly data, against pvlib's Perez on the real hours."""
+"""Compares answers from less than hourly data with pvlib's Perez on the real hours."""
 
 from collections.abc import Iterator, Sequence
 
@@ -15,15 +15,15 @@ TARGETS = {
     "daily": dict(zip(_NAMES, (0.9, 0.15, 1.4, 0.5, 4, 4), strict=True)),
     "hourly": {"yearly tilt": 0.8, "monthly tilts": 0.9, "monthly": 0.3},
 }
-"""Tilts in degrees, losses in per cent, and each strategy's gain over `fixed` in points."""
+"""Tilts are in degrees, losses in per cent, and each strategy's gain over `fixed` in points."""
 
 
 def mean_errors(
     years: Sequence[ReferenceYear], basis: str, sky: str | None = None, with_diffuse: bool = False
 ) -> dict[str, float]:
     errors = [year.errors(year.reduced(basis, with_diffuse=with_diffuse), sky) for year in years]
-    means = {name: np.mean([abs(own[name]) for own in errors]) for name in errors[0]}
-    return means | {"worst loss": max(own["loss"] for own in errors)}
+    means = {name: np.mean([abs(of_year[name]) for of_year in errors]) for name in errors[0]}
+    return means | {"worst loss": max(of_year["loss"] for of_year in errors)}
 
 
 def run() -> Iterator[Figure]:

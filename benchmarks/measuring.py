@@ -1,4 +1,4 @@
-"""How things are timed and reported."""
+"""Times commands and functions, and reports each figure against its target."""
 
 import json
 import os
@@ -60,13 +60,16 @@ def seconds(work: Callable[[], object]) -> float:
 
 
 def median_seconds(*works: Callable[[], object], rounds: int = 9) -> list[float]:
-    """After a round to warm up. They take turns, so that a busy machine slows all alike."""
+    """Return each function's median time, after a round to warm up.
+
+    The functions alternate, so that a busy machine slows them all alike.
+    """
     times = [[seconds(work) for work in works] for _ in range(rounds + 1)]
-    return [median(own) for own in zip(*times[1:], strict=True)]
+    return [median(of_work) for of_work in zip(*times[1:], strict=True)]
 
 
 def plain_numpy_gain(rounds: int = 3) -> float:
-    """The work of two NumPy processes over that of one: what a second core is worth just now."""
+    """Return the work of two NumPy processes over that of one: a second core's present worth."""
 
     def slowest_s(processes: int) -> float:
         command = [sys.executable, "-c", _PLAIN_NUMPY]
@@ -87,7 +90,7 @@ class Usage:
 
 
 def run_catalog(database: object, *arguments: object) -> Usage:
-    """The installed command, start-up included. Its memory is summed with its workers'."""
+    """Run the installed command, and return its time and the peak memory of all its processes."""
     command = [CATALOG, "--db", *map(str, (database, *arguments))]
     started, peak_bytes = time.perf_counter(), 0
     with tempfile.TemporaryFile() as errors:
@@ -97,7 +100,7 @@ def run_catalog(database: object, *arguments: object) -> Usage:
             with suppress(psutil.Error):
                 if next(rounds) % 50 == 0:  # listing the children is the slow part
                     family = [process, *process.children(recursive=True)]
-                peak_bytes = max(peak_bytes, sum(own.memory_info().rss for own in family))
+                peak_bytes = max(peak_bytes, sum(member.memory_info().rss for member in family))
             time.sleep(0.01)
         errors.seek(0)
         assert process.returncode == 0, errors.read().decode()
@@ -105,14 +108,14 @@ def run_catalog(database: object, *arguments: object) -> Usage:
 
 
 def catalog_rows(database: object, *arguments: object) -> pd.DataFrame:
-    """What the installed command prints. Real files may be refused, so its exit code is ignored."""
+    """Return the installed command's rows, even if it exits 1 because it refused a real file."""
     command = [CATALOG, "--db", *map(str, (database, *arguments)), "--format", "json"]
     return pd.DataFrame(json.loads(subprocess.run(command, capture_output=True).stdout))
 
 
 @contextmanager
 def databases(backend: str) -> Iterator[Callable[[str], str]]:
-    """Gives the address of a new database by name. PostgreSQL keeps its default settings."""
+    """Yield a function from a name to a new database's address, with default settings."""
     if backend == "SQLite":
         with tempfile.TemporaryDirectory() as folder:
             yield lambda name: f"{folder}/{name}.db"

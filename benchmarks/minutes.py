@@ -1,4 +1,4 @@
-"""Ten years of minutes in one file, and then a day's file added to them."""
+"""Times the ingest of ten years of minutes in one file, and then of one more day."""
 
 import tempfile
 from collections.abc import Iterator
@@ -49,7 +49,7 @@ def _one_more_day(backend: str, of_one_year: str, of_ten_years: str, file: Path)
 
 
 def write_minutes(file: Path, first: int, end: int) -> None:
-    """Greensboro's hours, interpolated and with noise, on a local clock that is not stated."""
+    """Write Greensboro's hours as noisy minutes, on a local clock that the file does not state."""
     hours, random = peer.greensboro(), np.random.default_rng(1)
     with file.open("w") as text:
         text.write("time,ghi,dni,dhi,temperature\n")

@@ -1,4 +1,4 @@
-"""Diagnosis on a real national network, judged by a screen that shares no code with it.
+"""Judges diagnosis on a real national network, by a screening test that shares no code with it.
 
 `python -m benchmarks.network FOLDER` does the same for any other year of INMET's files.
 """
@@ -19,7 +19,7 @@ from tests.samples import REAL_FILES
 _NETWORK = REAL_FILES / "network" / "brazil-2023"
 _LEAST_EXPLAINING_PCT = 10
 _LEAST_EXPLAINED_DAYS = 10
-"""Of a month. The screen asks 15 days of a month, and a fault need not spoil them all."""
+"""The screening test needs 15 days of a month, and a fault need not spoil them all."""
 _MOST_LOST_DAYS = 15
 
 
@@ -34,7 +34,7 @@ def run(folder: Path = _NETWORK) -> Iterator[Figure]:
     )
 
     def days(file: str, chosen: pd.Series, within: pd.Period | None = None) -> int:
-        """Of that file's station, on which one of the chosen findings holds."""
+        """Count the days of that file's station that one of the chosen findings covers."""
         spans = findings[chosen & (findings.site == loaded.site.get(file))]
         held = {day for row in spans.itertuples() for day in pd.date_range(row.start, row.end)}
         return sum(within is None or day.to_period("M") == within for day in held)
@@ -66,7 +66,7 @@ def _share(name: str, marks: list[bool], most_pct: float) -> Figure:
 
 
 def _given_screen(folder: Path) -> pd.DataFrame:
-    """The screen that comes with that year, with files for codes."""
+    """Return the screening that comes with that year, with each station's file as its code."""
     months = pd.read_csv(folder.with_name(f"{folder.name}-screen.csv"))
     periods = [pd.Period(year=int(folder.name[-4:]), month=n, freq="M") for n in months.month]
     return months.assign(code=months.code + ".csv.gz", month=periods)
@@ -77,7 +77,7 @@ def _stations(folder: Path) -> dict[str, Station]:
 
 
 def _station(file: Path) -> Station | None:
-    """None for a file that is not INMET's."""
+    """Return the station in a file, or None if the file is not INMET's."""
     content = gzip.decompress(file.read_bytes()) if file.suffix == ".gz" else file.read_bytes()
     lines = content.decode("latin-1").splitlines()
     if not lines[4].startswith("LATITUDE"):

@@ -1,4 +1,4 @@
-"""The same answers by pvlib and SciPy."""
+"""Works out the same answers with pvlib and SciPy, for comparison."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,7 +16,7 @@ GREENSBORO = (36.1, -79.95)
 
 
 def greensboro() -> pd.DataFrame:
-    """Indexed by the middle of each hour, with the extraterrestrial irradiance that sites share."""
+    """Return Greensboro's year by the middle of each hour, with the extraterrestrial irradiance."""
     year, _ = pvlib.iotools.read_tmy3(GREENSBORO_TMY3, coerce_year=2001, map_variables=True)
     year = year[["ghi", "dni", "dhi", "temp_air"]].astype(float).shift(freq="-30min")
     return year.assign(dni_extra=pvlib.irradiance.get_extra_radiation(year.index))
@@ -29,7 +29,7 @@ def as_records(year: pd.DataFrame) -> Records:
 
 
 def weather_of(year: pd.DataFrame, latitude: float, longitude: float) -> pd.DataFrame:
-    """The arguments of pvlib's transposition, worked out once."""
+    """Return the arguments of pvlib's transposition, so that they are worked out only once."""
     sun = pvlib.solarposition.get_solarposition(year.index, latitude, longitude)
     return year[["ghi", "dni", "dhi", "dni_extra"]].assign(
         solar_zenith=sun.apparent_zenith,
@@ -39,7 +39,7 @@ def weather_of(year: pd.DataFrame, latitude: float, longitude: float) -> pd.Data
 
 
 def arguments(weather: pd.DataFrame, *, tuned: bool) -> dict:
-    """pandas Series, as pvlib's guide has them; or, tuned, bare arrays without the nights."""
+    """Return pandas Series, as in pvlib's guide, or if `tuned` bare arrays without the nights."""
     if not tuned:
         return dict(weather.items())
     return {name: column.to_numpy() for name, column in weather[weather.ghi > 0].items()}
@@ -60,11 +60,11 @@ def best_tilts(
     tilts = []
     for period in periods:
         part = arguments(weather[month.isin(period.months)], tuned=tuned)
-        found = minimize_scalar(
+        search = minimize_scalar(
             lambda tilt, part=part: -collected_kwh_m2(tilt, 180, part),
             bounds=(-90, 90),
             method="bounded",
             options={"xatol": 0.05},
         )
-        tilts.append(found.x)
+        tilts.append(search.x)
     return tilts

@@ -1,4 +1,4 @@
-"""Sorting and grouping the world grid, against the SQL that an analyst would write."""
+"""Times sorting and grouping the world grid, against the SQL that an analyst would write."""
 
 import tempfile
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Rows against pvlib's ANTS-2D: the same answers, and how much sooner."""
+"""Compares rows with pvlib's ANTS-2D, in their answers and their speed."""
 
 from collections.abc import Iterator
 
@@ -38,12 +38,12 @@ def run() -> Iterator[Figure]:
 
 
 def _on_slopes(years) -> Iterator[Figure]:
-    """Each year takes every slope, and the coverages in turn."""
+    """Yield the worst differences over every year and slope, cycling through the coverages."""
     for bifacial in (0, 0.8):
         misses = [
-            _miss_on_slope(*year, _COVERAGES[(turn + number) % 3], bifacial, fall_deg)
-            for number, year in enumerate(years)
-            for turn, fall_deg in enumerate(_FALLS_TO_EQUATOR_DEG)
+            _miss_on_slope(*year, _COVERAGES[(slope_number + year_number) % 3], bifacial, fall_deg)
+            for year_number, year in enumerate(years)
+            for slope_number, fall_deg in enumerate(_FALLS_TO_EQUATOR_DEG)
         ]
         tilt_deg, energy_pct = np.abs(misses).max(axis=0)
         label, detail = f"slopes, bifacial {bifacial}", f"the worst of {len(misses)} cases"
@@ -52,7 +52,10 @@ def _on_slopes(years) -> Iterator[Figure]:
 
 
 def _miss_on_slope(frame, position, gcr, bifacial, fall_deg) -> tuple[float, float]:
-    """The rows may pass flat, as they do where the ground falls steeply toward the pole."""
+    """Return our tilt and irradiation less ANTS-2D's, in degrees and per cent.
+
+    The tilt may be negative, as it is where the ground falls steeply toward the pole.
+    """
     equator = 180 * (position[0] >= 0)
     slope = abs(fall_deg), (equator + 180 * (fall_deg < 0)) % 360
     ours = catalog.optimize(frame, *position, gcr=gcr, bifacial=bifacial, slope=slope).iloc[0]
@@ -78,8 +81,10 @@ def _ours() -> None:
 
 
 def _peer() -> None:
-    """Tuned: bare arrays, without the nights."""
+    """Find the same optima with ANTS-2D, on bare arrays without the nights."""
     weather, month = weather_of(greensboro(), GREENSBORO)
-    for period in (own for division in _ASKED.values() for own in division):
-        within = month.isin(period.months)
-        best_in_rows({name: own[within] for name, own in weather.items()}, 180, 0.5, 0, (-90, 90))
+    for division in _ASKED.values():
+        for period in division:
+            within = month.isin(period.months)
+            of_period = {name: values[within] for name, values in weather.items()}
+            best_in_rows(of_period, 180, 0.5, 0, (-90, 90))

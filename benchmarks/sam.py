@@ -1,4 +1,4 @@
-"""PV and hot water at Greensboro, against NREL's System Advisor Model."""
+"""Compares PV and hot water at Greensboro with NREL's System Advisor Model."""
 
 from collections.abc import Iterator
 
@@ -43,7 +43,7 @@ def _pv(archive: catalog.Catalog) -> Iterator[Figure]:
 
 
 def _rows(archive: catalog.Catalog) -> Iterator[Figure]:
-    """SAM's detailed model, with non-linear shade on two tiers of modules in landscape."""
+    """Compare with SAM's detailed model of non-linear shade, on two tiers in landscape."""
     sam = Pvsamv1.default("FlatPlatePVNone")
     sam.SolarResource.assign(
         {"solar_resource_file": str(peer.GREENSBORO_TMY3), "use_wf_albedo": 0, "albedo": [0.2] * 12}
@@ -68,7 +68,8 @@ def _rows(archive: catalog.Catalog) -> Iterator[Figure]:
 
     site = archive.site_list().site[0]
     for gcr, tilt in ((0.4, 25), (0.6, 25), (0.8, 15), (0.8, 30)):
-        our_pct, their_pct = (100 * (1 - own(gcr, tilt) / own(0.1, tilt)) for own in (ours, theirs))
+        our_pct = 100 * (1 - ours(gcr, tilt) / ours(0.1, tilt))
+        their_pct = 100 * (1 - theirs(gcr, tilt) / theirs(0.1, tilt))
         detail = f"{our_pct:.1f}% against {their_pct:.1f}%"
         yield Figure(
             f"PV loss at gcr {gcr} and {tilt}°, points from SAM", abs(our_pct - their_pct), detail
@@ -76,32 +77,32 @@ def _rows(archive: catalog.Catalog) -> Iterator[Figure]:
 
 
 def _hot_water(archive: catalog.Catalog) -> Iterator[Figure]:
-    """SAM's residential system, without the pipes and the heat exchanger that we do not model."""
+    """Compare with SAM's residential system, without its pipes and its heat exchanger."""
     sam = Swh.default("SolarWaterHeatingNone")
     sam.SolarResource.solar_resource_file = str(peer.GREENSBORO_TMY3)
-    own = sam.SWH
-    profile = np.reshape(own.scaled_draw, (365, 24)).mean(axis=0)
-    own.assign({"scaled_draw": np.tile(profile, 365).tolist(), "azimuth": 180, "sky_model": 2})
-    own.assign({"use_custom_mains": 1, "custom_mains": [MAINS_C] * 8760, "albedo": 0.2})
-    own.assign({"hx_eff": 1, "pipe_length": 0.01})
+    system = sam.SWH
+    profile = np.reshape(system.scaled_draw, (365, 24)).mean(axis=0)
+    system.assign({"scaled_draw": np.tile(profile, 365).tolist(), "azimuth": 180, "sky_model": 2})
+    system.assign({"use_custom_mains": 1, "custom_mains": [MAINS_C] * 8760, "albedo": 0.2})
+    system.assign({"hx_eff": 1, "pipe_length": 0.01})
     fractions = []
     for tilt in TILTS_DEG:
-        own.tilt = tilt
+        system.tilt = tilt
         sam.execute()
         fractions.append(1 - sam.Outputs.annual_Q_aux / sam.Outputs.annual_Q_auxonly)
-    diameter_m = (4 * own.V_tank / np.pi / own.tank_h2d_ratio) ** (1 / 3)
+    diameter_m = (4 * system.V_tank / np.pi / system.tank_h2d_ratio) ** (1 / 3)
     heater = {
-        "area_m2": own.area_coll * own.ncoll,
-        "optical": own.FRta,
-        "loss_w_m2k": own.FRUL,
-        "incidence_b0": own.iam,
-        "tank_l": 1000 * own.V_tank,
-        "tank_loss_w_k": own.U_tank * np.pi * diameter_m**2 * (own.tank_h2d_ratio + 0.5),
+        "area_m2": system.area_coll * system.ncoll,
+        "optical": system.FRta,
+        "loss_w_m2k": system.FRUL,
+        "incidence_b0": system.iam,
+        "tank_l": 1000 * system.V_tank,
+        "tank_loss_w_k": system.U_tank * np.pi * diameter_m**2 * (system.tank_h2d_ratio + 0.5),
         "load_l_day": profile.sum(),
-        "hot_c": own.T_set,
-        "most_c": own.T_tank_max,
+        "hot_c": system.T_set,
+        "most_c": system.T_tank_max,
         "mains_c": MAINS_C,
-        "room_c": own.T_room,
+        "room_c": system.T_room,
         "profile": "/".join(map(str, profile)),
     }
     model = {"objective": "hot-water", "heater": [f"{k}={v}" for k, v in heater.items()]}

@@ -1,4 +1,4 @@
-"""A screen of a network's months by pvlib and pandas alone, to judge our diagnosis against.
+"""Screens a network's months with pvlib and pandas alone, as a check on our diagnosis.
 
 A month's `level` is the 90th percentile of its days' midday GHI over Ineichen's clear sky. Its
 `neighbours` is its clearness over that of the five nearest stations, on the same days.
@@ -26,7 +26,7 @@ class Station(NamedTuple):
 
 
 def screen(stations: Mapping[str, Station]) -> pd.DataFrame:
-    """A row for each station and month with 15 whole days."""
+    """Return a row for each station and month with 15 whole days."""
     days = {code: _whole_days(station) for code, station in stations.items()}
     days = {code: frame for code, frame in days.items() if len(frame) >= _LEAST_DAYS}
     clearness = pd.DataFrame({code: frame.clearness for code, frame in days.items()})
@@ -46,7 +46,7 @@ def screen(stations: Mapping[str, Station]) -> pd.DataFrame:
 
 
 def labelled(months: pd.DataFrame) -> pd.DataFrame:
-    """With the columns `sick` and `good`."""
+    """Return the months with the columns `sick` and `good` added."""
     level, neighbours = months.level, months.neighbours
     return months.assign(
         sick=((level < 0.75) & (neighbours < 0.8)) | ((level > 1.17) & (neighbours > 1.12)),

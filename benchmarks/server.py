@@ -1,4 +1,4 @@
-"""The HTTP API on the world grid, against Datasette on the same SQLite file."""
+"""Times the HTTP API on the world grid, against Datasette on the same SQLite file."""
 
 import asyncio
 import random
@@ -51,8 +51,8 @@ def _against_datasette(ours: int, peer: int) -> Iterator[Figure]:
         (peer, f"{page}&_nocount=1&_nofacet=1&_nosuggest=1"),
         (peer, f"/world.json?_shape=objects&sql={quote(_SQL)}"),
     ]
-    pages = [[(r["site"], r["tilt_deg"]) for r in _get(*own)["rows"]] for own in asked]
-    assert len(pages[0]) == 100 and all(own == pages[0] for own in pages)
+    pages = [[(r["site"], r["tilt_deg"]) for r in _get(*request)["rows"]] for request in asked]
+    assert len(pages[0]) == 100 and all(rows == pages[0] for rows in pages)
     rounds = [
         [len(_load(port, lambda p=path: p, 8, 3)[0]) / 3 for port, path in asked] for _ in range(3)
     ]
@@ -91,7 +91,7 @@ def _growth(few: int, many: int) -> Iterator[Figure]:
         times: dict[int, list[float]] = {few: [], many: []}
         for port in (few, many) * 4:
             times[port] += _load(port, lambda q=query: f"/api/v1/optima?{q()}", 1, 1)[0]
-        small_s, world_s = (quantiles(own, n=20)[-1] for own in times.values())
+        small_s, world_s = (quantiles(latencies, n=20)[-1] for latencies in times.values())
         detail = f"{world_s * 1000:.1f} ms against {small_s * 1000:.1f} ms"
         yield Figure(
             f"p95 of {name}, with ten times the sites", world_s / small_s, detail, at_most=2
@@ -104,8 +104,10 @@ def _growth(few: int, many: int) -> Iterator[Figure]:
 
 
 def _load(port: int, path: Paths, clients: int, duration_s: float) -> tuple[list[float], int]:
-    """The seconds that each good answer took, and the number of others. The client is a bare one,
-    so that it leaves the cores to the server."""
+    """Return the seconds that each good answer took, and the number of other answers.
+
+    The client is a bare one, so that it leaves the cores to the server.
+    """
     times, errors, end = [], [], time.perf_counter() + duration_s
 
     async def client() -> None:

@@ -1,4 +1,4 @@
-"""A query from the shell, against merely importing what any such command must."""
+"""Times a query from the shell, against merely importing what any such command must."""
 
 import subprocess
 import sys
@@ -16,10 +16,10 @@ def run() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         catalog = [CATALOG, "--db", f"{folder}/catalog.db"]
         execute([*catalog, "demo"])
-        floor_s, *query_s = median_seconds(
+        floor_s, *queries_s = median_seconds(
             partial(execute, [sys.executable, "-c", "import sqlalchemy.orm, click"]),
             *(partial(execute, [*catalog, *query.split()]) for query in QUERIES),
         )
-    for query, own_s in zip(QUERIES, query_s, strict=True):
-        detail = f"{own_s * 1000:.0f} ms against {floor_s * 1000:.0f} ms"
-        yield Figure(f"`{query}`, times the bare imports", own_s / floor_s, detail, at_most=2)
+    for query, query_s in zip(QUERIES, queries_s, strict=True):
+        detail = f"{query_s * 1000:.0f} ms against {floor_s * 1000:.0f} ms"
+        yield Figure(f"`{query}`, times the bare imports", query_s / floor_s, detail, at_most=2)

@@ -1,4 +1,4 @@
-"""1,000 typical years at distinct sites, from stored records to stored optima."""
+"""Times 1,000 typical years at distinct sites, from stored records to stored optima."""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -74,7 +74,7 @@ def run() -> Iterator[Figure]:
 
 
 def fill(url: str) -> float:
-    """Greensboro's year, copied to sites 0.002° of latitude apart. Gives the size in MB."""
+    """Copy Greensboro's year to sites 0.002° of latitude apart, and return the size in MB."""
     with catalog.open(url) as archive:
         archive.ingest(peer.GREENSBORO_TMY3, no_compute=True)
     with closing(Database(url)) as database:
@@ -92,11 +92,11 @@ def fill(url: str) -> float:
                     (dataset, 1, "id"),
                     (monthly_radiation, 0, "dataset_id"),
                 ):
-                    owner, *rest = table.columns.keys()[first:]
+                    parent_key, *rest = table.columns.keys()[first:]
                     names = ", ".join(rest)
                     copied = f"SELECT {number}, {names} FROM {table.name} WHERE {key} = 1"
                     connection.execute(
-                        text(f"INSERT INTO {table.name} ({owner}, {names}) {copied}")
+                        text(f"INSERT INTO {table.name} ({parent_key}, {names}) {copied}")
                     )
                 add_records(connection, number, records, import_id=1)
             update_statistics(connection)

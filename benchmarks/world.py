@@ -1,4 +1,4 @@
-"""The 64,800 cells of the world grid, ingested and computed."""
+"""Times the ingest and computation of the 64,800 cells of the world grid."""
 
 import shutil
 import sqlite3
@@ -57,7 +57,7 @@ def run() -> Iterator[Figure]:
 
 
 def _executemany_s(source: str, path: Path) -> float:
-    """The same rows, already in memory, into the same tables, in one transaction."""
+    """Time the insertion of the same rows from memory into the same tables, in one transaction."""
     with closing(Database(path)) as database:
         database.upgrade()
     with closing(sqlite3.connect(source)) as reader, closing(sqlite3.connect(path)) as writer:

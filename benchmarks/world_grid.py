@@ -1,4 +1,4 @@
-"""NASA's one-degree grid of monthly means, whole or thinned."""
+"""Writes NASA's one-degree grid of monthly means, whole or thinned."""
 
 import gzip
 from pathlib import Path
@@ -9,7 +9,7 @@ GRID = REAL_FILES / "world" / "nasa-sse-ghi.txt.gz"
 
 
 def write_grid(folder: Path, every: int = 1) -> Path:
-    """Every so-manieth cell, evenly over the globe."""
+    """Write one cell in `every`, spread evenly over the globe, and return the file."""
     if not GRID.exists():
         raise SystemExit(f"This benchmark needs NASA's SSE grid at {GRID}. Set CATALOG_TEST_DATA.")
     lines = gzip.decompress(GRID.read_bytes()).decode().splitlines(keepends=True)
