@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 TUTORIAL = ROOT / "docs" / "tutorial.md"
-"""It starts in an empty folder. All other pages start after `catalog demo`."""
+"""The tutorial starts in an empty folder. All other pages start after `catalog demo`."""
 PICTURES = ROOT / "docs" / "pictures"
 DATABASE = "catalog.db"
 SERVER = "http://127.0.0.1:8000"
@@ -51,11 +51,11 @@ _COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 
 
 class ExampleError(Exception):
-    """An example no longer runs, which new output cannot mend."""
+    """An example no longer runs, so the page must be edited by hand."""
 
 
 def rerun(text: str, folder: Path) -> str:
-    """The page with the output that its examples give in that folder."""
+    """Return the page's text, with the output that its examples give in that folder."""
     with chdir(folder):
         return _BLOCK.sub(lambda block: f"{block['head']}{_rerun_block(block)}```", text)
 
@@ -65,7 +65,7 @@ def _rerun_block(block: re.Match[str]) -> str:
     if block["file"]:
         Path(block["file"]).write_text(body, encoding="utf-8")
     elif block["language"] == "console":
-        return _COMMAND.sub(lambda c: _rerun_command(c[1], c[2], bool(block["messages"])), body)
+        return _rerun_console(body, with_messages=bool(block["messages"]))
     elif block["language"] == "python":
         return _rerun_python(body)
     elif block["language"] == "sql":
@@ -73,6 +73,10 @@ def _rerun_block(block: re.Match[str]) -> str:
             if not connection.execute(body).fetchall():
                 raise ExampleError(f"This query gives no rows:\n{body}")
     return body
+
+
+def _rerun_console(body: str, *, with_messages: bool) -> str:
+    return _COMMAND.sub(lambda command: _rerun_command(command[1], command[2], with_messages), body)
 
 
 def _rerun_command(line: str, shown: str, with_messages: bool) -> str:
@@ -97,7 +101,9 @@ def _catalog(arguments: list[str], *, fails: bool = False, messages: bool = Fals
     if result.exit_code != fails:
         command = shlex.join(["catalog", *arguments])
         raise ExampleError(f"`{command}` exits with {result.exit_code}:\n{result.output}")
-    return result.stdout + result.stderr if messages else result.stdout or result.stderr
+    if messages:
+        return result.stdout + result.stderr
+    return result.stdout or result.stderr
 
 
 def _rerun_python(body: str) -> str:
@@ -112,7 +118,7 @@ def _rerun_python(body: str) -> str:
 
 @contextmanager
 def _server() -> Iterator["TestClient"]:
-    """The application that `catalog serve` runs, called in this process: no port is opened."""
+    """Yield a client of the application that `catalog serve` runs, without opening a port."""
     from starlette.testclient import TestClient
 
     from catalog.web.app import application
@@ -133,7 +139,7 @@ def _draw_answer() -> None:
 
 
 def _draw_shade() -> None:
-    """Greensboro's year, with a building to the southeast."""
+    """Draw the health plot of Greensboro's year, shaded by a building to the southeast."""
     import pvlib
 
     year, _ = pvlib.iotools.read_tmy3(PVLIB_YEARS[0], coerce_year=2023)
@@ -145,9 +151,11 @@ def _draw_shade() -> None:
     _save_small(Path("health.png").read_bytes(), "health.png")
 
 
-def _photograph_tutorial(chromium: str) -> None:
+def _draw_tutorial(chromium: str) -> None:
+    """Save the tutorial's health plot, and screenshots of its report and its server."""
     from playwright.sync_api import Route, sync_playwright
 
+    _save_small(Path("health.png").read_bytes(), "faults.png")
     with _server() as client, sync_playwright() as playwright:
 
         def answer(route: Route) -> None:
@@ -167,12 +175,14 @@ def _photograph_tutorial(chromium: str) -> None:
 
 
 def _save_small(png: bytes, name: str) -> None:
-    """With a palette, at about a third of the size."""
+    """Save a picture into the docs with a palette, which takes about a third of the space."""
     from PIL import Image
 
     PICTURES.mkdir(exist_ok=True)
     image = Image.open(io.BytesIO(png)).convert("RGB")
-    image.quantize(128, Image.Quantize.MAXCOVERAGE).save(PICTURES / name, optimize=True)
+    # Without k-means, the palette tints large areas of grey.
+    small = image.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1)
+    small.save(PICTURES / name, optimize=True)
     click.echo(f"Drew {(PICTURES / name).relative_to(ROOT)}")
 
 
@@ -211,7 +221,7 @@ def refresh(no_pictures: bool) -> None:
             with chdir(demo):
                 _draw_answer()
             with chdir(folders[TUTORIAL]):
-                _photograph_tutorial(chromium)
+                _draw_tutorial(chromium)
 
 
 if __name__ == "__main__":

@@ -36,9 +36,9 @@ def after_demo(demo_folder, tmp_path, monkeypatch):
 
 
 def links(page):
-    """Each relative link or picture, as its file and its anchor."""
-    found = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
-    return [((page.parent / path).resolve() if path else page, anchor) for path, anchor in found]
+    """Return the file and the anchor of each relative link or picture."""
+    parts = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    return [((page.parent / path).resolve() if path else page, anchor) for path, anchor in parts]
 
 
 def anchors(page):
