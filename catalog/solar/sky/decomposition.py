@@ -10,7 +10,9 @@ from numpy.polynomial.polynomial import polyval
 from catalog.timeseries.arrays import Array
 
 MONTHLY_FIT_RANGE = (0.3, 0.8)
+"""The clearness for which the monthly fit holds (Duffie and Beckman, eq. 2.12.1)."""
 _SHORT_DAY_SUNSET_DEG = 81.4
+"""The daily and monthly fits have one form up to this sunset hour angle, and another beyond."""
 _MOST_AIR_MASS = 12
 # From scripts/fit_synthetic_hours.py, in the order of `beam_predictors`.
 _BEAM_COEFFICIENTS = (-3.079, -9.437, 36.471, -21.393, 2.147, -2.691, -0.464)
@@ -29,15 +31,19 @@ def air_mass(cos_zenith: Array) -> Array:
 
 
 def clearness_at(mass: Array) -> Array:
-    """Return the clearness at that air mass over that overhead (Perez and others, 1990)."""
+    """Return a sky's clearness at that air mass, over its clearness with the sun overhead.
+
+    Perez and others (1990).
+    """
     return 1.031 * np.exp(-1.4 / (0.9 + 9.4 / mass)) + 0.1
 
 
 def beam_predictors(clearness: Array, cos_zenith: Array) -> tuple[Array | float, ...]:
     """Return the terms of the logistic fit in `beam_share`."""
     mass = air_mass(cos_zenith)
-    k, slant = np.minimum(clearness / clearness_at(mass), 1), np.log(mass)
-    return 1.0, k, k * k, k * k * k, slant, slant * k, slant * slant
+    k = np.minimum(clearness / clearness_at(mass), 1)  # the clearness with the sun overhead
+    log_mass = np.log(mass)
+    return 1.0, k, k * k, k * k * k, log_mass, log_mass * k, log_mass * log_mass
 
 
 def beam_share(clearness: Array, cos_zenith: Array) -> Array:

@@ -21,8 +21,9 @@ Shape = Callable[[Array], Array]
 class Light:
     """Mean irradiances in W/m², of short intervals or of whole days.
 
-    For a day, `cos_zenith` is its mean over 24 hours, and `dni` the steady beam that would give
-    the day's beam on level ground.
+    `normal_w_m2` is the extraterrestrial irradiance facing the sun. For a day, `cos_zenith` is its
+    mean over 24 hours, and `dni` the steady beam that would give the day's beam on level ground.
+    Light `is_synthetic` if its hours were made from daily or monthly sums.
     """
 
     ghi: Array
@@ -41,7 +42,12 @@ class Light:
 
 @dataclass(frozen=True)
 class Sky:
-    """The first term is the dome; a second is the bright band at the horizon."""
+    """Diffuse light, split up by a sky model, in the unit of its `Light`.
+
+    `circumsolar` reaches a plane as DNI does. Each of `terms` is a weight, and a function of the
+    tilt in radians that scales it. The first is the dome; a second is the bright band at the
+    horizon.
+    """
 
     circumsolar: Array
     terms: tuple[tuple[Array, Shape], ...]
@@ -58,27 +64,34 @@ def ground_shape(tilt_rad: Array) -> Array:
 
 
 def isotropic(light: Light) -> Sky:
-    """Liu and Jordan (1963): the whole sky is equally bright."""
+    """Return a sky that is equally bright all over, after Liu and Jordan (1963)."""
     return Sky(np.zeros_like(light.dhi), ((light.dhi, dome_shape),))
 
 
 def hamilton(light: Light) -> Sky:
-    """Hamilton's factor (2 + cos b) / 3, as Uba and Sarsah use it."""
+    """Return a sky with Hamilton's factor (2 + cos b) / 3, as Uba and Sarsah use it."""
     return Sky(np.zeros_like(light.dhi), ((light.dhi, lambda tilt: (2 + np.cos(tilt)) / 3),))
 
 
 def hay_davies(light: Light) -> Sky:
-    """Hay and Davies (1980): the clearer the beam, the more diffuse light follows it."""
+    """Return the sky of Hay and Davies (1980).
+
+    The clearer the beam, the more of the diffuse light comes from around the sun.
+    """
     around_sun = light.dhi * np.minimum(light.dni / light.normal_w_m2, 1)
     circumsolar = ratio(around_sun, np.maximum(light.cos_zenith, light.least_cos_zenith))
     return Sky(circumsolar, ((light.dhi - around_sun, dome_shape),))
 
 
 def hdkr(light: Light) -> Sky:
-    """Hay-Davies with Klucher's bright horizon, after Reindl, Beckman and Duffie (1990)."""
+    """Return Hay and Davies's sky with Klucher's bright horizon.
+
+    Reindl, Beckman and Duffie (1990).
+    """
     base = hay_davies(light)
     beam_share = np.minimum(ratio(light.dni * light.cos_zenith, light.ghi), 1)
-    horizon = base.terms[0][0] * np.sqrt(beam_share)
+    dome, _ = base.terms[0]
+    horizon = dome * np.sqrt(beam_share)
     return Sky(
         base.circumsolar,
         (*base.terms, (horizon, lambda tilt: dome_shape(tilt) * np.sin(tilt / 2) ** 3)),
@@ -99,7 +112,10 @@ _COS_85_DEG = float(np.cos(np.radians(85)))
 
 
 def perez(light: Light) -> Sky:
-    """Perez and others (1990), with Kasten and Young's air mass. For sub-daily light only."""
+    """Return the sky of Perez and others (1990), with Kasten and Young's air mass.
+
+    It holds for sub-daily light only.
+    """
     zenith = np.arccos(light.cos_zenith)
     air_mass = 1 / (light.cos_zenith + 0.50572 * (96.07995 - zenith * (180 / np.pi)) ** -1.6364)
     brightness = light.dhi * air_mass / light.normal_w_m2

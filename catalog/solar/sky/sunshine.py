@@ -1,4 +1,4 @@
-"""Radiation estimated from hours of sunshine."""
+"""Estimates radiation from hours of sunshine."""
 
 from dataclasses import dataclass
 
@@ -21,7 +21,9 @@ class Angstrom:
 
     def clearness(self, sunshine_h: Array, day_length_h: Array) -> Array:
         """Return H / H0 for those hours of sunshine, or NaN where they are not known."""
-        return self.a + self.b * np.clip(ratio(sunshine_h, day_length_h), 0, 1) + 0 * sunshine_h
+        sunny_share = np.clip(ratio(sunshine_h, day_length_h), 0, 1)
+        # The last term keeps a NaN in polar night, where `ratio` gives 0.
+        return self.a + self.b * sunny_share + 0 * sunshine_h
 
     def __str__(self) -> str:
         return f"Ångström-Prescott, a = {self.a:g} and b = {self.b:g}"

@@ -1,1 +1,1 @@
-"""Where the sun stands."""
+"""The sun's position, and its irradiance above the atmosphere."""

@@ -1,4 +1,4 @@
-"""The sun by Spencer's (1971) series in the day of the year."""
+"""The sun's coordinates by Spencer's (1971) Fourier series in the day of the year."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from catalog.timeseries.calendar import DAY_S, day_of_year, solar_offset_s
 # A constant, then the cosine and sine of each multiple of the day angle.
 _DECLINATION_RAD = (0.006918, -0.399912, 0.070257, -0.006758, 0.000907, -0.002697, 0.00148)
 _EQUATION_OF_TIME_RAD = (0.000075, 0.001868, -0.032077, -0.014615, -0.04089)
-_NEARNESS = (1.00011, 0.034221, 0.00128, 0.000719, 0.000077)
+_INVERSE_SQUARE_DISTANCE = (1.00011, 0.034221, 0.00128, 0.000719, 0.000077)
 
 
 def spencer_ephemeris(start_s: Array, duration_s: Array, longitude_deg: float) -> Ephemeris:
@@ -31,5 +31,5 @@ def spencer_ephemeris(start_s: Array, duration_s: Array, longitude_deg: float) -
         np.cos(declination),
         2 * np.pi * (middle_s % DAY_S / DAY_S - 0.5) + series(_EQUATION_OF_TIME_RAD),
         duration_s * (np.pi / DAY_S),
-        SOLAR_CONSTANT_W_M2 * series(_NEARNESS),
+        SOLAR_CONSTANT_W_M2 * series(_INVERSE_SQUARE_DISTANCE),
     )
