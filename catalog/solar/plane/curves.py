@@ -16,6 +16,7 @@ TILTS_DEG = np.arange(-90.0, 91.0)
 Bounds = tuple[float, float]
 ALL_TILTS = (-90.0, 90.0)
 BAND_SHARE = 0.99
+"""The band is the range of tilts that collect at least this share of the peak."""
 _TENTHS = np.arange(-10, 11) / 10
 
 
@@ -38,9 +39,10 @@ def equator_azimuth_deg(latitude_deg: Array | float) -> Array:
 
 
 def value_at(curves: Array, tilt_deg: Array) -> Array:
-    """Read curves between their points; `tilt_deg` has the curves' shape but for its last axis.
+    """Return the curves' values at any signed tilts, by parabolic interpolation.
 
-    The parabolas join at even degrees, so none spans the kink that some skies have at flat.
+    `tilt_deg` has the curves' shape, but for its last axis. The parabolas join at even degrees, so
+    none spans the kink that some skies have at flat.
     """
     position = tilt_deg - TILTS_DEG[0]
     left = np.clip(position // 2 * 2, 0, len(TILTS_DEG) - 3).astype(np.intp)
@@ -103,6 +105,10 @@ def band(curves: Array, tilt_deg: Array, value: Array) -> tuple[Array, Array]:
 
 
 def _first_crossing_deg(curves: Array, outside: Array, least: Array) -> Array:
+    """Return the tilt, down to 0.1°, at which each curve falls to `least` and goes `outside`.
+
+    It is 90° for a curve that never does.
+    """
     index = outside.argmax(axis=-1)[..., None]
     outer = np.take_along_axis(curves, index, -1)[..., 0]
     inner = np.take_along_axis(curves, np.maximum(index - 1, 0), -1)[..., 0]

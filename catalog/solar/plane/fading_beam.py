@@ -12,7 +12,10 @@ from catalog.solar.plane.liu_jordan import day_geometry, mean_cos_incidence
 from catalog.solar.sky.horizon import Horizon
 from catalog.timeseries.arrays import Array, blocks, ratio
 
-_STEPS = 96
+_STEPS = 96  # from sunrise to sunset
+_DAYS_PER_BLOCK = 40
+_LEAST_COS_ZENITH = 0.02
+"""It keeps the air mass finite at the horizon."""
 
 
 def beam_incidence(
@@ -52,7 +55,7 @@ def fading_incidence(
     up = np.maximum(np.sin(latitude) * np.sin(declination) + np.cos(latitude) * across, 0)
     north = np.cos(latitude) * np.sin(declination) - np.sin(latitude) * across
     east = -np.cos(declination) * np.sin(hour_angle)
-    beam = 0.7 ** (np.maximum(up, 0.02) ** -0.678)  # Meinel and Meinel's clear sky
+    beam = 0.7 ** (np.maximum(up, _LEAST_COS_ZENITH) ** -0.678)  # Meinel and Meinel's clear sky
     beam *= ratio(geometry.mean_cos_zenith, (beam * up).sum(axis=1))[:, None]
     if horizon:
         beam *= ~horizon.hides(east, north, up)
@@ -62,7 +65,7 @@ def fading_incidence(
     return np.concatenate(
         [
             (beam[block, None] @ np.maximum(sun[block] @ normal, 0))[:, 0]
-            for block in blocks(len(beam), 40)
+            for block in blocks(len(beam), _DAYS_PER_BLOCK)
         ]
     )
 

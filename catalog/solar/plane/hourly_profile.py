@@ -11,6 +11,9 @@ from catalog.timeseries.arrays import Array, ratio
 
 _HOUR_EDGES_RAD = np.linspace(-np.pi, np.pi, 25)
 _LEAST_HALF_DAY_RAD = 0.01
+"""In polar night the day's twilight falls within this hour angle of noon."""
+_TRACKER_STEPS, _TRACKER_STEPS_BEHIND_A_HORIZON = 10, 96
+"""From sunrise to sunset. A skyline cuts the beam off sharply, which takes finer steps."""
 
 
 def course_of_days(
@@ -30,10 +33,11 @@ def course_of_days(
     steady = np.sin(latitude) * np.sin(declination)
     swinging = np.cos(latitude) * np.cos(declination)
     sunset = np.maximum(sunset_hour_angle_rad(steady, swinging), _LEAST_HALF_DAY_RAD)
-    edges = (
-        _HOUR_EDGES_RAD + 0 * sunset if steps is None else sunset * np.linspace(-1, 1, steps + 1)
-    )
-    edges = edges.astype(np.float32)
+    if steps is None:
+        edges = np.broadcast_to(_HOUR_EDGES_RAD, (len(sunset), len(_HOUR_EDGES_RAD)))
+    else:
+        edges = sunset * np.linspace(-1, 1, steps + 1)
+    edges = edges.astype(np.float32, order="C")
     lit_edges = np.clip(edges, -sunset, sunset)
     width, lit_width = np.diff(edges), np.diff(lit_edges)
     hour_angle = lit_edges[:, 1:] - lit_width / 2
@@ -42,14 +46,16 @@ def course_of_days(
     share = width / (2 * np.pi)
 
     def spread(mean_w_m2: Array, like: Array) -> Array:
+        """Scale the shape `like` so that each day has its mean."""
         scale = ratio(mean_w_m2.astype(np.float32), (like * share).sum(axis=1))
         return like * scale[:, None]
 
-    above = (up + 1e-6) * lit_width / width  # twilight, too, must fall somewhere
+    diffuse_shape = (up + 1e-6) * lit_width / width  # twilight, too, must fall somewhere
     season = np.sin(sunset - np.pi / 3)
-    peaked = above * (0.409 + 0.5016 * season + (0.6609 - 0.4767 * season) * cos_hour)
-    diffuse = spread(days.dhi, above)
-    beam = spread(days.ghi - days.dhi, np.maximum(spread(days.ghi, peaked) - diffuse, 1e-3 * above))
+    global_shape = diffuse_shape * (0.409 + 0.5016 * season + (0.6609 - 0.4767 * season) * cos_hour)
+    diffuse = spread(days.dhi, diffuse_shape)
+    beam_shape = np.maximum(spread(days.ghi, global_shape) - diffuse, 1e-3 * diffuse_shape)
+    beam = spread(days.ghi - days.dhi, beam_shape)
     normal = np.broadcast_to(days.normal_w_m2[:, None], up.shape).astype(np.float32)
     dni = np.minimum(ratio(beam, up), normal)
     ghi = beam + diffuse
@@ -65,8 +71,8 @@ def course_of_days(
 def tracked_w_m2(
     latitude_deg: Array | float, day_of_year: Array, days: Light, exposure: Transposition
 ) -> Array:
-    """Return the mean irradiance by day and tracker."""
-    steps = 96 if exposure.horizon else 10
+    """Return the mean irradiance by day and tracker, under the light of `course_of_days`."""
+    steps = _TRACKER_STEPS_BEHIND_A_HORIZON if exposure.horizon else _TRACKER_STEPS
     sun, light, share = course_of_days(latitude_deg, day_of_year, days, steps)
     day = np.arange(len(days.ghi)).repeat(steps)
     samples = Samples(share, day, len(days.ghi), light, sun, exposure.in_months(day))

@@ -1,4 +1,4 @@
-"""Whole days: Liu and Jordan's method, for monthly means and for daily sums."""
+"""Liu and Jordan's method for whole days on a tilted plane, from monthly means or daily sums."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,10 @@ _MOST_BEAM_CLEARNESS = 0.85
 
 @dataclass(frozen=True)
 class DayGeometry:
-    """The sun's course on days, or on days that stand for months."""
+    """The sun's course on days, or on days that stand for months.
+
+    `sunset_deg` is an hour angle. `mean_cos_zenith` is a mean over 24 hours, with the night as 0.
+    """
 
     declination_deg: Array
     sunset_deg: Array
@@ -25,7 +28,7 @@ class DayGeometry:
 
     @property
     def extraterrestrial_w_m2(self) -> Array:
-        """Duffie and Beckman, eq. 1.10.3, as a mean over 24 hours."""
+        """The 24-hour mean on level ground, after Duffie and Beckman, eq. 1.10.3."""
         return self.normal_w_m2 * self.mean_cos_zenith
 
 
@@ -40,45 +43,52 @@ def day_geometry(latitude_deg: Array | float, day_of_year: Array) -> DayGeometry
     steady = np.sin(np.radians(latitude_deg)) * np.sin(np.radians(declination))
     swinging = np.cos(np.radians(latitude_deg)) * np.cos(np.radians(declination))
     sunset = sunset_hour_angle_rad(steady, swinging)
-    height = np.maximum(steady * sunset + swinging * np.sin(sunset), 0) / np.pi
+    mean_cos_zenith = np.maximum(steady * sunset + swinging * np.sin(sunset), 0) / np.pi
     normal = SOLAR_CONSTANT_W_M2 * (1 + 0.033 * np.cos(2 * np.pi * day_of_year / 365))
-    return DayGeometry(declination, np.degrees(sunset), height, normal)
+    return DayGeometry(declination, np.degrees(sunset), mean_cos_zenith, normal)
 
 
 def mean_cos_incidence(
     latitude_deg: Array | float, day_of_year: Array, tilt_deg: Array, azimuth_deg: Array | float
 ) -> Array:
-    """Return the 24-hour mean of max(0, n.s) while the sun is up. The arguments broadcast.
+    """Return the 24-hour mean cosine of the sun's incidence on a plane, with shade as 0.
 
-    Over its value for a flat plane this is Liu and Jordan's beam ratio (Duffie and Beckman,
-    eq. 2.19.3a), here for any azimuth, and for planes that are lit only at dawn and dusk.
+    Over its value for a flat plane this is Liu and Jordan's beam ratio (Duffie and Beckman, eq.
+    2.19.3a), here for any azimuth, and for planes that are lit only at dawn and dusk. The arguments
+    broadcast.
     """
     latitude, declination = np.radians(latitude_deg), np.radians(declination_deg(day_of_year))
     tilt, azimuth = np.radians(tilt_deg), np.radians(azimuth_deg)
     sin_latitude, cos_latitude = np.sin(latitude), np.cos(latitude)
     sin_declination, cos_declination = np.sin(declination), np.cos(declination)
     northward, eastward = np.sin(tilt) * np.cos(azimuth), np.sin(tilt) * np.sin(azimuth)
-    # n.s = steady + swinging * cos(hour angle - centre)
+    # The cosine of incidence is steady + swinging * cos(hour angle - centre).
     steady = sin_declination * (sin_latitude * np.cos(tilt) + cos_latitude * northward)
     toward_noon = cos_latitude * np.cos(tilt) - sin_latitude * northward
     swinging = cos_declination * np.hypot(toward_noon, eastward)
     centre = np.abs(np.arctan2(eastward, toward_noon))
-    reach = sunset_hour_angle_rad(steady, swinging)
+    half_lit_arc = sunset_hour_angle_rad(steady, swinging)
     sunset = sunset_hour_angle_rad(sin_latitude * sin_declination, cos_latitude * cos_declination)
-    integral = np.zeros(np.shape(reach))
-    for turn in (0, 2 * np.pi):  # the plane's lit arc may wrap past midnight into the morning
-        first = np.maximum(-reach, turn - sunset - centre)
-        last = np.maximum(np.minimum(reach, turn + sunset - centre), first)
+    integral = np.zeros(np.shape(half_lit_arc))
+    for noon in (0, 2 * np.pi):  # the plane's lit arc may wrap past midnight into the morning
+        first = np.maximum(-half_lit_arc, noon - sunset - centre)
+        last = np.maximum(np.minimum(half_lit_arc, noon + sunset - centre), first)
         integral += steady * (last - first) + swinging * (np.sin(last) - np.sin(first))
     return np.maximum(integral, 0) / (2 * np.pi)
 
 
 def day_light(geometry: DayGeometry, ghi_w_m2: Array, dhi_w_m2: Array) -> Light:
-    """Split days into a beam that the sun could have given, and the rest."""
+    """Return the days' light, with no more beam than the sun could have given."""
     most_beam = _MOST_BEAM_CLEARNESS * geometry.extraterrestrial_w_m2
     beam = np.clip(ghi_w_m2 - dhi_w_m2, 0, most_beam)
-    height = geometry.mean_cos_zenith
-    return Light(ghi_w_m2, ratio(beam, height), ghi_w_m2 - beam, height, geometry.normal_w_m2, 0)
+    return Light(
+        ghi=ghi_w_m2,
+        dni=ratio(beam, geometry.mean_cos_zenith),
+        dhi=ghi_w_m2 - beam,
+        cos_zenith=geometry.mean_cos_zenith,
+        normal_w_m2=geometry.normal_w_m2,
+        least_cos_zenith=0,
+    )
 
 
 def day_planes_w_m2(
@@ -89,9 +99,10 @@ def day_planes_w_m2(
     azimuth_deg: float,
     level_share: Array | float = 1.0,
 ) -> PlaneParts:
-    """Return each day's mean irradiance on each tilt: a last axis, as `incidence` has.
+    """Return each day's mean irradiance on each tilt, with the tilts on the last axis.
 
-    `level_share` is how much of the beam passes the horizon onto the ground.
+    `incidence` is the mean cosine of incidence, likewise by day and tilt. `level_share` is how much
+    of the beam passes the horizon onto the ground.
     """
     sky = SKY_MODELS[exposure.sky](light)
     diffuse = sky.circumsolar[..., None] * incidence

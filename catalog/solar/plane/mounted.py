@@ -1,4 +1,4 @@
-"""Light on collectors that stand in rows, in pairs, or have a back that counts."""
+"""Light on collectors that stand in rows or in pairs, or that are bifacial."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -16,6 +16,7 @@ from catalog.solar.sun.position import Sun
 from catalog.timeseries.arrays import Array, ratio
 
 _FRONT, _BACK = 1, -1
+"""A face's side is the sign of its normal."""
 
 
 def samples_of(light: Weighted, sun: Sun, exposure: Transposition) -> Samples:
@@ -26,7 +27,11 @@ def samples_of(light: Weighted, sun: Sun, exposure: Transposition) -> Samples:
 
 @dataclass(frozen=True)
 class MountedSamples(Samples):
-    """Figures are for each m² of the front, with the back's share added; of a pair, the mean."""
+    """Samples on a collector in rows, in a pair, or with a back that collects.
+
+    Figures are for each m² of the front, with the back's share added. For a pair they are the mean
+    of its two planes.
+    """
 
     def curves_kwh_m2(self, azimuth_deg: float) -> Array:
         mount, fall_deg = self.exposure.mount, self._fall_deg(azimuth_deg)
@@ -51,58 +56,72 @@ class MountedSamples(Samples):
         return [self.on_planes(sign * tilt_deg, azimuth_deg) for sign in signs]
 
     def on_trackers(self) -> PlaneLight:
-        """Always on level ground: for a slope, the planner drops these figures."""
+        """Return the light on the trackers. In rows, the one-axis tracker backtracks.
+
+        They always stand on level ground: for a slope, the planner drops these figures.
+        """
         mount = replace(self.exposure.mount, is_paired=False, slope=None)
         tilt_deg, azimuth_deg = tracker_planes_deg(self.sun)
         if mount.gcr:
             tilt_deg[0] = backtracked_deg(self.sun, mount.gcr).clip(
                 -mount.steepest_deg, mount.steepest_deg
             )
-        single = replace(self, exposure=replace(self.exposure, mount=mount))
-        return (self if mount == self.exposure.mount else single).on_planes(tilt_deg, azimuth_deg)
+        samples = self  # which keeps what it has cached
+        if mount != self.exposure.mount:
+            samples = replace(self, exposure=replace(self.exposure, mount=mount))
+        return samples.on_planes(tilt_deg, azimuth_deg)
 
     def on_planes(self, tilt_deg: Array, azimuth_deg: Array | float) -> PlaneLight:
-        sides = self._faces(self._fall_deg(azimuth_deg))
-        front, *back = (self._on_face(*side, tilt_deg, azimuth_deg) for side in sides)
+        front, *back = (
+            self._on_face(side, face, share, tilt_deg, azimuth_deg)
+            for side, face, share in self._faces(self._fall_deg(azimuth_deg))
+        )
         return replace(front, back=back[0]) if back else front
 
     def _on_face(
         self, side: int, face: Face, share: float, tilt_deg: Array, azimuth_deg: Array | float
     ) -> PlaneLight:
+        """Return the light on the front or the back, times the `share` of it that counts."""
         mount, tilt = self.exposure.mount, np.radians(tilt_deg - self._fall_deg(azimuth_deg))
         if side == _FRONT and mount.gcr is None:
             return super().on_planes(tilt_deg, azimuth_deg)
         profile_deg, across = self._in_section(azimuth_deg)
         incidence = (side * across * np.cos(np.radians(profile_deg) - tilt)).clip(0, 1)
         lit = _lit_share(mount, side, incidence, self._sun_on_ground)
-        seen = share * incidence * lit * self._sun_is_seen
+        beam_factor = share * incidence * lit * self._sun_is_seen
         terms = self._sky_terms(side, face, tilt_deg, azimuth_deg)
         row, column = (
             np.rint(angle_deg + 90).astype(np.intp) for angle_deg in (profile_deg, tilt_deg)
         )
         ground = self._ground_beam_w_m2 * face.from_beam[row, column]
         return PlaneLight(
-            np.abs(tilt_deg) if side == _FRONT else np.full_like(tilt_deg, 90),
-            incidence,
-            self.light.dni * seen,
-            self._sky.circumsolar * seen,
-            share * np.asarray(sum(weight * shape for weight, shape in terms)),
-            share * (ground + self._ground_dome_w_m2 * face.from_dome[column]),
-            1 - lit,
+            tilt_deg=np.abs(tilt_deg) if side == _FRONT else np.full_like(tilt_deg, 90),
+            cos_incidence=incidence,
+            beam=self.light.dni * beam_factor,
+            circumsolar=self._sky.circumsolar * beam_factor,
+            sky=share * np.asarray(sum(weight * shape for weight, shape in terms)),
+            ground=share * (ground + self._ground_dome_w_m2 * face.from_dome[column]),
+            shaded=1 - lit,
         )
 
     def _fall_deg(self, azimuth_deg: Array | float) -> float:
-        """Only trackers have many azimuths, and they stand on level ground."""
+        """Return how steeply the ground falls toward that azimuth.
+
+        Only trackers have many azimuths, and they stand on level ground.
+        """
         slope = self.exposure.mount.slope
         return slope.fall_toward_deg(float(azimuth_deg)) if slope else 0.0
 
     def _faces(self, fall_deg: float) -> list[tuple[int, Face, float]]:
+        """Return each face that collects: its side, its tables, and the share that counts."""
         mount = self.exposure.mount
         front, back = faces(replace(mount, bifacial=0), fall_deg)
-        return [(_FRONT, front, 1), *[(_BACK, back, mount.bifacial)] * bool(mount.bifacial)]
+        if mount.bifacial:
+            return [(_FRONT, front, 1), (_BACK, back, mount.bifacial)]
+        return [(_FRONT, front, 1)]
 
     def _in_section(self, azimuth_deg: Array | float) -> tuple[Array, Array]:
-        """The sun's profile angle, and the length of its direction within the cross-section.
+        """Return the sun's profile angle, and the length of its vector within the cross-section.
 
         A sun behind the hill is put on its skyline, from where it lights nothing.
         """
@@ -114,13 +133,14 @@ class MountedSamples(Samples):
         return profile_deg, np.hypot(ahead, sun.up)
 
     def _by_profile(self, energy: Array, profile_deg: Array) -> Array:
-        """By group and whole degree: each entry is shared between the two nearest."""
+        """Sum energy by group and whole degree of profile angle.
+
+        Each sample is shared between the two nearest degrees.
+        """
         width = len(PROFILES_DEG)
         below = np.minimum(np.floor(profile_deg + 90), width - 2).clip(0)
-        cell, upper = (
-            self.group * width + below.astype(np.intp),
-            energy * (profile_deg + 90 - below),
-        )
+        cell = self.group * width + below.astype(np.intp)
+        upper = energy * (profile_deg + 90 - below)
         size = self.group_count * width
         sums = np.bincount(cell, energy - upper, size) + np.bincount(cell + 1, upper, size)
         return sums.reshape(-1, width)
@@ -128,29 +148,30 @@ class MountedSamples(Samples):
     def _sky_terms(
         self, side: int, face: Face, tilt_deg: Array, azimuth_deg: Array | float
     ) -> list[tuple[Array, Array]]:
-        """Rows hide the bright band. They and hills hide the same low sky, so the higher counts."""
-        mount, horizon, tilt = (
-            self.exposure.mount,
-            self.exposure.horizon,
-            np.radians(np.abs(tilt_deg)),
-        )
-        slope = tilt if side == _FRONT else np.pi - tilt
-        shares: Array = np.ones(2)
+        """Return each term of the sky as its weight by sample, and its factor on this face.
+
+        Rows hide the bright band. They and hills hide the same low sky, so the higher counts.
+        """
+        mount, horizon = self.exposure.mount, self.exposure.horizon
+        tilt = np.radians(np.abs(tilt_deg))
+        face_tilt = tilt if side == _FRONT else np.pi - tilt
+        open_shares: Array = np.ones(2)
         if horizon:
             toward = tilt_deg if side == _FRONT else np.where(tilt_deg < 0, 90.0, -90.0)
-            shares = horizon.open_shares(toward, azimuth_deg)
+            open_shares = horizon.open_shares(toward, azimuth_deg)
         if mount.gcr is None and not mount.is_paired:
-            terms = zip(self._sky.terms, shares, strict=False)
-            return [(weight, shape(slope) * open_share) for (weight, shape), open_share in terms]
-        view, dome = np.interp(tilt_deg, TILTS_DEG, face.sky), dome_shape(slope)
-        seen = self._sky.terms[0][1](slope) * np.minimum(ratio(view, dome), shares[0])
+            terms = zip(self._sky.terms, open_shares, strict=False)
+            return [(weight, shape(face_tilt) * share) for (weight, shape), share in terms]
+        view, open_view = np.interp(tilt_deg, TILTS_DEG, face.sky), dome_shape(face_tilt)
+        _, shape = self._sky.terms[0]
+        factor = shape(face_tilt) * np.minimum(ratio(view, open_view), open_shares[0])
         if mount.slope:  # as in ANTS-2D, the view out over the valley is as bright as the dome
-            seen = seen + np.maximum(view - dome, 0)
-        return [(self._dome_w_m2, seen)]
+            factor = factor + np.maximum(view - open_view, 0)
+        return [(self._dome_w_m2, factor)]
 
     @cached_property
     def _sun_on_ground(self) -> Array:
-        """The cosine of its incidence: 0 behind the hill."""
+        """The cosine of the sun's incidence on the ground, which is 0 behind the hill."""
         sun, slope = self.sun, self.exposure.mount.slope
         if slope is None:
             return sun.up
@@ -160,14 +181,17 @@ class MountedSamples(Samples):
 
     @cached_property
     def _dome_w_m2(self) -> Array:
+        """The diffuse light on level ground, less what comes from around the sun."""
         return self.light.dhi - self._sky.circumsolar * self.sun.up
 
     @cached_property
     def _ground_dome_w_m2(self) -> Array:
+        """What open ground reflects of the dome's light."""
         return self._dome_w_m2 * self.exposure.albedo
 
     @cached_property
     def _ground_beam_w_m2(self) -> Array:
+        """What sunlit ground reflects of the beam and the circumsolar light."""
         if self.exposure.mount.slope:
             beam = (self.light.dni + self._sky.circumsolar) * self._sun_on_ground
         else:
@@ -176,13 +200,13 @@ class MountedSamples(Samples):
 
 
 def _lit_share(mount: Mount, side: int, facing: Array, on_ground: Array) -> Array:
-    """The sun never gets under a pair."""
+    """Return a face's sunlit share. The sun never gets under a pair."""
     return lit_share(mount, facing, on_ground) * (side == _FRONT or not mount.is_paired)
 
 
 @lru_cache(maxsize=32)
 def _beam_table(mount: Mount, side: int, fall_deg: float) -> Array:
-    """By profile angle and tilt."""
+    """Return the cosine of incidence times the sunlit share, by profile angle and tilt."""
     profile = np.radians(PROFILES_DEG)[:, None]
     facing = np.maximum(side * np.cos(profile - np.radians(TILTS_DEG - fall_deg)), 0)
     return facing * _lit_share(mount, side, facing, np.cos(profile))

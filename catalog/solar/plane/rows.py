@@ -1,8 +1,11 @@
-"""Long rows, in their cross-section.
+"""Shade and view factors of long rows, worked out in their cross-section.
 
 There the sun has only a profile angle: from the zenith, positive on the side that a positive tilt
 faces. What a face gets of each part of the light depends on that angle and the tilt alone, so it
 is worked out once for a mount. The model is that of Anderson, Jensen and Hansen (ANTS-2D, 2026).
+
+Lengths are in metres. `x` runs along the ground toward the side that a positive tilt faces, and
+`z` is up. The ground from one row to the next is cut into strips, each with its own shadow.
 
 Rows on a slope are rows on level ground, seen with the head inclined: profile angles are then from
 the ground's normal, and widths and heights along and across the ground.
@@ -21,17 +24,23 @@ from catalog.timeseries.arrays import Array
 PROFILES_DEG = TILTS_DEG
 _STRIPS = 20
 _POINTS_ON_A_FACE = 6
-_REACH = 6
-_LONE_PITCH = 60
-"""Both in heights. With neighbours so far off, a plane has only its own shadow."""
+_VIEW_REACH_IN_HEIGHTS = 6
+"""A face's view of the ground is worked out strip by strip to about this distance."""
+_LONE_PITCH_IN_HEIGHTS = 60
+"""With neighbours so far off, a plane has only its own shadow."""
+_LEAST_CLEARANCE_M = 0.005
+"""A plane that is steeper than it can stand is raised until its lower edge is this high."""
+_MOST_PROFILE_DEG = 89.5
+"""It keeps the shadows of a sun at the horizon finite."""
 
 
 @dataclass(frozen=True)
 class Face:
-    """By signed tilt: its view of the sky, and what the ground gives it for each unit of albedo.
+    """The tables of a collector's front or back, by signed tilt.
 
-    That is `from_dome` of the sky's even light, and `from_beam`, also by profile angle, of the
-    beam on the ground.
+    `sky` is its view factor to the sky. The others are what the ground reflects onto it for each
+    unit of albedo: `from_dome` as a share of the dome's light, and `from_beam` as a share of the
+    beam on the ground. `from_beam` is by profile angle and tilt.
     """
 
     sky: Array
@@ -70,72 +79,89 @@ def _cos_fall(mount: Mount) -> float:
 
 
 def _inclined(face: Face, other: Face, fall_deg: float) -> Face:
-    """By tilt from level. Past upright to the ground, a face stands as the other one does."""
+    """Return the face's tables on a slope, by tilt from level.
+
+    Past upright to the ground, a face stands as the `other` one does.
+    """
     whole_deg, part = divmod(-fall_deg, 1)
     column = (TILTS_DEG + 180 + whole_deg).astype(np.intp)
 
     def shifted(table: Array, beyond: Array) -> Array:
-        full_turn = np.concatenate([beyond[..., 90:-1], table, beyond[..., 1:91]], axis=-1)
-        return (1 - part) * full_turn[..., column] + part * full_turn[..., column + 1]
+        full_circle = np.concatenate([beyond[..., 90:-1], table, beyond[..., 1:91]], axis=-1)
+        return (1 - part) * full_circle[..., column] + part * full_circle[..., column + 1]
 
-    return Face(*map(shifted, vars(face).values(), vars(other).values()))
+    return Face(
+        sky=shifted(face.sky, other.sky),
+        from_dome=shifted(face.from_dome, other.from_dome),
+        from_beam=shifted(face.from_beam, other.from_beam),
+    )
 
 
 def _level_faces(mount: Mount) -> tuple[Face, Face]:
+    """Return the front and the back on level ground. Negative tilts mirror positive ones."""
     tilt, width = np.radians(np.arange(91.0)), mount.width_m
-    pitch = mount.pitch_m or _LONE_PITCH * max(mount.height_m, width)
+    pitch = mount.pitch_m or _LONE_PITCH_IN_HEIGHTS * max(mount.height_m, width)
     run, rise = width * np.cos(tilt), width * np.sin(tilt)
-    low_z = np.maximum(mount.height_m - rise / 2, 0.005)  # steeper than it can stand, it is raised
+    low_z = np.maximum(mount.height_m - rise / 2, _LEAST_CLEARANCE_M)
     top_x = 0 * run if mount.is_paired else -run / 2
     low_x = top_x + run
     edges = _strip_edges(pitch, mount.height_m)
-    corners = [(top_x, low_z + rise), (low_x, low_z), *[(-low_x, low_z)] * mount.is_paired]
+    corners = [(top_x, low_z + rise), (low_x, low_z)]
+    if mount.is_paired:
+        corners.append((-low_x, low_z))
     lit = _lit_ground(corners, edges, pitch)
+    # A strip sees the sky in the directions from which the sun would light it.
     weights = np.cos(np.radians(PROFILES_DEG))
     open_sky = np.einsum("tps,p->ts", lit, (weights / weights.sum()).astype(np.float32))
 
     along = (np.arange(_POINTS_ON_A_FACE) + 0.5) / _POINTS_ON_A_FACE
-    x, above = top_x[:, None] + run[:, None] * along, rise[:, None] * (1 - along)
-    ahead_x, behind_x = (
-        (pitch - low_x, -low_x) if mount.is_paired else (low_x + pitch, low_x - pitch)
-    )
-    built = []
+    x = top_x[:, None] + run[:, None] * along
+    above_edge = rise[:, None] * (1 - along)
+    if mount.is_paired:
+        ahead_x, behind_x = pitch - low_x, -low_x
+    else:
+        ahead_x, behind_x = low_x + pitch, low_x - pitch
+    front_and_back = []
     for side, blocking_x in ((1, ahead_x), (-1, behind_x)):
         # The ground shows between the face's own plane and the lower edge of what stands opposite.
-        grazing = np.arctan2(above, blocking_x[:, None] - x)
-        view = _views_of_strips(tilt, side, grazing, x, above + low_z[:, None], edges, pitch)
+        grazing = np.arctan2(above_edge, blocking_x[:, None] - x)
+        view = _views_of_strips(tilt, side, grazing, x, above_edge + low_z[:, None], edges, pitch)
         sky = (1 + side * np.cos(tilt)) / 2
         if mount.gcr:  # Hottel's crossed strings
             sky = (width + pitch - np.hypot(pitch - side * run, rise)) / (2 * width)
-        sky *= side > 0 or not mount.is_paired
+        if mount.is_paired and side < 0:  # the other plane hides the sky from the back
+            sky *= 0
         from_beam = np.einsum("tps,ts->pt", lit, view.astype(np.float32))
-        built.append(
+        front_and_back.append(
             Face(
-                _both_ways(sky),
-                _both_ways((view * open_sky).sum(axis=1)),
-                np.hstack([from_beam[::-1, :0:-1], from_beam]),
+                sky=_both_ways(sky),
+                from_dome=_both_ways((view * open_sky).sum(axis=1)),
+                from_beam=np.hstack([from_beam[::-1, :0:-1], from_beam]),
             )
         )
-    return built[0], built[1]
+    front, back = front_and_back
+    return front, back
 
 
 def _both_ways(by_tilt: Array) -> Array:
+    """Mirror values at 0° to 90° onto the signed tilts."""
     return np.concatenate([by_tilt[:0:-1], by_tilt])
 
 
 def _strip_edges(pitch: float, height: float) -> Array:
-    """One pitch of ground, cut finest under the row."""
+    """Return the edges of the strips in one pitch of ground, which is cut finest under the row."""
     reach = np.arcsinh(pitch / 2 / height)
     return height * np.sinh(np.linspace(-reach, reach, _STRIPS + 1))
 
 
 def _lit_ground(corners: list[tuple[Array, Array]], edges: Array, pitch: float) -> Array:
-    """The sunlit share, by tilt, profile angle and strip."""
-    slope = np.tan(np.radians(PROFILES_DEG.clip(-89.5, 89.5)))
+    """Return the ground's sunlit share, by tilt, profile angle and strip."""
+    slope = np.tan(np.radians(PROFILES_DEG.clip(-_MOST_PROFILE_DEG, _MOST_PROFILE_DEG)))
     shadows = np.array([x[:, None] - z[:, None] * slope for x, z in corners])
     start, length = shadows.min(axis=0) % pitch, np.minimum(np.ptp(shadows, axis=0), pitch)
     from_start = (edges - start[..., None]).astype(np.float32)
     periods, length = np.floor(from_start / pitch), length[..., None].astype(np.float32)
+    # The shadow repeats with each row. This is the length of shade up to each edge.
     shaded = periods * length + np.minimum(from_start - periods * pitch, length)
     return (1 - np.diff(shaded) / np.diff(edges).astype(np.float32)).clip(0, 1)
 
@@ -143,13 +169,19 @@ def _lit_ground(corners: list[tuple[Array, Array]], edges: Array, pitch: float) 
 def _views_of_strips(
     tilt: Array, side: int, grazing: Array, x: Array, z: Array, edges: Array, pitch: float
 ) -> Array:
-    """By tilt and strip. The little that lies beyond the nearest rows is spread evenly."""
+    """Return a face's view factors to the ground, by tilt and strip.
+
+    `x` and `z` are points on the face. The little that lies beyond the nearest rows is spread
+    evenly.
+    """
     tilt, grazing, x, z = (values.astype(np.float32) for values in (tilt[:, None], grazing, x, z))
-    rows = np.arange(-(reach := int(_REACH * z.max() / pitch + 0.5)), reach + 1)
+    rows_each_way = int(_VIEW_REACH_IN_HEIGHTS * z.max() / pitch + 0.5)
+    rows = np.arange(-rows_each_way, rows_each_way + 1)
     ground = (pitch * rows[:, None] + edges).astype(np.float32)
     down = np.arctan2(z[..., None, None], ground - x[..., None, None])
-    window = (angle[..., None, None] for angle in (grazing, tilt)[::side])
-    seen = np.cos(np.clip(down, *window) - tilt[..., None, None]) / 2
-    near = np.abs(np.diff(seen)).sum(axis=2).mean(axis=1)
+    least, most = (grazing, tilt) if side > 0 else (tilt, grazing)
+    in_view = np.clip(down, least[..., None, None], most[..., None, None])
+    view_to_edge = np.cos(in_view - tilt[..., None, None]) / 2
+    near = np.abs(np.diff(view_to_edge)).sum(axis=2).mean(axis=1)
     whole = ((1 - np.cos(grazing - tilt)) / 2).mean(axis=1)
     return near + (whole - near.sum(axis=1))[:, None] * np.diff(edges) / pitch

@@ -31,7 +31,10 @@ def estimated_beam_share(ghi: Array, sun: Sun) -> Array:
 
 
 def split_light(ghi: Array, dni: Array, dhi: Array, sun: Sun) -> Light:
-    """Fill in what is NaN: from the other two components, or from GHI alone."""
+    """Return the light in W/m², with any DNI or DHI that is NaN filled in.
+
+    It follows from the other two components, or else from GHI alone by `beam_share`.
+    """
     dni, dhi = np.maximum(dni, 0), np.maximum(dhi, 0)
     no_dni, no_dhi = np.isnan(dni), np.isnan(dhi)
     if no_dni.any() or no_dhi.any():
@@ -46,7 +49,10 @@ def split_light(ghi: Array, dni: Array, dhi: Array, sun: Sun) -> Light:
 
 @dataclass(frozen=True)
 class Weighted:
-    """Light in groups. `weight_kh` turns an entry's W/m² into its kWh/m² within its group."""
+    """Entries of light that are summed into groups, such as months.
+
+    `weight_kh`, in thousands of hours, turns an entry's W/m² into its kWh/m² within its group.
+    """
 
     weight_kh: Array
     group: Array
@@ -60,10 +66,10 @@ class Weighted:
 
 @dataclass(frozen=True)
 class PlaneLight:
-    """W/m² by plane and sample. `tilt_deg` broadcasts against them.
+    """The irradiance in W/m², by plane and sample. `tilt_deg` broadcasts against it.
 
-    `shaded` is the share of the plane that lies in another row's shadow. `back` is already
-    weighted by its efficiency.
+    `shaded` is the share of the plane that lies in another row's shadow. `back` is already weighted
+    by its efficiency.
     """
 
     tilt_deg: Array
@@ -83,7 +89,7 @@ class PlaneLight:
 
 @dataclass(frozen=True)
 class Samples(Weighted):
-    """Intervals so short that one position of the sun stands for each."""
+    """The light of intervals so short that one position of the sun stands for each."""
 
     sun: Sun
     exposure: Transposition
@@ -97,8 +103,11 @@ class Samples(Weighted):
     def plane_kwh_m2(self, tilt_deg: float, azimuth_deg: float) -> PlaneParts:
         """Return the irradiation by group on one plane."""
         planes = self.on_collector(np.array([tilt_deg], float), azimuth_deg)
-        faces = [*planes, *(on.back for on in planes if on.back)]
-        parts = [[*map(self.sums, (on.beam, on.circumsolar + on.sky, on.ground))] for on in faces]
+        faces = [*planes, *(plane.back for plane in planes if plane.back)]
+        parts = [
+            [self.sums(face.beam), self.sums(face.circumsolar + face.sky), self.sums(face.ground)]
+            for face in faces
+        ]
         return PlaneParts(*np.sum(parts, axis=0) / len(planes))
 
     def on_collector(self, tilt_deg: Array, azimuth_deg: Array | float) -> list[PlaneLight]:
@@ -110,6 +119,7 @@ class Samples(Weighted):
         return np.column_stack([self.sums(row) for row in self.on_trackers().total])
 
     def on_trackers(self) -> PlaneLight:
+        """Return the light on the one-axis and the two-axis tracker."""
         return self.on_planes(*tracker_planes_deg(self.sun))
 
     def on_planes(self, tilt_deg: Array, azimuth_deg: Array | float) -> PlaneLight:
@@ -119,14 +129,14 @@ class Samples(Weighted):
         incidence = np.clip(sun.up * np.cos(tilt) + ahead * np.sin(tilt), 0, 1)
         shapes = self.exposure.sky_shapes(self._sky, tilt_deg, azimuth_deg)
         terms = (weight * shape for (weight, _), shape in zip(self._sky.terms, shapes, strict=True))
-        seen = incidence * self._sun_is_seen
+        beam_factor = incidence * self._sun_is_seen
         return PlaneLight(
-            np.abs(tilt_deg),
-            incidence,
-            self.light.dni * seen,
-            self._sky.circumsolar * seen,
-            np.asarray(sum(terms)),
-            self._reflected_w_m2 * ground_shape(tilt),
+            tilt_deg=np.abs(tilt_deg),
+            cos_incidence=incidence,
+            beam=self.light.dni * beam_factor,
+            circumsolar=self._sky.circumsolar * beam_factor,
+            sky=np.asarray(sum(terms)),
+            ground=self._reflected_w_m2 * ground_shape(tilt),
         )
 
     @cached_property
@@ -140,7 +150,7 @@ class Samples(Weighted):
 
     @cached_property
     def _reflected_w_m2(self) -> Array:
-        """The ground lies in the horizon's shadow too."""
+        """What the ground reflects. It lies in the horizon's shadow too."""
         ghi = self.light.ghi
         if self.exposure.horizon:
             ghi = np.where(self._sun_is_seen, ghi, np.minimum(self.light.dhi, ghi))
@@ -148,18 +158,21 @@ class Samples(Weighted):
 
     @cached_property
     def _all_around_kwh_m2(self) -> Array:
+        """The sums by group of each term of the sky, and last of the ground's light."""
         weights = (*(weight for weight, _ in self._sky.terms), self._reflected_w_m2)
         return np.column_stack([self.sums(weight) for weight in weights])
 
     @cached_property
     def _directed_kwh_m2(self) -> Array:
+        """Each sample's beam and circumsolar light, on a plane that faces the sun."""
         return (self.light.dni + self._sky.circumsolar) * self._sun_is_seen * self.weight_kh
 
     def _directed_curves(self, azimuth_deg: float) -> Array:
-        """The sum of weight * max(0, up cos b + ahead sin b), for every tilt b of the grid.
+        """Return the beam and circumsolar irradiation, by group and signed tilt.
 
-        A sample lights the tilts within 90° of the one that faces the sun. Its two terms enter a
-        running sum where that interval begins and leave where it ends.
+        At a tilt b that is the sum of weight * max(0, up cos b + ahead sin b). A sample lights the
+        tilts within 90° of the one that faces the sun. Its two terms enter a running sum where that
+        interval begins, and leave where it ends.
         """
         weight, up, azimuth = self._directed_kwh_m2, self.sun.up, math.radians(azimuth_deg)
         ahead = self.sun.north * math.cos(azimuth) + self.sun.east * math.sin(azimuth)

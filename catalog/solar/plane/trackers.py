@@ -1,4 +1,4 @@
-"""Planes that follow the sun."""
+"""The planes of trackers, which follow the sun on one axis or on two."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from catalog.solar.sun.position import Sun
 from catalog.timeseries.arrays import Array
 
 MOST_ROTATION_DEG = 60
+"""How far the one-axis tracker turns from flat, either way."""
 
 
 def tracker_planes_deg(sun: Sun) -> tuple[Array, Array]:

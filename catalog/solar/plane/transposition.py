@@ -12,7 +12,11 @@ from catalog.timeseries.arrays import Array
 
 @dataclass(frozen=True)
 class Transposition:
-    """`albedo` is one number, or has the shape of the light that it reflects."""
+    """All that decides how much of the light on level ground reaches a tilted plane.
+
+    `sky` names one of `SKY_MODELS`. `albedo` is one number, or has the shape of the light that it
+    reflects.
+    """
 
     sky: str
     albedo: Array | float
@@ -26,12 +30,17 @@ class Transposition:
 
     @property
     def needs_hours(self) -> bool:
-        """Whether it needs hours. If not, the textbook's method takes whole days and months."""
+        """Whether days and months must be made into hours. If not, the textbook's method serves."""
         return self.sky == "perez" or not self.is_plain
 
     def in_months(self, month: Array) -> "Transposition":
-        """Return it for entries in those months, from 0, if the albedo is given by month."""
-        return replace(self, albedo=self.albedo[month]) if np.ndim(self.albedo) else self  # type: ignore[index]
+        """Return a copy with an albedo for each entry, given each entry's month from 0.
+
+        A single albedo stays as it is.
+        """
+        if not np.ndim(self.albedo):
+            return self
+        return replace(self, albedo=np.asarray(self.albedo)[month])
 
     def sky_shapes(self, sky: Sky, tilt_deg: Array, azimuth_deg: Array | float) -> list[Array]:
         """Return the factor on each term of the sky, for those planes."""
