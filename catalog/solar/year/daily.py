@@ -22,25 +22,29 @@ from catalog.timeseries.records import Records, cut_intervals
 
 @dataclass(frozen=True)
 class Days(Weighted):
-    """What `Samples` is for short intervals."""
+    """The light of whole days, by the textbook's method. It answers as `Samples` does."""
 
     latitude_deg: float
     day_of_year: Array
     exposure: Transposition
 
     def curves_kwh_m2(self, azimuth_deg: float) -> Array:
+        """Return the irradiation by group and signed tilt."""
         return self._planes(TILTS_DEG, azimuth_deg).total
 
     def plane_kwh_m2(self, tilt_deg: float, azimuth_deg: float) -> PlaneParts:
+        """Return the irradiation by group on one plane."""
         parts = self._planes(np.array([tilt_deg]), azimuth_deg)
         return PlaneParts(parts.beam[:, 0], parts.diffuse[:, 0], parts.ground[:, 0])
 
     def tracked_kwh_m2(self) -> Array:
+        """Return the irradiation by group and tracker."""
         means = tracked_w_m2(self.latitude_deg, self.day_of_year, self.light, self.exposure)
         return self._weights @ means
 
     @property
     def _weights(self) -> Array:
+        """The matrix that sums the days' W/m² to the groups' kWh/m²."""
         return (self.group == np.arange(self.group_count)[:, None]) * self.weight_kh
 
     def _planes(self, tilt_deg: Array, azimuth_deg: float) -> PlaneParts:
@@ -48,9 +52,9 @@ class Days(Weighted):
         incidence = beam_incidence(self.latitude_deg, days, tilt_deg, azimuth_deg)[day_row]
         level_share: Array | float = 1.0
         if horizon := self.exposure.horizon:
-            and_level, day_weights = np.append(tilt_deg, 0), np.eye(len(days))
+            tilts_and_flat_deg, day_weights = np.append(tilt_deg, 0), np.eye(len(days))
             share = unshaded_share(
-                self.latitude_deg, days, and_level, azimuth_deg, horizon, day_weights
+                self.latitude_deg, days, tilts_and_flat_deg, azimuth_deg, horizon, day_weights
             )
             incidence, level_share = incidence * share[day_row, :-1], share[day_row, -1]
         means = day_planes_w_m2(
@@ -91,7 +95,7 @@ def light_of_days(days: Records, latitude_deg: float, longitude_deg: float) -> t
 
 
 def hours_of_long_records(records: Records, latitude_deg: float, longitude_deg: float) -> Records:
-    """Cut what is longer than an hour into hours of equal clearness."""
+    """Return the records, with those longer than an hour cut into hours of equal clearness."""
     if not (is_long := records.duration_s > HOUR_S).any():
         return records
     long = records[is_long]
@@ -103,18 +107,19 @@ def hours_of_long_records(records: Records, latitude_deg: float, longitude_deg: 
     )
 
     def spread(mean: Array, like: Array) -> Array:
+        """Scale the shape `like` so that the hours of each long record keep its mean."""
         mean_like = np.bincount(parent, like * duration_s) / long.duration_s
         return mean[parent] * ratio(like, mean_like[parent], 1)
 
-    above = extraterrestrial_w_m2(start_s, duration_s, *position)
+    extraterrestrial = extraterrestrial_w_m2(start_s, duration_s, *position)
     sunlit = sun_in_intervals(ephemeris(start_s, duration_s), *position).sunlit_share
     hours = replace(
         long[parent],
         start_s=start_s,
         duration_s=duration_s,
-        ghi=spread(long.ghi, above),
+        ghi=spread(long.ghi, extraterrestrial),
         dni=spread(np.where(whole_day, np.nan, long.dni), sunlit),
-        dhi=spread(dhi, above),
+        dhi=spread(dhi, extraterrestrial),
     )
     joined = Records.joined([records[~is_long], hours])
     return joined[np.argsort(joined.start_s, kind="stable")]

@@ -18,6 +18,8 @@ def filled_days(by_day: Array, presence: Array, by_month: Array) -> Array:
     Such days give that excess back, so that a gap does not move energy across a date.
     """
     without_excess = by_day / np.maximum(presence, 1)[:, None]
-    claim = np.maximum(1 - presence, 0) + 1e-6
-    share = claim / month_sums(claim)[MONTH_OF_DAY]
-    return without_excess + share[:, None] * (by_month - month_sums(without_excess))[MONTH_OF_DAY]
+    # The small term shares the remainder out evenly in a month that lacks no day.
+    absence = np.maximum(1 - presence, 0) + 1e-6
+    share = absence / month_sums(absence)[MONTH_OF_DAY]
+    remainder = by_month - month_sums(without_excess)
+    return without_excess + share[:, None] * remainder[MONTH_OF_DAY]

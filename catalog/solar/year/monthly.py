@@ -1,4 +1,4 @@
-"""Twelve monthly means, for many sites in one array."""
+"""Light on tilted planes from twelve monthly means, for many sites in one array."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -28,10 +28,12 @@ from catalog.timeseries.calendar import (
     KWH_DAY_PER_W,
     MONTH_OF_DAY,
 )
+from catalog.timeseries.periods import TRACKERS
 
 MEAN_DAYS = np.array([17, 47, 75, 105, 135, 162, 198, 228, 258, 288, 318, 344])  # Klein (1977)
 ALL_DAYS = np.arange(1, 366)
 _MEAN_DAY_TOLERANCE = 0.05
+"""A mean day whose extraterrestrial radiation is further off its month's cannot stand for it."""
 
 
 def extraterrestrial_kwh_m2_day(latitude_deg: Array) -> Array:
@@ -43,7 +45,7 @@ def extraterrestrial_kwh_m2_day(latitude_deg: Array) -> Array:
 
 @dataclass(frozen=True)
 class MonthlyClimate:
-    """Means in kWh/m² a day, a row a site and a column a month. NaN is not known."""
+    """Mean GHI and DHI in kWh/m² a day, by site and month. They are NaN where not known."""
 
     latitude_deg: Array
     ghi: Array
@@ -51,7 +53,10 @@ class MonthlyClimate:
 
     @cached_property
     def geometry(self) -> DayGeometry:
-        """Of the mean days; of all the month's days where its mean day misrepresents it."""
+        """The sun's course on Klein's mean days.
+
+        Where a mean day misrepresents its month, the sun's height is the mean of all its days.
+        """
         mean_day = day_geometry(self.latitude_deg[:, None], MEAN_DAYS)
         whole_month = extraterrestrial_kwh_m2_day(self.latitude_deg) / KWH_DAY_PER_W
         height = np.where(
@@ -63,18 +68,19 @@ class MonthlyClimate:
 
     @cached_property
     def clearness(self) -> Array:
-        """NaN in polar night."""
+        """GHI over the extraterrestrial radiation, by site and month; NaN in polar night."""
         return ratio(self.ghi / KWH_DAY_PER_W, self.geometry.extraterrestrial_w_m2, np.nan)
 
     @cached_property
     def extrapolated(self) -> Array:
-        """Where the diffuse share comes from outside the range of the Erbs fit."""
+        """Whether the diffuse share comes from outside the Erbs fit, by site and month."""
         low, high = MONTHLY_FIT_RANGE
         outside = (self.clearness < low) | (self.clearness > high)
         return outside & np.isnan(self.dhi) & (self.ghi > 0)
 
     @cached_property
     def light(self) -> Light:
+        """The mean days' light in W/m². Where DHI is not known, it is from Erbs's monthly fit."""
         fraction = monthly_diffuse_fraction(np.nan_to_num(self.clearness), self.geometry.sunset_deg)
         dhi = np.where(np.isnan(self.dhi), self.ghi * fraction, self.dhi)
         return day_light(self.geometry, self.ghi / KWH_DAY_PER_W, dhi / KWH_DAY_PER_W)
@@ -88,12 +94,13 @@ class MonthlyClimate:
         if those are needed, else from the textbook's method.
         """
         if not exposure.needs_hours:
-            curves = [
-                self.curves_kwh_m2(exposure, azimuth_deg) for azimuth_deg in azimuths_deg or ()
-            ]
-            curves = curves or [self.curves_kwh_m2(exposure)]
+            if azimuths_deg:
+                curves = [self.curves_kwh_m2(exposure, azimuth_deg) for azimuth_deg in azimuths_deg]
+            else:
+                curves = [self.curves_kwh_m2(exposure)]
             return np.concatenate([*curves, self.tracked_kwh_m2(exposure)], axis=2)
-        tables = np.empty((*self.ghi.shape, len(azimuths_deg or [0]) * len(TILTS_DEG) + 2))
+        curve_count = len(azimuths_deg) if azimuths_deg else 1
+        tables = np.empty((*self.ghi.shape, curve_count * len(TILTS_DEG) + len(TRACKERS)))
         albedo = np.broadcast_to(exposure.albedo, self.ghi.shape)
         for latitude_deg in np.unique(self.latitude_deg).tolist():
             sites = self.latitude_deg == latitude_deg
@@ -129,12 +136,12 @@ class MonthlyClimate:
             return hours.samples(weight_kh, hours.day, 365, daily_exposure)
         return Days(
             weight_kh,
-            ALL_DAYS - 1,
-            365,
-            self.light_by_day(),
-            latitude_deg,
-            ALL_DAYS,
-            daily_exposure,
+            group=ALL_DAYS - 1,
+            group_count=365,
+            light=self.light_by_day(),
+            latitude_deg=latitude_deg,
+            day_of_year=ALL_DAYS,
+            exposure=daily_exposure,
         )
 
     def curves_kwh_m2(self, exposure: Transposition, azimuth_deg: float | None = None) -> Array:
@@ -150,18 +157,20 @@ class MonthlyClimate:
     ) -> PlaneParts:
         """Return each month's irradiation on each tilt, by the textbook's method.
 
-        With no azimuth, the planes face the equator.
-
-        A horizon is one site's own, so the climate must then hold only that site.
+        With no azimuth, the planes face the equator. A horizon belongs to one site, so the climate
+        must then hold only that site.
         """
         incidence = self._incidence(tilt_deg, azimuth_deg)
         level_share: Array | float = 1.0
         if azimuth_deg is None:
             azimuth_deg = float(equator_azimuth_deg(self.latitude_deg[0]))
         if horizon := exposure.horizon:
-            (latitude_deg,), months = self.latitude_deg, np.arange(12)[:, None] == MONTH_OF_DAY
-            and_level = np.append(tilt_deg, 0)
-            share = unshaded_share(latitude_deg, ALL_DAYS, and_level, azimuth_deg, horizon, months)
+            (latitude_deg,) = self.latitude_deg
+            months = np.arange(12)[:, None] == MONTH_OF_DAY
+            tilts_and_flat_deg = np.append(tilt_deg, 0)
+            share = unshaded_share(
+                latitude_deg, ALL_DAYS, tilts_and_flat_deg, azimuth_deg, horizon, months
+            )
             incidence, level_share = incidence * share[:, :-1], share[:, -1]
         sums = self.light.scaled(DAYS_IN_MONTH * KWH_DAY_PER_W)
         return day_planes_w_m2(sums, exposure, incidence, tilt_deg, azimuth_deg, level_share)
@@ -184,23 +193,27 @@ class MonthlyClimate:
         Months that are not known are dark.
         """
         geometry = day_geometry(self.latitude_deg[0], ALL_DAYS)
-        above = geometry.extraterrestrial_w_m2 + 1e-3
+        extraterrestrial = geometry.extraterrestrial_w_m2 + 1e-3
 
         def spread(by_month: Array) -> Array:
             known = ~np.isnan(by_month)
-            share = (by_month / _month_means(above))[known] + 1e-9
-            like = above * np.interp(ALL_DAYS, MEAN_DAYS[known], np.minimum(share, 1), period=365)
+            share = (by_month / _month_means(extraterrestrial))[known] + 1e-9
+            like = extraterrestrial * np.interp(
+                ALL_DAYS, MEAN_DAYS[known], np.minimum(share, 1), period=365
+            )
             return like * (np.nan_to_num(by_month) / _month_means(like))[MONTH_OF_DAY]
 
         return day_light(geometry, spread(self.light.ghi[0]), spread(self.light.dhi[0]))
 
     @cached_property
     def _needs_all_days(self) -> Array:
+        """Whether the mean day misrepresents its month, as near polar night, by site and month."""
         mean_day = day_geometry(self.latitude_deg[:, None], MEAN_DAYS).extraterrestrial_w_m2
         month = extraterrestrial_kwh_m2_day(self.latitude_deg) / KWH_DAY_PER_W
         return np.abs(mean_day - month) > _MEAN_DAY_TOLERANCE * month
 
     def _incidence(self, tilt_deg: Array, azimuth_deg: float | None) -> Array:
+        """Return the mean cosine of incidence, by site, month and tilt."""
         latitudes, first_site, site_row = np.unique(
             self.latitude_deg, return_index=True, return_inverse=True
         )

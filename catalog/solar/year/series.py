@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import pairwise, starmap
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -37,7 +37,10 @@ _PRESENCE_TOLERANCE = 0.05
 
 @dataclass(frozen=True)
 class MonthMeans:
-    """kWh/m² a day, and the albedo that reflects as much. NaN in months that lack data."""
+    """Twelve means of GHI and DHI in kWh/m² a day, and of the albedo, weighted by GHI.
+
+    They are NaN in months that lack data.
+    """
 
     ghi: Array
     dhi: Array
@@ -46,7 +49,11 @@ class MonthMeans:
 
 @dataclass(frozen=True)
 class SeriesClimate:
-    """`records` holds only those that count. `times` may be shared with sites on the same grid."""
+    """A site's records, which are summed into the months or days of one mean year.
+
+    `records` holds only those that count. `times` may be shared with sites that have the same time
+    stamps.
+    """
 
     records: Records
     latitude_deg: float
@@ -55,6 +62,7 @@ class SeriesClimate:
 
     @cached_property
     def coverage(self) -> Coverage:
+        """The records' weights, and which months have enough data."""
         position = self.latitude_deg, self.longitude_deg
         return coverage(self.steps, self._pools, *position, self.stand_ins)
 
@@ -87,7 +95,7 @@ class SeriesClimate:
     ) -> Array:
         """Sum a measure over all records, by month or by each of the mean year's 365 days.
 
-        The albedo may be by month. NaN in months that lack data.
+        The exposure's albedo may be by month. The sums are NaN in months that lack data.
         """
         parts = self.samples(exposure, "day" if by_day else "month")
         sums = np.asarray(sum(measure(samples) for samples, _ in parts))
@@ -102,7 +110,7 @@ class SeriesClimate:
         return MonthMeans(ghi / DAYS_IN_MONTH, np.minimum(dhi, ghi) / DAYS_IN_MONTH, albedo)
 
     def temperatures_c(self) -> Array:
-        """Return each month's mean. Every hour of the day that has values counts equally."""
+        """Return each month's mean air temperature, with each hour of the day weighted alike."""
         total, count = self.temperature_sums().reshape(2, 12, 24)
         return ratio(ratio(total, count).sum(axis=1), (count > 0).sum(axis=1), np.nan)
 
@@ -110,19 +118,15 @@ class SeriesClimate:
         """Return the sum of the temperatures and their number, by pool."""
         known = ~np.isnan(self.records.temperature)
         pool = pools_of(self.records, self.longitude_deg)[known]
-        return np.array(
-            [
-                np.bincount(pool, weights, POOLS)
-                for weights in (self.records.temperature[known], None)
-            ]
-        )
+        sums = np.bincount(pool, self.records.temperature[known], POOLS)
+        return np.array([sums, np.bincount(pool, minlength=POOLS)])
 
     @property
     def is_daily(self) -> bool:
         return self.records.is_daily
 
     def unsplit_sums(self) -> tuple[float, float]:
-        """Return the sum of the GHI that the data leave unsplit, and the sum of all GHI."""
+        """Return the sum of the GHI that has no beam or diffuse part, and the sum of all GHI."""
         records = self.records
         is_unsplit = np.isnan(records.dhi) & (self.is_daily | np.isnan(records.dni))
         return float(np.nansum(records.ghi[is_unsplit])), float(np.nansum(records.ghi))
@@ -154,17 +158,20 @@ class SeriesClimate:
 
     @cached_property
     def stand_ins(self) -> Records:
+        """Estimated records for the hours of the day that a month mostly lacks."""
         return stand_ins(self.steps, self.latitude_deg, self.longitude_deg)
 
     @cached_property
     def steps_and_stand_ins(self) -> Records:
+        """All the records that are summed, in order of time."""
         if not len(self.stand_ins):
             return self.steps
         joined = Records.joined([self.steps, self.stand_ins])
         return joined[np.argsort(joined.start_s, kind="stable")]
 
     def _light_sums(self) -> Array:
-        return np.asarray(sum(starmap(light_sums, self.samples(Transposition("isotropic", 0)))))
+        parts = self.samples(Transposition("isotropic", 0))
+        return np.asarray(sum(light_sums(samples, albedo) for samples, albedo in parts))
 
     def _where_covered(self, by_month: Array) -> Array:
         return np.where(self.coverage.enough[:, None], by_month, np.nan)
@@ -174,13 +181,14 @@ class SeriesClimate:
         return pools_of(self.steps_and_stand_ins, self.longitude_deg)
 
     def _presence(self) -> Array:
-        """How many times over the weighted records hold each day of the year."""
+        """Return how many times over the weighted records hold each day of the year."""
         steps, position = self.steps_and_stand_ins, (self.latitude_deg, self.longitude_deg)
-        above = extraterrestrial_w_m2(steps.start_s, steps.duration_s, *position)
+        extraterrestrial = extraterrestrial_w_m2(steps.start_s, steps.duration_s, *position)
         day = nominal_day(steps.solar_middle_s(self.longitude_deg))
-        seen = np.bincount(day, above * steps.duration_s * self.coverage.weight[self._pools], 365)
+        energy = extraterrestrial * steps.duration_s * self.coverage.weight[self._pools]
+        held = np.bincount(day, energy, 365)
         due = day_geometry(self.latitude_deg, np.arange(1, 366)).extraterrestrial_w_m2 * DAY_S
-        presence = ratio(seen, due, 1)
+        presence = ratio(held, due, 1)
         return np.where(np.abs(presence - 1) < _PRESENCE_TOLERANCE, 1, presence)
 
     def samples(
@@ -203,28 +211,25 @@ class SeriesClimate:
                 group, count = pool, POOLS
             elif by == "day":
                 group, count = nominal_day(part.solar_middle_s(self.longitude_deg)), 365
+            samples: Samples | Days
             if daily and exposure.needs_hours:
                 hours = afternoons_of_days(part, self.latitude_deg, self.longitude_deg)
-                yield hours.samples(weight_kh, group, count, part_exposure), part.albedo
-                continue
-            if daily:
+                samples = hours.samples(weight_kh, group, count, part_exposure)
+            elif daily:
                 light, day = light_of_days(part, self.latitude_deg, self.longitude_deg)
-                yield (
-                    Days(weight_kh, group, count, light, self.latitude_deg, day, part_exposure),
-                    part.albedo,
+                samples = Days(
+                    weight_kh, group, count, light, self.latitude_deg, day, part_exposure
                 )
-                continue
-            if self.times is None or steps is not self.records:
-                times = ephemeris(part.start_s, part.duration_s).in_single_precision()
             else:
-                times = self.times.in_single_precision()[block.start + lit]
-            sun = sun_in_intervals(times, self.latitude_deg, self.longitude_deg)
-            ghi, dni, dhi = (values.astype(np.float32) for values in (part.ghi, part.dni, part.dhi))
-            light = split_light(np.maximum(ghi, 0), dni, dhi, sun)
-            yield (
-                samples_of(Weighted(weight_kh, group, count, light), sun, part_exposure),
-                part.albedo,
-            )
+                if self.times is None or steps is not self.records:
+                    times = ephemeris(part.start_s, part.duration_s).in_single_precision()
+                else:
+                    times = self.times.in_single_precision()[block.start + lit]
+                sun = sun_in_intervals(times, self.latitude_deg, self.longitude_deg)
+                ghi, dni, dhi = (w_m2.astype(np.float32) for w_m2 in (part.ghi, part.dni, part.dhi))
+                light = split_light(np.maximum(ghi, 0), dni, dhi, sun)
+                samples = samples_of(Weighted(weight_kh, group, count, light), sun, part_exposure)
+            yield samples, part.albedo
 
 
 def light_sums(samples: Samples | Days, albedo: Array) -> Array:

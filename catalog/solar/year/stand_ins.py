@@ -21,7 +21,7 @@ _REACH_HOURS = 3
 _AIR_MASS_EXPONENT = 1.3
 """GHI grows as this power of the sine of the sun's height: a low sun is dimmed more."""
 _LEAST_SUN_W_M2 = 100.0
-"""Above the atmosphere. Below it, an hour's clearness is mostly the sensor's offset."""
+"""With less extraterrestrial irradiance, an hour's clearness is mostly the sensor's offset."""
 _NO_RECORDS = Records.of(np.zeros(0, np.int64), HOUR_S)
 
 
@@ -48,7 +48,7 @@ def stand_ins(steps: Records, latitude_deg: float, longitude_deg: float) -> Reco
 
 
 def _middle_days_w_m2(months: Array, latitude_deg: float, longitude_deg: float) -> Array:
-    """The extraterrestrial irradiance by month and hour of the day."""
+    """Return the extraterrestrial irradiance on the 15th, by month and hour of the day."""
     midnight_s = month_start_s(months) + 14 * DAY_S - solar_offset_s(longitude_deg)
     start_s = (midnight_s[:, None] + HOUR_S * np.arange(24)).ravel()
     hours_s = np.full(len(start_s), HOUR_S)
@@ -56,9 +56,11 @@ def _middle_days_w_m2(months: Array, latitude_deg: float, longitude_deg: float) 
 
 
 def _of_month(steps: Records, is_rare: Array, latitude_deg: float, longitude_deg: float) -> Records:
+    """Return one month's stand-ins, for its gaps in the hours of the day that `is_rare` marks."""
     first_hour = month_start_s(month_count(steps.solar_middle_s(longitude_deg)[:1])) // HOUR_S
 
     def cells_and_sun(records: Records) -> tuple[Array, Array]:
+        """Return each record's hour of the month, and its extraterrestrial irradiance."""
         cell = records.solar_middle_s(longitude_deg) // HOUR_S - first_hour
         sun = extraterrestrial_w_m2(
             records.start_s, records.duration_s, latitude_deg, longitude_deg
@@ -80,7 +82,10 @@ def _of_month(steps: Records, is_rare: Array, latitude_deg: float, longitude_deg
 
 
 def _from_hours_beside(clearness: Array) -> Array:
-    """By day and hour. The nearest hours count by far the most; NaN if none is within reach."""
+    """Return a mean of the clearness of nearby hours, by day and hour.
+
+    The nearest count by far the most. It is NaN if none is within reach.
+    """
     apart = np.abs(np.arange(24)[:, None] - np.arange(24))
     nearness = (apart <= _REACH_HOURS) / np.maximum(apart, 0.5) ** 4
     return ratio(np.nan_to_num(clearness) @ nearness, ~np.isnan(clearness) @ nearness, np.nan)

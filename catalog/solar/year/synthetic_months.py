@@ -1,7 +1,7 @@
 """Monthly means by way of synthetic hours, for many sites of one latitude at once.
 
-Over its GHI, a month's result depends only on its latitude, GHI, diffuse share and albedo. It is
-worked out at fixed steps of GHI and of the share, and read between them. So sites share the work,
+A month's result per unit of GHI depends only on its latitude, GHI, diffuse share and albedo. It is
+worked out at fixed steps of GHI and of the share, and interpolated. So sites share the work,
 and a result is a continuous function of the input, whichever sites are computed with it.
 """
 
@@ -25,8 +25,11 @@ from catalog.timeseries.arrays import Array, blocks, ratio
 from catalog.timeseries.calendar import KWH_DAY_PER_W
 
 _GHI_STEP = 1.08
+"""The ratio of one step of GHI to the step below."""
 _SHARE_STEPS = 20
+"""The steps of the diffuse share from 0 to 1. The step -1 stands for a share that is not known."""
 _LEAST_KWH_M2_DAY = 1e-4
+"""It keeps the logarithm of a dark month finite."""
 _MONTHS_PER_BLOCK = 120
 
 
@@ -40,7 +43,11 @@ def month_sums_of_hours(
     on_meridian: bool = False,
     variability: Variability = FITTED,
 ) -> Array:
-    """Return a measure by site and month, from means in kWh/m² a day by site and month."""
+    """Return the result of `measure` on synthetic hours, by site and month.
+
+    `ghi` and `dhi` are means in kWh/m² a day, by site and month. `measure` must be linear in the
+    samples' weights. Planes `on_meridian` all face north or south.
+    """
     ghi_step = np.log(np.fmax(ghi, _LEAST_KWH_M2_DAY)).ravel() / np.log(_GHI_STEP)
     share_step = np.nan_to_num(_SHARE_STEPS * _diffuse_share(ghi, dhi).ravel(), nan=-1)
     albedos, albedo_row = np.unique(
@@ -55,7 +62,7 @@ def month_sums_of_hours(
                 weights.append(ghi_weight * share_weight * ghi.ravel())
     nodes, node_row = _distinct_columns(np.hstack(corners))
 
-    def over_ghi(month: Array, ghi_node: Array, share_node: Array, albedo_row: Array) -> Array:
+    def per_unit_ghi(month: Array, ghi_node: Array, share_node: Array, albedo_row: Array) -> Array:
         mean = _GHI_STEP ** ghi_node.astype(float)
         share = np.where(share_node < 0, np.nan, share_node / _SHARE_STEPS)
         hours = _afternoons(latitude_deg, month, mean, share, variability)
@@ -66,7 +73,8 @@ def month_sums_of_hours(
             hours.samples(weight_kh, group, len(month), daily_exposure, on_meridian=on_meridian)
         )
 
-    table = np.vstack([over_ghi(*nodes[:, b]) for b in blocks(nodes.shape[1], _MONTHS_PER_BLOCK)])
+    node_blocks = blocks(nodes.shape[1], _MONTHS_PER_BLOCK)
+    table = np.vstack([per_unit_ghi(*nodes[:, block]) for block in node_blocks])
     rows = node_row.reshape(len(weights), -1)
     sums = sum(weight[:, None] * table[row] for weight, row in zip(weights, rows, strict=True))
     return np.reshape(sums, (*ghi.shape, -1))
@@ -76,13 +84,15 @@ def year_of_afternoons(latitude_deg: float, ghi: Array, dhi: Array) -> Afternoon
     """Return the 365 days of one site's twelve means. Months that are not known are dark."""
     share = _diffuse_share(ghi, dhi)
     padded = _afternoons(latitude_deg, np.arange(12), np.nan_to_num(ghi), share, FITTED)
-    unpadded = (part[IS_IN_MONTH] for part in (padded.day, padded.ghi, padded.dhi))
-    return Afternoons(latitude_deg, *unpadded)
+    return Afternoons(
+        latitude_deg, padded.day[IS_IN_MONTH], padded.ghi[IS_IN_MONTH], padded.dhi[IS_IN_MONTH]
+    )
 
 
 def _afternoons(
     latitude_deg: float, month: Array, ghi: Array, diffuse_share: Array, variability: Variability
 ) -> Afternoons:
+    """Return 31 synthetic days for each month, whose mean `ghi` is in kWh/m² a day."""
     days = days_of_months(latitude_deg, month, ghi / KWH_DAY_PER_W, variability)
     return afternoons(latitude_deg, MONTH_DAYS[month], days, diffuse_share, variability)
 
@@ -92,13 +102,16 @@ def _diffuse_share(ghi: Array, dhi: Array) -> Array:
 
 
 def _neighbours(step: Array) -> tuple[tuple[Array, Array], ...]:
-    """The whole steps below and above, each with its weight."""
+    """Return the whole steps below and above, each with its weight in a linear interpolation."""
     below, above = np.floor(step).astype(np.intp), np.ceil(step).astype(np.intp)
     return (below, 1 - (step - below)), (above, step - below)
 
 
 def _distinct_columns(table: Array) -> tuple[Array, Array]:
-    """As `np.unique` along the second axis, which is far slower."""
+    """Return the distinct columns, and for each of the table's its index among them.
+
+    `np.unique` along the second axis does the same, but is far slower.
+    """
     shifted = table - table.min(axis=1, keepdims=True)
     key = np.ravel_multi_index(tuple(shifted), shifted.max(axis=1) + 1)
     _, first, column = np.unique(key, return_index=True, return_inverse=True)

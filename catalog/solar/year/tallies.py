@@ -25,9 +25,12 @@ from catalog.timeseries.records import Records
 
 
 class Tally(NamedTuple):
-    """Of one month. The first four have a row for each hour of the day, not weighted for gaps.
+    """The sums of one real month of a series.
 
-    `table` is of a lone plane that faces the equator. `span_s` is the first start and the last end.
+    The first four have a row for each hour of the day, and are not weighted for gaps. They come
+    from `daylight_sums`, `light_sums`, `table_kwh_m2` for a lone plane that faces the equator, and
+    `temperature_sums`. `unsplit` and `days` come from `unsplit_sums` and `days_seen`. `span_s` is
+    the first start and the last end.
     """
 
     daylight: Array
@@ -56,7 +59,7 @@ def tally_of(
     stepped = SeriesClimate(steps, *position)
     # The neighbours' months would get stand-ins for nearly every hour, and none is used.
     in_month = month_count(steps.solar_middle_s(longitude_deg)) == month
-    vars(stepped)["stand_ins"] = stand_ins(steps[in_month], *position)
+    vars(stepped)["stand_ins"] = stand_ins(steps[in_month], *position)  # presets the cache
     azimuths_deg = [float(equator_azimuth_deg(latitude_deg))]
     parts = [
         (light_sums(samples, albedo), table_kwh_m2(samples, azimuths_deg))
@@ -73,7 +76,7 @@ def tally_of(
 
 
 class TalliedClimate(SeriesClimate):
-    """A climate from tallies, which calls `load` only if asked what they do not hold."""
+    """A climate from tallies. It loads the records only for what the tallies do not hold."""
 
     _tallies: Mapping[int, Tally]
     _exposure: Transposition
@@ -88,6 +91,7 @@ class TalliedClimate(SeriesClimate):
         longitude_deg: float,
     ) -> None:
         position = {"latitude_deg": latitude_deg, "longitude_deg": longitude_deg}
+        # The base class is frozen, so attributes cannot simply be assigned.
         vars(self).update(position, _tallies=tallies, _exposure=exposure, _load=load)
 
     @cached_property
@@ -96,12 +100,12 @@ class TalliedClimate(SeriesClimate):
 
     @cached_property
     def coverage(self) -> Coverage:
-        daylight, spans = (
-            self._by_pool("daylight").T,
-            [tally.span_s for tally in self._tallies.values()],
-        )
-        if (seconds := daylight[1].sum()) in YEAR_LENGTHS_S and seconds == np.ptp(spans):
-            return whole_coverage(daylight[1])
+        daylight = self._by_pool("daylight").T
+        seconds_by_pool = daylight[1]
+        seconds = seconds_by_pool.sum()
+        spans_s = [tally.span_s for tally in self._tallies.values()]
+        if seconds in YEAR_LENGTHS_S and seconds == np.ptp(spans_s):  # one unbroken year
+            return whole_coverage(seconds_by_pool)
         return coverage_of(daylight, self.latitude_deg)
 
     def tables_kwh_m2(
@@ -144,9 +148,11 @@ class TalliedClimate(SeriesClimate):
         return self._weighted("light")
 
     def _weighted(self, name: str) -> Array:
+        """Return that field of the tallies, weighted for gaps and summed by calendar month."""
         return (self._by_pool(name) * self.coverage.weight[:, None]).reshape(12, 24, -1).sum(axis=1)
 
     def _by_pool(self, name: str) -> Array:
+        """Return that field of the tallies, summed over the years by calendar month and hour."""
         parts = {month: getattr(tally, name) for month, tally in self._tallies.items()}
         sums = np.zeros((12, *next(iter(parts.values())).shape))
         for month, part in parts.items():
