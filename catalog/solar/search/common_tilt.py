@@ -19,7 +19,10 @@ _HALF_STEP_DEG = 0.05
 
 @dataclass(frozen=True)
 class Merit:
-    """What one site's aim comes to in one period: at each tilt, the least of `curves`."""
+    """One site's figure of merit in one period, by signed tilt: the least of its `curves`.
+
+    There is one curve, or one for each month if the objective is the worst month.
+    """
 
     curves: Array
     best_tilt_deg: float
@@ -38,7 +41,8 @@ def merits_of(response: Response, aim: Objective, period: Period) -> list[Merit]
         light = turned(light, azimuth_deg[..., None]) if response.is_ring else light[:, 0]
         daily = light[:, months] / DAYS_IN_MONTH[months, None]
         is_lit = lit_months(response)[:, months, None]
-        curves = np.where(is_lit, daily, np.nan_to_num(daily).max() + 1)
+        never_worst = np.nan_to_num(daily).max() + 1
+        curves = np.where(is_lit, daily, never_worst)
     return [
         Merit(site_curves, abs(float(tilt)), aim.bounds_deg)
         for site_curves, tilt in zip(curves, tilt_deg[:, 0], strict=True)
@@ -59,7 +63,7 @@ def common_tilt(merits: Sequence[Merit]) -> tuple[float, float]:
 
 
 def _worst_pct(merits: Sequence[Merit], tilts_deg: Array) -> Array:
-    """The greatest loss at each of those tilts, among which is each site's best."""
+    """Return the sites' greatest loss at each of those tilts, among which is each site's best."""
     signed_deg = np.concatenate([tilts_deg, -tilts_deg])
     curves = np.stack([merit.curves for merit in merits])
     values = value_at(curves, np.broadcast_to(signed_deg, (*curves.shape[:2], len(signed_deg))))

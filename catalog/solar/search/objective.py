@@ -1,4 +1,7 @@
-"""What a tilt is chosen for, and the best plane for each period under that aim."""
+"""What a tilt is chosen for, and the best plane for each period under that objective.
+
+Variables that hold an `Objective` are called `aim`, since a model's `objective` is its name.
+"""
 
 from dataclasses import dataclass
 
@@ -21,11 +24,15 @@ TWILIGHT_KWH_M2_DAY = 0.05
 WORST_MONTH = "worst_month_kwh_m2_day"
 DELIVERED = "delivered_kwh"
 _TIE_BREAK = 0.002
+"""The share of the greatest yield that the sunniest plane gets as a bonus, to decide a tie."""
 
 
 @dataclass(frozen=True)
 class Objective:
-    """The figure to make greatest, and the signed tilts that are allowed."""
+    """The figure to make greatest, and the signed tilts that are allowed.
+
+    It `has_own_azimuth` if the user has fixed the way that the plane faces.
+    """
 
     figure: str = IRRADIATION
     bounds_deg: Bounds = ALL_TILTS
@@ -35,9 +42,10 @@ class Objective:
 def best_planes(
     response: Response, aim: Objective, membership: Array
 ) -> tuple[Array, Array, Array]:
-    """Return the best tilt, its azimuth and the aim's curve there, by site and period.
+    """Return the best signed tilt, its azimuth and the objective's curve, by site and period.
 
-    `membership` is by period and group. Groups that lack data count as nothing.
+    `membership` is by period and group of days: 1 where the period holds the group, and else 0.
+    Groups that lack data count as nothing.
     """
     merit = merits(response, aim, membership)
     azimuth_deg = response.azimuth_deg[:, :1].repeat(len(membership), axis=1)
@@ -55,8 +63,8 @@ def best_planes(
         for angle in (nearby, azimuth_deg[..., None])
     )
     by_month = response.read(IRRADIATION, tilt, azimuth).reshape(sites, 12, *nearby.shape[1:])
-    counts = (lit_months(response)[..., None] & (membership.T > 0))[..., None]
-    daily = np.where(counts, by_month / DAYS_IN_MONTH[:, None, None], np.inf)
+    may_be_worst = (lit_months(response)[..., None] & (membership.T > 0))[..., None]
+    daily = np.where(may_be_worst, by_month / DAYS_IN_MONTH[:, None, None], np.inf)
     return best_of(nearby, daily.min(axis=1))[0], azimuth_deg, curves
 
 
@@ -78,6 +86,7 @@ def merits(response: Response, aim: Objective, membership: Array) -> Array:
 
 
 def _known(curves: Array) -> Array:
+    """Return the curves, with zeros for the groups that lack data."""
     lacking = np.isnan(curves[..., :1])
     return np.where(lacking, 0, curves) if lacking.any() else curves
 
@@ -88,10 +97,11 @@ def lit_months(response: Response) -> Array:
 
 
 def _best_azimuths_deg(merit: Array, aim: Objective, latitude_deg: Array) -> Array:
+    """Return the best azimuth to 1°, by site and period. A flat plane gets the equator's."""
     tilt_deg, best = peak(merit, aim.bounds_deg)
     nearest = best.argmax(axis=1)[:, None]
     candidates = RING_DEG[nearest] + np.arange(-RING_STEP_DEG, RING_STEP_DEG + 1.0)[:, None]
     values = turned(best[:, :, None], candidates)
-    found = np.take_along_axis(candidates, values.argmax(axis=1)[:, None], 1)[:, 0] % 360
+    azimuth_deg = np.take_along_axis(candidates, values.argmax(axis=1)[:, None], 1)[:, 0] % 360
     is_flat = np.take_along_axis(tilt_deg, nearest, 1)[:, 0] == 0
-    return np.where(is_flat, equator_azimuth_deg(latitude_deg)[:, None], found)
+    return np.where(is_flat, equator_azimuth_deg(latitude_deg)[:, None], azimuth_deg)

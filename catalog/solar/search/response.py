@@ -1,4 +1,4 @@
-"""How a collector's yield answers to its tilt and azimuth: all that strategies need to know."""
+"""A collector's yield at every tilt and azimuth, which is all that the strategies need."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,6 +11,7 @@ from catalog.timeseries.arrays import Array
 IRRADIATION = "irradiation_kwh_m2"
 RING_STEP_DEG = 10
 RING_DEG = np.arange(0.0, 360, RING_STEP_DEG)
+"""The azimuths at which curves are drawn when the best one is sought."""
 
 
 @dataclass(frozen=True)
@@ -54,19 +55,21 @@ class Response:
 
     @property
     def is_ring(self) -> bool:
+        """Whether it has curves all round the compass, and not at one azimuth."""
         return self.azimuth_deg.shape[1] > 1
 
     @property
     def main_azimuth_deg(self) -> Array:
-        """By site: its one direction, or else the equator's."""
+        """Each site's one azimuth, or for a ring the one that faces the equator."""
         return equator_azimuth_deg(self.latitude_deg) if self.is_ring else self.azimuth_deg[:, 0]
 
     @property
     def group_count(self) -> int:
+        """The number of groups of days: 12 or 365."""
         return int(self.curves[IRRADIATION].shape[2])
 
     def read(self, figure: str, tilt_deg: Array, azimuth_deg: Array) -> Array:
-        """Return the figure on planes that are given by site, group and anything else."""
+        """Return the figure on planes whose angles are by site, group and any further axes."""
         curves = self.curves[figure]
         if not self.is_ring:
             return value_at(curves[:, 0], tilt_deg)
@@ -75,12 +78,18 @@ class Response:
 
 
 def closed_ring(half: Array) -> Array:
-    """Complete curves at half of `RING_DEG`, on the first axis, with their mirror images."""
+    """Return curves at all of `RING_DEG`, from those at its first half on the first axis.
+
+    A tilt toward an azimuth is the negative tilt toward the opposite one.
+    """
     return np.concatenate([half, half[..., ::-1]])
 
 
 def turned(all_around: Array, azimuth_deg: Array) -> Array:
-    """Read the second axis, `RING_DEG`, on a parabola. `azimuth_deg` broadcasts on the others."""
+    """Return the values at any azimuths, by parabolic interpolation.
+
+    The second axis of `all_around` runs over `RING_DEG`. `azimuth_deg` broadcasts on the others.
+    """
     position = azimuth_deg / RING_STEP_DEG
     nearest = np.rint(position).astype(np.intp)
     from_nearest = position - nearest

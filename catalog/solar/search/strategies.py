@@ -1,4 +1,7 @@
-"""From a response to each strategy's tilts, figures and gains."""
+"""Turns a response into each strategy's tilts, figures and gains.
+
+A strategy divides the year into periods, and a setting is the plane for one of them.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -22,14 +25,18 @@ from catalog.timeseries.calendar import DAYS_IN_MONTH
 from catalog.timeseries.periods import BASELINES, STRATEGIES, TRACKERS, YEAR, Dates, Span, best_name
 
 Strategies = Mapping[str, Sequence[Span]]
-_FIXED = BASELINES.index("fixed")
+_HORIZONTAL, _LATITUDE, _FIXED = map(BASELINES.index, ("horizontal", "latitude", "fixed"))
+"""The first columns of the search. The tilts before `_FIXED` are set by rule."""
 _MAY_BE_NEGATIVE = {"tank_loss_kwh"}
 """A tank that is colder than its room gains heat."""
 
 
 @dataclass(frozen=True)
 class Yields:
-    """A row a site. `baselines` has a last axis: the aim's figure under each of `BASELINES`."""
+    """Figures by site and column, such as a period or a strategy.
+
+    `baselines` has one more axis, for the objective's figure under each of `BASELINES`.
+    """
 
     figures: Mapping[str, Array]
     baselines: Array
@@ -41,16 +48,17 @@ class Yields:
 
     @property
     def gains_pct(self) -> Array:
-        """Over each baseline; NaN where that yields nothing."""
+        """The gain over each baseline, or NaN where that yields nothing."""
         return 100 * (ratio(self.figures[self.aim.figure][..., None], self.baselines, np.nan) - 1)
 
 
 @dataclass(frozen=True)
 class Settings(Yields):
-    """A column for each of `periods`. A negative tilt faces away from its azimuth.
+    """The best planes and their yields, by site and each of `periods`.
 
-    Where a period lacks a month everything is NaN; where it is dark, the angles are.
-    `by_group` has the figures by site, group of days, and each of `strategies`.
+    A period comes with its strategy's name. A negative tilt faces away from its azimuth. Where a
+    period lacks a month with_baselines is NaN; where it is dark, the angles are. `by_group` has the
+    figures by site, group of days, and each of `strategies`.
     """
 
     periods: Sequence[tuple[str, Span]]
@@ -77,13 +85,16 @@ def best_settings(
     aim: Objective = Objective(),  # noqa: B008
 ) -> Settings:
     """Return the best plane for each site and each period of the strategies, with its yields."""
-    everything = dict.fromkeys(BASELINES, (YEAR,)) | dict(strategies)
-    names = list(everything)
-    named = [(name, period) for name, division in everything.items() for period in division]
-    strategy_of = np.array([names.index(name) for name, _ in named])
-    membership = _membership(tuple(period for _, period in named), response.group_count)
+    with_baselines = dict.fromkeys(BASELINES, (YEAR,)) | dict(strategies)
+    names = list(with_baselines)
+    all_periods = [
+        (name, period) for name, division in with_baselines.items() for period in division
+    ]
+    strategy_of = np.array([names.index(name) for name, _ in all_periods])
+    membership = _membership(tuple(period for _, period in all_periods), response.group_count)
     tilt, azimuth, curves = best_planes(response, aim, membership)
-    tilt[:, 0], tilt[:, 1] = 0, np.abs(response.latitude_deg)
+    tilt[:, _HORIZONTAL] = 0
+    tilt[:, _LATITUDE] = np.abs(response.latitude_deg)
     if response.is_ring:
         azimuth[:, :_FIXED] = response.main_azimuth_deg[:, None]
         whole_year = merits(response, aim, membership[:_FIXED])
@@ -93,30 +104,34 @@ def best_settings(
     incomplete[:, :_FIXED] = False  # those tilts need no data, so they still serve single months
     by_group = _by_group(response, tilt, azimuth, incomplete, membership, strategy_of)
     sums = summed(by_group, membership, aim)
-    figures = {name: values[:, np.arange(len(named)), strategy_of] for name, values in sums.items()}
+    columns = np.arange(len(all_periods))
+    figures = {name: values[:, columns, strategy_of] for name, values in sums.items()}
 
     low, high = band(curves, tilt, value_at(curves, tilt[..., None])[..., 0])
     low[:, _FIXED:], high[:, _FIXED:] = (
         np.clip(edge_deg[:, _FIXED:], *aim.bounds_deg) for edge_deg in (low, high)
     )
     days = membership @ (DAYS_IN_MONTH if response.group_count == 12 else np.ones(365))
-    unset = ~(figures[IRRADIATION] > TWILIGHT_KWH_M2_DAY * days)
+    is_lit = figures[IRRADIATION] > TWILIGHT_KWH_M2_DAY * days
     shown = [
-        column for name in strategies for column, entry in enumerate(named) if entry[0] == name
+        column
+        for wanted in strategies
+        for column, (name, _) in enumerate(all_periods)
+        if name == wanted
     ]
-    angles = np.where(unset, np.nan, [tilt.round(1), azimuth, low, high])
+    angles = np.where(is_lit, [tilt.round(1), azimuth, low, high], np.nan)
     tilt, azimuth, low, high = angles[..., shown]
     return Settings(
-        {name: values[:, shown] for name, values in figures.items()},
-        sums[aim.figure][:, shown, : len(BASELINES)],
-        aim,
-        [named[column] for column in shown],
-        tilt,
-        azimuth,
-        low,
-        high,
-        [*names, *(TRACKERS if response.tracked else ())],
-        by_group,
+        figures={name: values[:, shown] for name, values in figures.items()},
+        baselines=sums[aim.figure][:, shown, : len(BASELINES)],
+        aim=aim,
+        periods=[all_periods[column] for column in shown],
+        tilt_deg=tilt,
+        azimuth_deg=azimuth,
+        band_low_deg=low,
+        band_high_deg=high,
+        strategies=[*names, *TRACKERS] if response.tracked else names,
+        by_group=by_group,
     )
 
 
@@ -126,7 +141,9 @@ def best_dates(days: Response, most_settings: int, aim: Objective) -> Strategies
     if days.is_ring:
         azimuth_deg = best_planes(days, aim, np.ones((1, 365)))[1]
         daily = turned(daily, azimuth_deg[..., None])[:, None]
-    rivals = [tuple(sorted(p.days[0] for p in division)) for division in STRATEGIES.values()]
+    rivals = [
+        tuple(sorted(period.days[0] for period in division)) for division in STRATEGIES.values()
+    ]
     allowed = daily[0, 0][:, tilts_within(aim.bounds_deg)]
     return {
         best_name(len(cuts)): [
@@ -138,7 +155,11 @@ def best_dates(days: Response, most_settings: int, aim: Objective) -> Strategies
 
 
 def summed(by_group: Mapping[str, Array], membership: Array, aim: Objective) -> dict[str, Array]:
-    """Sum figures by site, group and anything else over each period of `membership`."""
+    """Return the figures by site, period and column, from those by site, group and column.
+
+    `membership` says which groups each period holds. The worst month and the solar fraction, which
+    do not add up, are worked out here. A period that lacks a group is NaN.
+    """
     unknown = np.isnan(by_group[IRRADIATION])
     lacking = membership @ unknown > 0
     sums = {name: membership @ np.where(unknown, 0, values) for name, values in by_group.items()}
@@ -158,15 +179,18 @@ def _by_group(
     response: Response,
     tilt: Array,
     azimuth: Array,
-    unset: Array,
+    incomplete: Array,
     membership: Array,
     strategy_of: Array,
 ) -> dict[str, Array]:
-    """Each strategy has at most one setting in force in a group of days."""
+    """Return the figures by site, group of days and strategy, with the trackers last.
+
+    Each strategy has at most one setting in force in a group. Without one, the figure is NaN.
+    """
     in_force = np.full((response.group_count, strategy_of[-1] + 1), -1)
     period, group = np.nonzero(membership)
     in_force[group, strategy_of[period]] = period
-    absent = unset[:, in_force] | (in_force < 0)
+    absent = incomplete[:, in_force] | (in_force < 0)
     by_group = {}
     for figure in response.curves:
         values = response.read(figure, tilt[:, in_force], azimuth[:, in_force])
@@ -177,6 +201,7 @@ def _by_group(
 
 @lru_cache(maxsize=32)
 def _membership(periods: tuple[Span, ...], group_count: int) -> Array:
+    """Return a matrix by period and group of days, with 1 where the period holds the group."""
     membership = np.zeros((len(periods), group_count))
     for row, period in zip(membership, periods, strict=True):
         row[list(period.days) if group_count == 365 else np.array(period.months) - 1] = 1
