@@ -1,4 +1,4 @@
-"""What to do at one site: the tilt, whether to move, and how sure that is."""
+"""Decides what to advise at one site: the tilt, whether to move it, and how sure that is."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -10,7 +10,7 @@ from catalog.assumptions.installation import Installation
 from catalog.assumptions.model import Model
 from catalog.assumptions.money import Money
 from catalog.geo.compass import facing
-from catalog.planning.given_plane import GivenPlane, year_figures
+from catalog.planning.given_plane import GivenPlane, rounded_pct, year_figures
 from catalog.planning.planner import Planner
 from catalog.planning.rows import comparison_columns, optimum_columns, rows_of
 from catalog.planning.uncertainty import uncertainties
@@ -20,7 +20,9 @@ from catalog.timeseries.arrays import Array
 from catalog.timeseries.periods import BEST, STRATEGIES, YEAR
 
 WORTH_MOVING_PCT = 3
+"""Without prices, a smaller gain is taken not to pay for two visits a year."""
 LEAST_SELF_CLEANING_DEG = 10
+"""Rain cleans a flatter panel poorly."""
 
 
 class Advice:
@@ -51,7 +53,9 @@ class Advice:
         _, azimuth_deg, merit = best_planes(
             self.planner.by_month, self.planner.aim, np.ones((1, 12))
         )
-        return merit[0, 0] if azimuth_deg[0, 0] == fixed["azimuth_deg"] else merit[0, 0, ::-1]
+        curve = merit[0, 0]
+        is_past_flat = azimuth_deg[0, 0] != fixed["azimuth_deg"]
+        return curve[::-1] if is_past_flat else curve
 
     @cached_property
     def calendar(self) -> Settings:
@@ -68,14 +72,14 @@ class Advice:
     @cached_property
     def settings(self) -> dict[str, list[Row]]:
         """The rows of settings by strategy, as `optima` has them."""
-        found: dict[str, list[Row]] = {}
+        by_strategy: dict[str, list[Row]] = {}
         for settings in filter(None, (self.calendar, self.dated)):
             for row in rows_of(optimum_columns(settings, self.planner.evidence)):
                 dates = {"start": row["start_day"], "end": row["end_day"]}
                 row |= dates | {"facing": facing(row["azimuth_deg"])}
                 row["is_paired"] = self.planner.model.east_west
-                found.setdefault(row["strategy"], []).append(row)
-        return found
+                by_strategy.setdefault(row["strategy"], []).append(row)
+        return by_strategy
 
     @cached_property
     def totals(self) -> dict[str, Row]:
@@ -83,7 +87,7 @@ class Advice:
         parts = filter(None, (self.calendar, self.dated))
         columns = (comparison_columns(part, YEAR, self.planner.evidence) for part in parts)
         rows = [row for part in columns for row in rows_of(part)]
-        rows.sort(key=lambda row: row["settings_per_year"] or 365)
+        rows.sort(key=lambda row: row["settings_per_year"] or 365)  # trackers come last
         for row in rows:
             row["net_value"] = self.money and self.money.net_value(row)
         return {row["strategy"]: row for row in rows}
@@ -95,6 +99,7 @@ class Advice:
 
     @cached_property
     def given(self) -> GivenPlane | None:
+        """The plane whose tilt the user gave, such as a roof, or None."""
         if (tilt_deg := self.installation.tilt_deg) is None or self.fixed is None:
             return None
         return GivenPlane(self.planner, tilt_deg, self.fixed)
@@ -127,8 +132,8 @@ class Advice:
         clean = replace(self.planner, model=replace(self.model, soiling=None, snow=None))
         by_month = clean.plane(plane["tilt_deg"], plane["azimuth_deg"])[1]
         figure = self.model.figures[0]
-        most = year_figures(clean, by_month)[figure]
-        return round(100 * (1 - plane[figure] / most), 3) + 0.0 if most > 0 else None
+        if_clean = year_figures(clean, by_month)[figure]
+        return rounded_pct(100 * (1 - plane[figure] / if_clean)) if if_clean > 0 else None
 
     @property
     def twice_a_year(self) -> str:
@@ -143,7 +148,8 @@ class Advice:
     def strategy(self) -> str:
         """The name of the strategy that we advise."""
         if self.money:
-            return str((self.money.best(list(self.totals.values())) or {}).get("strategy", "fixed"))
+            best = self.money.best(list(self.totals.values()))
+            return str(best["strategy"]) if best else "fixed"
         pays = (self.gain_pct(self.twice_a_year) or 0) >= WORTH_MOVING_PCT
         return self.twice_a_year if pays else "fixed"
 
@@ -158,8 +164,8 @@ class Advice:
         """The gain from which two visits a year pay."""
         if not self.money:
             return WORTH_MOVING_PCT
-        year = self.totals.get("fixed", {}).get(self.money.figure, 0) * self.money.per_unit
-        return 100 * 2 * self.money.visit_cost / year if year else np.inf
+        yearly_worth = self.totals.get("fixed", {}).get(self.money.figure, 0) * self.money.per_unit
+        return 100 * 2 * self.money.visit_cost / yearly_worth if yearly_worth else np.inf
 
     @property
     def is_close_call(self) -> bool:
@@ -170,9 +176,8 @@ class Advice:
     def cost_of_self_cleaning_pct(self, strategy: str) -> float | None:
         """Return the yearly loss from keeping every setting steep enough for rain to clean it.
 
-        It is None if all the settings are steep enough already.
-
-        A model with soiling has already weighed the dirt on a flat plane.
+        It is None if all the settings are steep enough already, or if the model has soiling, and so
+        has already weighed the dirt on a flat plane.
         """
         tilts = [row["tilt_deg"] for row in self.settings[strategy] if row["facing"]]
         if self.model.soiling or all(round(tilt) >= LEAST_SELF_CLEANING_DEG for tilt in tilts):
@@ -182,7 +187,8 @@ class Advice:
         response = planner.by_day if is_dated else planner.by_month
         tilt_deg, azimuth_deg = np.zeros((2, 1, response.group_count, 1))
         for column, (name, period) in enumerate(settings.periods):
-            if name == strategy and not np.isnan(signed := settings.tilt_deg[0, column]):
+            signed = settings.tilt_deg[0, column]
+            if name == strategy and not np.isnan(signed):
                 groups = list(period.days) if is_dated else [month - 1 for month in period.months]
                 steeper = max(abs(signed), LEAST_SELF_CLEANING_DEG)
                 tilt_deg[0, groups] = -steeper if signed < 0 else steeper

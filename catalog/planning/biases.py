@@ -1,4 +1,4 @@
-"""What the faults that are still in a dataset do to each month, measured or filled."""
+"""Works out how the faults that are still in a dataset bias each month, measured or filled."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -19,7 +19,11 @@ _NEARBY_MONTHS = 2.0
 
 @dataclass(frozen=True)
 class Bias:
-    """One finding's effects on the optima: ours less the true tilt, and ours over the truth."""
+    """One finding's effects on the optima.
+
+    The tilts are ours less the true ones. The irradiations say by how many per cent ours is too
+    high.
+    """
 
     monthly_tilt_deg: Array
     monthly_irradiation_pct: Array
@@ -27,7 +31,7 @@ class Bias:
     yearly_irradiation_pct: float = 0.0
 
 
-def is_priced(finding: Finding) -> bool:
+def has_estimated_effect(finding: Finding) -> bool:
     """Return whether the finding has an estimated effect on the tilt or the irradiation."""
     yearly = finding.effect_tilt_deg, finding.effect_irradiation_pct
     return bool(finding.monthly_effects) or yearly != (None, None)
@@ -39,7 +43,7 @@ def biases_of(findings: Iterable[Finding], is_measured: Array, is_filled: Array)
     Filled months are scaled to the measured ones, so they share their faults.
     """
     biases = []
-    for finding in _priced_and_still_in(findings):
+    for finding in _still_in_with_effect(findings):
         monthly = _monthly_effects(finding)
         if is_filled.any():
             scaling = is_measured if is_measured.any() else _touched_months(finding)
@@ -55,15 +59,20 @@ def lent_biases(findings: Iterable[Finding], is_shared: Array, is_lent: Array) -
     """
     return [
         Bias(*np.where(is_lent, _with_scaling(_monthly_effects(finding), is_shared), 0))
-        for finding in _priced_and_still_in(findings)
+        for finding in _still_in_with_effect(findings)
     ]
 
 
-def _priced_and_still_in(findings: Iterable[Finding]) -> list[Finding]:
-    return [finding for finding in findings if finding.handled == STILL_IN and is_priced(finding)]
+def _still_in_with_effect(findings: Iterable[Finding]) -> list[Finding]:
+    return [
+        finding
+        for finding in findings
+        if finding.handled == STILL_IN and has_estimated_effect(finding)
+    ]
 
 
 def _yearly_effects(finding: Finding) -> tuple[float, float]:
+    """Return the finding's effects on the yearly tilt in degrees and irradiation in per cent."""
     irradiation_pct = max(finding.effect_irradiation_pct or 0.0, _LEAST_EFFECT_PCT)
     return finding.effect_tilt_deg or 0.0, irradiation_pct
 
@@ -77,12 +86,17 @@ def _monthly_effects(finding: Finding) -> Array:
 
 
 def _touched_months(finding: Finding) -> Array:
+    """Mark the calendar months in which the finding has any day."""
     first, last = month_count(np.array([finding.first_day, finding.last_day]) * DAY_S)
     return np.isin(np.arange(12), np.arange(first, last + 1) % 12)
 
 
 def _with_scaling(effects: Array, is_scaling: Array) -> Array:
-    """For each month the worst of its effect, the scaling months' mean, and the nearby ones'."""
+    """Return the effects on months that are scaled to those which `is_scaling` marks.
+
+    Each takes the worst of three: its own effect, the scaling months' mean effect, and a mean that
+    favours the nearby ones.
+    """
     if not is_scaling.any():
         return effects
     candidates = [effects]

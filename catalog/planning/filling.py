@@ -26,7 +26,7 @@ from catalog.yardstick.climate import climate_kwh_m2_day, climates_kwh_m2_day
 _MOST_CLEARNESS = 0.85
 """A cloudless month on a high plateau. No scaling takes a filled month beyond it."""
 _LEAST_MONTHS_TO_SCALE = 0.1
-"""Three days are all weather."""
+"""A month with no more than this, about three days, shows its weather and not its level."""
 _YEARS_WORTH = 2.0
 """How far a month's mean is trusted in scaling, as if it rested on so many years.
 
@@ -34,10 +34,11 @@ A single year counts for more than one, since the filled months complete that ve
 the climate many years count for no more, since the climate's own errors do not average out.
 """
 _LONGITUDES_DEG = np.arange(-180.0, 180, 10)
+"""Where the longitude is not known, the climate is averaged over these."""
 _WARMING_C_PER_KWH_M2_DAY = 2.2
 """Inland, the air follows the extraterrestrial radiation of the month before by about this."""
 _WARMING_PRIOR_WEIGHT = 4.0
-"""In (kWh/m² a day)²: months that span less of the seasons than this cannot overrule it."""
+"""The weight of that slope against the one that the known months show, in (kWh/m² a day)²."""
 _MONTHS = np.arange(12)
 
 
@@ -49,6 +50,7 @@ class Level(NamedTuple):
 
     @classmethod
     def of_means(cls, ghi_kwh_m2_day: Array, years: float) -> "Level":
+        """Return the level of monthly means that span so many years."""
         return cls(ghi_kwh_m2_day, np.full(12, max(years, _YEARS_WORTH)))
 
     @classmethod
@@ -59,20 +61,25 @@ class Level(NamedTuple):
         """
         days = daily_sums(series.records, series.latitude_deg, series.longitude_deg)
         month = month_count(days.day[days.covered] * DAY_S) % 12
-        ghi, above = (np.bincount(month, sums[days.covered], 12) for sums in (days.ghi, days.seen))
-        months_above = extraterrestrial_kwh_m2_day(np.array([series.latitude_deg]))[0]
+        ghi = np.bincount(month, days.ghi[days.covered], 12)
+        clearness = ratio(ghi, np.bincount(month, days.seen[days.covered], 12), np.nan)
+        extraterrestrial = extraterrestrial_kwh_m2_day(np.array([series.latitude_deg]))[0]
         return cls(
-            ratio(ghi, above, np.nan) * months_above,
+            clearness * extraterrestrial,
             np.bincount(month, minlength=12) / DAYS_IN_MONTH,
         )
 
     def against(self, ghi_kwh_m2_day: Array) -> Overlap:
+        """Return the overlap with another source's twelve means, from which that one is scaled."""
         return Overlap.of_means(self.ghi_kwh_m2_day, ghi_kwh_m2_day, self.months)
 
 
 @dataclass(frozen=True)
 class Lender:
-    """Another dataset of the site. `same_dates` is their overlap in real months, if any."""
+    """Another dataset of the site, from which missing months may be filled.
+
+    `same_dates` is the two datasets' overlap in real months, if they have any.
+    """
 
     name: str
     months: MonthRows
@@ -98,6 +105,7 @@ class Filling:
 
     @property
     def month_mask(self) -> int:
+        """The months that are filled."""
         return sum(self.sources.values())
 
 
@@ -112,27 +120,29 @@ def filling_of(
 
     Each comes from the first lender that has it, or else from the climate.
     """
-    above = extraterrestrial_kwh_m2_day(np.array([latitude_deg]))[0]
+    extraterrestrial = extraterrestrial_kwh_m2_day(np.array([latitude_deg]))[0]
     is_missing = np.isnan(measured.ghi[0])
     is_dark = is_missing & month_flags(polar_night_mask(latitude_deg))
     ghi = np.where(is_dark, 0, measured.ghi[0])
     lent_diffuse_share, lent_albedo, lent_air_c = np.full((3, 12), np.nan)
     sources, biases = {}, []
     for lender in lenders:
-        theirs = lender.months[0]
-        if not (is_lent := np.isnan(ghi) & ~np.isnan(theirs.ghi)).any():
+        lent = lender.months[0]
+        is_lent = np.isnan(ghi) & ~np.isnan(lent.ghi)
+        if not is_lent.any():
             continue
-        overlap = lender.same_dates or level.against(theirs.ghi)
-        ghi[is_lent] = _scaled(theirs.ghi, overlap, above)[is_lent]
-        lent_diffuse_share[is_lent] = ratio(theirs.dhi, theirs.ghi, np.nan)[is_lent]
-        lent_albedo[is_lent] = theirs.albedo[is_lent]
-        lent_air_c[is_lent] = theirs.temperature[is_lent]
+        overlap = lender.same_dates or level.against(lent.ghi)
+        ghi[is_lent] = _scaled(lent.ghi, overlap, extraterrestrial)[is_lent]
+        lent_diffuse_share[is_lent] = ratio(lent.dhi, lent.ghi, np.nan)[is_lent]
+        lent_albedo[is_lent] = lent.albedo[is_lent]
+        lent_air_c[is_lent] = lent.temperature[is_lent]
         sources[f"the dataset {lender.name}"] = _mask(is_lent)
         biases += lent_biases(lender.findings, overlap.months > 0, is_lent)
-    if (is_left := np.isnan(ghi)).any():
+    is_left = np.isnan(ghi)
+    if is_left.any():
         source, climate = _climate(latitude_deg, longitude_deg)
         capped = level._replace(months=np.minimum(level.months, _YEARS_WORTH))
-        ghi[is_left] = _scaled(climate, capped.against(climate), above)[is_left]
+        ghi[is_left] = _scaled(climate, capped.against(climate), extraterrestrial)[is_left]
         sources[source] = _mask(is_left)
 
     albedo = np.where(is_missing, lent_albedo, measured.albedo[0])
@@ -145,12 +155,15 @@ def filling_of(
         ghi=ghi[None],
         dhi=np.where(is_missing, ghi * lent_diffuse_share, measured.dhi),
         albedo=np.where(lacks_albedo, _interpolated(albedo), albedo)[None],
-        temperature=np.where(lacks_air, _seasonal_air_c(known_air_c, above), air_c)[None],
+        temperature=np.where(lacks_air, _seasonal_air_c(known_air_c, extraterrestrial), air_c)[
+            None
+        ],
     )
     return Filling(months, sources, biases, _mask(lacks_air), _mask(lacks_albedo & ~is_dark))
 
 
 def _climate(latitude_deg: float, longitude_deg: float | None) -> tuple[str, Array]:
+    """Return the name of the climate that serves the place, and its twelve means."""
     if longitude_deg is not None:
         return BUILT_IN_CLIMATE, climate_kwh_m2_day(latitude_deg, longitude_deg)
     all_around = climates_kwh_m2_day(np.full(len(_LONGITUDES_DEG), latitude_deg), _LONGITUDES_DEG)
@@ -158,8 +171,9 @@ def _climate(latitude_deg: float, longitude_deg: float | None) -> tuple[str, Arr
 
 
 def _scaled(ghi: Array, overlap: Overlap, extraterrestrial: Array) -> Array:
-    is_telling = (overlap.months > _LEAST_MONTHS_TO_SCALE) & (overlap.measured > 0)
-    if not (is_telling & (overlap.long_term > 0)).any():
+    """Return a source's twelve means, scaled to the dataset if their overlap is enough."""
+    is_long_enough = (overlap.months > _LEAST_MONTHS_TO_SCALE) & (overlap.measured > 0)
+    if not (is_long_enough & (overlap.long_term > 0)).any():
         return ghi
     return np.minimum(ghi * overlap.factors(), np.maximum(ghi, _MOST_CLEARNESS * extraterrestrial))
 

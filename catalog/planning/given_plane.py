@@ -39,6 +39,7 @@ class GivenPlane:
 
     @cached_property
     def by_month(self) -> dict[str, Array]:
+        """Its figures that add up, such as the irradiation, by month."""
         return self.planner.plane(self.tilt_deg, self.azimuth_deg)[1]
 
     @cached_property
@@ -59,7 +60,7 @@ class GivenPlane:
         All azimuths are searched where prices or a load favour some hours, or the rack beats it.
         """
         model = self.planner.model
-        if model.slope and self.azimuth_deg % 180:  # rows on a slope cannot be turned
+        if model.slope and self.azimuth_deg % 180 != 0:  # rows on a slope cannot be turned
             return self.rack
         may_turn = not model.slope
         if may_turn and (model.prices or model.load):
@@ -79,7 +80,7 @@ class GivenPlane:
         most = self._merit(self.best)
         if most < _LEAST_MERIT:
             return None
-        return round(100 * (1 - self._merit(self.row) / most), 3) + 0.0
+        return rounded_pct(100 * (1 - self._merit(self.row) / most))
 
     def gain(self, rack: Row) -> float:
         """Return what that rack adds in a year, in the objective's figure."""
@@ -88,12 +89,14 @@ class GivenPlane:
     def gain_pct(self, rack: Row) -> float | None:
         """Return that rack's gain in per cent, or None if the plane itself yields nothing."""
         merit = self._merit(self.row)
-        return round(100 * self.gain(rack) / merit, 3) + 0.0 if merit >= _LEAST_MERIT else None
+        return rounded_pct(100 * self.gain(rack) / merit) if merit >= _LEAST_MERIT else None
 
     def _merit(self, row: Row) -> float:
+        """Return the row's figure for the model's objective."""
         return float(row[self.planner.model.figures[0]])
 
     def _best_facing(self, azimuth: float | str | None) -> Row:
+        """Return the best fixed plane at that azimuth, which is given as in a `Model`."""
         model = replace(self.planner.model, azimuth=azimuth)  # type: ignore[arg-type]
         planner = replace(self.planner, model=model)
         settings = best_settings(planner.by_month, {"fixed": STRATEGIES["fixed"]}, planner.aim)
@@ -101,6 +104,11 @@ class GivenPlane:
         if row["tilt_deg"] is None:  # no light reaches any such plane
             return self.rack
         return row | {"facing": facing(row["azimuth_deg"]), "is_paired": model.east_west}
+
+
+def rounded_pct(pct: float) -> float:
+    """Round a percentage as rows have it. Adding zero turns -0.0 into 0.0."""
+    return round(pct, 3) + 0.0
 
 
 def year_figures(planner: Planner, by_month: dict[str, Array]) -> dict[str, float]:

@@ -6,6 +6,7 @@ from catalog.answers.answer import Row
 from catalog.planning import words
 from catalog.planning.advice import LEAST_SELF_CLEANING_DEG, Advice
 from catalog.planning.given_plane import GivenPlane
+from catalog.planning.words import LEAST_SHOWN_PCT
 from catalog.timeseries.periods import MONTHS
 
 WORTH_A_RACK_PCT = 3
@@ -14,8 +15,6 @@ PAYBACK_YEARS = 10
 BY_MONTH = "By month, in kWh:"
 FLAGS = {"soiling": "--soiling", "snow": "--snow", "tilt": "--tilt", "price": "--kwp and --price"}
 """What the command line calls its inputs. A page has its own names."""
-_LEAST_TOLD_PCT = 0.05
-"""Percentages are told to one decimal, so a smaller one would read as 0.0%."""
 
 
 def paragraphs(advice: Advice, names: Mapping[str, str] = FLAGS) -> list[list[str]]:
@@ -37,33 +36,33 @@ def given_sentences(advice: Advice, given: GivenPlane) -> list[str]:
         rival += " within your limits"
     if loss_pct is None:
         against = f"No loss can be given, since even {rival} gains nothing"
-    elif abs(loss_pct) < _LEAST_TOLD_PCT:
+    elif abs(loss_pct) < LEAST_SHOWN_PCT:
         against = f"That is as much as {rival}"
     else:
         against = f"That is {abs(loss_pct):.1f}% {'less' if loss_pct > 0 else 'more'} than {rival}"
-    is_unwashed = round(given.tilt_deg) < LEAST_SELF_CLEANING_DEG and not model.soiling
-    return [
+    sentences = [
         f"At {words.plane_words(given.row)}, {words.yield_words(model, given.row)}.",
         f"{against}: {best}.",
         *words.weathering_sentences(advice),
-        *[f"Under {LEAST_SELF_CLEANING_DEG}°, rain cleans a panel poorly."] * is_unwashed,
-        words.mount_sentence(model),
     ]
+    if round(given.tilt_deg) < LEAST_SELF_CLEANING_DEG and not model.soiling:
+        sentences.append(f"Under {LEAST_SELF_CLEANING_DEG}°, rain cleans a panel poorly.")
+    return [*sentences, words.mount_sentence(model)]
 
 
 def rack_sentences(advice: Advice, given: GivenPlane, names: Mapping[str, str]) -> list[str]:
     """Say what tilting the plane adds, what turning it too adds, and whether either pays."""
     if given.loss_pct is None:
         return []
-    if given.loss_pct < _LEAST_TOLD_PCT:
+    if given.loss_pct < LEAST_SHOWN_PCT:
         return ["A fixed rack would add nothing.", *_adjustable_sentences(advice, names)]
     rack_pct, best_pct = given.gain_pct(given.rack), given.gain_pct(given.best)
-    if rack_pct is not None and rack_pct < _LEAST_TOLD_PCT:
+    if rack_pct is not None and rack_pct < LEAST_SHOWN_PCT:
         sentences = ["No other tilt does better while it faces that way."]
     else:
         rack = words.plane_words(given.rack)
         sentences = [f"A rack at {rack} would add {_gain_words(advice, given, given.rack)}."]
-    if best_pct is None or rack_pct is None or best_pct - rack_pct >= _LEAST_TOLD_PCT:
+    if best_pct is None or rack_pct is None or best_pct - rack_pct >= LEAST_SHOWN_PCT:
         best = words.plane_words(given.best)
         sentences.append(
             f"Turned, at {best}, it would add {_gain_words(advice, given, given.best)}."
@@ -74,7 +73,8 @@ def rack_sentences(advice: Advice, given: GivenPlane, names: Mapping[str, str]) 
         sentences.append(
             f"To pay for itself in {PAYBACK_YEARS} years, {rack} must cost under {most:,.0f}."
         )
-        sentences.extend(filter(None, [worth.assumption]))
+        if worth.assumption:
+            sentences.append(worth.assumption)
     elif best_pct is not None and best_pct < WORTH_A_RACK_PCT:
         sentences.append("That is too little to pay for a rack: leave it as it is.")
     elif best_pct is not None:
@@ -117,6 +117,7 @@ def left_out_sentences(advice: Advice, names: Mapping[str, str]) -> list[str]:
 
 
 def _gain_words(advice: Advice, given: GivenPlane, rack: Row) -> str:
+    """Return what that rack adds to the given plane, such as "2.7%, worth 28.15 a year"."""
     gain, gain_pct = given.gain(rack), given.gain_pct(rack)
     amount = words.amount_words(advice.model, {advice.model.figures[0]: gain})
     text = amount if gain_pct is None else f"{gain_pct:.1f}%"
@@ -125,12 +126,13 @@ def _gain_words(advice: Advice, given: GivenPlane, rack: Row) -> str:
 
 
 def _adjustable_sentences(advice: Advice, names: Mapping[str, str]) -> list[str]:
+    """Say what a rack that is moved would add, if we would advise moving it."""
     if (strategy := advice.strategy) == "fixed":
         return []
     count, total = len(advice.settings[strategy]), advice.totals[strategy]
     net = f", or {total['net_value']:,.2f} a year after the visits" if advice.money else ""
     return [
-        f"A rack that faces the same way and is moved {'twice' if count == 2 else f'{count} times'}"
-        f" a year would add {total['gain_vs_fixed_pct']:.1f}% to a fixed one{net}; for its dates, "
+        f"A rack that faces the same way and is moved {words.times_words(count)} a year would "
+        f"add {total['gain_vs_fixed_pct']:.1f}% to a fixed one{net}; for its dates, "
         f"leave out {names['tilt']}."
     ]

@@ -1,4 +1,4 @@
-"""How the twelve months make up each period of some settings."""
+"""Works out how much each month weighs in each period, for the errors that come by month."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -46,13 +46,13 @@ class PeriodMonths:
         light = tilted * share
         light_share = ratio(light, light.sum(axis=2, keepdims=True))
         swing_deg = _TILT_PER_DECLINATION * day_geometry(0.0, MEAN_DAYS).declination_deg
-        above = extraterrestrial_kwh_m2_day(latitude_deg[sites]) * DAYS_IN_MONTH
+        extraterrestrial = extraterrestrial_kwh_m2_day(latitude_deg[sites]) * DAYS_IN_MONTH
         return cls(
-            light_share,
-            ratio(tilted, level[:, None]),
-            swing_deg - (light_share @ swing_deg)[..., None],
-            ratio(level, above),
-            (share == 1).all(axis=1),
+            light_share=light_share,
+            tilted_over_level=ratio(tilted, level[:, None]),
+            pull_deg=swing_deg - (light_share @ swing_deg)[..., None],
+            clearness=ratio(level, extraterrestrial),
+            is_year=(share == 1).all(axis=1),
         )
 
     def weighings(self, aim: Objective) -> list["PeriodMonths"]:
@@ -67,9 +67,13 @@ class PeriodMonths:
         return [self, replace(self, light_share=1.0 * is_worst, pull_deg=0 * self.pull_deg)]
 
     def __getitem__(self, site: int) -> "PeriodMonths":
-        by_site = self.light_share, self.tilted_over_level, self.pull_deg, self.clearness
-        light_share, tilted_over_level, pull_deg, clearness = (part[site] for part in by_site)
-        return PeriodMonths(light_share, tilted_over_level, pull_deg, clearness, self.is_year)
+        return PeriodMonths(
+            self.light_share[site],
+            self.tilted_over_level[site],
+            self.pull_deg[site],
+            self.clearness[site],
+            self.is_year,
+        )
 
 
 def month_shares(settings: Settings) -> Array:
@@ -83,6 +87,7 @@ def level_by_month(settings: Settings) -> Array:
 
 
 def _by_month(by_group: Array) -> Array:
+    """Sum the second axis, of months or days, to months. What is not known counts as 0."""
     known = np.nan_to_num(by_group)
     return known if known.shape[1] == 12 else np.add.reduceat(known, FIRST_DAY_OF_MONTH, axis=1)
 

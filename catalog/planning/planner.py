@@ -30,7 +30,14 @@ from catalog.timeseries.month_rows import MonthRows
 from catalog.timeseries.periods import MONTHS, months_named
 
 _MOST_FLAT_MISS = 0.06
+"""The share by which a flat plane's light, from beam and diffuse, may miss the GHI in all."""
+_MOST_MONTH_FLAT_MISS = 3 * _MOST_FLAT_MISS
+_SPARE_KWH_M2, _SPARE_MONTH_KWH_M2 = 1, 5
+"""Allowed beyond those shares, so that nearly dark data raise no alarm."""
 _SYNTHETIC_WEATHER_DAYS = 5
+"""The standard deviation of the blur on synthetic days."""
+_HALF_RING_DEG = RING_DEG[: len(RING_DEG) // 2].tolist()
+"""Signed tilts toward these azimuths cover the whole ring."""
 _LEAST_SHARE = 1e-9
 """So that the days of a month under snow can still be scaled to its sum."""
 
@@ -84,6 +91,7 @@ class Planner:
 
     @cached_property
     def exposure(self) -> Transposition:
+        """The site's sky, albedo, horizon and mount. Any snow has brightened the albedo."""
         albedo = albedo_of(self.model, self.data.all_months)[0]
         if self._cover:
             albedo = self._cover.whitened(albedo)
@@ -91,6 +99,7 @@ class Planner:
 
     @cached_property
     def evidence(self) -> Evidence:
+        """What the results rest on, from which their uncertainty follows."""
         return Evidence.of(self.data, self.exposure.sky)
 
     @property
@@ -103,10 +112,12 @@ class Planner:
 
     @cached_property
     def by_month(self) -> Response:
+        """The yield at every tilt in each month, with the trackers'."""
         return self._response(by_day=False)
 
     @cached_property
     def by_day(self) -> Response:
+        """The yield at every tilt on each of a mean year's 365 days."""
         return self._response(by_day=True)
 
     def dated_settings(self, most_settings: int) -> Settings | None:
@@ -146,11 +157,11 @@ class Planner:
 
         It does so whether or not the data can tell east from west.
         """
-        return self._response_at(RING_DEG[: len(RING_DEG) // 2].tolist(), by_day=False)
+        return self._response_at(_HALF_RING_DEG, by_day=False)
 
     @cached_property
     def notes(self) -> list[str]:
-        """What a person must know beside any result."""
+        """What a person must know beside any result. These texts are stored with it."""
         data, model = self.data, self.model
         notes = [self.inconsistency] if self.inconsistency else []
         if self._azimuth_doubt:
@@ -166,9 +177,10 @@ class Planner:
             notes.append(f"air temperature from {source}")
         elif model.is_simulated and not data.has_temperature:
             notes.append(f"{ROUGH}: the air is taken to be {ASSUMED_AIR_C:g} °C (--temperature)")
-        if model.objective == "worst-month" and (data.all_months.ghi <= TWILIGHT_KWH_M2_DAY).any():
+        if self.leaves_out_polar_night:
             notes.append("polar night left out of the search for the worst month")
-        notes += filter(None, [curtailing_note(model)])
+        if curtailing := curtailing_note(model):
+            notes.append(curtailing)
         if self._cover:
             notes += self._cover.notes
         return [*notes, *self._filling_assumptions]
@@ -184,14 +196,21 @@ class Planner:
         return [note for note in self.notes if note not in self._cover.notes]
 
     @property
+    def leaves_out_polar_night(self) -> bool:
+        """Whether the tilt is for the worst month that has sun, since some month has none."""
+        has_dark_month = bool((self.data.all_months.ghi <= TWILIGHT_KWH_M2_DAY).any())
+        return self.model.objective == "worst-month" and has_dark_month
+
+    @property
     def _filling_assumptions(self) -> list[str]:
+        """The notes on what the model uses, but the filled months' sources lacked."""
         if (filling := self.data.filling) is None:
             return []
-        uses_air = self.model.uses_air and self.data.has_temperature
-        estimated = {
-            "air temperature": filling.estimated_temperature_mask * uses_air,
-            "albedo": filling.estimated_albedo_mask * (self.model.albedo == "data"),
-        }
+        estimated = {}
+        if self.model.uses_air and self.data.has_temperature:
+            estimated["air temperature"] = filling.estimated_temperature_mask
+        if self.model.albedo == "data":
+            estimated["albedo"] = filling.estimated_albedo_mask
         return [
             f"{what} in {months_named(mask)} estimated from the rest of the data"
             for what, mask in estimated.items()
@@ -210,21 +229,23 @@ class Planner:
             flat = self.by_month.curves[IRRADIATION][0, 0, :, len(TILTS_DEG) // 2]
         else:
             flat = series.plane_kwh_m2(Transposition(self.exposure.sky, 0), 0, 180).total
-        given = self.data.months.ghi[0] * DAYS_IN_MONTH
-        miss, known = flat - given, ~np.isnan(flat - given)
-        is_far = np.abs(miss[known]).sum() > _MOST_FLAT_MISS * given[known].sum() + 1
-        if not (is_far or (np.abs(miss) > 3 * _MOST_FLAT_MISS * given + 5).any()):
+        ghi = self.data.months.ghi[0] * DAYS_IN_MONTH
+        miss = np.abs(flat - ghi)
+        known = ~np.isnan(miss)
+        year_misses = miss[known].sum() > _MOST_FLAT_MISS * ghi[known].sum() + _SPARE_KWH_M2
+        a_month_misses = (miss > _MOST_MONTH_FLAT_MISS * ghi + _SPARE_MONTH_KWH_M2).any()
+        if not (year_misses or a_month_misses):
             return None
-        worst = int(np.nanargmax(np.abs(miss)))
+        worst = int(np.nanargmax(miss))
         return (
             f"{UNTRUSTWORTHY}: in {MONTHS[worst]} a flat plane gets {flat[worst]:.0f} kWh/m² from "
-            f"the data's beam and diffuse parts, but their GHI is {given[worst]:.0f}. Ingest them "
+            f"the data's beam and diffuse parts, but their GHI is {ghi[worst]:.0f}. Ingest them "
             "again with --column dni= --column dhi= under another --dataset"
         )
 
     @cached_property
     def _side_doubt(self) -> str | None:
-        """Why the data may mistake mornings for afternoons."""
+        """Why the data may mistake mornings for afternoons, or None if they do not."""
         series = self.data.series
         if series is None or series.is_daily:
             return f"{self.data.resolution} data cannot tell mornings from afternoons"
@@ -235,19 +256,25 @@ class Planner:
 
     @property
     def _azimuth_doubt(self) -> str | None:
-        """A tariff turns the plane far more than the weather of mornings and afternoons does."""
+        """Why the best azimuth cannot be sought, or None if it can or is not asked for.
+
+        It always can under a tariff, which turns the plane far more than the weather of mornings
+        and afternoons does.
+        """
         has_tariff = self.model.prices or self.model.load
         return self._side_doubt if self.model.azimuth == "best" and not has_tariff else None
 
     @property
     def _faces_aside(self) -> bool:
+        """Whether the plane may face off the north-south line, to one side only."""
         azimuth = self.model.azimuth
         return not self.model.east_west and (azimuth == "best" or bool(azimuth and azimuth % 180))
 
     @cached_property
     def _azimuths_deg(self) -> Sequence[float]:
+        """The azimuths at which this model's curves are drawn."""
         if self.model.azimuth == "best" and not self._azimuth_doubt:
-            return RING_DEG[: len(RING_DEG) // 2].tolist()
+            return _HALF_RING_DEG
         if isinstance(self.model.azimuth, float):
             return [self.model.azimuth]
         return [self.model.layout.line_deg(float(equator_azimuth_deg(self.data.latitude_deg)))]
@@ -256,27 +283,27 @@ class Planner:
         return self._response_at(self._azimuths_deg, by_day=by_day)
 
     def _response_at(self, azimuths_deg: Sequence[float], *, by_day: bool) -> Response:
-        """Each figure is first one wide table: the curves side by side, and then the trackers."""
+        """Return the response at one azimuth, or from `_HALF_RING_DEG` at all of them.
+
+        Each figure is first one wide table: the curves side by side, and then the trackers.
+        """
         tables = {IRRADIATION: self._irradiation(azimuths_deg, by_day)}
         if self.model.is_simulated:
             is_usual = azimuths_deg == self._azimuths_deg
             days = self._usual_simulation if is_usual else self._simulation.curves(azimuths_deg)
             tables |= {name: table if by_day else month_sums(table) for name, table in days.items()}
         width, is_ring = len(azimuths_deg) * len(TILTS_DEG), len(azimuths_deg) > 1
-        curves = {}
+        curves, tracked = {}, {}
         for name, table in tables.items():
             half = table[:, :width].reshape(len(table), len(azimuths_deg), -1).swapaxes(0, 1)
             curves[name] = np.ascontiguousarray(closed_ring(half) if is_ring else half)[None]
+            if not by_day:
+                tracked[name] = without_unmodelled(table[None, :, width:], self.model)
         return Response(
-            np.array([self.data.latitude_deg]),
-            np.array([RING_DEG if is_ring else azimuths_deg]),
-            curves,
-            {}
-            if by_day
-            else {
-                name: without_unmodelled(table[None, :, width:], self.model)
-                for name, table in tables.items()
-            },
+            latitude_deg=np.array([self.data.latitude_deg]),
+            azimuth_deg=np.array([RING_DEG if is_ring else azimuths_deg]),
+            curves=curves,
+            tracked=tracked,
         )
 
     def _irradiation(self, azimuths_deg: Sequence[float], by_day: bool) -> Array:
@@ -294,6 +321,8 @@ class Planner:
         return days * ratio(month_sums(bare) * of_months, month_sums(days), 1)[MONTH_OF_DAY]
 
     def _bare_irradiation(self, azimuths_deg: Sequence[float], by_day: bool) -> Array:
+        """Return the wide table of irradiation by month or day, without dust or snow on it."""
+
         def of_means(means: MonthlyClimate) -> Array:
             by_month = means.tables_kwh_m2(self.exposure, azimuths_deg)[0]
             if not by_day:
@@ -313,13 +342,14 @@ class Planner:
         of_series: Callable[[SeriesClimate], Array],
         of_means: Callable[[MonthlyClimate], Array],
     ) -> Array:
-        """A table by month or by day. The records serve the months that have a measured mean."""
+        """Return a table by month or day: from the records where measured, and else from means."""
         data = self.data
         if data.series is None:
             return of_means(data.monthly)
         table, is_missing = of_series(data.series), np.isnan(data.months.ghi[0])
         rows = is_missing if len(table) == 12 else is_missing[MONTH_OF_DAY]
-        return np.where(rows[:, None], of_means(data.monthly) if data.filling else np.nan, table)
+        filled = of_means(data.monthly) if data.filling else np.nan
+        return np.where(rows[:, None], filled, table)
 
     @cached_property
     def _simulation(self) -> Simulation:

@@ -12,6 +12,9 @@ from catalog.timeseries.month_rows import month_flags
 from catalog.timeseries.periods import BASELINES, BEST, RULES, YEAR, Span, best_name
 
 _DECIMALS = 3
+_DECIMALS_OF = {"solar_fraction": 4}
+_SET_BY_RULE = ("horizontal", "latitude")
+"""These strategies' tilts are not searched for, and so are not uncertain."""
 _LABELS = ("strategy", "position", "period", "start_day", "end_day", "month_mask")
 
 
@@ -20,7 +23,8 @@ def optimum_columns(settings: Settings, evidence: Evidence | None = None) -> Col
 
     With `evidence`, they also say how sure each is.
     """
-    site, column = which = np.nonzero(~np.isnan(settings.irradiation_kwh_m2))
+    which = np.nonzero(~np.isnan(settings.irradiation_kwh_m2))
+    site, column = which
     signed, low, high = (
         part[which] for part in (settings.tilt_deg, settings.band_low_deg, settings.band_high_deg)
     )
@@ -42,12 +46,12 @@ def optimum_columns(settings: Settings, evidence: Evidence | None = None) -> Col
     named = dict(zip(_LABELS, labels[column].T.tolist(), strict=True))
     columns = {"run_id": site.tolist()} | named | _rounded(angles | _figures(settings, which))
     if evidence:
-        errors, is_lit = uncertainties(settings, evidence), np.where(np.isnan(signed), np.nan, 1)
-        # The baselines' tilts are set by rule, not found.
-        is_found = np.array([name not in BASELINES[:2] for name in names])[column]
-        columns["tilt_uncertainty_deg"] = _up_to_tenths(errors.tilt_deg[which] * is_found * is_lit)
+        errors, is_dark = uncertainties(settings, evidence), np.isnan(signed)
+        is_set_by_rule = np.array([name in _SET_BY_RULE for name in names], bool)[column]
+        tilt_error_deg = np.where(is_set_by_rule, 0, errors.tilt_deg[which])
+        columns["tilt_uncertainty_deg"] = _up_to_tenths(np.where(is_dark, np.nan, tilt_error_deg))
         columns["irradiation_uncertainty_pct"] = _up_to_tenths(
-            errors.irradiation_pct[which] * is_lit
+            np.where(is_dark, np.nan, errors.irradiation_pct[which])
         )
         filled = _filled_months(evidence, [period for _, period in settings.periods])
         columns["filled_months"] = filled[which].tolist()
@@ -62,19 +66,20 @@ def comparison_columns(
     set_names = [name for name, _ in settings.periods]
     counts = [set_names.count(name) or RULES.get(name) for name in names]
     is_shown = np.array([name in set_names or name not in BASELINES for name in names])
-    site, column = which = np.nonzero(~np.isnan(totals.irradiation_kwh_m2) & is_shown)
+    which = np.nonzero(~np.isnan(totals.irradiation_kwh_m2) & is_shown)
+    site, column = which
     figures = _figures(totals, which)
     if BEST.keys() & names:
-        aimed = totals.figures[totals.aim.figure]
-        fewer = (best_name((count or 1) - 1) for count in counts)
-        before = aimed[:, [names.index(name if name in names else "fixed") for name in fewer]]
-        figures["gain_vs_one_fewer_pct"] = 100 * (ratio(aimed, before, np.nan) - 1)[which]
-    labels = np.array([names, counts], object)[:, column].tolist()
-    named = {"run_id": site.tolist(), "strategy": labels[0], "settings_per_year": labels[1]}
-    filled = (
-        {"filled_months": _filled_months(evidence, [months])[site, 0].tolist()} if evidence else {}
-    )
-    return named | _rounded(figures) | filled
+        merit = totals.figures[totals.aim.figure]
+        one_fewer = (best_name((count or 1) - 1) for count in counts)
+        rivals = [names.index(name if name in names else "fixed") for name in one_fewer]
+        figures["gain_vs_one_fewer_pct"] = 100 * (ratio(merit, merit[:, rivals], np.nan) - 1)[which]
+    strategy, settings_per_year = np.array([names, counts], object)[:, column].tolist()
+    named = {"run_id": site.tolist(), "strategy": strategy, "settings_per_year": settings_per_year}
+    columns = named | _rounded(figures)
+    if evidence:
+        columns["filled_months"] = _filled_months(evidence, [months])[site, 0].tolist()
+    return columns
 
 
 def rows_of(columns: Columns, run_ids: Sequence[int | None] = (0,)) -> Iterator[Row]:
@@ -90,6 +95,7 @@ def _filled_months(evidence: Evidence, periods: Sequence[Span]) -> Array:
 
 
 def _figures(yields: Yields, which: tuple[Array, ...]) -> dict[str, Array]:
+    """Return the figures and the gains at the sites and columns that `which` indexes."""
     gains = zip(BASELINES, yields.gains_pct[which].T, strict=True)
     figures = {name: values[which] for name, values in yields.figures.items()}
     return figures | {f"gain_vs_{name}_pct": gain for name, gain in gains}
@@ -100,7 +106,8 @@ def _up_to_tenths(values: Array) -> list[float | None]:
 
 
 def _rounded(columns: Mapping[str, Array]) -> Columns:
+    """Round the columns into lists, with None for NaN. Adding zero turns -0.0 into 0.0."""
     return {
-        name: nullable(values.round(_DECIMALS + (name == "solar_fraction")) + 0.0)
+        name: nullable(values.round(_DECIMALS_OF.get(name, _DECIMALS)) + 0.0)
         for name, values in columns.items()
     }

@@ -23,13 +23,18 @@ from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAYS_IN_MONTH, MONTH_OF_DAY
 
 _SIMULATED_STEP_DEG = 5
+"""Only tilts so far apart are simulated, and the others are interpolated."""
 _COLDEST_MAINS_C = 4.0
+"""Mains water has the year's mean air temperature, but must stay above freezing."""
 Planes = Callable[[Samples], Sequence[PlaneLight]]
+"""Gives the light on each of a collector's planes, of which a pair has two."""
 Measure = Callable[[Sequence[PlaneLight], SimulationHours], dict[str, Array]]
 
 
 @dataclass(frozen=True)
 class Simulation:
+    """One site's hours under one model. `cover` is its dust and snow, if it has any."""
+
     data: SiteData
     model: Model
     exposure: Transposition
@@ -44,8 +49,9 @@ class Simulation:
         tables = {name: _refined([part[name] for part in coarse]) for name in coarse[0]}
         if "auxiliary_kwh" in tables:  # a cubic overshoots where the whole load is just met
             excess = np.minimum(tables["auxiliary_kwh"], 0)
-            for name, sign in (("auxiliary_kwh", -1), ("delivered_kwh", 1), ("dumped_kwh", -1)):
-                tables[name] += sign * excess
+            tables["auxiliary_kwh"] -= excess
+            tables["delivered_kwh"] += excess
+            tables["dumped_kwh"] -= excess
         return tables
 
     def passed_shares(self, azimuths_deg: Sequence[float]) -> tuple[Array, Array]:
@@ -54,11 +60,11 @@ class Simulation:
         The columns are those of `curves`.
         """
         coarse = [self._summed(planes, self._light) for planes in _coarse_planes(azimuths_deg)]
-        by_month, by_day = (
-            _refined([ratio(summed(part["passed"]), summed(part["bare"]), 1) for part in coarse])
-            for summed in (month_sums, np.asarray)
-        )
-        return by_month.clip(0, 1), by_day.clip(0, 1)
+        by_month = [
+            ratio(month_sums(days["passed"]), month_sums(days["bare"]), 1) for days in coarse
+        ]
+        by_day = [ratio(days["passed"], days["bare"], 1) for days in coarse]
+        return _refined(by_month).clip(0, 1), _refined(by_day).clip(0, 1)
 
     def by_day(self, planes: Planes) -> dict[str, Array]:
         """Return the objective's figures, by day of the mean year and plane."""
@@ -67,15 +73,21 @@ class Simulation:
         )
 
     def _passed(self, light: Sequence[PlaneLight], hours: SimulationHours) -> Sequence[PlaneLight]:
+        """Return the light that gets through any dust and snow."""
         return [self.cover.passed(plane, hours) for plane in light] if self.cover else light
 
     def _light(self, light: Sequence[PlaneLight], hours: SimulationHours) -> dict[str, Array]:
+        """Return the irradiance on the bare collector, and what of it passes dust and snow."""
         both = {"bare": light, "passed": self._passed(light, hours)}
         return {
             name: np.asarray(sum(plane.total for plane in planes)) for name, planes in both.items()
         }
 
     def _summed(self, planes: Planes, measure: Measure) -> dict[str, Array]:
+        """Return the measure's figures, summed by day of the mean year and plane.
+
+        Each month is scaled to its full length, and is NaN if it lacks data.
+        """
         sums: dict[str, Array] = {}
         count = np.zeros(365)
         for hours, serves_month in self._hours():
@@ -145,6 +157,7 @@ def monthly_air_c(data: SiteData, model: Model) -> Array:
 
 
 def _coarse_planes(azimuths_deg: Sequence[float]) -> list[Planes]:
+    """Return the planes to simulate: a fan of tilts for each azimuth, and then the trackers."""
     tilt_deg = TILTS_DEG[::_SIMULATED_STEP_DEG, None]
     return [
         *(methodcaller("on_collector", tilt_deg, azimuth) for azimuth in azimuths_deg),
@@ -153,6 +166,6 @@ def _coarse_planes(azimuths_deg: Sequence[float]) -> list[Planes]:
 
 
 def _refined(tables: Sequence[Array]) -> Array:
-    """One wide table, from those of `_coarse_planes`."""
+    """Join the tables of `_coarse_planes` side by side, with the curves at every degree."""
     *curves, tracked = tables
     return np.hstack([*(table @ refinement(_SIMULATED_STEP_DEG) for table in curves), tracked])

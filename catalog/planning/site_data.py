@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from catalog.assumptions.model import CLIMATE, DAILY, MONTHLY
+from catalog.assumptions.model import CLIMATE, DAILY, HOURLY, MONTHLY
 from catalog.planning.biases import Bias, biases_of
 from catalog.planning.filling import Filling, Lender, Level, filling_of
 from catalog.planning.source_error import climate_departures_pct, source_errors_pct
@@ -21,6 +21,7 @@ from catalog.timeseries.month_rows import MonthRows, month_flags, month_masks
 LONG_TERM_YEARS = 20.0
 """What typical years, and means that name no year, are taken to rest on."""
 _MOST_UNSPLIT = 0.25
+"""Data count as having diffuse light if no more than this share of their GHI lacks it."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,7 @@ class SiteData:
 
     @property
     def filled_from(self) -> Sources:
+        """The sources of the filled months, each with the mask of those that it gave."""
         return self.filling.sources if self.filling else {}
 
     @property
@@ -98,9 +100,8 @@ class SiteData:
         lent = self.filling.biases if self.filling else ()
         if not self.findings:
             return tuple(lent)
-        is_measured, is_filled = map(
-            month_flags, (self.measured_month_mask, self.filled_month_mask)
-        )
+        is_measured = month_flags(self.measured_month_mask)
+        is_filled = month_flags(self.filled_month_mask)
         return *biases_of(self.findings, is_measured, is_filled), *lent
 
     @property
@@ -118,6 +119,7 @@ class SiteData:
 
     @property
     def basis(self) -> str:
+        """What the results rest on: the data's resolution, or `CLIMATE`."""
         is_all_filled = not self.measured_month_mask and [*self.filled_from] == [BUILT_IN_CLIMATE]
         return CLIMATE if self.kind == CLIMATE or is_all_filled else self.resolution
 
@@ -131,10 +133,13 @@ class SiteData:
 
     @property
     def resolution(self) -> str:
-        return MONTHLY if self.series is None else DAILY if self.series.is_daily else "hourly"
+        if self.series is None:
+            return MONTHLY
+        return DAILY if self.series.is_daily else HOURLY
 
     @property
     def has_albedo(self) -> bool:
+        """Whether every month that has light has an albedo."""
         return not np.isnan(self.all_months.albedo[self.all_months.ghi > 0]).any()
 
     @property
@@ -144,6 +149,7 @@ class SiteData:
 
     @property
     def has_temperature(self) -> bool:
+        """Whether every month that has data has an air temperature."""
         return not np.isnan(self.all_months.temperature[self.all_months.ghi >= 0]).any()
 
     @cached_property
@@ -154,10 +160,12 @@ class SiteData:
 
     @property
     def extrapolated_month_mask(self) -> int:
+        """The months taken from means whose clearness lies outside the monthly diffuse fit."""
         if self.series is None:
             return month_masks(self.monthly.extrapolated)[0]
-        filled = self.filled_month_mask
-        return filled and filled & month_masks(self.monthly.extrapolated)[0]
+        if not self.filled_month_mask:
+            return 0
+        return self.filled_month_mask & month_masks(self.monthly.extrapolated)[0]
 
 
 def has_diffuse(ghi: Array, dhi: Array) -> Array:

@@ -13,8 +13,9 @@ FIELDS = (
     "other_irradiation_difference_pct",
 )  # fmt: skip
 _FAR_APART_PCT = 10
-"""Over nine in ten pairs of typical years lie closer. A gap so wide is told whatever the ±."""
-_MOST_SPOKEN = 4
+"""Over nine in ten pairs of typical years lie closer. So wide a gap is a disagreement, however
+wide the sources' intervals are."""
+_MOST_LISTED = 4
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ class Difference:
 
     @classmethod
     def of(cls, used: Row, source: OtherSource, fixed: Row) -> "Difference":
+        """Return how the source's yearly optimum, `fixed`, differs from the one that is `used`."""
+
         def allowed(half_width: str) -> float:
             return math.hypot(used[half_width] or 0, fixed[half_width] or 0)
 
@@ -58,25 +61,28 @@ class Difference:
         their_tilt_deg = -fixed["tilt_deg"] if faces_away else fixed["tilt_deg"]
         tilt_deg = their_tilt_deg - used["tilt_deg"]
         irradiation_pct = 100 * (fixed["irradiation_kwh_m2"] / used["irradiation_kwh_m2"] - 1)
+        allowed_pct = min(allowed("irradiation_uncertainty_pct"), _FAR_APART_PCT)
         return cls(
             source,
             fixed,
             tilt_deg,
             irradiation_pct,
-            abs(irradiation_pct) > min(allowed("irradiation_uncertainty_pct"), _FAR_APART_PCT),
-            abs(tilt_deg) > allowed("tilt_uncertainty_deg"),
-            used["band_low_deg"] <= their_tilt_deg <= used["band_high_deg"],
+            energy_disagrees=abs(irradiation_pct) > allowed_pct,
+            tilt_disagrees=abs(tilt_deg) > allowed("tilt_uncertainty_deg"),
+            is_in_band=used["band_low_deg"] <= their_tilt_deg <= used["band_high_deg"],
         )
 
     @property
     def words(self) -> str:
+        """A clause that names the source and gives its tilt and irradiation."""
         source, fixed = self.source, self.fixed
-        remarks = [
-            source.kind.replace("-", " "),
-            *([source.health] if source.health in (DOUBTFUL, FAULTY) else []),
-            *([f"{source.km:.0f} km away"] if source.km is not None else []),
-            *([f"{counted(n, 'month')} filled"] if (n := fixed["filled_months"]) else []),
-        ]
+        remarks = [source.kind.replace("-", " ")]
+        if source.health in (DOUBTFUL, FAULTY):
+            remarks.append(source.health)
+        if source.km is not None:
+            remarks.append(f"{source.km:.0f} km away")
+        if fixed["filled_months"]:
+            remarks.append(f"{counted(fixed['filled_months'], 'month')} filled")
         return (
             f"{source.name} ({', '.join(remarks)}) gives {fixed['tilt_deg']:.1f}° and "
             f"{fixed['irradiation_kwh_m2']:,.0f} kWh/m² ({self.irradiation_pct:+z.1f}%)"
@@ -101,10 +107,10 @@ class SourceComparison:
         """Each computed source's difference, with the greatest in irradiation first."""
         if not (self and self.used):
             return []
-        found = [
+        differences = [
             Difference.of(self.used, other, other.fixed) for other in self.others if other.fixed
         ]
-        return sorted(found, key=lambda difference: -abs(difference.irradiation_pct))
+        return sorted(differences, key=lambda difference: -abs(difference.irradiation_pct))
 
     @property
     def uncomputed(self) -> list[OtherSource]:
@@ -112,6 +118,7 @@ class SourceComparison:
 
     @property
     def disagrees(self) -> bool:
+        """Whether a source that is not faulty disagrees on the energy or the tilt."""
         return any(
             difference.energy_disagrees or difference.tilt_disagrees
             for difference in self._credible
@@ -145,10 +152,11 @@ class SourceComparison:
 
     @property
     def sentences(self) -> list[str]:
+        """A plan's paragraph on the other sources, which is empty if there are none."""
         if not self:
             return []
         label = "Another source" if len(self.others) == 1 else "Other sources"
-        return [f"{label}: {self._listing(_MOST_SPOKEN)}.", *filter(None, [self.verdict])]
+        return [f"{label}: {self._listing(_MOST_LISTED)}.", *filter(None, [self.verdict])]
 
     @property
     def fields(self) -> Row:
@@ -174,4 +182,6 @@ class SourceComparison:
     def _listing(self, most: int) -> str:
         parts = [difference.words for difference in self.differences]
         parts += [f"{other.name} is not computed for this model" for other in self.uncomputed]
-        return "; ".join([*parts[:most], *[f"and {len(parts) - most} more"] * (len(parts) > most)])
+        if len(parts) > most:
+            parts = [*parts[:most], f"and {len(parts) - most} more"]
+        return "; ".join(parts)

@@ -19,18 +19,18 @@ from catalog.timeseries.calendar import DAYS_IN_MONTH
 from catalog.yardstick.climate import climates_kwh_m2_day
 
 _SUNSHINE_ERROR_PCT = 10.0
-"""Of GHI, for Ångström's formula with general coefficients. It is assumed, not calibrated."""
+"""The error in GHI of Ångström's formula with general coefficients. It is assumed, not fitted."""
 _SENSOR_ERROR_PCT = 5.0
 """The clear hours of 196 sound stations spread by 3% about their clear skies."""
 _UNKNOWN_KIND = "measured"
 _DEPARTURE_SHARE = 0.9
-"""Of a departure from the climate. A second source of the same place shows over half of it to be
-the first source's error, and an interval must reach well past that. With a smaller share, the
-intervals must be wider on average to hold as often."""
+"""The share of a departure from the climate that counts as error. A second source of the same
+place shows over half of it to be the first source's error, and an interval must reach well past
+that. With a smaller share, the intervals must be wider on average to hold as often."""
 _POLAR_DEG, _POLAR_DEPARTURE_SHARE = 60, 0.3
 """Over snow and ice, more of a departure is the error of the climate itself."""
 _MOST_DEPARTURE = 1.5
-"""A year that is further from the climate than this factor has a finding, with a price."""
+"""A year further from the climate than this factor has a finding, whose effect is counted."""
 
 
 def source_errors_pct(
@@ -63,7 +63,10 @@ def climate_departures_pct(
     explained = np.zeros(len(departure))
     for site, site_biases in enumerate(biases):
         if site_biases:
-            explained[site] = sum(np.log1p(b.yearly_irradiation_pct / 100) for b in site_biases)
+            explained[site] = sum(
+                np.log1p(bias.yearly_irradiation_pct / 100) for bias in site_biases
+            )
+    # Findings can explain a departure away, but neither add to it nor reverse it.
     unexplained = (departure - explained).clip(np.minimum(departure, 0), np.maximum(departure, 0))
     return 100 * np.abs(unexplained)
 

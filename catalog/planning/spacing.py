@@ -32,7 +32,8 @@ def spacing_rows(data: SiteData, model: Model) -> list[Row]:
     figure, rows = model.figures[0], []
     fall_deg, downhill_deg = model.slope or (0.0, None)
     for gcr in sorted({*COVERAGES, model.gcr or COVERAGES[0]}):
-        if row := _fixed(data, spaced := replace(model, gcr=gcr)):
+        spaced = replace(model, gcr=gcr)
+        if row := _fixed(data, spaced):
             pitch_m = spaced.layout.pitch_m or 0
             row |= {
                 "gcr": gcr,
@@ -50,6 +51,7 @@ def spacing_rows(data: SiteData, model: Model) -> list[Row]:
 
 
 def _fixed(data: SiteData, model: Model) -> Row | None:
+    """Return the best fixed plane as a row of `optima`, or None if there is none."""
     planner = Planner(data, model)
     best = best_settings(planner.by_month, {"fixed": STRATEGIES["fixed"]}, planner.aim)
     rows = rows_of(optimum_columns(best, planner.evidence))

@@ -1,8 +1,12 @@
 """How sure a result is: half-widths of intervals that hold the truth nine times in ten.
 
-Each joins four errors in squares: the method's, for such data; the source's, for its kind; the
-weather's, for so few years; and that of the months that were filled. Each is a shape, which says
-how the error grows, times a calibrated scale. The price of a fault is a bias, and is added to that.
+Each adds four errors in quadrature: the method's, for such data; the source's, for its kind; the
+weather's, for so few years; and that of the months that were filled. A fault that is still in the
+data is a bias, so its estimated effect is added to that directly.
+
+Each error is a *shape*, which says how it grows from one site and period to another, times a scale.
+The numbers within the shapes are empirical. scripts/calibrate_uncertainty.py and
+scripts/calibrate_sources.py fit the scales to them, so run both after changing one.
 """
 
 import json
@@ -28,6 +32,9 @@ from catalog.timeseries.calendar import DAYS_IN_MONTH
 from catalog.timeseries.month_rows import month_flags
 
 _CLOUDLESS = 0.8
+"""About the clearness of a cloudless month. Cloudiness is how far a month falls short of it."""
+_AMPLIFICATION_RANGE = (1, 3)
+"""The limits on tilted over level light, whose root amplifies an error in GHI."""
 _GAIN_POINTS_PER_PCT = 0.06
 """A wrong clearness also moves the diffuse share, and with it the gain of moving."""
 _ALIKE_MONTHS = 2.0
@@ -57,6 +64,7 @@ class Evidence:
 
     @classmethod
     def of(cls, data: SiteData, sky: str) -> "Evidence":
+        """Return the evidence of one site's data, under that sky model."""
         # The error of filled months has a term for itself, even if all twelve are the climate's.
         basis = CLIMATE if data.kind == CLIMATE else data.resolution
         return cls(
@@ -111,7 +119,10 @@ class Shapes(NamedTuple):
 def uncertainties(settings: Settings, evidence: Evidence) -> Errors:
     """Return the half-widths of the results' 90% intervals, by site and period."""
     shape, scales = error_shapes(settings, evidence), _scales()
-    by_case = [scales[case_name(evidence.basis, evidence.sky, known)] for known in (False, True)]
+    by_case = [
+        scales[case_name(evidence.basis, evidence.sky, has_diffuse)]
+        for has_diffuse in (False, True)
+    ]
     method_scales = np.array(by_case)[evidence.has_diffuse.astype(int)].T
     # Stored sites say more about the level of the light than about its seasons.
     method_scales *= evidence.method_share ** np.array([[0.5], [1], [0.5]])
@@ -126,11 +137,11 @@ def uncertainties(settings: Settings, evidence: Evidence) -> Errors:
         months = PeriodMonths.of(settings, evidence.latitude_deg, np.array(biased))
         for row, site in enumerate(biased):
             has_filled = bool(evidence.filled_from[site])
-            prices = [
-                _prices(weighing, evidence.biases[site], has_filled=has_filled)
+            by_weighing = [
+                _bias_errors(weighing, evidence.biases[site], has_filled=has_filled)
                 for weighing in months[row].weighings(settings.aim)
             ]
-            errors[:, site] += np.max(prices, axis=0)
+            errors[:, site] += np.max(by_weighing, axis=0)
     return Errors(*errors)
 
 
@@ -142,17 +153,22 @@ def filling_errors(settings: Settings, evidence: Evidence) -> Errors:
 
 def filling_shapes(settings: Settings, evidence: Evidence) -> Errors:
     """Return the errors that come from filled months, before they are scaled."""
-    found = np.zeros((3, *settings.tilt_deg.shape))
+    errors = np.zeros((len(Errors._fields), *settings.tilt_deg.shape))
     sites = np.flatnonzero(evidence.is_filled.any(axis=1))
     weighings = PeriodMonths.of(settings, evidence.latitude_deg, sites).weighings(settings.aim)
     is_filled, tilt_deg = evidence.is_filled[sites], np.nan_to_num(np.abs(settings.tilt_deg[sites]))
-    found[:, sites] = np.max([_filling_shapes(way, is_filled, tilt_deg) for way in weighings], 0)
-    is_zonal = np.array([LATITUDE_CLIMATE in sources for sources in evidence.filled_from])
-    return Errors(*found * np.where(is_zonal, _WITHOUT_LONGITUDE, 1)[:, None])
+    by_weighing = [_filling_shapes(months, is_filled, tilt_deg) for months in weighings]
+    errors[:, sites] = np.max(by_weighing, axis=0)
+    lacks_longitude = np.array([LATITUDE_CLIMATE in sources for sources in evidence.filled_from])
+    errors *= np.where(lacks_longitude, _WITHOUT_LONGITUDE, 1)[:, None]
+    return Errors(*errors)
 
 
 def _filling_shapes(months: PeriodMonths, is_filled: Array, tilt_deg: Array) -> Errors:
-    """Cloudy months are filled worst, and months that are near each other err alike."""
+    """Return the shapes of the filled months' errors, under one weighing of the months.
+
+    Cloudy months are filled worst, and months that are near each other err alike.
+    """
     cloud = np.clip(_CLOUDLESS - months.clearness, 0.2, 0.6)
     error = months.light_share * (is_filled * cloud)[:, None]
     alike = np.exp(-np.abs(MONTHS_APART) / _ALIKE_MONTHS)
@@ -161,17 +177,17 @@ def _filling_shapes(months: PeriodMonths, is_filled: Array, tilt_deg: Array) -> 
         by_month = error * sensitivity
         return np.sqrt((by_month @ alike * by_month).sum(axis=2))
 
-    amplified = np.sqrt(np.clip(months.tilted_over_level, 1, 3))
+    amplified = np.sqrt(np.clip(months.tilted_over_level, *_AMPLIFICATION_RANGE))
     # A wrong GHI changes the month's best tilt, and also how hard it pulls on its period's.
     pull = months.pull_deg / _PULL_DEG
     return Errors(
-        np.hypot(spread(1) * (0.3 + tilt_deg / 100), spread(amplified * pull)),
-        spread(amplified),
-        spread(amplified * np.hypot(pull, 0.7)),
+        tilt_deg=np.hypot(spread(1) * (0.3 + tilt_deg / 100), spread(amplified * pull)),
+        irradiation_pct=spread(amplified),
+        gain_pct=spread(amplified * np.hypot(pull, 0.7)),
     )
 
 
-def _prices(months: PeriodMonths, biases: Sequence[Bias], *, has_filled: bool) -> Array:
+def _bias_errors(months: PeriodMonths, biases: Sequence[Bias], *, has_filled: bool) -> Array:
     """Return how far one site's faults may have moved each of `Errors`, by period."""
     tilt_deg, factor = np.zeros(len(months.is_year)), np.ones(len(months.is_year))
     for bias in biases:
@@ -180,7 +196,7 @@ def _prices(months: PeriodMonths, biases: Sequence[Bias], *, has_filled: bool) -
         true_share = true_light / true_over_ours[:, None]
         yearly = months.is_year * _either_way(1 + bias.yearly_irradiation_pct / 100)
         factor *= 1 + np.maximum(_either_way(1 / true_over_ours), yearly)
-        # Months that read low also count too little in their period's tilt. The yearly price
+        # Months that read low also count too little in their period's tilt. The yearly effect
         # already holds that, but only for the months that were measured.
         reweighed_deg = np.abs(((true_share - months.light_share) * months.pull_deg).sum(axis=1))
         if bias.yearly_tilt_deg and not has_filled:
@@ -192,7 +208,10 @@ def _prices(months: PeriodMonths, biases: Sequence[Bias], *, has_filled: bool) -
 
 
 def _either_way(ours_over_true: Array | float) -> Array:
-    """A reading of 0.55 leaves the truth 82% above ours; one of 1.2 is priced at its 20%."""
+    """Return the relative error of such a reading, taken whichever way makes it greater.
+
+    A reading of 0.55 leaves the truth 82% above ours, and one of 1.2 counts as 20%.
+    """
     return np.asarray(np.maximum(ours_over_true, 1 / ours_over_true) - 1)
 
 
@@ -205,40 +224,50 @@ def error_shapes(settings: Settings, evidence: Evidence) -> Shapes:
     """Return the unscaled errors of the method, the weather and the source."""
     share, level = month_shares(settings), level_by_month(settings)
     months = share.sum(axis=1)
-    above = extraterrestrial_kwh_m2_day(evidence.latitude_deg) * DAYS_IN_MONTH
-    level, above = level @ share.T, above @ share.T
-    tilted, tilt = (
-        np.nan_to_num(settings.irradiation_kwh_m2),
-        np.nan_to_num(np.abs(settings.tilt_deg)),
-    )
-    # Only the light that tilting adds or takes can be got wrong, unless GHI itself is a guess.
-    moved = ratio(np.abs(tilted - level), np.maximum(tilted, level))
-    floor = 0.5 if evidence.basis == CLIMATE else 0.02
+    extraterrestrial = extraterrestrial_kwh_m2_day(evidence.latitude_deg) * DAYS_IN_MONTH
+    level, extraterrestrial = level @ share.T, extraterrestrial @ share.T
+    tilted = np.nan_to_num(settings.irradiation_kwh_m2)
+    tilt = np.nan_to_num(np.abs(settings.tilt_deg))
     ones = np.ones_like(tilt)
+
+    # Only the light that tilting adds or takes can be got wrong, unless GHI itself is a guess.
+    from_tilting = ratio(np.abs(tilted - level), np.maximum(tilted, level))
+    floor = 0.5 if evidence.basis == CLIMATE else 0.02
+    steepness = 1 - np.cos(np.radians(tilt))
     method = Errors(
-        (0.6 + np.minimum(tilt, 40) / 70) * months**-0.1,
-        (floor + moved + 0.1 * (1 - np.cos(np.radians(tilt)))) * months**-0.1,
-        ones,
+        tilt_deg=(0.6 + np.minimum(tilt, 40) / 70) * months**-0.1,
+        irradiation_pct=(floor + from_tilting + 0.1 * steepness) * months**-0.1,
+        gain_pct=ones,
     )
+
     # Cloudy seasons vary most. Months partly even out, but each shifts the year's balance.
-    cloud = np.clip(_CLOUDLESS - ratio(level, above), 0.1, 0.6)
-    month_cloud, few = cloud * months**-0.42, 1 / np.sqrt(np.maximum(evidence.years, 1))[:, None]
-    # Under snow a flat plane may get nothing.
-    amplified = np.sqrt(np.clip(tilted / np.maximum(level, 1e-9), 1, 3))
+    cloud = np.clip(_CLOUDLESS - ratio(level, extraterrestrial), 0.1, 0.6)
+    period_cloud = cloud * months**-0.42
+    balance = (cloud + 0.5) * 0.4 * (months / 12) ** 2
+    few_years = 1 / np.sqrt(np.maximum(evidence.years, 1))[:, None]
+    tilted_over_level = tilted / np.maximum(level, 1e-9)  # under snow a flat plane may get nothing
+    amplified = np.sqrt(np.clip(tilted_over_level, *_AMPLIFICATION_RANGE))
     weather = Errors(
-        few * np.hypot(month_cloud * (0.4 + tilt / 60), (cloud + 0.5) * 0.4 * (months / 12) ** 2),
-        few * month_cloud * amplified,
-        few * ones,
+        tilt_deg=few_years * np.hypot(period_cloud * (0.4 + tilt / 60), balance),
+        irradiation_pct=few_years * period_cloud * amplified,
+        gain_pct=few_years * ones,
     )
+
     # Sources agree best on sunny seasons, and part of their error evens out over the year.
     disagreement = (0.7 + cloud) * (months / 12) ** -0.1
-    source = Errors(disagreement * (months / 12) ** -0.1, disagreement * amplified, ones)
+    source = Errors(
+        tilt_deg=disagreement * (months / 12) ** -0.1,
+        irradiation_pct=disagreement * amplified,
+        gain_pct=ones,
+    )
     return Shapes(method, weather, source)
 
 
 def case_name(basis: str, sky: str, has_diffuse: bool) -> str:
     """Return the name under which the method's scales for such data are stored."""
-    return f"{basis} {sky}{' with diffuse' * (has_diffuse and basis != CLIMATE)}"
+    if has_diffuse and basis != CLIMATE:
+        return f"{basis} {sky} with diffuse"
+    return f"{basis} {sky}"
 
 
 @cache

@@ -7,7 +7,7 @@ from catalog.assumptions.model import CLIMATE, DAILY, MONTHLY, Model
 from catalog.assumptions.money import Money
 from catalog.geo.compass import facing
 from catalog.planning.advice import LEAST_SELF_CLEANING_DEG, WORTH_MOVING_PCT, Advice
-from catalog.planning.biases import is_priced
+from catalog.planning.biases import has_estimated_effect
 from catalog.planning.site_data import LONG_TERM_YEARS, SiteData
 from catalog.quality.filled_months import LEAST_MONTHS_TO_FILL
 from catalog.quality.findings import DOUBTFUL, FAULTY, NOTE, STILL_IN
@@ -15,10 +15,13 @@ from catalog.text.phrases import counted
 from catalog.timeseries.periods import months_named, spoken_date
 
 _ROUNDS_TO_FLAT_DEG = 0.5
-"""Tilts are told in whole degrees, so one this near to level reads as 0°."""
-_LEAST_TOLD_PCT = 0.05
-"""Percentages are told to one decimal, so a smaller one would read as 0.0%."""
+"""Tilts are shown in whole degrees, so one this near to level reads as 0°."""
+LEAST_SHOWN_PCT = 0.05
+"""Percentages are shown to one decimal, so a smaller one would read as 0.0%."""
 _ENOUGH_YEARS = 5
+"""With fewer, a plan says that more years would make its tilt surer."""
+_MOST_WISHES = 2
+"""A plan names no more of the things that would make its tilt surer."""
 _SITES_DISAGREE_SHARE = 1.1
 """A blend whose error is this much of the climate's is noticeably less sure than that alone."""
 
@@ -45,7 +48,7 @@ QUANTITIES = {
     "hot-water": Quantity("Solar heat delivered", "kWh"),
 }
 WEATHERING = {"soiling": "dust", "snow": "snow"}
-"""By the model's argument."""
+"""The plain word for each of the model's arguments that dims the collector."""
 
 
 def plane_words(row: Row) -> str:
@@ -66,11 +69,14 @@ def band_words(row: Row) -> str:
     low, high = row["band_low_deg"], row["band_high_deg"]
     if low is None:
         return ""
-    return (
-        f"{-low:.0f}° past flat to {high:.0f}°"
-        if low < -_ROUNDS_TO_FLAT_DEG
-        else f"{low:z.0f}° to {high:z.0f}°"
-    )
+    if low < -_ROUNDS_TO_FLAT_DEG:
+        return f"{-low:.0f}° past flat to {high:.0f}°"
+    return f"{low:z.0f}° to {high:z.0f}°"
+
+
+def times_words(count: int) -> str:
+    """Return how often a collector is moved, such as "twice" or "4 times"."""
+    return "twice" if count == 2 else f"{count} times"
 
 
 def schedule_words(rows: list[Row]) -> str:
@@ -105,17 +111,18 @@ def weathering_sentences(advice: Advice) -> list[str]:
     if (loss_pct := advice.weathering_loss_pct) is None:
         return []
     causes = [cause for name, cause in WEATHERING.items() if getattr(advice.model, name)]
-    ending = "s" * (len(causes) == 1)
+    ending = "s" if len(causes) == 1 else ""
     effect = f"cost{ending} {loss_pct:z.1f}%"
-    if loss_pct <= -_LEAST_TOLD_PCT:
+    if loss_pct <= -LEAST_SHOWN_PCT:
         effect = f"add{ending} {-loss_pct:.1f}% through the whiter ground"
     return [f"This allows for {' and '.join(causes)}, which at this tilt {effect}."]
 
 
 def mount_sentence(model: Model) -> str:
     """Say which layout the result is for."""
-    hint = "" if model.gcr else "; rows (--gcr) want a flatter tilt" * (not model.east_west)
-    return f"This is for {model.layout}{hint}."
+    if model.gcr or model.east_west:
+        return f"This is for {model.layout}."
+    return f"This is for {model.layout}; rows (--gcr) want a flatter tilt."
 
 
 def moving_sentences(advice: Advice) -> list[str]:
@@ -140,11 +147,13 @@ def moving_sentences(advice: Advice) -> list[str]:
         return [f"Moving it earns little: {little}.", "Leave it fixed."]
     else:
         verdict = "Twice a year is worth it."
-    is_rain_told = advice.cost_of_self_cleaning_pct("fixed") is not None
-    return [moving, verdict, *([] if is_rain_told else _rain_sentences(advice, advice.strategy))]
+    if _rain_sentences(advice, "fixed"):  # they have been said with the fixed tilt
+        return [moving, verdict]
+    return [moving, verdict, *_rain_sentences(advice, advice.strategy)]
 
 
 def _money_sentences(advice: Advice, money: Money) -> list[str]:
+    """Say which number of moves pays best after the cost of its visits, or that none does."""
     name = advice.twice_a_year if advice.strategy == "fixed" else advice.strategy
     total, rows = advice.totals[name], advice.settings[name]
     visits = len(rows) * money.visit_cost
@@ -159,7 +168,7 @@ def _money_sentences(advice: Advice, money: Money) -> list[str]:
         ]
     else:
         sentences = [
-            f"Moving it {'twice' if len(rows) == 2 else f'{len(rows)} times'} a year pays best: "
+            f"Moving it {times_words(len(rows))} a year pays best: "
             f"it {figures}, which leaves {total['net_value']:,.2f}.",
             f"Set it to {schedule_words(rows)}.",
         ]
@@ -168,7 +177,9 @@ def _money_sentences(advice: Advice, money: Money) -> list[str]:
             f"That is a close call: two visits pay from a gain of {advice.worth_moving_pct:.1f}%, "
             f"and the gain is uncertain by {advice.gain_uncertainty_pct:.1f} points."
         )
-    return [*sentences, *filter(None, [money.assumption])]
+    if money.assumption:
+        sentences.append(money.assumption)
+    return sentences
 
 
 def sureness_sentences(advice: Advice, *, has_other_source: bool = False) -> list[str]:
@@ -177,7 +188,7 @@ def sureness_sentences(advice: Advice, *, has_other_source: bool = False) -> lis
         return []
     data = advice.planner.data
     sentences = [
-        *_footing_sentences(data),
+        *_basis_sentences(data),
         f"Nine times in ten, the best tilt lies within {fixed['tilt_uncertainty_deg']:.1f}° of "
         f"ours, and the irradiation within {fixed['irradiation_uncertainty_pct']:.1f}%.",
         *_health_sentences(data),
@@ -192,7 +203,7 @@ def sureness_sentences(advice: Advice, *, has_other_source: bool = False) -> lis
         "data on the diffuse light": not data.has_diffuse,
         "hourly data": data.basis in (MONTHLY, DAILY),
     }
-    if wanted := [what for what, helps in surer.items() if helps][:2]:
+    if wanted := [what for what, helps in surer.items() if helps][:_MOST_WISHES]:
         sentences.append(f"The tilt would be surer with {', or with '.join(wanted)}.")
     if not has_other_source:
         sentences.append("Only a second source can check this one's own error.")
@@ -208,8 +219,8 @@ def scant_data_sentences(data: SiteData) -> list[str]:
     return [f"{measured} enough data, so this rests mostly on {_sources(data)}."]
 
 
-def _footing_sentences(data: SiteData) -> list[str]:
-    """What the results rest on."""
+def _basis_sentences(data: SiteData) -> list[str]:
+    """Say what data the results rest on, and which months are filled."""
     filled = [
         f"{months_named(mask)} {'is' if mask.bit_count() == 1 else 'are'} filled from {source}."
         for source, mask in data.filled_from.items()
@@ -217,9 +228,12 @@ def _footing_sentences(data: SiteData) -> list[str]:
     if data.kind == CLIMATE:
         share = data.climate_error_share
         beside = "alone" if share == 1 else "and the sites around"
-        footing = f"This rests on the region's climate {beside}, with no data for the place."
-        doubt = "Those sites disagree with the climate or each other, which widens the interval."
-        return [footing, *[doubt] * (share > _SITES_DISAGREE_SHARE), *filled]
+        sentences = [f"This rests on the region's climate {beside}, with no data for the place."]
+        if share > _SITES_DISAGREE_SHARE:
+            sentences.append(
+                "Those sites disagree with the climate or each other, which widens the interval."
+            )
+        return [*sentences, *filled]
     if not data.measured_month_mask and data.filling:
         return [
             f"This rests on {_sources(data)}, since no month has enough data. "
@@ -244,13 +258,18 @@ def _sources(data: SiteData) -> str:
 
 
 def _health_sentences(data: SiteData) -> list[str]:
+    """Say whether the interval allows for the faults of doubtful or faulty data."""
     if data.health not in (DOUBTFUL, FAULTY):
         return []
-    unresolved = [f for f in data.findings if f.handled == STILL_IN and f.severity != NOTE]
-    priced = [finding for finding in unresolved if is_priced(finding)]
-    if not priced:
+    unresolved = [
+        finding
+        for finding in data.findings
+        if finding.handled == STILL_IN and finding.severity != NOTE
+    ]
+    estimated = [finding for finding in unresolved if has_estimated_effect(finding)]
+    if not estimated:
         outcome = "the cost of that is not known, so the truth may lie further off"
-    elif len(priced) < len(unresolved):
+    elif len(estimated) < len(unresolved):
         outcome = "that includes only the faults whose cost is known: the truth may lie further off"
     else:
         outcome = "that includes what their faults are estimated to cost"
@@ -258,12 +277,11 @@ def _health_sentences(data: SiteData) -> list[str]:
 
 
 def _rain_sentences(advice: Advice, strategy: str) -> list[str]:
+    """Say what it costs to stay steep enough for rain, if a setting is too flat for it."""
     if (cost := advice.cost_of_self_cleaning_pct(strategy)) is None:
         return []
-    least, amount = (
-        f"{LEAST_SELF_CLEANING_DEG}°",
-        f"{cost:.1f}%" if cost >= _LEAST_TOLD_PCT else "under 0.1%",
-    )
+    least = f"{LEAST_SELF_CLEANING_DEG}°"
+    amount = f"{cost:.1f}%" if cost >= LEAST_SHOWN_PCT else "under 0.1%"
     return [
         f"Under {least}, rain cleans a panel poorly; keeping it at {least} would cost {amount}."
     ]
@@ -284,6 +302,7 @@ def yield_words(model: Model, fixed: Row) -> str:
         words = f"it collects {amount} in its worst month"
     elif objective == "hot-water":
         words = f"it delivers {amount} a year ({fixed['solar_fraction'] or 0:.0%} of the hot water)"
-    if abs(gain := fixed.get("gain_vs_horizontal_pct") or 0) >= _LEAST_TOLD_PCT:
+    gain = fixed.get("gain_vs_horizontal_pct") or 0
+    if abs(gain) >= LEAST_SHOWN_PCT:
         words += f", {abs(gain):.1f}% {'more' if gain > 0 else 'less'} than lying flat"
     return words

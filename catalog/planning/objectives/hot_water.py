@@ -13,8 +13,11 @@ from catalog.timeseries.arrays import Array
 WATER_KWH_L_K = 4.182 / 3600
 FIGURES = ("useful_kwh", "delivered_kwh", "dumped_kwh", "tank_loss_kwh")
 _WARM_UP_HOURS = 21 * 24
+"""The last so many hours are also run before the first, to give the tank its starting heat."""
 _STRETCH_HOURS = 14 * 24
+"""The hours are cut into stretches of this length, which are simulated side by side."""
 _SETTLED_K = 1e-6
+"""Each stretch must start within this of the temperature at which the one before it ends."""
 
 
 def hot_water_yields(
@@ -43,11 +46,12 @@ def hot_water_yields(
     weights = np.interp(first_hour + np.arange(24), np.arange(24) + 0.5, heater.profile, period=24)
     draw_l = heater.load_l_day * weights / weights.sum()
     warm_up = min(_WARM_UP_HOURS, len(air_c))
-    drivers = (
-        np.concatenate([by_hour[-warm_up:], by_hour]) for by_hour in (absorbed_kwh, air_c, room_c)
-    )
-    absorbed_kwh, *temperatures_c = map(_in_stretches, drivers)
-    flows_kwh = _simulate(heater, mains_c, draw_l, absorbed_kwh, *temperatures_c)
+
+    def prepared(by_hour: Array) -> Array:
+        return _in_stretches(np.concatenate([by_hour[-warm_up:], by_hour]))
+
+    absorbed_kwh = prepared(absorbed_kwh)
+    flows_kwh = _simulate(heater, mains_c, draw_l, absorbed_kwh, prepared(air_c), prepared(room_c))
     in_order = flows_kwh.transpose(0, 3, 2, 1).reshape(len(FIGURES), len(passed_w_m2), -1)
     flows = dict(zip(FIGURES, in_order[..., warm_up : warm_up + len(air_c)], strict=True))
     load_kwh = np.resize(draw_l, len(air_c)) * WATER_KWH_L_K * max(heater.hot_c - mains_c, 0)
@@ -65,30 +69,32 @@ def _in_stretches(by_hour: Array) -> Array:
 def _simulate(
     heater: Heater, mains_c: float, draw_l: Array, absorbed_kwh: Array, air_c: Array, room_c: Array
 ) -> Array:
-    """Return `FIGURES` for all stretches side by side.
+    """Return `FIGURES` in kWh, by figure, hour within a stretch, stretch and plane.
 
-    A step costs much the same for one stretch as for many.
+    A step costs much the same for one stretch as for many, and a tank soon forgets how it began. So
+    all are run side by side, and then again, each from where the one before it ended, until those
+    ends hold still: mostly twice, and at worst once for each stretch.
 
-    A tank soon forgets how it began. So they are run again, each from where the one before it
-    ended, until those ends hold still: mostly twice, and at worst once for each stretch.
-
-    Each hour collects, dumps, draws and cools in turn, each by its exact exponential, so that no
-    size of tank makes the steps overshoot.
+    Each hour collects, dumps, draws and cools in that order, each by its exact exponential, so that
+    no size of tank makes the steps overshoot. Until the end, heat is counted in kelvin of the tank.
     """
     capacity_kwh_k = heater.tank_l * WATER_KWH_L_K
     collector_kwh_k = heater.area_m2 * heater.loss_w_m2k / 1000
     warming = collector_kwh_k / capacity_kwh_k
+    # The collector gains less as the tank warms. This is the hour's mean gain over its first.
     kept = -math.expm1(-warming) / warming if warming else 1.0
     cooling = -math.expm1(-heater.tank_loss_w_k / 1000 / capacity_kwh_k)
     heating_k = (absorbed_kwh + collector_kwh_k * air_c) * (kept / capacity_kwh_k)
     is_lit = absorbed_kwh.max(axis=2) > 0
-    heating_k[~is_lit] = -np.inf
+    heating_k[~is_lit] = -np.inf  # the pump stays off at night, however warm the air
     tankfuls = np.resize(draw_l / heater.tank_l, _STRETCH_HOURS)
     load_k = tankfuls * max(heater.hot_c - mains_c, 0)
     hours = list(enumerate(zip(is_lit.any(axis=1).tolist(), load_k.tolist(), strict=True)))
-    useful, delivered, dumped, lost = flows_k = np.zeros((len(FIGURES), *absorbed_kwh.shape))
+    flows_k = np.zeros((len(FIGURES), *absorbed_kwh.shape))
+    useful, delivered, dumped, lost = flows_k
     first_c = np.full(absorbed_kwh.shape[1:], mains_c, float)
-    for _ in first_c:
+    stretch_count = len(first_c)
+    for _ in range(stretch_count):
         tank_c = first_c.copy()
         for hour, (has_sun, load) in hours:
             if has_sun:  # the pump runs only while the collector gains

@@ -11,6 +11,7 @@ from catalog.solar.plane.samples import PlaneLight
 from catalog.timeseries.arrays import Array
 
 POWER_PER_K = -0.0037
+"""The share by which a module's power changes for each kelvin that its cells warm."""
 NOCT_C = 45
 MODULE_EFFICIENCY = 0.19
 WIND_M_S = 2.7
@@ -49,14 +50,18 @@ def pv_yields(
     return {"ac_kwh_kwp": pvlib.inverter.pvwatts(dc_kw, most_dc_kw, INVERTER_EFFICIENCY)}
 
 
+def string_count(row_width_m: float) -> int:
+    """Return how many tiers of modules, each a string, fit across a row of that slant width."""
+    return max(round(row_width_m / MODULE_WIDTH_M), 1)
+
+
 def usable_share_of_beam(shaded: Array, row_width_m: float) -> Array:
     """Return the share of the beam on a row's lit part that its modules can use.
 
-    This follows PVsyst's rule "according to module strings".
-
-    Each tier of modules is a string. Once shade covers its lowest cells, it gets no beam at all.
+    This follows PVsyst's rule "according to module strings". Each tier of modules is a string. Once
+    shade covers its lowest cells, it gets no beam at all.
     """
-    tiers = max(round(row_width_m / MODULE_WIDTH_M), 1)
+    tiers = string_count(row_width_m)
     dark_tiers, part = np.divmod(np.minimum(shaded, 1 - 1e-6) * tiers, 1)
     lost = (1 - part) * np.minimum(part * _CELLS_ACROSS, 1)
     return 1 - lost / (tiers - dark_tiers - part)

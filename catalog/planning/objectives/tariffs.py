@@ -31,7 +31,7 @@ def sales(
     if prices.year:
         _, earning, stopped_share = price_parts(prices.packed_year)
     if not curtails:
-        earning, stopped_share = mean, 0 * mean
+        earning, stopped_share = mean, np.zeros_like(mean)
     lead_h = _lead_h(prices, site, hours)
     return {
         "ac_kwh_kwp": ac_kwh_kwp * (1 - _on_solar_hours(stopped_share, hours, lead_h)),
@@ -62,7 +62,7 @@ def on_hours(
 
 
 def _lead_h(profile: Profile, site: SiteData, hours: SimulationHours) -> Array:
-    """By day, how far the profile's clock is ahead of the site's mean solar time."""
+    """Return how far the profile's clock is ahead of the site's mean solar time, by day."""
     if profile.utc_offset_h is None:
         return site.clock_lead_h + _daylight_saving_h(site.time_zone)[hours.day]
     if site.time_zone:
@@ -75,7 +75,10 @@ def _lead_h(profile: Profile, site: SiteData, hours: SimulationHours) -> Array:
 
 
 def _on_solar_hours(values: Array, hours: SimulationHours, lead_h: Array) -> Array:
-    """An hour that straddles two of the clock's takes from each by its share."""
+    """Return a value for each simulated hour, from 24 or 12 times 24 by the clock.
+
+    An hour that straddles two of the clock's takes from each by its share.
+    """
     if not hours.is_on_mean_time:
         lead_h = lead_h - equation_of_time_s(hours.day * DAY_S) / HOUR_S
     first, share = np.divmod(lead_h[:, None] + hours.first_hour - 0.5 + np.arange(24), 1)

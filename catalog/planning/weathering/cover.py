@@ -6,7 +6,7 @@ import numpy as np
 
 from catalog.assumptions.model import Model
 from catalog.errors import UsageError
-from catalog.planning.objectives.pv import MODULE_WIDTH_M
+from catalog.planning.objectives.pv import string_count
 from catalog.planning.site_data import SiteData
 from catalog.planning.weathering import marion, townsend
 from catalog.planning.weathering.dust import dust_loss
@@ -15,10 +15,10 @@ from catalog.solar.plane.trackers import MOST_ROTATION_DEG
 from catalog.solar.year.mean_year import month_sums
 from catalog.solar.year.simulation_hours import SimulationHours
 from catalog.timeseries.arrays import Array, ratio
-from catalog.timeseries.calendar import DAYS_IN_MONTH, MONTH_OF_DAY
+from catalog.timeseries.calendar import DAYS_IN_MONTH, KWH_DAY_PER_W, MONTH_OF_DAY
 
 SNOW_ALBEDO = 0.6
-"""Of ground under snow, as PVWatts takes it."""
+"""The albedo of ground under snow, as PVWatts takes it."""
 ALLOWING_FOR = "the figures allow for"
 
 
@@ -96,8 +96,9 @@ class Cover:
         return np.full(12, townsend.SNOWY_AIR_C) if self.air_c is None else self.air_c
 
     def _snow_loss(self, light: PlaneLight, hours: SimulationHours) -> Array:
+        """Return the share of the light that snow takes, by plane and hour."""
         model, tilt_deg = self.model, light.tilt_deg
-        strings = max(round(model.row_width / MODULE_WIDTH_M), 1)
+        strings = string_count(model.row_width)
         if self.depth_cm is not None:
             return marion.covered_loss(
                 self.depth_cm, hours.day, light.total, hours.temperature_c, tilt_deg, strings
@@ -106,7 +107,8 @@ class Cover:
             return np.zeros(1)
         month, slant_m = MONTH_OF_DAY[hours.day].repeat(24), model.row_width
         in_month = month[:, None] == np.arange(12)
-        plane_kwh_m2 = light.total @ ratio(in_month * DAYS_IN_MONTH * 0.024, in_month.sum(axis=0))
+        to_month_kwh = ratio(in_month * DAYS_IN_MONTH * KWH_DAY_PER_W, in_month.sum(axis=0))
+        plane_kwh_m2 = light.total @ to_month_kwh
         if _is_tracking(light):  # as the model's author advises
             tilt_deg, slant_m = np.array(MOST_ROTATION_DEG), slant_m / 2
         edge_m = np.maximum(model.height - model.row_width / 2 * np.sin(np.radians(tilt_deg)), 0)
@@ -116,6 +118,7 @@ class Cover:
 
 
 def _is_tracking(light: PlaneLight) -> bool:
+    """Return whether the planes' tilts change from hour to hour."""
     return light.tilt_deg.shape[-1] > 1
 
 

@@ -12,8 +12,11 @@ SNOWY_AIR_C = -3.0
 """Where the months' temperatures are not known. The loss changes by only 0.7% of itself per K."""
 _INCH_CM = 2.54
 _SCALE, _GROUND_RELIEF = 5.7e4, 0.51
+"""The model's two fitted coefficients, for lengths in inches."""
 _REPOSE_DEG = 40
+"""The slope of the pile of snow that has slid off."""
 _SEVERAL_STRINGS = 0.75
+"""The factor on the loss where an upper string can work while a lower one is covered."""
 _DAYS_LYING_AT_0_C, _LYING_SCALE_K = 7.0, 6.0
 """Fitted to 66 typical years of the United States."""
 
