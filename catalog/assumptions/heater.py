@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 from catalog.errors import UsageError
 from catalog.text.names import Names, names
@@ -46,7 +47,8 @@ class Heater:
                 f'not "{presets[-1]}".'
             )
         pairs = (word.split("=", 1) for word in words if "=" in word)
-        heater = replace(PRESETS[presets[0]], **dict(_setting(*pair) for pair in pairs))  # type: ignore[arg-type]
+        settings: dict[str, Any] = dict(_setting(name, text) for name, text in pairs)
+        heater = replace(PRESETS[presets[0]], **settings)
         if not (heater.mains_c or 0) < heater.hot_c <= heater.most_c:
             raise UsageError("--heater needs mains_c below hot_c, and hot_c no higher than most_c.")
         return heater
@@ -60,17 +62,22 @@ class Heater:
         """The shortest text that `parse` turns into it."""
         texts = []
         for name, preset in PRESETS.items():
-            changed = {
-                key: value for key, value in vars(self).items() if value != vars(preset)[key]
-            }
-            texts.append(
-                ",".join([name, *(f"{key}={_text(value)}" for key, value in changed.items())])
-            )
+            changes = [
+                f"{key}={_text(value)}"
+                for key, value in vars(self).items()
+                if value != getattr(preset, key)
+            ]
+            texts.append(",".join([name, *changes]))
         return min(texts, key=len)
 
 
-def _hours(first: int, last: int) -> tuple[float, ...]:
-    return tuple(float((hour - first) % 24 < (last - first - 1) % 24 + 1) for hour in range(24))
+def _profile_of_hours(first: int, last: int) -> tuple[float, ...]:
+    """Return 24 weights for an even load from hour `first` up to `last`.
+
+    The span may pass midnight. If the two hours are the same, it is the whole day.
+    """
+    length_h = (last - first) % 24 or 24
+    return tuple(float((hour - first) % 24 < length_h) for hour in range(24))
 
 
 PRESETS = {
@@ -83,7 +90,7 @@ PRESETS = {
         load_l_day=130.0,
         hot_c=60.0,
         room_c=None,
-        profile=_hours(8, 16),
+        profile=_profile_of_hours(8, 16),
     ),
 }
 _RANGES = {
@@ -102,8 +109,9 @@ _RANGES = {
 
 
 def _setting(name: str, text: str) -> tuple[str, object]:
+    """Return a setting's field and its value. The first word of a field's name will do."""
     known = [field.name for field in fields(Heater)]
-    matching = [full for full in known if name.strip() in (full, full.partition("_")[0])][:1]
+    matching = [full for full in known if name.strip() in (full, full.partition("_")[0])]
     if not matching:
         raise UsageError(f'--heater has no setting "{name}". There are {", ".join(known)}.')
     name, text = matching[0], text.strip()
@@ -118,8 +126,9 @@ def _setting(name: str, text: str) -> tuple[str, object]:
 
 
 def _profile(text: str) -> tuple[float, ...]:
+    """Parse the hours of a load, such as "8-16", or 24 weights with slashes between them."""
     if hours := re.fullmatch(r"([01]?\d|2[0-4])-([01]?\d|2[0-4])", text):
-        return _hours(int(hours[1]), int(hours[2]))
+        return _profile_of_hours(int(hours[1]), int(hours[2]))
     weights = tuple(map(number_with_point, text.split("/")))
     if (
         len(weights) != 24
@@ -134,6 +143,7 @@ def _profile(text: str) -> tuple[float, ...]:
 
 
 def _text(value: float | tuple[float, ...] | None) -> str:
+    """Return a setting's value as `parse` takes it."""
     if isinstance(value, tuple):
         return "/".join(map(_text, value))
     return "air" if value is None else f"{value:.12g}"

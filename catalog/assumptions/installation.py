@@ -3,23 +3,21 @@
 from dataclasses import dataclass
 from typing import Any
 
+from catalog.assumptions.amounts import parse_kwp
 from catalog.assumptions.model import Model
 from catalog.assumptions.money import Money
+from catalog.assumptions.tariff import PV_OBJECTIVES
 from catalog.errors import UsageError
 from catalog.text import typed
-from catalog.text.numerals import number_with_point
-
-_PV_OBJECTIVES = ("pv", "value", "self-use")
-_SIZE_LIMIT_KWP = 1e9
-"""A terawatt, far above any real array. It keeps out infinity."""
 
 
 @dataclass(frozen=True)
 class Installation:
-    """`tilt_deg` is that of a plane that is given, such as a roof; the model has its azimuth.
+    """The system that a plan is for, as far as it is no part of the `Model`.
 
-    `kwp` is the size of a PV system that is simulated. `worth` prices the objective's figure, even
-    where no visit has a price. `stated` names the model's arguments that were given, even as zero.
+    `tilt_deg` is that of a plane that is given, such as a roof; the model has its azimuth. `kwp` is
+    the size of a PV system that is simulated. `worth` prices the objective's figure, even where no
+    visit has a price. `stated` names the model's arguments that were given, even as zero.
     """
 
     tilt_deg: float | None = None
@@ -41,30 +39,34 @@ def parse_plan(
     """
     given = {name: value for name, value in given.items() if value is not None}
     objective = str(given.get("objective")).lower()
-    is_pv = objective in _PV_OBJECTIVES
+    is_pv = objective in PV_OBJECTIVES
     parse = Model.parse if tilt is None or "max_tilt" in given else Model.parse_for_plane
     model = parse(**given, kwp=kwp if objective == "self-use" else None)
-    if kwp is not None and not 0 < number_with_point(kwp) < _SIZE_LIMIT_KWP:
-        raise UsageError(f'--kwp takes a positive number, the array\'s power in kW, not "{kwp}".')
+    size_kwp = None if kwp is None else parse_kwp(kwp)
     if kwp is not None and not is_pv and price is None and visit_cost is None:
+        if tilt is None:
+            way_out = "To price the strategies, add --price and --visit-cost."
+        else:
+            way_out = "To price a rack, add --price."
         raise UsageError(
-            "--kwp alone needs --objective pv, which gives the system's kWh. To price "
-            + (
-                "the strategies, add --price and --visit-cost."
-                if tilt is None
-                else "a rack, add --price."
-            )
+            f"--kwp alone needs --objective pv, which gives the system's kWh. {way_out}"
         )
     money = worth = None
     if visit_cost is not None or (tilt is None and not is_pv):
         money = worth = Money.parse(model, kwp, price, visit_cost)
     elif price is not None or (kwp is not None and objective == "value"):
         worth = Money.parse(model, kwp, price, visit_cost=0)
-    size_kwp = number_with_point(kwp) if is_pv and kwp is not None else None
-    return model, money, Installation(_tilt_deg(tilt, model), size_kwp, worth, frozenset(given))
+    installation = Installation(
+        tilt_deg=_tilt_deg(tilt, model),
+        kwp=size_kwp if is_pv else None,
+        worth=worth,
+        stated=frozenset(given),
+    )
+    return model, money, installation
 
 
 def _tilt_deg(tilt: float | str | None, model: Model) -> float | None:
+    """Return the tilt of the given plane, which must clear the ground, or None."""
     if tilt is None:
         return None
     if not 0 <= (tilt_deg := typed.tilt_deg(tilt)) <= 90:

@@ -16,7 +16,7 @@ from catalog.assumptions.weathering import Monthly, Snow, parse_snow, parse_soil
 from catalog.errors import UsageError
 from catalog.text.names import Names
 from catalog.text.numerals import number_with_point
-from catalog.text.typed import azimuth_deg, fraction, tilt_deg
+from catalog.text.typed import azimuth_deg, comma_separated, fraction, tilt_deg
 from catalog.timeseries.periods import YEAR
 
 SKIES = ("isotropic", "hamilton", "hay-davies", "hdkr", "perez")
@@ -31,13 +31,13 @@ OBJECTIVES = {
         "solar_fraction",
     ),
 }  # fmt: skip
-"""The figures that each reports. The tilt makes the first greatest, and gains are in it."""
+"""The figures that each objective reports. The tilt maximises the first, and gains refer to it."""
 DEFAULT_SKY = "perez"
 FORMER_SKY = "hay-davies"
 """The default for daily and monthly data up to method 2. Queries still reckon with it."""
 DEFAULT_ALBEDO = 0.2
 ASSUMED_AIR_C = 20.0
-"""For PV, where neither the data nor the user give a temperature."""
+"""The air temperature for PV, where neither the data nor the user give one."""
 METHOD_VERSION = 4
 """Raise it with any change that alters a computed number: stored results then turn stale."""
 
@@ -51,15 +51,17 @@ _COLDEST_MEAN_C, _HOTTEST_MEAN_C = -70, 50
 
 
 def is_subdaily(resolution: str) -> bool:
+    """Return whether a dataset of that resolution has several records a day."""
     return resolution not in (MONTHLY, DAILY)
 
 
 def basis_of(resolution: str) -> str:
+    """Return what a result rests on, given its dataset's resolution."""
     return HOURLY if is_subdaily(resolution) else resolution
 
 
 class Contents(Protocol):
-    """What a dataset holds."""
+    """What a dataset holds, as far as a model needs to know whether it can be computed."""
 
     @property
     def resolution(self) -> str: ...
@@ -74,7 +76,7 @@ class Contents(Protocol):
 
 
 class PurposeArguments(TypedDict, total=False):
-    """Of the model, what does not concern the plane."""
+    """The model's arguments, but for the plane's azimuth and its limits of tilt."""
 
     sky: str | None
     albedo: float | str | None
@@ -97,6 +99,8 @@ class PurposeArguments(TypedDict, total=False):
 
 
 class ModelArguments(PurposeArguments, total=False):
+    """All the model's arguments, as the Python API takes them."""
+
     azimuth: float | str | None
     min_tilt: float | str | None
     max_tilt: float | str | None
@@ -104,10 +108,14 @@ class ModelArguments(PurposeArguments, total=False):
 
 @dataclass(frozen=True)
 class Model:
-    """`sky=None` is `DEFAULT_SKY`; `albedo="data"` is the dataset's own.
+    """The assumptions under which an optimum is computed.
 
-    Without `azimuth` the plane turns about an east-west axis. `temperature`, one mean or twelve,
-    serves datasets that have none.
+    `sky=None` is `DEFAULT_SKY`, and `albedo="data"` is the dataset's own. Without `azimuth` the
+    plane turns about an east-west axis. `temperature`, one mean or twelve, serves datasets that
+    have none.
+
+    Stored results are found by `key`, which is made of the fields' names and of the values that
+    differ from their defaults. So no field may be renamed, and no default changed.
     """
 
     sky: str | None = None
@@ -168,14 +176,14 @@ class Model:
             raise UsageError("--heater needs --objective hot-water.")
         least_deg, most_deg = _parse_bounds(min_tilt, max_tilt)
         model = cls(
-            sky and sky.lower(),
-            _parse_albedo(albedo),
-            _parse_azimuth(azimuth),
-            least_deg,
-            most_deg,
-            objective,
-            _parse_temperature(temperature),
-            Heater.parse(heater) if objective == "hot-water" else None,
+            sky=sky and sky.lower(),
+            albedo=_parse_albedo(albedo),
+            azimuth=_parse_azimuth(azimuth),
+            min_tilt=least_deg,
+            max_tilt=most_deg,
+            objective=objective,
+            temperature=_parse_temperature(temperature),
+            heater=Heater.parse(heater) if objective == "hot-water" else None,
             soiling=parse_soiling(soiling),
             snow=parse_snow(snow),
             **parse_mount(**mount),
@@ -193,7 +201,7 @@ class Model:
 
     @classmethod
     def parse_for_plane(cls, **given: Any) -> "Model":
-        """Return the model for one given plane, whose rivals are all that clear the ground."""
+        """Return the model for a given plane, to be compared with all that clear the ground."""
         mount = {name: given[name] for name in _MOUNT_ARGUMENTS if name in given}
         layout = cls(**parse_mount(**mount)).layout
         layout.require_room_for_rivals()
@@ -201,16 +209,19 @@ class Model:
         return replace(model, slope=layout.slope)  # the plane's own azimuth is checked against it
 
     def require_clearance(self, tilt_deg: float) -> None:
+        """Refuse a tilt at which the plane would reach into the ground."""
         self.layout.require_clearance((tilt_deg, tilt_deg))
 
     @property
     def layout(self) -> Mount:
+        """How the collectors stand."""
         return Mount(
             self.gcr, self.row_width, self.height, self.bifacial, self.east_west, self.slope
         )
 
     @property
     def mount(self) -> str:
+        """The layout's name, such as "rows"."""
         return self.layout.name
 
     @property
@@ -225,6 +236,7 @@ class Model:
 
     @property
     def uses_air(self) -> bool:
+        """Whether its results depend on the air's temperature."""
         return self.is_simulated or bool(self.snow)
 
     @property
@@ -234,6 +246,7 @@ class Model:
 
     @property
     def figures(self) -> tuple[str, ...]:
+        """The names of the objective's figures. The first is the one that is maximised."""
         return OBJECTIVES[self.objective]
 
     @property
@@ -241,7 +254,9 @@ class Model:
         """The bounds of the signed tilt. Only a plane with no azimuth of its own passes flat."""
         most = 90.0 if self.max_tilt is None else self.max_tilt
         least = -most if self.min_tilt is None else max(self.min_tilt, -most)
-        return least if self.azimuth is None else max(least, 0.0), most
+        if self.azimuth is not None:
+            least = max(least, 0.0)
+        return least, most
 
     def sky_for(self, *, subdaily: bool = True) -> str:
         """Return the sky model, the same for all data; `subdaily` stays for older callers."""
@@ -253,16 +268,22 @@ class Model:
 
     @property
     def arguments(self) -> dict[str, float | str]:
-        """What `parse` needs to give it back. Defaults are left out."""
-        chosen = {s.name: v for s in fields(self) if (v := getattr(self, s.name)) != s.default}
-        for name, values in chosen.items():
-            if isinstance(values, tuple):
-                chosen[name] = ",".join(f"{value:.12g}" for value in values)
-        return chosen | {n: str(chosen[n]) for n in ("heater", "prices", "load") if n in chosen}
+        """The arguments from which `parse` gives this model back, without the defaults."""
+        arguments = {}
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if value == field.default:
+                continue
+            if isinstance(value, tuple):
+                value = ",".join(f"{number:.12g}" for number in value)
+            elif isinstance(value, Heater | Profile):
+                value = str(value)
+            arguments[field.name] = value
+        return arguments
 
     @property
     def key(self) -> str:
-        """Its content as text, which a new setting with a default leaves valid."""
+        """The text under which its results are stored. A new field with a default keeps it."""
         heater = {"heater": self.heater.settings} if self.heater else {}
         return json.dumps(self.arguments | heater, sort_keys=True)
 
@@ -274,11 +295,13 @@ class Model:
             for name in ("prices", "load")
             if (profile := getattr(self, name)) and profile.file
         }
-        return [
-            f"--{name.replace('_', '-')}"
-            + ("" if value is True else f" {shlex.quote(str(value).removesuffix('.0'))}")
-            for name, value in sorted((self.arguments | files).items())
-        ]
+        flags = []
+        for name, value in sorted((self.arguments | files).items()):
+            flag = f"--{name.replace('_', '-')}"
+            if value is not True:
+                flag += f" {shlex.quote(str(value).removesuffix('.0'))}"
+            flags.append(flag)
+        return flags
 
     def obstacle(self, data: Contents) -> str | None:
         """Return why such a dataset cannot be computed with this model, or None if it can."""
@@ -314,10 +337,10 @@ def _parse_azimuth(azimuth: float | str | None) -> float | Literal["best"] | Non
 def _parse_bounds(
     least: float | str | None, most: float | str | None
 ) -> tuple[float | None, float | None]:
-    low, high = (
-        default if bound is None else round(tilt_deg(bound), 1) + 0.0
-        for bound, default in ((least, -90), (most, 90))
-    )
+    """Return the least and the greatest signed tilt, to 0.1°. One that limits nothing is None."""
+    # Adding zero turns -0.0 into 0.0, so that both give one key.
+    low = -90 if least is None else round(tilt_deg(least), 1) + 0.0
+    high = 90 if most is None else round(tilt_deg(most), 1) + 0.0
     if not -90 <= low <= high <= 90 or high < 0:
         raise UsageError(
             "--min-tilt takes -90 (upright, past flat) to 90, and --max-tilt 0 to 90 and no less "
@@ -329,8 +352,7 @@ def _parse_bounds(
 def _parse_temperature(given: float | str | Sequence[float] | None) -> tuple[float, ...] | None:
     if given is None:
         return None
-    parts = str(given).split(",") if isinstance(given, str | int | float) else given
-    means = tuple(map(number_with_point, parts))
+    means = tuple(map(number_with_point, comma_separated(given)))
     if len(means) not in (1, 12) or not all(
         _COLDEST_MEAN_C <= mean <= _HOTTEST_MEAN_C for mean in means
     ):

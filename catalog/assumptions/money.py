@@ -4,15 +4,14 @@ from dataclasses import dataclass
 from typing import TypedDict
 
 from catalog.answers.answer import Row
+from catalog.assumptions.amounts import parse_kwp, parse_money
 from catalog.assumptions.model import Model
 from catalog.errors import UsageError
-from catalog.text.numerals import number_with_point_or_comma
 
 PERFORMANCE_RATIO = 0.8
-"""kWh for each kWp and kWh/m², where no PV system is simulated. About what `pv` gives."""
+"""The kWh from each kWp and kWh/m², where no PV system is simulated. `pv` gives about as much."""
 _NOT_NEEDED = {"value": "price", "hot-water": "kwp"}
-_AMOUNT_LIMIT = 1e12
-"""Far above any real size in kWp, price or cost of a visit. It keeps out infinity."""
+"""The flag that an objective does without: its figure is already money, or a whole system's."""
 _TOTAL_LOSS_PCT = -100
 """A strategy with this gain yields nothing, so the fixed yield cannot be worked back from it."""
 
@@ -24,7 +23,10 @@ class MoneyArguments(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Money:
-    """`per_unit` is the worth of one unit of `figure`, in the user's own currency."""
+    """What the yield is worth and what a visit costs, in the user's own currency.
+
+    `per_unit` is the worth of one unit of `figure`, for the whole system.
+    """
 
     figure: str
     per_unit: float
@@ -38,24 +40,27 @@ class Money:
         price: float | str | None = None,
         visit_cost: float | str | None = None,
     ) -> "Money | None":
+        """Check the prices against the model's objective, and return None if none is given."""
         if price is None and visit_cost is None and (kwp is None or model.kwp):
             return None
         given = {"kwp": kwp, "price": price, "visit-cost": visit_cost}
-        needed = {n: v for n, v in given.items() if n != _NOT_NEEDED.get(model.objective)}
+        not_needed = _NOT_NEEDED.get(model.objective)
+        needed = {name: value for name, value in given.items() if name != not_needed}
         if lacking := [f"--{name}" for name, value in needed.items() if value is None]:
             raise UsageError(f"To price the strategies, add {' and '.join(lacking)}.")
-        numbers = {name: number_with_point_or_comma(str(value)) for name, value in needed.items()}
-        for name, number in numbers.items():
-            if not 0 <= number < _AMOUNT_LIMIT or (name == "kwp" and not number):
-                raise UsageError(f'--{name} takes a positive number, not "{given[name]}".')
+        numbers = {
+            name: parse_kwp(str(value)) if name == "kwp" else parse_money(str(value), f"--{name}")
+            for name, value in needed.items()
+        }
         if model.objective == "worst-month":
             raise UsageError("The worst month has no price. Use another --objective.")
-        size = 1 if model.kwp else numbers.get("kwp", 1)
+        size = 1 if model.kwp else numbers.get("kwp", 1)  # self-use is already the whole system's
         ratio = PERFORMANCE_RATIO if model.objective == "irradiation" else 1
         return cls(model.figures[0], size * ratio * numbers.get("price", 1), numbers["visit-cost"])
 
     @property
     def assumption(self) -> str | None:
+        """A sentence on the performance ratio, or None if the worth does not rest on it."""
         if self.figure != "irradiation_kwh_m2":
             return None
         return (
@@ -69,10 +74,16 @@ class Money:
             return None
         settings = total["settings_per_year"] or 1
         gained = total[self.figure] * gain_pct / (100 + gain_pct)
-        return round(gained * self.per_unit - self.visit_cost * settings * (settings > 1), 2) + 0.0
+        visits = settings if settings > 1 else 0
+        return round(gained * self.per_unit - self.visit_cost * visits, 2) + 0.0  # never -0.0
 
     def best(self, totals: list[Row]) -> Row | None:
-        """Return the strategy of moves that pays best, or None if none pays."""
+        """Return the strategy of moves that pays best, or None if none pays.
+
+        Of two that pay alike, it is the one with fewer moves.
+        """
         moved = [row for row in totals if (row["settings_per_year"] or 1) > 1]
         paying = [row for row in moved if (self.net_value(row) or 0) > 0]
-        return max(paying, key=lambda r: (self.net_value(r), -r["settings_per_year"]), default=None)
+        return max(
+            paying, key=lambda row: (self.net_value(row), -row["settings_per_year"]), default=None
+        )

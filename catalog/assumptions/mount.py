@@ -12,10 +12,12 @@ _STEEPEST_BEST_ROW_DEG = 60
 
 @dataclass(frozen=True)
 class Mount:
-    """`gcr` is the collectors' area over the ground's; None is one of them in the open.
+    """The layout of the collectors, and the ground under them.
 
-    `width_m` is one plane's slant width, and `height_m` the height of its centre. On a slope,
-    distances and tilts are still from level, and the height is measured straight down.
+    `gcr` is the collectors' area over the ground's, and None for one of them in the open. `width_m`
+    is one plane's slant width, and `height_m` the height of its centre. `bifacial` is the back's
+    efficiency over the front's. On a slope, distances and tilts are still from level, and the
+    height is measured straight down.
     """
 
     gcr: float | None = None
@@ -28,15 +30,22 @@ class Mount:
     @property
     def pitch_m(self) -> float | None:
         """The distance from row to row, or from pair to pair."""
-        return self.gcr and self.width_m * (1 + self.is_paired) / self.gcr
+        return self._whole_width_m / self.gcr if self.gcr else None
 
     def footprint_m(self, tilt_deg: float) -> float:
-        return self.width_m * (1 + self.is_paired) * math.cos(math.radians(tilt_deg))
+        """Return the level width that a row, or a pair, covers at that tilt."""
+        return self._whole_width_m * math.cos(math.radians(tilt_deg))
+
+    @property
+    def _whole_width_m(self) -> float:
+        return 2 * self.width_m if self.is_paired else self.width_m
 
     @property
     def steepest_deg(self) -> float:
         """The tilt at which the lower edge meets the ground, whichever way the plane faces."""
-        return max(self._clear_tilts_deg(-self.slope.fall_deg if self.slope else 0)[1], 0.0)
+        uphill_fall_deg = -self.slope.fall_deg if self.slope else 0
+        _, most_deg = self._clear_tilts_deg(uphill_fall_deg)
+        return max(most_deg, 0.0)
 
     def line_deg(self, equator_deg: float) -> float:
         """Return the azimuth that a positive tilt faces if none is asked for."""
@@ -74,11 +83,14 @@ class Mount:
                 f"{self._plane_words} reaches into the ground above {most_deg:g}°. Keep to that "
                 f"tilt (--max-tilt {most_deg:g}), or give {height} or more."
             )
-        ways, where = [height], "if it faces uphill" if len(falls_deg) > 1 else "at some tilts"
-        if bounds_deg[0] < bounds_deg[1] and len(falls_deg) > 1:
+        may_face_either_way = len(falls_deg) > 1
+        is_range = bounds_deg[0] < bounds_deg[1]
+        where = "if it faces uphill" if may_face_either_way else "at some tilts"
+        ways = [height]
+        if is_range and may_face_either_way:
             downhill = f"--azimuth {self.slope.azimuth_deg:.12g} "
             ways += [downhill + flags for flags in self._tilt_flags(bounds_deg, falls_deg[1])]
-        elif bounds_deg[0] < bounds_deg[1]:
+        elif is_range:
             ways = [*self._tilt_flags(bounds_deg, falls_deg[0]), height]
         raise UsageError(
             f"{self._plane_words} reaches into {self.slope} {where}."
@@ -86,7 +98,11 @@ class Mount:
         )
 
     def require_room_for_rivals(self) -> None:
-        """A plane's rivals stop at `steepest_deg`, which on a slope may leave out the best one."""
+        """Refuse a mount so low that a given plane cannot be compared with the best one.
+
+        The planes that it is compared with stop at `steepest_deg`, which on a slope may be too
+        flat.
+        """
         if self.slope and self.steepest_deg < _STEEPEST_BEST_ROW_DEG:
             height = self._height_flag((0, _STEEPEST_BEST_ROW_DEG), [-self.slope.fall_deg])
             raise UsageError(
@@ -100,20 +116,26 @@ class Mount:
         return f"A plane {self.width_m:g} m wide, with its centre {self.height_m:g} m high,"
 
     def _height_flag(self, bounds_deg: tuple[float, float], falls_deg: list[float]) -> str:
-        needed_m = max(self._least_height_m(t, fall) for t in bounds_deg for fall in falls_deg)
+        """Return the flag for the least height, in whole centimetres, that clears the ground."""
+        needed_m = max(
+            self._least_height_m(tilt_deg, fall_deg)
+            for tilt_deg in bounds_deg
+            for fall_deg in falls_deg
+        )
         return f"--height {math.ceil(100 * needed_m - 1e-9) / 100:g}"
 
     def _tilt_flags(self, bounds_deg: tuple[float, float], fall_deg: float) -> list[str]:
-        """What narrows the bounds of a plane with an azimuth to those that clear, if any do."""
+        """Return the flags that narrow the bounds to tilts that clear the ground, if any do."""
         least_deg, most_deg = self._clear_tilts_deg(fall_deg)
         most_deg = min(most_deg, bounds_deg[1])
         if max(least_deg, bounds_deg[0], 0) > most_deg:
             return []
-        least = f"--min-tilt {least_deg:g} " * (least_deg > max(bounds_deg[0], 0))
-        return [f"{least}--max-tilt {most_deg:g}"]
+        if least_deg > max(bounds_deg[0], 0):
+            return [f"--min-tilt {least_deg:g} --max-tilt {most_deg:g}"]
+        return [f"--max-tilt {most_deg:g}"]
 
     def _clear_tilts_deg(self, fall_deg: float) -> tuple[float, float]:
-        """The signed tilts, to a tenth, between which both edges stay above the ground."""
+        """Return the signed tilts, to 0.1°, between which both edges stay above the ground."""
         sine = 2 * self.height_m * math.cos(math.radians(fall_deg)) / self.width_m
         if sine >= 1:
             return -90.0, 90.0
@@ -127,10 +149,12 @@ class Mount:
 
     @property
     def ground(self) -> str:
+        """The ground in words."""
         return str(self.slope or "level ground")
 
     @property
     def name(self) -> str:
+        """The layout's short name, as results show it."""
         if self.is_paired:
             return "rows of pairs" if self.gcr else "lone pair"
         return "rows" if self.gcr else "lone plane"
@@ -139,10 +163,13 @@ class Mount:
         what = "pair of planes back to back" if self.is_paired else "plane"
         words = f"one {what} in the open"
         if self.gcr:
+            rows = "long rows of planes back to back" if self.is_paired else "long rows"
             words = (
-                f"long rows{' of planes back to back' * self.is_paired} that cover {self.gcr:.0%} "
+                f"{rows} that cover {self.gcr:.0%} "
                 f"of the ground ({self.width_m:g} m wide, {self.pitch_m:.1f} m from row to row)"
             )
         if self.slope:
             words += f", on {self.slope}"
-        return words + f", with {self.bifacial:.0%} of the light on the back" * bool(self.bifacial)
+        if self.bifacial:
+            words += f", with {self.bifacial:.0%} of the light on the back"
+        return words

@@ -12,6 +12,8 @@ from catalog.text import typed
 STEEPEST_GROUND_DEG = 45
 """Soil lies no steeper, and a larger number is likelier a percentage that has lost its sign."""
 _FALL_AND_DIRECTION = re.compile(r"(.+?)\s*[,; ]\s*([a-z][a-z -]*|[^,; ]+)")
+_LONGEST_SLOPE_TEXT = 100
+"""No more characters are matched, since that pattern is slow on a long text."""
 
 
 def parse_mount(
@@ -65,7 +67,7 @@ def parse_slope(given: str | Sequence[float] | None) -> Slope | None:
     text = ",".join(map(str, given)) if isinstance(given, list | tuple) else str(given)
     if _fall_deg(text) == 0:
         return None
-    parts = _FALL_AND_DIRECTION.fullmatch(text.strip().lower()[:100])
+    parts = _FALL_AND_DIRECTION.fullmatch(text.strip().lower()[:_LONGEST_SLOPE_TEXT])
     fall_deg = _fall_deg(parts[1]) if parts else math.nan
     azimuth_deg = typed.azimuth_deg(parts[2]) if parts else math.nan
     if not (0 <= fall_deg <= STEEPEST_GROUND_DEG and 0 <= azimuth_deg <= 360):
@@ -77,6 +79,7 @@ def parse_slope(given: str | Sequence[float] | None) -> Slope | None:
 
 
 def _fall_deg(text: str) -> float:
+    """Parse how steeply ground falls: an angle, a pitch, or a gradient in per cent."""
     if text.strip().endswith("%"):
         return round(math.degrees(math.atan(typed.fraction(text))), 2)
     return typed.tilt_deg(text)

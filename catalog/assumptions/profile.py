@@ -10,6 +10,7 @@ from typing import Any
 
 from catalog.errors import UsageError
 
+# A profile's text is part of a model's key, so these prefixes are stored and must not change.
 _PACKED = "packed:"
 _YEAR_MARKS = {"--load": "load-year:", "--prices": "price-year:"}
 _CLOCK = re.compile(r"utc([-+]1?\d(?:\.\d{1,4})?):")
@@ -46,6 +47,7 @@ class Profile:
         with suppress(ValueError, TypeError, struct.error):
             if isinstance(given, str) and given.startswith(_YEAR_MARKS.get(flag, ())):
                 year, given = _year_text(_decoded(given), flag), _means_of_year(given, flag)
+            # Six digits survive packing as float32, and adding zero turns -0.0 into 0.0.
             numbers = [float(f"{float(value):.6g}") + 0.0 for value in _flat(given)]
         if len(numbers) not in (24, 288) or not all(abs(value) < _VALUE_LIMIT for value in numbers):
             raise UsageError(f"{flag} takes 24 numbers, one for each hour, or 12 times 24.")
@@ -58,6 +60,7 @@ class Profile:
 
     @classmethod
     def of_year(cls, packed: bytes, flag: str) -> "Profile":
+        """Return the profile of a year that `year_profile` has packed."""
         return cls.parse(_year_text(packed, flag), flag)
 
     @property
@@ -65,7 +68,7 @@ class Profile:
         return _decoded(self.year)
 
     def __str__(self) -> str:
-        """As `parse` takes it, and short enough for a database's index."""
+        """Return it as `parse` takes it, and short enough for a database's index."""
         clock = "" if self.utc_offset_h is None else f"utc{round(self.utc_offset_h, 4):+g}:"
         if self.year:
             return clock + self.year
@@ -90,6 +93,7 @@ def _decoded(text: str) -> bytes:
 
 
 def _means_of_year(text: str, flag: str) -> Iterable[float]:
+    """Return the 12 times 24 means of a packed year."""
     from catalog.assumptions.year_profile import LEVEL_SHARES, load_levels_kw, price_parts  # NumPy
 
     packed = _decoded(text)
@@ -97,6 +101,7 @@ def _means_of_year(text: str, flag: str) -> Iterable[float]:
 
 
 def _flat(given: Any) -> Iterable[Any]:
+    """Return the values one after another, from text, numbers, rows or a pandas object."""
     if isinstance(given, str) and given.startswith(_PACKED):
         return struct.unpack("<288f", _decoded(given))
     if isinstance(given, str):

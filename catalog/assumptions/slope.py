@@ -30,6 +30,7 @@ class Slope(NamedTuple):
         return self.fall_deg if is_downhill else -self.fall_deg
 
     def wrong_direction(self) -> UsageError:
+        """Return the refusal of rows that face neither downhill nor uphill."""
         downhill_deg, uphill_deg = self.azimuth_deg, (self.azimuth_deg + 180) % 360
         southward_first = sorted((downhill_deg, uphill_deg), key=lambda way: abs(way - 180))
         return UsageError(
@@ -40,5 +41,6 @@ class Slope(NamedTuple):
         )
 
     def __str__(self) -> str:
-        toward = f"{self.azimuth_deg:g}°" if self.azimuth_deg % 45 else facing(self.azimuth_deg)
+        is_compass_point = self.azimuth_deg % 45 == 0
+        toward = facing(self.azimuth_deg) if is_compass_point else f"{self.azimuth_deg:g}°"
         return f"ground that falls {round(self.fall_deg, 1):g}° toward {toward}"

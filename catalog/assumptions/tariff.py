@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from catalog.assumptions.amounts import parse_kwp
 from catalog.assumptions.profile import Profile
 from catalog.errors import UsageError
-from catalog.text.numerals import number_with_point
 from catalog.text.typed import fraction
 from catalog.timeseries.periods import DAYS_IN_MONTH
 
@@ -16,8 +16,8 @@ DEFAULT_DC_AC = 1.15
 """The array's power over the inverter's."""
 _DC_AC_LIMITS = (0.5, 3.0)
 """Wider than any design. Beyond them, the number is likelier to be the inverter's kW."""
-_SIZE_LIMIT_KWP = 1e9
-"""A terawatt, far above any real array. It keeps out infinity."""
+PV_OBJECTIVES = ("pv", "value", "self-use")
+"""The objectives that simulate a PV system."""
 
 
 def parse_tariff(
@@ -38,14 +38,13 @@ def parse_tariff(
             raise UsageError(f"--objective {needing} needs --{flag}.")
         if given is not None and objective != needing:
             raise UsageError(f"Here --{flag} needs --objective {needing}.")
-    if kwp is not None and not 0 < number_with_point(kwp) < _SIZE_LIMIT_KWP:
-        raise UsageError(f'--kwp takes the array\'s power in kW, not "{kwp}".')
+    size_kwp = None if kwp is None else parse_kwp(kwp)
     if no_curtailing and objective != "value":
         raise UsageError("--no-curtailing needs --objective value.")
     return {
         "prices": None if prices is None else Profile.parse(prices, "--prices"),
         "load": None if load is None else Profile.parse(load, "--load"),
-        "kwp": None if kwp is None else number_with_point(kwp),
+        "kwp": size_kwp,
         "dc_ac": _parse_dc_ac(dc_ac, objective),
         "no_curtailing": bool(no_curtailing),
     }
@@ -54,7 +53,7 @@ def parse_tariff(
 def _parse_dc_ac(given: float | str | None, objective: str) -> float:
     if given is None:
         return DEFAULT_DC_AC
-    if objective not in ("pv", "value", "self-use"):
+    if objective not in PV_OBJECTIVES:
         raise UsageError("--dc-ac needs --objective pv, value or self-use.")
     least, most = _DC_AC_LIMITS
     if not least <= (ratio := fraction(given)) <= most:
@@ -90,6 +89,7 @@ def curtailing_note(model: "Model") -> str | None:
 
 
 def _negative_share(prices: Profile) -> float:
+    """Return the share of the year's hours in which the price is negative."""
     if not prices.year:
         return _mean_of_year([price < 0 for price in prices.values])
     from catalog.assumptions.year_profile import price_parts  # NumPy
@@ -98,7 +98,9 @@ def _negative_share(prices: Profile) -> float:
 
 
 def _mean_of_year(values: Sequence[float]) -> float:
-    """Of 24 values, or of 24 for each month."""
+    """Return the yearly mean of 24 hourly values, or of 24 for each month."""
     if len(values) == 24:
         return sum(values) / 24
-    return sum(value * DAYS_IN_MONTH[at // 24] for at, value in enumerate(values)) / (365 * 24)
+    return sum(value * DAYS_IN_MONTH[index // 24] for index, value in enumerate(values)) / (
+        365 * 24
+    )

@@ -14,7 +14,7 @@ LEVEL_SHARES = np.array([0.4, 0.3, 0.2, 0.1])
 """The shares of a cell's days that its levels of load stand for, from the lowest. The highest
 loads differ most, so their groups are the smallest."""
 _WHOLE = 250
-"""A share of one, in a byte. Tenths are then exact."""
+"""The byte that stands for a share of 1. Tenths are then exact."""
 _LOAD = np.dtype([("unit", "<f4"), ("mean", "<u2", 288), ("running_share", "u1", (3, 288))])
 _PRICES = np.dtype([("unit", "<f4"), ("parts", "<u2", (2, 288)), ("negative_share", "u1", 288)])
 
@@ -27,8 +27,9 @@ def packed_load(cells: Sequence[Array]) -> bytes:
         running = np.append(0, np.cumsum(np.sort(loads)))
         at_edges = np.interp(edges * len(loads), np.arange(len(running)), running)
         running_shares.append(at_edges / running[-1] if running[-1] else edges)
-    means = _in_units(np.array([loads.mean() for loads in cells]))
-    return np.array((*means, np.rint(_WHOLE * np.transpose(running_shares))), _LOAD).tobytes()
+    unit, means = _in_units(np.array([loads.mean() for loads in cells]))
+    share_bytes = np.rint(_WHOLE * np.transpose(running_shares))
+    return np.array((unit, means, share_bytes), _LOAD).tobytes()
 
 
 def load_levels_kw(packed: bytes) -> Array:
@@ -42,9 +43,8 @@ def packed_prices(cells: Sequence[Array]) -> bytes:
     """Pack each cell's means of what lies above and below zero, and how often it is below."""
     parts = [[(sign * prices).clip(0).mean() for prices in cells] for sign in (1, -1)]
     negative_share = np.array([(prices < 0).mean() for prices in cells])
-    return np.array(
-        (*_in_units(np.array(parts)), np.rint(_WHOLE * negative_share)), _PRICES
-    ).tobytes()
+    unit, counts = _in_units(np.array(parts))
+    return np.array((unit, counts, np.rint(_WHOLE * negative_share)), _PRICES).tobytes()
 
 
 def price_parts(packed: bytes) -> tuple[Array, Array, Array]:
@@ -59,6 +59,6 @@ def price_parts(packed: bytes) -> tuple[Array, Array, Array]:
 
 
 def _in_units(values: Array) -> tuple[float, Array]:
-    """A unit, and the values as two-byte counts of it."""
+    """Return a unit, and the values as counts of it that fit in two bytes."""
     unit = values.max() / np.iinfo(np.uint16).max
     return unit, np.rint(ratio(values, np.full(values.shape, unit)))

@@ -5,13 +5,16 @@ import re
 
 PLAIN_MARKS = str.maketrans("−–º˚′’″”", "--°°''\"\"")
 """Turns typographic signs, degrees, minutes and seconds into those of a keyboard."""
+# Each matches the place before a decimal mark that lacks its zero. Digits that go on with a point
+# and a digit, as in a date, are no fraction.
+# A point at the start, or after a space, a separator, an opening bracket or a sign:
 _BARE_POINT = r"""(?<![^\s:=;,|/("\[+−–-])(?=\.\d++(?!\.\d))"""
+# A comma after an opening bracket or a sign:
 _OPENED_COMMA = r"(?<=[(\[+−–-])(?=,\d++(?!\.\d))"
+# A comma at the start, or after a space or a separator, unless a number stands before the space:
 _BARE_COMMA = r"(?<![^\s:=;|])(?<![\d°'′] )(?=,\d++(?!\.\d))"
-_MISSING_ZERO = {
-    True: re.compile(f"{_BARE_POINT}|{_OPENED_COMMA}"),
-    False: re.compile(f"{_BARE_POINT}|{_OPENED_COMMA}|{_BARE_COMMA}"),
-}
+_MISSING_ZERO = re.compile(f"{_BARE_POINT}|{_OPENED_COMMA}|{_BARE_COMMA}")
+_MISSING_ZERO_AMONG_COMMAS = re.compile(f"{_BARE_POINT}|{_OPENED_COMMA}")
 
 
 def with_leading_zeros(text: str, *, commas_separate: bool = False) -> str:
@@ -20,7 +23,8 @@ def with_leading_zeros(text: str, *, commas_separate: bool = False) -> str:
     A mark straight after a word is punctuation, as in `lat,694`. Where commas separate cells, a
     comma is a decimal mark only after a sign or an opening bracket.
     """
-    return _MISSING_ZERO[commas_separate].sub("0", text)
+    pattern = _MISSING_ZERO_AMONG_COMMAS if commas_separate else _MISSING_ZERO
+    return pattern.sub("0", text)
 
 
 def number_with_point_or_comma(given: float | str) -> float:

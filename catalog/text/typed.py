@@ -1,4 +1,7 @@
-"""Values as people type them. Text that means nothing is NaN, which fails every range."""
+"""Parse angles and shares as people type them.
+
+Text that means nothing gives NaN, which fails every check of a range.
+"""
 
 import math
 import re
@@ -14,13 +17,14 @@ _DEGREE_SIGN = re.compile(r"(?:[°º]|deg(?:rees?)?)$")
 
 def azimuth_deg(given: float | str) -> float:
     """Parse an azimuth such as 135, "135°", "southeast", "south-east" or "SE"."""
-    word = re.sub(r"(?<=[nsew])(?:orth|outh|ast|est)|[ -]", "", str(given).lower())
-    return _COMPASS_DEG.get(word, _degrees(given))
+    initials = re.sub(r"(?<=[nsew])(?:orth|outh|ast|est)|[ -]", "", str(given).lower())
+    return _COMPASS_DEG.get(initials, _degrees(given))
 
 
 def tilt_deg(given: float | str) -> float:
     """Parse a tilt: 30, "30°", or a roof's pitch as rise and run ("6:12", "6/12", "6 in 12")."""
-    if len(pitch := re.split(r"[:/]| in ", str(given))) != 2:
+    pitch = re.split(r"[:/]| in ", str(given))
+    if len(pitch) != 2:
         return _degrees(given)
     rise, run = map(number_with_point_or_comma, pitch)
     return round(math.degrees(math.atan(rise / run)), 2) if rise >= 0 and run > 0 else math.nan
@@ -29,11 +33,15 @@ def tilt_deg(given: float | str) -> float:
 def fraction(given: float | str) -> float:
     """Parse a share such as 0.2, "0,2" or "20%"."""
     text = str(given).strip()
-    return (
-        round(number_with_point_or_comma(text[:-1]) / 100, 12)
-        if text.endswith("%")
-        else number_with_point_or_comma(text)
-    )
+    if text.endswith("%"):
+        # Rounding makes "1.1%" the very same float as 0.011.
+        return round(number_with_point_or_comma(text[:-1]) / 100, 12)
+    return number_with_point_or_comma(text)
+
+
+def comma_separated(given: float | str | Sequence[float]) -> Sequence[float | str]:
+    """Return the values of a list that is given as text with commas, one number or a sequence."""
+    return str(given).split(",") if isinstance(given, str | int | float) else given
 
 
 def _degrees(given: float | str) -> float:
