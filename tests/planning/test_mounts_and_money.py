@@ -7,8 +7,9 @@ import pytest
 from pytest import approx
 
 import catalog
+from catalog.assumptions.installation import parse_plan
 from catalog.assumptions.profile import Profile
-from catalog.errors import FileError
+from catalog.errors import FileError, UsageError
 from catalog.planning.objectives.tariffs import on_hours
 from catalog.readers.profiles import read_profile
 from catalog.solar.year.series import SeriesClimate
@@ -204,3 +205,12 @@ def test_what_is_no_profile_is_refused(tmp_path, text, cause):
     (tmp_path / "p").write_text(text)
     with pytest.raises(FileError, match=cause):
         read_profile(tmp_path / "p")
+
+
+@pytest.mark.parametrize("argument", ["kwp", "price", "visit_cost"])
+def test_a_comma_that_may_mark_thousands_is_refused(argument):
+    amounts = {"kwp": "5,5", "price": "0,125", "visit_cost": "12,50"}
+    _, money, _ = parse_plan(**amounts)
+    assert (money.per_unit, money.visit_cost) == approx((5.5 * 0.8 * 0.125, 12.5))
+    with pytest.raises(UsageError, match=r"may mean 1500 or 1\.5\."):
+        parse_plan(**amounts | {argument: "1,500"})
