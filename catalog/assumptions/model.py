@@ -356,7 +356,10 @@ def _parse_temperature(given: float | str | Sequence[float] | None) -> tuple[flo
     if len(means) not in (1, 12) or not all(
         _COLDEST_MEAN_C <= mean <= _HOTTEST_MEAN_C for mean in means
     ):
-        raise UsageError("--temperature takes one mean in °C, or twelve separated by commas.")
+        raise UsageError(
+            "--temperature takes one mean in °C, or twelve separated by commas, from "
+            f'{_COLDEST_MEAN_C} to {_HOTTEST_MEAN_C}, not "{given}".'
+        )
     return means
 
 

@@ -38,7 +38,8 @@ def parse_snow(given: Monthly) -> Snow:
     falls_cm = tuple(map(number_with_point, comma_separated(given)))
     if len(falls_cm) != 12 or not all(0 <= fall <= _MOST_SNOWFALL_CM for fall in falls_cm):
         raise UsageError(
-            f'--snow takes "data", or twelve snowfalls in cm separated by commas, not "{given}".'
+            '--snow takes "data", or twelve snowfalls in cm separated by commas, from 0 to '
+            f'{_MOST_SNOWFALL_CM}, not "{given}".'
         )
     falls_cm = tuple(round(fall, _DECIMALS) for fall in falls_cm)
     return falls_cm if any(falls_cm) else None

@@ -78,7 +78,9 @@ def rack_sentences(advice: Advice, given: GivenPlane, names: Mapping[str, str]) 
     elif best_pct is not None and best_pct < WORTH_A_RACK_PCT:
         sentences.append("That is too little to pay for a rack: leave it as it is.")
     elif best_pct is not None:
-        sentences.append(f"That pays if the rack costs less than {best_pct:.0f}% more collectors.")
+        sentences.append(
+            f"That pays if the rack costs less than adding {best_pct:.0f}% more collectors."
+        )
         if advice.model.objective in ("irradiation", "pv", "self-use"):
             sentences.append(f"For the gain in money, give {names['price']}.")
     return [*sentences, *_adjustable_sentences(advice, names)]

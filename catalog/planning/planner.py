@@ -40,6 +40,7 @@ _HALF_RING_DEG = RING_DEG[: len(RING_DEG) // 2].tolist()
 """Signed tilts toward these azimuths cover the whole ring."""
 _LEAST_SHARE = 1e-9
 """So that the days of a month under snow can still be scaled to its sum."""
+_AIR_AS_GIVEN = "air temperature from --temperature"
 
 
 def objective_of(model: Model) -> Objective:
@@ -172,9 +173,10 @@ class Planner:
             is_mean = data.resolution == MONTHLY and not self.exposure.needs_hours
             kind = "mean days" if is_mean else "hours of each day"
             notes.append(f"simulated on synthetic {kind}")
-        if model.temperature:
-            source = "the dataset, not --temperature" if data.has_temperature else "--temperature"
-            notes.append(f"air temperature from {source}")
+        if model.temperature and data.has_temperature:
+            notes.append("air temperature from the dataset, not --temperature")
+        elif model.temperature:
+            notes.append(_AIR_AS_GIVEN)
         elif model.is_simulated and not data.has_temperature:
             notes.append(f"{ROUGH}: the air is taken to be {ASSUMED_AIR_C:g} °C (--temperature)")
         if self.leaves_out_polar_night:
@@ -187,13 +189,15 @@ class Planner:
 
     @property
     def notes_beside_advice(self) -> list[str]:
-        """The notes for a plan, whose advice already says what dust and snow it allows for.
+        """The notes that a plan gives as warnings.
 
-        The note on those stays only if it also says what air they assume.
+        That the user's own temperature was used is no cause for one. The advice already says what
+        dust and snow it allows for, so that note stays only if it also says what air they assume.
         """
-        if self._cover is None or self._cover.assumes_air:
-            return self.notes
-        return [note for note in self.notes if note not in self._cover.notes]
+        needless = [_AIR_AS_GIVEN]
+        if self._cover and not self._cover.assumes_air:
+            needless += self._cover.notes
+        return [note for note in self.notes if note not in needless]
 
     @property
     def leaves_out_polar_night(self) -> bool:

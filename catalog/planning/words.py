@@ -97,9 +97,12 @@ def tilt_sentences(advice: Advice) -> list[str]:
         lacking = months_named(advice.planner.data.missing_month_mask)
         cause = f"there is too little data for {lacking}" if lacking else "no light reaches it"
         return [f"No tilt can be recommended for the whole year, since {cause}."]
+    best = "that"
+    if advice.planner.leaves_out_polar_night:  # the yield that was just named is next to nothing
+        best = "the best yield in the worst month that has sun"
     return [
         f"Set the collector at {plane_words(fixed)}: {yield_words(advice.model, fixed)}.",
-        f"Any tilt from {band_words(fixed)} gives at least 99% of that.",
+        f"Any tilt from {band_words(fixed)} gives at least 99% of {best}.",
         *weathering_sentences(advice),
         *_rain_sentences(advice, "fixed"),
         mount_sentence(advice.planner.model),

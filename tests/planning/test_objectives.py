@@ -196,3 +196,9 @@ def test_coarser_and_gappy_data_come_near_the_hours(objective, figure):
     others = pd.DataFrame(others)
     assert others.tilt_deg.tolist() == approx([hours.tilt_deg] * 3, abs=4)
     assert others[figure].tolist() == approx([hours[figure]] * 3, rel=0.07)
+
+
+def test_a_plan_for_polar_night_says_which_month_its_band_is_for():
+    with pytest.warns(catalog.CatalogWarning, match="Polar night"):
+        plan = catalog.plan("69.65,18.96", objective="worst-month").iloc[0]
+    assert "99% of the best yield in the worst month that has sun" in plan.advice
