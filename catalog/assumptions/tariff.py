@@ -101,6 +101,5 @@ def _mean_of_year(values: Sequence[float]) -> float:
     """Return the yearly mean of 24 hourly values, or of 24 for each month."""
     if len(values) == 24:
         return sum(values) / 24
-    return sum(value * DAYS_IN_MONTH[index // 24] for index, value in enumerate(values)) / (
-        365 * 24
-    )
+    year_sum = sum(value * DAYS_IN_MONTH[index // 24] for index, value in enumerate(values))
+    return year_sum / (365 * 24)

@@ -149,15 +149,14 @@ def filling_of(
     air_c = np.where(is_missing, lent_air_c, measured.temperature[0])
     # A few days' temperatures are better than none.
     known_air_c = measured.temperature[0] if np.isnan(air_c).all() else air_c
+    seasonal_air_c = _seasonal_air_c(known_air_c, extraterrestrial)
     lacks_albedo, lacks_air = is_missing & np.isnan(albedo), is_missing & np.isnan(air_c)
     months = replace(
         measured,
         ghi=ghi[None],
         dhi=np.where(is_missing, ghi * lent_diffuse_share, measured.dhi),
         albedo=np.where(lacks_albedo, _interpolated(albedo), albedo)[None],
-        temperature=np.where(lacks_air, _seasonal_air_c(known_air_c, extraterrestrial), air_c)[
-            None
-        ],
+        temperature=np.where(lacks_air, seasonal_air_c, air_c)[None],
     )
     return Filling(months, sources, biases, _mask(lacks_air), _mask(lacks_albedo & ~is_dark))
 

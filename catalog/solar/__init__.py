@@ -10,6 +10,6 @@ Each folder builds on those before it: `sun`, `sky`, `plane`, `year`, `search`. 
 - The *textbook's method* is Liu and Jordan's for whole days, as Duffie and Beckman give it in
   Solar Engineering of Thermal Processes. Equation numbers are that book's.
 
-"By site and month" gives an array's axes, in order. Months and days are counted from 0, except
-for `day_of_year`, which is 1 on 1 January.
+"By site and month" gives an array's axes, in order. In arrays, months and days are counted from 0,
+except for `day_of_year`, which is 1 on 1 January.
 """

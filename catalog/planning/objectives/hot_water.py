@@ -81,7 +81,7 @@ def _simulate(
     capacity_kwh_k = heater.tank_l * WATER_KWH_L_K
     collector_kwh_k = heater.area_m2 * heater.loss_w_m2k / 1000
     warming = collector_kwh_k / capacity_kwh_k
-    # The collector gains less as the tank warms. This is the hour's mean gain over its first.
+    # The collector gains less as the tank warms. This is the hour's mean gain over its initial one.
     kept = -math.expm1(-warming) / warming if warming else 1.0
     cooling = -math.expm1(-heater.tank_loss_w_k / 1000 / capacity_kwh_k)
     heating_k = (absorbed_kwh + collector_kwh_k * air_c) * (kept / capacity_kwh_k)

@@ -57,7 +57,7 @@ class Settings(Yields):
     """The best planes and their yields, by site and each of `periods`.
 
     A period comes with its strategy's name. A negative tilt faces away from its azimuth. Where a
-    period lacks a month with_baselines is NaN; where it is dark, the angles are. `by_group` has the
+    period lacks a month everything is NaN; where it is dark, the angles are. `by_group` has the
     figures by site, group of days, and each of `strategies`.
     """
 

@@ -198,9 +198,8 @@ class MonthlyClimate:
         def spread(by_month: Array) -> Array:
             known = ~np.isnan(by_month)
             share = (by_month / _month_means(extraterrestrial))[known] + 1e-9
-            like = extraterrestrial * np.interp(
-                ALL_DAYS, MEAN_DAYS[known], np.minimum(share, 1), period=365
-            )
+            clearness = np.interp(ALL_DAYS, MEAN_DAYS[known], np.minimum(share, 1), period=365)
+            like = extraterrestrial * clearness
             return like * (np.nan_to_num(by_month) / _month_means(like))[MONTH_OF_DAY]
 
         return day_light(geometry, spread(self.light.ghi[0]), spread(self.light.dhi[0]))
