@@ -9,6 +9,7 @@ from catalog.answers.answer import Row
 from catalog.cli.options import format_option, selection_options, with_site
 from catalog.cli.printing import show
 from catalog.cli.tables import WIDTH
+from catalog.quality.findings import STILL_IN
 from catalog.query import diagnose as use_case
 from catalog.questions.selection import Selection
 from catalog.store.database import Database
@@ -46,14 +47,15 @@ def _entry(row: Row) -> str:
     heading = "{site} ({dataset}), {start} to {end}: {kind}, a {severity}, {handled}".format(**row)
     text = row["evidence"]
     if row["effect_tilt_deg"] or row["effect_irradiation_pct"]:
+        moves = "It moves" if row["handled"] == STILL_IN else "If it were left in, it would move"
         text += (
-            f" Left in, it moves the tilt by {row['effect_tilt_deg']:+z.1f}° and the irradiation "
-            f"by {row['effect_irradiation_pct']:+z.1f}%."
+            f" {moves} the tilt by {row['effect_tilt_deg']:+z.1f}° and the irradiation by "
+            f"{row['effect_irradiation_pct']:+z.1f}%."
         )
     lines = [
         *textwrap.wrap(heading, WIDTH),
         *textwrap.wrap(text, WIDTH, initial_indent="  ", subsequent_indent="  "),
     ]
     if row["remedy"]:
-        lines.append(f"  {row['remedy']}")
+        lines += ["  If you agree, run:", f"  {row['remedy']}"]
     return "".join(f"{line}\n" for line in lines)
