@@ -87,7 +87,8 @@ def combine(
         notes.append("They share no dates, so part of their difference is taken for weather.")
     if not target.preferred:
         notes.append(
-            f"To make it the site's own, run `catalog site edit {target.site} --prefer {name}`."
+            f"To make it the site's preferred dataset, run "
+            f"`catalog site edit {target.site} --prefer {name}`."
         )
     warnings = [
         f'"{source.dataset}": {note}'

@@ -78,7 +78,7 @@ def exclude(
     ]
     notes = [STALE_NOTE if after != before else "Nothing changed."]
     if not after:
-        notes.append("No day is left out.")
+        notes.append(f'No day is left out of "{chosen.name}".')
     return Answer(fields, rows, notes)
 
 
@@ -195,7 +195,7 @@ def _in_force(
     fields = ("site", "dataset", "start", "end", "change", "reason")
     answer = Answer(fields, [dict(zip(fields, (*names, *row), strict=True)) for row in cells])
     if not corrections:
-        answer.notes.append("No correction of yours is in force.")
+        answer.notes.append(f'No correction of yours is in force on "{target.dataset}".')
     command = f"catalog dataset correct {target.site} {target.dataset}"
     if as_read:
         answer.notes.append(f"Automatic corrections are off. `{command} --mended` restores them.")

@@ -57,7 +57,8 @@ def undo_import(database: Database, import_id: int) -> Answer:
     if overlapping:
         files = listing([imports_by_id[other]["file_name"] for other in overlapping])
         answer.warnings.append(
-            f"{files} may hold some of those records too. Ingest again to keep them."
+            f"{files} may hold some of the records that were just removed. "
+            "Ingest again to keep them."
         )
     return answer
 

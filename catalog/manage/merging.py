@@ -89,8 +89,14 @@ def _merge_horizons(connection: Connection, kept: Site, other: Site, answer: Ans
     if other_horizon and not kept_horizon:
         stored_sites.set_horizon(connection, kept.id, other_horizon)
         stored_datasets.outdate_results(connection, kept.id)
-        answer.warnings.append(f'"{kept.slug}" had no horizon, and takes that of "{other.slug}".')
+        answer.warnings.append(
+            f'"{kept.slug}" had no horizon, and takes that of "{other.slug}", which now shades all '
+            "its datasets. If that is wrong, run `catalog site edit` with --remove-horizon."
+        )
         return True
     if other_horizon and other_horizon != kept_horizon:
-        answer.warnings.append(f'The horizon of "{kept.slug}" replaces that of "{other.slug}".')
+        answer.warnings.append(
+            f'The horizon of "{kept.slug}" replaces that of "{other.slug}", which is lost. To set '
+            "another, run `catalog site edit` with --horizon FILE."
+        )
     return kept_horizon == other_horizon
