@@ -179,7 +179,7 @@ def at_sea(site: Site, first_day: int, last_day: int) -> list[Finding]:
             evidence += f" With {how} it would lie in {countries()[code].name}."
             remedy = "catalog ingest FILE --site {{site}}-2 --lat {:g} --lon {:g}".format(*there)
             break
-    evidence += " If it is on a buoy or an islet, its site only lacks a country."
+    evidence += " If it is on a buoy or an islet, setting the site's country confirms that."
     return [Finding("position", DOUBT, first_day, last_day, evidence, remedy=remedy)]
 
 

@@ -125,7 +125,10 @@ class Finding:
     def _cost(self) -> str:
         """Return a sentence on how the fault is handled, and on its effects if they are known."""
         tilt_deg, pct = self.effect_tilt_deg, self.effect_irradiation_pct
-        state = "It is still in the data" if self.handled == STILL_IN else f"It is {self.handled}"
+        state = f"It is {self.handled}"
+        if self.handled == STILL_IN:
+            subject = "The fault" if self.severity == FAULT else "The suspected fault"
+            state = f"{subject} is still in the data"
         if tilt_deg is None or pct is None:
             return f"{state}."
         effects = f"the tilt by {tilt_deg:+z.1f}° and the irradiation by {pct:+z.1f}%"

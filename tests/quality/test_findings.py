@@ -23,9 +23,14 @@ EFFECTS = "the tilt by -1.0° and the irradiation by -9.4%"
 )
 def test_a_fault_that_is_still_in_ends_with_what_to_do(remedy, ending):
     warning = replace(DIM, remedy=remedy).sentence("roof", "series")
-    assert warning.startswith(f"{WHAT} It is still in the data, and moves {EFFECTS}.")
+    assert warning.startswith(f"{WHAT} The fault is still in the data, and moves {EFFECTS}.")
     assert warning.endswith(ending)
     assert warning.count("roof") == (1 if remedy else 0)
+
+
+def test_a_doubt_is_only_a_suspected_fault():
+    warning = replace(DIM, severity="doubt").sentence("roof", "series")
+    assert "The suspected fault is still in the data" in warning
 
 
 def test_a_fault_that_is_dealt_with_says_what_it_would_have_cost():
