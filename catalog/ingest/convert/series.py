@@ -6,7 +6,8 @@ from functools import reduce
 import numpy as np
 
 from catalog.errors import IMPLAUSIBLE, Cause, FileError
-from catalog.ingest.convert.clocks import ClockQuestion, clock_by_precedent, settle_clock
+from catalog.ingest.convert.clock_evidence import ClockQuestion
+from catalog.ingest.convert.clocks import clock_by_precedent, settle_clock
 from catalog.ingest.convert.daylight import over_whole_days
 from catalog.ingest.convert.options import ConvertOptions
 from catalog.ingest.convert.series_units import RawSeries, check_daily_sums, in_w_m2, unit_of_series
