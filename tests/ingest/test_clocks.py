@@ -1,9 +1,12 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from catalog.errors import FileError
 from catalog.geo.zones import Zone
 from catalog.ingest.convert.intervals import utc_offsets_s
 from catalog.quality.diagnosis.examination import examine
@@ -130,3 +133,75 @@ def test_a_wall_clock_is_read_as_pandas_wrote_it(name):
     times = pd.date_range("2019-01-01", "2021-01-01", freq="10min", tz="UTC", unit="s")
     face_s = times.tz_convert(name).tz_localize(None).asi8
     assert (face_s - utc_offsets_s(face_s, Zone(name=name), 0) == times.asi8).all()
+
+
+ACCRA, DELHI, ST_JOHNS = (5.6, -0.2), (28.6, 77.2), (47.6, -52.7)
+
+
+def advice_on(position, zone, later, step="60min", month=1, **flags):
+    """The warning or the refusal for a logger in that zone whose clock is `later` than it."""
+    text = logger(clear_sky(position, f"2021-{month}-01", 14, step), zone, later)
+    try:
+        (warning,) = load(text, position, **flags).notes.warnings
+    except FileError as error:
+        return str(error)
+    return warning
+
+
+@pytest.mark.parametrize(
+    ("step", "later", "stamp"),
+    [("60min", "30min", "middle"), ("60min", "60min", "end"), ("30min", "30min", "end")],
+)
+def test_a_lag_of_half_or_a_whole_interval_is_put_down_to_the_stamp(step, later, stamp):
+    advice = advice_on(ACCRA, "UTC", later, step, tz="UTC", stamp="start")
+    assert advice.endswith(f". --stamp {stamp} would fit.")
+
+
+@pytest.mark.parametrize(
+    ("position", "zone", "step", "minutes"),
+    [
+        (ACCRA, "UTC", "60min", -30),
+        (ACCRA, "UTC", "10min", 60),
+        (ACCRA, "UTC", "1min", 45),
+        (DELHI, "Asia/Kolkata", "10min", -30),
+        (ST_JOHNS, "America/St_Johns", "30min", -75),
+    ],
+)
+def test_a_lag_that_no_stamp_or_local_zone_explains_gets_a_shift(position, zone, step, minutes):
+    advice = advice_on(position, zone, f"{minutes}min", step, tz=zone, stamp="start")
+    assert "--tz" not in advice and "--stamp" not in advice
+    assert int(re.search(r"--shift (-?\d+)", advice)[1]) == pytest.approx(-minutes, abs=2)
+
+
+@pytest.mark.parametrize(
+    ("position", "zone", "later", "stated", "advised"),
+    [
+        (DELHI, "Asia/Kolkata", "0min", "+05:00", "--tz +05:30"),
+        (DELHI, "Asia/Kolkata", "0min", "UTC", "--tz +05:30"),
+        (ST_JOHNS, "America/St_Johns", "0min", "-04:00", "--tz -03:30"),
+        (BERLIN, "UTC", "0min", "+01:00", "--tz UTC"),
+        (BERLIN, "Etc/GMT-2", "0min", "+01:00", "--tz +02:00"),  # left on summer time
+        (DELHI, "Asia/Kolkata", "30min", "UTC", "--tz +05:30 --stamp end"),
+    ],
+)
+def test_a_zone_is_advised_where_the_place_keeps_it(position, zone, later, stated, advised):
+    step = "10min" if later == "0min" else "30min"
+    advice = advice_on(position, zone, later, step, tz=stated, stamp="start")
+    assert advice.endswith(f". {advised} would fit.")
+
+
+def test_a_refused_clock_that_fits_no_local_zone_is_called_wrong():
+    advice = advice_on(ACCRA, "UTC", "-155min", "10min", tz="UTC", stamp="start")
+    assert "the logger's clock was wrong, and --tz -03:00 makes up for that" in advice
+    advice = advice_on(DELHI, "Asia/Kolkata", "-30min", "10min", tz="UTC", stamp="start")
+    assert "--tz +05:30 comes nearest" in advice
+
+
+@pytest.mark.parametrize(
+    ("position", "zone", "spoken"), [(ACCRA, "UTC", "UTC"), (DELHI, "Asia/Kolkata", "UTC+05:30")]
+)
+def test_a_slow_clock_that_states_no_zone_is_not_called_a_zone(position, zone, spoken):
+    frame = clear_sky(position, "2021-01-01", 14, "10min")
+    loaded = load(logger(frame, zone, "-30min"), position)
+    assert_same_times(loaded, frame, 600)
+    assert f"the clock is 30 minutes behind {spoken}," in str(loaded.notes.assumptions)

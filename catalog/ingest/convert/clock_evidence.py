@@ -20,6 +20,7 @@ _CLOSING_HANDICAP_S = {"end": 0, "start": 1000, "middle": 1000}
 """For a file that runs from one step after midnight to midnight, as hours 1 to 24 do."""
 _UTC_HANDICAP_S = 60
 _CIVIL_HANDICAP_S = 90
+_SUMMER_HANDICAP_S = 120
 _FOREIGN_HANDICAP_S = 300
 _HALF_HOUR_HANDICAP_S = 720
 _UNSURE_FACTOR = 10
@@ -90,6 +91,20 @@ class ClockEvidence:
     def standard(self) -> Zone:
         """The fixed offset of the place's winter time."""
         return Zone(int(self._civil_s[:2].min()))
+
+    @cached_property
+    def local_zones(self) -> dict[Zone, int]:
+        """The zones that a logger at this place may well keep, each with its handicap.
+
+        A logger that was set in summer and then left alone keeps summer time all year.
+        """
+        summer = Zone(int(self._civil_s[:2].max()))
+        return {
+            summer: _SUMMER_HANDICAP_S,
+            self.civil: _CIVIL_HANDICAP_S,
+            UTC: _UTC_HANDICAP_S,
+            self.standard: 0,
+        }
 
     def best(self, zone_is_free: bool, stamp: str | None) -> Clock:
         """Return the clock that fits the sun best, with a preference for the usual ones.

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalog.errors import Advice, Cause, FileError
+from catalog.errors import Cause, FileError
 from catalog.geo.geocode import time_zone_at
 from catalog.geo.zones import UTC, Zone
+from catalog.ingest.convert.clock_advice import SURELY_WRONG_S, advice_on_lag
 from catalog.ingest.convert.clock_evidence import (
     JUMP_S,
     STAMP_HANDICAP_S,
@@ -20,8 +21,6 @@ from catalog.timeseries.calendar import HOUR_S
 
 _CLEARLY_BETTER_S = 600
 """Another clock must fit so much better to displace the one that the file or its dataset has."""
-_SURELY_WRONG_S = 3 * HOUR_S
-"""Even a few days of daylight show a lag of this size."""
 _DAWN_LIGHT_DIVISOR = 10
 """Values that are cut off at a tenth of the peak show only when the light begins and ends."""
 _LEAST_RIGHT_FORTNIGHTS, _LEAST_RIGHT_SHARE = 2, 0.1
@@ -60,7 +59,7 @@ def settle_clock(question: ClockQuestion, notes: Notes) -> tuple[Clock, int]:
         add_note(
             f"The clock is unchecked: the check needs {sun_check.LEAST_DAYS} days of daylight."
         )
-        if abs(evidence.lag_s(clock)) < _SURELY_WRONG_S:
+        if abs(evidence.lag_s(clock)) < SURELY_WRONG_S:
             return clock, 0
     if has_zone and not question.zone_is_binding:
         clock = _with_daylight_saving(evidence, clock, notes)
@@ -104,13 +103,12 @@ def _unchecked(question: ClockQuestion, has_zone: bool, notes: Notes) -> Clock:
         )
     clock = _as_before(question, has_zone) or question.stated
     if not has_zone and clock.zone is None:
+        zone_names = dict.fromkeys([time_zone_at(*question.position) or "UTC", "UTC"])
+        ways = [("--tz", zone_name) for zone_name in zone_names]
         raise FileError(
             f"the times state no zone, and the clock is unchecked: {cause}. "
-            "Add --tz, such as --tz +01:00 or --tz UTC.",
-            ways=[
-                ("--tz", zone_name)
-                for zone_name in dict.fromkeys([time_zone_at(*question.position) or "UTC", "UTC"])
-            ],
+            f"Add --tz, such as {' or '.join(map(' '.join, ways))}.",
+            ways=ways,
         )
     notes.assume(f"The clock is unchecked: {cause}.")
     clock = replace(clock, stamp=clock.stamp or "start")
@@ -139,9 +137,9 @@ def _chosen(evidence: ClockEvidence, has_zone: bool, notes: Notes) -> Clock:
     margin_s = _CLEARLY_BETTER_S if evidence.offsets.is_sure else sun_check.WRONG_S
     before = _as_before(question, has_zone)
     if before and evidence.misfit_s(before) < evidence.misfit_s(clock) + margin_s:
-        _report_choice(question, before, has_zone, "As in the dataset so far", notes)
+        _report_fitted(evidence, before, has_zone, "As in the dataset so far", notes)
         return before
-    _report_choice(question, clock, has_zone, "By the sun", notes)
+    _report_fitted(evidence, clock, has_zone, "By the sun", notes)
     if not has_zone and clock.zone not in (UTC, evidence.civil):
         apart_s = np.abs(
             sun_check.within_half_day(evidence.zone_s(clock.zone) - evidence.zone_s(evidence.civil))
@@ -152,9 +150,32 @@ def _chosen(evidence: ClockEvidence, has_zone: bool, notes: Notes) -> Clock:
         ):
             notes.warn(
                 f"The clock fits {clock.zone}, which is neither UTC nor the site's time "
-                f"({evidence.civil}). Check the sign of --lon: west is negative."
+                f"({evidence.civil}). It is read so, which is right only if the longitude is. "
+                "Check the sign of --lon: west is negative."
             )
     return clock
+
+
+def _report_fitted(
+    evidence: ClockEvidence, clock: Clock, has_zone: bool, how: str, notes: Notes
+) -> None:
+    """Note a clock that the sun agrees with, but never pass a slip of the clock off as a zone."""
+    question, zone = evidence.question, clock.zone
+    if has_zone or zone is None or zone.name or zone in evidence.local_zones:
+        _report_choice(question, clock, has_zone, how, notes)
+        return
+    fixed_zones = [local for local in (evidence.standard, *evidence.local_zones) if not local.name]
+    nearest = min(fixed_zones, key=lambda local: abs(zone.offset_s - local.offset_s))
+    ahead_s = zone.offset_s - nearest.offset_s
+    if zone.offset_s % HOUR_S == 0 and abs(ahead_s) > HOUR_S:  # It may be set to a distant zone.
+        _report_choice(question, clock, has_zone, how, notes)
+        return
+    side = "ahead of" if ahead_s > 0 else "behind"
+    notes.assume(
+        f"{how}, the clock is {abs(ahead_s) // 60} minutes {side} {_spoken(nearest)}, and stamps "
+        f"are {_STAMP_WORDS[str(clock.stamp)]}. The times are corrected for that (--tz and --stamp "
+        "override this)."
+    )
 
 
 def _report_choice(
@@ -216,30 +237,11 @@ def _remaining_lag_s(evidence: ClockEvidence, clock: Clock, notes: Notes) -> int
     is_changing = residual_s.max() >= JUMP_S and is_right.sum() >= least_right
     if abs(lag_s) < sun_check.DOUBTFUL_S or is_changing:
         return 0
-    advice = _what_would_fit(evidence, clock, lag_s)
-    cause = f"clock is {sun_check.spoken_lag(lag_s)}. {advice.text}"
+    advice, lag = advice_on_lag(evidence, clock, lag_s), sun_check.spoken_lag(lag_s)
     if abs(lag_s) >= sun_check.WRONG_S:
-        raise FileError(f"the {cause}", ways=advice.ways, group=Cause.CLOCK)
-    notes.warn(f"The {cause} It is not corrected.")
+        raise FileError(f"the clock is {lag}. {advice.text}", ways=advice.ways, group=Cause.CLOCK)
+    notes.warn(
+        f"The clock is {lag}. It is not corrected, so results pair each value with the wrong "
+        f"position of the sun. {advice.text}"
+    )
     return round(lag_s)
-
-
-def _what_would_fit(evidence: ClockEvidence, clock: Clock, lag_s: float) -> Advice:
-    longitude_deg = evidence.question.position[1]
-    restamped, rezoned = evidence.best(False, None), evidence.best(True, clock.stamp)
-    ways = {("--tz", str(rezoned.zone)): ""}
-    if abs(evidence.lag_s(restamped)) < sun_check.DOUBTFUL_S / 2:
-        ways = {("--stamp", str(restamped.stamp)): ""} | ways
-    is_plain = len(ways) > 1 or rezoned.zone in (UTC, evidence.civil, evidence.standard)
-    is_mirrored = abs(sun_check.within_half_day(lag_s - 480 * longitude_deg)) < abs(lag_s) / 4
-    # Near Greenwich, an ordinary slip of the clock gives the same lag as the other sign would.
-    if is_mirrored and (not is_plain or abs(lag_s) >= _SURELY_WRONG_S):
-        mirrored: dict[tuple[str, str], str] = {
-            ("--lon", f"{-longitude_deg:g}"): " (the longitude with its other sign)"
-        }
-        has_offsets = evidence.question.series.utc_offset_s is not None
-        ways = ways | mirrored if is_plain and not has_offsets else mirrored | ways
-    spoken = " or ".join(" ".join(way) + remark for way, remark in ways.items())
-    # An odd zone would load the file too, but at the wrong place, so it is not offered as a way.
-    is_misplaced = next(iter(ways))[0] == "--lon"
-    return Advice(f"{spoken} would fit.", list(ways)[: 1 if is_misplaced else None])
