@@ -20,7 +20,7 @@ from catalog.ingest.identify.unit_ranking import (
 from catalog.quality.clearness import Clearness, fits_throughout
 from catalog.quality.climate_fit import ClimateFit
 from catalog.quality.daily_sums import DailySums, daily_sums
-from catalog.quality.diagnosis.evidence import Hours
+from catalog.quality.diagnosis.evidence import ExaminedHours
 from catalog.quality.diagnosis.readings import offset
 from catalog.quality.diagnosis.sky_path import STEEP_LEAN_DEG, lean_of
 from catalog.quality.diagnosis.spells import bright_spells
@@ -258,9 +258,9 @@ def check_daily_sums(raw: RawSeries, unit: Unit, notes: Notes) -> None:
         notes.warn(f'"{raw.heading}": {cause}')
 
 
-def _without_spells(raw: RawSeries, unit: Unit) -> tuple[Hours, list[Finding]]:
+def _without_spells(raw: RawSeries, unit: Unit) -> tuple[ExaminedHours, list[Finding]]:
     """What is left beside the spells that are far too bright, which diagnosis would deal with."""
-    hours = Hours.of(raw.ghi_in(unit), (raw.latitude_deg, raw.longitude_deg))
+    hours = ExaminedHours.of(raw.ghi_in(unit), (raw.latitude_deg, raw.longitude_deg))
     if not len(hours.records):
         return hours, []
     spells = [
