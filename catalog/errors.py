@@ -88,5 +88,13 @@ class FileError(CatalogError):
         return f"{', '.join(place)}: {self}"
 
 
+class NoOptimumWarning(str):
+    """The warning that a dataset has too few months for a yearly optimum. A plan leaves it out."""
+
+
+class KindNote(str):
+    """The note on which kind a dataset was labelled as. It is of no use where none is stored."""
+
+
 class CatalogWarning(UserWarning):
     """In Python, what the command line would print to standard error as a warning."""

@@ -16,6 +16,7 @@ from catalog.ingest.options import IngestOptions
 from catalog.ingest.published.folder import is_ours
 from catalog.ingest.read import ReadFile, files_in, read
 from catalog.ingest.run import Arrival, IngestRun
+from catalog.ingest.standard_input import with_standard_input
 from catalog.ingest.summary import MOST_FILES_TOLD_IN_FULL
 from catalog.store.database import Database
 from catalog.text.names import plain_text
@@ -63,6 +64,17 @@ def ingest(
     for restoration in restorations:
         restoration.finish(answer)
     return run.summarised(options) if len(files) > MOST_FILES_TOLD_IN_FULL else answer
+
+
+def ingest_with_standard_input(
+    database: Database,
+    paths: Sequence[FilePath],
+    options: IngestOptions,
+    progress: Progress = no_progress,
+) -> Answer:
+    """Ingest the files as `ingest` does, reading standard input in place of "-"."""
+    with with_standard_input(paths) as inputs:
+        return inputs.named_in(ingest(database, inputs.paths, options, progress))
 
 
 def _restoration(database: Database, descriptor: Path, options: IngestOptions) -> "Restoration":

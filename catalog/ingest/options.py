@@ -90,6 +90,10 @@ class IngestOptions:
     workers: Workers = field(default_factory=Workers)
     plane: tuple[float, float] | None = None
     at: NamedPosition | None = None
+    is_scratch: bool = False
+    """The data go only into memory, for a plan, so a refusal need not say that none were stored."""
+    cites_lines: bool = True
+    """False if we wrote the file from typed values, so that its lines mean nothing to the user."""
 
     @cached_property
     def for_site(self) -> SiteOptions:

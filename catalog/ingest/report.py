@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from catalog.answers.answer import Row
 from catalog.assumptions.model import Model
+from catalog.errors import NoOptimumWarning
 from catalog.geo.compass import facing
 from catalog.ingest.datasets import PreparedDataset, StoredFile
 from catalog.quality.filled_months import (
@@ -97,7 +98,9 @@ def _add_months(
     if unfilled := unfilled_month_mask(missing_month_mask, row["latitude"]):
         if is_last:
             months = months_named(unfilled)
-            row["warnings"].append(f"{NO_OPTIMUM}: too little data for {months}. {FILLING}")
+            row["warnings"].append(
+                NoOptimumWarning(f"{NO_OPTIMUM}: too little data for {months}. {FILLING}")
+            )
     elif filled := missing_month_mask and missing_month_mask & ~polar_night_mask(row["latitude"]):
         row["filled_months"] = filled.bit_count()
         if is_last:

@@ -185,7 +185,12 @@ class IngestRun:
             ways = WaysOut(partial(_check_with, self._database, file, path, options), options)
             if path and (path.is_file() or isinstance(file, ReadFile)):
                 ways.explore(error)
-            refusal = f"{error.located(place, file.notes.line_noun)} Nothing was stored."
+            if options.cites_lines:
+                refusal = error.located(place, file.notes.line_noun)
+            else:
+                refusal = f"{place}: {error}"
+            if not options.is_scratch:
+                refusal += " Nothing was stored."
             cause = error.group or first_sentence(str(error))
             remark = Remark(plain_text(path.name) if path else place, cause)
             return _Refused("\n".join([refusal, *ways.lines]), remark, is_implausible)

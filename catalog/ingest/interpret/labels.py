@@ -1,5 +1,6 @@
 """What a new dataset is called, and what kind of data it is said to hold."""
 
+from catalog.errors import KindNote
 from catalog.ingest.datasets import DatasetOptions
 from catalog.readers.reading import Notes, Origin, Reading
 from catalog.store.sites import Site
@@ -10,7 +11,7 @@ def labelled(stated: Origin, typical: bool, options: DatasetOptions, notes: Note
     kind = options.kind or stated.kind
     if kind is None:
         kind = "typical-year" if typical else "measured"
-        notes.assume(f"The data are labelled {kind} (--kind changes that).")
+        notes.assume(KindNote(f"The data are labelled {kind} (--kind changes that)."))
     credit, licence = options.credit or stated.credit, options.licence or stated.licence
     return Origin(kind, credit, licence, stated.source)
 
