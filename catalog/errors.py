@@ -1,11 +1,11 @@
-"""What we tell users when we cannot go on, or go on with a doubt."""
+"""The exceptions by which a command refuses, and the types of the advice and warnings it gives."""
 
 from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
 Flags = tuple[str, ...]
-"""As on the command line, such as ("--unit", "kJ/m2")."""
+"""Flags with their values, as on the command line, such as ("--unit", "kJ/m2")."""
 RESUMES = "What was finished is stored; run the command again for the rest."
 
 
@@ -23,17 +23,18 @@ class Cause(StrEnum):
 
 
 IMPLAUSIBLE = (Cause.NO_UNIT, Cause.TOO_BRIGHT, Cause.TOO_DULL, Cause.CLOCK)
-"""A wrong unit or zone gives these, and so does a sick station. A file alone cannot tell which."""
+"""The causes that a wrong unit or zone shares with a faulty sensor. One file cannot tell which."""
 
 
 class Advice(NamedTuple):
-    """The way out of a refusal in words, and as flags."""
+    """The way out of a refusal: in words, and as sets of flags of which each may be enough."""
 
     text: str
     ways: Sequence[Flags] = ()
 
     @classmethod
     def to_add(cls, guess: str, ways: Sequence[Flags]) -> "Advice":
+        """Return the advice to add one of the ways if the `guess`, a sentence, is right."""
         return cls(f"{guess} If so, add {' or '.join(map(' '.join, ways))}.", ways)
 
 
@@ -54,13 +55,14 @@ class DatabaseError(CatalogError):
 
 
 class TooMuchWorkError(CatalogError):
-    """More than one request to the server may ask."""
+    """A request asks for more work than the server does for one request."""
 
 
 class FileError(CatalogError):
     """A fault in an input file. Whoever opened the file adds its name.
 
-    `ways` are flags that may get past it, the likeliest first. `group` is for summaries.
+    `ways` are sets of flags that may get past it, the likeliest first. `group` is the cause under
+    which a summary of many files counts it.
     """
 
     def __init__(

@@ -19,15 +19,18 @@ from catalog.ingest.read import ReadFile, Unreadable, read
 from catalog.readers.text.containers import likely_unpacked_bytes
 
 _FILES_WORTH_SHARING = 100
+"""With fewer files, workers are started only if the user asks for them."""
 _MOST_READ_AHEAD_BYTES = 8 * 2**20
+"""A larger file is read by the storing process, so that several are never in memory at once."""
 _ONE_AT_A_TIME = threading.Lock()
 """A Dask worker may have several threads, for which the libraries of maps and NetCDF are unsafe."""
 _Ahead = tuple[ReadFile | Unreadable, Interpretation | None]
+"""A file as it was read, and a worker's interpretation of it if there is one."""
 
 
 @dataclass(frozen=True)
 class _Parcel:
-    """A file for a worker. If that `is_remote`, the file's content is read as it is sent."""
+    """A file to send to a worker. For a remote one, pickling turns it into the file's content."""
 
     path: Path
     is_remote: bool
@@ -47,7 +50,7 @@ class _Parcel:
 
 @dataclass(frozen=True)
 class _Content:
-    """What a remote worker gets. It has no `data` if the file could not be opened.
+    """A file as a remote worker gets it. It has no `data` if the file could not be opened.
 
     `path` is the sender's, as text, since the two systems may spell paths differently.
     """
@@ -74,10 +77,12 @@ def read_ahead(
     results = workers.map(work, parcels, is_much=is_much, weigh_bytes=_Parcel.weigh_bytes)
     with closing(results):
         for file, is_small in zip(files, small, strict=True):
-            yield (next(results) if is_small else None) or (read(file, options.read), None)
+            from_worker = next(results) if is_small else None
+            yield from_worker or (read(file, options.read), None)
 
 
 def _interpreted(sent: _Parcel | _Content, options: IngestOptions, dialect: str) -> _Ahead | None:
+    """Read and interpret a file on a worker. Return None if its content did not arrive."""
     with _ONE_AT_A_TIME:
         if isinstance(sent, _Parcel):
             file = read(sent.path, options.read)
@@ -89,7 +94,7 @@ def _interpreted(sent: _Parcel | _Content, options: IngestOptions, dialect: str)
             with suppress(FileError):  # The catalog may know better; if not, it is refused there.
                 unhinted = interpret(file, options)
                 parts = [worked_out(part, unhinted.reader, dialect) for part in unhinted.parts]
-                if len(parts) > 1:  # Of several, only the diagnoses serve.
+                if len(parts) > 1:  # Only a file of one series is stored as a first load.
                     parts = [replace(part, first_load=None) for part in parts]
                 return lightened(file, replace(unhinted, parts=parts), str(sent.path))
         return file, None

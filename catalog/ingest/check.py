@@ -21,13 +21,17 @@ from catalog.timeseries.calendar import DAY_S, KWH_DAY_PER_W, iso_date
 from catalog.timeseries.records import Records
 from catalog.yardstick.expectation import MONTH_TO_CLIMATE
 
-_MANY_FLAGS = 0.05
+_WORRYING_FLAGGED_SHARE = 0.05
+"""Flags on more than this share of the daylight records get a warning, and on fewer a note."""
 _LEAST_SHARE_OF_A_DAY = 0.75
-"""Of its daylight. With less, the hours that are left stand too poorly for the rest."""
+"""With less of a day's light unflagged, the hours that are left stand too poorly for the rest."""
 _MOST_FINDINGS = 5
+"""So many findings of a dataset get a warning each. `diagnose` shows the others."""
 _HALF_YEAR_S = 183 * DAY_S
 _LEAST_DAYS = 28
-"""The weather of fewer can lie anywhere."""
+"""The weather of fewer days can lie any distance from the climate."""
+_DAYS_PER_PART = 100
+"""A long series is averaged so many days at a time, to spare memory."""
 _DIM_KWH_M2_DAY = 1.5
 """The climate of darker seasons is known too roughly to judge by."""
 
@@ -63,9 +67,10 @@ def report_flags(records: Records, kind: str, notes: Notes) -> int:
     by_day = records[(records.flags != 0) & ~has(records, Flag.NIGHT_OFFSET) & (records.ghi > 0)]
     if len(by_day) and flags_matter(kind):
         counts = {name: int(has(by_day, flags).sum()) for name, flags in FLAG_GROUPS.items()}
-        say = notes.warn if len(by_day) > _MANY_FLAGS * (records.ghi > 0).sum() else notes.assume
-        listed = ", ".join(f"{name} {n:,}" for name, n in counts.items() if n)
-        say(f"Flagged values stay out of results ({listed}); `catalog quality` shows them.")
+        are_many = len(by_day) > _WORRYING_FLAGGED_SHARE * (records.ghi > 0).sum()
+        add_note = notes.warn if are_many else notes.assume
+        listed = ", ".join(f"{name} {count:,}" for name, count in counts.items() if count)
+        add_note(f"Flagged values stay out of results ({listed}); `catalog quality` shows them.")
     return flagged
 
 
@@ -99,13 +104,13 @@ def report_far_from_climate(records: Records, kind: str, position: Position, not
 def report_findings(
     findings: Sequence[Finding], site: str, dataset: str, notes: Notes, *, real_years: bool = True
 ) -> None:
-    """Warn of each finding that matters; but of many, only of the gravest."""
-    told = sorted(
+    """Warn of the gravest findings that are more than a note, and count the rest."""
+    serious = sorted(
         (finding for finding in findings if finding.severity != NOTE), key=gravity, reverse=True
     )
-    for finding in told[:_MOST_FINDINGS]:
+    for finding in serious[:_MOST_FINDINGS]:
         notes.warn(finding.sentence(site, dataset, real_years=real_years))
-    if more := told[_MOST_FINDINGS:]:
+    if more := serious[_MOST_FINDINGS:]:
         notes.warn(f"`catalog diagnose {site}` shows {counted(len(more), 'more finding')}.")
 
 
@@ -115,11 +120,10 @@ def gravity(finding: Finding) -> tuple[bool, float]:
 
 
 def mean_ghi_kwh_m2_day(records: Records, kind: str, position: Position) -> float | None:
-    """Return the mean over the days whose daylight is covered.
+    """Return the mean GHI of the days whose daylight is covered, or None if there is no such day.
 
-    A day with flags counts for its sound share.
-
-    Flags favour dull days, so the days without any would be too bright.
+    A day with flags counts for its unflagged share. Flags favour dull days, so a mean of only the
+    days without any would be too bright.
     """
     total_kwh_m2 = days = 0.0
     for part in _in_parts(records, position[1]):
@@ -130,12 +134,15 @@ def mean_ghi_kwh_m2_day(records: Records, kind: str, position: Position) -> floa
             return float(mean_w_m2) * KWH_DAY_PER_W
         sums = daily_sums(sound, *position)
         share = np.where(sums.covered, 1, ratio(sums.seen, sums.extraterrestrial))
-        counts = sums.covered
+        is_counted = sums.covered
         if len(sound) < len(part):
             as_read = daily_sums(part, *position)
             is_whole = np.isin(sums.day, as_read.day[as_read.covered])
-            counts = is_whole & (share >= _LEAST_SHARE_OF_A_DAY)
-        total_kwh_m2, days = total_kwh_m2 + sums.ghi[counts].sum(), days + share[counts].sum()
+            is_counted = is_whole & (share >= _LEAST_SHARE_OF_A_DAY)
+        total_kwh_m2, days = (
+            total_kwh_m2 + sums.ghi[is_counted].sum(),
+            days + share[is_counted].sum(),
+        )
     return float(total_kwh_m2 / days) if days else None
 
 
@@ -147,7 +154,8 @@ def _in_parts(records: Records, longitude_deg: float) -> list[Records]:
     def middle_s(row: int) -> int:
         return int(records[row : row + 1].solar_middle_s(longitude_deg)[0])
 
-    midnights_s = range(middle_s(0) // DAY_S * DAY_S, middle_s(len(records) - 1) + 1, 100 * DAY_S)
+    first_midnight_s = middle_s(0) // DAY_S * DAY_S
+    midnights_s = range(first_midnight_s, middle_s(len(records) - 1) + 1, _DAYS_PER_PART * DAY_S)
     edges = [
         bisect_left(range(len(records)), midnight_s, key=middle_s) for midnight_s in midnights_s
     ]

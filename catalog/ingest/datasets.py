@@ -25,16 +25,22 @@ class DatasetOptions:
     licence: str | None = None
 
     def for_estimates(self, source: str = "sunshine") -> "DatasetOptions":
-        """Whatever is said, an estimate is labelled as one, and kept apart from measurements."""
+        """Return the options for estimated radiation, which is always labelled as such.
+
+        Unless the user names the dataset, it is named after the `source` of the estimate.
+        """
         return replace(self, kind="estimated", dataset=self.dataset or source)
 
 
 @dataclass(slots=True)
 class PreparedDataset:
-    """What one file brings to one dataset. `notes` are those of this site alone.
+    """What one file brings to one dataset. `notes` are those that concern this site alone.
 
-    The mean, the flagged count and `value_notes` hold under the diagnosis of `diagnosis_digest`,
-    for the records in `spans_s`. If it `is_implausible`, only its dataset's other years let it in.
+    `records`, `added` and `replaced` are counts, and `spans_s` are the stretches of time that the
+    records cover. The mean, `flagged` and `value_notes` depend on the dataset's diagnosis, and
+    `diagnosis_digest` tells whether that has changed since. `is_implausible` marks a file that
+    would be refused alone, and was accepted because its dataset's other years settle unit and
+    clock.
     """
 
     site: Site
@@ -53,22 +59,28 @@ class PreparedDataset:
     value_notes: Notes = field(default_factory=Notes)
     findings: Sequence[Finding] = ()
     notes_are_kept: bool = False
-    """Whether its import holds all that there is now to say of it."""
+    """Whether the notes that are stored with its import are up to date."""
 
     def all_notes(self, *, with_findings: bool = False) -> Notes:
+        """Return the notes on the site and the values, and if asked the findings' warnings."""
         notes = Notes(
             [*self.notes.assumptions, *self.value_notes.assumptions],
             [*self.notes.warnings, *self.value_notes.warnings],
         )
         if with_findings and self.findings:
-            names = self.site.slug, self.dataset.name
-            report_findings(self.findings, *names, notes, real_years=self.dataset.real_years)
+            dataset = self.dataset
+            report_findings(
+                self.findings, self.site.slug, dataset.name, notes, real_years=dataset.real_years
+            )
         return notes
 
 
 @dataclass(frozen=True)
 class StoredFile:
-    """`notes` hold for all its parts. `flags_digest` is of the flags that it was read with."""
+    """A file that was stored, with a part for each dataset that it went to.
+
+    `notes` hold for all its parts. `flags_digest` is the digest of the options it was read with.
+    """
 
     name: str
     reader: str
@@ -79,10 +91,11 @@ class StoredFile:
 
     @property
     def import_id(self) -> int:
-        """0 if it was read and changed nothing."""
+        """The id of the file's import, or 0 if the file was read and changed nothing."""
         return self.parts[0].import_id
 
     def notes_on(self, part: PreparedDataset, *, with_findings: bool = False) -> Notes:
+        """Return the notes on the whole file, followed by those on that part."""
         of_part = part.all_notes(with_findings=with_findings)
         return Notes(
             [*self.notes.assumptions, *of_part.assumptions],
@@ -94,7 +107,8 @@ def stored_datasets(
     connection: Connection, sites: Sequence[Site]
 ) -> dict[tuple[int, str], Dataset]:
     """Return the datasets of those sites, by site id and name."""
-    return {(d.site_id, d.name): d for d in datasets_of(connection, {site.id for site in sites})}
+    datasets = datasets_of(connection, {site.id for site in sites})
+    return {(dataset.site_id, dataset.name): dataset for dataset in datasets}
 
 
 def clock_of(dataset: Dataset | None) -> Clock | None:
@@ -109,8 +123,10 @@ def new_dataset(
 ) -> Dataset:
     """Return a dataset that is not yet stored. It is "measured" unless the origin has a kind."""
     kind = origin.kind or "measured"
-    labels = kind, resolution, real_years, origin.credit, origin.licence
-    return Dataset(site.id, name, *labels, source=Source.of(name, origin.source).stored)
+    source = Source.of(name, origin.source).stored
+    return Dataset(
+        site.id, name, kind, resolution, real_years, origin.credit, origin.licence, source=source
+    )
 
 
 def join_datasets(
@@ -125,9 +141,11 @@ def join_datasets(
 
 
 def _join(part: PreparedDataset, dataset: Dataset, options: DatasetOptions) -> None:
+    """Give the part that stored dataset, or refuse if the two hold different sorts of data."""
     wanted = part.dataset
-    if wanted.kind == "measured" and not options.kind:  # only our default, not the file's word
-        wanted = replace(wanted, kind=dataset.kind) if dataset.kind == "satellite" else wanted
+    # "measured" may be only our default, so it gives way to a dataset's label of "satellite".
+    if wanted.kind == "measured" and not options.kind and dataset.kind == "satellite":
+        wanted = replace(wanted, kind=dataset.kind)
     if _nature(dataset) != _nature(wanted):
         raise FileError(
             f'the dataset "{dataset.name}" of "{part.site.slug}" holds {_nature(dataset)}, '
@@ -135,7 +153,7 @@ def _join(part: PreparedDataset, dataset: Dataset, options: DatasetOptions) -> N
             ways=[("--dataset", f"{dataset.name}-{suffix}") for suffix in (wanted.kind, 2)],
         )
     part.dataset = dataset
-    if not part.is_implausible:  # a bad year sets no precedent
+    if not part.is_implausible:  # A faulty year must not set the dataset's unit and clock.
         part.dataset = replace(
             dataset,
             clock_zone=wanted.clock_zone,
@@ -145,7 +163,7 @@ def _join(part: PreparedDataset, dataset: Dataset, options: DatasetOptions) -> N
 
 
 def _nature(dataset: Dataset) -> str:
-    """What must agree for data to share a dataset."""
+    """Return in words what must agree for data to share a dataset."""
     if dataset.resolution == MONTHLY:
         return f"{dataset.kind} monthly means{' by year' if dataset.real_years else ''}"
     return f"{dataset.kind} records{' of real years' if dataset.real_years else ''}"

@@ -1,4 +1,4 @@
-"""What a file's values come to, and what is said of them, under their dataset's diagnosis."""
+"""Work out a file's mean and the notes on its values, given its dataset's diagnosis."""
 
 import hashlib
 from collections.abc import Collection, Sequence
@@ -40,7 +40,7 @@ def describe(connection: Connection, part: PreparedDataset, records: Records) ->
 
 
 def describe_untreated(part: PreparedDataset, records: Records) -> None:
-    """As `describe`, for a part that has its findings, in a dataset that no user has corrected."""
+    """Do as `describe` does, for a part that has its findings and no corrections by a user."""
     part.spans_s = _spans_s(records)
     treatment = Treatment(part.dataset.kind, part.site.position, [], [])
     _describe(part, records, treatment.mending(part.findings))
@@ -49,20 +49,27 @@ def describe_untreated(part: PreparedDataset, records: Records) -> None:
 def describe_finally(
     connection: Connection, parts: Sequence[PreparedDataset], rediagnosed_ids: Collection[int]
 ) -> None:
-    """Bring the parts up to date with the store. Records are read again only if that matters."""
+    """Bring the parts up to date with the stored diagnosis.
+
+    Records are loaded again only where the diagnosis has changed since the part was described.
+    """
     for batch in batches(parts):
         series = [part for part in batch if part.dataset.resolution != MONTHLY]
         changing = [*series, *(part for part in batch if part.dataset.id in rediagnosed_ids)]
-        stored = {d.id: d for d in datasets_by_id(connection, {p.dataset.id for p in changing})}
+        changing_ids = {part.dataset.id for part in changing}
+        stored = {dataset.id: dataset for dataset in datasets_by_id(connection, changing_ids)}
         for part in changing:
             part.dataset = stored.get(part.dataset.id, part.dataset)
-        findings = findings_of(connection, {p.dataset.id for p in batch if p.dataset.health})
+        diagnosed_ids = {part.dataset.id for part in batch if part.dataset.health}
+        findings = findings_of(connection, diagnosed_ids)
         for part in batch:
             part.findings = findings.get(part.dataset.id, ())
             part.notes_are_kept &= not part.findings
         series = [part for part in series if part.spans_s and part.dataset.id in stored]
-        about = {part.dataset.id: (part.dataset.kind, part.site.position) for part in series}
-        treatments = treatments_of(connection, about)
+        kinds_and_positions = {
+            part.dataset.id: (part.dataset.kind, part.site.position) for part in series
+        }
+        treatments = treatments_of(connection, kinds_and_positions)
         for part in series:
             treatment = treatments[part.dataset.id]
             if _digest(treatment, part.findings) != part.diagnosis_digest:
@@ -70,21 +77,24 @@ def describe_finally(
 
 
 def _describe(part: PreparedDataset, records: Records, treatment: Treatment) -> None:
-    """No fault is told twice: what a finding corrects or explains is left to that finding."""
+    """Set the part's mean, its count of flags and its notes on values.
+
+    What a finding corrects or explains is left to that finding, so no fault is reported twice.
+    """
     kind, position = part.dataset.kind, part.site.position
-    told = [finding for finding in part.findings if finding.severity != NOTE]
+    serious = [finding for finding in part.findings if finding.severity != NOTE]
     part.diagnosis_digest, part.value_notes = _digest(treatment, part.findings), Notes()
     part.notes_are_kept = False
     if part.is_implausible and len(records):
-        _warn_if_unnamed(part, records, told)
+        _warn_if_unnamed(part, records, serious)
     records = treatment.mended(records)
     part.mean_ghi_kwh_m2_day = mean_ghi_kwh_m2_day(records, kind, position)
     part.flagged = int(np.count_nonzero(records.flags))
-    if not told:
+    if not serious:
         report_far_from_climate(records, kind, position, part.value_notes)
     if explained := [
         (finding.first_day, finding.last_day)
-        for finding in told
+        for finding in serious
         if finding.handled != CORRECTED and finding.kind not in _RAISING_NO_FLAG
     ]:
         records = records[~in_days(records, position[1], explained)]
@@ -93,11 +103,14 @@ def _describe(part: PreparedDataset, records: Records, treatment: Treatment) -> 
 
 
 def _warn_if_unnamed(part: PreparedDataset, records: Records, findings: Sequence[Finding]) -> None:
-    """A file that only its dataset's other years let in must never pass in silence."""
+    """Warn of an implausible file that no finding covers, lest it pass in silence."""
     longitude_deg = part.site.longitude_deg
     # A finding of the year before may reach a day into this one.
     first_day, last_day = records[np.array([0, -1])].solar_middle_s(longitude_deg) // DAY_S
-    if not any(f.first_day < last_day - 1 and f.last_day > first_day + 1 for f in findings):
+    if not any(
+        finding.first_day < last_day - 1 and finding.last_day > first_day + 1
+        for finding in findings
+    ):
         days = f"--from {date_of(int(first_day))} --to {date_of(int(last_day))}"
         part.value_notes.warn(
             "These values cannot be right, yet diagnosis names no fault in them. Leave them out "
@@ -110,14 +123,20 @@ def _treatment(connection: Connection, part: PreparedDataset) -> Treatment:
 
 
 def _digest(treatment: Treatment, findings: Sequence[Finding]) -> str:
-    """Of all that a description rests on, beside the records."""
-    spans = [(f.kind, f.severity, f.handled, f.first_day, f.last_day) for f in findings]
+    """Return a hash of all that a description depends on, apart from the records."""
+    spans = [
+        (finding.kind, finding.severity, finding.handled, finding.first_day, finding.last_day)
+        for finding in findings
+    ]
     basis = treatment.corrections, treatment.mends, spans
     return hashlib.sha256(repr(basis).encode()).hexdigest()[:16]
 
 
 def _spans_s(records: Records) -> list[Span]:
-    """The first and last start of each stretch. Another file may fill the gaps between them."""
+    """Return the first and last start of each stretch of records that has no gap of over a day.
+
+    Another file may fill the gaps between the stretches.
+    """
     start_s = records.start_s
     ends = np.concatenate(
         [
@@ -130,8 +149,10 @@ def _spans_s(records: Records) -> list[Span]:
 
 
 def _stored_records(connection: Connection, part: PreparedDataset) -> Records:
+    """Load the dataset's records that lie within the part's stretches."""
     firsts_s, lasts_s = np.array(part.spans_s).T
     records = load_records(connection, part.dataset.id, (int(firsts_s[0]), int(lasts_s[-1])))
     if len(part.spans_s) == 1:
         return records
-    return records[records.start_s <= lasts_s[firsts_s.searchsorted(records.start_s, "right") - 1]]
+    span_of_record = firsts_s.searchsorted(records.start_s, "right") - 1
+    return records[records.start_s <= lasts_s[span_of_record]]

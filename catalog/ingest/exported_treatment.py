@@ -26,15 +26,12 @@ def take_treatment(
 ) -> None:
     """Give the part's dataset the export's corrections, exclusions and as-read switch.
 
-    A new dataset takes them whole. A stored one takes only what concerns days that it lacks.
-
-    With `overwrite`, the file's word holds on all of the file's days.
+    A new dataset takes them all. A stored one takes only those for days that it lacks, unless
+    `overwrite` is set: then the file's replace the dataset's on all of the file's days.
     """
     dataset, longitude_deg = part.dataset, part.site.longitude_deg
-    corrections, exclusions = (
-        corrections_of_export(exported),
-        exclusions_in(exported, longitude_deg),
-    )
+    corrections = corrections_of_export(exported)
+    exclusions = exclusions_in(exported, longitude_deg)
     if not dataset.revision:
         _store(connection, part, corrections, exclusions, bool(exported.as_read))
         return
@@ -42,8 +39,8 @@ def take_treatment(
     old_exclusions = exclusions_of(connection, [dataset.id])[dataset.id]
     # An older export is silent on corrections, and so it cannot take any back.
     overwrite &= exported.correction_count is not None
-    held = exported.records if overwrite else load_light(connection, dataset.id)
-    days = _days_of(held, longitude_deg)
+    prevailing_records = exported.records if overwrite else load_light(connection, dataset.id)
+    days = _days_of(prevailing_records, longitude_deg)
     new_corrections = _merged(old_corrections, corrections, days, overwrite)
     new_exclusions = sorted(_merged(old_exclusions, exclusions, days, overwrite), key=_span)
     as_read = exported.as_read if overwrite and exported.as_read is not None else dataset.as_read
@@ -57,7 +54,8 @@ def take_treatment(
             f"{listing(passed_over)}. Add --replace to take them."
         )
     dropped = _lacking(old_corrections, new_corrections) + _lacking(old_exclusions, new_exclusions)
-    dropped += [_switch_words(dataset.as_read)] * (as_read != dataset.as_read)
+    if as_read != dataset.as_read:
+        dropped.append(_switch_words(dataset.as_read))
     if dropped:
         part.notes.warn(
             "The file's corrections replace these, which `catalog import undo` does not bring "
@@ -84,16 +82,21 @@ def _store(
 
 
 def _merged(
-    stored: list[_Change], given: list[_Change], days: list[_Days], overwrite: bool
+    stored: list[_Change], in_file: list[_Change], days: list[_Days], overwrite: bool
 ) -> list[_Change]:
-    """One side prevails, on its `days` and wherever it has a change. So none applies twice."""
-    taken = days + [_span(change) for change in (given if overwrite else stored)]
+    """Return the changes of both sides, such that none applies twice.
+
+    The file prevails if `overwrite` is set, and otherwise the dataset does. The other side loses
+    each change that touches the `days` or a change of the side that prevails.
+    """
+    prevailing, yielding = (in_file, stored) if overwrite else (stored, in_file)
+    taken = days + [_span(change) for change in prevailing]
     kept = [
         change
-        for change in (stored if overwrite else given)
+        for change in yielding
         if all(_span(change)[1] < first or _span(change)[0] > last for first, last in taken)
     ]
-    return kept + given if overwrite else stored + kept
+    return kept + in_file if overwrite else stored + kept
 
 
 def _span(change: Reasoned | Exclusion) -> _Days:
@@ -103,13 +106,13 @@ def _span(change: Reasoned | Exclusion) -> _Days:
 
 
 def _days_of(records: Records, longitude_deg: float) -> list[_Days]:
-    """The span from their first day to their last, if there are any."""
+    """Return a list with the span from the records' first day to their last, empty without any."""
     day = records.solar_middle_s(longitude_deg) // DAY_S
     return [(int(day[0]), int(day[-1]))] if len(day) else []
 
 
 def _lacking(wanted: Sequence[_Change], present: Sequence[_Change]) -> list[str]:
-    """Describe the wanted changes that are not present. Another reason makes no other change."""
+    """Return in words the wanted changes that are not present. Their reasons are not compared."""
 
     def effect(change: Reasoned | Exclusion) -> object:
         return change.days if isinstance(change, Exclusion) else change.correction

@@ -52,12 +52,12 @@ def ingest(
     unknown = [file for file in files if file not in known]
     counted_files = _with_progress(files, progress)
     with closing(read_ahead(unknown, options, database.engine.dialect.name)) as readings:
-        for are_known, alike in groupby(counted_files, known.__contains__):
+        for are_known, consecutive in groupby(counted_files, known.__contains__):
             if are_known:
-                for file in alike:
+                for file in consecutive:
                     run.pass_over(known[file])
             else:
-                arrivals = (Arrival(file, *next(readings)) for file in alike)
+                arrivals = (Arrival(file, *next(readings)) for file in consecutive)
                 run.store_all(arrivals, options, are_several=len(unknown) > 1)
     progress("Reading", len(files), len(files))
     answer = run.finished(options, progress)
@@ -92,7 +92,10 @@ def _with_progress(files: Sequence[Path], progress: Progress) -> Iterator[Path]:
 def _known(
     database: Database, files: Sequence[Path], options: IngestOptions
 ) -> dict[Path, StoredFile]:
-    """With --replace, one file may undo what a later one must then bring again."""
+    """Return the files that are stored already, and so need not be read.
+
+    With --replace there are none, since one file may undo what a later one must then bring again.
+    """
     if len(files) < 2 or options.replace or database.revision() is None:
         return {}
     with database.reading() as connection:
@@ -101,6 +104,9 @@ def _known(
 
 def ingest_as(database: Database, path: Path, name: str, options: IngestOptions) -> Answer:
     """Ingest one file, which the answer and the list of imports call by that name."""
-    run, name, file = IngestRun(database), plain_text(name), read(path, options.read)
-    run.store(replace(file, name=name) if isinstance(file, ReadFile) else file, name, options, path)
+    name, file = plain_text(name), read(path, options.read)
+    if isinstance(file, ReadFile):
+        file = replace(file, name=name)
+    run = IngestRun(database)
+    run.store(file, name, options, path)
     return run.finished(options, no_progress)

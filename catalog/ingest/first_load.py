@@ -1,4 +1,7 @@
-"""A series at a new site rests on nothing stored, so all but its inserts can be done anywhere."""
+"""The fast path for a first load: a file of one series, at a site that is not yet stored.
+
+Such a series depends on nothing in the catalog, so a worker can do all but the inserts.
+"""
 
 from dataclasses import replace
 from typing import Self
@@ -27,9 +30,10 @@ from catalog.timeseries.month_rows import MonthRows
 
 
 def worked_out(part: Part, reader: str, dialect: str) -> Part:
-    """Return the part with its diagnosis and first load, as for a new site in such a database.
+    """Return the part with its diagnosis and its first load, packed for a database of that dialect.
 
-    An export brings corrections, and a long series is diagnosed by the month as it is stored.
+    An export and a long series come back unchanged: the one brings corrections, and the other is
+    diagnosed by the month as it is stored.
     """
     records = part.records
     if records is None or part.exported or is_long(part.resolution, part.real_years, len(records)):
@@ -67,7 +71,10 @@ def ready_first_load(unhinted: Interpretation | None) -> FirstLoad | None:
 
 
 class FirstLoads:
-    """Stores what the general way would, with no look-up. The last rows go in together."""
+    """Stores first loads as the general path would, but without any look-up.
+
+    Use it as a context manager: the monthly means of all its files are inserted together on exit.
+    """
 
     def __init__(self, connection: Connection) -> None:
         self.connection = connection
@@ -83,16 +90,25 @@ class FirstLoads:
             note_changes_at(self.connection, self._latitudes_deg)
 
     def store(self, file: Interpretation, load: FirstLoad, flags_digest: str) -> StoredFile:
+        """Insert the site, the dataset, the import and the records, and return the stored file."""
         connection, revision = self.connection, load.revision
         site = add_site(connection, load.part.site)
         dataset = add_dataset(connection, replace(load.part.dataset, site_id=site.id))
         part = replace(load.part, site=site, dataset=dataset, notes_are_kept=not load.part.findings)
         stored = StoredFile(file.name, file.reader, file.notes, [part], flags_digest)
-        assumptions, warnings, receipt = notes_to_keep(stored)
-        counts = part.records, part.added, part.replaced
-        read = FileImport(file.name, file.sha256, file.reader, assumptions, warnings, *counts)
+        assumptions, warnings, summary = notes_to_keep(stored)
+        file_import = FileImport(
+            file.name,
+            file.sha256,
+            file.reader,
+            assumptions,
+            warnings,
+            part.records,
+            part.added,
+            part.replaced,
+        )
         snow_cm = None if file.snow_depth_cm is None else file.snow_depth_cm.tolist()
-        part.import_id = add_first_import(connection, read, receipt, dataset.id, snow_cm)
+        part.import_id = add_first_import(connection, file_import, summary, dataset.id, snow_cm)
         add_chunks(connection, dataset.id, load.chunks, part.import_id)
         add_findings(connection, dataset.id, revision.findings)
         if revision.days is not None:

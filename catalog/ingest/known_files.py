@@ -1,4 +1,7 @@
-"""Files that are stored already, known by their checksum, so that a second run reads none."""
+"""Recognise stored files by their checksum, so that a second run need not read them.
+
+Each import keeps a summary of what its file came to, in the column `file_import.receipt`.
+"""
 
 import hashlib
 from collections.abc import Collection, Sequence
@@ -19,16 +22,16 @@ _DESCRIPTION = ("flagged", "mean_ghi_kwh_m2_day", "is_implausible", "spans_s", "
 
 
 def notes_to_keep(
-    file: StoredFile, told_ids: Collection[int] = ()
+    file: StoredFile, with_findings_ids: Collection[int] = ()
 ) -> tuple[list[str], list[str], dict[str, Any] | None]:
-    """Return the file's assumptions and warnings, and the description by which it is known again.
+    """Return the assumptions, the warnings and the summary that are stored with a file's import.
 
-    The findings of the datasets in `told_ids` go too.
+    The warnings include the findings of the datasets in `with_findings_ids`.
     """
     assumptions, warnings = list(file.notes.assumptions), list(file.notes.warnings)
     for part in file.parts:
-        notes = part.all_notes(with_findings=part.dataset.id in told_ids)
-        prefix = f"{part.site.slug}: " * (len(file.parts) > 1)
+        notes = part.all_notes(with_findings=part.dataset.id in with_findings_ids)
+        prefix = f"{part.site.slug}: " if len(file.parts) > 1 else ""
         assumptions += [prefix + text for text in notes.assumptions]
         warnings += [prefix + text for text in notes.warnings]
     return assumptions, warnings, import_summary_of(file)
@@ -55,10 +58,13 @@ def known_files(
     connection: Connection, files: Sequence[Path], flags: str
 ) -> dict[Path, StoredFile]:
     """Return the files that were stored with flags of that digest, and so bring nothing new."""
-    names, known = names_with_summaries(connection, (plain_text(file.name) for file in files)), {}
+    stored_names = names_with_summaries(connection, (plain_text(file.name) for file in files))
+    known = {}
     for file in files:
         name = plain_text(file.name)
-        for stored in untouched_imports(connection, _sha256(file)) if name in names else ():
+        if name not in stored_names:  # This spares the checksum of most new files.
+            continue
+        for stored in untouched_imports(connection, _sha256(file)):
             if stored.receipt["flags"] == flags:
                 parts = [_as_prepared(connection, stored)]
                 known[file] = StoredFile(
@@ -68,7 +74,7 @@ def known_files(
 
 
 def _sha256(file: Path) -> str:
-    """Empty for what cannot be read, or only once."""
+    """Return the file's checksum, or "" if it cannot be read, or like a pipe only once."""
     with suppress(OSError, ValueError):
         if file.is_file():
             with file.open("rb") as content:
@@ -77,9 +83,11 @@ def _sha256(file: Path) -> str:
 
 
 def _as_prepared(connection: Connection, stored: Any) -> PreparedDataset:
-    (dataset,), receipt = datasets_by_id(connection, [stored.dataset_id]), stored.receipt
+    """Return the part that a stored import's summary describes."""
+    summary = stored.receipt
+    (dataset,) = datasets_by_id(connection, [stored.dataset_id])
     site = sites_by_id(connection, [dataset.site_id])[dataset.site_id]
-    notes = Notes(receipt["assumptions"], receipt["warnings"])
+    notes = Notes(summary["assumptions"], summary["warnings"])
     return PreparedDataset(
         site,
         dataset,
@@ -87,6 +95,6 @@ def _as_prepared(connection: Connection, stored: Any) -> PreparedDataset:
         stored.records,
         created_site=False,
         import_id=stored.id,
-        value_notes=Notes(*receipt.get("value_notes", ())),
-        **{name: receipt[name] for name in _DESCRIPTION if name in receipt},
+        value_notes=Notes(*summary.get("value_notes", ())),
+        **{name: summary[name] for name in _DESCRIPTION if name in summary},
     )

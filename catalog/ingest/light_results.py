@@ -1,6 +1,6 @@
-"""A worker's first load travels light: the storing process spends its time on every byte.
+"""Shrink what a worker sends back, since the storing process spends time on every byte.
 
-What is left behind is needed only if the site turns out to be stored, and can then be had again.
+What is left out is needed only if the site turns out to be stored, and can then be had again.
 """
 
 from dataclasses import replace
@@ -16,11 +16,10 @@ from catalog.store.schema import CHUNK_ARRAYS
 def lightened(
     file: ReadFile, unhinted: Interpretation, path: str
 ) -> tuple[ReadFile, Interpretation]:
-    """Return both without the records, which the first load's chunks hold.
+    """Return the file and its interpretation without the records, which the first load also holds.
 
-    A typical year also goes without its values as read.
-
-    A station's later years are interpreted again on its clock, so they keep theirs.
+    A typical year also loses its values as read. A station's year keeps them, since it may have to
+    be interpreted again on the clock of the station's earlier years.
     """
     if not ready_first_load(unhinted):
         return file, unhinted

@@ -1,4 +1,4 @@
-"""What the maps say about a new site's position."""
+"""Look up the country, state, climate and time zone of new sites on the built-in maps."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -23,14 +23,20 @@ from catalog.timeseries.periods import MONTHS
 from catalog.timeseries.records import VALUE_FIELDS, Records
 
 _Rows = TypeVar("_Rows", Records, MonthRows)
-_SLACK = {"wind": 0.051}  # an EPW rounds it to tenths, where the same provider's CSV does not
+_RELATIVE_TOLERANCE, _ABSOLUTE_TOLERANCE = 1e-6, 1e-9
+"""Values that differ by no more than floating-point rounding are the same."""
+_TOLERANCE_BY_FIELD = {"wind": 0.051}
+"""An EPW rounds the wind to tenths of m/s, where the same provider's CSV does not."""
+_JITTER_DIVISOR = 10
+"""A clock's jitter may make records overlap by a tenth of their duration."""
 
 
 @dataclass(frozen=True)
 class Merge(Generic[_Rows]):
-    """To apply it, remove the stored rows that are `superseded` and store `written`.
+    """What a file's rows do to the stored ones.
 
-    `conflicts` marks the file's rows that contradict stored ones.
+    To apply it, remove the stored rows that are `superseded` and store `written`. `conflicts` marks
+    the file's rows that contradict stored ones.
     """
 
     written: _Rows
@@ -39,7 +45,7 @@ class Merge(Generic[_Rows]):
 
 
 class SeriesChange(NamedTuple):
-    """`stored` are only those that the file could touch."""
+    """A merge into one dataset. `stored` are only the records that the file could touch."""
 
     part: PreparedDataset
     stored: Records
@@ -56,7 +62,8 @@ def changes_to_series(
 ) -> list[SeriesChange]:
     """Return a change for each dataset to which the file brings something.
 
-    Each part gets its counts.
+    It sets each part's counts of added and replaced records. Without `overwrite`, a conflict with
+    stored records is refused.
     """
     earlier_imports = imports_of_file(connection, sha256) if overwrite else []
     changes = []
@@ -89,9 +96,8 @@ def changes_to_months(
 ) -> tuple[MonthRows, Merge[MonthRows]]:
     """Return the stored months, and what the file does to them. Each part gets its counts."""
     ids = np.array([part.dataset.id for part in parts])
-    stored = load_given_months(
-        connection, [given_part.dataset.id for given_part in parts if given_part.dataset.revision]
-    )
+    ids_with_data = [part.dataset.id for part in parts if part.dataset.revision]
+    stored = load_given_months(connection, ids_with_data)
     merge = merge_months(stored, rows.owned_by(ids))
     replaced = np.bincount(rows.owner[merge.conflicts], minlength=len(parts))
     if replaced.any() and not overwrite:
@@ -135,11 +141,16 @@ def merge_months(stored: MonthRows, new: MonthRows) -> Merge[MonthRows]:
 def _merge(
     stored: _Rows, new: _Rows, twin: Array, has_twin: Array, fields: tuple[str, ...]
 ) -> Merge[_Rows]:
-    """A value that one side lacks contradicts nothing: the other side's fills it."""
+    """Merge rows, of which those with `has_twin` have a stored row of their time at index `twin`.
+
+    A value that one side lacks contradicts nothing: the other side's value fills it.
+    """
     conflicts, fills = np.zeros((2, len(new)), bool)
     for field in fields:
         old, fresh = getattr(stored, field)[twin], getattr(new, field)
-        conflicts |= has_twin & (np.abs(fresh - old) > 1e-6 * np.abs(old) + _SLACK.get(field, 1e-9))
+        absolute_tolerance = _TOLERANCE_BY_FIELD.get(field, _ABSOLUTE_TOLERANCE)
+        tolerance = _RELATIVE_TOLERANCE * np.abs(old) + absolute_tolerance
+        conflicts |= has_twin & (np.abs(fresh - old) > tolerance)
         fills |= has_twin & np.isnan(old) & ~np.isnan(fresh)
     changed = ~has_twin | conflicts | fills
     written, keeps_old = new[changed], (fills & ~conflicts)[changed]
@@ -158,7 +169,7 @@ def overlaps(records: Records, others: Records) -> Array:
     """Return which records overlap the others by more than the seconds that a clock wavers."""
     if not len(others):
         return np.zeros(len(records), bool)
-    slack_s = records.duration_s // 10
+    slack_s = records.duration_s // _JITTER_DIVISOR
     following = np.searchsorted(
         others.start_s + others.duration_s, records.start_s + slack_s, "right"
     )
@@ -167,37 +178,40 @@ def overlaps(records: Records, others: Records) -> Array:
 
 
 def agreeing_parts(rows: MonthRows, sites: Sequence[Site]) -> tuple[Array, dict[int, int], Array]:
-    """Parts of a file for one site make one dataset if they do not contradict each other.
+    """Group a table's parts for one site into one dataset, unless they contradict each other.
 
-    Returns the first part of each part's dataset, each such dataset's number at its site, and
-    which rows are left once the repeated ones are dropped.
+    A dataset is known by its leader, the first part that goes into it. Return each part's leader;
+    each leader's number among the datasets of its site, where a site has several parts; and which
+    rows are kept once repeated ones are dropped.
     """
     parts_of_site = defaultdict(list)
     for part_index, site in enumerate(sites):
         parts_of_site[site.asked_slug].append(part_index)
-    leader, kept = np.arange(len(sites)), np.ones(len(rows), bool)
+    leader_of_part, is_kept = np.arange(len(sites)), np.ones(len(rows), bool)
     dataset_numbers: dict[int, int] = {}
     order = np.argsort(rows.owner, kind="stable")
     bounds = np.searchsorted(rows.owner[order], np.arange(len(sites) + 1))
-    as_one_part = replace(rows, owner=0 * rows.owner)
-    for part_indices in (
-        part_indices for part_indices in parts_of_site.values() if len(part_indices) > 1
-    ):
-        held: dict[int, MonthRows] = {}
+    # A row's key includes its part, and rows of different parts must compare equal here.
+    comparable = replace(rows, owner=np.zeros_like(rows.owner))
+    for part_indices in parts_of_site.values():
+        if len(part_indices) == 1:
+            continue
+        months_by_leader: dict[int, MonthRows] = {}
         for part_index in part_indices:
             part_rows = order[bounds[part_index] : bounds[part_index + 1]]
-            part = as_one_part[part_rows]
-            agreeing = (
-                held_leader
-                for held_leader, other in held.items()
-                if not merge_months(other, part).conflicts.any()
+            months = comparable[part_rows]
+            agreeing_leaders = (
+                earlier
+                for earlier, earlier_months in months_by_leader.items()
+                if not merge_months(earlier_months, months).conflicts.any()
             )
-            leader[part_index] = first = next(agreeing, part_index)
-            so_far = held.get(first, part[:0])
-            kept[part_rows] = ~np.isin(part.key, so_far.key)
-            held[first] = MonthRows.joined(so_far, part[kept[part_rows]])
-        dataset_numbers |= {first: number for number, first in enumerate(held, start=1)}
-    return leader, dataset_numbers, kept
+            leader = next(agreeing_leaders, part_index)
+            leader_of_part[part_index] = leader
+            so_far = months_by_leader.get(leader, months[:0])
+            is_kept[part_rows] = ~np.isin(months.key, so_far.key)
+            months_by_leader[leader] = MonthRows.joined(so_far, months[is_kept[part_rows]])
+        dataset_numbers |= {leader: number for number, leader in enumerate(months_by_leader, 1)}
+    return leader_of_part, dataset_numbers, is_kept
 
 
 def _conflict(

@@ -3,6 +3,7 @@
 import codecs
 import hashlib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, TypedDict, TypeVar, Unpack
@@ -31,7 +32,7 @@ _Options = TypeVar("_Options", "IngestOptions", ReadOptions)
 
 
 class FileArguments(TypedDict, total=False):
-    """Those that describe a file, and whose names no question uses for something else."""
+    """The arguments that describe a file. Commands such as `plan` take them beside their own."""
 
     name: str | None
     lat: float | str | None
@@ -54,6 +55,8 @@ class FileArguments(TypedDict, total=False):
 
 
 class IngestArguments(FileArguments, total=False):
+    """All the arguments of `ingest`, as the command line and the Python API pass them."""
+
     site: str | None
     country: str | None
     dataset: str | None
@@ -67,7 +70,10 @@ class IngestArguments(FileArguments, total=False):
 
 @dataclass(frozen=True)
 class IngestOptions:
-    """Parsed and checked once. The steps get `read` and the `for_` parts, never the whole."""
+    """The arguments of `ingest`, parsed and checked.
+
+    Each step gets only its share: `read`, `for_site`, `for_conversion` or `for_dataset`.
+    """
 
     site: str | None = None
     name: str | None = None
@@ -117,89 +123,103 @@ class IngestOptions:
 
     @cached_property
     def digest(self) -> str:
-        """Of all that bears on what a file brings."""
+        """A hash of all the options that affect what a file stores."""
         parts = METHOD_VERSION, self.read, self.for_site, self.for_conversion, self.for_dataset
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
     def with_flags(self, flags: Flags) -> "IngestOptions":
         """Return the options as if those flags had been added to the command line."""
-        given: dict[str, Any] = {"column": []}
-        words = iter(flags)
-        for flag in words:
-            name = {"--member": "sheet"}.get(flag, flag[2:].replace("-", "_"))
-            value = True if name == "replace" else next(words)
-            given[name] = [*given[name], value] if name == "column" else value
-        if "at" in given:
-            given.setdefault("country", self.country)
-        added = IngestOptions.parse(**given)
+        arguments = _arguments_of(flags)
+        if "at" in arguments:
+            arguments.setdefault("country", self.country)
+        added = IngestOptions.parse(**arguments)
         if self._has_position and added._has_position and bool(self.at) != bool(added.at):
             raise UsageError(_ONE_POSITION)
         merged = _overridden(self, added, IngestOptions())
+        read = _overridden(self.read, added.read, ReadOptions())
         columns = {**self.read.columns, **added.read.columns}
-        return replace(
-            merged, read=replace(_overridden(self.read, added.read, ReadOptions()), columns=columns)
-        )
+        return replace(merged, read=replace(read, columns=columns))
 
     @property
     def _has_position(self) -> bool:
         return self.latitude is not None or self.longitude is not None
 
     @classmethod
-    def parse(cls, **given: Unpack[IngestArguments]) -> "IngestOptions":
+    def parse(cls, **arguments: Unpack[IngestArguments]) -> "IngestOptions":
         """Return the options that the arguments of `ingest` give, or refuse a bad argument."""
-        if unknown := sorted(given.keys() - IngestArguments.__optional_keys__):
+        if unknown := sorted(arguments.keys() - IngestArguments.__optional_keys__):
             raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-        latitude = coordinate(given.get("lat"), "latitude")
-        longitude = coordinate(given.get("lon"), "longitude")
+        latitude = coordinate(arguments.get("lat"), "latitude")
+        longitude = coordinate(arguments.get("lon"), "longitude")
         at = None
-        if (town := given.get("at")) is not None:
+        if (town := arguments.get("at")) is not None:
             if latitude is not None or longitude is not None:
                 raise UsageError(_ONE_POSITION)
-            at = _named_position(town, given.get("country"))
+            at = _named_position(town, arguments.get("country"))
             latitude, longitude = at.latitude, at.longitude
-        check_position(latitude, longitude, given.get("elevation"))
-        site, dataset, country = given.get("site"), given.get("dataset"), given.get("country")
-        reader, unit, zone = given.get("reader"), given.get("unit"), given.get("tz")
-        plane = parse_plane(given.get("plane"))
+        check_position(latitude, longitude, arguments.get("elevation"))
+        site, dataset, country = (
+            arguments.get("site"),
+            arguments.get("dataset"),
+            arguments.get("country"),
+        )
+        reader, unit, zone = arguments.get("reader"), arguments.get("unit"), arguments.get("tz")
+        plane = parse_plane(arguments.get("plane"))
         if reader:
             reader_named(reader)
         return cls(
             site=None if site is None else checked_slug(site, "--site"),
-            name=plain_text(given.get("name") or "") or None,
+            name=plain_text(arguments.get("name") or "") or None,
             latitude=latitude,
             longitude=longitude,
-            elevation_m=given.get("elevation"),
+            elevation_m=arguments.get("elevation"),
             country=checked_country(country) if country else None,
             dataset=None if dataset is None else checked_slug(dataset, "--dataset"),
-            kind=_one_of(given.get("kind"), KINDS, "--kind"),
-            credit=plain_text(given.get("credit") or "") or None,
-            licence=plain_text(given.get("licence") or "") or None,
+            kind=_one_of(arguments.get("kind"), KINDS, "--kind"),
+            credit=plain_text(arguments.get("credit") or "") or None,
+            licence=plain_text(arguments.get("licence") or "") or None,
             read=ReadOptions(
                 reader,
-                _columns(given.get("column")),
-                _one_of(given.get("date_order"), ("dmy", "mdy", "ymd"), "--date-order"),
-                _encoding(given.get("encoding")),
-                given.get("sheet"),
+                _columns(arguments.get("column")),
+                _one_of(arguments.get("date_order"), ("dmy", "mdy", "ymd"), "--date-order"),
+                _encoding(arguments.get("encoding")),
+                arguments.get("sheet"),
                 is_tilted=plane is not None,
                 near=None if latitude is None or longitude is None else (latitude, longitude),
-                pick=plain_text(given.get("pick") or "") or None,
+                pick=plain_text(arguments.get("pick") or "") or None,
                 is_unit_given=bool(unit),
             ),
             unit=parse_unit(unit) if unit else None,
             zone=parse_zone(zone) if zone else None,
-            stamp=_one_of(given.get("stamp"), STAMPS, "--stamp"),
-            angstrom=_angstrom(given.get("angstrom")),
-            dry_run=given.get("dry_run", False),
-            replace=given.get("replace", False),
-            compute=not given.get("no_compute", False),
-            workers=Workers(given.get("jobs"), given.get("scheduler")),
+            stamp=_one_of(arguments.get("stamp"), STAMPS, "--stamp"),
+            angstrom=_angstrom(arguments.get("angstrom")),
+            dry_run=arguments.get("dry_run", False),
+            replace=arguments.get("replace", False),
+            compute=not arguments.get("no_compute", False),
+            workers=Workers(arguments.get("jobs"), arguments.get("scheduler")),
             plane=plane,
             at=at,
         )
 
 
+def _arguments_of(flags: Flags) -> dict[str, Any]:
+    """Return the keyword arguments of `IngestOptions.parse` that the flags stand for."""
+    arguments: dict[str, Any] = {"column": []}
+    words = iter(flags)
+    for flag in words:
+        if flag == "--replace":
+            arguments["replace"] = True
+        elif flag == "--column":
+            arguments["column"].append(next(words))
+        elif flag == "--member":
+            arguments["sheet"] = next(words)
+        else:
+            arguments[flag.removeprefix("--").replace("-", "_")] = next(words)
+    return arguments
+
+
 def _named_position(text: str, country: str | None) -> NamedPosition:
-    """A town, within `country` if that is given; or LAT,LON."""
+    """Return the position that --at names: LAT,LON, or a town, within `country` if one is given."""
     if not (text := plain_text(text)):
         raise UsageError('--at takes a town, such as Kumasi or "Paris, US".')
     if position := coordinates(text):
@@ -211,12 +231,13 @@ def _named_position(text: str, country: str | None) -> NamedPosition:
 
 
 def _overridden(options: _Options, added: _Options, default: _Options) -> _Options:
-    given = {
+    """Return the options with each field that `added` has changed from its default."""
+    changes = {
         option.name: getattr(added, option.name)
         for option in fields(added)
-        if option.name != "workers"
+        if option.name != "workers" and getattr(added, option.name) != getattr(default, option.name)
     }
-    return replace(options, **{n: v for n, v in given.items() if v != getattr(default, n)})
+    return replace(options, **changes)
 
 
 def _one_of(word: str | None, choices: Sequence[str], flag: str) -> str | None:
@@ -225,34 +246,34 @@ def _one_of(word: str | None, choices: Sequence[str], flag: str) -> str | None:
     return word and word.lower()
 
 
-def _columns(given: Mapping[str, str] | Sequence[str] | str | None) -> dict[str, str]:
-    pairs = [f"{r}={n}" for r, n in given.items()] if isinstance(given, Mapping) else names(given)
+def _columns(argument: Mapping[str, str] | Sequence[str] | str | None) -> dict[str, str]:
+    """Return the heading that --column gives for each role."""
+    if isinstance(argument, Mapping):
+        argument = [f"{role}={heading}" for role, heading in argument.items()]
     columns = {}
-    for pair in pairs:
-        role, equals, name = pair.partition("=")
+    for pair in names(argument):
+        role, equals, heading = pair.partition("=")
         if not equals or role.strip().lower() not in ROLES:
             raise UsageError(
                 f'--column takes ROLE=NAME, not "{pair}". The roles are {", ".join(ROLES)}.'
             )
-        columns[role.strip().lower()] = name
+        columns[role.strip().lower()] = heading
     return columns
 
 
-def _angstrom(given: str | Sequence[float] | None) -> Angstrom:
-    if given is None:
+def _angstrom(argument: str | Sequence[float] | None) -> Angstrom:
+    if argument is None:
         return Angstrom()
-    try:
-        a, b = map(float, given.split(",") if isinstance(given, str) else given)
-    except ValueError:
-        a = b = -1
-    if not (a >= 0 and b > 0 and a + b <= 1):
-        raise UsageError("--angstrom takes A,B, such as 0.25,0.5, with a sum of at most 1.")
-    return Angstrom(a, b)
+    with suppress(ValueError):
+        a, b = map(float, argument.split(",") if isinstance(argument, str) else argument)
+        if a >= 0 and b > 0 and a + b <= 1:
+            return Angstrom(a, b)
+    raise UsageError("--angstrom takes A,B, such as 0.25,0.5, with a sum of at most 1.")
 
 
 def _encoding(name: str | None) -> str | None:
     try:
-        "".encode(name or "utf-8")
+        "".encode(name or "utf-8")  # Unlike the look-up, this refuses codecs such as "hex".
         return name and codecs.lookup(name).name
     except LookupError:
         raise UsageError(f'"{name}" is not an encoding. Try utf-8, utf-16 or cp1252.') from None

@@ -1,4 +1,4 @@
-"""A file meets a catalog: it is interpreted with the catalog's hints, and then stored."""
+"""Interpret one file with what the catalog knows of its sites, and then store it."""
 
 from dataclasses import replace
 
@@ -24,11 +24,10 @@ def store_file(
     more_may_follow: bool = False,
     unhinted: Interpretation | None = None,
 ) -> StoredFile:
-    """Interpret and store a file, within the caller's transaction.
+    """Interpret and store a file within the caller's transaction, and return what was stored.
 
-    `unhinted` is a worker's interpretation of the file.
-
-    While more may follow, a dataset that grows is not diagnosed, and so vouches for no file.
+    `unhinted` is a worker's interpretation of the file. If `more_may_follow`, a dataset that grows
+    is not yet diagnosed, so its sound days cannot settle how an implausible file is read.
     """
     hints = hints_for(connection, file.reading, options.for_site)
     try:
@@ -53,7 +52,7 @@ def store_if_new(
     unhinted: Interpretation | None,
     options: IngestOptions,
 ) -> StoredFile | None:
-    """Store a worker's first load if it plainly holds, or else return None. It refuses no file."""
+    """Store a worker's first load if its site is surely new, or else return None."""
     load = ready_first_load(unhinted)
     if not (unhinted and load and isinstance(file, ReadFile)):
         return None
@@ -63,7 +62,10 @@ def store_if_new(
 
 
 def check_file(database: Database, file: ReadFile, options: IngestOptions) -> None:
-    """Raise the refusal that the file would get on its own merits. Nothing is written."""
+    """Raise the refusal that the file would get, without the help of its dataset's other years.
+
+    Nothing is written.
+    """
     if database.revision() is None:
         interpret(file, options)
         return

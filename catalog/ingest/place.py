@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
 
 from catalog.errors import Cause, FileError
 from catalog.geo.lost_letters import could_be, has_lost_letters
@@ -22,8 +21,9 @@ from catalog.store.sites import Site
 from catalog.text.names import slugify
 
 SAME_SITE_KM = 2
+"""Positions of one name that lie so close are one site: sources round coordinates differently."""
 _SAME_COORDINATE_DEG = 0.01
-"""At most about a kilometre. A given coordinate so near the file's needs no note."""
+"""A coordinate of the user's within this, about a kilometre, of the file's needs no note."""
 
 
 class NoPositionError(FileError):
@@ -64,38 +64,27 @@ def place_sites(
 ) -> list[Site]:
     """Return for each place a stored site, or a new one with id 0. `notes` are by place too.
 
-    A place whose slug is free joins its station's site, under that slug as an alias. It does not
-    if the user names the site.
+    With `by_number`, a place whose slug is free joins the stored site that has its station number,
+    and its slug becomes an alias there. It does not if the user names the site.
     """
     places = _with_flags(places, options, notes[0])
     slugs = [options.site or slug_of(place) for place in places]
     known = dict(stored_sites)
     if known and not options.site:
-        unknown = {
-            index: (place.name, (place.latitude, place.longitude))
-            for index, place in enumerate(places)
-            if slugs[index] not in known
-            and place.name
-            and place.latitude is not None
-            and place.longitude is not None
-        }
-        for index, site in spelt_otherwise(known.values(), unknown).items():
+        for index, site in _stored_under_other_spelling(known, places, slugs).items():
             notes[index].assume(f'"{places[index].name}" is "{site.name}" but for lost letters.')
             slugs[index] = site.slug
     by_number = by_number and not (options.site or options.name)
     stations = _Stations(known, places if by_number else (), slugs, options)
     for index, (place, slug) in enumerate(zip(places, slugs, strict=True)):
-        if slug in known and (options.site or place.latitude is place.longitude is None):
+        has_no_position = place.latitude is None and place.longitude is None
+        if slug in known and (options.site or has_no_position):
             _check_named_site(known[slug], place, options, notes[index])
             known[slug] = _numbered(known[slug], place)
             continue
         position = _position(place, notes[index])
-        for number in count(2):
-            stored = known.get(slugs[index])
-            if stored is None or _is_at(stored, position):
-                break
-            slugs[index] = f"{slug}-{number}"
-        if stored is not None:
+        slugs[index] = _slug_at(position, slug, known)
+        if (stored := known.get(slugs[index])) is not None:
             known[slugs[index]] = _numbered(stored, place)
         elif station := stations.site_of(place, position, notes[index]):
             known[slugs[index]] = replace(station, alias=Alias(slugs[index], *position))
@@ -112,6 +101,30 @@ def place_sites(
             if slugs[index] != slug:
                 notes[index].assume(f'"{slug}" lies elsewhere, so this site is "{slugs[index]}".')
     return [known[slug] for slug in slugs]
+
+
+def _stored_under_other_spelling(
+    stored: Mapping[str, Site], places: Sequence[Place], slugs: Sequence[str]
+) -> dict[int, Site]:
+    """Return by index the stored site of each place whose slug misses it only by lost letters."""
+    unknown = {
+        index: (place.name, (place.latitude, place.longitude))
+        for index, place in enumerate(places)
+        if slugs[index] not in stored
+        and place.name
+        and place.latitude is not None
+        and place.longitude is not None
+    }
+    return spelt_otherwise(stored.values(), unknown)
+
+
+def _slug_at(position: tuple[float, float], slug: str, known: Mapping[str, Site]) -> str:
+    """Return the first of slug, slug-2 and so on that is free, or is a site at that position."""
+    candidate, number = slug, 1
+    while candidate in known and not _is_at(known[candidate], position):
+        number += 1
+        candidate = f"{slug}-{number}"
+    return candidate
 
 
 class _Stations:
@@ -137,6 +150,7 @@ class _Stations:
         self._most_km = SAME_SITE_KM if is_position_given else SAME_STATION_KM
 
     def site_of(self, place: Place, position: tuple[float, float], notes: Notes) -> Site | None:
+        """Return the nearest stored site with the place's station number, unless it is too far."""
         if not (place.station_id and (sites := self._sites.get(spellings(place.station_id)))):
             return None
         nearest = min(sites, key=lambda site: (distance_km(site.position, position), site.id))
@@ -154,7 +168,7 @@ def _is_at(site: Site, position: tuple[float, float]) -> bool:
 
 
 def _numbered(site: Site, place: Place) -> Site:
-    """A site without a number learns it from a file of its own position."""
+    """Return the site with the place's station number, if it has none and the place is there."""
     if site.station_id or not place.station_id or place.latitude is None or place.longitude is None:
         return site
     is_there = _is_at(site, (place.latitude, place.longitude))
@@ -162,7 +176,7 @@ def _numbered(site: Site, place: Place) -> Site:
 
 
 def _name(place: Place, options: SiteOptions) -> str | None:
-    """Untouched if the user typed it, or if it stands beside a slug, as in an export."""
+    """Return a new site's name, tidied unless the user typed it or it stands beside a slug."""
     is_chosen = options.name or place.key not in (None, place.name)
     return table_name(place.name) if place.name and not is_chosen else place.name
 
@@ -180,7 +194,10 @@ def slugs_named(places: Sequence[Place], options: SiteOptions) -> set[str]:
 def spelt_otherwise(
     stored: Collection[Site], named: Mapping[int, tuple[str, tuple[float, float]]]
 ) -> dict[int, Site]:
-    """Return the sites at those positions whose names differ only in letters that one side lost."""
+    """Return the stored sites whose names differ from those `named` only by lost letters.
+
+    `named` has a name and a position for each index, and the site must lie at that position.
+    """
     garbled = [site for site in stored if has_lost_letters(site.name)]
     return {
         index: site
@@ -196,6 +213,7 @@ def _elevation_m(place: Place) -> float | None:
 
 
 def _with_flags(places: Sequence[Place], options: SiteOptions, notes: Notes) -> Sequence[Place]:
+    """Return the places with what the user says in place of what the file says."""
     flags = {
         "name": options.name,
         "key": options.name,
@@ -204,11 +222,11 @@ def _with_flags(places: Sequence[Place], options: SiteOptions, notes: Notes) -> 
         "elevation_m": options.elevation_m,
         "country": options.country,
     }
-    given = {field: value for field, value in flags.items() if value is not None}
-    if not given and not options.site:
+    overrides = {field: value for field, value in flags.items() if value is not None}
+    if not overrides and not options.site:
         return places
-    several = len({(place.key, place.latitude, place.longitude) for place in places}) > 1
-    if several and (options.site or given.keys() - {"country"}):
+    are_several = len({(place.key, place.latitude, place.longitude) for place in places}) > 1
+    if are_several and (options.site or overrides.keys() - {"country"}):
         raise FileError(
             "the file holds several sites, and --site, --name, --lat, --lon and --elevation "
             "describe one. Leave them out, and give the file the columns latitude and longitude."
@@ -224,10 +242,15 @@ def _with_flags(places: Sequence[Place], options: SiteOptions, notes: Notes) -> 
             for place in places
         ]
     for field in ("latitude", "longitude"):
-        stated = getattr(places[0], field)
-        if stated is not None and abs(given.get(field, stated) - stated) > _SAME_COORDINATE_DEG:
-            notes.assume(f"The {field} is {given[field]:g} as given, not the file's {stated:g}.")
-    return [replace(place, **given) for place in places]  # type: ignore[arg-type]
+        in_file = getattr(places[0], field)
+        if (
+            in_file is not None
+            and abs(overrides.get(field, in_file) - in_file) > _SAME_COORDINATE_DEG
+        ):
+            notes.assume(
+                f"The {field} is {overrides[field]:g} as given, not the file's {in_file:g}."
+            )
+    return [replace(place, **overrides) for place in places]  # type: ignore[arg-type]
 
 
 def slug_of(place: Place) -> str:
@@ -238,13 +261,15 @@ def slug_of(place: Place) -> str:
 
 
 def _position(place: Place, notes: Notes) -> tuple[float, float]:
+    """Return the place's latitude and longitude, or refuse if they are missing or impossible."""
     latitude, longitude = place.latitude, place.longitude
     if latitude is None or longitude is None:
         which = f'"{place.key or place.name}"' if place.key or place.name else "the site"
         cause = f"the file does not say where {which} is"
         if place.should_have_position or latitude != longitude:
-            lacking = ["latitude"] * (latitude is None) + ["longitude"] * (longitude is None)
-            verb = "are" if lacking[1:] else "is"
+            coordinates = {"latitude": latitude, "longitude": longitude}
+            lacking = [name for name, value in coordinates.items() if value is None]
+            verb = "are" if len(lacking) > 1 else "is"
             cause += f": its {' and '.join(lacking)} {verb} empty or cannot be read"
         raise NoPositionError(
             f"{cause}. Add --lat and --lon or --at TOWN, or name a stored site with --site.",
@@ -260,21 +285,21 @@ def _position(place: Place, notes: Notes) -> tuple[float, float]:
 
 
 def _check_named_site(site: Site, place: Place, options: SiteOptions, notes: Notes) -> None:
-    """Data from some way off may serve a site, but they are worked out for where the site is."""
+    """Warn if the data are from some way off the stored site, and refuse if from far off."""
     position = (
         site.latitude_deg if place.latitude is None else place.latitude,
         site.longitude_deg if place.longitude is None else place.longitude,
     )
-    distance = distance_km(site.position, position)
+    apart_km = distance_km(site.position, position)
     apart = (
-        f'the data are for {position[0]:g}, {position[1]:g}, {distance:,.0f} km from "{site.slug}"'
+        f'the data are for {position[0]:g}, {position[1]:g}, {apart_km:,.0f} km from "{site.slug}"'
     )
-    if distance > FARTHEST_DATA_KM:
+    if apart_km > FARTHEST_DATA_KM:
         raise FileError(
             f"{apart}. Give another --site, or move the site with "
             f"`catalog site edit {site.slug} --lat --lon`."
         )
-    if distance > SAME_SITE_KM:
+    if apart_km > SAME_SITE_KM:
         notes.warn(f"{apart[0].upper()}{apart[1:]}. Results use the site's own position.")
     stored = {"name": site.name, "elevation_m": site.elevation_m, "country": site.country}
     if any(getattr(options, field) not in (None, value) for field, value in stored.items()):

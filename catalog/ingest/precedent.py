@@ -1,4 +1,4 @@
-"""A dataset's sound days vouch for the unit and the clock of a file that is no good alone."""
+"""Find the unit and clock that a dataset's sound days show, for a file that is refused alone."""
 
 import re
 from collections.abc import Iterable
@@ -25,7 +25,15 @@ from catalog.timeseries.units import parse_unit
 
 LEAST_SOUND_DAYS = 180
 """Half a year spans a high sun and a low one, so no wrong unit or clock fits it by chance."""
-_UNSETTLING = ("position", "clock-drift", "clock-jump", "unit-change", "erratic", "covered", "dead")
+_KINDS_HIDING_UNIT_OR_CLOCK = (
+    "position",
+    "clock-drift",
+    "clock-jump",
+    "unit-change",
+    "erratic",
+    "covered",
+    "dead",
+)
 """Days with these faults show no unit and no clock. A gain that is merely off still does."""
 
 
@@ -49,7 +57,10 @@ def sound_histories(
 def _sound_history(
     connection: Connection, site: Site, dataset: Dataset, sha256: str
 ) -> SoundHistory | None:
-    """None unless other files than that of `sha256` gave the dataset enough sound days."""
+    """Return the dataset's history, or None unless its other files gave it enough sound days.
+
+    `sha256` is the checksum of the file in question, which must not count in its own favour.
+    """
     is_diagnosable = dataset.real_years and dataset.kind != "estimated"
     if not is_diagnosable or dataset.resolution == MONTHLY:
         return None
@@ -73,7 +84,9 @@ def _without_faults(
     faulty_days = [
         (finding.first_day, finding.last_day)
         for finding in findings_of(connection, [dataset.id])[dataset.id]
-        if finding.severity == FAULT and finding.handled == STILL_IN and finding.kind in _UNSETTLING
+        if finding.severity == FAULT
+        and finding.handled == STILL_IN
+        and finding.kind in _KINDS_HIDING_UNIT_OR_CLOCK
     ]
     return usable[~in_days(usable, site.longitude_deg, faulty_days)]
 

@@ -1,4 +1,4 @@
-"""The parts of an interpretation get their sites and datasets in a catalog."""
+"""Find or add the site and the dataset that each part of an interpreted file goes to."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -48,7 +48,7 @@ def prepared_datasets(
 def _name_dataset(
     part: PreparedDataset, datasets: SiteDatasets, reader: str, options: DatasetOptions
 ) -> None:
-    """At a stored site: the name of its source's dataset, or else one that is free."""
+    """Name a part at a stored site after the dataset of its source, or else give it a free name."""
     site, source = part.site, part.dataset.source_of_files
     is_named = bool(options.dataset) or reader == "exported"
     is_anonymous = reader in GENERAL_READERS and not (source.label or part.dataset.real_years)
@@ -70,18 +70,20 @@ def _name_dataset(
 def keep_stations(
     connection: Connection, parts: Sequence[PreparedDataset], file: Interpretation
 ) -> None:
-    """Store the numbers that sites have learnt, and the slugs under which the parts came."""
-    for part, asked in zip(parts, file.parts, strict=True):
+    """Store the station numbers that stored sites have gained, and the aliases of the parts."""
+    for part, interpreted in zip(parts, file.parts, strict=True):
         site = part.site
         if site.station_id and not part.created_site:
             learn_station_id(connection, site.id, site.station_id)
         if site.alias:
             add_alias(connection, site.id, site.alias)
-            add_dataset_alias(connection, site.alias.slug, asked.dataset_name, part.dataset.id)
+            add_dataset_alias(
+                connection, site.alias.slug, interpreted.dataset_name, part.dataset.id
+            )
 
 
 def add_sites_and_datasets(connection: Connection, parts: Sequence[PreparedDataset]) -> None:
-    """Store those that are new, and give them to their parts."""
+    """Store the parts' sites and datasets that are new, and give each part the stored ones."""
     new_sites = {part.site.slug: part.site for part in parts if not part.site.id}
     added = {site.slug: site for site in add_sites(connection, located(list(new_sites.values())))}
     for part in parts:

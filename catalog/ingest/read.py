@@ -19,7 +19,10 @@ from catalog.writers.atomic import FilePath
 
 @dataclass(frozen=True)
 class ReadFile:
-    """With `values_left_in`, the reading has its places and labels, but no rows."""
+    """A file's values as they are written, with its name, its checksum and the reader's notes.
+
+    If `values_left_in` is set, the reading has no rows, and they must be read again from that path.
+    """
 
     name: str
     sha256: str
@@ -38,6 +41,8 @@ class ReadFile:
 
 
 class Unreadable(NamedTuple):
+    """A file that no reader could read: its refusal, and the notes made until then."""
+
     error: FileError
     notes: Notes
 
@@ -67,9 +72,10 @@ def files_in(paths: Sequence[FilePath], answer: Answer) -> list[Path]:
             continue
         inside = sorted(_below(path, answer))
         passed_over += [file for file in inside if not _may_be_data(file)]
-        if not (found := list(filter(_may_be_data, inside))):
+        data_files = list(filter(_may_be_data, inside))
+        if not data_files:
             without_data[path] = inside
-        files += found
+        files += data_files
     published = published_parts([*files, *passed_over])
     answer.failures.extend(
         f"{plain_text(str(path), 1000)}: this folder holds no data file."
@@ -86,6 +92,8 @@ def _may_be_data(file: Path) -> bool:
 
 
 def _below(folder: Path, answer: Answer) -> Iterator[Path]:
+    """Yield the files below a folder, but no hidden ones, lock files of Office or pipes."""
+
     def report(error: OSError) -> None:
         answer.failures.append(
             f"{plain_text(error.filename, 1000)}: cannot be listed ({error.strerror})."

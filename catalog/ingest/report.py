@@ -1,4 +1,4 @@
-"""The rows that `ingest` answers with: one for each dataset of each file."""
+"""Build the rows that `ingest` answers with: one for each dataset of each file."""
 
 from collections.abc import Sequence
 
@@ -29,7 +29,7 @@ NO_OPTIMUM = "No yearly optimum"
 
 
 def rows_of(files: Sequence[StoredFile], *, is_dry_run: bool) -> list[Row]:
-    """Return a row for each dataset of each file. Findings are told on a dataset's last row."""
+    """Return a row for each dataset of each file. Findings go on a dataset's last row."""
     parts = [(file, part) for file in files for part in file.parts]
     last_rows = {part.dataset.id: index for index, (_, part) in enumerate(parts)}
     return [
@@ -44,18 +44,31 @@ def row_of(file: StoredFile, part: PreparedDataset, *, is_last: bool, is_dry_run
     if file.was_stored_before:
         notes.assume("The file's checksum is stored, so it was not read again.")
     site, dataset, mean = part.site, part.dataset, part.mean_ghi_kwh_m2_day
-    values = (
-        *(file.name, site.slug, dataset.name, *site.position, site.country, file.reader),
-        *(dataset.kind, dataset.resolution, part.records, part.added, part.replaced),
-        *(part.flagged, None if mean is None else round(mean, 3), None, None, None),
-        notes.assumptions,
-        notes.warnings,
-        dataset.health,
-        Model().mount,
-        0,
-    )
-    row = dict(zip(FIELDS, values, strict=True))
-    if is_dry_run:  # else it waits for the results, which name the months' sources
+    row: Row = {
+        "file": file.name,
+        "site": site.slug,
+        "dataset": dataset.name,
+        "latitude": site.latitude_deg,
+        "longitude": site.longitude_deg,
+        "country": site.country,
+        "reader": file.reader,
+        "kind": dataset.kind,
+        "resolution": dataset.resolution,
+        "records": part.records,
+        "records_added": part.added,
+        "records_replaced": part.replaced,
+        "records_flagged": part.flagged,
+        "mean_ghi_kwh_m2_day": None if mean is None else round(mean, 3),
+        "tilt_deg": None,
+        "facing": None,
+        "irradiation_kwh_m2": None,
+        "assumptions": notes.assumptions,
+        "warnings": notes.warnings,
+        "health": dataset.health,
+        "mount": Model().mount,
+        "filled_months": 0,
+    }
+    if is_dry_run:  # Otherwise this waits for the results, which name the months' sources.
         _add_months(row, dataset.missing_month_mask, None, is_last=is_last)
     return row
 
@@ -67,13 +80,20 @@ def add_results(connection: Connection, rows: Sequence[tuple[int, Row]]) -> None
     """
     last_rows = dict(rows)
     for batch in batches(rows):
-        found = targets_by_id(connection, {dataset_id for dataset_id, _ in batch}, Model())
-        targets = {target.dataset_id: target for target in found}
-        fresh = [target.run_id for target in found if target.run_id and not target.stale]
-        fixed = {row["run_id"]: row for row in load_optima(connection, fresh, ["fixed"], YEAR.mask)}
+        batch_targets = targets_by_id(connection, {dataset_id for dataset_id, _ in batch}, Model())
+        targets = {target.dataset_id: target for target in batch_targets}
+        fresh_run_ids = [
+            target.run_id for target in batch_targets if target.run_id and not target.stale
+        ]
+        optimum_by_run = {
+            row["run_id"]: row
+            for row in load_optima(connection, fresh_run_ids, ["fixed"], YEAR.mask)
+        }
         for dataset_id, row in batch:
             if target := targets.get(dataset_id):  # else someone removed it just now
-                _add_result(row, target, fixed.get(target.run_id), row is last_rows[dataset_id])
+                _add_result(
+                    row, target, optimum_by_run.get(target.run_id), row is last_rows[dataset_id]
+                )
 
 
 def _add_result(row: Row, target: Target, optimum: Row | None, is_last: bool) -> None:
@@ -94,17 +114,18 @@ def _add_result(row: Row, target: Target, optimum: Row | None, is_last: bool) ->
 def _add_months(
     row: Row, missing_month_mask: int, filled_from: str | None, *, is_last: bool
 ) -> None:
-    """What becomes of the months that the dataset lacks. Only its last row says so in words."""
+    """Count the months that are filled, and on a dataset's last row explain the missing ones."""
     if unfilled := unfilled_month_mask(missing_month_mask, row["latitude"]):
         if is_last:
-            months = months_named(unfilled)
-            row["warnings"].append(
-                NoOptimumWarning(f"{NO_OPTIMUM}: too little data for {months}. {FILLING}")
-            )
-    elif filled := missing_month_mask and missing_month_mask & ~polar_night_mask(row["latitude"]):
-        row["filled_months"] = filled.bit_count()
-        if is_last:
-            sources = unpacked_sources(filled_from) or {"other data": filled}
-            row["assumptions"].append(
-                f"For lack of data, results have {filling_note(sources, filled)}."
-            )
+            warning = f"{NO_OPTIMUM}: too little data for {months_named(unfilled)}. {FILLING}"
+            row["warnings"].append(NoOptimumWarning(warning))
+        return
+    if not missing_month_mask:
+        return
+    filled = missing_month_mask & ~polar_night_mask(row["latitude"])
+    row["filled_months"] = filled.bit_count()
+    if filled and is_last:
+        sources = unpacked_sources(filled_from) or {"other data": filled}
+        row["assumptions"].append(
+            f"For lack of data, results have {filling_note(sources, filled)}."
+        )

@@ -1,4 +1,4 @@
-"""One run of `ingest` or `fetch`: its files are stored in turn, and diagnosed and reported last."""
+"""One run of `ingest` or `fetch`: its files are stored in order, then diagnosed and reported."""
 
 from collections import deque
 from collections.abc import Iterable
@@ -30,18 +30,24 @@ from catalog.text.names import plain_text
 from catalog.text.phrases import counted
 
 _MANY_DATASETS = 500
+"""After so many, memory is freed and the database's statistics are renewed before diagnosis."""
 _FILES_PER_TRANSACTION = 12
 """Beginning and committing one cost a third as much as storing a typical year."""
 
 
 class _Refused(NamedTuple):
+    """A refused file: the whole `message`, and the short `remark` that a summary shows."""
+
     message: str
     remark: Remark
     is_implausible: bool
 
 
 class _Waiting(NamedTuple):
-    """A file that its dataset's other files may yet vouch for. If it can be, it is read again."""
+    """An implausible file, which is tried again once its dataset's other files are stored.
+
+    `file` is kept only for a pipe. Other files are read again, to spare memory.
+    """
 
     file: ReadFile | None
     place: str
@@ -58,7 +64,7 @@ class Arrival(NamedTuple):
 
 
 class IngestRun:
-    """Files go into the store, each wholly or not at all, and into one answer, in their order."""
+    """A run stores each file wholly or not at all, and gathers the outcomes into one answer."""
 
     def __init__(self, database: Database) -> None:
         self.answer = Answer(FIELDS, [])
@@ -75,9 +81,10 @@ class IngestRun:
         is_one_of_several: bool = False,
         unhinted: Interpretation | None = None,
     ) -> None:
-        """Store one file, or keep its refusal, which calls it `place`. With a `path`, try ways out.
+        """Store one file, or keep its refusal, in which the file is called `place`.
 
-        `unhinted` is a worker's interpretation of the file.
+        With a `path`, the refusal lists the flags that would load the file. `unhinted` is a
+        worker's interpretation of the file.
         """
         more_may_follow = is_one_of_several and not options.dry_run
         self._outcomes.append(self._outcome(file, place, options, path, more_may_follow, unhinted))
@@ -85,28 +92,27 @@ class IngestRun:
     def store_all(
         self, arrivals: Iterable[Arrival], options: IngestOptions, *, are_several: bool
     ) -> None:
-        """Files for new sites share a transaction. It begins once their workers have finished."""
+        """Store the files in order. Consecutive files for new sites share a transaction.
+
+        A transaction begins only once the workers have finished all of its files.
+        """
 
         def may_share(arrival: Arrival) -> bool:
             return not options.dry_run and ready_first_load(arrival.unhinted) is not None
 
-        for are_ready, alike in groupby(arrivals, may_share):
-            for batch in batches(alike, _FILES_PER_TRANSACTION if are_ready else 1):
-                waiting = deque(batch)
-                while waiting:
+        def store_alone(arrival: Arrival) -> None:
+            path, file, unhinted = arrival
+            place = plain_text(str(path), 1000)
+            self.store(file, place, options, path, is_one_of_several=are_several, unhinted=unhinted)
+
+        for are_ready, consecutive in groupby(arrivals, may_share):
+            for batch in batches(consecutive, _FILES_PER_TRANSACTION if are_ready else 1):
+                queue = deque(batch)
+                while queue:
                     if are_ready:
-                        self._store_while_new(waiting, options)
-                    if waiting:
-                        path, file, unhinted = waiting.popleft()
-                        place = plain_text(str(path), 1000)
-                        self.store(
-                            file,
-                            place,
-                            options,
-                            path,
-                            is_one_of_several=are_several,
-                            unhinted=unhinted,
-                        )
+                        self._store_while_new(queue, options)
+                    if queue:
+                        store_alone(queue.popleft())
 
     def pass_over(self, file: StoredFile) -> None:
         """Count a file that is stored already among the run's outcomes."""
@@ -130,7 +136,7 @@ class IngestRun:
             loaded=len(self._stored),
             refusals=[refused.remark for refused in self._refused],
             other_failures=[text for text in self.answer.failures if text not in refusals],
-            findings={(p.site.slug, p.dataset.name): p.findings for p in self._parts},
+            findings={(part.site.slug, part.dataset.name): part.findings for part in self._parts},
             file_warnings=[
                 Remark(file.name, text)
                 for file in self._stored
@@ -152,11 +158,15 @@ class IngestRun:
     def _parts(self) -> list[PreparedDataset]:
         return [part for file in self._stored for part in file.parts]
 
-    def _store_while_new(self, waiting: deque[Arrival], options: IngestOptions) -> None:
+    def _store_while_new(self, queue: deque[Arrival], options: IngestOptions) -> None:
+        """Store files from the queue in one transaction, up to the first whose site is not new."""
         with self._database.writing() as connection, FirstLoads(connection) as loads:
-            while waiting and (stored := store_if_new(loads, *waiting[0][1:], options)):
+            while queue:
+                stored = store_if_new(loads, queue[0].file, queue[0].unhinted, options)
+                if stored is None:
+                    break
                 self._outcomes.append(stored)
-                waiting.popleft()
+                queue.popleft()
 
     def _outcome(
         self,
@@ -182,33 +192,44 @@ class IngestRun:
             is_implausible = error.group in IMPLAUSIBLE
             if more_may_follow and is_implausible and path and isinstance(file, ReadFile):
                 return _Waiting(None if path.is_file() else file, place, options, path)
-            ways = WaysOut(partial(_check_with, self._database, file, path, options), options)
-            if path and (path.is_file() or isinstance(file, ReadFile)):
-                ways.explore(error)
-            if options.cites_lines:
-                refusal = error.located(place, file.notes.line_noun)
-            else:
-                refusal = f"{place}: {error}"
-            if not options.is_scratch:
-                refusal += " Nothing was stored."
-            cause = error.group or first_sentence(str(error))
-            remark = Remark(plain_text(path.name) if path else place, cause)
-            return _Refused("\n".join([refusal, *ways.lines]), remark, is_implausible)
+            return self._refusal(error, file, place, options, path)
+
+    def _refusal(
+        self,
+        error: FileError,
+        file: ReadFile | Unreadable,
+        place: str,
+        options: IngestOptions,
+        path: Path | None,
+    ) -> _Refused:
+        """Put the error into words, followed by the flags that would load the file."""
+        ways = WaysOut(partial(_check_with, self._database, file, path, options), options)
+        if path and (path.is_file() or isinstance(file, ReadFile)):
+            ways.explore(error)
+        if options.cites_lines:
+            refusal = error.located(place, file.notes.line_noun)
+        else:
+            refusal = f"{place}: {error}"
+        if not options.is_scratch:
+            refusal += " Nothing was stored."
+        cause = error.group or first_sentence(str(error))
+        remark = Remark(plain_text(path.name) if path else place, cause)
+        return _Refused("\n".join([refusal, *ways.lines]), remark, error.group in IMPLAUSIBLE)
 
     def _retry(self, progress: Progress) -> None:
-        """Try the waiting files last, so that a bad year's place makes no difference."""
+        """Try the waiting files again, so that a faulty year loads wherever it is in the run."""
         waiting = [
-            (at, outcome)
-            for at, outcome in enumerate(self._outcomes)
+            (index, outcome)
+            for index, outcome in enumerate(self._outcomes)
             if isinstance(outcome, _Waiting)
         ]
-        for done, (at, (kept, place, options, path)) in enumerate(waiting, start=1):
-            file = kept or read(path, options.read)
-            self._outcomes[at] = self._outcome(file, place, options, path, more_may_follow=False)
+        for done, (index, (piped_file, place, options, path)) in enumerate(waiting, start=1):
+            file = piped_file or read(path, options.read)
+            self._outcomes[index] = self._outcome(file, place, options, path, more_may_follow=False)
             progress("Reading again", done, len(waiting))
 
     def _finish_dry_run(self) -> None:
-        """Each file was diagnosed without the others, so each row has its findings."""
+        """Add the rows of a dry run. Each file was diagnosed alone, so each has its findings."""
         self.answer.rows.extend(
             row for file in self._stored for row in rows_of([file], is_dry_run=True)
         )
@@ -220,6 +241,7 @@ class IngestRun:
             )
 
     def _finish(self, options: IngestOptions, progress: Progress) -> None:
+        """Diagnose and compute the datasets that the run touched, and add their rows."""
         database, parts = self._database, self._parts
         dataset_ids = [part.dataset.id for part in parts]
         if len(dataset_ids) >= _MANY_DATASETS:
@@ -248,11 +270,11 @@ def _check_with(
     database: Database,
     file: ReadFile | Unreadable,
     path: Path | None,
-    given: IngestOptions,
+    original: IngestOptions,
     changed: IngestOptions,
 ) -> None:
-    """Raise the refusal that a file which was read with the `given` options gets with others."""
-    if changed.read != given.read or isinstance(file, Unreadable):
+    """Raise the refusal that a file, read with the `original` options, gets with changed ones."""
+    if changed.read != original.read or isinstance(file, Unreadable):
         if not (path and path.is_file()):
             raise UsageError("a pipe cannot be read twice")
         file = read(path, changed.read)

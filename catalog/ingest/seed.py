@@ -40,6 +40,5 @@ def demo(database: Database, progress: Progress = no_progress) -> tuple[Answer, 
             "\n".join([*failures, "To try the demo in its own file: catalog --db demo.db demo"])
         )
     sites = Selection(sites=tuple(row["site"] for answer in loaded for row in answer.rows))
-    return optima(database, sites, Model(), Question()), compare(
-        database, sites, Model(), Question()
-    )
+    fixed_optima = optima(database, sites, Model(), Question())
+    return fixed_optima, compare(database, sites, Model(), Question())

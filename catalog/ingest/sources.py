@@ -1,4 +1,4 @@
-"""Which of a stored site's datasets a file's source has, or what a new one for it is called."""
+"""Decide which dataset of a stored site a file continues, or what its new dataset is called."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -44,36 +44,49 @@ class SiteDatasets:
         self._of_this_file = datasets_of_file(connection, sha256) if by_id and sha256 else set()
         self._new_names: dict[int, set[str]] = defaultdict(set)
         self.claimed_ids: set[int] = set()
-        """Those that earlier parts of the file go to. No two parts share a dataset."""
+        """The datasets that earlier parts of the file go to. No two parts share a dataset."""
 
     def continued(
         self, site: Site, source: Source, *, is_named: bool, is_anonymous: bool = False
     ) -> Dataset | None:
-        """Return the dataset that a file of that source belongs in. `is_named` is by the user.
+        """Return the stored dataset that a file of that source belongs in, if there is one.
 
-        A typical year that `is_anonymous` continues nothing that came under another slug.
+        `is_named` says that the user named the dataset. `is_anonymous` marks a typical year that
+        names no source, which can continue only the dataset of its own slug and name.
         """
         datasets = self.by_site[site.id]
         if site.alias:
-            held = self._by_alias.get((site.alias.slug, source.name))
+            namesake = self._by_alias.get((site.alias.slug, source.name))
         else:
-            held = datasets.get(source.name)
-        if held and held.id not in self.claimed_ids and (is_named or self._takes(held, source)):
-            return held
-        unclaimed = [
-            candidate for candidate in datasets.values() if candidate.id not in self.claimed_ids
-        ]
-        for dataset in () if is_anonymous else unclaimed:
+            namesake = datasets.get(source.name)
+        if (
+            namesake
+            and namesake.id not in self.claimed_ids
+            and (is_named or self._takes(namesake, source))
+        ):
+            return namesake
+        if is_anonymous:
+            return None
+        for dataset in datasets.values():
+            if dataset.id in self.claimed_ids:
+                continue
             stored = dataset.source_of_files
             if not dataset.source and dataset.name == source.label:  # It came from an export.
                 stored = stored._replace(name=source.name)
-            is_same_source = stored[:2] == source[:2] and stored.may_be(source)
+            is_same_source = (stored.name, stored.label) == (
+                source.name,
+                source.label,
+            ) and stored.may_be(source)
             if is_same_source and (dataset.real_years or not self._is_elsewhere(site, dataset)):
                 return dataset
         return None
 
     def new_name(self, site: Site, source: Source, *, is_named: bool) -> str:
-        """Return the name asked for, if it is free; but a station's later sources get theirs."""
+        """Return an unused name for a new dataset of that source, and reserve it.
+
+        It is the name asked for if that is free. A station's further sources are named by their
+        labels.
+        """
         taken = self.by_site[site.id].keys() | self._new_names[site.id]
         wanted = source.name
         if source.label and is_named and wanted in taken:
@@ -85,9 +98,10 @@ class SiteDatasets:
         return name
 
     def _is_elsewhere(self, site: Site, dataset: Dataset) -> bool:
-        """A source may have two typical years under one number: a town's and its airport's.
+        """Return whether the dataset came from another place that has the same station number.
 
-        They differ in name and in position, where a changed file differs in one at most.
+        A source may have two typical years under one number: a town's and its airport's. They
+        differ in name and in position, where a changed file differs in one at most.
         """
         here = site.alias or site
         earlier = self._aliases.get(dataset.id) or [Alias(site.slug, *site.position)]
@@ -97,9 +111,12 @@ class SiteDatasets:
             for there in earlier
         )
 
-    def _takes(self, held: Dataset, source: Source) -> bool:
-        """A dataset of an earlier release may have had its values replaced, but not its credit."""
-        stored = held.source_of_files
-        if not held.source:
+    def _takes(self, dataset: Dataset, source: Source) -> bool:
+        """Return whether the dataset holds this very file, or may be of its source.
+
+        A dataset of an earlier release may have had its values replaced, but not its credit.
+        """
+        stored = dataset.source_of_files
+        if not dataset.source:
             stored = stored._replace(name=source.name)
-        return held.id in self._of_this_file or stored.may_be(source)
+        return dataset.id in self._of_this_file or stored.may_be(source)

@@ -25,7 +25,7 @@ class Inputs:
     copy: Path | None = None
 
     def named_in(self, answer: Answer) -> Answer:
-        """The answer, whose refusals then name standard input, and not the path of its copy."""
+        """Return the answer, whose refusals then name standard input and not its copy's path."""
         if self.copy:
             path = plain_text(str(self.copy), 1000)
             answer.failures[:] = [text.replace(path, NAME) for text in answer.failures]
@@ -50,6 +50,7 @@ def with_standard_input(paths: Sequence[FilePath]) -> Iterator[Inputs]:
 
 
 def _spool(copy: Path) -> None:
+    """Copy standard input to that file, and refuse it if it is empty or too large."""
     if (stream := getattr(sys.stdin, "buffer", None)) is None:
         raise CatalogError(f"There is no {NAME} to read. Name a file in place of -.")
     if stream.isatty():

@@ -25,6 +25,7 @@ from catalog.store.snow import set_snow_depths, snow_depths_cm
 from catalog.timeseries.month_rows import MonthRows
 
 _MANY_RECORDS = 1_000_000
+"""Before a file with more records is diagnosed, memory is freed."""
 
 
 def store(
@@ -34,17 +35,22 @@ def store(
     *,
     more_may_follow: bool = False,
 ) -> StoredFile:
-    """Store a file in the caller's transaction. It was interpreted with this catalog's hints."""
+    """Store a file in the caller's transaction, and return what was stored.
+
+    The file must have been interpreted with this catalog's hints.
+    """
     if load := first_load_of(file, connection.dialect.name):
         with FirstLoads(connection) as loads:
             return loads.store(file, load, options.digest)
-    parts, overwrite = prepared_datasets(connection, file, options.for_dataset), options.replace
+    overwrite = options.replace
+    parts = prepared_datasets(connection, file, options.for_dataset)
     add_sites_and_datasets(connection, parts)
     if sum(map(len, file.records)) > _MANY_RECORDS:
         make_room()
     keep_stations(connection, parts, file)
     if file.months:
-        stored, merge = changes_to_months(connection, parts, *file.months, overwrite=overwrite)
+        rows, line = file.months
+        stored, merge = changes_to_months(connection, parts, rows, line, overwrite=overwrite)
         store_months(connection, file, parts, stored, merge)
     else:
         for part, interpreted in zip(parts, file.parts, strict=True):
@@ -66,7 +72,7 @@ def store(
 def _keep_snow(
     connection: Connection, part: PreparedDataset, depths_cm: list[float], *, overwrite: bool
 ) -> None:
-    """Also where the records are stored already, since earlier releases kept no snow."""
+    """Store the snow depths, even if the records are stored already: earlier releases kept none."""
     stored_cm = snow_depths_cm(connection, part.dataset.id)
     if stored_cm is None or (overwrite and stored_cm != depths_cm):
         set_snow_depths(connection, part.dataset.id, depths_cm)
@@ -75,12 +81,12 @@ def _keep_snow(
 
 
 def refuse_conflicts(connection: Connection, file: Interpretation, options: IngestOptions) -> None:
-    """Raise what `store` would, by reading alone."""
+    """Raise the refusal that `store` would give for a conflict with stored data. It only reads."""
     parts = prepared_datasets(connection, file, options.for_dataset)
     if options.replace or not any(part.dataset.id for part in parts):
         return
     if file.months:
-        changes_to_months(connection, parts, *file.months, overwrite=False)
+        changes_to_months(connection, parts, file.months.rows, file.months.line, overwrite=False)
     else:
         changes_to_series(connection, parts, file.records, file.sha256, overwrite=False)
 
@@ -116,16 +122,14 @@ def store_series(
 def _ready_diagnosis(
     connection: Connection, interpreted: Part, part: PreparedDataset
 ) -> Revision | None:
-    """A worker's, if the catalog holds nothing that it did not know of."""
+    """Return a worker's diagnosis, unless the catalog holds something that could change it."""
     site, dataset = part.site, part.dataset
     if not interpreted.diagnosis or dataset.revision or dataset.kind != interpreted.origin.kind:
         return None
-    is_unplaced = dataset.kind == "measured" and not site.country
-    return (
-        None
-        if is_unplaced or reference_series_of(connection, site, dataset)
-        else interpreted.diagnosis
-    )
+    is_at_sea = dataset.kind == "measured" and not site.country
+    if is_at_sea or reference_series_of(connection, site, dataset):
+        return None
+    return interpreted.diagnosis
 
 
 def store_months(
@@ -160,29 +164,39 @@ def write_months(
         part.dataset = dataset
 
 
-def keep_notes(connection: Connection, file: StoredFile, told_ids: Collection[int] = ()) -> None:
-    """Store the notes with the file's import, if any, and the findings of those in `told_ids`."""
+def keep_notes(
+    connection: Connection, file: StoredFile, with_findings_ids: Collection[int] = ()
+) -> None:
+    """Store the notes with the file's import, if any, with the findings of those datasets."""
     if file.import_id:
-        set_notes(connection, file.import_id, *notes_to_keep(file, told_ids))
+        set_notes(connection, file.import_id, *notes_to_keep(file, with_findings_ids))
 
 
 def keep_final_notes(connection: Connection, files: Sequence[StoredFile]) -> None:
     """Store the notes once diagnosis is done. A dataset's findings go with its last import."""
-    told_ids: set[int] = set()
+    reported_ids: set[int] = set()
     for file in sorted(files, key=lambda file: file.import_id, reverse=True):
         diagnosed_ids = {part.dataset.id for part in file.parts if part.dataset.health}
         if diagnosed_ids and not all(part.notes_are_kept for part in file.parts):
-            keep_notes(connection, file, diagnosed_ids - told_ids)
-        told_ids |= diagnosed_ids
+            keep_notes(connection, file, diagnosed_ids - reported_ids)
+        reported_ids |= diagnosed_ids
 
 
 def _add_import(
     connection: Connection, file: Interpretation, parts: Sequence[PreparedDataset]
 ) -> int:
-    counts = (
-        sum(getattr(part, name) for part in parts) for name in ("records", "added", "replaced")
-    )
-    touched = [
+    return record_import(connection, file.name, file.sha256, file.reader, parts)
+
+
+def record_import(
+    connection: Connection, name: str, sha256: str, reader: str, parts: Sequence[PreparedDataset]
+) -> int:
+    """Store the import of a file, as yet without its notes. Return its id, which each part gets."""
+    records = sum(part.records for part in parts)
+    added = sum(part.added for part in parts)
+    replaced = sum(part.replaced for part in parts)
+    file_import = FileImport(name, sha256, reader, [], [], records, added, replaced)
+    import_parts = [
         ImportPart(
             part.dataset.id,
             part.created_site,
@@ -191,8 +205,7 @@ def _add_import(
         )
         for part in parts
     ]
-    read = FileImport(file.name, file.sha256, file.reader, [], [], *counts)
-    import_id = add_import(connection, read, touched)
+    import_id = add_import(connection, file_import, import_parts)
     for part in parts:
         part.import_id = import_id
     return import_id

@@ -17,7 +17,7 @@ from catalog.store.database import Connection
 from catalog.store.sites import Site, names_around, select_sites, sites_by_slug, sites_numbered
 
 _SAME_SITE_DEG = 0.02
-"""Of latitude: a little more than `SAME_SITE_KM`."""
+"""So much latitude is a little more than `SAME_SITE_KM`."""
 
 
 def hints_for(connection: Connection, reading: Reading, options: SiteOptions) -> Hints:
@@ -33,7 +33,7 @@ def hints_for(connection: Connection, reading: Reading, options: SiteOptions) ->
 def is_unheard_of(connection: Connection, reading: Reading, site: Site) -> bool:
     """Return True if a file of one place surely gets no hints. `site` is where it then goes.
 
-    False proves nothing.
+    It is a quick test: a file for which it returns False may still get none.
     """
     (place,) = places_in(reading)
     numbers = spellings(place.station_id) if place.station_id else ()
@@ -45,14 +45,14 @@ def is_unheard_of(connection: Connection, reading: Reading, site: Site) -> bool:
 def _clocks(
     connection: Connection, sites: Sequence[Site], reading: Reading
 ) -> dict[DatasetKey, Clock]:
-    """By each name that the file may ask for, the clock of the dataset that it would continue."""
+    """Return the clock of the dataset that the file would continue, by each name it may have."""
     datasets, clocks = SiteDatasets(connection, sites), {}
     origin = sourced(reading.origin, reading.reader, real_years=not reading.typical)
     for site in sites:
         stored = datasets.by_site[site.id].values()
-        for name in {
-            name for dataset in stored for name in (dataset.name, dataset.source_of_files.name)
-        }:
+        names = {dataset.name for dataset in stored}
+        names |= {dataset.source_of_files.name for dataset in stored}
+        for name in names:
             source = Source.of(name, origin.source)
             continued = datasets.continued(site, source, is_named=name != reading.reader)
             if clock := clock_of(continued):
@@ -63,31 +63,35 @@ def _clocks(
 def _stored_sites(
     connection: Connection, reading: Reading, options: SiteOptions
 ) -> tuple[dict[str, Site], Sequence[Site]]:
-    """Those that the file may mean, and the sites of its places.
+    """Return the stored sites that the file may mean, by slug, and the site of each of its places.
 
-    A place may end up under another slug than it names, so ask until the new slugs are new.
+    A place may end up under another slug than it names, such as slug-2, which may be stored too. So
+    the places are settled again until the look-up brings no further site.
     """
     places = places_in(reading)
     sites: Sequence[Site] = ()
     asked = slugs_named(places, options)
-    numbers = {number for p in places if p.station_id for number in spellings(p.station_id)}
+    numbers = {
+        number for place in places if place.station_id for number in spellings(place.station_id)
+    }
     stored = sites_numbered(connection, numbers) | sites_by_slug(connection, asked)
     with suppress(FileError):  # Interpreting the file raises it again.
         while True:
             sites = settle_places(reading, options, stored, Notes()).sites
             new = [site for site in sites if not site.id]
-            unasked = {s.asked_slug for s in sites if s.alias or not s.id} - asked
+            unasked = {site.asked_slug for site in sites if site.alias or not site.id} - asked
             asked |= unasked
-            found = sites_by_slug(connection, unasked)
-            found |= {} if options.site else _namesakes(connection, new)
-            if found.keys() <= stored.keys():
+            looked_up = sites_by_slug(connection, unasked)
+            if not options.site:
+                looked_up |= _namesakes(connection, new)
+            if looked_up.keys() <= stored.keys():
                 break
-            stored |= found
+            stored |= looked_up
     return stored, sites
 
 
 def _namesakes(connection: Connection, new: Sequence[Site]) -> dict[str, Site]:
-    """The stored sites that those may be, but for letters that one side lost."""
+    """Return the stored sites that the new ones may be, but for letters that one side lost."""
     if not new:
         return {}
     latitudes_deg = [site.latitude_deg for site in new]

@@ -1,4 +1,4 @@
-"""What a run of many files came to, for a reader who cannot take in every row."""
+"""What a summary of many files needs, and how it tells which messages are of one kind."""
 
 import re
 from collections.abc import Sequence
@@ -13,11 +13,12 @@ MOST_FILES_TOLD_IN_FULL = 10
 _PARTICULARS = re.compile(
     r'"[^"]*"|`[^`]*`|\([^)]*\)|\d[\d,.:-]*(?: (?:day|time|row|record)s?)?|ahead of|behind'
 )
+"""Quoted names, commands, brackets, numbers and the side of a lag."""
 _COUNTS = re.compile(r"\((?:[a-z -]+ [\d,]+)+\)|^[\d,]+ (?:repeated )?\w+|\b[\d,]+ rows?\b")
 
 
 class Remark(NamedTuple):
-    """Why a file was refused, in a few words, or a warning on it."""
+    """A file's name, with a warning on it or the short cause of its refusal."""
 
     file: str
     text: str
@@ -25,8 +26,9 @@ class Remark(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class ManyFiles(Answer):
-    """`findings` are by site and dataset. `file_warnings` are those that no finding gave.
+    """The answer to a run of many files, with what its summary needs.
 
+    `findings` are by site and dataset. `file_warnings` are the warnings that no finding gave, and
     `other_failures` are the failures that are no file's refusal.
     """
 

@@ -1,4 +1,4 @@
-"""The flags that get a refused file loaded, found by interpreting it with them."""
+"""Find the flags that get a refused file loaded, by interpreting the file with them."""
 
 import shlex
 from collections.abc import Callable
@@ -13,10 +13,11 @@ TRY = "Try: "
 _MOST_TRIALS = 10
 """Each trial interprets the whole file again."""
 _MOST_QUESTIONS = 4
+"""A way is given up once it has answered more refusals than this and still meets another."""
 
 
 class _Way(NamedTuple):
-    """Flags to add, and the questions that they were offered for."""
+    """Flags to add, and the questions that they answer. A question is named by its flag."""
 
     flags: Flags = ()
     asked: tuple[str, ...] = ()
@@ -24,7 +25,12 @@ class _Way(NamedTuple):
 
 @dataclass
 class WaysOut:
-    """`trial` raises the refusal that the file gets with other options than those `given`."""
+    """A search for flags that load a refused file.
+
+    `trial` raises the refusal that the file gets with some options, and `given` are the user's.
+    `found` gathers the flags that load it, and `dead_ends` those that lead to a refusal with no way
+    out.
+    """
 
     trial: Callable[[IngestOptions], None]
     given: IngestOptions = field(default_factory=IngestOptions)
@@ -41,13 +47,14 @@ class WaysOut:
 
     @property
     def lines(self) -> list[str]:
-        """What follows the refusal: what loads, or else what would be the next refusal."""
+        """The lines that follow the refusal: the flags that load the file, or the next refusal."""
         if self.found or not self.dead_ends:
             return [TRY + shlex.join(flags) for flags in self.found]
         flags, error = self.dead_ends[0]
         return [f"With {shlex.join(flags)}, there is more to correct: {error}"]
 
     def _answer(self, error: FileError, so_far: _Way, overruling: list[_Way] | None) -> None:
+        """Follow each of the refusal's ways out, added to the flags so far."""
         for flags in error.ways:
             question = next(iter(_by_question(flags)))
             if question not in so_far.asked:  # A second answer would only undo the first.
@@ -56,7 +63,10 @@ class WaysOut:
                 self._follow(_Way(joined, (*so_far.asked, question)), overruling)
 
     def _follow(self, way: _Way, overruling: list[_Way] | None) -> None:
-        """Given a list `overruling`, a way that overrules the user is put there instead."""
+        """Try one way, and go on to answer the refusal that it meets, if any.
+
+        If `overruling` is a list, a way that overrules the user is put there and not tried.
+        """
         if len(self.found) == MOST_OFFERED or len(self._tried) == _MOST_TRIALS:
             return
         try:
@@ -80,7 +90,7 @@ class WaysOut:
 
 
 def _by_question(flags: Flags) -> dict[str, Flags]:
-    """Each flag with its value, by what it settles. --column settles one role."""
+    """Return each flag with its value, by the question it settles. --column settles one role."""
     answers: dict[str, Flags] = {}
     words = iter(flags)
     for flag in words:
@@ -90,9 +100,10 @@ def _by_question(flags: Flags) -> dict[str, Flags]:
     return answers
 
 
-def _overrules(options: IngestOptions, given: IngestOptions) -> bool:
-    """Whether they change what the user said of the position, the unit, the zone or a column."""
-    names = "latitude", "longitude", "unit", "zone"
-    return any(getattr(given, name) not in (None, getattr(options, name)) for name in names) or any(
-        options.read.columns[role] != heading for role, heading in given.read.columns.items()
-    )
+def _overrules(options: IngestOptions, original: IngestOptions) -> bool:
+    """Return whether the options change the user's position, unit, zone or one of the columns."""
+    for name in ("latitude", "longitude", "unit", "zone"):
+        if getattr(original, name) not in (None, getattr(options, name)):
+            return True
+    columns = options.read.columns
+    return any(columns[role] != heading for role, heading in original.read.columns.items())
