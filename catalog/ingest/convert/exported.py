@@ -1,12 +1,12 @@
 """Read what an export says was done to its dataset: corrections, and days left out."""
 
 from collections.abc import Callable, Iterable
-from datetime import date, timedelta
 from typing import TypeVar
 
 import numpy as np
 
 from catalog.errors import FileError
+from catalog.quality.findings import date_of
 from catalog.quality.flags import in_days
 from catalog.query.exported_changes import corrections_in, exclusions_listed_in
 from catalog.readers.reading import Exported
@@ -48,10 +48,10 @@ def exclusions_in(exported: Exported, longitude_deg: float) -> list[Exclusion]:
         return listed
     day = exported.records.solar_middle_s(longitude_deg) // DAY_S
     edges = np.flatnonzero(np.diff(exported.excluded, prepend=False, append=False))
-    marked = day[edges - np.arange(len(edges)) % 2].tolist()
-    dates = [date(1970, 1, 1) + timedelta(number) for number in marked]
+    first_rows, last_rows = edges[::2], edges[1::2] - 1
     exclusions: list[Exclusion] = []
-    for first, last in zip(dates[::2], dates[1::2], strict=True):
+    for first_row, last_row in zip(first_rows, last_rows, strict=True):
+        first, last = date_of(int(day[first_row])), date_of(int(day[last_row]))
         # Two runs of marked rows may share a day.
         is_joined = bool(exclusions) and first <= exclusions[-1].last_day
         first_day = exclusions.pop().first_day if is_joined else first
@@ -65,6 +65,7 @@ def _parsed(
     cells: Iterable[str],
     column: str,
 ) -> list[_Entry]:
+    """Return the entries in a column's cells, or refuse the first that cannot be parsed."""
     try:
         return parse(cells)
     except ValueError as entry:

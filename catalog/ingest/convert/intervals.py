@@ -1,4 +1,7 @@
-"""Turn the stamps on a clock's face into intervals in UTC."""
+"""Turn a file's time stamps into intervals in UTC.
+
+A `face_s` is a stamp as the clock's face shows it: seconds since 1970, before any zone is applied.
+"""
 
 from functools import partial
 from zoneinfo import ZoneInfo
@@ -22,6 +25,9 @@ from catalog.timeseries.calendar import (
 STAMP_POSITION = {"start": 0.0, "middle": 0.5, "instant": 0.5, "end": 1.0}
 """How far into its interval a stamp lies. An instant stands for the interval around it."""
 _ESTABLISHING_RUN = 8
+"""So many equal differences in a row are a step of the logger, and not gaps."""
+_LONGEST_DIFFERENCE_S = 40 * DAY_S
+"""Longer gaps are cut to this, so that they fit 32 bits."""
 _LEAST_ROUNDED_STEP_S = 50
 """Clocks jitter, so a step of about a minute or more is rounded to whole minutes."""
 
@@ -43,13 +49,15 @@ def utc_offsets_s(face_s: Array, zone: Zone, longitude_deg: float) -> Array | in
     days, day_of_run = np.unique(face_s[starts] // DAY_S, return_inverse=True)
     before_s, after_s = (offsets((days + apart) * DAY_S)[day_of_run] for apart in (-1, 2))
     lengths = np.diff(starts, append=len(face_s))
-    near = np.flatnonzero((before_s != after_s).repeat(lengths))
-    faces_s, first_use, face = np.unique(face_s[near], return_index=True, return_inverse=True)
+    near_change = np.flatnonzero((before_s != after_s).repeat(lengths))
+    faces_s, first_use, face_of_row = np.unique(
+        face_s[near_change], return_index=True, return_inverse=True
+    )
     earlier_s = offsets(faces_s)
     later_s = np.minimum(earlier_s, offsets(faces_s, fold=1))
     offsets_s = (before_s + zone.offset_s).repeat(lengths)
-    offsets_s[near] = later_s[face] + zone.offset_s
-    offsets_s[near[first_use]] = earlier_s + zone.offset_s
+    offsets_s[near_change] = later_s[face_of_row] + zone.offset_s
+    offsets_s[near_change[first_use]] = earlier_s + zone.offset_s
     return offsets_s
 
 
@@ -66,7 +74,7 @@ def steps_s(stamp_s: Array, stamp: str) -> Array:
     """
     apart_s = np.empty(len(stamp_s) - 1, np.int32)
     for block in blocks(len(apart_s)):
-        raw_apart_s = np.minimum(stamp_s[1:][block] - stamp_s[:-1][block], 40 * DAY_S)
+        raw_apart_s = np.minimum(stamp_s[1:][block] - stamp_s[:-1][block], _LONGEST_DIFFERENCE_S)
         apart_s[block] = np.where(
             raw_apart_s >= _LEAST_ROUNDED_STEP_S, (raw_apart_s + 30) // 60 * 60, raw_apart_s
         )
@@ -77,14 +85,17 @@ def steps_s(stamp_s: Array, stamp: str) -> Array:
     is_step = (run_length >= _ESTABLISHING_RUN) | (run_step_s == commonest_s)
     step_runs = np.flatnonzero(is_step)
     following = np.searchsorted(step_runs, np.arange(len(starts)))
-    near = step_runs[np.clip([following - 1, following], 0, len(step_runs) - 1)]
-    run_step_s = np.where(is_step, run_step_s, run_step_s[near].min(axis=0))
+    step_runs_around = step_runs[np.clip([following - 1, following], 0, len(step_runs) - 1)]
+    run_step_s = np.where(is_step, run_step_s, run_step_s[step_runs_around].min(axis=0))
     if np.ptp(run_step_s) == 0:
         return np.broadcast_to(run_step_s[0], len(stamp_s))
-    step_s, sure = (np.pad(part.repeat(run_length), 1, "edge") for part in (run_step_s, is_step))
+    step_s, is_sure = (np.pad(part.repeat(run_length), 1, "edge") for part in (run_step_s, is_step))
+    # A record takes the step on the side that it covers, unless only the other side has a step.
     before, after = slice(None, -1), slice(1, None)
     covered_side, far_side = (before, after) if stamp == "end" else (after, before)
-    return np.where(sure[covered_side] | ~sure[far_side], step_s[covered_side], step_s[far_side])
+    return np.where(
+        is_sure[covered_side] | ~is_sure[far_side], step_s[covered_side], step_s[far_side]
+    )
 
 
 def without_overlap(start_s: Array, duration_s: Array) -> Array:

@@ -27,6 +27,11 @@ RARER_MONTHLY_UNITS = [
 ] + [parse_unit(name) for name in ("Wh/m2/month", "J/cm2/month")]
 _PER_DAY = {"minute": 1440, "hour": 24, "day": 1}
 _KWH_J = 3.6e6
+_DAYS_PER_MONTH = 30.5
+_MOST_DHI_TO_GHI, _DHI_ROUNDING_KWH_M2_DAY = 1.02, 0.01
+"""DHI may exceed GHI by this factor and this amount, as rounded figures do. It is then cut."""
+_LEAST_CLEARNESS_OF_MONTH_SUMS = 4 * CLEAREST
+"""Values that would be this clear as the sums of a day are the sums of a month."""
 
 
 def to_kwh_m2_day(unit: Unit, days: Array) -> Array | float:
@@ -41,7 +46,7 @@ def to_kwh_m2_day(unit: Unit, days: Array) -> Array | float:
 
 @dataclass(frozen=True)
 class _Raw:
-    """Rows in one unit that is yet to be applied."""
+    """Monthly rows as the file wrote them, all in one unit that is yet to be applied."""
 
     rows: MonthRows
     line: Array
@@ -60,15 +65,17 @@ class _Raw:
         return to_kwh_m2_day(unit, self.days)
 
     def excess(self, unit: Unit) -> Array:
+        """Return which months exceed, in that unit, what reaches the top of the atmosphere."""
         limit = self.extraterrestrial + TWILIGHT_KWH_M2_DAY
         return self.rows.ghi * self.factor(unit) > limit + 1e-9
 
     def clearness(self, unit: Unit) -> Clearness:
         mean = ratio((self.rows.ghi * self.factor(unit)).sum(), self.extraterrestrial.sum(), np.nan)
-        days = 30.5 * len(np.unique(self.rows.month))
+        days = _DAYS_PER_MONTH * len(np.unique(self.rows.month))
         return Clearness(float(mean), days, float(np.abs(self.latitude_deg).max()))
 
     def fitting(self, units: Sequence[Unit]) -> list[Unit]:
+        """Return those of the units in which the values have the clearness of a real climate."""
         return [unit for unit in units if self.clearness(unit).is_real]
 
 
@@ -79,14 +86,14 @@ def means_of(
 
     `latitude_deg` has a value for each of the table's places, which `rows.owner` indexes.
     """
-    known = ~np.isnan(months.rows.ghi)
-    if not known.any():
+    has_value = ~np.isnan(months.rows.ghi)
+    if not has_value.any():
         raise FileError(
             "every value of the radiation is missing. Fill them in, or name another column with "
             "--column ghi=NAME.",
             line=int(months.line[0]),
         )
-    rows, line = months.rows[known], months.line[known]
+    rows, line = months.rows[has_value], months.line[has_value]
     _require(rows.ghi >= 0, rows, line, "the radiation is negative. Correct it, or leave it blank")
     units = list(dict.fromkeys(months.units))
     if stated and set(units) - {None, stated}:
@@ -96,25 +103,30 @@ def means_of(
     for index, unit_in_file in enumerate(units):
         if (has_unit := unit_of_row == index).any():
             raw = _Raw(rows[has_unit], line[has_unit], latitude_deg[rows.owner[has_unit]])
-            if (given := stated or unit_in_file) is None:
+            if (named_unit := stated or unit_in_file) is None:
                 raise FileError("no unit is stated. Add --unit.", line=int(raw.line[0]))
-            unit = _with_period(raw, given, notes)
-            _check(raw, unit, notes)
-            dhi_unit = unit if months.dhi_unit in (None, unit_in_file) else months.dhi_unit or unit
-            dhi_unit = replace(dhi_unit, per=dhi_unit.per or unit.per)
-            ghi[has_unit], dhi[has_unit] = (
-                raw.rows.ghi * raw.factor(unit),
-                raw.rows.dhi * raw.factor(dhi_unit),
-            )
+            unit = _with_period(raw, named_unit, notes)
+            _check_not_too_bright(raw, unit)
+            _check_not_too_dull(raw, unit, notes)
+            dhi_unit = unit
+            if months.dhi_unit and months.dhi_unit != unit_in_file:
+                dhi_unit = replace(months.dhi_unit, per=months.dhi_unit.per or unit.per)
+            ghi[has_unit] = raw.rows.ghi * raw.factor(unit)
+            dhi[has_unit] = raw.rows.dhi * raw.factor(dhi_unit)
     _require(
-        ~(dhi > 1.02 * ghi + 0.01) & ~(dhi < 0),
+        ~(dhi > _MOST_DHI_TO_GHI * ghi + _DHI_ROUNDING_KWH_M2_DAY) & ~(dhi < 0),
         rows,
         line,
         "the diffuse part is not between zero and the global radiation. Correct it, or leave it "
         "out with --column dhi=",
         ("--column", "dhi="),
     )
-    _require(~(rows.albedo < 0) & ~(rows.albedo > 1), rows, line, "the albedo is not from 0 to 1")
+    _require(
+        ~(rows.albedo < 0) & ~(rows.albedo > 1),
+        rows,
+        line,
+        "the albedo is not from 0 to 1. Correct it, or leave it blank",
+    )
     return replace(rows, ghi=ghi, dhi=np.minimum(dhi, ghi)), line
 
 
@@ -126,11 +138,13 @@ def mean_ghi_by_place(rows: MonthRows, owner_count: int) -> Array:
 
 
 def _with_period(raw: _Raw, unit: Unit, notes: Notes) -> Unit:
+    """Return the unit with the period that the values show, if it is an energy that names none."""
     if unit.is_power or unit.per:
         return unit
     # A month's sum is thirty times a day's, so only one of them can be physical.
     daily = replace(unit, per="day")
-    chosen = replace(unit, per="month") if raw.clearness(daily).mean > 4 * CLEAREST else daily
+    is_monthly = raw.clearness(daily).mean > _LEAST_CLEARNESS_OF_MONTH_SUMS
+    chosen = replace(unit, per="month") if is_monthly else daily
     notes.assume(f"{unit} is a {chosen.per}'s sum: nothing else is physical.")
     return chosen
 
@@ -152,7 +166,8 @@ def tell_as_read(rows: MonthRows, notes: Notes) -> None:
     notes.assume(f"Read as {listed} kWh/m² a day{years}.")
 
 
-def _check(raw: _Raw, unit: Unit, notes: Notes) -> None:
+def _check_not_too_bright(raw: _Raw, unit: Unit) -> None:
+    """Refuse the first month with more than reaches the top of the atmosphere."""
     if (excess := raw.excess(unit)).any():
         row = int(excess.argmax())
         site = _of_site(raw, raw.rows.owner[row])
@@ -172,13 +187,17 @@ def _check(raw: _Raw, unit: Unit, notes: Notes) -> None:
             ways=way_out.ways,
             line=int(raw.line[row]),
         )
+
+
+def _check_not_too_dull(raw: _Raw, unit: Unit, notes: Notes) -> None:
+    """Refuse the dullest site, or warn of it, if it is duller than any climate."""
     site_of_row = raw.rows.owner
-    by_site = ratio(
+    clearness_by_site = ratio(
         np.bincount(site_of_row, raw.rows.ghi * raw.factor(unit)),
         np.bincount(site_of_row, raw.extraterrestrial),
         1,
     )
-    dullest = _of_site(raw, int(by_site.argmin()))
+    dullest = _of_site(raw, int(clearness_by_site.argmin()))
     if not len(dullest.rows) or not (clearness := dullest.clearness(unit)).is_doubtful:
         return
     advice = _unit_hint(dullest) or Advice("Check them and --unit.")
@@ -197,6 +216,7 @@ def _of_site(raw: _Raw, site_index: int) -> _Raw:
 
 
 def _unit_hint(raw: _Raw) -> Advice | None:
+    """Return the advice to try the units that give a real climate, or None if none does."""
     if not (fitting := raw.fitting(USUAL_MONTHLY_UNITS) or raw.fitting(RARER_MONTHLY_UNITS)):
         return None
     fitting.sort(key=lambda candidate: abs(np.log(raw.clearness(candidate).mean / USUAL_CLEARNESS)))
@@ -205,6 +225,7 @@ def _unit_hint(raw: _Raw) -> Advice | None:
 
 
 def _require(valid: Array, rows: MonthRows, line: Array, cause: str, *ways: Flags) -> None:
+    """Refuse the first row that is not `valid`, for that cause."""
     if not valid.all():
         row = int(valid.argmin())
         raise FileError(f"in {_month_name(rows, row)} {cause}.", line=int(line[row]), ways=ways)

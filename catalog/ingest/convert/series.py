@@ -29,7 +29,7 @@ from catalog.timeseries.units import LIGHT_UNITS, LUX_PER_W_M2, SUNSHINE_HOURS, 
 
 Position = tuple[float, float]
 _MOST_EASTWARD_SHARE = 0.15
-"""Of a sensor's unit normal. Leaning further east or west, its peak no longer shows solar noon."""
+"""If a sensor's unit normal points further east or west, its peak no longer shows solar noon."""
 
 
 @dataclass(frozen=True)
@@ -42,10 +42,11 @@ class Precedent:
 
 @dataclass(frozen=True)
 class Converted:
-    """`clock` is the one on which they were read, or None for whole days; it is `lag_s` late.
+    """A series as records, with the unit and the clock that they were read with.
 
-    Records estimated from sunshine have no `sums`, since they cannot exceed the sun. `fault` is
-    what they would have been refused for, had no precedent vouched for their unit and clock.
+    `clock` is None for whole days, and `lag_s` is how much later than the sun it is. Records that
+    are estimated from sunshine have no `sums`, since they cannot exceed the sun. `fault` is what
+    the records would have been refused for, had a `Precedent` not settled their unit and clock.
     """
 
     records: Records
@@ -81,7 +82,8 @@ def series_as_records(
 ) -> Converted:
     """Return the series as records in UTC and W/m², with the clock and unit that were used.
 
-    `earlier` is the clock on which the dataset's last file was read.
+    `earlier` is the clock on which the dataset's last file was read. With a `precedent`, its unit
+    and clock are used, and implausible values are not refused.
     """
     series = identified(series, position, options.unit, notes)
     _require_values(series)
@@ -116,8 +118,10 @@ def series_as_records(
     raw = RawSeries(rows.records, rows.step_s, rows.line, columns, *position, options.plane)
     if not precedent:
         raw = over_whole_days(raw, options.unit, notes)
-    unit = precedent and precedent.unit
-    if not unit or options.unit or columns["ghi"].unit:
+    is_unit_stated = options.unit or columns["ghi"].unit
+    if precedent and precedent.unit and not is_unit_stated:
+        unit = precedent.unit
+    else:
         unit = unit_of_series(raw, options.unit, reading.usual_unit, notes)
     if precedent:
         fault = _fault_in_sums(raw, unit) or fault
@@ -127,15 +131,15 @@ def series_as_records(
 
 
 def _fault_in_sums(raw: RawSeries, unit: Unit) -> Cause | None:
-    """Where the unit is settled, the check's advice to try another is of no use."""
-    said = Notes()
+    """Return why the daily sums are implausible in a settled unit, or None if they are not."""
+    trial_notes = Notes()
     try:
-        check_daily_sums(raw, unit, said)
+        check_daily_sums(raw, unit, trial_notes)
     except FileError as error:
         if error.group not in IMPLAUSIBLE:
             raise
         return error.group
-    return Cause.TOO_DULL if said.warnings else None
+    return Cause.TOO_DULL if trial_notes.warnings else None
 
 
 def _timeline(
@@ -147,6 +151,7 @@ def _timeline(
     earlier: Clock | None,
     precedent: Precedent | None,
 ) -> tuple[Timeline, Clock | None, int, Cause | None]:
+    """Return the rows laid out in time, their clock, its lag, and any fault of that clock."""
     in_file = reading.clock
     stated = replace(
         in_file, zone=options.zone or in_file.zone, stamp=options.stamp or in_file.stamp
@@ -161,15 +166,22 @@ def _timeline(
     step_s = row_steps_s(series)
     if (step_s >= DAY_S - HOUR_S).all():
         return as_days(series, stated, position[1], notes), None, 0, None
-    binding = reading.typical or options.zone is not None
+    # The eastward part of a plane's normal is sin(tilt) sin(azimuth).
     eastward = np.sin(np.radians(options.plane)).prod() if options.plane else 0
     question = ClockQuestion(
-        series, step_s, position, stated, earlier, binding, abs(eastward) > _MOST_EASTWARD_SHARE
+        series,
+        step_s,
+        position,
+        stated,
+        earlier,
+        zone_is_binding=reading.typical or options.zone is not None,
+        faces_aside=abs(eastward) > _MOST_EASTWARD_SHARE,
     )
     if precedent and precedent.clock:
         clock, lag_s, fits = clock_by_precedent(replace(question, earlier=precedent.clock), notes)
     else:
-        (clock, lag_s), fits = settle_clock(question, notes), True
+        clock, lag_s = settle_clock(question, notes)
+        fits = True
     fault = None if fits else Cause.CLOCK
     return as_intervals(series, clock, position[1], notes), clock, lag_s, fault
 

@@ -33,15 +33,18 @@ from catalog.timeseries.records import Records
 from catalog.timeseries.units import LIGHT_UNITS, RARER_UNITS, USUAL_UNITS, W_M2, Unit
 from catalog.yardstick.expectation import Range
 
-_LEAST_SOUND_DAYS = 14
+_LEAST_SOUND_DAYS, _LEAST_SOUND_SHARE = 14, 0.1
+"""So many days, and this share of the records, must be left to judge a unit without the faults."""
+_MOST_SPELLS_NAMED = 3
 _OVER_DAYLIGHT = Range(1.55, 2.3)
 """Daylight lasts half the day, so means over it are about twice the climate's."""
 _LEAST_DAYS_FOR_CLIMATE = 28
+"""The weather of fewer days can halve the light, so the climate cannot choose their unit."""
 
 
 @dataclass(frozen=True)
 class RawSeries:
-    """Records whose radiation is still as the file wrote it, for each `step_s` if an energy."""
+    """Records whose radiation is still in the file's unit. An energy is the sum over `step_s`."""
 
     records: Records
     step_s: Array
@@ -76,19 +79,21 @@ class RawSeries:
         return levelled(records, *self.position, *self.plane) if self.plane else records
 
     def sums(self, unit: Unit, latitude_deg: float | None = None) -> DailySums:
+        """Return the daily sums if the values are in that unit, here or at another latitude."""
         latitude_deg = self.latitude_deg if latitude_deg is None else latitude_deg
         if (key := (unit, latitude_deg)) not in self._sums:
             self._sums[key] = self._summed(unit, latitude_deg)
         return self._sums[key]
 
     def _summed(self, unit: Unit, latitude_deg: float) -> DailySums:
-        """Where units differ by one factor, the records are summed only once."""
+        """Work out the daily sums. Units that differ by one factor share one pass."""
         if unit == W_M2 or self.plane or not (unit.is_power or self._has_one_step):
             return daily_sums(self.ghi_in(unit), latitude_deg, self.longitude_deg)
         in_w_m2 = self.sums(W_M2, latitude_deg)
         return replace(in_w_m2, ghi=in_w_m2.ghi * np.ravel(self.factor(unit))[0])
 
     def climate_fit(self, unit: Unit, latitude_deg: float | None = None) -> ClimateFit:
+        """Return how the values in that unit fit the climate, here or at another latitude."""
         latitude_deg = self.latitude_deg if latitude_deg is None else latitude_deg
         return ClimateFit.of(self.sums(unit, latitude_deg), (latitude_deg, self.longitude_deg))
 
@@ -104,12 +109,15 @@ class RawSeries:
     def fitting(self, units: Iterable[Unit]) -> list[Unit]:
         """Return the units that give a real climate. Of those with equal values, the first."""
         distinct: list[Unit] = []
-        for unit in (u for u in units if fits_throughout(self.sums(u), self.latitude_deg)):
+        for unit in units:
+            if not fits_throughout(self.sums(unit), self.latitude_deg):
+                continue
             if not any(np.allclose(self.factor(unit), self.factor(other)) for other in distinct):
                 distinct.append(unit)
         return distinct
 
     def unlikeliness(self, unit: Unit) -> float:
+        """Return what speaks against a unit: its distance from the climate, and its rarity."""
         off_climate = float(np.nan_to_num(abs(np.log(self.climate_fit(unit).level))))
         return off_climate + unit_misfit(unit, self.usual_step_s)
 
@@ -121,6 +129,7 @@ class RawSeries:
         return sorted(self.fitting([*USUAL_UNITS, *rarer]), key=self.unlikeliness)
 
     def figures(self, units: Sequence[Unit]) -> str:
+        """Return a sentence with the daily mean that each unit gives, and the climate's."""
         means = [(spoken_unit(unit), self.climate_fit(unit).kwh_m2_day) for unit in units]
         return what_each_gives(means, self.climate_fit(units[0]).climate_kwh_m2_day)
 
@@ -142,7 +151,7 @@ def in_w_m2(raw: RawSeries, unit: Unit) -> Records:
     converted = {}
     for role in raw.columns.keys() & set(RADIATION_ROLES):
         column_unit = raw.columns[role].unit
-        factor = raw.factor(unit if column_unit in (None, in_file) else column_unit or unit)
+        factor = raw.factor(column_unit if column_unit and column_unit != in_file else unit)
         if np.any(factor != 1):
             converted[role] = getattr(raw.records, role) * factor
     if raw.plane:
@@ -151,6 +160,7 @@ def in_w_m2(raw: RawSeries, unit: Unit) -> Records:
 
 
 def _inferred(raw: RawSeries, usual: Unit | None, notes: Notes) -> Unit:
+    """Return the unit that the values show, or refuse the file if they show none clearly."""
     if usual and not raw.records.is_daily:
         clearness = Clearness.of(raw.sums(usual), raw.latitude_deg)
         if not clearness.is_unreal and not clearness.is_doubtful and not clearness.mean > 1:
@@ -170,6 +180,11 @@ def _inferred(raw: RawSeries, usual: Unit | None, notes: Notes) -> Unit:
         return winner
     if not ranked and (raw.sums(W_M2).is_impossible() or np.nanmax(raw.records.ghi) <= 0):
         check_daily_sums(raw, W_M2, notes)
+    raise _unit_question(raw, ranked)
+
+
+def _unit_question(raw: RawSeries, ranked: Sequence[Unit]) -> FileError:
+    """Return the refusal of a series whose unit is neither stated nor clear from its values."""
     cause = "the sky does not settle it" if ranked else "none gives the clearness of a real climate"
     advice = _unit_hint(raw) or Advice("Add --unit, or name another column with --column.")
     if raw.records.is_daily and not _OVER_DAYLIGHT.side(level := raw.climate_fit(W_M2).level):
@@ -178,7 +193,7 @@ def _inferred(raw: RawSeries, usual: Unit | None, notes: Notes) -> Unit:
             f"If they are, add --unit W/m2. {advice.text}"
         )
         advice = Advice(text, [("--unit", "W/m2"), *advice.ways])
-    raise FileError(
+    return FileError(
         f"no unit is stated, and {cause}. {advice.text}",
         column=raw.heading,
         ways=advice.ways,
@@ -189,11 +204,10 @@ def _inferred(raw: RawSeries, usual: Unit | None, notes: Notes) -> Unit:
 def _clear_winner(raw: RawSeries, ranked: Sequence[Unit]) -> Unit | None:
     """Return the unit that the climate clearly favours, if any.
 
-    The climate cannot vouch for a rare unit: a faulty sensor would fit some unit too.
+    It is never a rare unit, since the values of a faulty sensor would fit some unit too.
     """
     usual = [unit for unit in ranked if not is_rare(unit, raw.usual_step_s)]
     if len(raw.sums(W_M2).day) < _LEAST_DAYS_FOR_CLIMATE:
-        # A few days' weather can halve the light, so the climate chooses nothing.
         return usual[0] if len(usual) == 1 else None
     if not usual or (best := ranked[0]) not in usual:
         return None
@@ -206,6 +220,7 @@ def _clear_winner(raw: RawSeries, ranked: Sequence[Unit]) -> Unit | None:
 
 
 def _by_clear_skies(raw: RawSeries, ranked: Sequence[Unit]) -> Unit | None:
+    """Return the unit in which the clearest days match a clear sky, if one clearly does."""
     if raw.plane:
         return None
     records, position = raw.records, (raw.latitude_deg, raw.longitude_deg)
@@ -259,41 +274,49 @@ def check_daily_sums(raw: RawSeries, unit: Unit, notes: Notes) -> None:
 
 
 def _without_spells(raw: RawSeries, unit: Unit) -> tuple[ExaminedHours, list[Finding]]:
-    """What is left beside the spells that are far too bright, which diagnosis would deal with."""
-    hours = ExaminedHours.of(raw.ghi_in(unit), (raw.latitude_deg, raw.longitude_deg))
+    """Return the hours outside the far too bright spells that diagnosis would handle, and those.
+
+    If too little would be left, it returns all the hours and no spell.
+    """
+    hours = ExaminedHours.of(raw.ghi_in(unit), raw.position)
     if not len(hours.records):
         return hours, []
-    spells = [
-        suspected.finding for suspected in offset(hours) if suspected.finding.handled == LEFT_OUT
-    ]
-    if len(
-        (lit := hours.after([correction for spell in spells for correction in spell.mends])).records
-    ):
-        spells += [suspected.finding for suspected in bright_spells(lit)]
+    spells = [fault.finding for fault in offset(hours) if fault.finding.handled == LEFT_OUT]
+    without_offsets = hours.after([correction for spell in spells for correction in spell.mends])
+    if len(without_offsets.records):
+        spells += [fault.finding for fault in bright_spells(without_offsets)]
     rest = hours.after(
         [Correction(spell.first_day, spell.last_day, "leave-out") for spell in spells]
     )
-    is_enough = len(rest.records) > 0.1 * len(hours.records) and len(rest.days) >= _LEAST_SOUND_DAYS
+    is_enough = (
+        len(rest.records) > _LEAST_SOUND_SHARE * len(hours.records)
+        and len(rest.days) >= _LEAST_SOUND_DAYS
+    )
     return (rest, spells) if is_enough else (hours, [])
 
 
 def _is_real_but_for_spells(raw: RawSeries, unit: Unit) -> bool:
+    """Return whether the values fit a real climate once their faulty spells are left out."""
     rest, spells = _without_spells(raw, unit)
     sums = daily_sums(rest.records, *rest.position)
     return bool(spells) and not sums.is_impossible() and fits_throughout(sums, raw.latitude_deg)
 
 
 def _tilted_hint(raw: RawSeries, unit: Unit) -> Advice | None:
+    """Return the advice to add --plane, if the values fit a steeply tilted sensor."""
     rest, spells = _without_spells(raw, unit)
-    if raw.plane or (found := lean_of(rest)) is None or found[1].tilt_deg < STEEP_LEAN_DEG:
+    if raw.plane or (fitted := lean_of(rest)) is None:
         return None
-    plane = found[1].tilt_deg, found[1].azimuth_deg
+    _, lean = fitted
+    if lean.tilt_deg < STEEP_LEAN_DEG:
+        return None
+    plane = lean.tilt_deg, lean.azimuth_deg
     sums = daily_sums(levelled(rest.records, *rest.position, *plane), *rest.position)
     if sums.is_impossible() or not fits_throughout(sums, raw.latitude_deg):
         return None
     besides = "".join(
         f" Besides, from {date_of(spell.first_day)} to {date_of(spell.last_day)}: {spell.evidence}"
-        for spell in spells[:3]
+        for spell in spells[:_MOST_SPELLS_NAMED]
     )
     advice = Advice.to_add(
         "The values fit a tilted sensor.", [("--plane", "{:g},{:g}".format(*plane))]
@@ -302,6 +325,7 @@ def _tilted_hint(raw: RawSeries, unit: Unit) -> Advice | None:
 
 
 def _way_out(raw: RawSeries, unit: Unit) -> Advice:
+    """Return the likeliest advice on values that exceed the top of the atmosphere."""
     return (
         _hemisphere_hint(raw, unit)
         or _tilted_hint(raw, unit)
@@ -311,7 +335,10 @@ def _way_out(raw: RawSeries, unit: Unit) -> Advice:
 
 
 def _hemisphere_hint(raw: RawSeries, unit: Unit) -> Advice | None:
-    """It goes against what was given, so no unit may fit here, and all must fit there."""
+    """Return the advice to change the latitude's sign, if the values plainly belong there.
+
+    It contradicts the position that was given, so it asks for strong evidence.
+    """
     mirrored_deg = -raw.latitude_deg
     sums = raw.sums(unit, mirrored_deg)
     if sums.is_impossible() or not Clearness.of(sums, raw.latitude_deg).is_real:
@@ -326,7 +353,7 @@ def _hemisphere_hint(raw: RawSeries, unit: Unit) -> Advice | None:
 
 
 def _other_units(raw: RawSeries, refused: Unit | None) -> list[Unit]:
-    """Ranked, without the one that was refused."""
+    """Return the units that give a real climate, the likeliest first, less the refused one."""
     return [
         unit
         for unit in raw.ranked_units()

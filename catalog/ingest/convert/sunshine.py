@@ -16,6 +16,11 @@ from catalog.timeseries.records import Records
 from catalog.timeseries.units import parse_unit
 
 _WAY_OUT = "Give hours, and check --column and --lat."
+_DEGREES_PER_HOUR = 15
+_MOST_IMPOSSIBLE_SHARE = 0.25
+"""If this share of the days has more sunshine than daylight, the column holds something else."""
+_MOST_DAYS_WITHOUT_AN_HOUR = 28
+"""If more days than this never exceed 1, the values are shares of the day and not hours."""
 
 
 def estimated_days(
@@ -31,9 +36,10 @@ def estimated_days(
             "radiation with --column ghi=NAME."
         )
     geometry = day_geometry(position[0], day_of_year(days.solar_middle_s(position[1])))
-    hours, length_h = days.ghi, geometry.sunset_deg * 2 / 15
+    hours, length_h = days.ghi, geometry.sunset_deg * 2 / _DEGREES_PER_HOUR
     impossible = (hours > length_h + SPARE_HOURS) | (hours < 0)
-    if 4 * impossible.sum() >= (~np.isnan(hours)).sum() or np.nanmax(hours) <= 1 < len(days) / 28:
+    are_many_impossible = impossible.sum() >= _MOST_IMPOSSIBLE_SHARE * (~np.isnan(hours)).sum()
+    if are_many_impossible or (np.nanmax(hours) <= 1 and len(days) > _MOST_DAYS_WITHOUT_AN_HOUR):
         raise FileError(
             f"these are not hours of sunshine: they run up to {np.nanmax(hours):g}, and the "
             f"longest day has {length_h.max():.1f}. {_WAY_OUT}",
@@ -56,7 +62,7 @@ def estimated_months(
     if np.nanmax(hours, initial=0) > 24:
         notes.assume("The hours of sunshine are each month's sum.")
         hours = hours / days_in(rows.year, rows.month)
-    length_h = day_geometry(latitude, MEAN_DAYS[rows.month - 1]).sunset_deg * 2 / 15
+    length_h = day_geometry(latitude, MEAN_DAYS[rows.month - 1]).sunset_deg * 2 / _DEGREES_PER_HOUR
     if (impossible := (hours > length_h + SPARE_HOURS) | (hours < 0)).any():
         row = impossible.argmax()
         raise FileError(
@@ -65,8 +71,10 @@ def estimated_months(
             line=int(months.line[row]),
         )
     _report(angstrom, notes)
-    above = extraterrestrial_kwh_m2_day(latitude_deg)[rows.owner, rows.month - 1]
-    estimated = replace(rows, ghi=angstrom.clearness(hours, length_h) * above, dhi=np.nan * hours)
+    extraterrestrial = extraterrestrial_kwh_m2_day(latitude_deg)[rows.owner, rows.month - 1]
+    estimated = replace(
+        rows, ghi=angstrom.clearness(hours, length_h) * extraterrestrial, dhi=np.nan * hours
+    )
     return replace(months, rows=estimated, units=[parse_unit("kWh/m2/day")] * len(months.units))
 
 

@@ -1,4 +1,4 @@
-"""A file's rows laid out in time: in order, once each, and without overlap."""
+"""Lay a file's rows out in time: in order, once each, and without overlap."""
 
 from dataclasses import dataclass, replace
 
@@ -20,6 +20,8 @@ from catalog.timeseries.calendar import DAY_S, solar_offset_s
 from catalog.timeseries.records import Records, pick
 
 _MOST_CONFLICTING_SHARE = 0.5
+"""If more of the daylight times come again with other values, the file holds several series."""
+_BEFORE_ALL_TIME_S = np.int64(-(2**62))
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,8 @@ def row_steps_s(series: Series) -> Array:
 def as_days(series: Series, clock: Clock, longitude_deg: float, notes: Notes) -> Timeline:
     """Lay daily values out as solar days.
 
-    Whatever the zone, a day's value belongs to its date; with a stamp rule, to its middle's.
+    Whatever the zone, a value belongs to the date of its stamp. If the clock says where in the
+    interval a stamp lies, the value belongs to the date of the interval's middle.
     """
     into_day_s = (0.5 - STAMP_POSITION[clock.stamp]) * DAY_S if clock.stamp else 0
     date = (series.face_s + int(into_day_s)) // DAY_S
@@ -67,19 +70,22 @@ def as_intervals(series: Series, clock: Clock, longitude_deg: float, notes: Note
     rows = _in_order(_timeline(series, stamp_s, offset_s, series.step_s), notes)
     if series.step_s is None:
         rows = replace(rows, step_s=_steps_s(rows.records.start_s, clock.stamp, series))
-    start_s, earlier_s = rows.records.start_s, (np.int64(-(2**62)),) * 2
-    for block in blocks(len(start_s)):  # in place, to spare memory
-        stamps_s = start_s[block].copy()
-        block_starts_s = stamps_s - (rows.step_s[block] * STAMP_POSITION[clock.stamp]).astype(
-            np.int32
-        )
-        # Where a long step follows a short one it must not reach back over it.
-        is_later = block_starts_s > np.append(earlier_s[0], block_starts_s[:-1])
-        start_s[block] = np.where(is_later, block_starts_s, np.append(earlier_s[1], stamps_s[:-1]))
-        earlier_s = block_starts_s[-1], stamps_s[-1]
+    _move_stamps_to_starts(rows.records.start_s, rows.step_s, clock.stamp)
     rows = _in_order(rows, notes)
     duration_s = without_overlap(rows.records.start_s, rows.step_s)
     return replace(rows, records=replace(rows.records, duration_s=duration_s))
+
+
+def _move_stamps_to_starts(times_s: Array, step_s: Array, stamp: str) -> None:
+    """Replace each stamp by the start of its interval. It works in place, to spare memory."""
+    last_start_s = last_stamp_s = _BEFORE_ALL_TIME_S
+    for block in blocks(len(times_s)):
+        stamps_s = times_s[block].copy()
+        starts_s = stamps_s - (step_s[block] * STAMP_POSITION[stamp]).astype(np.int32)
+        # Where a long step follows a short one it must not reach back over it.
+        is_later = starts_s > np.append(last_start_s, starts_s[:-1])
+        times_s[block] = np.where(is_later, starts_s, np.append(last_stamp_s, stamps_s[:-1]))
+        last_start_s, last_stamp_s = starts_s[-1], stamps_s[-1]
 
 
 def on_nominal_year(rows: Timeline, notes: Notes) -> Timeline:
@@ -116,7 +122,10 @@ def _timeline(
 
 
 def _in_order(rows: Timeline, notes: Notes) -> Timeline:
-    """Sorted, with one row for each time. Of rows that disagree, the first is kept and flagged."""
+    """Return the rows sorted, with one for each time.
+
+    Of rows that disagree, the first is kept and flagged.
+    """
     if (rows.records.start_s[1:] > rows.records.start_s[:-1]).all():
         return rows
     # Of one time's rows, one with radiation comes before a blank one.
@@ -135,9 +144,8 @@ def _in_order(rows: Timeline, notes: Notes) -> Timeline:
         first = differs.argmax()
         lines = f"{notes.line_noun}s {rows.line[original[first]]} and {rows.line[repeat[first]]}"
         times = len(np.unique(original[differs]))
-        if times > max(_MOST_CONFLICTING_SHARE * (records.ghi[is_first] > 0).sum(), 1) or (
-            differs.sum() > is_first.sum()
-        ):
+        most_times = max(_MOST_CONFLICTING_SHARE * (records.ghi[is_first] > 0).sum(), 1)
+        if times > most_times or differs.sum() > is_first.sum():
             raise FileError(
                 f"most times come again with other values, first on {lines}. If those are other "
                 "stations, add --column site=NAME; if the time of day has a column of its own, "
