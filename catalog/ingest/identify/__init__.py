@@ -1,1 +1,1 @@
-"""Step 3, identify: what a file's headings leave open is told from its values."""
+"""Step 3, identify: what a file's headings leave open is worked out from its values."""

@@ -1,7 +1,11 @@
-"""Which values of a monthly table are GHI, and in which unit: its readings, ranked."""
+"""Find which values of a monthly table are GHI, and in which unit, by ranking its readings.
+
+A reading is one row or column in one unit. Its misfit is how unlikely the place's climate makes it.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -21,9 +25,11 @@ from catalog.yardstick.expectation import Range
 from catalog.yardstick.monthly_fit import MonthlyFit, monthly_fit
 
 _CLEAR_LEAD = 3.0
-"""In misfit: the winner is twenty times as likely as the next."""
+"""With this lead in misfit, the winner is twenty times as likely as the next."""
 _TIE = 1.0
+"""Readings whose misfits differ by less are equally good, and are offered in the table's order."""
 _RARE_UNIT_MISFIT = 2.0
+"""This is added to the misfit of a rare unit that no label gives."""
 _MISFIT_BY_CLUE = {Clue.NAME: 0.0, Clue.UNIT: 0.0, Clue.NONE: 4.0}
 """Beside a column in a unit of radiation, one that says nothing is seldom the one."""
 _WITH_A_CLUE = Range(0.72, 1.3), 0.3
@@ -33,10 +39,16 @@ _WITH_NO_CLUE = Range(0.82, 1.2), 0.13
 """The same for one of several unnamed columns, where temperature or wind may fit by chance."""
 _WORTH_OFFERING = Range(0.6, 1.5), 0.45
 """Beyond these, the position is likelier to be wrong than the reading to be right."""
-_SAME_VALUES = 0.01
+_SAME_VALUES_SHARE, _SAME_VALUES_KWH_M2_DAY = 0.01, 0.01
+"""Readings that differ by no more than this share plus this amount differ only by rounding."""
 _MOST_SITES_JUDGED = 200
+"""Of a table with more sites, an even sample is ranked."""
 _MOST_ADDED_UP = 30
+"""With more candidates, trying each pair as the parts of a third would take too long."""
 _ROUNDED_SUM = 0.025
+"""Two rounded parts may miss their total by this share."""
+_LEAST_PART_SHARE = 0.15
+"""Beam and diffuse each make up more than this share of GHI."""
 _MOST_SHOWN = 3
 _OUT_OF_SEASON = 0.2
 """A misshape that hardly any sound year has. Another first month must halve it to be named."""
@@ -55,6 +67,7 @@ class MonthlyReading:
     misfit: float
 
     def lies_within(self, levels: Range, most_misshape: float) -> bool:
+        """Return whether its level and its shape are both that near to the climate's."""
         return not levels.side(self.fit.level) and self.fit.misshape <= most_misshape
 
 
@@ -88,7 +101,7 @@ def identified_months(months: Months, positions: Array, unit: Unit | None, notes
     ranking.tell(notes)
     ranking.warn_if_out_of_season(notes)
     if not months.candidates:
-        return replace(months, units=[given or best.unit for given in months.units])
+        return replace(months, units=[unit_in_file or best.unit for unit_in_file in months.units])
     return _with_ghi(months, best.candidate, best.unit)
 
 
@@ -100,18 +113,18 @@ def _with_ghi(months: Months, chosen: Candidate, unit: Unit | None) -> Months:
 
 
 class Ranking:
-    """The readings that a sky could give, the likeliest first."""
+    """The readings of a table that a sky could give. `readings` has the likeliest first."""
 
     def __init__(self, months: Months, positions: Array, unit: Unit | None) -> None:
         self._months, self._stated = months, unit
         place_indices = np.arange(len(positions))
         if not months.candidates and not unit and not all(months.units):
-            place_indices = place_indices[[given is None for given in months.units]]
-        self._owners = place_indices[:: len(place_indices) // _MOST_SITES_JUDGED + 1]
-        self._climate = climates_kwh_m2_day(*positions[self._owners].T)
-        self._above = extraterrestrial_kwh_m2_day(positions[self._owners, 0])
-        given = Values("", months.rows.ghi, months.units[self._owners[0]])
-        self._candidates = months.candidates or [Candidate("", given, Clue.NAME)]
+            place_indices = place_indices[[in_file is None for in_file in months.units]]
+        self._judged_places = place_indices[:: len(place_indices) // _MOST_SITES_JUDGED + 1]
+        self._climate = climates_kwh_m2_day(*positions[self._judged_places].T)
+        self._extraterrestrial = extraterrestrial_kwh_m2_day(positions[self._judged_places, 0])
+        named_ghi = Values("", months.rows.ghi, months.units[self._judged_places[0]])
+        self._candidates = months.candidates or [Candidate("", named_ghi, Clue.NAME)]
         self._has_choice = len(self._candidates) > 1 or not self._candidates[0].clue
         readings = [
             reading
@@ -121,25 +134,28 @@ class Ranking:
         self.readings = _distinct(_by_name_if_it_fits(readings))
 
     def _readings(self, candidate: Candidate) -> Iterator[MonthlyReading]:
-        is_judged = np.isin(self._months.rows.owner, self._owners)
+        """Yield the candidate in each unit that gives it the clearness of a real sky."""
+        is_judged = np.isin(self._months.rows.owner, self._judged_places)
         rows, numbers = self._months.rows[is_judged], candidate.values.numbers[is_judged]
         if np.isnan(numbers).all() or (candidate.clue == Clue.NONE and (numbers < 0).any()):
             return
-        days, known = days_in(rows.year, rows.month), self._stated or candidate.values.unit
-        for unit in _units(known):
+        days, known_unit = days_in(rows.year, rows.month), self._stated or candidate.values.unit
+        for unit in _units(known_unit):
             converted = replace(rows, ghi=numbers * to_kwh_m2_day(unit, days))
-            ghi = converted.by_calendar_month(self._owners).ghi
-            if DULLEST_SPELL < np.nansum(ghi) / max(self._above[ghi >= 0].sum(), 1e-9) <= CLEAREST:
+            ghi = converted.by_calendar_month(self._judged_places).ghi
+            clearness = np.nansum(ghi) / max(self._extraterrestrial[ghi >= 0].sum(), 1e-9)
+            if DULLEST_SPELL < clearness <= CLEAREST:
                 fit = monthly_fit(ghi, self._climate)
                 misfit = fit.misfit + _MISFIT_BY_CLUE[candidate.clue]
-                misfit += _RARE_UNIT_MISFIT * (not known and unit in RARER_MONTHLY_UNITS)
+                if not known_unit and unit in RARER_MONTHLY_UNITS:
+                    misfit += _RARE_UNIT_MISFIT
                 reading = MonthlyReading(candidate, unit, ghi, fit, misfit)
                 if candidate.clue or reading.lies_within(*_WITH_A_CLUE):
                     yield reading
 
     @property
     def fits_well(self) -> bool:
-        """The best reading is as near the climate as its labels leave it to be."""
+        """Whether the best reading is near enough to the climate, given what its label says."""
         if not self.readings:
             return False
         best = self.readings[0]
@@ -150,10 +166,15 @@ class Ranking:
 
     @property
     def is_clear(self) -> bool:
+        """Whether the best reading fits well and has no rival."""
         return self.fits_well and len(self._close()) == 1
 
     def _close(self) -> list[MonthlyReading]:
-        """The best and its rivals. Among equals, a table's main figures tend to come first."""
+        """Return the best reading and its rivals.
+
+        Equally good ones come first and in the table's order, since a table tends to lead with its
+        main figures.
+        """
         best = self.readings[0]
         # The climate cannot choose between two sound sources that are both called GHI.
         sources = [
@@ -170,15 +191,13 @@ class Ranking:
             for reading in self.readings
             if id(reading) in tied or reading.misfit < best.misfit + _CLEAR_LEAD
         ]
-        order = {id(candidate): at for at, candidate in enumerate(self._candidates)}
-        return sorted(
-            close,
-            key=lambda reading: (
-                (0, order[id(reading.candidate)]) if id(reading) in tied else (1, 0)
-            ),
-        )
+        order = {id(candidate): index for index, candidate in enumerate(self._candidates)}
+        equals = [reading for reading in close if id(reading) in tied]
+        equals.sort(key=lambda reading: order[id(reading.candidate)])
+        return equals + [reading for reading in close if id(reading) not in tied]
 
     def tell(self, notes: Notes) -> None:
+        """Note which values were taken for GHI, or in which unit, if there was a choice."""
         best = self.readings[0]
         fit = (
             f"{self._mean(best):.2f} kWh/m² a day, where the climate gives {self._usual(best):.2f}"
@@ -194,20 +213,23 @@ class Ranking:
             )
 
     def warn_if_out_of_season(self, notes: Notes) -> None:
+        """Warn if the values would fit the climate far better starting from another month."""
         if not self.readings or np.isnan(ghi := self.readings[0].ghi).any():
             return
         misshapes = [
-            monthly_fit(np.roll(ghi, n, axis=1), self._climate).misshape for n in range(12)
+            monthly_fit(np.roll(ghi, shift, axis=1), self._climate).misshape for shift in range(12)
         ]
         if misshapes[0] > max(_OUT_OF_SEASON, 2 * min(misshapes)):
-            sunniest = (MONTH_NAMES[means[0].argmax()] for means in (ghi, self._climate))
+            sunniest = MONTH_NAMES[ghi[0].argmax()]
+            usually_sunniest = MONTH_NAMES[self._climate[0].argmax()]
             notes.warn(
-                "The sunniest month is {}, and the climate's is {}. ".format(*sunniest)
-                + f"The values would fit if the first were {MONTH_NAMES[np.argmin(misshapes)]}'s: "
+                f"The sunniest month is {sunniest}, and the climate's is {usually_sunniest}. "
+                f"The values would fit if the first were {MONTH_NAMES[np.argmin(misshapes)]}'s: "
                 "check the order of the months, and the sign of the latitude."
             )
 
     def question(self) -> FileError:
+        """Return the refusal that asks the user to choose, with the flags for each reading."""
         line = int(self._months.line[0])
         if not self.readings:
             return self._none_fits(line)
@@ -251,22 +273,27 @@ class Ranking:
         )
 
     def _named(self, reading: MonthlyReading) -> str:
-        heading = f'"{reading.candidate.values.heading}" in ' * self._has_choice
+        heading = f'"{reading.candidate.values.heading}" in ' if self._has_choice else ""
         return f"{heading}{reading.unit}"
 
     def _flags(self, reading: MonthlyReading) -> Flags:
-        column = ("--column", f"ghi={reading.candidate.name}") * self._has_choice
-        has_unit = self._stated or reading.candidate.values.unit
-        return column + (() if has_unit else ("--unit", str(reading.unit)))
+        flags: Flags = ()
+        if self._has_choice:
+            flags += ("--column", f"ghi={reading.candidate.name}")
+        if not (self._stated or reading.candidate.values.unit):
+            flags += ("--unit", str(reading.unit))
+        return flags
 
     def _mean(self, reading: MonthlyReading) -> float:
         return float(np.nanmean(reading.ghi))
 
     def _usual(self, reading: MonthlyReading) -> float:
+        """Return the climate's mean over the months that the reading has."""
         return float(self._climate[~np.isnan(reading.ghi)].mean())
 
 
 def _units(known: Unit | None) -> Sequence[Unit]:
+    """Return the units to try. An energy that names no period may be a day's or a month's."""
     if known is None:
         return [*USUAL_MONTHLY_UNITS, *RARER_MONTHLY_UNITS]
     if known.is_power or known.per:
@@ -275,48 +302,52 @@ def _units(known: Unit | None) -> Sequence[Unit]:
 
 
 def _without_parts(candidates: Sequence[Candidate]) -> list[Candidate]:
-    """Two runs that add up to a third are its beam and its diffuse part."""
+    """Return the candidates without any two that add up to a third, as beam and diffuse do."""
     if not _LEAST_ADDED_UP <= len(candidates) <= _MOST_ADDED_UP:
         return list(candidates)
     numbers, parts = np.array([candidate.values.numbers[:12] for candidate in candidates]), set()
     for first, second in combinations(range(len(numbers)), 2):
         total = numbers[first] + numbers[second]
-        are_both_large = min(numbers[first].sum(), numbers[second].sum()) > 0.15 * total.sum()
+        smaller_sum = min(numbers[first].sum(), numbers[second].sum())
+        are_both_large = smaller_sum > _LEAST_PART_SHARE * total.sum()
         if are_both_large and np.isclose(numbers, total, _ROUNDED_SUM).all(axis=1).any():
             parts |= {first, second}
     return [
         candidate
-        for at, candidate in enumerate(candidates)
-        if at not in parts or candidate.clue == Clue.NAME
+        for index, candidate in enumerate(candidates)
+        if index not in parts or candidate.clue == Clue.NAME
     ]
 
 
 def _by_name_if_it_fits(readings: Sequence[MonthlyReading]) -> Sequence[MonthlyReading]:
-    """A name gives way only if it fits the climate in no unit, and other values do."""
+    """Return the readings that are labelled GHI, unless only others fit the climate.
+
+    In that case all are returned, and the label counts for no more than having none.
+    """
     named = [reading for reading in readings if reading.candidate.clue == Clue.NAME]
-    fitting = [reading for reading in readings if reading.lies_within(*_WITH_A_CLUE)]
-    is_usual = (
-        reading.unit not in RARER_MONTHLY_UNITS or reading.candidate.values.unit
-        for reading in fitting
+    is_any_fitting = any(reading.lies_within(*_WITH_A_CLUE) for reading in readings)
+    is_name_fitting = any(
+        reading.lies_within(*_WITH_A_CLUE)
+        and (reading.unit not in RARER_MONTHLY_UNITS or reading.candidate.values.unit)
+        for reading in named
     )
-    if any(
-        reading.candidate.clue == Clue.NAME and has_usual_unit
-        for reading, has_usual_unit in zip(fitting, is_usual, strict=True)
-    ):
+    if is_name_fitting or (named and not is_any_fitting):
         return named
-    if named and not fitting:
-        return named
-    doubt = _MISFIT_BY_CLUE[Clue.NONE]
     return [
-        replace(reading, misfit=reading.misfit + doubt * (reading.candidate.clue == Clue.NAME))
+        replace(reading, misfit=reading.misfit + _MISFIT_BY_CLUE[Clue.NONE])
+        if reading.candidate.clue == Clue.NAME
+        else reading
         for reading in readings
     ]
 
 
 def _distinct(readings: Sequence[MonthlyReading]) -> list[MonthlyReading]:
-    """The best first. The same values in two units are one reading."""
+    """Return the readings, the best first. The same values in two units count once."""
+    are_same = partial(
+        np.allclose, rtol=_SAME_VALUES_SHARE, atol=_SAME_VALUES_KWH_M2_DAY, equal_nan=True
+    )
     kept: list[MonthlyReading] = []
     for reading in sorted(readings, key=lambda unsorted: unsorted.misfit):
-        if not any(np.allclose(reading.ghi, other.ghi, _SAME_VALUES, 0.01, True) for other in kept):
+        if not any(are_same(reading.ghi, other.ghi) for other in kept):
             kept.append(reading)
     return kept

@@ -1,4 +1,4 @@
-"""Where the places of a monthly table are, if it gives only their names."""
+"""Find the places of a monthly table among the known towns, if it gives only their names."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
@@ -18,12 +18,13 @@ from catalog.text.names import slugify
 from catalog.text.phrases import counted, listing
 
 _MOST_LOOKED_UP = 500
-"""Each takes a hundredth of a second."""
+"""A table with more names is not looked up, since each takes a hundredth of a second."""
 _LEAST_SHARE_FOUND = 0.5
 """Where fewer names are towns, they are likelier states or methods that match by chance."""
 _MOST_SOURCES = 3
 """So few names, of which none is a town, are likelier to be sources for one place."""
 _IN_TOWN_KM = 15
+"""A position within this distance of a town is taken to mean that town."""
 _MOST_LISTED = 40
 _RIVAL_SHARE = 0.1
 """A town of the same name with this share of the people could as well be meant."""
@@ -39,7 +40,7 @@ def with_places_found(
     names = {
         place_index: place.name
         for place_index, place in enumerate(months.places)
-        if place.name and place.line and place.latitude is place.longitude is None
+        if place.name and place.line and place.latitude is None and place.longitude is None
     }
     distinct = list(dict.fromkeys(names.values()))
     is_described = options.site or options.latitude is not None or options.longitude is not None
@@ -57,12 +58,13 @@ def with_places_found(
     }
     if is_described or not 0 < len(names) <= _MOST_LOOKED_UP:
         return months
+    # The places that --pick left out still show which country the table is of.
     countries: dict[str, str | None] = dict.fromkeys(months.unpicked_names[:_MOST_LISTED])
     countries |= {name: months.places[place_index].country for place_index, name in names.items()}
-    of_table = _towns(countries, options)
-    towns = {name: of_table[name] for name in names.values() if name in of_table}
+    towns_of_table = _towns(countries, options)
+    towns = {name: towns_of_table[name] for name in names.values() if name in towns_of_table}
     lacking = [f'"{name}"' for name in dict.fromkeys(names.values()) if name not in towns]
-    if not towns or len(of_table) < _LEAST_SHARE_FOUND * len(countries):
+    if not towns or len(towns_of_table) < _LEAST_SHARE_FOUND * len(countries):
         if len(months.places) == 1:
             return months
         raise NoPositionError(
@@ -72,38 +74,47 @@ def with_places_found(
             line=months.places[min(names)].line,
             group=Cause.NO_POSITION,
         )
-    found = [f"{town} at {town.latitude:.2f},{town.longitude:.2f}" for town in towns.values()]
-    notes.assume(f"Positions are those of the towns: {listing(found, 12)}.")
+    positions = [f"{town} at {town.latitude:.2f},{town.longitude:.2f}" for town in towns.values()]
+    notes.assume(f"Positions are those of the towns: {listing(positions, 12)}.")
     if lacking:
         notes.warn(
             f"Left out {counted(len(lacking), 'place')} that we cannot find, or tell from another "
             f"of that name: {listing(lacking, _MOST_LISTED)}. Load each with --pick NAME, --lat "
             "and --lon."
         )
-    places = [_at(place, towns.get(names.get(at, ""))) for at, place in enumerate(months.places)]
-    kept = [at for at in range(len(places)) if at not in names or names[at] in towns]
+    places = [
+        _at(place, towns.get(names.get(index, ""))) for index, place in enumerate(months.places)
+    ]
+    kept = [index for index in range(len(places)) if index not in names or names[index] in towns]
     return of_places(replace(months, places=places), kept)
 
 
 def _towns(countries: Mapping[str, str | None], options: SiteOptions) -> dict[str, Town]:
-    """Return each name's town. Most lie in one country, which settles the ambiguous ones."""
-    found = {
-        name: [
-            t for t in towns_named(name) if t.country == (country or options.country or t.country)
+    """Return the town of each name that has just one likely town.
+
+    `countries` has each name's country, if the table gives it. Where most names occur in one
+    country, that settles the ambiguous ones.
+    """
+    namesakes = {}
+    for name, stated in countries.items():
+        country = stated or options.country
+        namesakes[name] = [
+            town for town in towns_named(name) if not country or town.country == country
         ]
-        for name, country in countries.items()
-    }
-    votes = Counter(country for towns in found.values() for country in {t.country for t in towns})
-    usual, count = (votes.most_common(1) or [("", 0)])[0]
-    if count > max(1, len(found) / 2):
-        found = {
+    votes: Counter[str] = Counter()
+    for towns in namesakes.values():
+        votes.update({town.country for town in towns})
+    usual, count = votes.most_common(1)[0] if votes else ("", 0)
+    if count > max(1, len(namesakes) / 2):
+        namesakes = {
             name: [town for town in towns if town.country == (countries[name] or usual)]
-            for name, towns in found.items()
+            for name, towns in namesakes.items()
         }
-    return {name: towns[0] for name, towns in found.items() if towns and not _has_rival(towns)}
+    return {name: towns[0] for name, towns in namesakes.items() if towns and not _has_rival(towns)}
 
 
 def _has_rival(towns: Sequence[Town]) -> bool:
+    """Return whether a distant town of the same name could as well be meant as the first."""
     first = towns[0]
     return any(
         town.key == first.key
@@ -121,7 +132,7 @@ def _at(place: Place, town: Town | None) -> Place:
 
 
 def _place_described(names: Sequence[str], options: SiteOptions, first: Place) -> str:
-    """The one town that lies at the user's position. Otherwise it asks."""
+    """Return the one name whose town lies at the user's position, or else refuse and ask."""
     ways: list[Flags] = []
     if options.latitude is not None and options.longitude is not None:
         here = options.latitude, options.longitude
@@ -138,8 +149,8 @@ def _place_described(names: Sequence[str], options: SiteOptions, first: Place) -
             ways = [("--pick", name) for name in names]
     quoted = listing([f'"{name}"' for name in names], _MOST_LISTED)
     raise FileError(
-        f"the table holds several places or sources, and the flags describe one site: {quoted}. "
-        "Take one with --pick NAME.",
+        f"the table holds several places or sources, and what was given describes one site: "
+        f"{quoted}. Take one with --pick NAME.",
         line=first.line,
         ways=ways,
     )

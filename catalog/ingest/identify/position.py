@@ -1,4 +1,4 @@
-"""Where a file is from, if two of its numbers may say so but no heading does."""
+"""Find a series' position, if two of the file's numbers may give it but no heading says so."""
 
 from dataclasses import replace
 
@@ -12,6 +12,12 @@ from catalog.quality.diagnosis.timing import latitude_fault
 from catalog.readers.reading import Notes, PossiblePosition, Reading, Series
 from catalog.timeseries.calendar import HOUR_S
 
+_MOST_FROM_UTC_S = HOUR_S
+"""A clock that is within this of UTC is taken to be on UTC, whatever its stamps mark."""
+_MOST_FROM_SOLAR_TIME_S = 3 * HOUR_S
+"""A clock that is within this of solar time may be on the local zone."""
+_SOLAR_S_PER_DEG = 240
+
 
 def with_position(reading: Reading, unknown: FileError, notes: Notes) -> Reading:
     """Return the reading at the one position that is in each row, is on land and fits the sun.
@@ -21,9 +27,9 @@ def with_position(reading: Reading, unknown: FileError, notes: Notes) -> Reading
     if len(reading.series) != 1 or not reading.possible_positions:
         raise unknown
     possible, series = reading.possible_positions, reading.series[0]
-    countries = countries_at(
-        *np.array([(position.latitude, position.longitude) for position in possible]).T
-    )
+    latitudes = np.array([position.latitude for position in possible])
+    longitudes = np.array([position.longitude for position in possible])
+    countries = countries_at(latitudes, longitudes)
     fitting = [
         position
         for position, country in zip(possible, countries, strict=True)
@@ -45,12 +51,19 @@ def with_position(reading: Reading, unknown: FileError, notes: Notes) -> Reading
 
 
 def _fits_the_sun(series: Series, position: PossiblePosition) -> bool:
-    """Some column is GHI there, on UTC or a local clock."""
+    """Return whether some column could be GHI at that position, on UTC or on a local clock."""
     rows = Rows(series, (position.latitude, position.longitude))
     columns = [candidate.values for candidate in series.candidates] or list(series.values.values())
-    for like in (rows.likeness(rows.of(column)) for column in columns):
-        if not like.flaw and (like.hours is None or not any(latitude_fault(like.hours))):
-            local_s = clock.within_half_day(like.offset_s - 240 * position.longitude)
-            if like.hours is None or abs(like.offset_s) < HOUR_S or abs(local_s) < 3 * HOUR_S:
-                return True
+    for column in columns:
+        likeness = rows.likeness(rows.of(column))
+        if likeness.flaw:
+            continue
+        if likeness.hours is None:  # Daily values show neither a clock nor the day's length.
+            return True
+        if any(latitude_fault(likeness.hours)):
+            continue
+        from_utc_s = likeness.offset_s
+        from_solar_s = clock.within_half_day(from_utc_s - _SOLAR_S_PER_DEG * position.longitude)
+        if abs(from_utc_s) < _MOST_FROM_UTC_S or abs(from_solar_s) < _MOST_FROM_SOLAR_TIME_S:
+            return True
     return False

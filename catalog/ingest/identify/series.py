@@ -1,4 +1,4 @@
-"""A series as it was read becomes one whose every column is what its role says."""
+"""Settle from its values what each column of a series holds, and drop those that mislead."""
 
 from dataclasses import replace
 
@@ -18,6 +18,13 @@ _WIDEST_SWING_OF_AIR_K = 29
 """From night to noon on sunny days. Deserts reach about 25 K, and what lies in the sun more."""
 _LEAST_ROWS_FOR_SWING = 100
 """Fewer rows show too few days to judge a thermometer by its daily swing."""
+_MOST_ROWS_FOR_SWING = 200_000
+_LONGEST_STEP_FOR_SWING_S = 3 * HOUR_S
+"""Longer steps miss the day's warmest and coldest hours."""
+_SUNNY_DAY_QUANTILE = 0.75
+"""The swing of a sunny day is taken as this quantile of all days' swings."""
+_MOST_BEAM_WHEN_OVERCAST = 0.1
+"""If GHI exceeds DHI by no more than this share of DHI, a DNI of zero throughout is believable."""
 
 
 def identified(series: Series, position: Position, unit: Unit | None, notes: Notes) -> Series:
@@ -35,36 +42,48 @@ def identified(series: Series, position: Position, unit: Unit | None, notes: Not
 
 
 def _without_empty_parts(series: Series, notes: Notes) -> Series:
-    """Files are often built from GHI alone, or from its parts, with zeros for the rest."""
-    given = {r: series.values[r].numbers for r in RADIATION_ROLES if r in series.values}
-    empty = [role for role, numbers in given.items() if not np.nanmax(numbers, initial=0) > 0]
-    if "ghi" in empty and given.keys() - empty != {"dni", "dhi"}:
+    """Return the series without the columns of radiation that are zero or missing throughout.
+
+    Files are often built from GHI alone, or from its parts, with zeros for the rest.
+    """
+    radiation = {
+        role: series.values[role].numbers for role in RADIATION_ROLES if role in series.values
+    }
+    empty = [role for role, numbers in radiation.items() if not np.nanmax(numbers, initial=0) > 0]
+    if not empty or "ghi" not in radiation:
         return series
-    if empty == ["dni"] and "dhi" in given:  # so it is under an overcast sky
-        beam = np.nansum(given["ghi"] - given["dhi"]) if "ghi" in given else 0
-        empty *= bool(beam > 0.1 * np.nansum(given["dhi"]))
-    if not empty or "ghi" not in given:
+    if "ghi" in empty and radiation.keys() - empty != {"dni", "dhi"}:
         return series
-    if told := [role.upper() for role in empty if role == "ghi" or (given[role] == 0).any()]:
-        notes.assume(f"Taken as not given, being zero or missing throughout: {', '.join(told)}.")
-    return replace(series, values={r: v for r, v in series.values.items() if r not in empty})
+    if empty == ["dni"] and "dhi" in radiation:
+        beam = np.nansum(radiation["ghi"] - radiation["dhi"])
+        if not beam > _MOST_BEAM_WHEN_OVERCAST * np.nansum(radiation["dhi"]):
+            return series
+    if names := [role.upper() for role in empty if role == "ghi" or (radiation[role] == 0).any()]:
+        notes.assume(f"Taken as not given, being zero or missing throughout: {', '.join(names)}.")
+    return _without_roles(series, empty)
 
 
 def _without_surface_temperature(series: Series, notes: Notes) -> Series:
-    if (column := series.values.get("temperature")) is None or len(
-        series.line
-    ) < _LEAST_ROWS_FOR_SWING:
+    """Return the series without a temperature that swings too widely to be the air's."""
+    column = series.values.get("temperature")
+    if column is None or len(series.line) < _LEAST_ROWS_FOR_SWING:
         return series
-    first = series.rows(slice(200_000))
-    if np.median(row_steps_s(first)) > 3 * HOUR_S:
+    sample = series.rows(slice(_MOST_ROWS_FOR_SWING))
+    if np.median(row_steps_s(sample)) > _LONGEST_STEP_FOR_SWING_S:
         return series
-    day, celsius = first.face_s // DAY_S, first.values["temperature"].numbers
+    day, celsius = sample.face_s // DAY_S, sample.values["temperature"].numbers
     starts = np.flatnonzero(np.diff(day, prepend=day[0] - 1))
     swing_k = np.fmax.reduceat(celsius, starts) - np.fmin.reduceat(celsius, starts)
-    if not upper(swing_k, 0.75) > _WIDEST_SWING_OF_AIR_K:
+    sunny_swing_k = upper(swing_k, _SUNNY_DAY_QUANTILE)
+    if not sunny_swing_k > _WIDEST_SWING_OF_AIR_K:
         return series
     notes.warn(
-        f'Left out "{column.heading}": it swings by {upper(swing_k, 0.75):.0f} °C in a day, as a '
+        f'Left out "{column.heading}": it swings by {sunny_swing_k:.0f} °C in a day, as a '
         "surface in the sun does and the air does not."
     )
-    return replace(series, values={r: v for r, v in series.values.items() if r != "temperature"})
+    return _without_roles(series, ["temperature"])
+
+
+def _without_roles(series: Series, roles: list[str]) -> Series:
+    values = {role: column for role, column in series.values.items() if role not in roles}
+    return replace(series, values=values)

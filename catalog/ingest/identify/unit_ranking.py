@@ -6,9 +6,11 @@ from catalog.timeseries.calendar import HOUR_S
 from catalog.timeseries.units import USUAL_UNITS, Unit
 
 CLEAR_LEAD = 0.17
-"""In misfit, which is about the logarithm of a reading's ratio to what is expected."""
+"""The lead in misfit by which a unit wins. Misfit is about the log of a ratio to the expected."""
 _RARE_UNIT_MISFIT = 0.25
+"""This exceeds `CLEAR_LEAD`, so a usual unit wins over a rare one that fits equally well."""
 _ENERGY_OF_MINUTES_MISFIT = 0.1
+"""At steps under an hour, loggers mostly write a power and not an energy."""
 _TOO_ALIKE = 1.25
 """Sensors and weather differ by this ratio, so no reference tells such units apart."""
 
@@ -22,7 +24,7 @@ def is_rare(unit: Unit, step_s: float) -> bool:
 
 
 def unit_misfit(unit: Unit, step_s: float) -> float:
-    """Return what speaks against a unit before any value is seen. Loggers mostly write a power."""
+    """Return what speaks against a unit at that step, before any value is seen."""
     if is_rare(unit, step_s):
         return _RARE_UNIT_MISFIT
     return _ENERGY_OF_MINUTES_MISFIT if step_s < HOUR_S and not unit.is_power else 0
