@@ -1,4 +1,4 @@
-"""Downloads that are kept on disk, for those who have no database."""
+"""Keep downloads on disk, for the commands that use no database."""
 
 import hashlib
 import os
@@ -30,19 +30,21 @@ def cached_download(
     """Yield a file with the service's answer. It is cached only if the caller could use it."""
     service, site = SERVICES[name], Site("", "", round(latitude, 2), round(longitude, 2))
     client = Client(service, base_url, timeout_s)
-    address = hashlib.sha256((base_url or service.base_url).encode()).hexdigest()[:8]
-    kept = cache_folder() / f"{service.dataset}-{coordinate_slug(*site.position)}-{address}.json"
+    url_digest = hashlib.sha256((base_url or service.base_url).encode()).hexdigest()[:8]
+    cache_file = (
+        cache_folder() / f"{service.dataset}-{coordinate_slug(*site.position)}-{url_digest}.json"
+    )
     content = b""
     with suppress(OSError):
-        content = kept.read_bytes()
-    is_kept = not isinstance(read_answer(content, service, site, IngestOptions()), Unreadable)
-    if not is_kept:
+        content = cache_file.read_bytes()
+    is_cached = not isinstance(read_answer(content, service, site, IngestOptions()), Unreadable)
+    if not is_cached:
         content = client.download(service.query(*site.position, False))
         if isinstance(file := read_answer(content, service, site, IngestOptions()), Unreadable):
             raise CatalogError(file.error.located(f"{service.title}'s answer"))
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, kept.name)).write_bytes(content)
+        (path := Path(folder, cache_file.name)).write_bytes(content)
         yield path
-    if not is_kept:
-        with suppress(OSError, CatalogError), saved_as(kept) as draft:  # a cache is no must
+    if not is_cached:
+        with suppress(OSError, CatalogError), saved_as(cache_file) as draft:  # A cache may fail.
             draft.write_bytes(content)

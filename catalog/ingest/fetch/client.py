@@ -17,7 +17,10 @@ from catalog.text.names import plain_text
 ATTEMPTS = 4
 MOST_BYTES = 20 * 2**20
 _MOST_WAIT_S = 60
-_PASSING = {429, 500, 502, 503, 504, 529}  # PVGIS answers 529 when overloaded
+"""A service that asks for a longer wait is taken to be down."""
+_TRANSIENT_STATUSES = {429, 500, 502, 503, 504, 529}  # PVGIS answers 529 when overloaded
+_REFUSING_STATUSES = {400, 422}
+"""The services answer with these for a place that they do not cover."""
 _MOST_TIMEOUT_S = 3600
 """The longest wait for one answer that a user may ask for."""
 _HTTP_OK = 200
@@ -27,14 +30,16 @@ _FIRST_YEAR, _LAST_YEAR = 1970, 9999
 
 
 class RefusedError(CatalogError):
-    """The service has nothing for this place."""
+    """The service has no data for this place."""
 
 
 class UnreachableError(CatalogError):
-    """The service has nothing for anyone just now."""
+    """The service cannot be used just now, for any place."""
 
 
 class Client:
+    """A connection to one service, which keeps to its rate limit across downloads."""
+
     def __init__(self, service: Service, base_url: str | None, timeout_s: float) -> None:
         try:
             parts = urlsplit(base_url or service.base_url)
@@ -54,7 +59,7 @@ class Client:
         for attempt in range(1, ATTEMPTS + 1):
             wait_s = 2.0 ** (attempt - 1)
             try:
-                status, asked_s, body = self._get(query)
+                status, retry_after, body = self._get(query)
             except (OSError, urllib3.exceptions.HTTPError) as error:
                 is_late = isinstance(
                     error, TimeoutError | requests.Timeout | urllib3.exceptions.TimeoutError
@@ -67,13 +72,11 @@ class Client:
             else:
                 if status == _HTTP_OK:
                     return body
-                cause, wait_s = (
-                    f"{_message(body)} (HTTP {status})",
-                    _retry_after_s(asked_s, wait_s),
-                )
-                if status in (400, 422):
+                cause = f"{_message(body)} (HTTP {status})"
+                wait_s = _retry_after_s(retry_after, wait_s)
+                if status in _REFUSING_STATUSES:
                     raise RefusedError(f"{self._service.title} refused: {cause}.")
-                if status not in _PASSING or wait_s > _MOST_WAIT_S:
+                if status not in _TRANSIENT_STATUSES or wait_s > _MOST_WAIT_S:
                     break
             if attempt < ATTEMPTS:
                 time.sleep(wait_s)
@@ -83,7 +86,7 @@ class Client:
         )
 
     def _get(self, query: Query) -> tuple[int, str, bytes]:
-        """The status, Retry-After, and the body. The timeout holds for all of it."""
+        """Return the status, the Retry-After header and the body, all within one timeout."""
         if len(self._calls) == self._service.calls:
             time.sleep(max(self._calls[0] + self._service.window_s - time.monotonic(), 0))
         self._calls.append(time.monotonic())
@@ -108,21 +111,21 @@ def _retry_after_s(header: str, otherwise_s: float) -> float:
     if header.isdecimal():
         return int(header)
     date = parsedate_tz(header)
-    return (
-        max(mktime_tz(date) - time.time(), 0)
-        if date and _FIRST_YEAR <= date[0] <= _LAST_YEAR
-        else otherwise_s
-    )
+    if date and _FIRST_YEAR <= date[0] <= _LAST_YEAR:
+        return max(mktime_tz(date) - time.time(), 0)
+    return otherwise_s
 
 
 def _message(body: bytes) -> str:
-    """PVGIS explains itself under `message`, and POWER under `messages` or `detail`."""
+    """Return the explanation in an error's body.
+
+    PVGIS gives it under `message`, and POWER under `messages` or `detail`.
+    """
     try:
         document = json.loads(body)
-        said = document.get("message") or document.get("messages") or document["detail"]
+        explanation = document.get("message") or document.get("messages") or document["detail"]
     except (ValueError, AttributeError, KeyError, RecursionError):
         return "no explanation"
-    parts = said if isinstance(said, list) else [said]
-    return plain_text(
-        " ".join(str(p.get("msg", p) if isinstance(p, dict) else p) for p in parts), 300
-    ).rstrip(".")
+    parts = explanation if isinstance(explanation, list) else [explanation]
+    texts = [part.get("msg", part) if isinstance(part, dict) else part for part in parts]
+    return plain_text(" ".join(map(str, texts)), 300).rstrip(".")

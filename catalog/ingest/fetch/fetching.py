@@ -42,11 +42,14 @@ def fetch(
         try:
             content = client.download(service.query(*site.position, site.id in shaded))
         except RefusedError as error:
-            hint = " `catalog fetch power` covers the whole globe." * (service is SERVICES["pvgis"])
-            run.answer.failures.append(f"{site.slug}: {error}{hint}")
+            failure = f"{site.slug}: {error}"
+            if service is SERVICES["pvgis"]:
+                failure += " `catalog fetch power` covers the whole globe."
+            run.answer.failures.append(failure)
             continue
         except UnreachableError as error:
-            run.answer.failures.append(f"{site.slug}: {error}" + f" {RESUMES}" * (len(sites) > 1))
+            failure = f"{site.slug}: {error}"
+            run.answer.failures.append(f"{failure} {RESUMES}" if len(sites) > 1 else failure)
             break
         site_options = replace(
             options, site=site.slug, latitude=site.latitude_deg, longitude=site.longitude_deg
@@ -68,27 +71,23 @@ def _places(
         site = _given_place(database, selection, options)
         if not site.id:
             return [site], {}
-    elif selection == Selection() or options.name:
+        with database.reading() as connection:
+            return [site], highest_horizons_deg(connection, [site.id])
+    if selection == Selection() or options.name:
         raise UsageError(
             "Give --lat and --lon, or select stored sites, as with --site or --region."
         )
     with database.reading() as connection:
-        sites = [site] if options.latitude is not None else select_sites(connection, selection)
-        if not (selection.sites or options.replace or options.latitude is not None):
-            done = {
-                fetched_site.id
-                for fetched_site in select_sites(
-                    connection, replace(selection, dataset=options.dataset, limit=None)
-                )
-            }
-            rest = [selected_site for selected_site in sites if selected_site.id not in done]
+        sites = select_sites(connection, selection)
+        if not (selection.sites or options.replace):
+            with_dataset = replace(selection, dataset=options.dataset, limit=None)
+            done_ids = {site.id for site in select_sites(connection, with_dataset)}
+            due = [site for site in sites if site.id not in done_ids]
             answer.notes.append(
-                f"{counted(len(sites) - len(rest), 'site')} had this dataset already."
+                f"{counted(len(sites) - len(due), 'site')} had this dataset already."
             )
-            sites = rest
-        return sites, highest_horizons_deg(
-            connection, [selected_site.id for selected_site in sites]
-        )
+            sites = due
+        return sites, highest_horizons_deg(connection, [site.id for site in sites])
 
 
 def _given_place(database: Database, selection: Selection, options: IngestOptions) -> Site:

@@ -1,4 +1,4 @@
-"""What each service is asked, and how often it may be."""
+"""The services that `fetch` knows: what each is asked, and how often it may be."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +8,11 @@ Query = dict[str, str | float]
 
 @dataclass(frozen=True)
 class Service:
-    """At most `calls` in any `window_s`. `query` takes a position, and whether it has a horizon."""
+    """A web service, which allows at most `calls` in any `window_s`.
+
+    `query` builds a request's parameters from a latitude, a longitude and whether the site has a
+    horizon.
+    """
 
     title: str
     base_url: str
@@ -31,7 +35,7 @@ def _power_query(latitude: float, longitude: float, _: bool) -> Query:
 
 
 def _pvgis_query(latitude: float, longitude: float, has_horizon: bool) -> Query:
-    """PVGIS's own horizon is left out where the site has one, or it would count twice."""
+    """Return PVGIS's parameters. Its horizon is left out where the site has one of its own."""
     return {
         "lat": latitude,
         "lon": longitude,

@@ -1,4 +1,4 @@
-"""The records that `export` wrote need no converting, only checking."""
+"""Interpret a file that `export` wrote. Its records need no converting, only checking."""
 
 from dataclasses import replace
 
@@ -62,33 +62,31 @@ def checked_export(
 ) -> Records:
     """Return an export's records, or refuse them.
 
-    Records that are as a catalog held them, and at the same place, are taken as they are.
-
-    The others must fit the sun. Their flags stay, and impossible values get one more.
+    Records that are unedited, and at the place they were exported from, are taken as they are. The
+    others must fit the sun. They keep their flags, and impossible values get one more.
     """
     if options.unit or options.zone or options.stamp or options.plane:
         raise FileError("an export is complete. Leave out --unit, --tz, --stamp and --plane.")
     records, place = exported.records, exported.place
     exported_at = place.latitude or 0.0, place.longitude or 0.0
-    doubted = exported.edited | (distance_km(exported_at, position) > SAME_SITE_KM)
-    if not doubted.any():
+    is_doubted = exported.edited | (distance_km(exported_at, position) > SAME_SITE_KM)
+    if not is_doubted.any():
         return records
     corrections = [reasoned.correction for reasoned in corrections_of_export(exported)]
-    if not (
-        _fits_the_sun(records[doubted], position)
-        or (
-            corrections
-            and _fits_the_sun(corrected(records[doubted], corrections, position), position)
-        )
-    ):
+    fits = _fits_the_sun(records[is_doubted], position)
+    if not fits and corrections:
+        fits = _fits_the_sun(corrected(records[is_doubted], corrections, position), position)
+    if not fits:
         raise FileError(
             "these records do not fit the sun at that position. Check the latitude and the "
             "longitude, or export the file again.",
             line=place.line,
         )
     lag_s = _lag_s(records_that_count(records, "measured"), position)
-    fresh = find_flags(records, *position, int(lag_s) * (abs(lag_s) >= clock.DOUBTFUL_S))
-    return replace(records, flags=records.flags | (fresh & np.int16(Flag.GHI_LIMIT)) * doubted)
+    known_lag_s = int(lag_s) if abs(lag_s) >= clock.DOUBTFUL_S else 0
+    limit_flags = find_flags(records, *position, known_lag_s) & np.int16(Flag.GHI_LIMIT)
+    limit_flags[~is_doubted] = 0
+    return replace(records, flags=records.flags | limit_flags)
 
 
 def _fits_the_sun(records: Records, position: tuple[float, float]) -> bool:
@@ -98,4 +96,7 @@ def _fits_the_sun(records: Records, position: tuple[float, float]) -> bool:
 
 
 def _lag_s(sound: Records, position: tuple[float, float]) -> float:
-    return (clock.stored_lag_s(sound, *position) if len(sound) else None) or 0.0
+    """Return how much later than the sun the records are, or 0 if they do not show it."""
+    if not len(sound):
+        return 0.0
+    return clock.stored_lag_s(sound, *position) or 0.0

@@ -1,4 +1,4 @@
-"""A file that was read, the user's options and a catalog's hints give an interpretation."""
+"""Interpret a file that was read, given the user's options and a catalog's hints."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -27,7 +27,8 @@ def interpret(file: ReadFile, options: IngestOptions, hints: Hints = NO_HINTS) -
     notes = replace(
         file.notes, assumptions=[*file.notes.assumptions], warnings=[*file.notes.warnings]
     )
-    placed, months = settle_places(file.reading, options.for_site, hints.sites, notes), None
+    placed = settle_places(file.reading, options.for_site, hints.sites, notes)
+    months = None
     if file.reading.months:
         parts, months = monthly_parts(placed, options, notes)
     elif file.reading.exported:
@@ -44,11 +45,14 @@ def reinterpret(
     """Return what `interpret` would, but without the work if the hints only confirm `unhinted`."""
     if not hints.sites:
         return unhinted
-    (alone, notes_alone), (sites, notes) = (_placing(file, options, h) for h in (NO_HINTS, hints))
-    site_by_slug = {site_alone.slug: site for site_alone, site in zip(alone, sites, strict=True)}
+    sites_alone, notes_alone = _placing(file, options, NO_HINTS)
+    sites, notes = _placing(file, options, hints)
+    site_by_slug = {
+        site_alone.slug: site for site_alone, site in zip(sites_alone, sites, strict=True)
+    }
     is_placed_alike = notes == notes_alone and all(
         site_alone.position == site.position and (site_alone.slug == site.slug or len(sites) == 1)
-        for site_alone, site in zip(alone, sites, strict=True)
+        for site_alone, site in zip(sites_alone, sites, strict=True)
     )
     if not is_placed_alike:
         return interpret(file, options, hints)
@@ -59,7 +63,7 @@ def reinterpret(
 
 
 def _at(part: Part, site: Site) -> Part:
-    """Only the diagnosis rests on the elevation."""
+    """Return the part at that site, without those results of a worker that do not hold there."""
     is_as_high = site.elevation_m == part.site.elevation_m
     diagnosis = part.diagnosis if is_as_high else None
     first_load = part.first_load if site == part.site else None
@@ -69,7 +73,7 @@ def _at(part: Part, site: Site) -> Part:
 def _placing(
     file: ReadFile, options: IngestOptions, hints: Hints
 ) -> tuple[Sequence[Site], list[Notes]]:
-    """All of the placing that an interpretation rests on."""
+    """Return the sites of the file's places under those hints, and the notes on placing them."""
     notes = Notes()
     placed = settle_places(file.reading, options.for_site, hints.sites, notes)
     return placed.sites, [*placed.site_notes, notes]

@@ -22,9 +22,10 @@ class SoundHistory(NamedTuple):
 
 @dataclass(frozen=True)
 class Hints:
-    """`sites` are the stored ones that the file may mean, by slug.
+    """What a catalog knows that may change how a file is interpreted.
 
-    `clocks` are those on which their datasets' last files were read.
+    `sites` are the stored ones that the file may mean, by slug. `clocks` are those on which their
+    datasets' last files were read. `histories` are looked up only for a file that is refused alone.
     """
 
     sites: Mapping[str, Site] = field(default_factory=dict)

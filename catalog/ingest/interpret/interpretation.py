@@ -1,4 +1,4 @@
-"""What interpreting a file gives, and storing it takes."""
+"""The types that pass from interpreting a file to storing it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +17,10 @@ from catalog.timeseries.units import Unit
 
 
 class FirstLoad(NamedTuple):
-    """What a series comes to at a new site. Only the ids are still to be given."""
+    """A series that is ready to be inserted at a new site. Only its ids are still to be given.
+
+    It `is_suspect` if it must yet be compared with its neighbours.
+    """
 
     part: PreparedDataset
     revision: Revision
@@ -29,8 +32,9 @@ class FirstLoad(NamedTuple):
 class Part:
     """What a file holds for one dataset. The site's id is 0 unless it is a stored one.
 
-    A series has `records`, which were read in `unit` and on `clock`. If it `is_implausible`, only
-    its dataset's other years let it in. Its `diagnosis`, if any, is as a dataset by itself.
+    A series has `records`, which were read in `unit` and on `clock`. It `is_implausible` if it
+    would be refused without its dataset's other years. A worker may add its `diagnosis` as a
+    dataset by itself, and its `first_load`.
     """
 
     site: Site
@@ -53,7 +57,7 @@ class Part:
 
 
 class MonthlyMeans(NamedTuple):
-    """In kWh/m² a day. A row's `owner` indexes the parts, and `line` is where it stood."""
+    """A table's means in kWh/m² a day, and their lines. A row's `owner` is its part's index."""
 
     rows: MonthRows
     line: Array
@@ -61,7 +65,10 @@ class MonthlyMeans(NamedTuple):
 
 @dataclass(frozen=True)
 class Interpretation:
-    """`notes` hold for all its parts. Either each part has records, or the file has `months`."""
+    """A file, converted and checked, with a part for each dataset that it goes to.
+
+    `notes` hold for all its parts. Either each part has records, or the file has `months`.
+    """
 
     name: str
     sha256: str

@@ -21,7 +21,7 @@ def dataset_name(
 ) -> str:
     """Return the name of a part's dataset, with a number if it is not the site's first.
 
-    `turn` counts, from 1, the datasets that the file brings to that site.
+    `turn` is that number: it counts, from 1, the datasets that the file brings to that site.
     """
     name = options.dataset or reading.reader
     if turn == 1:

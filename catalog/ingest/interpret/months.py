@@ -1,4 +1,4 @@
-"""A table of months becomes means in kWh/m² a day, by dataset."""
+"""Interpret a table of months as means in kWh/m² a day, by dataset."""
 
 import numpy as np
 
@@ -28,7 +28,8 @@ def monthly_parts(
     positions = np.array([site.position for site in sites])
     latitudes_deg, labels, unit = positions[:, 0], options.for_dataset, options.unit
     months = identified_months(months, positions, unit, notes)
-    if SUNSHINE_HOURS in ([unit] if unit else months.units):
+    units = [unit] if unit else months.units
+    if SUNSHINE_HOURS in units:
         if not unit and len(set(months.units)) > 1:
             raise FileError(
                 "the table mixes hours of sunshine with radiation. Load them separately."
@@ -38,9 +39,9 @@ def monthly_parts(
     rows, line = means_of(months, latitudes_deg, unit, notes)
     tell_as_read(rows, notes)
 
-    leader, dataset_numbers, kept = agreeing_parts(rows, sites)
-    leaders, part_of_place = np.unique(leader, return_inverse=True)
-    means = MonthlyMeans(rows[kept].owned_by(part_of_place), line[kept])
+    leader_of_place, dataset_numbers, is_kept = agreeing_parts(rows, sites)
+    leaders, part_of_place = np.unique(leader_of_place, return_inverse=True)
+    means = MonthlyMeans(rows[is_kept].owned_by(part_of_place), line[is_kept])
     origins = {stated: labelled(stated, False, labels, notes) for stated in set(months.origins)}
     real_years = bool(means.rows.year.any())
     parts = []

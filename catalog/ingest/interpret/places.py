@@ -1,4 +1,4 @@
-"""Where each part of a file is from."""
+"""Settle which site each part of a file is from."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -30,8 +30,8 @@ def settle_places(
     The reading that comes back may have a position that its headings did not give.
     """
     if reading.months:
-        found = with_places_found(reading.months, options, stored_sites, notes)
-        reading = replace(reading, months=found)
+        months = with_places_found(reading.months, options, stored_sites, notes)
+        reading = replace(reading, months=months)
     site_notes = [Notes(line_noun=notes.line_noun) for _ in places_in(reading)]
     try:
         # An export says which sites it holds, even two of one station.

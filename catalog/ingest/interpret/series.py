@@ -1,4 +1,4 @@
-"""A file's series become checked records, each for a dataset of its own."""
+"""Interpret a file's series as checked records, each for a dataset of its own."""
 
 import shlex
 from collections import Counter
@@ -22,7 +22,7 @@ from catalog.timeseries.records import resolution_name
 _MOST_SHARED_S = DAY_S
 """Yearly files often repeat the hours at their edges. More is another reading of the same days."""
 _Convert = Callable[..., Converted]
-"""`checked_series`, with its arguments up to the notes."""
+"""`checked_series`, with the arguments before `notes` already given."""
 
 
 def series_parts(placed: Placed, options: IngestOptions, hints: Hints, notes: Notes) -> list[Part]:
@@ -65,22 +65,28 @@ def series_parts(placed: Placed, options: IngestOptions, hints: Hints, notes: No
 
 
 def _converted(convert: _Convert, hints: Hints, key: DatasetKey, notes: Notes) -> Converted:
-    """A dataset's sound days may vouch for a series that is implausible alone."""
-    said = Notes(line_noun=notes.line_noun)
+    """Convert a series by itself or, if it is implausible so, as its dataset's sound days were."""
+    trial_notes = Notes(line_noun=notes.line_noun)
     try:
-        converted = convert(said, hints.clocks.get(key))
+        converted = convert(trial_notes, hints.clocks.get(key))
     except FileError as error:
         history = hints.histories.get(key) if error.group in IMPLAUSIBLE else None
-        said = Notes(line_noun=notes.line_noun)
-        if history is None or (vouched := _by_precedent(convert, history, said)) is None:
+        trial_notes = Notes(line_noun=notes.line_noun)
+        if (
+            history is None
+            or (by_precedent := _by_precedent(convert, history, trial_notes)) is None
+        ):
             raise
-        converted = vouched
-    notes.take(said)
+        converted = by_precedent
+    notes.take(trial_notes)
     return converted
 
 
 def _by_precedent(convert: _Convert, history: SoundHistory, notes: Notes) -> Converted | None:
-    """None if it is refused even so, or if it is of days that the dataset has."""
+    """Return the series in its dataset's unit and clock.
+
+    It is None if the series is refused even so, or if it is of days that the dataset has already.
+    """
     try:
         converted = convert(notes, precedent=history.precedent)
     except FileError:
@@ -93,9 +99,12 @@ def _by_precedent(convert: _Convert, history: SoundHistory, notes: Notes) -> Con
 
 
 def _assumption(converted: Converted) -> str:
+    """Return the note that says how the dataset's sound days had the file read."""
     flags = f"--unit {shlex.quote(str(converted.unit))}"
     if clock := converted.clock:
-        flags += f" --tz {clock.zone}" * bool(clock.zone) + f" --stamp {clock.stamp}"
+        if clock.zone:
+            flags += f" --tz {clock.zone}"
+        flags += f" --stamp {clock.stamp}"
     settled = f"The dataset's sound days settle how this file is read ({flags})."
     if converted.fault:
         return f"{settled} Alone it would be refused ({converted.fault}); diagnosis judges it."

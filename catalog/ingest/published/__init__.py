@@ -1,1 +1,1 @@
-"""A folder that `publish` wrote comes back into a catalog, wholly or not at all."""
+"""Load a folder that `publish` wrote back into a catalog, wholly or not at all."""

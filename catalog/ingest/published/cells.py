@@ -1,4 +1,4 @@
-"""The cells of a published table, checked as they are taken."""
+"""Read the cells of a published table, and refuse any that `publish` could not have written."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -20,31 +20,32 @@ _FIRST_YEAR, _END_YEAR = 1800, 2200
 
 
 class Cells:
-    """Some rows of a table. A column that it lacks is empty, since older folders have fewer."""
+    """Some rows of a table. A column that it lacks reads as empty: older folders have fewer."""
 
     def __init__(self, rows: pd.DataFrame) -> None:
         self._rows = rows
 
     @classmethod
     def whole(cls, file: Path) -> "Cells":
+        """Return all the rows of the table in that file."""
         return cls(pd.concat(_blocks(file)))
 
     @classmethod
     def by_dataset(cls, file: Path) -> Iterator[tuple[tuple[str, str], "Cells"]]:
         """Yield each dataset's site and name, and its rows. Only one is in memory at a time."""
         key = "", ""
-        held: list[pd.DataFrame] = []
+        pieces: list[pd.DataFrame] = []
         for block in _blocks(file):
             keys = list(zip(cls(block).raw("site"), cls(block).raw("dataset"), strict=True))
             starts = [row for row in range(len(keys)) if not row or keys[row] != keys[row - 1]]
             for start, end in zip(starts, [*starts[1:], len(keys)], strict=False):
-                if held and keys[start] != key:
-                    yield key, cls(pd.concat(held))
-                    held = []
+                if pieces and keys[start] != key:
+                    yield key, cls(pd.concat(pieces))
+                    pieces = []
                 key = keys[start]
-                held.append(block[start:end])
-        if held:
-            yield key, cls(pd.concat(held))
+                pieces.append(block[start:end])
+        if pieces:
+            yield key, cls(pd.concat(pieces))
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -57,21 +58,24 @@ class Cells:
         return np.asarray(self._rows.index) + _FIRST_ROW_LINE
 
     def raw(self, column: str) -> Array:
+        """Return a column's cells as they are written."""
         if not self.has(column):
             return np.full(len(self), "", object)
         return np.asarray(self._rows[column], object)
 
     def texts(self, column: str, is_valid: Callable[[str], bool] | None = None) -> list[str]:
+        """Return a column's cells as plain text, and refuse the first that is not valid."""
         texts = [plain_text(unguarded(cell) or "", _LONGEST_TEXT) for cell in self.raw(column)]
         if is_valid:
             self.refuse(np.array([not is_valid(text) for text in texts], bool), column)
         return texts
 
     def slugs(self, column: str) -> list[str]:
-        """Return a column of slugs. They name files, so hold only words, points and hyphens."""
+        """Return a column of slugs. They name files, so none may hold a slash or a space."""
         return self.texts(column, lambda text: bool(slugify(text)) and not set(text) & set("/\\ "))
 
     def truths(self, column: str) -> Array:
+        """Return a column of "true" and "false" as booleans. An empty cell is false."""
         cells = self.raw(column)
         self.refuse((cells != "true") & (cells != "false") & (cells != ""), column)
         return np.asarray(cells == "true")
@@ -90,16 +94,19 @@ class Cells:
         return numbers
 
     def times_s(self, column: str) -> Array:
+        """Return a column of ISO 8601 times as seconds since 1970."""
         times = pd.to_datetime(self.raw(column), format="ISO8601", utc=True, errors="coerce")
         self.refuse(~np.asarray((times.year >= _FIRST_YEAR) & (times.year < _END_YEAR)), column)
         return np.asarray((times - pd.Timestamp(0, tz="UTC")).total_seconds(), np.int64)
 
     def refuse(self, is_bad: Array, column: str) -> None:
+        """Refuse the first row that is bad, if there is one."""
         if is_bad.any():
             line = int(self.lines[is_bad.argmax()])
             raise FileError(f"this value cannot be right. {WAY_OUT}", line=line, column=column)
 
     def refuse_repeats(self, keys: list[object], column: str) -> None:
+        """Refuse the first row whose key an earlier row has."""
         self.refuse(np.asarray(pd.Series(keys, dtype=object).duplicated()), column)
 
 

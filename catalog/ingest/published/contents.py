@@ -1,10 +1,10 @@
-"""What the tables of a published folder say, in the catalog's terms."""
+"""Turn the tables of a published folder into sites, datasets, records and monthly means."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,10 +34,12 @@ Key = tuple[str, str]
 """A dataset's site and name, as they were published."""
 _SOURCE_FIELD_COUNT = 3
 """A stored source has at most so many fields, with colons between them."""
+_LOWEST_LAND_M, _HIGHEST_LAND_M = -500, 9000
+"""The shore of the Dead Sea and the top of Everest lie within these elevations."""
 
 
 class PublishedAlias(NamedTuple):
-    """Under that slug, the site's `dataset` is called `name`."""
+    """Another slug of a site, under which the site's `dataset` is called `name`."""
 
     alias: Alias
     dataset: str
@@ -47,7 +49,7 @@ class PublishedAlias(NamedTuple):
 
 @dataclass
 class PublishedSite:
-    """`dataset_names` are all that it had, published or not."""
+    """A site with all that belongs to it. `dataset_names` include any that were not published."""
 
     site: Site
     dataset_names: list[str]
@@ -57,7 +59,7 @@ class PublishedSite:
 
 
 class PublishedDataset(NamedTuple):
-    """`is_chosen` if a user made it the preferred one; `is_combined` if made of others."""
+    """A dataset, which `is_chosen` if a user preferred it, and `is_combined` if made of others."""
 
     dataset: Dataset
     is_chosen: bool
@@ -180,7 +182,7 @@ def _required(folder: PublishedFolder, name: str) -> Path:
 
 
 def _with_real_years(folder: PublishedFolder) -> set[Key]:
-    """In the first layout, only the data say which datasets those are."""
+    """Return the datasets that hold real years. In layout 1, only their data say so."""
     dated: set[Key] = set()
     for file in filter(None, map(folder.table, ("records", "monthly_by_year"))):
         with reading(file):
@@ -193,22 +195,31 @@ def _with_real_years(folder: PublishedFolder) -> set[Key]:
 def _sites(cells: Cells) -> list[Site]:
     slugs = cells.slugs("site")
     cells.refuse_repeats([*slugs], "site")
-    columns = (
-        cells.texts("name", bool),
-        cells.numbers("latitude", -90, 90, required=True).tolist(),
-        cells.numbers("longitude", -180, 180, required=True).tolist(),
-        nullable(cells.numbers("elevation_m", -500, 9000)),
-        _or_none(cells.texts("country", lambda code: not code or code in countries())),
-        _or_none(cells.texts("time_zone", lambda name: not name or bool(find_zone(name)))),
-        [0] * len(cells),
-        *(_or_none(cells.texts(name)) for name in ("station_id", "state", "climate")),
-    )
-    sites = [Site(*values) for values in zip(slugs, *columns, strict=True)]
+    columns: dict[str, Sequence[Any]] = {
+        "name": cells.texts("name", bool),
+        "latitude_deg": cells.numbers("latitude", -90, 90, required=True).tolist(),
+        "longitude_deg": cells.numbers("longitude", -180, 180, required=True).tolist(),
+        "elevation_m": nullable(cells.numbers("elevation_m", _LOWEST_LAND_M, _HIGHEST_LAND_M)),
+        "country": _or_none(cells.texts("country", lambda code: not code or code in countries())),
+        "time_zone": _or_none(
+            cells.texts("time_zone", lambda name: not name or bool(find_zone(name)))
+        ),
+        "station_id": _or_none(cells.texts("station_id")),
+        "state": _or_none(cells.texts("state")),
+        "climate": _or_none(cells.texts("climate")),
+    }
+    sites = [
+        Site(slug, **{name: column[row] for name, column in columns.items()})
+        for row, slug in enumerate(slugs)
+    ]
     return sites if cells.has("climate") else located(sites)
 
 
 def _take_regions(cells: Cells, sites: dict[str, PublishedSite]) -> None:
-    """In place of the list in `sites`, where a comma within a name passes for a separator."""
+    """Give the sites their regions from the table of regions.
+
+    These replace the lists in the table of sites, where a comma in a name passes for a separator.
+    """
     for published in sites.values():
         published.regions = []
     slugs, names = cells.texts("site", sites.__contains__), cells.texts("region", bool)
@@ -226,8 +237,11 @@ def _take_aliases(cells: Cells, sites: dict[str, PublishedSite]) -> None:
         cells.texts("dataset_alias"),
         cells.truths("is_default").tolist(),
     )
-    for slug, alias, latitude, longitude, *meant in zip(*columns, strict=True):
-        sites[slug].aliases.append(PublishedAlias(Alias(alias, latitude, longitude), *meant))
+    for slug, other_slug, latitude, longitude, dataset, name, is_default in zip(
+        *columns, strict=True
+    ):
+        alias = Alias(other_slug, latitude, longitude)
+        sites[slug].aliases.append(PublishedAlias(alias, dataset, name, is_default))
 
 
 def _exclusions(cells: Cells) -> Iterator[list[Exclusion]]:

@@ -15,7 +15,7 @@ PACKAGE_NAME, CITATION_NAME = "datapackage.json", "CITATION.cff"
 PRODUCT = "tilt-catalog"
 """The key that marks a descriptor as ours."""
 LAYOUT = 2
-"""Of the tables. A descriptor that states none has layout 1, which holds less."""
+"""The version of the tables. A descriptor that states none has layout 1, which holds less."""
 WAY_OUT = "Get the folder again, or publish it again."
 
 RECORD_TABLES = ("records_as_read", "records")
@@ -33,9 +33,10 @@ class EditionError(CatalogError):
 
 @dataclass(frozen=True)
 class PublishedFolder:
-    """`digests` are the SHA-256 of its files, by their paths within it.
+    """A folder that `publish` wrote, as its descriptor, datapackage.json, describes it.
 
-    `model` has the arguments of the model that its results are for.
+    `digests` are the SHA-256 of its files, by their paths within it. `model` has the arguments of
+    the model that its results are for.
     """
 
     root: Path
@@ -45,6 +46,7 @@ class PublishedFolder:
 
     @classmethod
     def described_by(cls, descriptor: Path) -> "PublishedFolder":
+        """Return the folder of that descriptor, or refuse one that is damaged or too new."""
         try:
             package = json.loads(descriptor.read_bytes())
             layout = int(package[PRODUCT].get("layout", 1))
@@ -60,7 +62,7 @@ class PublishedFolder:
         return cls(descriptor.parent, layout, digests, model)
 
     def file(self, path: str) -> Path:
-        """Neither the path nor a link on its way may lead out of the folder."""
+        """Return the file at that path. Neither the path nor a link may lead out of the folder."""
         file = self.root / path
         try:
             is_inside = "://" not in path and file.resolve().is_relative_to(self.root.resolve())
@@ -74,16 +76,21 @@ class PublishedFolder:
         return file
 
     def table(self, name: str) -> Path | None:
+        """Return the file of that table, or None if the descriptor does not list it."""
         return self.file(path) if (path := f"data/{name}.csv") in self.digests else None
 
     def digest_of(self, table: Path) -> str:
         return self.digests[f"data/{table.name}"]
 
     def checked(self) -> list[str]:
-        """Refuse if a needed file is changed or missing, and return warnings of the others."""
+        """Check the files' digests, and return a warning for each that is changed or missing.
+
+        If the catalog needs that file, the folder is refused instead.
+        """
         warnings = []
         needed = {f"data/{name}.csv" for name in _INPUT_TABLES}
-        for path, file in {path: self.file(path) for path in self.digests}.items():
+        files = {path: self.file(path) for path in self.digests}  # No path may lead outside.
+        for path, file in files.items():
             if (digest := _sha256(file)) == self.digests[path]:
                 continue
             fault = "has changed since it was published" if digest else "is missing or unreadable"
@@ -96,7 +103,7 @@ class PublishedFolder:
 
 
 def is_ours(file: Path) -> bool:
-    """Whether it is the descriptor of a published folder, even a damaged one."""
+    """Return whether the file is the descriptor of a published folder, even a damaged one."""
     if file.name != PACKAGE_NAME:
         return False
     try:

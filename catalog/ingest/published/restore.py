@@ -1,4 +1,4 @@
-"""A published folder goes into the store in one transaction."""
+"""Store a published folder in one transaction."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -30,25 +30,34 @@ from catalog.ingest.published.folder import (
     shown,
 )
 from catalog.ingest.published.sites import add_aliases, place_sites
-from catalog.ingest.store import write_months
+from catalog.ingest.store import record_import, write_months
 from catalog.readers.reading import Notes
 from catalog.store.database import Connection, Database
 from catalog.store.datasets import add_datasets, datasets_by_id
 from catalog.store.editions import restore_preferences
 from catalog.store.exclusions import set_exclusions
-from catalog.store.imports import COMBINE, FileImport, ImportPart, add_import
+from catalog.store.imports import COMBINE
 from catalog.store.radiation.records import add_records, retire_records
+from catalog.store.sites import Site
 from catalog.text.phrases import listing
 
 READER = "published"
 
 
+def _spoken(key: Key) -> str:
+    slug, dataset_name = key
+    return f"{slug} ({dataset_name})"
+
+
 class Restoration:
-    """`store` it, let the run diagnose its files, and then `finish` it."""
+    """The loading of one published folder.
+
+    Call `store`, let the run diagnose the files that it returns, and then call `finish`.
+    """
 
     def __init__(self, database: Database, descriptor: Path, options: IngestOptions) -> None:
         self._database, self._descriptor, self._options = database, descriptor, options
-        self._said = Answer((), [])
+        self._messages = Answer((), [])
         self._parts: dict[Key, PreparedDataset] = {}
         self._filled: set[Key] = set()
         self._new: list[Key] = []
@@ -66,8 +75,8 @@ class Restoration:
             answer.failures.append(f"{error} Nothing of the folder was stored.")
             self._new.clear()
             return []
-        answer.notes.extend(self._said.notes)
-        answer.warnings.extend(self._said.warnings)
+        answer.notes.extend(self._messages.notes)
+        answer.warnings.extend(self._messages.warnings)
         return files
 
     def finish(self, answer: Answer) -> None:
@@ -81,12 +90,13 @@ class Restoration:
         with self._database.writing() as connection:
             self._prefer(connection)
             stored = datasets_by_id(connection, keys)
-        if differing := [
-            f"{key[0]} ({key[1]}) is {dataset.health} and was {was}"
-            for dataset in stored
-            if (was := self._datasets[key := keys[dataset.id]].dataset.health)
-            and dataset.health not in (None, was)
-        ]:
+        differing = []
+        for dataset in stored:
+            key = keys[dataset.id]
+            published_health = self._datasets[key].dataset.health
+            if published_health and dataset.health not in (None, published_health):
+                differing.append(f"{_spoken(key)} is {dataset.health} and was {published_health}")
+        if differing:
             answer.warnings.append(
                 f"{listing(differing)} when published, so the optima may differ. Diagnosis rests "
                 "on the release, and on the other datasets nearby. See `catalog diagnose`."
@@ -99,45 +109,54 @@ class Restoration:
                 "and data. Leave out the flags that describe a file, or name one table in data/."
             )
         self._folder = PublishedFolder.described_by(self._descriptor)
-        self._said.warnings.extend(self._folder.checked())
+        self._messages.warnings.extend(self._folder.checked())
         self._sites = sites_in(self._folder)
         self._datasets = datasets_in(self._folder, self._sites)
 
     def _store(self, connection: Connection, progress: Progress) -> list[StoredFile]:
-        sites, self._new_slugs = place_sites(connection, self._sites, self._said)
-        self._stored = stored_datasets(connection, list(sites.values()))
-        for key, published in self._datasets.items():
-            site = sites[key[0]]
-            dataset = replace(published.dataset, site_id=site.id, preferred=False)
-            self._parts[key] = PreparedDataset(
-                site, dataset, Notes(), 0, None, created_site=key[0] in self._new_slugs
-            )
-        # All at once and in the published order, since the older of two datasets wins a tie.
-        self._new = [k for k, p in self._parts.items() if (p.site.id, k[1]) not in self._stored]
-        added = add_datasets(connection, [self._parts[key].dataset for key in self._new])
-        for key, dataset in zip(self._new, added, strict=True):
-            self._parts[key].dataset = dataset
+        sites, self._new_slugs = place_sites(connection, self._sites, self._messages)
+        self._add_datasets(connection, sites)
         files = []
         for name in (*MONTH_TABLES, *RECORD_TABLES):
             if table := self._folder.table(name):
-                take = self._store_months if name in MONTH_TABLES else self._store_series
+                store_table = self._store_months if name in MONTH_TABLES else self._store_series
                 with reading(table):
-                    for parts in take(connection, table):
+                    for parts in store_table(connection, table):
                         files.append(StoredFile(table.name, READER, Notes(), parts, READER))
                         progress("Reading", len(self._filled), len(self._parts))
-        if empty := [f"{key[0]} ({key[1]})" for key in self._parts if key not in self._filled]:
+        if empty := [_spoken(key) for key in self._parts if key not in self._filled]:
             raise EditionError(
                 f"{shown(self._folder.root)}: no table holds data of {listing(empty)}. {WAY_OUT}"
             )
         ids = {key: part.dataset.id for key, part in self._parts.items()}
         for slug, described in self._sites.items():
             if described.aliases and slug in self._new_slugs:
-                add_aliases(connection, described, sites[slug], ids, self._said)
+                add_aliases(connection, described, sites[slug], ids, self._messages)
         self._prefer(connection)
         self._say_what_is_lacking()
         return files
 
+    def _add_datasets(self, connection: Connection, sites: dict[str, Site]) -> None:
+        """Prepare a part for each published dataset, and store the new ones without their data."""
+        self._stored = stored_datasets(connection, list(sites.values()))
+        for (slug, name), published in self._datasets.items():
+            site = sites[slug]
+            dataset = replace(published.dataset, site_id=site.id, preferred=False)
+            self._parts[slug, name] = PreparedDataset(
+                site, dataset, Notes(), 0, None, created_site=slug in self._new_slugs
+            )
+        # All at once and in the published order, since the older of two datasets wins a tie.
+        self._new = [
+            (slug, name)
+            for (slug, name), part in self._parts.items()
+            if (part.site.id, name) not in self._stored
+        ]
+        added = add_datasets(connection, [self._parts[key].dataset for key in self._new])
+        for key, dataset in zip(self._new, added, strict=True):
+            self._parts[key].dataset = dataset
+
     def _store_series(self, connection: Connection, table: Path) -> Iterator[list[PreparedDataset]]:
+        """Store each dataset in a table of records that no earlier table held, and yield it."""
         overwrite, done_before = self._options.replace, set(self._filled)
         for key, cells in Cells.by_dataset(table):
             if key in done_before:
@@ -152,7 +171,7 @@ class Restoration:
             for _, stored, merge in changes_to_series(
                 connection, [part], [records], digest, overwrite=overwrite
             ):
-                # Its import marks a combination, which must not vouch for its own sources.
+                # Its import marks a combination, which is no reference for its own sources.
                 reader = COMBINE if self._datasets[key].is_combined else READER
                 import_id = self._add_import(connection, table, [part], reader)
                 retired_s = stored.start_s[merge.superseded]
@@ -165,24 +184,28 @@ class Restoration:
             yield [part]
 
     def _store_months(self, connection: Connection, table: Path) -> Iterator[list[PreparedDataset]]:
+        """Store the datasets in a table of months that no earlier table held, and yield them."""
         cells = Cells.whole(table)
         keys, months = months_in(cells)
         first_lines = cells.lines[np.unique(months.owner, return_index=True)[1]].tolist()
         is_due = np.array([key not in self._filled for key in keys], bool)
         due = np.flatnonzero(is_due).tolist()
-        if not (parts := [self._part(keys[at], first_lines[at], is_monthly=True) for at in due]):
+        if not (
+            parts := [self._part(keys[index], first_lines[index], is_monthly=True) for index in due]
+        ):
             return
         # The table of long-term means has an empty row for a month that a dataset lacks.
-        is_given = is_due[months.owner] & ~np.isnan(months.columns()[3:7]).all(axis=0)
+        is_empty = np.isnan([months.ghi, months.dhi, months.albedo, months.temperature]).all(axis=0)
+        is_given = is_due[months.owner] & ~is_empty
         has_years = np.array([self._parts[key].dataset.real_years for key in keys])
         cells.refuse(has_years[months.owner] != (months.year > 0), "year")
         months = months[is_given].owned_by(np.cumsum(is_due) - 1)
         join_datasets(parts, self._stored, self._options.for_dataset)
         counts = np.bincount(months.owner, minlength=len(parts)).tolist()
         means = mean_ghi_by_place(months, len(parts)).tolist()
-        for at, part, records, mean in zip(due, parts, counts, means, strict=True):
+        for index, part, records, mean in zip(due, parts, counts, means, strict=True):
             part.records, part.mean_ghi_kwh_m2_day = records, mean if records else None
-            if not part.dataset.revision and (exclusions := self._datasets[keys[at]].exclusions):
+            if not part.dataset.revision and (exclusions := self._datasets[keys[index]].exclusions):
                 set_exclusions(connection, part.dataset.id, exclusions)
         stored, merge = changes_to_months(
             connection, parts, months, cells.lines[is_given], overwrite=self._options.replace
@@ -193,6 +216,7 @@ class Restoration:
         yield parts
 
     def _part(self, key: Key, line: int, *, is_monthly: bool) -> PreparedDataset:
+        """Return a dataset's part and mark it as filled. An unlisted or repeated one is refused."""
         part = self._parts.get(key)
         if not part or key in self._filled or (part.dataset.resolution == MONTHLY) != is_monthly:
             raise FileError(f"datasets.csv does not account for this row. {WAY_OUT}", line=line)
@@ -206,20 +230,7 @@ class Restoration:
         parts: Sequence[PreparedDataset],
         reader: str = READER,
     ) -> int:
-        counts = np.sum([(part.records, part.added, part.replaced) for part in parts], axis=0)
-        read = FileImport(
-            table.name, self._folder.digest_of(table), reader, [], [], *counts.tolist()
-        )
-        touched = [
-            ImportPart(
-                part.dataset.id, part.created_site, part.records - part.added - part.replaced
-            )
-            for part in parts
-        ]
-        import_id = add_import(connection, read, touched)
-        for part in parts:
-            part.import_id = import_id
-        return import_id
+        return record_import(connection, table.name, self._folder.digest_of(table), reader, parts)
 
     def _prefer(self, connection: Connection) -> None:
         """Restore the published preferences at the new sites. The others keep theirs."""
@@ -239,14 +250,14 @@ class Restoration:
             for name in site.dataset_names
             if (slug, name) not in self._datasets
         ]:
-            self._said.notes.append(f"These datasets were not published: {listing(left_out)}.")
+            self._messages.notes.append(f"These datasets were not published: {listing(left_out)}.")
         if self._folder.model != Model().resolved().arguments:
-            self._said.notes.append(
+            self._messages.notes.append(
                 "Its results are for another model than the default. Its index.html has the "
                 "`catalog compute` command that gives them again."
             )
         if self._folder.layout < LAYOUT:
-            self._said.notes.append(
+            self._messages.notes.append(
                 "An earlier release published this folder. It holds no aliases, its records have "
                 "their corrections applied, and excluded monthly means are left out."
             )

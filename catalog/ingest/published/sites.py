@@ -1,4 +1,4 @@
-"""The sites of a published folder in a catalog: stored whole if new, and otherwise left alone."""
+"""Store the new sites of a published folder whole, and leave the stored ones as they are."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -30,13 +30,13 @@ def place_sites(
     for slug, wanted in published.items():
         site = stored.get(slug)
         numbered = (name for number in count(2) if (name := f"{slug}-{number}") not in taken)
-        free = slug
+        free_slug = slug
         while site and distance_km(site.position, wanted.site.position) > SAME_SITE_KM:
-            taken.add(free := next(numbered))
-            site = sites_by_slug(connection, [free]).get(free)
-        sites[slug] = replace(site, alias=None) if site else replace(wanted.site, slug=free)
-        if free != slug:
-            answer.notes.append(f'"{slug}" lies elsewhere, so the published site is "{free}".')
+            taken.add(free_slug := next(numbered))
+            site = sites_by_slug(connection, [free_slug]).get(free_slug)
+        sites[slug] = replace(site, alias=None) if site else replace(wanted.site, slug=free_slug)
+        if free_slug != slug:
+            answer.notes.append(f'"{slug}" lies elsewhere, so the published site is "{free_slug}".')
     new = [slug for slug, site in sites.items() if not site.id]
     if shaded_otherwise := [
         site.slug
