@@ -13,6 +13,7 @@ from catalog.quality.diagnosis.examination import examine
 from catalog.quality.findings import date_of
 from tests.readers.loading import load, refusal
 from tests.samples import GREENSBORO, as_records, clear_sky, greensboro, plain_series
+from tests.shell import on_sqlite
 
 BERLIN, SANTIAGO, LONDON = (52.5, 13.4), (-33.45, -70.67), (51.5, -0.1)
 
@@ -205,3 +206,18 @@ def test_a_slow_clock_that_states_no_zone_is_not_called_a_zone(position, zone, s
     loaded = load(logger(frame, zone, "-30min"), position)
     assert_same_times(loaded, frame, 600)
     assert f"the clock is 30 minutes behind {spoken}," in str(loaded.notes.assumptions)
+
+
+def test_a_refusal_does_not_advise_the_zone_that_is_stated_already():
+    advice = advice_on(ACCRA, "UTC", "95min", tz="UTC", stamp="start")
+    assert "--stamp end comes nearest" in advice and "--tz" not in advice
+
+
+@on_sqlite
+def test_the_advised_shift_sets_the_clock_right(shell):
+    frame = clear_sky(ACCRA, "2021-01-01", 14, "10min").shift(freq="-30min")
+    file = shell.write("roof.csv", plain_series(frame))
+    row = shell.row("ingest", file, "--site", "roof", "--lat", ACCRA[0], "--lon", ACCRA[1])
+    command = re.search(r"`catalog (dataset correct .*?)`", str(row["warnings"]))[1]
+    shell.rows(*command.replace("SITE DATASET", f"roof {row['dataset']}").split())
+    assert shell.rows("diagnose", "roof") == []

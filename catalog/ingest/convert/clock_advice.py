@@ -42,6 +42,7 @@ def advice_on_lag(evidence: ClockEvidence, clock: Clock, lag_s: float) -> Advice
     local = _best_local_clock(evidence, clock, may_restamp=is_refused)
     if abs(evidence.lag_s(local)) < (sun_check.DOUBTFUL_S if is_refused else _EXPLAINED_S):
         ways.append(_flags_for(local, evidence.question.stated))
+    ways = list(dict.fromkeys(ways))
 
     other_sign = _other_sign_of_longitude(evidence, lag_s)
     if not ways:
@@ -79,7 +80,9 @@ def _best_local_clock(evidence: ClockEvidence, clock: Clock, *, may_restamp: boo
 
 
 def _flags_for(clock: Clock, stated: Clock) -> Flags:
-    """Return the flags that give that clock. A stamp that nobody stated is left to the sun."""
+    """Return the flags for that clock. In a new zone, an unstated stamp is left to the sun."""
+    if clock.zone == stated.zone:
+        return "--stamp", str(clock.stamp)
     if stated.stamp in (None, clock.stamp):
         return "--tz", str(clock.zone)
     return "--tz", str(clock.zone), "--stamp", str(clock.stamp)

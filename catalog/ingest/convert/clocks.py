@@ -167,7 +167,9 @@ def _report_fitted(
     fixed_zones = [local for local in (evidence.standard, *evidence.local_zones) if not local.name]
     nearest = min(fixed_zones, key=lambda local: abs(zone.offset_s - local.offset_s))
     ahead_s = zone.offset_s - nearest.offset_s
-    if zone.offset_s % HOUR_S == 0 and abs(ahead_s) > HOUR_S:  # It may be set to a distant zone.
+    # A slip of half an hour also passes for the next zone, with stamps in the middle of the hour.
+    is_next_zone = abs(ahead_s) == HOUR_S and clock.stamp != "middle"
+    if zone.offset_s % HOUR_S == 0 and (is_next_zone or abs(ahead_s) > HOUR_S):
         _report_choice(question, clock, has_zone, how, notes)
         return
     side = "ahead of" if ahead_s > 0 else "behind"
