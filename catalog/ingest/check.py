@@ -97,7 +97,8 @@ def report_far_from_climate(records: Records, kind: str, position: Position, not
     if is_judged and MONTH_TO_CLIMATE.side(fit.level):
         notes.warn(
             f"GHI averages {fit.kwh_m2_day:.2f} kWh/m² a day, where the climate gives "
-            f"{fit.climate_kwh_m2_day:.2f}. Check the unit, the column and the position."
+            f"{fit.climate_kwh_m2_day:.2f}. Results use the values as they are. Check the unit, "
+            "the column and the position."
         )
 
 

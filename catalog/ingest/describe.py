@@ -113,8 +113,9 @@ def _warn_if_unnamed(part: PreparedDataset, records: Records, findings: Sequence
     ):
         days = f"--from {date_of(int(first_day))} --to {date_of(int(last_day))}"
         part.value_notes.warn(
-            "These values cannot be right, yet diagnosis names no fault in them. Leave them out "
-            f"with `catalog dataset exclude {part.site.slug} {part.dataset.name} {days}`."
+            "These values cannot be right, yet diagnosis names no fault in them, and so corrects "
+            "none. Leave them out with "
+            f"`catalog dataset exclude {part.site.slug} {part.dataset.name} {days}`."
         )
 
 

@@ -291,16 +291,17 @@ def _check_named_site(site: Site, place: Place, options: SiteOptions, notes: Not
         site.longitude_deg if place.longitude is None else place.longitude,
     )
     apart_km = distance_km(site.position, position)
-    apart = (
-        f'the data are for {position[0]:g}, {position[1]:g}, {apart_km:,.0f} km from "{site.slug}"'
-    )
+    where = f"{position[0]:g}, {position[1]:g}, {apart_km:,.0f} km from"
     if apart_km > FARTHEST_DATA_KM:
         raise FileError(
-            f"{apart}. Give another --site, or move the site with "
+            f'the data are for {where} "{site.slug}". Give another --site, or move the site with '
             f"`catalog site edit {site.slug} --lat --lon`."
         )
     if apart_km > SAME_SITE_KM:
-        notes.warn(f"{apart[0].upper()}{apart[1:]}. Results use the site's own position.")
+        notes.warn(
+            f"The data are for {where} the site. Results use the site's own position. For results "
+            "at the data's position, give another --site."
+        )
     stored = {"name": site.name, "elevation_m": site.elevation_m, "country": site.country}
     if any(getattr(options, field) not in (None, value) for field, value in stored.items()):
         notes.warn(

@@ -55,10 +55,11 @@ def settle_clock(question: ClockQuestion, notes: Notes) -> tuple[Clock, int]:
     evidence = ClockEvidence(question, offsets)
     clock = _chosen(evidence, has_zone, notes)
     if not offsets.is_sure:
-        add_note = notes.assume if has_zone or question.earlier else notes.warn
-        add_note(
-            f"The clock is unchecked: the check needs {sun_check.LEAST_DAYS} days of daylight."
-        )
+        text = f"The clock is unchecked: the check needs {sun_check.LEAST_DAYS} days of daylight."
+        if has_zone or question.earlier:
+            notes.assume(text)
+        else:
+            notes.warn(f"{text} Its zone is therefore a guess. If you know it, add --tz.")
         if abs(evidence.lag_s(clock)) < SURELY_WRONG_S:
             return clock, 0
     if has_zone and not question.zone_is_binding:

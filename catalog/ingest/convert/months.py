@@ -203,11 +203,12 @@ def _check_not_too_dull(raw: _Raw, unit: Unit, notes: Notes) -> None:
     advice = _unit_hint(dullest) or Advice("Check them and --unit.")
     cause = (
         f"in {unit}, the values are {clearness.mean:.1%} of what reaches the top of the "
-        f"atmosphere, duller than any climate. {advice.text}"
+        f"atmosphere, duller than any climate."
     )
     if clearness.is_unreal:
-        raise FileError(cause, line=int(dullest.line[0]), ways=advice.ways)
-    notes.warn(f"{notes.line_noun.capitalize()} {dullest.line[0]}: {cause}")
+        raise FileError(f"{cause} {advice.text}", line=int(dullest.line[0]), ways=advice.ways)
+    where = f"{notes.line_noun.capitalize()} {dullest.line[0]}"
+    notes.warn(f"{where}: {cause} Results use them as they are. {advice.text}")
 
 
 def _of_site(raw: _Raw, site_index: int) -> _Raw:

@@ -260,17 +260,17 @@ def check_daily_sums(raw: RawSeries, unit: Unit, notes: Notes) -> None:
         advice = _unit_hint(raw, unit) or Advice("Check --column and --unit.")
         cause = (
             f"in {unit}, the values are {clearness.mean:.1%} of what reaches the top of the "
-            f"atmosphere, duller than any climate. {advice.text}"
+            f"atmosphere, duller than any climate."
         )
         if clearness.is_unreal:
             raise FileError(
-                cause,
+                f"{cause} {advice.text}",
                 line=int(raw.line[0]),
                 column=raw.heading,
                 ways=advice.ways,
                 group=Cause.TOO_DULL,
             )
-        notes.warn(f'"{raw.heading}": {cause}')
+        notes.warn(f'"{raw.heading}": {cause} Results use them as they are. {advice.text}')
 
 
 def _without_spells(raw: RawSeries, unit: Unit) -> tuple[ExaminedHours, list[Finding]]:

@@ -224,6 +224,7 @@ class Ranking:
             usually_sunniest = MONTH_NAMES[self._climate[0].argmax()]
             notes.warn(
                 f"The sunniest month is {sunniest}, and the climate's is {usually_sunniest}. "
+                "Results use the months in the order given. "
                 f"The values would fit if the first were {MONTH_NAMES[np.argmin(misshapes)]}'s: "
                 "check the order of the months, and the sign of the latitude."
             )

@@ -79,7 +79,8 @@ def _without_surface_temperature(series: Series, notes: Notes) -> Series:
         return series
     notes.warn(
         f'Left out "{column.heading}": it swings by {sunny_swing_k:.0f} °C in a day, as a '
-        "surface in the sun does and the air does not."
+        "surface in the sun does and the air does not. If another column has the air's "
+        "temperature, add --column temperature=NAME."
     )
     return _without_roles(series, ["temperature"])
 

@@ -21,10 +21,13 @@ def dataset_name(
 ) -> str:
     """Return the name of a part's dataset, with a number if it is not the site's first.
 
-    `turn` is that number: it counts, from 1, the datasets that the file brings to that site.
+    `turn` is that number: it counts, from 1, the datasets that the file brings to that `site`.
     """
     name = options.dataset or reading.reader
     if turn == 1:
         return name
-    notes.warn(f'The file has "{site.slug}" again with other values; they are "{name}-{turn}".')
+    notes.warn(
+        "The file has this site again with other values. They are kept apart, as the dataset "
+        f'"{name}-{turn}".'
+    )
     return f"{name}-{turn}"

@@ -47,7 +47,10 @@ def settle_places(
     is_from_file = options.longitude is None and places_in(reading)[0].longitude == 0
     is_polar = abs(sites[0].latitude_deg) > _POLE_DEG
     if is_from_file and len(sites) == 1 and not reading.exported and not is_polar:
-        notes.warn("The file's longitude is exactly 0. If that stands for unknown, add --lon.")
+        notes.warn(
+            "The file's longitude is exactly 0. Results are for that longitude. If it stands for "
+            "unknown, add --lon."
+        )
     return Placed(reading, sites, site_notes)
 
 
