@@ -31,7 +31,7 @@ def is_true(row):
     )
 
 
-def test_a_step_is_warned_of_follows_the_result_and_its_own_remedy_mends_it(shell):
+def test_a_step_is_warned_of_follows_the_result_and_its_own_remedy_corrects_it(shell):
     (warning,) = load(shell, year(factor=0.65))["warnings"]
     finding, stored = shell.row("diagnose", "roof"), shell.dump()["radiation_record"]
     assert (finding["kind"], finding["start"], finding["handled"]) == (
@@ -49,7 +49,7 @@ def test_a_step_is_warned_of_follows_the_result_and_its_own_remedy_mends_it(shel
     for _ in range(2):
         made = shell.row(*shlex.split(finding["remedy"])[1:], "--reason", "new sensor")
     shell.rows("compute")
-    assert is_true(mended := shell.row("optima")) and mended["health"] == "sound"
+    assert is_true(corrected := shell.row("optima")) and corrected["health"] == "sound"
     assert (made["reason"], shell.dump()["radiation_record"]) == ("new sensor", stored)
     assert "new sensor" in shell.row("dataset", "list")["corrections"]
     assert shell.rows("dataset", "correct", "roof", "--undo") == []
@@ -97,7 +97,7 @@ def test_a_correction_that_cannot_be_right_changes_nothing(shell, flags, exit_co
 
 @on_sqlite
 @pytest.mark.parametrize("factor", [1e-3, 3.6, 1000])
-def test_a_changed_unit_is_mended_and_said(shell, factor):
+def test_a_changed_unit_is_corrected_and_reported(shell, factor):
     row = load(shell, year("2001-09-17", factor=factor))
     assert is_true(row) and row["health"] == "sound"
     assert [warning.partition(",")[0] for warning in row["warnings"]] == ["Unit-change"]
@@ -122,7 +122,7 @@ def test_an_older_releases_dataset_is_diagnosed_at_the_next_compute(shell):
     assert (shell.row("diagnose")["kind"], shell.row("optima")["health"]) == ("gain-step", "faulty")
 
 
-def test_a_later_satellite_series_is_a_witness(shell):
+def test_a_later_satellite_series_is_a_reference(shell):
     load(shell, year(factor=0.9))
     assert "gain-step" not in [row["kind"] for row in shell.rows("diagnose")]
     load(shell, year(), "--dataset", "sat", "--kind", "satellite")
@@ -173,7 +173,7 @@ SAMPLES = {
 @on_sqlite
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "kind"), SAMPLES.items())
-def test_a_sample_fault_is_named_and_mended_or_mendable(shell, name, kind):
+def test_a_sample_fault_is_named_and_corrected_or_correctable(shell, name, kind):
     row = shell.row("ingest", real_file(f"faults/{name}.csv.gz"), *ROOF)
     findings = shell.rows("diagnose", "roof")
     assert {finding["kind"] for finding in findings} == {kind} - {None}

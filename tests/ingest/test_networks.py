@@ -48,7 +48,7 @@ def test_a_finding_is_told_once_on_the_last_row_and_stored_with_the_last_import(
         assert first == second == [] and "2022-06-01 to 2022-06-30" in told
         assert stored_warnings(shell) == [[], [], [told]]
         assert [row["health"] for row in rows] == ["sound"] * 3
-        # The dead month is left out of its file's figures, though that was not known in its turn.
+        # The dead month is left out of its file's figures, though it was found only later.
         assert rows[1]["records_flagged"] == rows[0]["records_flagged"]
         ghi = greensboro().ghi
         assert rows[1]["mean_ghi_kwh_m2_day"] == approx(
@@ -117,20 +117,20 @@ def test_a_bad_year_is_refused_alone_and_is_a_finding_among_good_ones(shell, fau
 
 
 @pytest.mark.slow
-def test_a_bad_years_turn_makes_no_difference(shell, tmp_path):
+def test_a_bad_years_place_in_the_run_makes_no_difference(shell, tmp_path):
     one, two = year_file(shell, 2021), year_file(shell, 2023)
     bad = year_file(shell, 2022, lambda ghi: ghi * 2.4)
     shell.rows("ingest", one, two, *ROOF)
     assert [shell.row("ingest", bad, *ROOF)["records_added"] for _ in range(2)] == [8760, 0]
-    for turn, files in enumerate([(bad, one, two), (one, bad, two), (one, two, bad)]):
-        other = Shell(str(tmp_path / f"{turn}.db"), tmp_path)
+    for attempt, files in enumerate([(bad, one, two), (one, bad, two), (one, two, bad)]):
+        other = Shell(str(tmp_path / f"{attempt}.db"), tmp_path)
         other.rows("ingest", *files, *ROOF)
         assert other.rows("diagnose") == shell.rows("diagnose") != []
         assert other.rows("optima") == shell.rows("optima")
 
 
 @on_sqlite
-def test_too_few_sound_days_or_the_same_days_vouch_for_nothing(shell):
+def test_too_few_sound_days_or_the_same_days_settle_nothing(shell):
     shell.rows("ingest", year_file(shell, 2021, lambda ghi: ghi[: 24 * 100]), *ROOF)
     bright = year_file(shell, 2022, lambda ghi: ghi * 2.4)
     assert "top of the atmosphere" in shell.refusal("ingest", bright, *ROOF)

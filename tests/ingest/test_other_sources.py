@@ -70,8 +70,8 @@ def test_sources_that_are_close_or_not_of_one_place_get_no_finding(shell, factor
 def test_two_dim_sources_do_not_outvote_one_that_fits_the_climate_in_any_order(shell):
     sources = ("a", 0.82, 0), ("b", 0.83, 3), ("c", 1.0, 6)
     answers = []
-    for turn, order in enumerate(list(permutations(sources))[::2]):
-        fresh = Shell(str(shell.folder / f"{turn}.db"), shell.folder)
+    for attempt, order in enumerate(list(permutations(sources))[::2]):
+        fresh = Shell(str(shell.folder / f"{attempt}.db"), shell.folder)
         for source in order:
             load(fresh, *source)
         answers.append((results(fresh), fresh.rows("diagnose")))
