@@ -60,3 +60,15 @@ def test_as_an_added_flag_it_does_what_it_does_on_the_command_line():
     ):
         with pytest.raises(UsageError, match="one or the other"):
             IngestOptions.parse(**given).with_flags(flags)
+
+
+@on_sqlite
+@pytest.mark.parametrize(
+    ("towns", "country"),
+    [(["Birmingham", "Manchester", "Bristol"], "GB"), (["Boston", "Washington", "Lincoln"], "US")],
+)
+def test_towns_that_two_countries_share_are_those_of_the_likelier_one(shell, towns, country):
+    means = "0.9,1.6,2.7,4.0,4.9,5.2,5.1,4.3,3.2,1.9,1.1,0.8"
+    table = "\n".join([f"site,{MONTH_HEADINGS}", *(f"{town},{means}" for town in towns)])
+    rows = shell.rows("ingest", shell.write("a.csv", table), "--unit", "kWh/m2/day", "--dry-run")
+    assert {row["country"] for row in rows} == {country}

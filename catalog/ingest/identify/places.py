@@ -101,16 +101,30 @@ def _towns(countries: Mapping[str, str | None], options: SiteOptions) -> dict[st
         namesakes[name] = [
             town for town in towns_named(name) if not country or town.country == country
         ]
-    votes: Counter[str] = Counter()
-    for towns in namesakes.values():
-        votes.update({town.country for town in towns})
-    usual, count = votes.most_common(1)[0] if votes else ("", 0)
-    if count > max(1, len(namesakes) / 2):
+    if usual := _usual_country(namesakes.values()):
         namesakes = {
             name: [town for town in towns if town.country == (countries[name] or usual)]
             for name, towns in namesakes.items()
         }
     return {name: towns[0] for name, towns in namesakes.items() if towns and not _has_rival(towns)}
+
+
+def _usual_country(namesakes: Collection[Sequence[Town]]) -> str | None:
+    """Return the one country that has a town for most of the names, if there is one.
+
+    Of countries that have equally many, it is the one with more of the names' likeliest towns.
+    """
+    names_in = Counter(
+        country for towns in namesakes for country in {town.country for town in towns}
+    )
+    likeliest_in = Counter(towns[0].country for towns in namesakes if towns)
+    support = {
+        country: (count, likeliest_in[country])
+        for country, count in names_in.items()
+        if count > max(1, len(namesakes) / 2)
+    }
+    leaders = [country for country in support if support[country] == max(support.values())]
+    return leaders[0] if len(leaders) == 1 else None
 
 
 def _has_rival(towns: Sequence[Town]) -> bool:
