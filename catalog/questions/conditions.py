@@ -46,6 +46,7 @@ class Condition:
 
     def holds(self, row: Row) -> bool:
         cell = row[self.field]
+        # An `albedo` may be the word "data", which is neither less nor more than a number.
         is_comparable = cell is not None and self.value is not None and cell != "data"
         if is_comparable or self.operator in ("=", "!="):
             return bool(OPERATORS[self.operator](cell, self.value))

@@ -50,7 +50,7 @@ class Question:
         rules: bool = False,
         where: Names = None,
     ) -> "Question":
-        asked = [word.strip().lower() for given in names(strategy) for word in given.split(",")]
+        asked = [word.strip().lower() for text in names(strategy) for word in text.split(",")]
         asked = [_SYNONYMS.get(word, word) for word in asked]
         for word in asked:
             if word not in (*ALL_STRATEGIES, "all") or word == CUSTOM:
@@ -75,7 +75,8 @@ class Question:
     def is_derived(self, kind: str) -> bool:
         """Say whether "optima" or "compare" must work out periods that are not stored."""
         if kind == "optima":
-            return any(CUSTOM in self.settings_asked(southern=s) for s in (False, True))
+            north, south = self.settings_asked(southern=False), self.settings_asked(southern=True)
+            return CUSTOM in north or CUSTOM in south
         return bool(self.division or self.rules or self.months(southern=False) != YEAR)
 
     def months(self, *, southern: bool) -> Period:
@@ -98,6 +99,7 @@ class Question:
         if asked:
             return asked
         season = self.months(southern=southern)
+        # A season that is one of a strategy's periods is stored, and need not be worked out.
         for name in reversed(STRATEGIES):
             if season in STRATEGIES[name]:
                 return {name: STRATEGIES[name]}
@@ -105,11 +107,12 @@ class Question:
 
     def totals_asked(self) -> list[str]:
         """Return the strategies that `compare` shows."""
-        return [
-            *(self.strategies or ALL_STRATEGIES),
-            *([CUSTOM] if self.division else []),
-            *(RULES if self.rules else ()),
-        ]
+        strategies = list(self.strategies or ALL_STRATEGIES)
+        if self.division:
+            strategies.append(CUSTOM)
+        if self.rules:
+            strategies.extend(RULES)
+        return strategies
 
     def check(self, model: Model) -> None:
         """Refuse a question that cannot be answered under that model."""

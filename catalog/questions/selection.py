@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from catalog.geo.areas import Area
 
 Numbers = str | Sequence[float] | None
+_GREATEST_LIMIT = 2**31 - 1  # the greatest of the databases' plain integers
 
 
 class Narrowing(TypedDict, total=False):
@@ -74,39 +75,43 @@ class Selection:
         if search is not None and not name_key(search):
             raise UsageError("--search takes part of a site's name.")
         if bbox:
-            check_position(bbox[1], bbox[0])
-            check_position(bbox[3], bbox[2])
-            if bbox[1] > bbox[3]:
+            west, south, east, north = bbox
+            check_position(south, west)
+            check_position(north, east)
+            if south > north:
                 raise UsageError("--bbox is W,S,E,N, and its south lies above its north.")
         if near:
             check_position(*near)
         if within is not None and not (near and 0 <= within < float("inf")):
             raise UsageError("--within takes a distance in km, and needs --near LAT,LON.")
-        if limit is not None and not 1 <= limit < 2**31:
+        if limit is not None and not 1 <= limit <= _GREATEST_LIMIT:
             raise UsageError("--limit takes a number of sites, from 1 up.")
         inside = _area(arguments.get("inside"))
         return cls(
-            tuple(checked_slug(site, "--site") for site in names(arguments.get("site"))),
-            tuple(map(checked_country, names(arguments.get("country")))),
-            names(arguments.get("region")),
-            bbox,
-            near,
-            within,
-            limit,
-            None if dataset is None else checked_slug(dataset, "--dataset"),
-            search and name_key(search),
+            sites=tuple(checked_slug(site, "--site") for site in names(arguments.get("site"))),
+            countries=tuple(map(checked_country, names(arguments.get("country")))),
+            regions=names(arguments.get("region")),
+            bbox=bbox,
+            near=near,
+            within_km=within,
+            limit=limit,
+            dataset=None if dataset is None else checked_slug(dataset, "--dataset"),
+            search=search and name_key(search),
             notes=(*notes, *(inside.notes if inside else ())),
             inside=inside,
         )
 
     def remoteness(self, nearest: Mark) -> list[str]:
         """Return a warning if the first site of a selection by nearness is not near."""
-        here, there = self.near or (), (nearest.latitude, nearest.longitude)
-        if not here or (km := distance_km((here[0], here[1]), there)) <= FARTHEST_DATA_KM:
+        if not self.near:
+            return []
+        latitude, longitude = self.near
+        km = distance_km((latitude, longitude), (nearest.latitude, nearest.longitude))
+        if km <= FARTHEST_DATA_KM:
             return []
         return [
             f"The nearest site, {nearest.site}, is {km:,.0f} km away. "
-            f"`catalog plan {here[0]:g},{here[1]:g}` answers for the place itself."
+            f"`catalog plan {latitude:g},{longitude:g}` answers for the place itself."
         ]
 
     @property
@@ -126,31 +131,32 @@ class Selection:
         return [f"--{flag} {shlex.quote(str(value))}" for flag, value in pairs if value is not None]
 
 
-def _area(given: object) -> "Area | None":
-    if given is None:
+def _area(polygon: object) -> "Area | None":
+    if polygon is None:
         return None
     from catalog.geo.areas import read_area  # NumPy and shapely
 
-    return read_area(given)
+    return read_area(polygon)
 
 
-def _near(given: Numbers) -> tuple[tuple[float, ...] | None, tuple[str, ...]]:
-    if isinstance(given, str):
-        if position := coordinates(given):
+def _near(place: Numbers) -> tuple[tuple[float, ...] | None, tuple[str, ...]]:
+    if isinstance(place, str):
+        if position := coordinates(place):
             return position, ()
-        if sum(map(str.isalpha, given)) > sum(map(str.isdigit, given)):
-            town, choice = find_town(given)
-            return (town.latitude, town.longitude), (choice,) if choice else ()
-    return _numbers(given, "--near", "LAT,LON"), ()
+        is_name = sum(map(str.isalpha, place)) > sum(map(str.isdigit, place))
+        if is_name:
+            town, note = find_town(place)
+            return (town.latitude, town.longitude), (note,) if note else ()
+    return _numbers(place, "--near", "LAT,LON"), ()
 
 
-def _numbers(given: Numbers, flag: str, form: str) -> tuple[float, ...] | None:
-    if given is None:
+def _numbers(argument: Numbers, flag: str, form: str) -> tuple[float, ...] | None:
+    if argument is None:
         return None
     try:
-        numbers = tuple(map(float, given.split(",") if isinstance(given, str) else given))
+        numbers = tuple(map(float, argument.split(",") if isinstance(argument, str) else argument))
     except ValueError:
         numbers = ()
     if len(numbers) != len(form.split(",")):
-        raise UsageError(f'{flag} takes {form} in degrees, not "{given}".')
+        raise UsageError(f'{flag} takes {form} in degrees, not "{argument}".')
     return numbers

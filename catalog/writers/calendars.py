@@ -15,12 +15,14 @@ from icalendar import Calendar, Event
 from catalog.errors import CatalogError
 
 MOST_EVENTS = 12
+"""No strategy moves the collector more often than monthly."""
 MOVE_WORDS = ": set the collector to "
 """Between the place and the plane, in the summary of every move that any release has written."""
 _PRODUCT = "-//tilt-catalog//EN"
 _EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
 """SEQUENCE counts seconds from here, so it rises with no earlier file to read. It fits 32 bits."""
 _MOST_BYTES = 5_000_000
+"""An earlier file is parsed in memory, so a larger one is refused."""
 
 
 @dataclass(frozen=True)
@@ -37,21 +39,21 @@ class Earlier:
 
     def standing(self, but: Iterable[str]) -> list[Event]:
         """Return the moves that are not yet cancelled, but for those UIDs."""
-        spared = set(but)
+        kept_uids = set(but)
         return [
             event
             for uid, event in self.moves.items()
-            if uid not in spared and event.get("status") != "CANCELLED"
+            if uid not in kept_uids and event.get("status") != "CANCELLED"
         ]
 
 
-def event_uids(owner: str) -> list[str]:
+def event_uids(series_name: str) -> list[str]:
     """Return the UIDs of the year's first move, its second, and so on."""
-    names = (f"tilt-catalog:{owner}:{number}" for number in range(MOST_EVENTS))
+    names = (f"tilt-catalog:{series_name}:{number}" for number in range(MOST_EVENTS))
     return [str(uuid.uuid5(uuid.NAMESPACE_URL, name)) for name in names]
 
 
-def read_earlier(path: Path, owner: str) -> Earlier:
+def read_earlier(path: Path, series_name: str) -> Earlier:
     """Return what an earlier calendar file holds, if there is one.
 
     A file that is not a calendar is refused, since writing would destroy it.
@@ -75,13 +77,15 @@ def read_earlier(path: Path, owner: str) -> Earlier:
             f"{path} is not a calendar that can be revised, and writing would destroy what it "
             "holds. Give --ics another name, or delete that file."
         )
-    uids = event_uids(owner)
+    uids = event_uids(series_name)
 
     def is_move(part: Any) -> bool:
-        is_worded_so = MOVE_WORDS in str(part.get("summary")) and "uid" in part
-        return part.name == "VEVENT" and (part.get("uid") in uids or is_worded_so)
+        has_our_wording = MOVE_WORDS in str(part.get("summary")) and "uid" in part
+        return part.name == "VEVENT" and (part.get("uid") in uids or has_our_wording)
 
-    moves: dict[str, Any] = {str(e["uid"]): e for e in calendar.subcomponents if is_move(e)}
+    moves: dict[str, Any] = {
+        str(event["uid"]): event for event in calendar.subcomponents if is_move(event)
+    }
     calendar.subcomponents = [part for part in calendar.subcomponents if not is_move(part)]
     return Earlier(moves, calendar)
 
@@ -98,8 +102,8 @@ def yearly_calendar(events: Mapping[str, str], owner: str, earlier: Earlier | No
         calendar.update(earlier.rest)
         calendar.subcomponents = list(earlier.rest.subcomponents)
     calendar["prodid"], calendar["version"] = _PRODUCT, "2.0"
-    raised = (int(event.get("sequence", 0)) + 1 for event in earlier.moves.values())
-    sequence = max([int((now - _EPOCH).total_seconds()), 1, *raised])
+    next_sequences = (int(event.get("sequence", 0)) + 1 for event in earlier.moves.values())
+    sequence = max([int((now - _EPOCH).total_seconds()), 1, *next_sequences])
 
     def add(uid: str, first: date, text: str, status: str) -> Event:
         event = Event()
@@ -115,17 +119,20 @@ def yearly_calendar(events: Mapping[str, str], owner: str, earlier: Earlier | No
 
     uids = event_uids(owner)[: len(events)]
     for uid, (month_and_day, text) in zip(uids, events.items(), strict=True):
-        days = (date.fromisoformat(f"{now.year + later}-{month_and_day}") for later in (0, 1))
+        days = (
+            date.fromisoformat(f"{now.year + years_ahead}-{month_and_day}")
+            for years_ahead in (0, 1)
+        )
         first = next(day for day in days if day >= now.date())
         add(uid, first, text, "CONFIRMED").add("rrule", {"freq": "yearly"})
     # A cancelled move becomes one day in the past, for programs that ignore STATUS.
-    for uid, gone in earlier.moves.items():
+    for uid, former in earlier.moves.items():
         if uid not in uids:
-            text = str(gone.get("summary", "a move of the collector")).removeprefix("Cancelled: ")
+            text = str(former.get("summary", "a move of the collector")).removeprefix("Cancelled: ")
             add(uid, _EPOCH.date(), f"Cancelled: {text}", "CANCELLED")
     return bytes(calendar.to_ical())
 
 
-def any_earlier(owner: str) -> Earlier:
+def any_earlier(series_name: str) -> Earlier:
     """Return every move that the series may have, for a download, which has no file to read."""
-    return Earlier({uid: Event() for uid in event_uids(owner)})
+    return Earlier({uid: Event() for uid in event_uids(series_name)})

@@ -13,7 +13,8 @@ def write_csv(
     file: IO[str], fields: Sequence[str], rows: Iterable[Row], header: bool = True
 ) -> None:
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerows([fields] * header)
+    if header:
+        writer.writerow(fields)
     writer.writerows([csv_cell(row[field]) for field in fields] for row in rows)
 
 
@@ -30,4 +31,6 @@ def csv_cell(value: object) -> object:
 
 def unguarded(text: str | None) -> str | None:
     """Return a CSV cell's text without the apostrophe that `csv_cell` put before a formula."""
-    return text[1:] if text and text[0] == "'" and text[1:].startswith(_FORMULA_MARKS) else text
+    if text and text[0] == "'" and text[1:].startswith(_FORMULA_MARKS):
+        return text[1:]
+    return text

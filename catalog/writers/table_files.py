@@ -8,7 +8,8 @@ from catalog.errors import CatalogError
 from catalog.writers.text import Chunks, csv_bytes, geojson_bytes, json_lines_bytes
 
 Types = Mapping[str, type]
-_MOST_SHEET_ROWS = 2**20 - 1
+_MOST_SHEET_ROWS = 2**20 - 1  # Excel's limit, less the row of headings
+_TIME_WIDTH, _LEAST_WIDTH = 22, 11  # of a sheet's columns, in characters
 
 
 def _write_text(
@@ -26,8 +27,8 @@ def _write_parquet(path: Path, types: Types, chunks: Chunks) -> None:
     import pyarrow.parquet as pq
 
     arrow_types = {str: pa.string(), int: pa.int64(), bool: pa.bool_(), float: pa.float64()}
-    as_text = pa.schema({name: arrow_types[kind] for name, kind in types.items()})
-    schema = as_text
+    with_time_as_text = pa.schema({name: arrow_types[kind] for name, kind in types.items()})
+    schema = with_time_as_text
     if "time" in types:
         schema = schema.set(list(types).index("time"), pa.field("time", pa.timestamp("ms", "UTC")))
     # These differ on every row, so a dictionary of their values would only add to the file.
@@ -40,7 +41,7 @@ def _write_parquet(path: Path, types: Types, chunks: Chunks) -> None:
         column_encoding=by_difference or None,
     ) as writer:
         for rows in chunks:
-            writer.write_table(pa.Table.from_pylist(rows, as_text).cast(schema))
+            writer.write_table(pa.Table.from_pylist(rows, with_time_as_text).cast(schema))
 
 
 def _write_xlsx(path: Path, types: Types, chunks: Chunks) -> None:
@@ -57,7 +58,8 @@ def _write_xlsx(path: Path, types: Types, chunks: Chunks) -> None:
             (name, writer_by_type.get(kind, sheet.write_number)) for name, kind in types.items()
         ]
         for column, name in enumerate(types):
-            sheet.set_column(column, column, 22 if name == "time" else max(len(name) + 2, 11))
+            width = _TIME_WIDTH if name == "time" else max(len(name) + 2, _LEAST_WIDTH)
+            sheet.set_column(column, column, width)
         for number, row in enumerate((row for rows in chunks for row in rows), start=1):
             if number > _MOST_SHEET_ROWS:
                 raise CatalogError(

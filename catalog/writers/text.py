@@ -25,10 +25,16 @@ def json_lines_bytes(fields: Sequence[str], chunks: Chunks) -> Iterator[bytes]:
 
 
 def geojson_bytes(fields: Sequence[str], chunks: Chunks) -> Iterator[bytes]:
-    opening, separator = b'{"type":"FeatureCollection","features":[', b""
+    """Yield the pieces of one GeoJSON collection, with a point for each row."""
+    # The opening goes out with the first chunk, so that a refusal can still come before it.
+    opening = b'{"type":"FeatureCollection","features":['
+    has_features = False
     for rows in chunks:
-        yield opening + (separator if rows else b"") + orjson.dumps(features(fields, rows))[1:-1]
-        opening, separator = b"", b"," if rows else separator
+        separator = b"," if rows and has_features else b""
+        without_brackets = orjson.dumps(features(fields, rows))[1:-1]
+        yield opening + separator + without_brackets
+        opening = b""
+        has_features = has_features or bool(rows)
     yield opening + b"]}"
 
 
@@ -46,5 +52,6 @@ def features(fields: Sequence[str], rows: Sequence[Row]) -> list[Row]:
 
 def shown(fields: Sequence[str], rows: Sequence[Row]) -> list[Row]:
     """Return the rows with just those fields, in that order."""
-    values = itemgetter(*fields, fields[0])  # always a tuple, whose last the names cut off
+    # With one field, itemgetter would give no tuple. So it gets a spare, which zip drops.
+    values = itemgetter(*fields, fields[0])
     return [dict(zip(fields, values(row), strict=False)) for row in rows]
