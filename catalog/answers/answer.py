@@ -1,4 +1,4 @@
-"""What every use case hands to the command line and to Python."""
+"""The `Answer` that every use case hands to the command line, the server and Python."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -13,12 +13,16 @@ Progress = Callable[[str, int, int], None]
 
 
 def no_progress(task: str, done: int, total: int) -> None:
-    """The progress report of a caller who wants none."""
+    """Report nothing, for a caller who wants no progress."""
 
 
 @dataclass(frozen=True)
 class Answer:
-    """Flat rows, and what a person should be told beside them."""
+    """Flat rows, and what a person should be told beside them.
+
+    `fields` are the keys to show, in order; a row may hold more. `notes` inform, `warnings` cast
+    doubt on the rows, and `failures` are the parts of the work that could not be done.
+    """
 
     fields: Sequence[str]
     rows: list[Row]

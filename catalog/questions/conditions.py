@@ -26,7 +26,10 @@ _IN_LOWER_CASE = ("site", "dataset", "strategy", "facing", "basis", "health")
 
 @dataclass(frozen=True)
 class Condition:
-    """A `value` of None stands for an empty field, which is neither less nor more than any."""
+    """A comparison of one field with a value, such as `tilt_deg>30`.
+
+    A `value` of None stands for an empty field, which is neither less nor more than any other.
+    """
 
     field: str
     operator: str
@@ -34,6 +37,7 @@ class Condition:
 
     @classmethod
     def parse(cls, text: str) -> "Condition":
+        """Return the condition that the text states, or raise a UsageError."""
         if not (match := _SHAPE.fullmatch(text)):
             raise UsageError(
                 f"--where takes a field, one of {' '.join(OPERATORS)} and a value, such as "
@@ -45,6 +49,7 @@ class Condition:
         return cls(field, sign, _value(field, word) if word else None)
 
     def holds(self, row: Row) -> bool:
+        """Say whether the row meets the condition."""
         cell = row[self.field]
         # An `albedo` may be the word "data", which is neither less nor more than a number.
         is_comparable = cell is not None and self.value is not None and cell != "data"
@@ -54,6 +59,7 @@ class Condition:
 
 
 def _value(field: str, word: str) -> str | float | bool:
+    """Return the word as a value of the field's type, in the case in which it is stored."""
     kind = type_of(field, "optima")
     if kind is str:
         word = word.lower() if field in _IN_LOWER_CASE else word

@@ -30,7 +30,11 @@ _SYNONYMS = {
 
 @dataclass(frozen=True)
 class Question:
-    """`strategies` may be empty; `division` is the user's own, the strategy "custom"."""
+    """The strategies, months and conditions that `optima` or `compare` is asked about.
+
+    `strategies` is empty if none was named. `division` is the user's own division of the year,
+    which is shown as the strategy "custom". `rules` adds the rules of thumb.
+    """
 
     strategies: tuple[str, ...] = ()
     season: str | None = None
@@ -50,6 +54,7 @@ class Question:
         rules: bool = False,
         where: Names = None,
     ) -> "Question":
+        """Return the question that the arguments state, or raise a UsageError."""
         asked = [word.strip().lower() for text in names(strategy) for word in text.split(",")]
         asked = [_SYNONYMS.get(word, word) for word in asked]
         for word in asked:
@@ -70,6 +75,7 @@ class Question:
         )
 
     def admits(self, row: Row) -> bool:
+        """Say whether the row meets every condition of `where`."""
         return all(condition.holds(row) for condition in self.where)
 
     def is_derived(self, kind: str) -> bool:
@@ -80,6 +86,7 @@ class Question:
         return bool(self.division or self.rules or self.months(southern=False) != YEAR)
 
     def months(self, *, southern: bool) -> Period:
+        """Return the season's months in that hemisphere, or the whole year if none was named."""
         return season_period(self.season, southern=southern) if self.season else YEAR
 
     def settings_asked(self, *, southern: bool) -> dict[str, tuple[Period, ...]]:

@@ -1,4 +1,4 @@
-"""Which sites, and which of their datasets: the one filter of every command."""
+"""The `Selection`, by which every command says which sites and datasets it means."""
 
 import shlex
 from collections.abc import Mapping, Sequence
@@ -34,11 +34,13 @@ class Narrowing(TypedDict, total=False):
 
 
 class SelectionArguments(Narrowing, total=False):
+    """All the arguments of `Selection.parse`."""
+
     site: Names
 
 
 class Mark(NamedTuple):
-    """All that settles a site's place in any selection's order."""
+    """A site's slug and position, which settle where it comes in any selection's order."""
 
     site: str
     latitude: float
@@ -47,7 +49,10 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True)
 class Selection:
-    """A site must meet every kind of condition that is given, and any one of each kind."""
+    """A filter on sites, and the name of the dataset to use at each.
+
+    A site must meet every kind of condition that is given, and any one of each kind.
+    """
 
     sites: tuple[str, ...] = ()
     countries: tuple[str, ...] = ()
@@ -66,6 +71,7 @@ class Selection:
 
     @classmethod
     def parse(cls, **arguments: Unpack[SelectionArguments]) -> "Selection":
+        """Return the selection that the arguments state, or raise a UsageError."""
         if unknown := sorted(arguments.keys() - SelectionArguments.__optional_keys__):
             raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
         bbox = _numbers(arguments.get("bbox"), "--bbox", "W,S,E,N")
@@ -140,6 +146,7 @@ def _area(polygon: object) -> "Area | None":
 
 
 def _near(place: Numbers) -> tuple[tuple[float, ...] | None, tuple[str, ...]]:
+    """Return the position that `--near` means, and a note if one of several towns was taken."""
     if isinstance(place, str):
         if position := coordinates(place):
             return position, ()
@@ -151,6 +158,7 @@ def _near(place: Numbers) -> tuple[tuple[float, ...] | None, tuple[str, ...]]:
 
 
 def _numbers(argument: Numbers, flag: str, form: str) -> tuple[float, ...] | None:
+    """Return as many numbers as `form` names, such as two for "LAT,LON"."""
     if argument is None:
         return None
     try:

@@ -1,6 +1,7 @@
-"""Dates that come every year, as an iCalendar file (RFC 5545) that revises earlier ones.
+"""Write dates that come every year as an iCalendar file (RFC 5545) that revises earlier ones.
 
-A calendar program matches events by UID, and keeps the one with the higher SEQUENCE.
+A calendar program matches events by UID, and keeps the one with the higher SEQUENCE. A "move" is an
+event that says to set the collector to another tilt.
 """
 
 import uuid
@@ -34,6 +35,7 @@ class Earlier:
 
     @property
     def foreign_count(self) -> int:
+        """The number of its entries that are not our moves."""
         parts = self.rest.subcomponents if self.rest else []
         return sum(part.name != "VTIMEZONE" for part in parts)
 
@@ -93,9 +95,8 @@ def read_earlier(path: Path, series_name: str) -> Earlier:
 def yearly_calendar(events: Mapping[str, str], owner: str, earlier: Earlier | None = None) -> bytes:
     """Return an iCalendar file of yearly `events`, which are texts by MM-DD.
 
-    `owner` names the series of events: on import they replace earlier ones of the same name.
-
-    The moves of `earlier` that are gone are cancelled, and its other events are kept.
+    `owner` is the series' name: on import, its events replace earlier ones of the same series. The
+    moves of `earlier` that are gone are cancelled, and its other events are kept.
     """
     earlier, calendar, now = earlier or Earlier(), Calendar(), datetime.now(UTC)
     if earlier.rest:

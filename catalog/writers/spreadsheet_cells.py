@@ -1,4 +1,4 @@
-"""Cells that stay what they are when a spreadsheet opens them."""
+"""Write CSV whose cells stay what they are when a spreadsheet opens them."""
 
 import csv
 from collections.abc import Iterable, Sequence
@@ -12,6 +12,7 @@ _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 def write_csv(
     file: IO[str], fields: Sequence[str], rows: Iterable[Row], header: bool = True
 ) -> None:
+    """Write those fields of the rows as CSV, under a line of their names if `header` is set."""
     writer = csv.writer(file, lineterminator="\n")
     if header:
         writer.writerow(fields)

@@ -13,6 +13,7 @@ Chunks = Iterable[Sequence[Row]]
 
 
 def csv_bytes(fields: Sequence[str], chunks: Chunks) -> Iterator[bytes]:
+    """Yield each chunk as CSV, with the header before the first."""
     for number, rows in enumerate(chunks):
         text = io.StringIO()
         write_csv(text, fields, rows, header=number == 0)
@@ -20,6 +21,7 @@ def csv_bytes(fields: Sequence[str], chunks: Chunks) -> Iterator[bytes]:
 
 
 def json_lines_bytes(fields: Sequence[str], chunks: Chunks) -> Iterator[bytes]:
+    """Yield each chunk as lines of JSON, with an object for each row."""
     for rows in chunks:
         yield b"".join(orjson.dumps(row) + b"\n" for row in shown(fields, rows))
 
