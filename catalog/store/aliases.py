@@ -82,8 +82,8 @@ def add_dataset_alias(connection: Connection, slug: str, name: str, dataset_id: 
     stored = dataset_aliases(connection, [slug])
     if any(alias.dataset_id == dataset_id for alias in stored):
         return
-    free = unused_name(name, {alias.name for alias in stored})
-    row = DatasetAlias(slug, free, dataset_id, is_default=not stored)
+    free_name = unused_name(name, {alias.name for alias in stored})
+    row = DatasetAlias(slug, free_name, dataset_id, is_default=not stored)
     connection.execute(insert(dataset_alias).values(row._asdict()))
 
 
@@ -103,16 +103,17 @@ def forget_dataset(connection: Connection, dataset_id: int, slug: str | None = N
     An alias goes with its last dataset, and finds no other.
     """
     is_meant = [dataset_alias.c.dataset_id == dataset_id]
-    is_meant += [dataset_alias.c.slug == slug] if slug else []
+    if slug:
+        is_meant.append(dataset_alias.c.slug == slug)
     slugs = connection.scalars(select(dataset_alias.c.slug).where(*is_meant)).all()
     if not slugs:
         return
     connection.execute(delete(dataset_alias).where(*is_meant))
-    for concerned in slugs:
-        if not (left := dataset_aliases(connection, [concerned])):
-            remove_alias(connection, concerned)
-        elif not any(alias.is_default for alias in left):
-            set_default(connection, concerned, left[0].dataset_id)
+    for alias_slug in slugs:
+        if not (remaining := dataset_aliases(connection, [alias_slug])):
+            remove_alias(connection, alias_slug)
+        elif not any(alias.is_default for alias in remaining):
+            set_default(connection, alias_slug, remaining[0].dataset_id)
 
 
 def slugs_imported_under(connection: Connection, dataset_id: int) -> set[str | None]:

@@ -22,10 +22,13 @@ from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.functions import FunctionElement
 
 _Item = TypeVar("_Item")
+# Both keep a statement well under the 32,766 values that SQLite takes.
 _KEYS_PER_QUERY = 5000
 _ROWS_PER_INSERT = 50
-_POSTGRESQL_TYPES = {"small_integer": "int2", "integer": "int4", "big_integer": "int8"}
-_POSTGRESQL_TYPES |= {
+_POSTGRESQL_TYPES = {
+    "small_integer": "int2",
+    "integer": "int4",
+    "big_integer": "int8",
     "double": "float8",
     "text": "text",
     "boolean": "bool",
@@ -87,7 +90,8 @@ def insert_rows(
             statement = f"INSERT INTO {target} VALUES {', '.join([marks] * len(batch))}"
             driver.execute(statement, list(chain.from_iterable(batch)))
     else:
-        statement = f"COPY {target} FROM STDIN (FORMAT binary)"  # floats are slow to spell
+        # In binary, since floats are slow to turn into text.
+        statement = f"COPY {target} FROM STDIN (FORMAT binary)"
         with driver.cursor() as cursor, cursor.copy(statement) as copy:
             copy.set_types(
                 [_POSTGRESQL_TYPES[table.c[name].type.__visit_name__] for name in columns]

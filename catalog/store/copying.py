@@ -25,6 +25,8 @@ from catalog.store.schema import (
 TABLES = [table for table in metadata.sorted_tables if table not in (method, radiation_record)]
 """Those that hold data, parents first. The plain records come with their chunks."""
 _CHUNK_TABLES = (record_chunk, replaced_chunk)
+# Rows are fetched so many at a time, and fewer where each holds a blob, to bound the memory.
+_ROWS_AT_ONCE, _ROWS_WITH_BLOBS_AT_ONCE = 10_000, 50
 
 
 def is_empty(connection: Connection) -> bool:
@@ -35,9 +37,8 @@ def copy_table(source: Connection, target: Connection, table: Table) -> None:
     """Copy all rows of a table, and on PostgreSQL move its sequence past their ids."""
     if table in _CHUNK_TABLES:
         copy_chunks(source, target, table)
-    elif any(
-        isinstance(column.type, JSON | Date) for column in table.c
-    ):  # each driver spells these its own way
+    elif any(isinstance(column.type, JSON | Date) for column in table.c):
+        # Each driver wants these types in its own form, so SQLAlchemy must convert them.
         for batch in batches(_rows(source, table)):
             target.execute(insert(table), [row._asdict() for row in batch])
     else:
@@ -51,9 +52,10 @@ def copy_table(source: Connection, target: Connection, table: Table) -> None:
 
 def count_if_equal(source: Connection, target: Connection, table: Table) -> int | None:
     """Return the table's number of rows, or None if any value differs between the two."""
-    count, read = 0, chunk_digests if table in _CHUNK_TABLES else _rows
-    for ours, theirs in zip_longest(read(source, table), read(target, table)):
-        if ours != theirs:
+    read = chunk_digests if table in _CHUNK_TABLES else _rows
+    count = 0
+    for original, copied in zip_longest(read(source, table), read(target, table)):
+        if original != copied:
             return None
         count += 1
     return count
@@ -82,9 +84,11 @@ def _rows(connection: Connection, table: Table) -> Iterator[Any]:
     """Yield the table's rows in an order that is the same on both databases."""
     bytewise = connection.dialect.name == "postgresql"
     order = [
-        c.collate("C") if bytewise and isinstance(c.type, Text) else c for c in table.primary_key
+        key.collate("C") if bytewise and isinstance(key.type, Text) else key
+        for key in table.primary_key
     ]
-    size = 50 if any(isinstance(column.type, LargeBinary) for column in table.c) else 10_000
+    has_blobs = any(isinstance(column.type, LargeBinary) for column in table.c)
+    size = _ROWS_WITH_BLOBS_AT_ONCE if has_blobs else _ROWS_AT_ONCE
     query = select(table).order_by(*order).execution_options(yield_per=size)
     with connection.execute(query) as result:
         for rows in result.partitions():

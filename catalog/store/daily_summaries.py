@@ -46,9 +46,9 @@ def set_summary(
 
     If `days` is None, the summary is removed.
     """
-    old = connection.execute(delete(daily_summary).where(_table.dataset_id == dataset_id))
+    deleted = connection.execute(delete(daily_summary).where(_table.dataset_id == dataset_id))
     if days is None:
-        if old.rowcount:
+        if deleted.rowcount:
             outdate_comparisons(connection)
         return
     add_summary(connection, dataset_id, days, findings, is_suspect)
@@ -84,7 +84,10 @@ def list_summarised(connection: Connection) -> list[Summarised]:
         *_table["first_day", "last_day", "is_suspect", "compared"],
     )
     rows = connection.execute(query.select_from(daily_summary).join(dataset).join(site))
-    return [Summarised._make((*row[:8], *map(day_of, row[8:10]), *row[10:])) for row in rows]
+    return [
+        Summarised._make((*about, day_of(first), day_of(last), is_suspect, compared))
+        for *about, first, last, is_suspect, compared in rows
+    ]
 
 
 def load_summary(connection: Connection, dataset_id: int) -> tuple[DailySummary, list[Finding]]:
@@ -94,7 +97,9 @@ def load_summary(connection: Connection, dataset_id: int) -> tuple[DailySummary,
         query.where(_table.dataset_id == dataset_id)
     ).one()
     arrays = np.frombuffer(zlib.decompress(packed), _HALF_PRECISION).reshape(2, -1).astype(float)
-    return DailySummary(day_of(first_day), *arrays), list(map(finding_from_json, findings))
+    clearness, midday_share = arrays
+    days = DailySummary(day_of(first_day), clearness, midday_share)
+    return days, list(map(finding_from_json, findings))
 
 
 def mark_compared(connection: Connection, dataset_ids: Iterable[int]) -> None:

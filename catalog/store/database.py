@@ -21,12 +21,13 @@ __all__ = ["Connection", "Database"]
 
 _VERSION_TABLE = "alembic_version"
 # Every format has these. Other programs use Alembic too, and may well have a `site` or a `run`.
-_TELLING_TABLES = frozenset({"file_import", "monthly_radiation", "optimum", "site_region"})
+_DISTINCTIVE_TABLES = frozenset({"file_import", "monthly_radiation", "optimum", "site_region"})
 _TAKEN_NAMES = frozenset({_VERSION_TABLE, *schema.metadata.tables, *schema.VIEWS})
 _LAST_FORMAT_WITH_ONE_LOCK = "0012"
+# Advice, by a phrase in the driver's message. The first phrase that is found counts.
 _WAYS_OUT = {
-    sign: f" {text}"
-    for signs, text in (
+    phrase: f" {text}"
+    for phrases, text in (
         (
             ("is full", "no space", "i/o error", "could not write"),
             "Free some disk space and try again; nothing stored is lost.",
@@ -57,7 +58,7 @@ _WAYS_OUT = {
         ),
         (("connection",), "Check the address, and that the server is running."),
     )
-    for sign in signs
+    for phrase in phrases
 }
 
 
@@ -103,7 +104,8 @@ class Database:
         if not self.is_sqlite:
             with self.reading() as connection:
                 return connection.scalar(text("SELECT pg_current_snapshot()::text"))
-        with self._watching, self._explained():  # SQLite counts for each connection apart
+        # SQLite's counter is comparable only within one connection, so we keep one for it.
+        with self._watching, self._explained():
             self._watcher = self._watcher or self.engine.raw_connection()
             return self._watcher.driver_connection.execute("PRAGMA data_version").fetchone()
 
@@ -236,7 +238,9 @@ class Database:
                 f"The search path of {self.name} names no schema that exists and that this role "
                 "may use. Correct the name, or run CREATE SCHEMA or GRANT USAGE ON SCHEMA."
             )
-        return next((found for found in schemas if _is_catalog(found.tables)), schemas[0])
+        return next(
+            (candidate for candidate in schemas if _is_catalog(candidate.tables)), schemas[0]
+        )
 
     def _require_room(self, tables_in_the_way: frozenset[str]) -> None:
         if not tables_in_the_way:
@@ -290,7 +294,9 @@ class Database:
             yield
         except (DBAPIError, OSError, self.engine.dialect.loaded_dbapi.Error) as error:
             cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
-            way_out = next((text for sign, text in _WAYS_OUT.items() if sign in cause.lower()), "")
+            way_out = next(
+                (text for phrase, text in _WAYS_OUT.items() if phrase in cause.lower()), ""
+            )
             raise DatabaseError(
                 f"Cannot use the database {self.name}: {cause.rstrip('.')}.{way_out}"
             ) from error
@@ -298,7 +304,9 @@ class Database:
 
 def _is_catalog(tables: frozenset[str]) -> bool:
     """Half of the telling tables will do, so that `db check` can name one that is lost."""
-    return _VERSION_TABLE in tables and 2 * len(tables & _TELLING_TABLES) >= len(_TELLING_TABLES)
+    return _VERSION_TABLE in tables and 2 * len(tables & _DISTINCTIVE_TABLES) >= len(
+        _DISTINCTIVE_TABLES
+    )
 
 
 def _versions(connection: Connection, within: postgresql.Schema | None = None) -> list[str]:

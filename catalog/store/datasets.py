@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from operator import attrgetter
 from typing import Any
 
@@ -52,13 +53,13 @@ class Dataset:
 
 DATASET_COLUMNS = [dataset.c[name] for name in Dataset.__slots__]
 _LENDER, _BORROWER = dataset.alias("lender"), dataset.alias("borrower")
-_GIVEN = tuple(name for name in Dataset.__slots__ if name != "id")
+_INSERTED_COLUMNS = tuple(name for name in Dataset.__slots__ if name != "id")
 _DATASETS = select(*DATASET_COLUMNS).order_by(dataset.c.id)
 _UNDIAGNOSED = _DATASETS.where(~dataset.c.diagnosed)
 _INSERT = insert(dataset)
 _MOST_MONTHS_FILLED_WELL = 3
 """A dataset that lacks more is a worse guide than a whole one with a fault."""
-_DERIVED = (
+_DERIVED_COLUMNS = (
     "resolution",
     "has_albedo",
     "has_temperature",
@@ -69,6 +70,17 @@ _DERIVED = (
     "health",
     "diagnosed",
 )
+
+
+class _Shortfall(IntEnum):
+    """How far a dataset falls short of a whole, sound year. The least is preferred."""
+
+    NONE = 0
+    DOUBTFUL_YEAR = 1
+    FEW_MONTHS_MISSING = 2
+    FAULTY_YEAR = 3
+    MANY_MONTHS_MISSING = 4
+    FAULTY_WITH_GAPS = 5
 
 
 def datasets_of(connection: Connection, site_ids: Iterable[int]) -> list[Dataset]:
@@ -87,8 +99,8 @@ def _datasets_where(connection: Connection, column: str, ids: Iterable[int]) -> 
 
 def add_datasets(connection: Connection, datasets: Sequence[Dataset]) -> list[Dataset]:
     """Store new datasets, and return them with their ids."""
-    rows = [[getattr(new, name) for name in _GIVEN] for new in datasets]
-    ids = insert_numbered(connection, dataset, _GIVEN, rows)
+    rows = [[getattr(new, name) for name in _INSERTED_COLUMNS] for new in datasets]
+    ids = insert_numbered(connection, dataset, _INSERTED_COLUMNS, rows)
     return [replace(new, id=dataset_id) for new, dataset_id in zip(datasets, ids, strict=True)]
 
 
@@ -97,7 +109,7 @@ def add_dataset(connection: Connection, new: Dataset) -> Dataset:
 
     It takes one statement, where `add_datasets` takes three.
     """
-    row = {name: getattr(new, name) for name in _GIVEN}
+    row = {name: getattr(new, name) for name in _INSERTED_COLUMNS}
     key: Any = connection.execute(_INSERT, row).inserted_primary_key
     return replace(new, id=key.id)
 
@@ -106,9 +118,9 @@ def revise_datasets(connection: Connection, changed: Sequence[Dataset]) -> None:
     """Record what their data now are. The new revision makes their results stale."""
     ids_by_state = defaultdict(list)
     for revised in changed:
-        ids_by_state[attrgetter(*_DERIVED)(revised)].append(revised.id)
+        ids_by_state[attrgetter(*_DERIVED_COLUMNS)(revised)].append(revised.id)
     for state, ids in ids_by_state.items():
-        values = dict(zip(_DERIVED, state, strict=True), revision=dataset.c.revision + 1)
+        values = dict(zip(_DERIVED_COLUMNS, state, strict=True), revision=dataset.c.revision + 1)
         for batch in batches(ids):
             connection.execute(
                 update(dataset).where(among(connection, dataset.c.id, batch)).values(values)
@@ -205,23 +217,26 @@ def settle_preferences(connection: Connection, site_ids: Iterable[int]) -> None:
     # One that has no revision yet is still being filled.
     query = select(*columns).join(site).where(~site.c.preference_settled, dataset.c.revision > 0)
     for batch in batches(site_ids):
-        best: dict[int, tuple[int, bool, int]] = {}
+        best: dict[int, tuple[_Shortfall, bool, int]] = {}
         rows = connection.execute(query.where(among(connection, site.c.id, batch)))
         for site_id, dataset_id, preferred, missing_month_mask, health, kind in rows.all():
             is_rough = kind == "estimated" and not preferred
             rank = _shortfall(missing_month_mask, health, is_rough), not preferred, dataset_id
             best[site_id] = min(rank, best.get(site_id, rank))
-        if new := {site_id: best_id for site_id, (_, is_new, best_id) in best.items() if is_new}:
-            _mark_preferred(connection, list(new), list(new.values()))
+        changes = {site_id: best_id for site_id, (_, is_new, best_id) in best.items() if is_new}
+        if changes:
+            _mark_preferred(connection, list(changes), list(changes.values()))
 
 
-def _shortfall(missing_month_mask: int, health: str | None, is_rough: bool) -> int:
-    """Rank a dataset, from 0 for a sound year. A rough estimate ranks with data in doubt."""
-    if not missing_month_mask:
-        return 3 if health == FAULTY else int(health == DOUBTFUL or is_rough)
+def _shortfall(missing_month_mask: int, health: str | None, is_rough: bool) -> _Shortfall:
+    """Return a dataset's rank. A rough estimate ranks with doubtful data."""
     if health == FAULTY:
-        return 5
-    return 2 if missing_month_mask.bit_count() <= _MOST_MONTHS_FILLED_WELL else 4
+        return _Shortfall.FAULTY_WITH_GAPS if missing_month_mask else _Shortfall.FAULTY_YEAR
+    if missing_month_mask.bit_count() > _MOST_MONTHS_FILLED_WELL:
+        return _Shortfall.MANY_MONTHS_MISSING
+    if missing_month_mask:
+        return _Shortfall.FEW_MONTHS_MISSING
+    return _Shortfall.DOUBTFUL_YEAR if health == DOUBTFUL or is_rough else _Shortfall.NONE
 
 
 def _mark_preferred(connection: Connection, site_ids: list[int], dataset_ids: list[int]) -> None:

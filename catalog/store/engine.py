@@ -16,6 +16,7 @@ from catalog.store import postgresql
 
 DEFAULT_PATH = "catalog.db"
 _BUSY_TIMEOUT_S = 60
+_RETRY_PAUSE_S = 0.005
 _POOL_SIZE = 8
 _OLDEST_SQLITE = (3, 32)  # before it, a statement could hold only 999 values
 
@@ -66,10 +67,10 @@ def make_engine(url: URL, *, read_only: bool = False) -> Engine:
         )
     if url.database == ":memory:":
         pool = {"poolclass": StaticPool}
-    elif (is_frozen := _is_on_read_only_medium(str(url.database))) or read_only:
-        address = (
-            f"{Path(str(url.database)).absolute().as_uri()}?mode=ro{'&immutable=1' * is_frozen}"
-        )
+    elif (is_immutable := _is_on_read_only_medium(str(url.database))) or read_only:
+        address = f"{Path(str(url.database)).absolute().as_uri()}?mode=ro"
+        if is_immutable:
+            address += "&immutable=1"
         pool["creator"] = partial(sqlite3.connect, address, uri=True, check_same_thread=False)
     engine = create_engine(url, connect_args={"timeout": _BUSY_TIMEOUT_S}, **pool)
     event.listen(engine, "connect", _prepare_sqlite)
@@ -121,8 +122,9 @@ def _patiently(driver: sqlite3.Connection, statement: str) -> None:
                 driver.execute(statement).close()
                 return
             except sqlite3.OperationalError as error:
-                if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
+                primary_code = error.sqlite_errorcode & 0xFF
+                if primary_code != sqlite3.SQLITE_BUSY:
                     raise
-                time.sleep(0.005)
+                time.sleep(_RETRY_PAUSE_S)
     finally:
         driver.execute(f"PRAGMA busy_timeout = {_BUSY_TIMEOUT_S * 1000}")

@@ -30,12 +30,14 @@ class Exclusion:
 
 def exclusions_of(connection: Connection, dataset_ids: Iterable[int]) -> dict[int, list[Exclusion]]:
     """Return each dataset's exclusions in order of time, or an empty list if it has none."""
-    found = defaultdict(list)
+    exclusions = defaultdict(list)
     query = select(exclusion).order_by(exclusion.c.first_day)
     for batch in batches(dataset_ids):
-        for dataset_id, *rest in connection.execute(query.where(exclusion.c.dataset_id.in_(batch))):
-            found[dataset_id].append(Exclusion(*rest))
-    return found
+        for dataset_id, *cells in connection.execute(
+            query.where(exclusion.c.dataset_id.in_(batch))
+        ):
+            exclusions[dataset_id].append(Exclusion(*cells))
+    return exclusions
 
 
 def excluded_days(connection: Connection, dataset_id: int) -> list[tuple[int, int]]:

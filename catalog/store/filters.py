@@ -18,7 +18,13 @@ from catalog.text.suggestions import did_you_mean
 
 Condition = ColumnElement[bool]
 _SEARCH_RADII_KM = (100, 400, 1600, 6400)
+"""The circles in which the nearest sites are looked for, before the whole world is."""
 _MOST_SUGGESTED = 2000
+"""Bounds the work of finding which slug a mistyped one means."""
+_REMOTENESS_STEPS = 1e14
+"""A haversine is at most 1, so this drops the last digits of a double, which are noise."""
+_ROUNDING_MARGIN_RAD = 1e-9
+"""Keeps a site that lies exactly on a circle inside it."""
 _POSITION = site.c.latitude_deg, site.c.longitude_deg
 
 
@@ -28,18 +34,23 @@ def chosen_dataset(selection: Selection) -> Condition:
     An alias may mean a dataset of its own.
     """
     name, slugs = selection.dataset, selection.sites
-    which: Condition = dataset.c.name == name if name else dataset.c.preferred
+    is_chosen: Condition = dataset.c.name == name if name else dataset.c.preferred
     if slugs:
         is_meant = dataset_alias.c.name == name if name else dataset_alias.c.is_default
-        meant = (
+        by_alias = (
             select(dataset_alias).where(is_listed(dataset_alias.c.slug, slugs), is_meant).subquery()
         )
-        meaning_none = select(site_alias.c.site_id).where(
-            is_listed(site_alias.c.slug, slugs), site_alias.c.slug.not_in(select(meant.c.slug))
+        aliased_without_dataset = select(site_alias.c.site_id).where(
+            is_listed(site_alias.c.slug, slugs), site_alias.c.slug.not_in(select(by_alias.c.slug))
         )
-        is_plain = or_(is_listed(site.c.slug, slugs), site.c.id.in_(meaning_none))
-        which = or_(and_(is_plain, which), dataset.c.id.in_(select(meant.c.dataset_id)))
-    return and_(dataset.c.site_id == site.c.id, which)
+        # An alias that has no such dataset stands for its site, as the site's own slug does.
+        is_named_as_site = or_(
+            is_listed(site.c.slug, slugs), site.c.id.in_(aliased_without_dataset)
+        )
+        is_chosen = or_(
+            and_(is_named_as_site, is_chosen), dataset.c.id.in_(select(by_alias.c.dataset_id))
+        )
+    return and_(dataset.c.site_id == site.c.id, is_chosen)
 
 
 def dataset_filter(connection: Connection, selection: Selection) -> Callable[[Dataset], bool]:
@@ -79,16 +90,16 @@ def selected(connection: Connection, query: Any, selection: Selection) -> Any:
 def require_sites(connection: Connection, slugs: tuple[str, ...]) -> list[str]:
     """Return the sites' own slugs for slugs that may be aliases. An unknown one is refused."""
     named = select(site.c.slug).where(among(connection, site.c.slug, slugs))
-    known = {slug: slug for slug in connection.scalars(named)}
-    if others := set(slugs) - known.keys():
+    site_slugs = {slug: slug for slug in connection.scalars(named)}
+    if unmatched := set(slugs) - site_slugs.keys():
         aliased = select(site_alias.c.slug, site.c.slug).join_from(site_alias, site)
-        rows = connection.execute(aliased.where(among(connection, site_alias.c.slug, others)))
-        known |= {row[0]: row[1] for row in rows}
+        rows = connection.execute(aliased.where(among(connection, site_alias.c.slug, unmatched)))
+        site_slugs |= {row[0]: row[1] for row in rows}
     for slug in slugs:
-        if slug not in known:
+        if slug not in site_slugs:
             hint = did_you_mean(slug, slugs_alike(connection, slug))
             raise NotFoundError(f'There is no site "{slug}".{hint} `catalog site list` shows all.')
-    return list(known.values())
+    return list(site_slugs.values())
 
 
 def slugs_alike(connection: Connection, slug: str) -> list[str]:
@@ -105,7 +116,7 @@ def _is_called(words: str) -> Condition:
 
 def _remoteness(haversine: ColumnElement[float]) -> ColumnElement[float]:
     """Whole numbers, so that two sites equally far are a tie on both databases."""
-    return func.round(haversine * 1e14)
+    return func.round(haversine * _REMOTENESS_STEPS)
 
 
 def _from_mark(mark: Mark, near: tuple[float, ...] | None) -> Condition:
@@ -132,7 +143,7 @@ def _in_box(west: float, south: float, east: float, north: float) -> Condition:
 
 def _in_circle(latitude: float, longitude: float, radius_km: float) -> Condition:
     """The box around the circle lets the index do most of the work."""
-    angle = min(radius_km / EARTH_RADIUS_KM + 1e-9, math.pi)
+    angle = min(radius_km / EARTH_RADIUS_KM + _ROUNDING_MARGIN_RAD, math.pi)
     south, north = latitude - math.degrees(angle), latitude + math.degrees(angle)
     west, east = -180.0, 180.0
     if south > -90 and north < 90:

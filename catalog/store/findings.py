@@ -25,8 +25,8 @@ class Reasoned(NamedTuple):
     reason: str | None
 
     def __str__(self) -> str:
-        made = self.correction
-        text = f"{date_of(made.first_day)} to {date_of(made.last_day)}: {made.change}"
+        applied = self.correction
+        text = f"{date_of(applied.first_day)} to {date_of(applied.last_day)}: {applied.change}"
         return f"{text} ({self.reason})" if self.reason else text
 
 
@@ -35,10 +35,10 @@ def findings_of(connection: Connection, dataset_ids: Iterable[int]) -> dict[int,
 
     A dataset that has none gets an empty list.
     """
-    found = defaultdict(list)
+    findings = defaultdict(list)
     for dataset_id, row in _rows(connection, finding, dataset_ids):
-        found[dataset_id].append(finding_from_json(row))
-    return found
+        findings[dataset_id].append(finding_from_json(row))
+    return findings
 
 
 def set_findings(connection: Connection, dataset_id: int, findings: Sequence[Finding]) -> None:
@@ -51,18 +51,20 @@ def add_findings(connection: Connection, dataset_id: int, findings: Sequence[Fin
     _add(connection, finding, dataset_id, map(finding_as_json, findings))
 
 
-def as_stored(found: Finding) -> Finding:
+def as_stored(original: Finding) -> Finding:
     """Return a finding as it would come back from the database, with Python's own numbers."""
-    return finding_from_json(json.loads(json.dumps(finding_as_json(found), default=int)))
+    return finding_from_json(json.loads(json.dumps(finding_as_json(original), default=int)))
 
 
-def finding_as_json(found: Finding) -> dict[str, Any]:
-    return vars(found) | {"mends": list(map(astuple, found.mends))}
+def finding_as_json(original: Finding) -> dict[str, Any]:
+    return vars(original) | {"mends": list(map(astuple, original.mends))}
 
 
 def finding_from_json(fields: dict[str, Any]) -> Finding:
+    # JSON has turned the tuples into lists.
     corrections = tuple(
-        Correction(*stored[:3], *map(tuple, stored[3:])) for stored in fields["mends"]
+        Correction(first_day, last_day, action, *map(tuple, lists))
+        for first_day, last_day, action, *lists in fields["mends"]
     )
     pairs = {name: tuple(map(tuple, fields[name])) for name in ("horizon", "monthly_effects")}
     restored: dict[str, Any] = fields | pairs | {"mends": corrections}
@@ -83,12 +85,12 @@ def outdate_comparisons(connection: Connection) -> None:
 
 def corrections_of(connection: Connection, dataset_ids: Iterable[int]) -> dict[int, list[Reasoned]]:
     """Return the users' corrections of each dataset, in the order in which they were made."""
-    found = defaultdict(list)
+    corrections = defaultdict(list)
     for dataset_id, row in _rows(connection, correction, dataset_ids):
-        change = row["action"], tuple(row["amounts"]), tuple(row["columns"])
-        made = Correction(row["first_day"], row["last_day"], *change)
-        found[dataset_id].append(Reasoned(made, row["reason"]))
-    return found
+        amounts, columns = tuple(row["amounts"]), tuple(row["columns"])
+        change = Correction(row["first_day"], row["last_day"], row["action"], amounts, columns)
+        corrections[dataset_id].append(Reasoned(change, row["reason"]))
+    return corrections
 
 
 def set_corrections(connection: Connection, dataset_id: int, made: Sequence[Reasoned]) -> None:

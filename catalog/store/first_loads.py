@@ -17,12 +17,12 @@ _INSERT_IMPORT, _INSERT_PART = insert(file_import), insert(import_part)
 def add_first_import(
     connection: Connection,
     read: FileImport,
-    receipt: dict[str, Any] | None,
+    summary: dict[str, Any] | None,
     dataset_id: int,
     snow_depth_cm: list[float] | None,
 ) -> int:
     """Record the import that made a site and its one dataset, and return the import's id."""
-    row = vars(read) | {"receipt": receipt, "imported_utc": now_utc()}
+    row = vars(read) | {"receipt": summary, "imported_utc": now_utc()}
     key: Any = connection.execute(_INSERT_IMPORT, row).inserted_primary_key
     part = ImportPart(dataset_id, created_site=True, records_known=0)
     connection.execute(

@@ -192,13 +192,13 @@ def take_back(connection: Connection, import_id: int) -> tuple[int, int]:
 
     Returns how many were removed, and how many restored.
     """
-    # It loads NumPy, which a list of imports is spared.
+    # Imported here, so that listing imports does not load NumPy.
     from catalog.store.radiation.chunk_changes import take_back_records
 
     removed, restored = take_back_records(connection, import_id)
     month = monthly_radiation.c
-    brought = month.dataset_id.in_(_datasets_of(import_id)), month.import_id == import_id
-    removed += connection.execute(delete(monthly_radiation).where(*brought)).rowcount
+    of_import = month.dataset_id.in_(_datasets_of(import_id)), month.import_id == import_id
+    removed += connection.execute(delete(monthly_radiation).where(*of_import)).rowcount
     overwritten = replaced_month.c.replaced_by == import_id
     former_months = select(*replaced_month.c[*month.keys()]).where(overwritten)
     connection.execute(insert(monthly_radiation).from_select(month.keys(), former_months))

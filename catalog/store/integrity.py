@@ -24,6 +24,7 @@ from catalog.store.schema import (
 from catalog.timeseries.periods import STRATEGIES
 
 _MOST_NAMED = 5
+_LONGEST_FAULT = 200  # characters of SQLite's own report
 _KEYS_NOT_IN_FORCE = text(
     """SELECT conname, NOT convalidated FROM pg_constraint c
     WHERE conrelid IN (SELECT to_regclass(name) FROM unnest(CAST(:tables AS text[])) name)
@@ -43,8 +44,8 @@ def damage(connection: Connection) -> list[str]:
     SQLite checks its pages, indexes and constraints; on PostgreSQL we check the constraints.
     """
     if connection.dialect.name == "sqlite":
-        found = connection.exec_driver_sql(f"PRAGMA integrity_check({_MOST_NAMED})").scalars()
-        return [" ".join(fault.split())[:200] for fault in found if fault != "ok"]
+        reported = connection.exec_driver_sql(f"PRAGMA integrity_check({_MOST_NAMED})").scalars()
+        return [" ".join(fault.split())[:_LONGEST_FAULT] for fault in reported if fault != "ok"]
     faults = []
     for table in stored_tables("postgresql"):
         rules = [
@@ -90,15 +91,16 @@ def missing_keys(connection: Connection) -> list[str]:
         }
         faults += sorted(
             f"{table.name}.{key.parent.name} lacks its foreign key to {key.column.table.name}"
-            + f" (ON DELETE {key.ondelete})" * bool(key.ondelete)
+            + (f" (ON DELETE {key.ondelete})" if key.ondelete else "")
             for key in table.foreign_keys
             if (key.parent.name, key.column.table.name, key.ondelete) not in present
         )
     if dialect == "postgresql":
-        found = connection.execute(_KEYS_NOT_IN_FORCE, {"tables": [t.name for t in tables]})
+        names = [table.name for table in tables]
+        not_in_force = connection.execute(_KEYS_NOT_IN_FORCE, {"tables": names})
         faults += [
             f"{name} is {'NOT VALID' if is_not_valid else 'disabled'}"
-            for name, is_not_valid in found
+            for name, is_not_valid in not_in_force
         ]
     if RECORD_GUARD not in connection.scalars(text(_GUARDS[dialect])).all():
         faults.append(f"the trigger {RECORD_GUARD} is missing")
@@ -113,19 +115,15 @@ def tables_set_aside(connection: Connection) -> list[str]:
 
 def orphans(connection: Connection) -> list[str]:
     """Return a fault for each foreign key that has rows without a parent."""
-    return [
-        f"{count:,} rows of {table.name} belong to no {key.column.table.name}"
-        for table in stored_tables(connection.dialect.name)
-        for key in table.foreign_keys
-        if (
-            count := _count(
-                connection,
-                table,
-                key.parent.is_not(None),
-                ~exists().where(key.column == key.parent),
-            )
-        )
-    ]
+    faults = []
+    for table in stored_tables(connection.dialect.name):
+        for key in table.foreign_keys:
+            has_parent = exists().where(key.column == key.parent)
+            if count := _count(connection, table, key.parent.is_not(None), ~has_parent):
+                faults.append(
+                    f"{count:,} rows of {table.name} belong to no {key.column.table.name}"
+                )
+    return faults
 
 
 def damaged_records(connection: Connection) -> list[str]:
@@ -157,12 +155,13 @@ def incomplete_results(connection: Connection) -> list[str]:
     Only those that have all twelve months, measured or filled, are checked.
     """
 
-    def rows(table: Any) -> Any:
+    def row_count(table: Any) -> Any:
         of_run = table.c.run_id == run.c.id, table.c.strategy.in_(STRATEGIES)
         return select(func.count()).where(*of_run).scalar_subquery()
 
     is_whole = and_(
-        rows(optimum) == sum(map(len, STRATEGIES.values())), rows(comparison) == len(STRATEGIES)
+        row_count(optimum) == sum(map(len, STRATEGIES.values())),
+        row_count(comparison) == len(STRATEGIES),
     )
     has_all_months = or_(dataset.c.missing_month_mask == 0, run.c.filled_month_mask != 0)
     query = (

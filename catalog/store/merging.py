@@ -16,18 +16,20 @@ def move_into(connection: Connection, kept: Site, other: Site) -> dict[str, Data
 
     `other` is removed, and its slug becomes an alias.
     """
-    taken = {held.name for held in datasets_of(connection, [kept.id])}
+    taken = {stored.name for stored in datasets_of(connection, [kept.id])}
     its_aliases = update(site_alias).where(site_alias.c.site_id == other.id)
     connection.execute(its_aliases.values(site_id=kept.id))
     add_alias(connection, kept.id, Alias(other.slug, *other.position))
     moved = {}
     for former in datasets_of(connection, [other.id]):
         source = former.source_of_files
-        name = unused_name(
-            source.label or former.name if former.name in taken else former.name, taken
-        )
+        wanted_name = former.name
+        if wanted_name in taken and source.label:
+            wanted_name = source.label
+        name = unused_name(wanted_name, taken)
         taken.add(name)
         values = {"site_id": kept.id, "name": name, "preferred": False}
+        # A name may be all that tells the source, so a renamed dataset has it written down.
         values["source"] = former.source or (source.stored if name != former.name else None)
         connection.execute(update(dataset).where(dataset.c.id == former.id).values(values))
         moved[former.name] = replace(former, **values)  # type: ignore[arg-type]
@@ -39,6 +41,6 @@ def move_into(connection: Connection, kept: Site, other: Site) -> dict[str, Data
         if former.preferred:
             set_default(connection, other.slug, former.id)
     remove_site(connection, other.id)
-    outdate_borrowers(connection, [held.id for held in datasets_of(connection, [kept.id])])
+    outdate_borrowers(connection, [stored.id for stored in datasets_of(connection, [kept.id])])
     settle_preferences(connection, [kept.id])
     return moved

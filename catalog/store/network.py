@@ -26,7 +26,11 @@ def site_healths(
     columns = (*site.c["slug", "name", "latitude_deg", "longitude_deg"], *dataset.c["health", "id"])
     query = select(*columns).join_from(site, dataset, chosen_dataset(selection))
     rows = connection.execute(selected(connection, query, selection))
-    return [SiteHealth(*row[:5]) for row in rows if dataset_ids is None or row[5] in dataset_ids]
+    return [
+        SiteHealth._make(cells)
+        for *cells, dataset_id in rows
+        if dataset_ids is None or dataset_id in dataset_ids
+    ]
 
 
 def months_with_means(

@@ -12,7 +12,7 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, text
 
 _CONNECT_TIMEOUT_S = 10
 _READ_ONLY_STATEMENT_S = 30
-_WRITER_LOCK = int.from_bytes(b"tilt")
+_WRITER_LOCK = int.from_bytes(b"tilt")  # the key of the advisory lock that a writer holds
 # In libpq's `options`, a space ends a setting unless a backslash comes before it.
 _SEARCH_PATH_OPTION = re.compile(r"(?:^|\s)(?:-c\s*|--)search[_-]path=((?:\\.|\S)*)", re.IGNORECASE)
 _SCHEMAS_ON_PATH = text(

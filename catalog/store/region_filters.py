@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import TYPE_CHECKING
 
 from sqlalchemy import ColumnElement, Connection, or_, select
@@ -38,9 +39,9 @@ def with_region_notes(connection: Connection, selection: Selection) -> Selection
     notes = []
     for name in selection.regions:
         is_other = _in_other_region(connection, name) is not None
-        found = [] if is_other else states_named(name, selection.countries)
-        if len(found) > 1 and (taken := _only_one_with_sites(connection, name, found)):
-            others = either_of([state for state in found if state != taken])
+        namesakes = [] if is_other else states_named(name, selection.countries)
+        if len(namesakes) > 1 and (taken := _only_one_with_sites(connection, name, namesakes)):
+            others = either_of([state for state in namesakes if state != taken])
             notes.append(f'Took "{name}" for "{taken}", since no site lies in {others}.')
     return replace(selection, notes=(*selection.notes, *notes))
 
@@ -57,9 +58,9 @@ def states_and_climates_in_use(connection: Connection) -> tuple[list[str], list[
 def _in_region(connection: Connection, name: str, countries: Sequence[str]) -> Condition:
     if (condition := _in_other_region(connection, name)) is not None:
         return condition
-    if found := states_named(name, countries):
-        taken = _only_one_with_sites(connection, name, found) if len(found) > 1 else None
-        return _in_state(taken or found[0])
+    if namesakes := states_named(name, countries):
+        taken = _only_one_with_sites(connection, name, namesakes) if len(namesakes) > 1 else None
+        return _in_state(taken or namesakes[0])
     known = [
         *region_names(),
         *connection.scalars(select(site_region.c.name).distinct()),
@@ -97,7 +98,9 @@ def _only_one_with_sites(
 ) -> State | None:
     """Refuses the name where the choice between them would change the answer."""
     first_site = select(site.c.id).limit(1)
-    with_sites = [s for s in namesakes if connection.scalar(first_site.where(_in_state(s)))]
+    with_sites = [
+        state for state in namesakes if connection.scalar(first_site.where(_in_state(state)))
+    ]
     if len(with_sites) > 1:
         raise CatalogError(f'"{name}" names several states. Give {either_of(with_sites)}.')
     return with_sites[0] if with_sites else None
@@ -106,6 +109,6 @@ def _only_one_with_sites(
 def _in_area(connection: Connection, area: "Area") -> Condition:
     placed = select(*site.c["id", "latitude_deg", "longitude_deg"])
     rows = connection.execute(placed.where(site.c.latitude_deg.between(*area.latitudes_deg))).all()
-    is_inside = area.holds([row[1] for row in rows], [row[2] for row in rows])
-    ids = [row[0] for row, is_held in zip(rows, is_inside.tolist(), strict=True) if is_held]
+    is_inside = area.holds([row.latitude_deg for row in rows], [row.longitude_deg for row in rows])
+    ids = [row.id for row in compress(rows, is_inside.tolist())]
     return among(connection, site.c.id, ids)

@@ -162,7 +162,7 @@ dataset = Table(
     Column("as_read", Boolean, nullable=False, server_default=false()),
     # In which its latest file's GHI was read, as --unit takes it.
     Column("unit", Text),
-    # Where its files come from: see `terms.stations.Source`.
+    # Where its files come from: see `geo.stations.Source`.
     Column("source", Text),
     UniqueConstraint("site_id", "name"),
     Index(
@@ -173,7 +173,7 @@ dataset = Table(
         postgresql_where=text("preferred"),
     ),
     CheckConstraint("kind IN ('measured', 'satellite', 'typical-year', 'estimated')", name="kind"),
-    _between("missing_month_mask", 0, 4095),
+    _between("missing_month_mask", 0, 4095),  # a bit for each month, with January the lowest
     sqlite_autoincrement=True,
 )
 
@@ -213,7 +213,7 @@ file_import = Table(
     _required("records_added", Integer),
     _required("records_replaced", Integer),
     Column("undone_utc", Text),
-    # What `ingest` needs to answer for the same file again without reading it.
+    # The import's summary, by which `ingest` answers for the same file again without reading it.
     Column("receipt", JSON(none_as_null=True)),
     sqlite_autoincrement=True,
 )
@@ -271,6 +271,7 @@ finding = Table(
     _required("evidence", Text),
     _required("handled", Text),
     Column("remedy", Text),
+    # Its automatic corrections.
     _required("mends", JSON),
     Column("effect_tilt_deg", Double),
     Column("effect_irradiation_pct", Double),
@@ -290,11 +291,11 @@ daily_summary = Table(
     _required("findings", JSON),
     # Whether any neighbours could change those findings.
     _required("is_suspect", Boolean),
-    # False until the suspects around it have been held against these days.
+    # False until the datasets around it that have candidate faults are compared with these days.
     _required("compared", Boolean),
 )
 
-# The latitudes between which datasets have changed since they were held against other sources.
+# The latitudes between which datasets have changed since they were compared with other sources.
 uncompared_band = Table(
     "uncompared_band",
     metadata,
@@ -506,7 +507,7 @@ comparison = Table(
 RECORD_GUARD = "radiation_record_is_read_only"
 """The trigger that refuses an UPDATE of `radiation_record`."""
 KEYED_BY_TRIGGERS: tuple[str, ...] = ()
-"""No table is any longer. The name stays for programs that import it."""
+"""No table is keyed by triggers any longer. The name stays for programs that import it."""
 
 
 def stored_tables(dialect: str) -> list[Table]:

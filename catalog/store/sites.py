@@ -53,7 +53,7 @@ class Site:
 
 
 SITE_COLUMNS = [site.c[name] for name in Site.__slots__ if name != "alias"]
-_GIVEN = tuple(column.name for column in SITE_COLUMNS if column.name != "id")
+_INSERTED_COLUMNS = tuple(column.name for column in SITE_COLUMNS if column.name != "id")
 _SITES = select(*SITE_COLUMNS)
 _INSERT = insert(site)
 
@@ -61,7 +61,7 @@ _INSERT = insert(site)
 def sites_by_slug(connection: Connection, slugs: Iterable[str]) -> dict[str, Site]:
     """Return the sites by the slug that was asked for, which may be an alias."""
     slugs = list(slugs)
-    sites = {found.slug: found for found in _sites_where(connection, "slug", slugs)}
+    sites = {stored.slug: stored for stored in _sites_where(connection, "slug", slugs)}
     aliases = aliases_among(connection, [slug for slug in slugs if slug not in sites])
     aliased_sites = sites_by_id(connection, set(aliases.values()))
     for alias, site_id in aliases.items():
@@ -71,7 +71,7 @@ def sites_by_slug(connection: Connection, slugs: Iterable[str]) -> dict[str, Sit
 
 def sites_numbered(connection: Connection, station_ids: Iterable[str]) -> dict[str, Site]:
     """Return the sites that have those station numbers, by slug."""
-    return {found.slug: found for found in _sites_where(connection, "station_id", station_ids)}
+    return {stored.slug: stored for stored in _sites_where(connection, "station_id", station_ids)}
 
 
 def names_around(
@@ -81,9 +81,9 @@ def names_around(
 
     Returns None if any site has that slug or one of those station numbers.
     """
-    asked = {"slug": slug, "south_deg": band[0], "north_deg": band[1]}
-    asked |= {f"number_{index}": number for index, number in enumerate(station_ids)}
-    names = connection.scalars(_names_around(len(station_ids)), asked).all()
+    parameters = {"slug": slug, "south_deg": band[0], "north_deg": band[1]}
+    parameters |= {f"number_{index}": number for index, number in enumerate(station_ids)}
+    names = connection.scalars(_names_around(len(station_ids)), parameters).all()
     return None if None in names else list(names)
 
 
@@ -103,7 +103,7 @@ def learn_station_id(connection: Connection, site_id: int, station_id: str) -> N
 
 
 def sites_by_id(connection: Connection, site_ids: Iterable[int]) -> dict[int, Site]:
-    return {found.id: found for found in _sites_where(connection, "id", site_ids)}
+    return {stored.id: stored for stored in _sites_where(connection, "id", site_ids)}
 
 
 def _sites_where(connection: Connection, column: str, keys: Iterable[object]) -> Iterator[Site]:
@@ -125,31 +125,35 @@ def site_named(connection: Connection, slug: str) -> Site:
 
     An alias stands for only some of its data, so it is refused.
     """
-    found = select_sites(connection, Selection(sites=(slug,)))[0]
-    if found.slug != slug:
-        raise CatalogError(f'"{slug}" is another slug of "{found.slug}". Name that site.')
-    return found
+    stored = select_sites(connection, Selection(sites=(slug,)))[0]
+    if stored.slug != slug:
+        raise CatalogError(f'"{slug}" is another slug of "{stored.slug}". Name that site.')
+    return stored
 
 
 def add_sites(connection: Connection, sites: Sequence[Site]) -> list[Site]:
     """Store new sites, and return them with their ids."""
-    rows = [(*(getattr(new, name) for name in _GIVEN), False, _search_key(new)) for new in sites]
-    ids = insert_numbered(connection, site, (*_GIVEN, "preference_settled", "search_key"), rows)
+    rows = [
+        (*(getattr(new, name) for name in _INSERTED_COLUMNS), False, _search_key(new))
+        for new in sites
+    ]
+    ids = insert_numbered(
+        connection, site, (*_INSERTED_COLUMNS, "preference_settled", "search_key"), rows
+    )
     return [replace(new, id=site_id) for new, site_id in zip(sites, ids, strict=True)]
 
 
 def add_site(connection: Connection, new: Site) -> Site:
     """Store a site and return it with its id, by one statement where `add_sites` takes three."""
-    row = {name: getattr(new, name) for name in _GIVEN}
+    row = {name: getattr(new, name) for name in _INSERTED_COLUMNS}
     row |= {"preference_settled": False, "search_key": _search_key(new)}
     key: Any = connection.execute(_INSERT, row).inserted_primary_key
     return replace(new, id=key.id)
 
 
 def update_site(connection: Connection, changed: Site) -> None:
-    values = {name: getattr(changed, name) for name in _GIVEN} | {
-        "search_key": _search_key(changed)
-    }
+    values = {name: getattr(changed, name) for name in _INSERTED_COLUMNS}
+    values["search_key"] = _search_key(changed)
     connection.execute(update(site).where(site.c.id == changed.id).values(values))
 
 
@@ -196,7 +200,7 @@ def highest_horizons_deg(connection: Connection, site_ids: Iterable[int]) -> dic
     """Return the highest elevation of each horizon, by the id of its site."""
     query = select(site.c.id, site.c.horizon).where(site.c.horizon.is_not(None))
     return {
-        site_id: max(point[1] for point in points)
+        site_id: max(elevation_deg for _, elevation_deg in points)
         for batch in batches(site_ids)
         for site_id, points in connection.execute(query.where(among(connection, site.c.id, batch)))
     }

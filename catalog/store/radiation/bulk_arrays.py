@@ -17,9 +17,11 @@ _COPY_HEADER, _COPY_TRAILER = b"PGCOPY\n\xff\r\n\0" + bytes(8), b"\xff\xff"
 def insert_arrays(connection: Connection, table: Table, columns: Mapping[str, Array]) -> None:
     """Insert rows from arrays by column, which broadcast against each other. NaN is NULL."""
     arrays = dict(zip(columns, np.broadcast_arrays(*columns.values()), strict=True))
-    if given := {name: values for name, values in arrays.items() if not np.isnan(values).all()}:
+    if with_values := {
+        name: values for name, values in arrays.items() if not np.isnan(values).all()
+    }:
         insert = _into_sqlite if connection.dialect.name == "sqlite" else _into_postgresql
-        insert(connection.connection.driver_connection, table, given)
+        insert(connection.connection.driver_connection, table, with_values)
 
 
 def _into_sqlite(driver: Any, table: Table, columns: Mapping[str, Array]) -> None:
@@ -28,22 +30,25 @@ def _into_sqlite(driver: Any, table: Table, columns: Mapping[str, Array]) -> Non
     Binding a value costs as much as storing it, so one that never varies is bound once.
     """
     first, *rest = columns
-    same = {
-        name: values[0].item() for name in rest if ((values := columns[name]) == values[0]).all()
+    constants = {
+        name: columns[name][0].item() for name in rest if (columns[name] == columns[name][0]).all()
     }
-    varying = [name for name in columns if name not in same]
-    head = f"INSERT INTO {table.name} ({', '.join([*same, *varying])}) SELECT {'?, ' * len(same)}*"
+    varying = [name for name in columns if name not in constants]
+    names = ", ".join([*constants, *varying])
+    head = f"INSERT INTO {table.name} ({names}) SELECT {'?, ' * len(constants)}*"
     marks = f"({', '.join('?' * len(varying))})"
     cells = np.stack([columns[name] for name in varying], axis=1, dtype=float)
     for block in blocks(len(columns[first]), _VALUES_PER_INSERT // len(varying)):
         statement = f"{head} FROM (VALUES {', '.join([marks] * len(cells[block]))})"
-        driver.execute(statement, [*same.values(), *cells[block].ravel().tolist()])
+        driver.execute(statement, [*constants.values(), *cells[block].ravel().tolist()])
 
 
 def _into_postgresql(driver: Any, table: Table, columns: Mapping[str, Array]) -> None:
     kinds = {name: np.dtype(_BINARY[type(table.c[name].type)]) for name in columns}
-    fields = [field for n, kind in kinds.items() for field in ((f"{n} size", ">i4"), (n, kind))]
-    layout: Any = np.dtype([("count", ">i2"), *fields])
+    fields: list[tuple[str, Any]] = [("count", ">i2")]
+    for name, kind in kinds.items():
+        fields += [(f"{name} size", ">i4"), (name, kind)]
+    layout: Any = np.dtype(fields)
     statement = f"COPY {table.name} ({', '.join(columns)}) FROM STDIN (FORMAT binary)"
     with driver.cursor() as cursor, cursor.copy(statement) as copy:
         copy.write(_COPY_HEADER)
@@ -53,11 +58,10 @@ def _into_postgresql(driver: Any, table: Table, columns: Mapping[str, Array]) ->
             is_sent = np.ones((len(rows), layout.itemsize), bool)
             rows["count"] = len(columns)
             for name, values in part.items():  # NULL is a size of -1, without a value
-                is_null, size, at = np.isnan(values), kinds[name].itemsize, layout.fields[name][1]
-                rows[name], rows[f"{name} size"] = (
-                    np.nan_to_num(values),
-                    np.where(is_null, -1, size),
-                )
-                is_sent[is_null, at : at + size] = False
+                is_null = np.isnan(values)
+                size, offset = kinds[name].itemsize, layout.fields[name][1]
+                rows[name] = np.nan_to_num(values)
+                rows[f"{name} size"] = np.where(is_null, -1, size)
+                is_sent[is_null, offset : offset + size] = False
             copy.write(rows.view(np.uint8)[is_sent.ravel()].tobytes())
         copy.write(_COPY_TRAILER)

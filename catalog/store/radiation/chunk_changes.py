@@ -74,8 +74,8 @@ def retire(connection: Connection, dataset_id: int, start_s: Array, replaced_by:
 def take_back_records(connection: Connection, import_id: int) -> tuple[int, int]:
     """Remove an import's records, restore those it replaced, and return how many of each."""
     removed = restored = 0
-    brought = record_chunk.c.import_id == import_id
-    for _, chunk, columns in each_chunk(connection, record_chunk, brought):
+    of_import = record_chunk.c.import_id == import_id
+    for _, chunk, columns in each_chunk(connection, record_chunk, of_import):
         remove_chunk(connection, chunk, columns["start_utc_s"])
         removed += chunk.content.records
     overwritten = replaced_chunk.c.replaced_by == import_id

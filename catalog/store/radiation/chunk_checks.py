@@ -25,7 +25,8 @@ def is_sound(connection: Connection, dataset_id: int) -> bool:
             for _, chunk, columns in each_chunk(
                 connection, table, table.c.dataset_id == dataset_id
             ):
-                if encoded(columns, "postgresql")[:-1] != chunk.content[:-1]:
+                # The summary is the same for either dialect, and this one needs no packing.
+                if encoded(columns, "postgresql").summary != chunk.content.summary:
                     return False
                 if has_rows and table is record_chunk and not _has_rows(connection, chunk, columns):
                     return False

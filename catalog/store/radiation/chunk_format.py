@@ -38,9 +38,14 @@ class EncodedChunk(NamedTuple):
     arrays: Mapping[str, bytes | None]
 
     @property
+    def summary(self) -> tuple[Any, ...]:
+        """All its fields but the arrays."""
+        return self[:-1]
+
+    @property
     def cells(self) -> tuple[Any, ...]:
         """Its values, in the order of the table's columns."""
-        return (*self[:-1], *self.arrays.values())
+        return (*self.summary, *self.arrays.values())
 
 
 def kind_of(name: str) -> Any:
@@ -51,8 +56,8 @@ def kind_of(name: str) -> Any:
 def encoded(columns: Columns, dialect: str) -> EncodedChunk:
     """Return the chunk that holds those records. There must be at least one, in order."""
     start_s, step_s = columns["start_utc_s"], int(columns["duration_s"][0])
-    summary = int(start_s[0]), int(start_s[-1]), len(start_s), step_s
-    digest = hashlib.sha256(repr(summary).encode())
+    extent = int(start_s[0]), int(start_s[-1]), len(start_s), step_s
+    digest = hashlib.sha256(repr(extent).encode())
     arrays: dict[str, bytes | None] = dict.fromkeys(columns)
     for name, column in columns.items():
         if _is_usual(name, column, step_s):
@@ -64,7 +69,7 @@ def encoded(columns: Columns, dialect: str) -> EncodedChunk:
         digest.update(name.encode())
         digest.update(values.astype(values.dtype.newbyteorder("<"), copy=False).data)
         arrays[name] = packed(values) if dialect == "sqlite" else array_bytes(values)
-    return EncodedChunk(*summary, digest.hexdigest()[:24], arrays)
+    return EncodedChunk(*extent, digest.hexdigest()[:24], arrays)
 
 
 def _is_usual(name: str, column: Array, step_s: int) -> bool:
@@ -77,10 +82,11 @@ def _is_usual(name: str, column: Array, step_s: int) -> bool:
 
 def decoded(chunks: Sequence[EncodedChunk], names: Sequence[str], dialect: str) -> dict[str, Array]:
     """Return those columns of chunks as the database gives them, one chunk after another."""
-    summaries = np.array([chunk[:4] for chunk in chunks], np.int64).reshape(-1, 4)
-    ends = np.cumsum(summaries[:, 2])
+    extents = [(chunk.first_s, chunk.records, chunk.step_s) for chunk in chunks]
+    first_s, counts, step_s = np.array(extents, np.int64).reshape(-1, 3).T
+    ends = np.cumsum(counts)
     batch_numbers = (ends // _RECORDS_DECODED_AT_ONCE).tolist()
-    total = int(summaries[:, 2].sum())
+    total = int(counts.sum())
     columns = {}
     for name in names:
         blobs = [chunk.arrays[name] for chunk in chunks]
@@ -88,16 +94,17 @@ def decoded(chunks: Sequence[EncodedChunk], names: Sequence[str], dialect: str) 
         if name not in _WHOLE_KINDS and all(are_usual):
             columns[name] = np.broadcast_to(np.nan, total)  # which takes no memory
             continue
-        columns[name], first = np.empty(total, kind_of(name)), 0
+        columns[name] = np.empty(total, kind_of(name))
+        first = 0
         # A daily file makes a chunk of each day, so neighbours are decoded together.
         for (is_usual, _), run in groupby(zip(are_usual, batch_numbers, strict=True)):
             end = first + len(list(run))
-            first_s, _, counts, step_s = summaries[first:end].T
+            part = slice(first, end)
             if is_usual:
-                values = _usual_values(name, first_s, counts, step_s)
+                values = _usual_values(name, first_s[part], counts[part], step_s[part])
             else:
-                values = _stored_values(blobs[first:end], counts, kind_of(name), dialect)
-            columns[name][ends[first] - counts[0] : ends[end - 1]] = values
+                values = _stored_values(blobs[part], counts[part], kind_of(name), dialect)
+            columns[name][ends[first] - counts[first] : ends[end - 1]] = values
             first = end
     return columns
 

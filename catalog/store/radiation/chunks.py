@@ -54,18 +54,18 @@ def cut_into_chunks(columns: Columns, dialect: str) -> Iterator[EncodedChunk]:
 
 def chunks_of(connection: Connection, dataset_id: int, span: Span = ALL_TIME) -> list[Chunk]:
     """Return the chunks that reach into that span, in the order of their first records."""
-    asked = {"dataset": dataset_id, "from_s": int(span[0]), "to_s": int(span[1])}
-    return sorted(map(Chunk._make, connection.execute(_INDEX, asked)))
+    parameters = {"dataset": dataset_id, "from_s": int(span[0]), "to_s": int(span[1])}
+    return sorted(map(Chunk._make, connection.execute(_INDEX, parameters)))
 
 
 def record_counts(connection: Connection, dataset_ids: Iterable[int]) -> dict[int, int]:
     """Return each dataset's number of records, which is 0 for one that has none."""
     query = select(_chunk.dataset_id, func.sum(_chunk.records)).group_by(_chunk.dataset_id)
-    found = (
+    results = (
         connection.execute(query.where(among(connection, _chunk.dataset_id, batch)))
         for batch in batches(dataset_ids)
     )
-    return defaultdict(int, {dataset_id: int(count) for dataset_id, count in chain(*found)})
+    return defaultdict(int, {dataset_id: int(count) for dataset_id, count in chain(*results)})
 
 
 def step_counts(connection: Connection, dataset_id: int) -> tuple[Array, Array]:
@@ -97,16 +97,18 @@ def columns_of_each(
 ) -> Iterator[dict[str, Array]]:
     """Yield those columns of each dataset, in the order given. Short ones come by one query."""
     counts = record_counts(connection, dataset_ids)
-    found = defaultdict(list)
-    if short := [f"{key:d}" for key, count in counts.items() if count <= CHUNK_LENGTH]:
-        condition = f"dataset_id IN ({', '.join(short)})"
+    short_chunks = defaultdict(list)
+    if short_ids := [
+        f"{dataset_id:d}" for dataset_id, count in counts.items() if count <= CHUNK_LENGTH
+    ]:
+        condition = f"dataset_id IN ({', '.join(short_ids)})"
         for chunk in _fetched(connection, record_chunk, _arrays_for(names), condition):
-            found[chunk.dataset_id].append(chunk)
-    for key in dataset_ids:
-        if key in found:
-            yield _in_order(found.pop(key), names, connection.dialect.name)
+            short_chunks[chunk.dataset_id].append(chunk)
+    for dataset_id in dataset_ids:
+        if dataset_id in short_chunks:
+            yield _in_order(short_chunks.pop(dataset_id), names, connection.dialect.name)
         else:
-            yield load_columns(connection, key, names)
+            yield load_columns(connection, dataset_id, names)
 
 
 def each_chunk(
@@ -128,7 +130,7 @@ def each_chunk(
 def chunk_digests(connection: Connection, table: Table) -> Iterator[tuple[Any, ...]]:
     """Yield all that each chunk says and holds, in a form that is the same on both databases."""
     for key, chunk, columns in each_chunk(connection, table):
-        yield key, chunk.import_id, chunk.content[:-1], encoded(columns, "postgresql").checksum
+        yield key, chunk.import_id, chunk.content.summary, encoded(columns, "postgresql").checksum
 
 
 def _arrays_for(names: Sequence[str]) -> list[str]:
@@ -154,10 +156,12 @@ def _fetched(
     query = f"SELECT {selected} FROM {table.name} WHERE {condition}"
     driver: Any = connection.connection.driver_connection
     rows = driver.execute(query) if is_sqlite else driver.execute(query, binary=True)
-    return [
-        StoredChunk(*row[:2], EncodedChunk(*row[2:7], dict(zip(names, row[7:], strict=True))))  # type: ignore[call-arg]
-        for row in rows.fetchall()
-    ]
+    chunks = []
+    for dataset_id, import_id, first_s, last_s, count, step_s, checksum, *blobs in rows.fetchall():
+        by_name = dict(zip(names, blobs, strict=True))
+        content = EncodedChunk(first_s, last_s, count, step_s, checksum, by_name)
+        chunks.append(StoredChunk(dataset_id, import_id, content))
+    return chunks
 
 
 def _in_order(
@@ -168,7 +172,8 @@ def _in_order(
     columns = decoded(chunks, _arrays_for(names), dialect)
     if "import_id" in names:
         import_ids = np.array([chunk.import_id for chunk in stored], np.int32)
-        columns["import_id"] = np.repeat(import_ids, np.array([c.records for c in chunks], int))
+        counts = np.array([chunk.records for chunk in chunks], int)
+        columns["import_id"] = np.repeat(import_ids, counts)
     if any(earlier.last_s > later.first_s for earlier, later in pairwise(chunks)):
         order = np.argsort(columns["start_utc_s"], kind="stable")
         for name in names:

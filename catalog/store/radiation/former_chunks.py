@@ -27,8 +27,8 @@ def replace_chunks(
         remove_chunk(connection, chunk, columns["start_utc_s"])
     for part in parts:
         for import_id in np.unique(part["import_id"]):
-            brought = {name: part[name][part["import_id"] == import_id] for name in CHUNK_ARRAYS}
-            new_chunks = chunks.cut_into_chunks(brought, connection.dialect.name)
+            of_import = {name: part[name][part["import_id"] == import_id] for name in CHUNK_ARRAYS}
+            new_chunks = chunks.cut_into_chunks(of_import, connection.dialect.name)
             add_chunks(connection, dataset_id, new_chunks, int(import_id))
 
 

@@ -12,7 +12,7 @@ from catalog.store.schema import LONG_TERM, monthly_radiation, replaced_month
 from catalog.timeseries.arrays import blocks
 from catalog.timeseries.month_rows import MonthRows
 
-_COLUMNS = list(monthly_radiation.c)[:-1]
+_COLUMNS = [column for column in monthly_radiation.c if column.name != "import_id"]
 _table = monthly_radiation.c
 
 
@@ -71,4 +71,5 @@ def _load(connection: Connection, dataset_ids: Iterable[int], condition: Any) ->
         with connection.execute(query.where(among(connection, _table.dataset_id, batch))) as result:
             pages.append(np.array(result.cursor.fetchall(), float).reshape(-1, len(_COLUMNS)))
     columns = np.concatenate(pages).T
-    return MonthRows(*columns[:3].astype(int), *columns[3:])
+    dataset_id, year, month = columns[:3].astype(int)
+    return MonthRows(dataset_id, year, month, *columns[3:])

@@ -14,7 +14,7 @@ from catalog.timeseries.arrays import Array
 
 _GRID, _DOUBLES = b"g", b"d"
 _WHOLE: dict[bytes, np.dtype[Any]] = {b"h": np.dtype("<i2"), b"i": np.dtype("<i4")}
-"""After a byte for the number of decimals. The least integer stands for NaN."""
+"""The integers follow a byte for the number of decimals. The least integer stands for NaN."""
 _MOST_DECIMALS = 3
 
 
@@ -24,10 +24,11 @@ def packed(values: Array) -> bytes | None:
     if (missing := np.isnan(numbers)).all():
         return None
     with np.errstate(over="ignore", invalid="ignore"):
-        first, step = numbers[0], numbers[:2][-1] - numbers[0]
-        if numbers[-1] == first + step * (len(numbers) - 1) and np.array_equal(
-            numbers, first + step * np.arange(len(numbers))
-        ):
+        first = numbers[0]
+        second = numbers[1] if len(numbers) > 1 else first
+        step = second - first
+        ends_on_grid = numbers[-1] == first + step * (len(numbers) - 1)  # a quick test first
+        if ends_on_grid and np.array_equal(numbers, first + step * np.arange(len(numbers))):
             return _GRID + struct.pack("<dd", first, step)
         for decimals in range(_MOST_DECIMALS + 1):
             whole = np.rint(numbers * 10**decimals)
@@ -47,9 +48,10 @@ def unpacked(data: bytes | None, count: int) -> Array:
         first, step = struct.unpack("<dd", data[1:])
         return first + step * np.arange(count) if step else np.broadcast_to(first, count)
     if form == _DOUBLES:
-        return np.frombuffer(data, "<f8", count, 1).copy()
-    whole = np.frombuffer(data, _WHOLE[form], count, 2)
-    numbers = whole / 10 ** data[1]
+        return np.frombuffer(data, "<f8", count, offset=1).copy()
+    decimals = data[1]
+    whole = np.frombuffer(data, _WHOLE[form], count, offset=2)
+    numbers = whole / 10**decimals
     numbers[whole == np.iinfo(whole.dtype).min] = np.nan
     return numbers
 

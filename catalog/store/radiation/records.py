@@ -84,11 +84,12 @@ def record_page(
 
     The column of the dataset is left out.
     """
-    last_s, certain = to_s - 1, 0
+    last_s, least_count = to_s - 1, 0
     chunks = chunks_of(connection, dataset_id, (from_s, last_s))
     for chunk in sorted(chunks, key=lambda chunk: chunk.last_s):
-        certain += chunk.records if chunk.first_s >= from_s else 1
-        if certain >= count:  # the page is full by the end of this chunk
+        # Of a chunk that begins before the page, only the last record is sure to be on it.
+        least_count += chunk.records if chunk.first_s >= from_s else 1
+        if least_count >= count:  # the page is full by the end of this chunk
             last_s = min(last_s, chunk.last_s)
             break
     names = tuple(radiation_record.c.keys()[1:])

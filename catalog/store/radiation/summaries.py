@@ -49,9 +49,9 @@ def _packed(arrays: Sequence[Array]) -> bytes:
 
 
 def _unpacked(data: bytes) -> list[Array]:
-    at = data.index(b"\n") + 1
+    offset = data.index(b"\n") + 1
     arrays = []
-    for kind, shape in json.loads(data[:at]):
-        arrays.append(np.frombuffer(data, kind, math.prod(shape), at).reshape(shape))
-        at += arrays[-1].nbytes
+    for kind, shape in json.loads(data[:offset]):
+        arrays.append(np.frombuffer(data, kind, math.prod(shape), offset).reshape(shape))
+        offset += arrays[-1].nbytes
     return arrays

@@ -42,7 +42,8 @@ def due_in(
     ).one()
     due = []
     if total != fresh:
-        rows = select(*list(chosen.c)[:-1]).where(~chosen.c.is_fresh).order_by(chosen.c.slug)
+        *due_columns, _ = chosen.c
+        rows = select(*due_columns).where(~chosen.c.is_fresh).order_by(chosen.c.slug)
         due = list(map(Due._make, connection.execute(rows)))
     if not selection.dataset:
         # A dataset that lends months has often just taken the borrower's place as the preferred.

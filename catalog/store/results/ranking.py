@@ -51,9 +51,9 @@ class TiltGroup(NamedTuple):
     tilt_deg: float
     band_low_deg: float
     band_high_deg: float
-    """The narrowest of their bands' ends."""
+    """The two ends are those of the part that all their bands share."""
     dataset_id: int
-    """Of one of them."""
+    """The id of any one of their datasets."""
     site_count: int = 1
 
 
@@ -146,9 +146,9 @@ class Ranking:
         query = query.group_by(*keys).order_by(
             func.min(site.c.slug), _strategy_rank(optimum), func.min(optimum.c.position)
         )
-        named = len(place_columns)
+        place_length = len(place_columns)
         rows = map(tuple, self.connection.execute(query).all())
-        return [TiltGroup(row[:named], *row[named:]) for row in rows]
+        return [TiltGroup(row[:place_length], *row[place_length:]) for row in rows]
 
     def telling_targets(self) -> list[Target]:
         """Return the selected targets that a caveat may concern, and one other, if any."""
@@ -160,13 +160,16 @@ class Ranking:
             else of_all_sites
         )
         other = self.connection.execute(self._targets.where(~is_troubled).limit(1))
-        found = [*targets_by_id(self.connection, ids.all(), self.model), *map(Target._make, other)]
-        return sorted(found, key=lambda target: target.site)
+        targets = [
+            *targets_by_id(self.connection, ids.all(), self.model),
+            *map(Target._make, other),
+        ]
+        return sorted(targets, key=lambda target: target.site)
 
     @cached_property
     def _every_target(self) -> Any:
-        is_plain = not has_other_sky(self.connection, self.model)
-        return target_query(self.model, self.selection.dataset, own_sky=is_plain)
+        own_sky = not has_other_sky(self.connection, self.model)
+        return target_query(self.model, self.selection.dataset, own_sky=own_sky)
 
     @cached_property
     def _targets(self) -> Any:
@@ -177,29 +180,26 @@ class Ranking:
     def _rows(self) -> Any:
         table = _TABLES[self.kind]
 
-        def meant(asked: Asked) -> Any:
+        def is_asked_in(asked: Asked) -> Any:
             named = table.c.strategy.in_(asked.strategies)
             if table is comparison:
                 return named
             return named & (table.c.month_mask.bitwise_and(asked.month_mask) != 0)
 
-        is_meant = meant(self.north)
+        is_meant = is_asked_in(self.north)
         if self.south != self.north:
             southern = site.c.latitude_deg < 0
-            is_meant = table.c.strategy.in_({*self.north.strategies, *self.south.strategies}) & or_(
-                ~southern & is_meant, southern & meant(self.south)
-            )
+            in_either = table.c.strategy.in_({*self.north.strategies, *self.south.strategies})
+            is_meant = in_either & or_(~southern & is_meant, southern & is_asked_in(self.south))
         query = self._targets.join(table, table.c.run_id == run.c.id)
         return query.where(is_meant, *map(self._test, self.where))
 
     @cached_property
     def _terms(self) -> list[tuple[Any, bool]]:
         table = _TABLES[self.kind]
-        ties = [
-            site.c.slug,
-            _strategy_rank(table),
-            *([table.c.position] if table is optimum else []),
-        ]
+        ties = [site.c.slug, _strategy_rank(table)]
+        if table is optimum:
+            ties.append(table.c.position)
         sorted_by = [(self._column(field), is_downward) for field, is_downward in self.order]
         return [*sorted_by, *((column, False) for column in ties)]
 
@@ -209,22 +209,23 @@ class Ranking:
         # The terms after the slug only order one site's rows.
         terms = self._terms[: len(self.order) + 1]
         query = self._sorted(terms).with_only_columns(dataset.c.id)
+        # A site has several rows, so ever more are read until they cover enough sites.
         while True:
             size *= 4
-            found = self.connection.scalars(query.limit(size)).all()
-            if len(set(found)) >= limit or len(found) < size:
-                return list(dict.fromkeys(found))[:limit]
+            dataset_ids = self.connection.scalars(query.limit(size)).all()
+            if len(set(dataset_ids)) >= limit or len(dataset_ids) < size:
+                return list(dict.fromkeys(dataset_ids))[:limit]
 
     def _sorted(self, terms: Sequence[tuple[Any, bool]]) -> Any:
-        ways = (column.desc() if down else column.asc() for column, down in terms)
+        directed = (column.desc() if down else column.asc() for column, down in terms)
         query = self._rows.with_only_columns(dataset.c.id, *(column for column, _ in terms))
-        return query.order_by(*(way.nulls_last() for way in ways))
+        return query.order_by(*(term.nulls_last() for term in directed))
 
     def _ordered(self) -> Any:
         query = self._sorted(self._terms)
-        return (
-            query.where(dataset.c.id.in_(self._first_datasets)) if self.selection.limit else query
-        )
+        if self.selection.limit:
+            return query.where(dataset.c.id.in_(self._first_datasets))
+        return query
 
     def _from(self, key: Key) -> Any:
         onward: Any = None
@@ -247,5 +248,8 @@ class Ranking:
         if field == "stale":
             return cast(self._targets.selected_columns.stale, Integer)
         column = _OF_DATASET[field] if field in _OF_DATASET else _TABLES[self.kind].c[field]
-        is_worded = isinstance(column.type, Text) and self.connection.dialect.name == "postgresql"
-        return column.collate("C") if is_worded else column  # by code point, as SQLite and Python
+        needs_collation = (
+            isinstance(column.type, Text) and self.connection.dialect.name == "postgresql"
+        )
+        # The collation C sorts by code point, as SQLite and Python do.
+        return column.collate("C") if needs_collation else column

@@ -43,8 +43,8 @@ from catalog.store.snow import has_snow
 
 
 def _of_runs(table: Table, without: Collection[str] = ()) -> Any:
-    is_asked = table.c.run_id.in_(bindparam("runs")), table.c.strategy.in_(bindparam("strategies"))
-    return select(*(column for column in table.c if column.name not in without)).where(*is_asked)
+    is_wanted = table.c.run_id.in_(bindparam("runs")), table.c.strategy.in_(bindparam("strategies"))
+    return select(*(column for column in table.c if column.name not in without)).where(*is_wanted)
 
 
 IS_STALE = or_(run.c.dataset_revision != dataset.c.revision, run.c.method_version != METHOD_VERSION)
@@ -150,8 +150,9 @@ class Runs:
 def select_targets(connection: Connection, selection: Selection, model: Model) -> list[Target]:
     """Return each selected site's dataset, with the state of its result under the model."""
     aliases = aliases_among(connection, selection.sites)
-    is_plain, slugs = not has_other_sky(connection, model), selection.sites if aliases else ()
-    query = target_query(model, selection.dataset, own_sky=is_plain, slugs=slugs)
+    own_sky = not has_other_sky(connection, model)
+    slugs = selection.sites if aliases else ()
+    query = target_query(model, selection.dataset, own_sky=own_sky, slugs=slugs)
     query = selected(connection, query, selection)
     if not aliases:
         return list(map(Target._make, connection.execute(query).all()))
@@ -159,7 +160,9 @@ def select_targets(connection: Connection, selection: Selection, model: Model) -
     for alias, site_id in aliases.items():
         asked_as[site_id].append(alias.slug)
     rows = connection.execute(query.add_columns(site.c.id).order_by(dataset.c.id))
-    return [Target._make(row)._replace(asked_as=" ".join(asked_as[at])) for *row, at in rows]
+    return [
+        Target._make(row)._replace(asked_as=" ".join(asked_as[site_id])) for *row, site_id in rows
+    ]
 
 
 def is_stored(connection: Connection, model: Model) -> bool:
@@ -173,7 +176,8 @@ def is_stored(connection: Connection, model: Model) -> bool:
 
 def has_other_sky(connection: Connection, model: Model) -> bool:
     """Say whether another sky's runs may stand in for the model's own: see `target_query`."""
-    return bool((other := _other_sky(model)) and _model_id(connection, other))
+    other = _other_sky(model)
+    return bool(other and _model_id(connection, other))
 
 
 def targets_by_id(connection: Connection, dataset_ids: Iterable[int], model: Model) -> list[Target]:
@@ -200,7 +204,8 @@ def tilts_in_month(
 
     `months` has the month for the north, and the month for the south.
     """
-    bit = case((site.c.latitude_deg >= 0, 1 << months[0] - 1), else_=1 << months[1] - 1)
+    northern_bit, southern_bit = (1 << (month - 1) for month in months)
+    bit = case((site.c.latitude_deg >= 0, northern_bit), else_=southern_bit)
     in_force = and_(
         optimum.c.run_id == run.c.id,
         optimum.c.strategy == strategy,
@@ -212,10 +217,11 @@ def tilts_in_month(
         *optimum.c["tilt_deg", "azimuth_deg"],
     )
     query = selected(connection, query.with_only_columns(*columns, dataset.c.id), selection)
-    rows = (
-        row for row in connection.execute(query) if dataset_ids is None or row[6] in dataset_ids
-    )
-    return list({row[0]: row[:6] for row in rows}.values())  # a month may hold two best dates
+    by_slug = {}  # one row a site, though a month may hold two best dates
+    for slug, name, latitude, longitude, tilt, azimuth, dataset_id in connection.execute(query):
+        if dataset_ids is None or dataset_id in dataset_ids:
+            by_slug[slug] = slug, name, latitude, longitude, tilt, azimuth
+    return list(by_slug.values())
 
 
 def save_runs(connection: Connection, runs: Runs) -> int:
@@ -236,8 +242,8 @@ def save_runs(connection: Connection, runs: Runs) -> int:
         among(connection, run.c.dataset_id, ids),
         run.c.most_settings > 0,
     )
-    most = {row.dataset_id: row.most_settings for row in connection.execute(dated)}
-    kept = [i for i in kept if most.get(ids[i], 0) <= (runs.facts[i].most_settings or 0)]
+    stored_settings = {row.dataset_id: row.most_settings for row in connection.execute(dated)}
+    kept = [i for i in kept if stored_settings.get(ids[i], 0) <= (runs.facts[i].most_settings or 0)]
     replaced = among(connection, run.c.dataset_id, [ids[index] for index in kept])
     connection.execute(delete(run).where(run.c.model_id == model_id, replaced))
     rows = [(ids[i], model_id, revisions[ids[i]], METHOD_VERSION, *runs.facts[i]) for i in kept]
@@ -247,6 +253,7 @@ def save_runs(connection: Connection, runs: Runs) -> int:
         for part in parts:
             row_run_ids = list(map(run_ids.get, part["run_id"]))
             cells = zip(*(part | {"run_id": row_run_ids}).values(), strict=True)
+            # The rows of a result that was dropped have no run, and are left out.
             insert_rows(connection, table, compress(cells, row_run_ids), list(part))
     return count
 
@@ -294,7 +301,8 @@ def _load(
     for batch in batches(run_ids):
         with connection.execute(query, {"runs": batch, **values}) as result:
             # Numbers and text need no conversion, so the driver's own tuples will do.
-            yield from map(dict, map(zip, repeat(tuple(result.keys())), result.cursor.fetchall()))
+            names = tuple(result.keys())
+            yield from map(dict, map(zip, repeat(names), result.cursor.fetchall()))
 
 
 @lru_cache(maxsize=64)  # building it takes longer than running it
@@ -319,18 +327,17 @@ def target_query(
         if every_dataset
         else chosen_dataset(Selection(sites=slugs, dataset=dataset_name))
     )
-    model_id: Any = (asked_id := _id_of(model.resolved()).scalar_subquery())
+    asked_id = _id_of(model.resolved()).scalar_subquery()
+    model_id: Any = asked_id
     is_other_sky: Any = false()
     if not own_sky and (other := _other_sky(model)):
         other_id = _id_of(other).scalar_subquery()
-        lacks = (
-            ~_has_run(asked_id, fresh=True) & _has_run(other_id)
-            if model.sky
-            else ~_has_run(asked_id)
-        )
-        model_id = case(
-            (dataset.c.resolution.in_([MONTHLY, DAILY]) & lacks, other_id), else_=asked_id
-        )
+        if model.sky:
+            needs_other = ~_has_run(asked_id, fresh=True) & _has_run(other_id)
+        else:
+            needs_other = ~_has_run(asked_id)
+        is_coarse = dataset.c.resolution.in_([MONTHLY, DAILY])
+        model_id = case((is_coarse & needs_other, other_id), else_=asked_id)
         is_other_sky = run.c.model_id != func.coalesce(asked_id, 0)
     stale = and_(IS_STALE, ~is_other_sky) if model.sky else or_(IS_STALE, is_other_sky)
     return (
