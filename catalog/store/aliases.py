@@ -1,4 +1,7 @@
-"""Slugs that files would have had, or that merged sites had, and the datasets that they mean."""
+"""Store and load aliases: other slugs of a site, and the datasets that each of them means.
+
+An alias is the slug that a file would have had by itself, or that a merged site had.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -24,7 +27,10 @@ class Alias(NamedTuple):
 
 
 class DatasetAlias(NamedTuple):
-    """Under that slug, the dataset is also called `name`. The slug alone means its default."""
+    """A dataset that an alias stands for.
+
+    Under that slug the dataset is called `name`. The slug alone means the one that `is_default`.
+    """
 
     slug: str
     name: str
@@ -77,7 +83,7 @@ def add_alias(connection: Connection, site_id: int, alias: Alias) -> None:
 def add_dataset_alias(connection: Connection, slug: str, name: str, dataset_id: int) -> None:
     """Let the slug stand for the dataset.
 
-    The slug's first dataset is its default. If the name is taken, it goes by a number.
+    The slug's first dataset is its default. If the name is taken, a number is added to it.
     """
     stored = dataset_aliases(connection, [slug])
     if any(alias.dataset_id == dataset_id for alias in stored):
@@ -94,13 +100,14 @@ def set_default(connection: Connection, slug: str, dataset_id: int) -> None:
 
 
 def remove_alias(connection: Connection, slug: str) -> None:
+    """Delete an alias. Its datasets stay with their site."""
     connection.execute(delete(site_alias).where(site_alias.c.slug == slug))
 
 
 def forget_dataset(connection: Connection, dataset_id: int, slug: str | None = None) -> None:
     """Take the dataset out from under that alias, or from under all.
 
-    An alias goes with its last dataset, and finds no other.
+    An alias is removed with its last dataset, so that it never comes to mean another.
     """
     is_meant = [dataset_alias.c.dataset_id == dataset_id]
     if slug:

@@ -63,6 +63,8 @@ def is_listed(column: ColumnElement[Any], values: Collection[Any]) -> ColumnElem
 
 
 class _IsListed(FunctionElement[bool]):
+    """The SQL of `is_listed`, which each kind of database spells in its own way."""
+
     inherit_cache = True
 
 
@@ -109,7 +111,10 @@ def insert_one(connection: Connection, statement: Insert) -> int:
 def insert_numbered(
     connection: Connection, table: Table, columns: Sequence[str], rows: Sequence[Sequence[Any]]
 ) -> list[int]:
-    """Insert rows and return their new ids, in order. The caller is the only writer."""
+    """Insert rows and return their new ids, in order.
+
+    The caller must be the only writer, since every id above the former highest counts as new.
+    """
     if not rows:
         return []
     highest = connection.scalar(select(func.max(table.c.id))) or 0

@@ -30,6 +30,7 @@ _ROWS_AT_ONCE, _ROWS_WITH_BLOBS_AT_ONCE = 10_000, 50
 
 
 def is_empty(connection: Connection) -> bool:
+    """Say whether no table holds any data."""
     return all(connection.execute(select(table).limit(1)).first() is None for table in TABLES)
 
 

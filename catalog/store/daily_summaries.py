@@ -1,4 +1,4 @@
-"""What the comparison of neighbours starts from, and which datasets are waiting for it."""
+"""Store and load the daily summaries by which a station is compared with its neighbours."""
 
 import zlib
 from collections.abc import Iterable, Sequence
@@ -18,7 +18,10 @@ _HALF_PRECISION = "<f2"
 
 
 class Summarised(NamedTuple):
-    """A dataset that has a daily summary. One that `is_suspect` needs its neighbours' verdict."""
+    """A dataset that has a daily summary.
+
+    It `is_suspect` if it has a candidate fault, which its neighbours may confirm or rule out.
+    """
 
     dataset_id: int
     name: str
@@ -103,6 +106,7 @@ def load_summary(connection: Connection, dataset_id: int) -> tuple[DailySummary,
 
 
 def mark_compared(connection: Connection, dataset_ids: Iterable[int]) -> None:
+    """Record that those datasets have been compared with their neighbours."""
     for batch in batches(dataset_ids):
         chosen = update(daily_summary).where(among(connection, _table.dataset_id, batch))
         connection.execute(chosen.values(compared=True))

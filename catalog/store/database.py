@@ -79,7 +79,7 @@ class Database:
         self._watching = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Sent to a worker, it becomes that process's own connection to the same catalog."""
+        """Pickle it as its address, so that a worker opens its own connection to the catalog."""
         return _of_this_process, (self.address,)
 
     @property
@@ -94,6 +94,7 @@ class Database:
         return self.url.render_as_string(hide_password=False)
 
     def close(self) -> None:
+        """Close all connections. The next transaction opens a new one."""
         if self._watcher:
             self._watcher.close()
             self._watcher = None
@@ -144,6 +145,7 @@ class Database:
                 return self._revision(connection.execution_options(reading=True))
 
     def create_if_missing(self) -> None:
+        """Create the catalog, unless there is one in any format."""
         if not self._known_current and self.revision() is None:
             self.upgrade()
 
@@ -201,11 +203,12 @@ class Database:
 
     @contextmanager
     def _connected(self, **purpose: bool) -> Iterator[Connection]:
-        """The engine begins each transaction as `reading` or `writing` requires."""
+        """Open a connection whose transactions begin as `reading` or `writing` requires."""
         with self._explained(), self.engine.connect() as connection:
             yield connection.execution_options(catalog_schema=self._schema, **purpose)
 
     def _revision(self, connection: Connection) -> str | None:
+        """Return the format version, or None if a catalog could be made here. Refuse all else."""
         if self.is_sqlite:
             # A PostgreSQL schema may be shared with other tables; a SQLite file is ours or is not.
             tables = frozenset(inspect(connection).get_table_names())
@@ -232,7 +235,7 @@ class Database:
         return versions[0]
 
     def _find_schema(self, connection: Connection) -> postgresql.Schema:
-        """The first on the search path that holds a catalog, or else the first of all."""
+        """Return the first schema on the search path that holds a catalog, or else the first."""
         if not (schemas := postgresql.schemas_on_path(connection, _TAKEN_NAMES)):
             raise CatalogError(
                 f"The search path of {self.name} names no schema that exists and that this role "
@@ -243,6 +246,7 @@ class Database:
         )
 
     def _require_room(self, tables_in_the_way: frozenset[str]) -> None:
+        """Refuse to make a catalog where another program's tables are in the way."""
         if not tables_in_the_way:
             return
         way_out = "Give --db another database"
@@ -257,7 +261,10 @@ class Database:
         )
 
     def _require_utf8(self) -> None:
-        """A catalog that an earlier release made in another encoding can be read, to move it."""
+        """Refuse to write in another encoding than UTF-8.
+
+        A catalog that an earlier release made in one can still be read, so that it can be moved.
+        """
         if self._encoding != "UTF8":
             raise CatalogError(
                 f"{self.name} has the encoding {self._encoding}, and a catalog needs UTF8 for "
@@ -303,7 +310,10 @@ class Database:
 
 
 def _is_catalog(tables: frozenset[str]) -> bool:
-    """Half of the telling tables will do, so that `db check` can name one that is lost."""
+    """Say whether those are a catalog's tables.
+
+    Half of the distinctive ones will do, so that `db check` can name one that is lost.
+    """
     return _VERSION_TABLE in tables and 2 * len(tables & _DISTINCTIVE_TABLES) >= len(
         _DISTINCTIVE_TABLES
     )
@@ -315,7 +325,10 @@ def _versions(connection: Connection, within: postgresql.Schema | None = None) -
 
 
 def _drop_empty_versions(connection: Connection) -> None:
-    """Alembic leaves its table after `downgrade base`, where it would pass for another's."""
+    """Drop the table that Alembic leaves after `downgrade base`.
+
+    It would pass for another program's.
+    """
     if inspect(connection).has_table(_VERSION_TABLE) and not _versions(connection):
         connection.execute(text(f"DROP TABLE {_VERSION_TABLE}"))
 

@@ -48,6 +48,7 @@ class Dataset:
 
     @property
     def source_of_files(self) -> Source:
+        """Where its files come from."""
         return Source.of_dataset(self.name, self.source, self.credit)
 
 
@@ -89,6 +90,7 @@ def datasets_of(connection: Connection, site_ids: Iterable[int]) -> list[Dataset
 
 
 def datasets_by_id(connection: Connection, dataset_ids: Iterable[int]) -> list[Dataset]:
+    """Return the datasets that have those ids."""
     return _datasets_where(connection, "id", dataset_ids)
 
 
@@ -115,7 +117,10 @@ def add_dataset(connection: Connection, new: Dataset) -> Dataset:
 
 
 def revise_datasets(connection: Connection, changed: Sequence[Dataset]) -> None:
-    """Record what their data now are. The new revision makes their results stale."""
+    """Store the fields that follow from the datasets' changed data.
+
+    Each gets a new revision, which makes its results stale.
+    """
     ids_by_state = defaultdict(list)
     for revised in changed:
         ids_by_state[attrgetter(*_DERIVED_COLUMNS)(revised)].append(revised.id)
@@ -132,7 +137,8 @@ def revise_datasets(connection: Connection, changed: Sequence[Dataset]) -> None:
 def set_health(connection: Connection, dataset_ids: Sequence[int], health: str | None) -> None:
     """Store the health of datasets whose diagnosis changes none of their results.
 
-    Their health decides what they lend.
+    Their health decides whether they may fill another dataset's months, so a change of it makes
+    those results stale.
     """
     for batch in batches(dataset_ids):
         is_named = among(connection, dataset.c.id, batch)
@@ -144,7 +150,10 @@ def set_health(connection: Connection, dataset_ids: Sequence[int], health: str |
 
 
 def outdate_borrowers(connection: Connection, lender_ids: Iterable[int]) -> None:
-    """Make stale the results of their sites' other datasets, where those lack months."""
+    """Make stale the results that may take filled months from those datasets.
+
+    A "lender" fills the missing months of a "borrower", another dataset of the same site.
+    """
     for batch in batches(lender_ids):
         borrowers = update(dataset).where(dataset.c.id.in_(borrower_ids(connection, batch)))
         connection.execute(borrowers.values(revision=dataset.c.revision + 1))
@@ -169,7 +178,8 @@ def set_as_read(connection: Connection, dataset_id: int, as_read: bool) -> None:
 def outdate_diagnoses(connection: Connection, witness: Dataset) -> None:
     """Mark the site's other measured series for a new diagnosis.
 
-    The given dataset, as their reference series, may bear them out or contradict them.
+    `witness` is the dataset that has changed. As their reference series, it may bear them out or
+    contradict them.
     """
     others = dataset.c.site_id == witness.site_id, dataset.c.id != witness.id
     is_series = dataset.c.kind == "measured", dataset.c.resolution != MONTHLY
@@ -212,7 +222,10 @@ def prefer_dataset(connection: Connection, chosen: Dataset) -> None:
 
 
 def settle_preferences(connection: Connection, site_ids: Iterable[int]) -> None:
-    """Unless the user chose it, a preferred dataset gives way to the first that is sounder."""
+    """Make the soundest dataset of each site its preferred one, unless a user has chosen.
+
+    Of equally sound ones, the present preference stays, and otherwise the oldest wins.
+    """
     columns = dataset.c["site_id", "id", "preferred", "missing_month_mask", "health", "kind"]
     # One that has no revision yet is still being filled.
     query = select(*columns).join(site).where(~site.c.preference_settled, dataset.c.revision > 0)

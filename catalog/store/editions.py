@@ -1,4 +1,4 @@
-"""What only a published folder asks of the store: aliases, preferences and combinations in bulk."""
+"""Read and restore aliases, preferences and combinations in bulk, for a published folder."""
 
 from collections.abc import Iterable, Mapping
 
@@ -37,7 +37,7 @@ def settled_site_ids(connection: Connection) -> set[int]:
 def restore_preferences(connection: Connection, is_chosen: Mapping[Dataset, bool]) -> None:
     """Make each dataset its site's preferred one.
 
-    Unless a user chose it, a sounder one prevails.
+    `is_chosen` says of each whether a user chose it. If not, a sounder dataset takes its place.
     """
     for batch in batches(is_chosen):
         site_ids = [restored.site_id for restored in batch]

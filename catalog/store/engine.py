@@ -79,7 +79,10 @@ def make_engine(url: URL, *, read_only: bool = False) -> Engine:
 
 
 def _is_on_read_only_medium(path: str) -> bool:
-    """There SQLite cannot make the files that a write-ahead log needs, even to read."""
+    """Say whether the file lies on a read-only medium, and has no write-ahead log beside it.
+
+    There SQLite cannot make the files that such a log needs, even to read.
+    """
     if not hasattr(os, "statvfs") or not os.path.isfile(path) or os.path.exists(f"{path}-wal"):  # noqa: PTH110, PTH113
         return False
     return bool(os.statvfs(path).f_flag & os.ST_RDONLY)

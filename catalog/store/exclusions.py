@@ -1,4 +1,4 @@
-"""Ranges of days that are left out of a dataset's results."""
+"""Store and load the ranges of days that are left out of a dataset's results."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -15,13 +15,15 @@ _DAY_OF_1970 = date(1970, 1, 1).toordinal()
 
 @dataclass(frozen=True)
 class Exclusion:
+    """A range of days, both ends included, that a user has left out."""
+
     first_day: date
     last_day: date
     reason: str | None
 
     @property
     def days(self) -> tuple[int, int]:
-        """The first and the last, counted from 1970."""
+        """Its first and its last day, counted from 1970."""
         return self.first_day.toordinal() - _DAY_OF_1970, self.last_day.toordinal() - _DAY_OF_1970
 
     def __str__(self) -> str:

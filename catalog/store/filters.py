@@ -109,17 +109,22 @@ def slugs_alike(connection: Connection, slug: str) -> list[str]:
 
 
 def _is_called(words: str) -> Condition:
+    """Return the condition that a site's name, slug or alias holds those words."""
     is_alike = func.replace(site_alias.c.slug, "-", " ").contains(words, autoescape=True)
     aliased = select(site_alias.c.site_id).where(is_alike)
     return or_(site.c.search_key.contains(words, autoescape=True), site.c.id.in_(aliased))
 
 
 def _remoteness(haversine: ColumnElement[float]) -> ColumnElement[float]:
-    """Whole numbers, so that two sites equally far are a tie on both databases."""
+    """Return a whole number that rises with the distance.
+
+    It is rounded so that two sites equally far are a tie on both databases.
+    """
     return func.round(haversine * _REMOTENESS_STEPS)
 
 
 def _from_mark(mark: Mark, near: tuple[float, ...] | None) -> Condition:
+    """Return the condition that a site is the marked one, or follows it in the order."""
     if near is None:
         return site.c.slug >= mark.site
     # The database works out both distances, so that they are rounded alike.
@@ -131,7 +136,10 @@ def _from_mark(mark: Mark, near: tuple[float, ...] | None) -> Condition:
 
 
 def _in_box(west: float, south: float, east: float, north: float) -> Condition:
-    """As a subquery, or SQLite would start from the datasets and pass the index by."""
+    """Return the condition that a site lies in the box, which may cross the date line.
+
+    It is a subquery, or SQLite would start from the datasets and pass the index by.
+    """
     either_or_both = and_ if west <= east else or_
     placed = site.alias().c
     inside = select(placed.id).where(
@@ -142,7 +150,10 @@ def _in_box(west: float, south: float, east: float, north: float) -> Condition:
 
 
 def _in_circle(latitude: float, longitude: float, radius_km: float) -> Condition:
-    """The box around the circle lets the index do most of the work."""
+    """Return the condition that a site lies within that distance.
+
+    The box around the circle lets the index do most of the work.
+    """
     angle = min(radius_km / EARTH_RADIUS_KM + _ROUNDING_MARGIN_RAD, math.pi)
     south, north = latitude - math.degrees(angle), latitude + math.degrees(angle)
     west, east = -180.0, 180.0
@@ -156,6 +167,7 @@ def _in_circle(latitude: float, longitude: float, radius_km: float) -> Condition
 def _haversine(
     latitude: float, longitude: float, to: tuple[Any, Any] = _POSITION
 ) -> ColumnElement[float]:
+    """Return the haversine of the angle from that position to `to`, by default to a site."""
     radian = math.pi / 180
     northward = func.sin((to[0] - latitude) * (radian / 2))
     eastward = func.sin((to[1] - longitude) * (radian / 2))
@@ -166,7 +178,10 @@ def _haversine(
 def _radius_holding(
     connection: Connection, query: Any, latitude: float, longitude: float, count: int
 ) -> float | None:
-    """A small circle that holds the nearest `count` sites, so that not all are measured."""
+    """Return the radius of a small circle that holds the nearest `count` sites, if any does.
+
+    It spares working out the distance to every site.
+    """
     for radius_km in _SEARCH_RADII_KM:
         inside = query.where(_in_circle(latitude, longitude, radius_km))
         if connection.execute(inside.offset(count - 1).limit(1)).first():

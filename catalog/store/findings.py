@@ -1,4 +1,4 @@
-"""What diagnosis found in each dataset, and what users have corrected."""
+"""Store and load what diagnosis found in each dataset, and what users have corrected."""
 
 import json
 from collections import defaultdict
@@ -19,7 +19,7 @@ _ONE_UNCOMPARED = select(daily_summary.c.dataset_id).where(~daily_summary.c.comp
 
 
 class Reasoned(NamedTuple):
-    """A user's correction."""
+    """A user's correction, with the reason that they gave for it."""
 
     correction: Correction
     reason: str | None
@@ -57,10 +57,12 @@ def as_stored(original: Finding) -> Finding:
 
 
 def finding_as_json(original: Finding) -> dict[str, Any]:
+    """Return a finding's fields as plain data. `mends` holds its automatic corrections."""
     return vars(original) | {"mends": list(map(astuple, original.mends))}
 
 
 def finding_from_json(fields: dict[str, Any]) -> Finding:
+    """Return the finding that `finding_as_json` gave those fields for."""
     # JSON has turned the tuples into lists.
     corrections = tuple(
         Correction(first_day, last_day, action, *map(tuple, lists))
@@ -77,7 +79,10 @@ def comparisons_are_pending(connection: Connection) -> bool:
 
 
 def outdate_comparisons(connection: Connection) -> None:
-    """Mark all suspect datasets for a new comparison, after a dataset has gone or moved."""
+    """Mark every dataset with a candidate fault or a disagreement for a new comparison.
+
+    It is needed after a dataset has gone or moved.
+    """
     suspects = update(daily_summary).where(daily_summary.c.is_suspect)
     connection.execute(suspects.values(compared=False))
     note_all_disagreements(connection)
@@ -104,6 +109,7 @@ def set_corrections(connection: Connection, dataset_id: int, made: Sequence[Reas
 def _rows(
     connection: Connection, table: Table, dataset_ids: Iterable[int]
 ) -> Iterable[tuple[int, Any]]:
+    """Yield each row's dataset id and its other fields, with days counted from 1970."""
     for result in results_for(connection, _IN_ORDER[table], table.c.dataset_id, dataset_ids):
         for row in map(dict, result.mappings()):
             del row["position"]

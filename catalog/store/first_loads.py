@@ -1,4 +1,7 @@
-"""Store the few rows of a file that makes its one site, by the ways quickest for a few."""
+"""Store the import and the monthly means of a file whose one site is new.
+
+These are only a few rows, for which the ways of `imports` and `monthly` are slower.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -32,9 +35,9 @@ def add_first_import(
 
 
 def add_derived_months(connection: Connection, by_dataset: Mapping[int, MonthRows]) -> None:
-    """Store derived monthly means by dataset id.
+    """Store derived monthly means, which belong to no import.
 
-    The rows' `owner` is ignored, and they have no import.
+    The keys of `by_dataset` are the datasets' ids. They take the place of the rows' `owner`.
     """
     rows = (
         (dataset_id, *cells, None)

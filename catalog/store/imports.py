@@ -1,4 +1,4 @@
-"""The files that were read, what each did to which dataset, and how to take that back."""
+"""Record which files were read and what each did to which dataset, and undo an import."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
@@ -24,6 +24,8 @@ COMBINE = "combine"
 
 @dataclass(frozen=True)
 class FileImport:
+    """A file that was read: how it was understood, and how many of its records were stored."""
+
     file_name: str
     sha256: str
     reader: str
@@ -59,7 +61,11 @@ def set_notes(
     warnings: list[str],
     receipt: dict[str, Any] | None = None,
 ) -> None:
-    """Store an import's notes, and in `receipt` what answers for the same file again."""
+    """Store an import's assumptions and warnings.
+
+    `receipt` is the import's summary, by which `ingest` answers for the same file again without
+    reading it.
+    """
     of_import = update(file_import).where(file_import.c.id == import_id)
     connection.execute(
         of_import.values(assumptions=assumptions, warnings=warnings, receipt=receipt)
@@ -88,9 +94,9 @@ def datasets_of_file(connection: Connection, sha256: str) -> set[int]:
 
 
 def pass_on_sites(connection: Connection, site_ids: Iterable[int]) -> None:
-    """Pass sites on to the files that joined them by an alias.
+    """Count those sites as made by the imports that joined them under an alias.
 
-    The import that made the sites is undone, so they now go with those files.
+    Call it when the import that did make them is undone. Undoing the others then removes them.
     """
     for batch in batches(site_ids):
         of_sites = select(dataset.c.id).where(dataset.c.site_id.in_(batch))
@@ -99,13 +105,13 @@ def pass_on_sites(connection: Connection, site_ids: Iterable[int]) -> None:
 
 
 def names_with_summaries(connection: Connection, file_names: Iterable[str]) -> set[str]:
-    """Return those of the file names for which an import has a stored answer."""
+    """Return those of the file names for which an import has a stored summary."""
     query = select(file_import.c.file_name).where(file_import.c.receipt.is_not(None))
     return set(file_names).intersection(connection.scalars(query.distinct()))
 
 
 def untouched_imports(connection: Connection, sha256: str) -> Sequence[Any]:
-    """Return that file's imports that have a stored answer and an untouched dataset.
+    """Return that file's imports that have a stored summary and an untouched dataset.
 
     Each row has a `dataset_id` from which no record was ever taken.
     """
@@ -162,6 +168,7 @@ def imports_in_force(connection: Connection, dataset_id: int) -> list[dict[str, 
 
 
 def parts_of(connection: Connection, import_id: int) -> list[ImportPart]:
+    """Return what the import did to each of its datasets."""
     query = select(*import_part.c[ImportPart._fields]).where(import_part.c.import_id == import_id)
     return list(map(ImportPart._make, connection.execute(query)))
 
@@ -215,4 +222,5 @@ def _datasets_of(import_id: int) -> Any:
 
 
 def now_utc() -> str:
+    """Return the present time as it is stored, in ISO 8601."""
     return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")

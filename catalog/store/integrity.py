@@ -1,4 +1,4 @@
-"""What can be wrong within a database. Each check gives its faults as text."""
+"""Check a database for damage. Each check returns the faults that it finds, as text."""
 
 import json
 from typing import Any
@@ -141,6 +141,7 @@ def damaged_records(connection: Connection) -> list[str]:
 
 
 def sites_without_a_preferred_dataset(connection: Connection) -> list[str]:
+    """Return faults for sites that have datasets, but not exactly one that is preferred."""
     query = select(site.c.slug).join(dataset).group_by(site.c.slug)
     query = query.having(func.count().filter(dataset.c.preferred) != 1)
     return [

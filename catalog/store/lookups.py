@@ -1,4 +1,7 @@
-"""Look up rows by their keys. For a single key, building a statement costs more than its run."""
+"""Look up rows by their keys, with a ready statement for a single key.
+
+Building that statement would cost more than running it.
+"""
 
 from collections.abc import Iterable, Iterator
 from functools import cache

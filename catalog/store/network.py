@@ -1,4 +1,4 @@
-"""What the map and the plot of a network's health read, for many sites at once."""
+"""Read what the map and the plot of a network's health show, for many sites at once."""
 
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
@@ -12,6 +12,8 @@ from catalog.store.schema import LONG_TERM, dataset, monthly_radiation, record_c
 
 
 class SiteHealth(NamedTuple):
+    """A site, with the health of its chosen dataset."""
+
     site: str
     name: str
     latitude: float

@@ -1,4 +1,4 @@
-"""How we use a PostgreSQL server that we share with others.
+"""Connect to a PostgreSQL server that others may share, and set up its transactions.
 
 No setting outlives a transaction: behind a pooler, the session's next user is somebody else.
 """
@@ -52,6 +52,7 @@ def schemas_on_path(connection: Connection, table_names: Collection[str]) -> lis
 
 
 def encoding(connection: Connection) -> str:
+    """Return the database's encoding, as PostgreSQL names it."""
     driver: Any = connection.connection.driver_connection
     return str(driver.info.parameter_status("server_encoding"))
 
@@ -80,7 +81,10 @@ def create_database(url: URL) -> None:
 
 
 def _without_search_path(url: URL) -> tuple[URL, str | None]:
-    """We set the path ourselves, since a pooler refuses `options` or silently drops them."""
+    """Return the URL without any search path in its options, and that path.
+
+    We set the path ourselves, since a pooler refuses `options` or silently drops them.
+    """
     options = " ".join(url.normalized_query.get("options", ()))
     if not (paths := _SEARCH_PATH_OPTION.findall(options)):
         return url, None
@@ -91,7 +95,10 @@ def _without_search_path(url: URL) -> tuple[URL, str | None]:
 
 
 def _prepare_statements_unless_pooled(driver: Any, _record: Any) -> None:
-    """A pooler greets us with a process id of its own making, since no one process is ours."""
+    """Switch prepared statements off behind a pooler, where no one server process is ours.
+
+    A pooler gives itself away by greeting us with a process id of its own making.
+    """
     (serving_pid,) = driver.execute("SELECT pg_backend_pid()").fetchone()
     driver.rollback()
     if serving_pid != driver.info.backend_pid:

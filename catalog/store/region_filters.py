@@ -56,6 +56,7 @@ def states_and_climates_in_use(connection: Connection) -> tuple[list[str], list[
 
 
 def _in_region(connection: Connection, name: str, countries: Sequence[str]) -> Condition:
+    """Return the condition that a site lies in the named region, or refuse an unknown name."""
     if (condition := _in_other_region(connection, name)) is not None:
         return condition
     if namesakes := states_named(name, countries):
@@ -75,7 +76,10 @@ def _in_region(connection: Connection, name: str, countries: Sequence[str]) -> C
 
 
 def _in_other_region(connection: Connection, name: str) -> Condition | None:
-    """Countries and the users' regions come before climates, and all of them before states."""
+    """Return the condition for a region that is not a state, or None if there is no such region.
+
+    Countries and the users' regions come before climates, and all of them before states.
+    """
     members = select(site_region.c.site_id).where(site_region.c.name_key == name_key(name))
     conditions = []
     if codes := countries_of_region(name):
@@ -96,7 +100,10 @@ def _in_state(state: State) -> Condition:
 def _only_one_with_sites(
     connection: Connection, name: str, namesakes: Sequence[State]
 ) -> State | None:
-    """Refuses the name where the choice between them would change the answer."""
+    """Return the one of the states that has sites, or None if none has.
+
+    If several have, the name is refused, since the choice would change the answer.
+    """
     first_site = select(site.c.id).limit(1)
     with_sites = [
         state for state in namesakes if connection.scalar(first_site.where(_in_state(state)))

@@ -82,7 +82,7 @@ def _gains() -> list[Column[float]]:
 
 
 def _figures() -> list[Column[float]]:
-    """Each is null but under its own objective."""
+    """Return the columns of the objectives' figures. Each is null under other objectives."""
     heat = ("delivered_kwh", "useful_kwh", "dumped_kwh", "tank_loss_kwh", "auxiliary_kwh")
     names = (
         "worst_month_kwh_m2_day",
@@ -339,7 +339,10 @@ CHUNK_ARRAYS: dict[str, Any] = {
 
 
 def _chunk_table(name: str, *more_keys: Column[int]) -> Table:
-    """A row is a run of one import's records. `radiation.chunk_format` describes the arrays."""
+    """Return a table in which a row holds a run of one import's records.
+
+    `radiation.chunk_format` describes the arrays.
+    """
     array_checks = {
         "lengths": " AND ".join(f"cardinality({column}) = records" for column in CHUNK_ARRAYS),
         "duration_s": "1 <= ALL (duration_s) AND 86400 >= ALL (duration_s)",

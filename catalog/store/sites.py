@@ -89,7 +89,10 @@ def names_around(
 
 @cache
 def _names_around(station_id_count: int) -> Any:
-    """One statement, built once, since it is asked for every file."""
+    """Return the statement of `names_around`, which gives a NULL for each key that is taken.
+
+    It is one statement, built once, since it is run for every file.
+    """
     is_in_band = site.c.latitude_deg.between(bindparam("south_deg"), bindparam("north_deg"))
     taken = [site.c.slug == bindparam("slug"), site_alias.c.slug == bindparam("slug")]
     taken += [site.c.station_id == bindparam(f"number_{n}") for n in range(station_id_count)]
@@ -103,6 +106,7 @@ def learn_station_id(connection: Connection, site_id: int, station_id: str) -> N
 
 
 def sites_by_id(connection: Connection, site_ids: Iterable[int]) -> dict[int, Site]:
+    """Return the sites that have those ids, by id."""
     return {stored.id: stored for stored in _sites_where(connection, "id", site_ids)}
 
 
@@ -152,6 +156,7 @@ def add_site(connection: Connection, new: Site) -> Site:
 
 
 def update_site(connection: Connection, changed: Site) -> None:
+    """Store the site's changed fields."""
     values = {name: getattr(changed, name) for name in _INSERTED_COLUMNS}
     values["search_key"] = _search_key(changed)
     connection.execute(update(site).where(site.c.id == changed.id).values(values))
@@ -162,6 +167,7 @@ def _search_key(named: Site) -> str:
 
 
 def remove_site(connection: Connection, site_id: int) -> None:
+    """Delete a site with all its datasets and results."""
     connection.execute(delete(site).where(site.c.id == site_id))
 
 
@@ -184,6 +190,7 @@ def leave_region(connection: Connection, site_id: int, name: str) -> bool:
 
 
 def join_region(connection: Connection, site_id: int, name: str) -> None:
+    """Put a site in a user's region, under that spelling of its name."""
     leave_region(connection, site_id, name)
     membership = {"site_id": site_id, "name_key": name_key(name), "name": name}
     connection.execute(insert(site_region).values(membership))
@@ -214,8 +221,10 @@ def regions_in_use(connection: Connection) -> tuple[list[str], list[str]]:
 
 
 def set_horizon(connection: Connection, site_id: int, points: list[list[float]] | None) -> None:
+    """Store the site's horizon as pairs of azimuth and elevation in degrees. None removes it."""
     connection.execute(update(site).where(site.c.id == site_id).values(horizon=points))
 
 
 def has_sites(connection: Connection) -> bool:
+    """Say whether the catalog holds any site."""
     return connection.scalar(select(site.c.id).limit(1)) is not None

@@ -1,4 +1,7 @@
-"""A typical year's daily depths of snow. They go with the import, so an undo takes them back."""
+"""Store and load a typical year's daily depths of snow.
+
+They are kept with the import, so that undoing it takes them back.
+"""
 
 from typing import Any
 
@@ -10,6 +13,7 @@ _IN_FORCE = file_import.c.undone_utc.is_(None)
 
 
 def _of_imports(dataset_id: Any) -> Any:
+    """Return a query for the dataset's imports that are not undone."""
     query = select(import_part.c.import_id).join(file_import)
     return query.where(import_part.c.dataset_id == dataset_id, _IN_FORCE)
 

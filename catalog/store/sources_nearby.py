@@ -1,4 +1,4 @@
-"""Which datasets wait to be held against the other sources of their places.
+"""Keep track of the datasets that wait to be compared with the other sources of their places.
 
 They are noted as bands of latitude, so that a grid of the whole world costs one row.
 """
@@ -19,6 +19,8 @@ _INSERT_BAND = insert(uncompared_band)
 
 
 class Source(NamedTuple):
+    """A dataset, with what decides which others it is compared with."""
+
     dataset_id: int
     latitude_deg: float
     longitude_deg: float
@@ -52,6 +54,7 @@ def uncompared(connection: Connection) -> Band | None:
 
 
 def mark_sources_compared(connection: Connection) -> None:
+    """Record that no dataset is waiting any longer."""
     connection.execute(delete(uncompared_band))
 
 

@@ -1,4 +1,4 @@
-"""How much a catalog holds."""
+"""Count what a catalog holds."""
 
 from sqlalchemy import Connection, func, select
 
@@ -15,4 +15,5 @@ COUNT_NAMES = tuple(_COUNTS)
 
 
 def row_counts(connection: Connection) -> dict[str, int]:
+    """Return the number of sites, datasets, imports, records and optima, by those names."""
     return {name: connection.execute(query).scalar_one() for name, query in _COUNTS.items()}

@@ -25,7 +25,7 @@ def insert_arrays(connection: Connection, table: Table, columns: Mapping[str, Ar
 
 
 def _into_sqlite(driver: Any, table: Table, columns: Mapping[str, Array]) -> None:
-    """All go as doubles, which SQLite turns into integers and NULLs where they should be.
+    """Insert the values as doubles, which SQLite turns into integers and NULLs where it should.
 
     Binding a value costs as much as storing it, so one that never varies is bound once.
     """
@@ -44,6 +44,7 @@ def _into_sqlite(driver: Any, table: Table, columns: Mapping[str, Array]) -> Non
 
 
 def _into_postgresql(driver: Any, table: Table, columns: Mapping[str, Array]) -> None:
+    """Insert the rows by binary COPY, in which each value follows its size in bytes."""
     kinds = {name: np.dtype(_BINARY[type(table.c[name].type)]) for name in columns}
     fields: list[tuple[str, Any]] = [("count", ">i2")]
     for name, kind in kinds.items():

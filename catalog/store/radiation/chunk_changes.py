@@ -1,4 +1,7 @@
-"""Every change to stored records. Only here do the plain rows on SQLite follow the chunks."""
+"""Add, replace, restore and copy stored records.
+
+Every change goes through here, so that SQLite's plain rows always follow the chunks.
+"""
 
 from collections.abc import Iterable, Sequence
 
@@ -110,13 +113,17 @@ def _insert(
 
 
 def _count(connection: Connection, dataset_id: int, import_id: int, change: int) -> None:
+    """Change the count of the import's records that the dataset holds."""
     connection.execute(
         _COUNT_CHANGE, {"dataset": dataset_id, "import": import_id, "change": change}
     )
 
 
 def _encoded_again(chunk: EncodedChunk, columns: Columns, target: Connection) -> EncodedChunk:
-    """It keeps its checksum, so that damage is still found afterwards."""
+    """Return the chunk encoded for the target's kind of database.
+
+    It keeps its checksum, so that damage is still found afterwards.
+    """
     return encoded(columns, target.dialect.name)._replace(checksum=chunk.checksum)
 
 

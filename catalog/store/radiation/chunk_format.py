@@ -73,6 +73,7 @@ def encoded(columns: Columns, dialect: str) -> EncodedChunk:
 
 
 def _is_usual(name: str, column: Array, step_s: int) -> bool:
+    """Say whether the column holds only the usual values, and so is stored as NULL."""
     if name == "start_utc_s":
         return bool((np.diff(column) == step_s).all())
     if name == "duration_s":
@@ -110,6 +111,7 @@ def decoded(chunks: Sequence[EncodedChunk], names: Sequence[str], dialect: str) 
 
 
 def _usual_values(name: str, first_s: Array, counts: Array, step_s: Array) -> Array | float:
+    """Return the values of a column that is NULL in each of some chunks."""
     if name == "start_utc_s":
         position = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
         return np.repeat(first_s, counts) + position * np.repeat(step_s, counts)

@@ -33,6 +33,8 @@ _SUMMARY = EncodedChunk._fields[:-1]
 
 
 class Chunk(NamedTuple):
+    """Where a chunk lies in time, how many records it holds, and their checksum."""
+
     first_s: int
     last_s: int
     records: int
@@ -40,6 +42,8 @@ class Chunk(NamedTuple):
 
 
 class StoredChunk(NamedTuple):
+    """A chunk, with the dataset and the import that it belongs to."""
+
     dataset_id: int
     import_id: int
     content: EncodedChunk
@@ -134,11 +138,15 @@ def chunk_digests(connection: Connection, table: Table) -> Iterator[tuple[Any, .
 
 
 def _arrays_for(names: Sequence[str]) -> list[str]:
-    """The starts always come, since they put overlapping chunks in order."""
+    """Return the arrays to fetch for those columns.
+
+    The starts always come, since they put overlapping chunks in order.
+    """
     return [name for name in CHUNK_ARRAYS if name in names or name == "start_utc_s"]
 
 
 def _reaching(dataset_id: int, span: Span) -> str:
+    """Return the SQL condition that a chunk of the dataset reaches into that span."""
     from_s, to_s = map(int, span)
     return f"dataset_id = {dataset_id:d} AND last_s >= {from_s} AND first_s <= {to_s}"
 
@@ -167,6 +175,7 @@ def _fetched(
 def _in_order(
     stored: Sequence[StoredChunk], names: Sequence[str], dialect: str
 ) -> dict[str, Array]:
+    """Return those columns of the chunks, with the records in order of time."""
     stored = sorted(stored, key=lambda chunk: chunk.content.first_s)
     chunks = [chunk.content for chunk in stored]
     columns = decoded(chunks, _arrays_for(names), dialect)

@@ -1,4 +1,4 @@
-"""What `chunks` offered while the plain rows came first, for programs that still call it."""
+"""Functions that earlier releases offered in `chunks`, kept for programs that still call them."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any

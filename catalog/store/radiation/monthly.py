@@ -58,6 +58,7 @@ def retire_months(connection: Connection, months: MonthRows, import_id: int) -> 
 def replace_derived_months(
     connection: Connection, dataset_ids: Iterable[int], months: MonthRows
 ) -> None:
+    """Replace the datasets' derived monthly means. Those that files gave stay."""
     for batch in batches(dataset_ids):
         derived = (among(connection, _table.dataset_id, batch), _table.import_id.is_(None))
         connection.execute(delete(monthly_radiation).where(*derived))

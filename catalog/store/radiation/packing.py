@@ -1,6 +1,7 @@
 """Pack a column of numbers into bytes, without loss.
 
-The first byte names the form. Databases hold these for good, so a form may be added, never changed.
+The first byte names the form: a first value and a step, scaled integers of two or four bytes, or
+plain doubles. Databases hold these for good, so a form may be added, never changed.
 """
 
 import struct
@@ -73,4 +74,5 @@ def unpacked_together(blobs: Sequence[bytes], counts: Sequence[int]) -> Array:
 
 
 def _head(blob: bytes) -> bytes:
+    """Return the bytes that name a blob's form and, for integers, its number of decimals."""
     return blob[:2] if blob[:1] in _WHOLE else blob[:1]

@@ -1,4 +1,4 @@
-"""A column of numbers as a PostgreSQL array, in the binary form of `array_send` and COPY."""
+"""Encode and decode PostgreSQL arrays of numbers, in the binary form of `array_send` and COPY."""
 
 import struct
 from collections.abc import Sequence

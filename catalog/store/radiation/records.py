@@ -54,7 +54,7 @@ def load_traced_records(
 def load_light(connection: Connection, dataset_id: int, *, with_flags: bool = True) -> Records:
     """Return records with only GHI, DNI and DHI.
 
-    Their flags cost next to nothing, and always come too.
+    `with_flags` has no effect: the flags cost next to nothing, and always come too.
     """
     return load_traced_records(connection, dataset_id, LIGHT_FIELDS)[0]
 
@@ -72,6 +72,7 @@ def _names(fields: Sequence[str]) -> tuple[str, ...]:
 
 
 def records_of(columns: Mapping[str, Array]) -> Records:
+    """Return the records that those columns of `radiation_record` hold."""
     values = {field: columns[name] for field, name in _VALUE_COLUMNS.items() if name in columns}
     records = Records.of(columns["start_utc_s"], columns["duration_s"], **values)
     return replace(records, flags=columns["flags"])
@@ -100,6 +101,7 @@ def record_page(
 
 
 def has_more_records(connection: Connection, dataset_id: int, count: int) -> bool:
+    """Say whether the dataset has more than `count` records."""
     return record_counts(connection, [dataset_id])[dataset_id] > count
 
 

@@ -1,4 +1,4 @@
-"""The cache of what each month of a long series comes to."""
+"""Store and load the cached summaries of each month of a long series."""
 
 import json
 import math
@@ -16,7 +16,7 @@ _table = month_summary.c
 
 
 class Summary(NamedTuple):
-    """`source` is a digest of all that the arrays were worked out from."""
+    """One month's arrays. `source` is a digest of all that they were worked out from."""
 
     source: str
     arrays: Sequence[Array]
@@ -43,7 +43,7 @@ def replace_summaries(
 
 
 def _packed(arrays: Sequence[Array]) -> bytes:
-    """A line that gives their types and shapes, and then their bytes."""
+    """Return a line that gives the arrays' types and shapes, followed by their bytes."""
     layout = json.dumps([(array.dtype.str, array.shape) for array in arrays])
     return b"".join([f"{layout}\n".encode(), *(array.tobytes() for array in arrays)])
 

@@ -1,4 +1,4 @@
-"""Which datasets lack a fresh result. The fresh ones are only counted."""
+"""Find the datasets that lack a fresh result, and count those that have one."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -15,6 +15,8 @@ from catalog.store.schema import dataset, run, site
 
 
 class Due(NamedTuple):
+    """A dataset that lacks a fresh result, with what decides whether a model can use it."""
+
     dataset_id: int
     site: str
     resolution: str
@@ -75,9 +77,11 @@ def _every_dataset(model: Model) -> Any:
 
 
 def _stale_borrowers(model: Model) -> Any:
+    """Return a query for the stale datasets that lack months, which others may fill."""
     return _every_dataset(model).where(dataset.c.missing_month_mask != 0, IS_STALE)
 
 
 def _is_fresh(most_settings: int) -> Any:
+    """Return the condition that a run is up to date, with best dates for that many settings."""
     has_dates = func.coalesce(run.c.most_settings, 0) >= most_settings
     return and_(run.c.id.is_not(None), ~IS_STALE, has_dates)

@@ -1,4 +1,4 @@
-"""Stored results filtered, sorted and grouped by the database, however many there are."""
+"""Let the database filter, sort and group stored results, however many there are."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -40,7 +40,7 @@ class Asked(NamedTuple):
 
 
 class TiltGroup(NamedTuple):
-    """Settings that are alike in all that a summary tells."""
+    """Settings of one or more sites that are alike in all that a summary tells."""
 
     place: tuple[str | None, ...]
     strategy: str
@@ -64,7 +64,7 @@ def knows(kind: str, field: str) -> bool:
 
 @lru_cache(maxsize=64)  # building it takes as long as scanning thousands of sites
 def _trouble(targets: Any, dataset_name: str | None) -> tuple[Any, Any]:
-    """The condition that a caveat may concern one of the targets, and a query for all such ids.
+    """Return the condition that a caveat may concern a target, and a query for all such ids.
 
     That query leaves out the sites, which makes its scan far quicker.
     """
@@ -88,9 +88,10 @@ def _strategy_rank(table: Any) -> Any:
 
 @dataclass(frozen=True)
 class Ranking:
-    """The rows of "optima" or "compare". `order` has each field, and whether it runs downward.
+    """The stored rows of "optima" or "compare", filtered and in order.
 
-    The selection's limit keeps the sites that come first in that order.
+    `order` has each field to sort by, and whether it runs downward. The selection's limit keeps the
+    sites that come first in that order.
     """
 
     connection: Connection
@@ -151,7 +152,10 @@ class Ranking:
         return [TiltGroup(row[:place_length], *row[place_length:]) for row in rows]
 
     def telling_targets(self) -> list[Target]:
-        """Return the selected targets that a caveat may concern, and one other, if any."""
+        """Return the selected targets that a caveat may concern, and one other, if any.
+
+        The other shows the caller that not every site lacks a result.
+        """
         is_troubled, of_all_sites = _trouble(self._every_target, self.selection.dataset)
         is_narrowed = self._targets.whereclause is not None
         ids = self.connection.scalars(
@@ -178,6 +182,7 @@ class Ranking:
 
     @cached_property
     def _rows(self) -> Any:
+        """The query for the rows that are asked for and pass the conditions, in no order."""
         table = _TABLES[self.kind]
 
         def is_asked_in(asked: Asked) -> Any:
@@ -196,6 +201,7 @@ class Ranking:
 
     @cached_property
     def _terms(self) -> list[tuple[Any, bool]]:
+        """Each column of a `Key`, and whether it runs downward."""
         table = _TABLES[self.kind]
         ties = [site.c.slug, _strategy_rank(table)]
         if table is optimum:
@@ -205,6 +211,7 @@ class Ranking:
 
     @cached_property
     def _first_datasets(self) -> list[int]:
+        """The ids of the datasets that come first in the order, up to the selection's limit."""
         size = limit = self.selection.limit or 0
         # The terms after the slug only order one site's rows.
         terms = self._terms[: len(self.order) + 1]
@@ -228,6 +235,7 @@ class Ranking:
         return query
 
     def _from(self, key: Key) -> Any:
+        """Return the condition that a row has that key or a later one. Nulls come last."""
         onward: Any = None
         for (column, is_downward), value in zip(self._terms[::-1], key[::-1], strict=True):
             same = column.is_(None) if value is None else column == value
@@ -238,6 +246,7 @@ class Ranking:
         return onward
 
     def _test(self, condition: Condition) -> Any:
+        """Return a condition of `--where` as SQL."""
         column, value = self._column(condition.field), condition.value
         value = int(value) if isinstance(value, bool) else value
         if condition.operator == "!=":
@@ -245,6 +254,7 @@ class Ranking:
         return OPERATORS[condition.operator](column, value)
 
     def _column(self, field: str) -> Any:
+        """Return the SQL for a field, which sorts and compares as it does in Python."""
         if field == "stale":
             return cast(self._targets.selected_columns.stale, Integer)
         column = _OF_DATASET[field] if field in _OF_DATASET else _TABLES[self.kind].c[field]

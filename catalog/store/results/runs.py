@@ -1,4 +1,4 @@
-"""The cache of results: which are there, which are stale, and their rows."""
+"""Store and load runs, and tell which are stale. A run is a dataset's results under a model."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -96,6 +96,7 @@ class Target(NamedTuple):
 
     @property
     def aliases(self) -> tuple[str, ...]:
+        """The aliases of its site that the selection named."""
         return tuple((self.asked_as or "").split())
 
     @property
@@ -117,11 +118,12 @@ class Target(NamedTuple):
         return not (self.is_other_sky and model.sky)
 
     def obstacle(self, model: Model) -> str | None:
+        """Return why the model cannot use its data, or None if it can."""
         return model.obstacle(self)
 
 
 class RunFacts(NamedTuple):
-    """The last columns of `run`."""
+    """What a run says of its results as a whole: the last columns of the table `run`."""
 
     extrapolated_month_mask: int
     curves_kwh_m2: bytes | None = None
@@ -138,7 +140,7 @@ class RunFacts(NamedTuple):
 
 @dataclass(frozen=True)
 class Runs:
-    """Results of one resolved model."""
+    """Results of one resolved model, ready to store. `facts` has an entry for each target."""
 
     model: Model
     targets: list[Target] = field(default_factory=list)
@@ -316,11 +318,12 @@ def target_query(
 ) -> Any:
     """Return the query whose rows make `Target`s under the model.
 
-    Daily and monthly data once had another default sky. So, unless `own_sky` is set:
+    Daily and monthly data once had another default sky. So, unless `own_sky` is set, a query for
+    the default falls back on a run of the former sky, which is then stale. And a query that names
+    the former sky, and finds no fresh run, is given the default's run as a sign to work the results
+    out.
 
-    a query for the default falls back on a run of the former one, which is then stale; and one
-    that names the former sky, and finds no fresh run, is given the default's as a sign to work
-    the results out. `slugs` are those of the selection, if some may be aliases.
+    `slugs` are those of the selection, if some may be aliases.
     """
     joined_on = (
         dataset.c.site_id == site.c.id
@@ -365,6 +368,7 @@ def target_query(
 
 @lru_cache(maxsize=64)
 def _other_sky(model: Model) -> Model | None:
+    """Return the model whose runs may stand in for this one's, if there is any."""
     sky = {None: FORMER_SKY, FORMER_SKY: DEFAULT_SKY}.get(model.sky)
     return replace(model, sky=sky) if sky else None
 
