@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from catalog.assumptions.installation import Installation, parse_plan
 from catalog.assumptions.model import Model
 from catalog.assumptions.money import Money
 from catalog.assumptions.profile import is_profile_text
@@ -58,3 +59,13 @@ def model_and_money(
     is_self_use = str(given.get("objective")).lower() == "self-use"
     model = Model.parse(**given | {"kwp": kwp if is_self_use else None})
     return model, Money.parse(model, kwp, price, visit_cost)
+
+
+def model_and_money_of(**arguments: Any) -> tuple[Model, Money | None]:
+    """Return the model, and the price and costs if any are given, reading any files named."""
+    return model_and_money(**with_files_read(**arguments))
+
+
+def plan_assumptions_of(**arguments: Any) -> tuple[Model, Money | None, Installation]:
+    """Return a plan's model, money and installation, reading any files that are named."""
+    return parse_plan(**with_files_read(**arguments))
