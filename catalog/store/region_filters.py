@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import ColumnElement, Connection, or_, select
 
-from catalog.errors import CatalogError
+from catalog.errors import CatalogError, NotFoundError
 from catalog.geo.climates import GROUPS, TROPIC_DEG, zones_named
 from catalog.geo.places import countries_of_region, region_names
 from catalog.geo.states import State, either_of, states, states_named
@@ -68,7 +68,7 @@ def _in_region(connection: Connection, name: str, countries: Sequence[str]) -> C
         *("tropics", *GROUPS),
         *(str(state) if "," in name else state.name for state in states().values()),
     ]
-    raise CatalogError(
+    raise NotFoundError(
         f'There is no region "{name}".{did_you_mean(name, list(dict.fromkeys(known)))} Give a '
         "continent, a UN subregion, a country, a state or province, a Köppen zone, tropics, or a "
         "region made by `catalog site edit --region`."
