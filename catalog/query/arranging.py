@@ -30,6 +30,7 @@ def sort_order(sort: str | None, fields: Sequence[str]) -> tuple[tuple[str, bool
 def sorted_rows(answer: Answer, sort: str | None) -> list[Row]:
     """Return the answer's rows in the order that `sort` gives. Rows without a value come last."""
     rows = answer.rows
+    # Sorting is stable, so the last field goes first.
     for field, is_downward in reversed(sort_order(sort, answer.fields)):
         valued = [row for row in rows if row[field] is not None]
         valued.sort(key=itemgetter(field), reverse=is_downward)
@@ -39,5 +40,6 @@ def sorted_rows(answer: Answer, sort: str | None) -> list[Row]:
 
 def first_sites(rows: Sequence[Row], limit: int | None) -> list[Row]:
     """Return all the rows of the first `limit` sites."""
-    sites = set(list(dict.fromkeys(row["site"] for row in rows))[:limit])
+    sites_in_order = list(dict.fromkeys(row["site"] for row in rows))
+    sites = set(sites_in_order[:limit])
     return [row for row in rows if row["site"] in sites]

@@ -110,4 +110,6 @@ def caveats(
 
 def nothing_is_computed(targets: Sequence[Target]) -> bool:
     """Return whether no target has a result, though the data of each would allow one."""
-    return bool(targets) and all(t.run_id is None and not t.obstacle(Model()) for t in targets)
+    return bool(targets) and all(
+        target.run_id is None and not target.obstacle(Model()) for target in targets
+    )

@@ -24,6 +24,7 @@ _SITES_AT_ONCE = 1000
 """Keeps the curves in memory to some tens of megabytes."""
 Group = tuple[Period, Sequence[TiltGroup]]
 _Deciding = tuple[Period, list[int]]
+"""A group's period, and the ids of the datasets that decide its common tilt."""
 
 
 def common_tilts(
@@ -48,14 +49,16 @@ def common_tilts(
     if most_simulated is not None and _needing_records(targets, model) > most_simulated:
         return None
     by_id = {target.dataset_id: target for target in targets}
-    found: list[tuple[float, float] | None] = []
+    tilts_and_losses: list[tuple[float, float] | None] = []
     for batch in _batches(deciding):
         merits = _merits(connection, batch, by_id, model)
         for period, dataset_ids in batch:
             keys = [(period, dataset_id) for dataset_id in dataset_ids]
             is_known = all(key in merits for key in keys)
-            found.append(common_tilt([merits[key] for key in keys]) if is_known else None)
-    return found
+            tilts_and_losses.append(
+                common_tilt([merits[key] for key in keys]) if is_known else None
+            )
+    return tilts_and_losses
 
 
 def _dataset_ids(groups: Sequence[_Deciding]) -> list[int]:
@@ -98,8 +101,8 @@ def _merits(
         wanted[period].update(dataset_ids)
     needed = [targets[dataset_id] for dataset_id in _dataset_ids(groups)]
     merits = {}
-    for _, shown, _, computed in alike(needed, model):
-        for part in responses(connection, computed, shown):
+    for group in alike(needed, model):
+        for part in responses(connection, group.targets, group.model):
             for period, wanted_ids in wanted.items():
                 of_sites = merits_of(part.response, part.aim, period)
                 for target, merit in zip(part.targets, of_sites, strict=True):

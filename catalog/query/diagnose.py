@@ -50,15 +50,16 @@ def finding_rows(
         for finding in sorted(findings[dataset.id], key=lambda finding: finding.first_day)
     ]
     warnings = []
-    if pending := list(
-        dict.fromkeys(slugs[dataset.site_id] for dataset in datasets if not dataset.diagnosed)
-    ):
-        warnings.append(
-            f"{listing(pending)}: the diagnosis is not up to date. Run `catalog compute`."
-        )
+    if pending := [slugs[dataset.site_id] for dataset in datasets if not dataset.diagnosed]:
+        warnings.append(outdated_diagnosis_warning(list(dict.fromkeys(pending))))
     if selection.sites and not datasets:
         warnings.append(f"{listing(selection.sites)}: no such data. See `catalog dataset list`.")
     return rows, warnings
+
+
+def outdated_diagnosis_warning(sites: Sequence[str]) -> str:
+    """Return the warning for sites whose data have changed since they were diagnosed."""
+    return f"{listing(sites)}: the diagnosis is not up to date. Run `catalog compute`."
 
 
 def finding_row(site: str, dataset: str, finding: Finding) -> Row:

@@ -25,6 +25,7 @@ from catalog.writers.text import Chunks
 
 TABLES = ("optima", "compare", "sites", "monthly", "records")
 _MOST_WARNINGS = 5
+_SITES_AT_ONCE = 2000  # whose monthly means are held in memory
 
 
 def export(
@@ -43,9 +44,8 @@ def export(
     if question.where and selection.limit:
         raise UsageError("export takes --where or --limit. For both, use `optima --format csv`.")
     is_raw = table in ("monthly", "records")
-    suffix = checked_suffix(
-        output, [ending for ending in WRITERS if not (is_raw and ending == "geojson")]
-    )
+    endings = [ending for ending in WRITERS if not (is_raw and ending == "geojson")]
+    suffix = checked_suffix(output, endings)
     if database.is_sqlite and Path(output).resolve() == Path(database.name).resolve():
         raise UsageError("That file is the catalog itself. Give -o another name.")
     row: Row = {"table": table, "file": str(output), "rows": 0}
@@ -65,9 +65,9 @@ def export(
             asked = Listing(table, selection, model, question)
             fields, chunks = asked.fields, listed(connection, asked, answer)
         types = {field: type_of(field, table) for field in fields}
-        WRITERS[suffix](
-            draft, types | ({"albedo": str} if model.albedo == "data" else {}), counted(chunks)
-        )
+        if model.albedo == "data":
+            types["albedo"] = str
+        WRITERS[suffix](draft, types, counted(chunks))
     if not row["rows"]:
         answer.warnings.append("Nothing matches, so the file holds no rows.")
     return answer
@@ -88,9 +88,10 @@ def _raw(
         answer.warnings.append(f"{listing(shaded)}: the horizon is not exported.")
     answer.warnings.extend(support_warnings(connection, series if table == "records" else targets))
     corrections = corrections_of(connection, [target.dataset_id for target in series])
-    if table == "records" and (changed := [t.site for t in series if corrections[t.dataset_id]]):
+    corrected = [target.site for target in series if corrections[target.dataset_id]]
+    if table == "records" and corrected:
         answer.notes.append(
-            f"{listing(changed)}: the values are as read. Your corrections are in the column "
+            f"{listing(corrected)}: the values are as read. Your corrections are in the column "
             "`corrections`, and `catalog ingest` applies them."
         )
     sites_by_health_note = defaultdict(list)
@@ -110,7 +111,7 @@ def _raw(
                 f"{listing(by_year)}: these are means over the years. They give the same optima, "
                 "but not the same ±, since the file does not say how many years they rest on."
             )
-        yield from (month_rows(connection, batch) for batch in batches(targets, 2000))
+        yield from (month_rows(connection, batch) for batch in batches(targets, _SITES_AT_ONCE))
         return
     if monthly := [target.site for target in targets if target.resolution == MONTHLY]:
         answer.notes.append(f"{listing(monthly)}: no records; `export monthly` gives the means.")

@@ -15,7 +15,7 @@ from catalog.store.exclusions import Exclusion
 from catalog.store.findings import Reasoned
 from catalog.text.names import plain_text
 
-# The least and the greatest amount of each change that a user can make.
+# The least and the greatest amount of each change that a user can make: minutes, W/m², a factor.
 AMOUNT_LIMITS = {"shift": (-1440, 1440), "offset": (-500, 500), "scale": (1e-6, 1e6)}
 # Twenty entries with the longest reasons fit a workbook's cell, and a line that ingest reads.
 _ENTRIES_IN_A_CELL = 20
@@ -40,8 +40,8 @@ def correction_cells(corrections: Sequence[Reasoned]) -> list[str]:
         change = f"{correction.action} {_between_amounts(correction.action).join(amounts)}"
         if correction.columns != RADIATION:
             change += f" only {','.join(correction.columns)}"
-        days = date_of(correction.first_day), date_of(correction.last_day)
-        entries.append(_entry(*days, change, reason))
+        first, last = date_of(correction.first_day), date_of(correction.last_day)
+        entries.append(_entry(first, last, change, reason))
     return _cells(entries)
 
 
@@ -62,7 +62,8 @@ def corrections_in(cells: Iterable[str]) -> list[Reasoned]:
     """
     corrections = []
     for entry in _entries(cells):
-        action, columns = entry["action"], tuple((entry["only"] or ",".join(RADIATION)).split(","))
+        action = entry["action"]
+        columns = tuple(entry["only"].split(",")) if entry["only"] else RADIATION
         try:
             amounts = tuple(map(float, (entry["amounts"] or "").split(_between_amounts(action))))
         except ValueError:
@@ -111,7 +112,10 @@ def _entries(cells: Iterable[str]) -> list[re.Match[str]]:
     by_number: dict[int, re.Match[str]] = {}
     for text in (text.strip() for cell in cells for text in cell.split(_SEPARATOR.strip())):
         entry = _ENTRY.fullmatch(text)
-        if entry is None or by_number.setdefault(int(entry["number"]), entry)[0] != text:
+        if entry is None:
+            raise ValueError(text)
+        first_of_its_number = by_number.setdefault(int(entry["number"]), entry)
+        if first_of_its_number[0] != text:
             raise ValueError(text)
     return [by_number[number] for number in sorted(by_number)]
 
@@ -133,7 +137,8 @@ def _reason(entry: re.Match[str]) -> str | None:
 def _is_possible(action: str, amounts: tuple[float, ...]) -> bool:
     if action == "plane":
         return len(amounts) == 2 and 0 <= amounts[0] <= 90 and 0 <= amounts[1] <= 360
-    if action not in AMOUNT_LIMITS or not 1 <= len(amounts) <= (1 if action == "offset" else 2):
+    most_amounts = 1 if action == "offset" else 2  # two are the ends of a ramp
+    if action not in AMOUNT_LIMITS or not 1 <= len(amounts) <= most_amounts:
         return False
     least, greatest = AMOUNT_LIMITS[action]
     return all(least <= amount <= greatest for amount in amounts)

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
-from operator import attrgetter, itemgetter
+from operator import attrgetter
 
 from catalog.answers.answer import Answer, Row
 from catalog.assumptions.model import Model
@@ -19,7 +19,7 @@ from catalog.store.results.ranking import TiltGroup
 from catalog.store.results.runs import Target
 from catalog.store.sites import sites_by_slug
 from catalog.text.names import name_key
-from catalog.timeseries.periods import BASELINES, BEST, YEAR, Period, season_period
+from catalog.timeseries.periods import BEST, YEAR, Period, season_period
 
 NAMING_FIELDS = {
     "country": ("country",),
@@ -35,6 +35,8 @@ _ESTIMATED = (
     f"With over {MOST_SITES_FROM_CURVES:,} sites, the common tilts and their losses are estimated "
     "from each site's 99% band. A narrower selection gives exact ones."
 )
+_SET_BY_RULE = ("horizontal", "latitude")
+"""The strategies whose tilts are not optima, and so have no common tilt."""
 _COMMON_FIELDS = ("common_tilt_deg", "worst_loss_pct")
 SUMMARY_FIELDS = (
     "strategy", "period", "count", "min_tilt_deg", "median_tilt_deg", "max_tilt_deg",
@@ -64,9 +66,20 @@ def placed_rows(
 
 def tilt_groups(rows: Sequence[Row], group_by: str) -> list[TiltGroup]:
     """Return a group of one site for each row that has a tilt."""
-    columns, figures = place_columns(group_by), itemgetter(*TiltGroup._fields[1:-2])
+    columns = place_columns(group_by)
     return [
-        TiltGroup._make((tuple(map(row.get, columns)), *figures(row), row.get("dataset_id", 0), 1))
+        TiltGroup(
+            place=tuple(map(row.get, columns)),
+            strategy=row["strategy"],
+            period=row["period"],
+            azimuth_deg=row["azimuth_deg"],
+            stale=row["stale"],
+            health=row["health"],
+            tilt_deg=row["tilt_deg"],
+            band_low_deg=row["band_low_deg"],
+            band_high_deg=row["band_high_deg"],
+            dataset_id=row.get("dataset_id", 0),
+        )
         for row in rows
         if row["tilt_deg"] is not None
     ]
@@ -106,10 +119,11 @@ def summarised(
     most_simulated: int | None = None,
 ) -> Answer:
     """Return a row for each group and period, with its common tilt."""
-    answer, unsettled = summary_of([], group_by), []
+    answer = summary_of([], group_by)
+    unsettled = []  # the groups whose common tilt must be searched for
     for row, members in _groups(parts, group_by):
         answer.rows.append(row)
-        if row["strategy"] in BASELINES[:2]:  # their tilts are set by rule
+        if row["strategy"] in _SET_BY_RULE:
             continue
         if row["min_tilt_deg"] == row["max_tilt_deg"]:
             row.update(common_tilt_deg=row["min_tilt_deg"], worst_loss_pct=0.0)
@@ -117,23 +131,26 @@ def summarised(
             unsettled.append((row, members))
     if not unsettled:
         return answer
-    found: Sequence[tuple[float, float] | None] | None
+    tilts_and_losses: Sequence[tuple[float, float] | None] | None
     if needs_curves(parts, model):
         from catalog.query.common_tilts import common_tilts  # NumPy
 
         asked = [(_period_named(row["period"]), members) for row, members in unsettled]
-        found = common_tilts(connection, asked, model, MOST_SITES_FROM_CURVES, most_simulated)
+        tilts_and_losses = common_tilts(
+            connection, asked, model, MOST_SITES_FROM_CURVES, most_simulated
+        )
     else:
-        found = [estimated_common_tilt(members) for _, members in unsettled]
+        tilts_and_losses = [estimated_common_tilt(members) for _, members in unsettled]
         answer.warnings.append(_ESTIMATED)
-    if found is None:
+    if tilts_and_losses is None:
         answer.warnings.append(
             f"The common tilts are left out: they need the records of over {most_simulated} "
             "sites. Narrow the selection, or use the command line."
         )
-    for (row, _), common in zip(unsettled, found or (), strict=False):
+    for (row, _), common in zip(unsettled, tilts_and_losses or (), strict=False):
         if common:
-            row.update(common_tilt_deg=common[0], worst_loss_pct=round(common[1], 2))
+            tilt_deg, loss_pct = common
+            row.update(common_tilt_deg=tilt_deg, worst_loss_pct=round(loss_pct, 2))
     return answer
 
 
@@ -169,7 +186,9 @@ def _period_named(name: str) -> Period:
 def _spread(members: Sequence[TiltGroup]) -> Row:
     members = sorted(members, key=attrgetter("tilt_deg"))
     counts = list(accumulate(part.site_count for part in members))
-    middle = (members[bisect(counts, (counts[-1] - odd) // 2)].tilt_deg for odd in (0, 1))
+    # A part may stand for many sites. For an odd number, the two middle sites are the same one.
+    middle_ranks = counts[-1] // 2, (counts[-1] - 1) // 2
+    middle = (members[bisect(counts, rank)].tilt_deg for rank in middle_ranks)
     healths = {part.health for part in members}
     facings = {facing(azimuth) or "" for azimuth in {part.azimuth_deg for part in members}}
     return {

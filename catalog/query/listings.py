@@ -54,7 +54,10 @@ def site_rows(connection: Connection, sites: Sequence[Site], selection: Selectio
     ids = [site.id for site in sites]
     datasets = _by_site(datasets_of(connection, ids))
     regions, horizons = regions_by_site(connection, ids), highest_horizons_deg(connection, ids)
-    rows = [_site_row(s, datasets[s.id], regions.get(s.id, []), horizons.get(s.id)) for s in sites]
+    rows = [
+        _site_row(site, datasets[site.id], regions.get(site.id, []), horizons.get(site.id))
+        for site in sites
+    ]
     if selection.near:
         here = selection.near[0], selection.near[1]
         for row, site in zip(rows, sites, strict=True):
@@ -79,10 +82,8 @@ def list_datasets(database: Database, selection: Selection) -> Answer:
 def dataset_rows(connection: Connection, sites: Sequence[Site], selection: Selection) -> list[Row]:
     """Return a row for each of the sites' datasets that the selection admits."""
     datasets = _by_site(datasets_of(connection, [site.id for site in sites]))
-    excluded = exclusions_of(connection, (d.id for of_site in datasets.values() for d in of_site))
-    corrections = corrections_of(
-        connection, (d.id for of_site in datasets.values() for d in of_site)
-    )
+    ids = [dataset.id for of_site in datasets.values() for dataset in of_site]
+    excluded, corrections = exclusions_of(connection, ids), corrections_of(connection, ids)
     is_meant = dataset_filter(connection, selection)
     return [
         _dataset_row(site, dataset, excluded[dataset.id], corrections[dataset.id])
@@ -104,7 +105,9 @@ def list_imports(database: Database, selection: Selection) -> Answer:
             meant = filter(dataset_filter(connection, selection), datasets_of(connection, site_ids))
             dataset_ids = [dataset.id for dataset in meant]
         rows = imports.list_imports(connection, dataset_ids)
-    return _listed(Answer(_IMPORT_FIELDS, [row | {"file": row["file_name"]} for row in rows]))
+    return _with_note_if_empty(
+        Answer(_IMPORT_FIELDS, [row | {"file": row["file_name"]} for row in rows])
+    )
 
 
 def imports_of_dataset(connection: Connection, dataset_id: int) -> list[Row]:
@@ -140,13 +143,13 @@ def status(database: Database) -> Answer:
 
 
 def _of_sites(answer: Answer, sites: Sequence[Site], selection: Selection) -> Answer:
-    answer = _listed(answer)
+    answer = _with_note_if_empty(answer)
     answer.notes.extend(selection.notes)
     answer.warnings.extend(selection.remoteness(sites[0].mark) if sites else ())
     return answer
 
 
-def _listed(answer: Answer) -> Answer:
+def _with_note_if_empty(answer: Answer) -> Answer:
     return answer if answer.rows else replace(answer, notes=["Nothing matches."])
 
 
@@ -162,32 +165,46 @@ def _site_row(
 ) -> Row:
     country = countries().get(site.country or "")
     preferred = next((dataset for dataset in datasets if dataset.preferred), None)
-    values = (
-        *(site.slug, site.name, *site.position, site.elevation_m, site.country),
-        *((country.name, country.subregion, country.continent) if country else (None,) * 3),
-        *(", ".join(regions) or None, site.time_zone),
-        preferred and preferred.name,
-        ", ".join(dataset.name for dataset in datasets) or None,
-        horizon_deg,
-        *((preferred.credit, preferred.licence) if preferred else (None, None)),
-        *(site.station_id, site.state, site.climate),
-    )
-    return dict(zip(_SITE_FIELDS, values, strict=True))
+    return {
+        "site": site.slug,
+        "name": site.name,
+        "latitude": site.latitude_deg,
+        "longitude": site.longitude_deg,
+        "elevation_m": site.elevation_m,
+        "country": site.country,
+        "country_name": country and country.name,
+        "region": country and country.subregion,
+        "continent": country and country.continent,
+        "own_regions": ", ".join(regions) or None,
+        "time_zone": site.time_zone,
+        "preferred_dataset": preferred and preferred.name,
+        "datasets": ", ".join(dataset.name for dataset in datasets) or None,
+        "highest_horizon_deg": horizon_deg,
+        "credit": preferred and preferred.credit,
+        "licence": preferred and preferred.licence,
+        "station_id": site.station_id,
+        "state": site.state,
+        "climate": site.climate,
+    }
 
 
 def _dataset_row(
     site: Site, dataset: Dataset, excluded: list[Exclusion], corrections: list[Reasoned]
 ) -> Row:
-    values = (
-        *(site.slug, dataset.name, dataset.kind, dataset.resolution, dataset.preferred),
-        *(months_named(dataset.missing_month_mask) or None, "; ".join(map(str, excluded)) or None),
-        *(dataset.revision, dataset.clock_zone, dataset.clock_stamp),
-        *(
-            dataset.credit,
-            dataset.licence,
-            dataset.health,
-            "; ".join(map(str, corrections)) or None,
-        ),
-        dataset.as_read,
-    )
-    return dict(zip(DATASET_FIELDS, values, strict=True))
+    return {
+        "site": site.slug,
+        "dataset": dataset.name,
+        "kind": dataset.kind,
+        "resolution": dataset.resolution,
+        "preferred": dataset.preferred,
+        "missing_months": months_named(dataset.missing_month_mask) or None,
+        "excluded": "; ".join(map(str, excluded)) or None,
+        "revision": dataset.revision,
+        "clock_zone": dataset.clock_zone,
+        "clock_stamp": dataset.clock_stamp,
+        "credit": dataset.credit,
+        "licence": dataset.licence,
+        "health": dataset.health,
+        "corrections": "; ".join(map(str, corrections)) or None,
+        "as_read": dataset.as_read,
+    }

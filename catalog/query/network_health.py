@@ -23,6 +23,7 @@ from catalog.quality.findings import (
     date_of,
     day_of,
 )
+from catalog.query.diagnose import outdated_diagnosis_warning
 from catalog.questions.selection import Selection
 from catalog.store.database import Connection
 from catalog.store.datasets import Dataset, datasets_of
@@ -32,7 +33,7 @@ from catalog.store.findings import Reasoned, corrections_of, findings_of
 from catalog.store.network import months_with_means, record_spans_s
 from catalog.store.sites import Site, select_sites
 from catalog.text.names import slugify
-from catalog.text.phrases import counted, listing
+from catalog.text.phrases import counted
 from catalog.timeseries.calendar import DAY_S
 
 NO_DATA, NOT_EXAMINED = "no data", "not examined"
@@ -106,8 +107,8 @@ def network_health(connection: Connection, selection: Selection) -> NetworkHealt
     All of a site's datasets count, unless one is named.
     """
     sites = {site.id: site for site in select_sites(connection, selection)}
-    named = list(filter(dataset_filter(connection, selection), datasets_of(connection, sites)))
-    dated = [dataset for dataset in named if dataset.real_years]
+    datasets = list(filter(dataset_filter(connection, selection), datasets_of(connection, sites)))
+    dated = [dataset for dataset in datasets if dataset.real_years]
     notes, warnings = list(selection.notes), []
     if undated := len(sites) - len({dataset.site_id for dataset in dated}):
         notes.append(f"Not drawn, for lack of data from real years: {counted(undated, 'site')}.")
@@ -118,20 +119,16 @@ def network_health(connection: Connection, selection: Selection) -> NetworkHealt
         )
         dated.sort(key=lambda dataset: STATES.index(dataset.health or NOT_EXAMINED))
         del dated[MOST_STATIONS:]
-    if pending := sorted(
-        {sites[dataset.site_id].slug for dataset in dated if not dataset.diagnosed}
-    ):
-        warnings.append(
-            f"{listing(pending)}: the diagnosis is not up to date. Run `catalog compute`."
-        )
+    if pending := {sites[dataset.site_id].slug for dataset in dated if not dataset.diagnosed}:
+        warnings.append(outdated_diagnosis_warning(sorted(pending)))
     states = _states_by_month(connection, dated)
-    seen = {year for months in states.values() for year, _ in months}
-    if not seen:
+    years_with_data = {year for months in states.values() for year, _ in months}
+    if not years_with_data:
         raise CatalogError(
             "No selected site has data from real years, so there are no months to draw. Typical "
             "years and long-term means have none."
         )
-    years = list(range(min(seen), max(seen) + 1))
+    years = list(range(min(years_with_data), max(years_with_data) + 1))
     if len(years) > MOST_YEARS:
         warnings.append(
             f"Only the latest {MOST_YEARS} years are drawn, though the data begin in {years[0]}. "
@@ -162,8 +159,10 @@ def _labels(datasets: Sequence[Dataset], sites: dict[int, Site]) -> dict[int, st
     counts, labels = Counter(dataset.site_id for dataset in datasets), {}
     for dataset in datasets:
         site = sites[dataset.site_id]
-        is_telling = site.name != site.slug and not site.slug.startswith(slugify(site.name) or " ")
-        label = f"{site.name}, {site.slug}" if is_telling else site.slug
+        name_as_slug = slugify(site.name)
+        is_in_slug = bool(name_as_slug) and site.slug.startswith(name_as_slug)
+        name_says_more = site.name != site.slug and not is_in_slug
+        label = f"{site.name}, {site.slug}" if name_says_more else site.slug
         labels[dataset.id] = f"{label} ({dataset.name})" if counts[site.id] > 1 else label
     return labels
 
@@ -233,10 +232,11 @@ def _state(dataset: Dataset, month: _Days, days: dict[str, list[_Days]], *, has_
 
 
 def _share_covered(month: _Days, spans: Iterable[_Days]) -> float:
-    covered = {
-        day for first, last in spans for day in range(max(first, month[0]), min(last, month[1]) + 1)
-    }
-    return len(covered) / (month[1] - month[0] + 1)
+    month_first, month_last = month
+    covered: set[int] = set()
+    for first, last in spans:
+        covered.update(range(max(first, month_first), min(last, month_last) + 1))
+    return len(covered) / (month_last - month_first + 1)
 
 
 def _days_of(year: int, month: int) -> _Days:

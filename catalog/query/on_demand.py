@@ -36,7 +36,7 @@ from catalog.store.results.runs import Target, load_curves
 from catalog.timeseries.month_rows import month_masks
 from catalog.timeseries.periods import CUSTOM, STRATEGIES, Period
 
-_BATCH = 500
+_SITES_AT_ONCE = 500
 
 
 def custom_optima(
@@ -74,11 +74,12 @@ def planned_optima(planner: Planner, question: Question) -> list[Row]:
     southern = planner.data.latitude_deg < 0
     asked, months = question.settings_asked(southern=southern), question.months(southern=southern)
     calendar = {name: periods for name, periods in asked.items() if periods}
-    found = [best_settings(planner.by_month, calendar, planner.aim)] if calendar else []
-    found += filter(None, [planner.dated_settings(question.most_settings)])
+    all_settings = [best_settings(planner.by_month, calendar, planner.aim)] if calendar else []
+    if dated := planner.dated_settings(question.most_settings):
+        all_settings.append(dated)
     return in_order(
         row
-        for settings in found
+        for settings in all_settings
         for row in rows_of(optimum_columns(settings, planner.evidence))
         if row["strategy"] in asked and row["month_mask"] & months.mask
     )
@@ -87,18 +88,21 @@ def planned_optima(planner: Planner, question: Question) -> list[Row]:
 def planned_comparisons(planner: Planner, question: Question) -> list[Row]:
     """Return the totals that the question asks for, from one site's data."""
     asked, months = question.totals_asked(), question.months(southern=planner.data.latitude_deg < 0)
-    found = [_compared_settings(planner.by_month, planner.aim, question)]
-    found += filter(None, [planner.dated_settings(question.most_settings)])
+    all_settings = [_compared_settings(planner.by_month, planner.aim, question)]
+    if dated := planner.dated_settings(question.most_settings):
+        all_settings.append(dated)
     return in_order(
         row
-        for settings in found
+        for settings in all_settings
         for row in rows_of(comparison_columns(settings, months, planner.evidence))
         if row["strategy"] in asked
     )
 
 
 def _compared_settings(response: Response, aim: Objective, question: Question) -> Settings:
-    strategies = {**STRATEGIES, **({CUSTOM: question.division} if question.division else {})}
+    strategies = dict(STRATEGIES)
+    if question.division:
+        strategies[CUSTOM] = question.division
     settings = best_settings(response, strategies, aim)
     return with_rules(settings, response) if question.rules else settings
 
@@ -122,17 +126,19 @@ def as_if_stored(connection: Connection, targets: Sequence[Target]) -> list[Targ
 
     Its facts take the place of those from the default's run.
     """
-    facts: dict[Target, int] = {}
-    for batch in batches(targets, _BATCH):
+    extrapolated_masks: dict[Target, int] = {}
+    for batch in batches(targets, _SITES_AT_ONCE):
         months = long_term_months(connection, batch)
         climate = MonthlyClimate(
             np.array([target.latitude for target in batch]), months.ghi, months.dhi
         )
-        facts |= dict(zip(batch, month_masks(climate.extrapolated), strict=True))
+        extrapolated_masks |= dict(zip(batch, month_masks(climate.extrapolated), strict=True))
     blank: Any = dict.fromkeys(("most_settings", "years", "tilt_sd_deg", "irradiation_sd_kwh_m2"))
     return [
-        target._replace(extrapolated_month_mask=mask * (target.resolution == MONTHLY), **blank)
-        for target, mask in facts.items()
+        target._replace(
+            extrapolated_month_mask=mask if target.resolution == MONTHLY else 0, **blank
+        )
+        for target, mask in extrapolated_masks.items()
     ]
 
 
@@ -152,12 +158,13 @@ def responses(
     connection: Connection, targets: Sequence[Target], model: Model
 ) -> Iterator[Prepared]:
     """Yield the targets' responses in batches, from stored curves where those are fresh."""
-    for batch in batches(targets, _BATCH):
+    for batch in batches(targets, _SITES_AT_ONCE):
         by_basis: dict[str | None, list[Target]] = defaultdict(list)
         for target in batch:
             has_curves = keeps_curves(target, model) and not (target.stale or target.is_other_sky)
             by_basis[basis_of(target.resolution) if has_curves else None].append(target)
-        yield from prepared(connection, by_basis.pop(None, []), model)
+        without_curves = by_basis.pop(None, [])
+        yield from prepared(connection, without_curves, model)
         for stored in by_basis.values():
             response = _stored_response(connection, stored, model)
             months = long_term_months(connection, stored)

@@ -35,8 +35,8 @@ def optima(
         return stored.optima(database, selection, model, question, sort)
     target, planner = planner_for(database, subject, dataset, model)
     target, selection = _as_computed(target, planner, question), Selection(sites=(target.site,))
-    found = {target.run_id: on_demand.planned_optima(planner, question)}
-    rows = stored.shown_optima(found, [target], selection, model, question)
+    by_run = {target.run_id: on_demand.planned_optima(planner, question)}
+    rows = stored.shown_optima(by_run, [target], selection, model, question)
     answer = Answer(stored.optimum_fields(selection, model), list(rows))
     answer = replace(answer, rows=sorted_rows(answer, sort))
     return with_source(stored.explained(answer, [target], selection, model, question), subject)
@@ -59,8 +59,8 @@ def compare(
     selection = Selection(sites=(target.site,))
     question = stored.with_priced_dates(stored.with_least_gain(question, min_gain_pct), selection)
     target = _as_computed(target, planner, question)
-    found = {target.run_id: on_demand.planned_comparisons(planner, question)}
-    rows = stored.shown_comparisons(found, [target], selection, model, question)
+    by_run = {target.run_id: on_demand.planned_comparisons(planner, question)}
+    rows = stored.shown_comparisons(by_run, [target], selection, model, question)
     fields = stored.comparison_fields(selection, model, priced=bool(question.money))
     answer = Answer(fields, list(rows))
     answer = replace(answer, rows=sorted_rows(answer, sort))

@@ -45,7 +45,7 @@ EVALUATION_FIELDS = (
 )  # fmt: skip
 SPREAD_FIELDS = (*_ABOUT, "year", *_PLANE, *MOUNT_FIELDS)
 SPACING_FIELDS = (*_ABOUT, *spacings.FIELDS, *SURENESS_FIELDS, "mount", *_FILLED)
-_PRICED = {"monthly": STRATEGIES["monthly"], "fixed": STRATEGIES["fixed"]}
+_EVALUATED_STRATEGIES = {"monthly": STRATEGIES["monthly"], "fixed": STRATEGIES["fixed"]}
 
 
 def radiation(database: Database, site: Subject, dataset: str | None = None) -> Answer:
@@ -112,13 +112,13 @@ def evaluate(
     if azimuth_deg is None:
         azimuth_deg = 90.0 if model.east_west else float(equator_azimuth_deg(target.latitude))
     parts, by_month = planner.plane(tilt_deg, azimuth_deg)
-    periods = np.vstack([np.eye(12), np.ones(12)])
+    periods = np.vstack([np.eye(12), np.ones(12)])  # each month, and then the year
     figures = summed(
         {name: months[None, :, None] for name, months in by_month.items()}, periods, planner.aim
     )
-    best = best_settings(planner.by_month, _PRICED, planner.aim)
-    aimed = planner.aim.figure
-    most = np.where(np.isnan(best.tilt_deg), np.nan, best.figures[aimed])[0]
+    best = best_settings(planner.by_month, _EVALUATED_STRATEGIES, planner.aim)
+    figure_name = planner.aim.figure
+    best_figure = np.where(np.isnan(best.tilt_deg), np.nan, best.figures[figure_name])[0]
     columns = {
         "period": [*MONTHS, "year"],
         "irradiation_kwh_m2": _cells(figures["irradiation_kwh_m2"]),
@@ -128,7 +128,9 @@ def evaluate(
         },
         **{name: _cells(figures[name]) for name in model.figures},
         "optimum_kwh_m2": _cells(best.irradiation_kwh_m2),
-        "loss_vs_optimum_pct": _cells(100 * (1 - ratio(figures[aimed].ravel(), most, np.nan))),
+        "loss_vs_optimum_pct": _cells(
+            100 * (1 - ratio(figures[figure_name].ravel(), best_figure, np.nan))
+        ),
     }
     constants = {
         "tilt_deg": float(tilt_deg),
@@ -157,7 +159,8 @@ def spread(database: Database, site: str, model: Model, dataset: str | None = No
             f'the dataset "{target.dataset}" has fewer. --dataset names another.'
         )
     tilt_deg = yearly.tilt_deg
-    azimuth_deg = _cells((yearly.azimuth_deg + 180 * (tilt_deg < 0)) % 360)
+    # A negative tilt faces the other way.
+    azimuth_deg = _cells((yearly.azimuth_deg + np.where(tilt_deg < 0, 180, 0)) % 360)
     columns = {
         "year": yearly.year.tolist(),
         "tilt_deg": _cells(np.abs(tilt_deg)),

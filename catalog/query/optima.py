@@ -44,7 +44,7 @@ SETTING_FIELDS = (
 SURENESS_FIELDS = ("basis", "tilt_uncertainty_deg", "irradiation_uncertainty_pct")
 MOUNT_FIELDS = ("mount", "gcr")
 MONEY_FIELDS = ("net_value", "advised")
-_MOST_FIRST_SITES = 5000  # they are named in one statement
+_MOST_FIRST_SITES = 5000  # a ranking names the sites within its limit in one statement
 TOTAL_FIELDS = (
     "strategy", "period", "settings_per_year", "irradiation_kwh_m2", *_GAINS,
     "gain_vs_one_fewer_pct",
@@ -66,22 +66,25 @@ def optima(
 
     Groups go without common tilts if those need the records of over `most_simulated` sites.
     """
-    late_limit = selection.limit if sort or question.where else None
+    limit_after_sorting = selection.limit if sort or question.where else None
     fields = optimum_fields(selection, model)
     with database.reading() as connection:
-        asked = with_region_notes(connection, selection), model, question
+        selection = with_region_notes(connection, selection)
         if group_by:
-            answer, targets = _grouped(connection, *asked, group_by, most_simulated)
-            return explained(replace(answer, rows=sorted_rows(answer, sort)), targets, *asked)
-        ranking = ranking_of(connection, "optima", *asked, sort)
+            answer, targets = _grouped(
+                connection, selection, model, question, group_by, most_simulated
+            )
+            answer = replace(answer, rows=sorted_rows(answer, sort))
+            return explained(answer, targets, selection, model, question)
+        ranking = ranking_of(connection, "optima", selection, model, question, sort)
         if ranking and (sort or question.where):
             return _ranked(ranking, fields, question)
-        targets = _targets(connection, selection, model, late_limit)
-        answer = Answer(fields, list(optimum_rows(connection, targets, *asked)))
+        targets = _targets(connection, selection, model, limit_after_sorting)
+        answer = Answer(fields, list(optimum_rows(connection, targets, selection, model, question)))
     rows = sorted_rows(answer, sort)
-    if late_limit:
-        rows = first_sites(rows, late_limit)
-    return explained(replace(answer, rows=rows), targets, *asked)
+    if limit_after_sorting:
+        rows = first_sites(rows, limit_after_sorting)
+    return explained(replace(answer, rows=rows), targets, selection, model, question)
 
 
 def _grouped(
@@ -93,17 +96,17 @@ def _grouped(
     most_simulated: int | None,
 ) -> tuple[Answer, list[Target]]:
     """Return the groups' summary, and the targets that its caveats may concern."""
-    asked = selection, model, question
-    ranking = ranking_of(connection, "optima", *asked, None)
+    ranking = ranking_of(connection, "optima", selection, model, question, None)
     if ranking and not selection.limit:
         columns = place_columns(group_by)
         parts, targets = ranking.tilt_groups(columns), ranking.telling_targets()
         if needs_curves(parts, model):
             parts = ranking.tilt_groups(columns, by_site=True)
     else:
-        late_limit = selection.limit if question.where else None
-        targets = _targets(connection, selection, model, late_limit)
-        rows = first_sites(list(optimum_rows(connection, targets, *asked)), late_limit)
+        limit_after_sorting = selection.limit if question.where else None
+        targets = _targets(connection, selection, model, limit_after_sorting)
+        rows = list(optimum_rows(connection, targets, selection, model, question))
+        rows = first_sites(rows, limit_after_sorting)
         parts = tilt_groups(placed_rows(connection, rows, targets), group_by)
     return summarised(connection, parts, group_by, model, most_simulated), targets
 
@@ -121,17 +124,17 @@ def compare(
     With a season, it is what each strategy's settings collect in those months.
     """
     question = with_least_gain(question, min_gain_pct)
-    late_limit = selection.limit if sort or question.where else None
+    limit_after_sorting = selection.limit if sort or question.where else None
     fields = comparison_fields(selection, model, priced=bool(question.money))
     with database.reading() as connection:
         selection = with_region_notes(connection, selection)
         ranking = ranking_of(connection, "compare", selection, model, question, sort)
         if ranking and (sort or question.where):
             return _ranked(ranking, fields, question)
-        targets = _targets(connection, selection, model, late_limit)
+        targets = _targets(connection, selection, model, limit_after_sorting)
         rows = list(comparison_rows(connection, targets, selection, model, question))
     answer = Answer(fields, rows)
-    rows = first_sites(sorted_rows(answer, sort), late_limit)
+    rows = first_sites(sorted_rows(answer, sort), limit_after_sorting)
     return explained(replace(answer, rows=rows), targets, selection, model, question)
 
 
@@ -175,15 +178,12 @@ def ranking_of(
         or not all(knows(kind, field) for field in (*tested, *dict(order)))
     ):
         return None
-    north, south = (
-        Asked(
-            tuple(
-                question.settings_asked(southern=southern) if is_optima else question.totals_asked()
-            ),
-            question.months(southern=southern).mask,
-        )
-        for southern in (False, True)
-    )
+
+    def asked_in(*, southern: bool) -> Asked:
+        names = question.settings_asked(southern=southern) if is_optima else question.totals_asked()
+        return Asked(tuple(names), question.months(southern=southern).mask)
+
+    north, south = asked_in(southern=False), asked_in(southern=True)
     return Ranking(connection, kind, selection, model, north, south, question.where, order)
 
 
@@ -196,14 +196,17 @@ def ranked_rows(ranking: Ranking, keys: Sequence[tuple[int, Key]], question: Que
         (row["site"], ALL_STRATEGIES.index(row["strategy"]), row.get("position", 0)): row
         for row in rows_of(connection, targets, ranking.selection, model, question)
     }
-    wanted = ((*key[len(ranking.order) :], 0)[:3] for _, key in keys)
+    wanted = []
+    for _, key in keys:
+        site, strategy_rank, *position = key[len(ranking.order) :]  # a total has no position
+        wanted.append((site, strategy_rank, position[0] if position else 0))
     return [rows[row_key] for row_key in wanted if row_key in rows]
 
 
 def _ranked(ranking: Ranking, fields: Sequence[str], question: Question) -> Answer:
     rows = [row for keys in ranking.batches() for row in ranked_rows(ranking, keys, question)]
-    asked = ranking.selection, ranking.model, question
-    return explained(Answer(fields, rows), ranking.telling_targets(), *asked)
+    targets = ranking.telling_targets()
+    return explained(Answer(fields, rows), targets, ranking.selection, ranking.model, question)
 
 
 def optimum_rows(
@@ -214,12 +217,12 @@ def optimum_rows(
     question: Question,
 ) -> Iterator[Row]:
     """Yield the targets' optima, as rows that hold at least `optimum_fields`."""
-    found = optima_by_run(connection, targets, model, question)
-    yield from shown_optima(found, targets, selection, model, question)
+    by_run = optima_by_run(connection, targets, model, question)
+    yield from shown_optima(by_run, targets, selection, model, question)
 
 
 def shown_optima(
-    found: ByRun, targets: Sequence[Target], selection: Selection, model: Model, question: Question
+    by_run: ByRun, targets: Sequence[Target], selection: Selection, model: Model, question: Question
 ) -> Iterator[Row]:
     """Yield the results that pass the question's tests, each with its site, model and note."""
     fields = optimum_fields(selection, model)
@@ -228,7 +231,7 @@ def shown_optima(
     blank, of_model = dict.fromkeys(fields), _of_model(model)
     for target in targets:
         about = _about(target, selection, model)
-        for result in found.get(target.run_id, ()):
+        for result in by_run.get(target.run_id, ()):
             row = setting_row({**blank, **result, **about, **of_model})
             row["note"] = result_note(note_on(target, row["month_mask"], row), row)
             if target.years and row["strategy"] == "fixed":
@@ -247,8 +250,8 @@ def comparison_rows(
 ) -> Iterator[Row]:
     """Yield the targets' totals by strategy, as rows that hold at least `comparison_fields`."""
     question = with_priced_dates(with_least_gain(question, min_gain_pct), selection)
-    found = comparisons_by_run(connection, targets, model, question)
-    yield from shown_comparisons(found, targets, selection, model, question)
+    by_run = comparisons_by_run(connection, targets, model, question)
+    yield from shown_comparisons(by_run, targets, selection, model, question)
 
 
 def with_priced_dates(question: Question, selection: Selection) -> Question:
@@ -263,15 +266,16 @@ def with_priced_dates(question: Question, selection: Selection) -> Question:
 
 
 def shown_comparisons(
-    found: ByRun, targets: Sequence[Target], selection: Selection, model: Model, question: Question
+    by_run: ByRun, targets: Sequence[Target], selection: Selection, model: Model, question: Question
 ) -> Iterator[Row]:
     """Yield the totals that pass the question's tests, with their site, model, note and value."""
     money, of_model = question.money, _of_model(model)
     fields = comparison_fields(selection, model, priced=bool(money))
     require_fields("--where", (condition.field for condition in question.where), fields)
     for target in targets:
-        totals = found.get(target.run_id, [])
-        best = money and (money.best(totals) or {"strategy": "fixed"})["strategy"]
+        totals = by_run.get(target.run_id, [])
+        best = money.best(totals) if money else None
+        advised = best["strategy"] if best else "fixed"
         months = question.months(southern=target.latitude < 0)
         about = _about(target, selection, model) | of_model | {"gain_vs_one_fewer_pct": None}
         about["period"] = months.name
@@ -280,7 +284,7 @@ def shown_comparisons(
             if money:
                 result |= {
                     "net_value": money.net_value(result),
-                    "advised": result["strategy"] == best,
+                    "advised": result["strategy"] == advised,
                 }
             if question.admits(row := about | result):
                 yield row
@@ -304,7 +308,8 @@ def comparison_fields(
 ) -> tuple[str, ...]:
     """Return the fields of `compare`, in the order in which they are shown."""
     leading = _fields(selection, (*TOTAL_FIELDS, *model.figures))
-    return (*leading, "basis", "health", *MOUNT_FIELDS, *MONEY_FIELDS * priced, "filled_months")
+    money_fields = MONEY_FIELDS if priced else ()
+    return (*leading, "basis", "health", *MOUNT_FIELDS, *money_fields, "filled_months")
 
 
 def mount_fields(model: Model) -> Row:
@@ -327,20 +332,21 @@ def explained(
     if without_data := sorted(set(selection.sites) - answered):
         wanted = f'the dataset "{selection.dataset}"' if selection.dataset else "data"
         warnings.append(f"{listing(without_data)}: outside the selection, or without {wanted}.")
-    notes = (
-        [] if answer.rows or warnings else ["Nothing matches. `catalog site list` shows all sites."]
-    )
-    warnings += selection.remoteness(targets[0].mark) if targets else []
+    notes = []
+    if not (answer.rows or warnings):
+        notes.append("Nothing matches. `catalog site list` shows all sites.")
+    if targets:
+        warnings += selection.remoteness(targets[0].mark)
     if question.money and question.money.assumption:
         notes.append(question.money.assumption)
     return replace(answer, notes=[*selection.notes, *notes], warnings=[*warnings, *answer.warnings])
 
 
 def _targets(
-    connection: Connection, selection: Selection, model: Model, late_limit: int | None
+    connection: Connection, selection: Selection, model: Model, limit_after_sorting: int | None
 ) -> list[Target]:
     """Nearness keeps its own meaning of the limit: the nearest sites, however they are sorted."""
-    if late_limit and not selection.near:
+    if limit_after_sorting and not selection.near:
         selection = replace(selection, limit=None)
     return targets_of(connection, selection, model)
 

@@ -26,9 +26,9 @@ from catalog.yardstick.neighbours import pairs_within
 
 SAME_PLACE_KM = 10
 """Sites this near differ by their sources' errors far more than by their sun."""
-_MOST_SHOWN = 12
+_MOST_SHOWN = 12  # other sources of one place
 _MOST_WORKED_OUT, _MOST_RECORDS_WORKED_OUT = 4, 30_000
-"""Of the series that have no stored result: a few, of three years of hours at most."""
+"""Only a few series that have no stored result are worked out, of some three years of hours."""
 Vet = Callable[[Connection, Target, Model], None]
 """Raises to keep a dataset from being worked on."""
 
@@ -58,7 +58,8 @@ def other_sources(
         if other.dataset_id in fixed or (is_series and not series_left):
             continue
         if _is_quick(connection, other, model, vet):
-            series_left -= is_series
+            if is_series:
+                series_left -= 1
             fixed |= _worked_out_fixed(connection, other, model)
     return [_as_source(target, other, fixed) for other in others]
 
@@ -73,26 +74,26 @@ def stored_other_sources(
     sites = sites_by_slug(connection, [target.site for target in targets]).values()
     known = {target.dataset_id for target in targets}
     datasets = datasets_of(connection, [site.id for site in sites])
-    more = targets_by_id(
+    not_chosen = targets_by_id(
         connection, [dataset.id for dataset in datasets if dataset.id not in known], model
     )
-    everyone = [*targets, *more]
-    positions = np.reshape([_position(target) for target in everyone], (-1, 2))
+    all_targets = [*targets, *not_chosen]
+    positions = np.reshape([_position(target) for target in all_targets], (-1, 2))
     beside = defaultdict(list)
     for first, second in pairs_within(positions, SAME_PLACE_KM).tolist():
-        beside[first].append(everyone[second])
-        beside[second].append(everyone[first])
+        beside[first].append(all_targets[second])
+        beside[second].append(all_targets[first])
     others = {
         target.site: _comparable(target, beside[index], model)
         for index, target in enumerate(targets)
         if index in beside
     }
     fixed = _stored_fixed(connection, {other for near in others.values() for other in near}, model)
-    found = defaultdict(list)
+    sources = defaultdict(list)
     for target in targets:
         for other in others.get(target.site, ()):
-            found[target.site].append(_as_source(target, other, fixed))
-    return found
+            sources[target.site].append(_as_source(target, other, fixed))
+    return sources
 
 
 def _targets_at(connection: Connection, site_ids: Iterable[int], model: Model) -> list[Target]:
@@ -117,16 +118,17 @@ def _comparable(target: Target, candidates: Iterable[Target], model: Model) -> l
         km = distance_km(_position(target), _position(other))
         return other.health == FAULTY, other.site != target.site, km, other.site, other.dataset
 
-    able = [
+    usable = [
         other
         for other in candidates
         if is_another_source(other) and not (other.unfilled_month_mask or other.obstacle(model))
     ]
+    # A stored result under another site's horizon is no use, and must be worked out without it.
     return [
         other._replace(has_horizon=False, run_id=None)
         if other.has_horizon and not target.has_horizon
         else other
-        for other in sorted(able, key=rank)[:_MOST_SHOWN]
+        for other in sorted(usable, key=rank)[:_MOST_SHOWN]
     ]
 
 
@@ -164,8 +166,10 @@ def _worked_out_fixed(connection: Connection, target: Target, model: Model) -> d
 
 def _as_source(target: Target, other: Target, fixed: Mapping[int, Row]) -> OtherSource:
     km = None if other.site == target.site else distance_km(_position(target), _position(other))
-    about = other.site, other.dataset, other.kind, other.health, other.credit
-    return OtherSource(*about, km, fixed.get(other.dataset_id))
+    optimum = fixed.get(other.dataset_id)
+    return OtherSource(
+        other.site, other.dataset, other.kind, other.health, other.credit, km, optimum
+    )
 
 
 def _position(target: Target) -> tuple[float, float]:

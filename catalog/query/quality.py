@@ -40,6 +40,7 @@ _OF_SERIES = (
 )
 FIELDS = ("site", "dataset", "kind", "period", "coverage", "enough", *_OF_SERIES)
 _GAPS_NAMED = 3
+_ROW_COUNT = 13  # each month, and then the year
 
 
 def quality(database: Database, site: str, dataset: str | None = None) -> Answer:
@@ -54,7 +55,7 @@ def quality_of(connection: Connection, target: Target) -> Answer:
     excluded = exclusions_of(connection, [target.dataset_id])[target.dataset_id]
     records = load_records(connection, target.dataset_id)
     enough = ~np.isnan(months.ghi[0])
-    columns: dict[str, list[Any]] = {name: [None] * 13 for name in _OF_SERIES}
+    columns: dict[str, list[Any]] = {name: [None] * _ROW_COUNT for name in _OF_SERIES}
     columns["period"] = [*MONTHS, "year"]
     columns["coverage"] = _cells(_with_mean(months.coverage[0]), 3)
     columns["enough"] = [*enough.tolist(), bool(enough.all())]
@@ -65,30 +66,29 @@ def quality_of(connection: Connection, target: Target) -> Answer:
         answer.notes.append("Monthly means have no flags, clock or sky classes.")
     else:
         position = target.latitude, target.longitude
-        sound = treatment_of(connection, target.dataset_id, target.kind, position).usable(records)
-        columns |= _series_columns(records, sound, target, excluded, answer)
+        usable = treatment_of(connection, target.dataset_id, target.kind, position).usable(records)
+        columns |= _series_columns(records, usable, target, excluded, answer)
     about = {"site": target.site, "dataset": target.dataset, "kind": target.kind}
     answer.rows.extend(
-        about | {name: cells[row] for name, cells in columns.items()} for row in range(13)
+        about | {name: cells[row] for name, cells in columns.items()} for row in range(_ROW_COUNT)
     )
     if target.missing_month_mask:
+        filling = "Results take such months from elsewhere."
+        if target.unfilled_month_mask:
+            filling = FILLING
         answer.warnings.append(
             f"Too little data for {months_named(target.missing_month_mask)}. A month needs "
             f"{LEAST_MONTH_COVERAGE:.0%} of its daylight, spread over the hours of the day. "
-            + (
-                FILLING
-                if target.unfilled_month_mask
-                else "Results take such months from elsewhere."
-            )
+            + filling
         )
     return answer
 
 
 def _series_columns(
-    records: Records, sound: Records, target: Target, excluded: list[Exclusion], answer: Answer
+    records: Records, usable: Records, target: Target, excluded: list[Exclusion], answer: Answer
 ) -> dict[str, list[Any]]:
     position, days = (target.latitude, target.longitude), [exclusion.days for exclusion in excluded]
-    month = pools_of(records, target.longitude) // 24
+    month = pools_of(records, target.longitude) // 24  # a pool is one hour of one month's days
 
     def count(which: Array) -> list[int]:
         return _with_sum(np.bincount(month[which], minlength=12)).tolist()
@@ -105,7 +105,7 @@ def _series_columns(
     if records.flags.any() and not flags_matter(target.kind):
         answer.notes.append(f"In {target.kind} data flags are only counted; every value is used.")
 
-    gaps = daylight_gaps(sound, *position)
+    gaps = daylight_gaps(usable, *position)
     columns["gaps"] = _with_sum(np.bincount(gaps.month, minlength=12)).tolist()
     columns["gap_daylight_h"] = _cells(_with_sum(gaps.daylight_by_month_s) / HOUR_S, 1)
     for gap in np.argsort(-gaps.daylight_s, kind="stable")[:_GAPS_NAMED]:
@@ -114,9 +114,9 @@ def _series_columns(
             f"{gaps.daylight_s[gap] / HOUR_S:,.1f} h of daylight."
         )
     if not records.is_daily:
-        columns["clock_offset_min"] = _cells(_clock_offsets_s(sound, position, answer) / 60, 0)
-    if len(sound) and np.median(sound.duration_s) <= HOUR_S:
-        hours = hours_by_class(SeriesClimate(sound, *position))
+        columns["clock_offset_min"] = _cells(_clock_offsets_s(usable, position, answer) / 60, 0)
+    if len(usable) and np.median(usable.duration_s) <= HOUR_S:
+        hours = hours_by_class(SeriesClimate(usable, *position))
         for name, by_month in zip(SKY_CLASSES, hours.T, strict=True):
             columns[f"{name}_h_day"] = _cells(_with_mean(by_month), 2)
         answer.notes.append(
@@ -127,14 +127,14 @@ def _series_columns(
     return columns
 
 
-def _clock_offsets_s(sound: Records, position: tuple[float, float], answer: Answer) -> Array:
-    offsets = clock.offsets_of_records(sound, *position)
+def _clock_offsets_s(usable: Records, position: tuple[float, float], answer: Answer) -> Array:
+    offsets = clock.offsets_of_records(usable, *position)
     if offsets is None:
         answer.notes.append(
             f"The clock is unchecked: the check needs {clock.LEAST_DAYS} days of sunrises and "
             f"sunsets, within {clock.FARTHEST_LATITUDE_DEG}° of the equator."
         )
-        return np.full(13, np.nan)
+        return np.full(_ROW_COUNT, np.nan)
     month = month_count(offsets.time_s) % 12
     by_month = [
         np.median(offsets.offset_s[month == m]) if m in month else np.nan for m in range(12)

@@ -64,7 +64,8 @@ def record_chunks(
     def pages() -> Iterator[_Page]:
         from_s, to_s = span_s
         while True:
-            yield (page := record_page(connection, target.dataset_id, from_s, to_s, size))
+            page = record_page(connection, target.dataset_id, from_s, to_s, size)
+            yield page
             if len(page) < size:
                 return
             from_s = page[-1][0] + 1
@@ -105,18 +106,19 @@ def _record_rows(
         "as_read": dataset.as_read,
         "correction_count": len(corrections),
     }
-    left_out, offset_s = (
-        [exclusion.days for exclusion in exclusions],
-        solar_offset_s(target.longitude),
-    )
+    left_out = [exclusion.days for exclusion in exclusions]
+    offset_s = solar_offset_s(target.longitude)
     for page in pages:
-        checked = np.array([tuple(record[:3]) for record in page], float).reshape(-1, 3).T
-        checksums = record_checksums((target.latitude, target.longitude), *checked).tolist()
+        checked = np.array([tuple(record[:3]) for record in page], float).reshape(-1, 3)
+        starts_s, durations_s, ghi_w_m2 = checked.T
+        position = target.latitude, target.longitude
+        checksums = record_checksums(position, starts_s, durations_s, ghi_w_m2).tolist()
         rows = []
         for (start_s, duration_s, *values), checksum in zip(page, checksums, strict=True):
             day = (start_s + duration_s // 2 + offset_s) // DAY_S
             time = (_EPOCH + timedelta(seconds=start_s)).isoformat()[:19] + "Z"
-            cells = time, duration_s, *values, any(a <= day <= b for a, b in left_out), checksum
+            is_excluded = any(first <= day <= last for first, last in left_out)
+            cells = time, duration_s, *values, is_excluded, checksum
             rows.append(dict(zip(_OF_RECORD, cells, strict=True), start_s=start_s, **about))
         for name, texts in lists.items():
             for row, text in zip(rows, texts, strict=False):

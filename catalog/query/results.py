@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from catalog.answers.answer import Row
 from catalog.assumptions.model import Model
@@ -16,6 +17,18 @@ MOST_DATED_ON_DEMAND = 25
 """Finding best dates takes a quarter of a second a site; more sites need `compute`."""
 _ORDER = {name: rank for rank, name in enumerate((*ALL_STRATEGIES, *RULES))}
 ByRun = dict[int | None, list[Row]]
+
+
+class Alike(NamedTuple):
+    """Targets that can be worked on together.
+
+    `model` names the sky that is shown for them, and `is_stored` says whether their runs hold it.
+    """
+
+    southern: bool
+    model: Model
+    is_stored: bool
+    targets: list[Target]
 
 
 def targets_of(connection: Connection, selection: Selection, model: Model) -> list[Target]:
@@ -39,7 +52,7 @@ def optima_by_run(
     question.check(model)
     rows: list[Row] = []
     on_demand = dated_on_demand(targets, question)
-    for southern, shown, is_stored, computed in alike(targets, model):
+    for southern, shown_model, is_stored, computed in alike(targets, model):
         asked = question.settings_asked(southern=southern)
         months = question.months(southern=southern)
         derived = {
@@ -50,13 +63,13 @@ def optima_by_run(
         if derived:
             from catalog.query.on_demand import optima
 
-            rows += optima(connection, computed, shown, derived)
+            rows += optima(connection, computed, shown_model, derived)
         if is_stored:
             rows += load_optima(
                 connection, _run_ids(computed), list(asked), months.mask, model.objective
             )
         for target in (target for target in computed if target in on_demand):
-            dated = _dated(connection, target, shown, question.most_settings, None)
+            dated = _dated(connection, target, shown_model, question.most_settings, None)
             rows += (
                 row
                 for row in _not_stored(dated, target)
@@ -72,21 +85,24 @@ def comparisons_by_run(
     question.check(model)
     rows: list[Row] = []
     asked, on_demand = question.totals_asked(), dated_on_demand(targets, question)
-    for southern, shown, is_stored, computed in alike(targets, model):
+    for southern, shown_model, is_stored, computed in alike(targets, model):
         months = question.months(southern=southern)
         stored = asked if is_stored and months == YEAR else []
         if question.division or question.rules or not stored:
             from catalog.query.on_demand import comparisons
 
-            rows += comparisons(connection, computed, shown, question, months)
+            rows += comparisons(connection, computed, shown_model, question, months)
             stored = [name for name in stored if name in BEST]
         rows += load_comparisons(connection, _run_ids(computed), stored)
-        for target in computed if BEST.keys() & asked else ():
-            most = question.most_settings if target in on_demand else 0
-            if months != YEAR and (most := most or target.most_settings or 0):
-                rows += _dated(connection, target, shown, most, months)
-            elif most:
-                rows += _not_stored(_dated(connection, target, shown, most, months), target)
+        if BEST.keys().isdisjoint(asked):
+            continue
+        for target in computed:
+            most_settings = question.most_settings if target in on_demand else 0
+            if months != YEAR:  # stored totals are of the whole year, so a season's are worked out
+                most_settings = most_settings or target.most_settings or 0
+            if most_settings:
+                dated = _dated(connection, target, shown_model, most_settings, months)
+                rows += _not_stored(dated, target) if months == YEAR else dated
     return _by_run(row for row in rows if row["strategy"] in asked)
 
 
@@ -94,7 +110,11 @@ def lacking_dates(targets: Sequence[Target], question: Question) -> list[Target]
     """Return the computed targets whose stored best dates do not reach the number asked for."""
     if not question.most_settings:
         return []
-    return [t for t in targets if t.run_id and (t.most_settings or 0) < question.most_settings]
+    return [
+        target
+        for target in targets
+        if target.run_id and (target.most_settings or 0) < question.most_settings
+    ]
 
 
 def dated_on_demand(targets: Sequence[Target], question: Question) -> list[Target]:
@@ -104,11 +124,11 @@ def dated_on_demand(targets: Sequence[Target], question: Question) -> list[Targe
 
 
 def _dated(
-    connection: Connection, target: Target, model: Model, most: int, months: Period | None
+    connection: Connection, target: Target, model: Model, most_settings: int, months: Period | None
 ) -> Iterator[Row]:
     from catalog.query.on_demand import dated_rows
 
-    return dated_rows(connection, target, model, most, months)
+    return dated_rows(connection, target, model, most_settings, months)
 
 
 def _not_stored(rows: Iterable[Row], target: Target) -> Iterator[Row]:
@@ -119,19 +139,15 @@ def _run_ids(targets: Sequence[Target]) -> list[int]:
     return [target.run_id or 0 for target in targets]
 
 
-def alike(
-    targets: Sequence[Target], model: Model
-) -> Iterator[tuple[bool, Model, bool, list[Target]]]:
-    """Yield the targets that have a result, in groups that can be worked on together.
-
-    Before each group stand whether it is southern, the model shown, and whether that is stored.
-    """
+def alike(targets: Sequence[Target], model: Model) -> Iterator[Alike]:
+    """Yield the targets that have a result, in groups that can be worked on together."""
     groups = defaultdict(list)
     for target in targets:
         if target.run_id and not target.obstacle(model):
             groups[target.latitude < 0, bool(target.is_other_sky)].append(target)
     for (southern, _), group in groups.items():
-        yield southern, replace(model, sky=group[0].sky(model)), group[0].is_stored(model), group
+        shown_model = replace(model, sky=group[0].sky(model))
+        yield Alike(southern, shown_model, group[0].is_stored(model), group)
 
 
 def in_order(rows: Iterable[Row]) -> list[Row]:
@@ -140,7 +156,7 @@ def in_order(rows: Iterable[Row]) -> list[Row]:
 
 
 def _by_run(rows: Iterable[Row]) -> ByRun:
-    found: ByRun = defaultdict(list)
+    by_run: ByRun = defaultdict(list)
     for row in in_order(rows):
-        found[row["run_id"]].append(row)
-    return found
+        by_run[row["run_id"]].append(row)
+    return by_run

@@ -66,14 +66,15 @@ class Source:
     @property
     def sentence(self) -> str:
         """Says which place was understood, and what its answer rests on."""
-        said = f"{self.place}, from {self.about}."
-        return f"{said} {NOT_MEASURED}" if self.is_climate else said
+        sentence = f"{self.place}, from {self.about}."
+        return f"{sentence} {NOT_MEASURED}" if self.is_climate else sentence
 
     @property
     def as_target(self) -> Target:
         """Describes it as a dataset would be described. It has no ids, since it is not stored."""
         place, data = self.place, self.data
         origin = None if self.is_climate else self.target
+        unstored_name = CLIMATE if self.is_climate else "means"
         facts: dict[str, Any] = {name: getattr(data, name, None) for name in Target._fields}
         return Target(**facts)._replace(
             site=place.slug,
@@ -81,7 +82,7 @@ class Source:
             latitude=place.latitude,
             longitude=place.longitude,
             country=place.country,
-            dataset=origin.dataset if origin else CLIMATE if self.is_climate else "means",
+            dataset=origin.dataset if origin else unstored_name,
             credit=self.credit,
             licence=origin.licence if origin else None,
             years=None,

@@ -1,5 +1,6 @@
 """Reads the listings a few sites at a time, for pages, downloads and exports."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -19,6 +20,7 @@ from catalog.store.sites import select_sites
 from catalog.timeseries.periods import BEST, RULES, STRATEGIES, TRACKERS
 
 _MOST_SITES_AT_ONCE = {"stored": 2000, "derived": 250, "simulated": 2}
+"""By a listing's `effort`: the more work a site takes, the fewer are read for one chunk."""
 
 
 class Position(NamedTuple):
@@ -110,15 +112,12 @@ class Listing:
         """About how many rows each site has."""
         if self.kind == "optima":
             months = self.question.months(southern=False).mask
-            asked = self.question.settings_asked(southern=False).items()
-            named = sum(
-                BEST[name]
-                for name, _ in asked
-                if 0 < BEST.get(name, 0) <= self.question.most_settings
-            )
-            return max(
-                named + sum(bool(p.mask & months) for _, periods in asked for p in periods), 1
-            )
+            count = 0
+            for name, periods in self.question.settings_asked(southern=False).items():
+                if name in BEST and BEST[name] <= self.question.most_settings:
+                    count += BEST[name]
+                count += sum(bool(period.mask & months) for period in periods)
+            return max(count, 1)
         usual = {*STRATEGIES, *TRACKERS, *RULES} & set(self.question.totals_asked())
         return max(len(usual), 1) if self.kind == "compare" else 1
 
@@ -133,30 +132,39 @@ class Listing:
 
     def whole(self, database: Database, most_simulated: int | None = None) -> Answer:
         """Return all the rows of `optima` or `compare` in one answer."""
-        asked = database, self.selection, self.model, self.question, self.sort
+        selection, model, question, sort = self.selection, self.model, self.question, self.sort
         if self.kind == "optima":
-            return optima.optima(*asked, self.group_by, most_simulated)
-        return optima.compare(*asked, self.min_gain_pct)
+            return optima.optima(
+                database, selection, model, question, sort, self.group_by, most_simulated
+            )
+        return optima.compare(database, selection, model, question, sort, self.min_gain_pct)
 
     def chunks(
         self, connection: Connection, start: Position | None = None, rows_wanted: int = 20_000
     ) -> Iterator[Chunk]:
         """Yield the rows in chunks, from `start` on. There is at least one, which may be empty."""
-        size = min(-(-rows_wanted // self.rows_per_site), _MOST_SITES_AT_ONCE[self.effort])
+        size = min(math.ceil(rows_wanted / self.rows_per_site), _MOST_SITES_AT_ONCE[self.effort])
         read, is_first = self._reader(connection), start is None
         while True:
-            done = start.sites_before if start else 0
-            left = size + 1 if self.selection.limit is None else self.selection.limit - done
-            if left < 1:
+            sites_before = start.sites_before if start else 0
+            sites_left = (
+                size + 1 if self.selection.limit is None else self.selection.limit - sites_before
+            )
+            if sites_left < 1:
                 raise UsageError("This cursor lies past the limit.")
+            # One site more than the chunk takes shows whether another chunk follows.
             page_selection = replace(
-                self.selection, start_at=start and start.mark, limit=min(size + 1, left)
+                self.selection, start_at=start and start.mark, limit=min(size + 1, sites_left)
             )
             sites, rows, warnings = read(page_selection, size, is_first)
             if is_first and sites:
                 warnings += [*page_selection.notes, *page_selection.remoteness(sites[0].mark)]
-            marks = {mark.site: (mark, n) for n, mark in enumerate((s.mark for s in sites), done)}
-            following = Position(sites[size].mark, done + size, 0) if len(sites) > size else None
+            marks = {
+                site.mark.site: (site.mark, index) for index, site in enumerate(sites, sites_before)
+            }
+            following = (
+                Position(sites[size].mark, sites_before + size, 0) if len(sites) > size else None
+            )
             yield Chunk(list(_positioned(rows, marks, start)), following, warnings)
             if following is None:
                 return
@@ -215,6 +223,7 @@ def _positioned(
 ) -> Iterator[tuple[Position, Row]]:
     site, row_at_site = None, 0
     for row in rows:
-        site, row_at_site = row["site"], row_at_site + 1 if row["site"] == site else 0
+        row_at_site = row_at_site + 1 if row["site"] == site else 0
+        site = row["site"]
         if not (start and site == start.mark.site and row_at_site < start.turn):
             yield Position(*marks[site], row_at_site), row
