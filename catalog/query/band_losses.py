@@ -25,7 +25,7 @@ def estimated_common_tilt(parts: Sequence[TiltGroup]) -> tuple[float, float]:
     steeper = _narrowing((part.tilt_deg, _reach_downward_deg(part)) for part in reversed(parts))
 
     def losses_pct(tenths: int) -> tuple[float, float]:
-        """The worst of the sites for which it is too steep, and of those for which too flat."""
+        """Return the worst losses at the sites for which it is too steep, and too flat."""
         return (
             max(_loss_pct(tenths / 10 - best, reach) for best, reach in flatter),
             max(_loss_pct(best - tenths / 10, reach) for best, reach in steeper),
@@ -58,7 +58,10 @@ def likely_worst(parts: Sequence[TiltGroup], count: int) -> list[TiltGroup]:
 
 
 def _reach_upward_deg(part: TiltGroup) -> float:
-    """A band that is cut off at upright would reach about as far as it does downward."""
+    """Return how far the band reaches above the best tilt.
+
+    One that is cut off at upright would reach about as far as it does downward.
+    """
     upward = part.band_high_deg - part.tilt_deg
     return upward if part.band_high_deg < 90 else max(upward, _reach_downward_deg(part))
 
@@ -68,9 +71,9 @@ def _reach_downward_deg(part: TiltGroup) -> float:
 
 
 def _narrowing(limits: Iterable[_Limit]) -> list[_Limit]:
-    """Keep the sites that could lose most, given from the farthest inward.
+    """Return the limits of the sites that could lose most, given from the farthest inward.
 
-    A nearer one can lose more only if its band is narrower.
+    A nearer site can lose more only if its band is narrower.
     """
     kept, narrowest = [], math.inf
     for best_deg, reach_deg in limits:
@@ -81,5 +84,6 @@ def _narrowing(limits: Iterable[_Limit]) -> list[_Limit]:
 
 
 def _loss_pct(beyond_deg: float, reach_deg: float) -> float:
+    """Return the loss at `beyond_deg` past the best tilt, if it is 1% at `reach_deg`."""
     half_beyond, half_reach = max(beyond_deg, 0) / 2, (reach_deg + _BAND_ROUNDING_DEG) / 2
     return (math.sin(math.radians(half_beyond)) / math.sin(math.radians(half_reach))) ** 2

@@ -1,4 +1,4 @@
-"""What a person must know about results that are stale, absent or doubtful."""
+"""Words the notes and warnings on results that are stale, absent or doubtful."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -65,7 +65,10 @@ def health_note(target: Target) -> str | None:
 
 
 def distrust(target: Target) -> str | None:
-    """Return the target's note if it calls the result untrustworthy."""
+    """Return the target's note if it calls the result untrustworthy.
+
+    A run stores its note as text, so only the opening words can tell.
+    """
     return f"{target.note}." if (target.note or "").startswith(UNTRUSTWORTHY) else None
 
 

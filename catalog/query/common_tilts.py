@@ -1,4 +1,7 @@
-"""Finds each group's common tilt, from the curves of the sites that decide it."""
+"""Finds each group's common tilt, the one at which its worst site loses least.
+
+It uses the sites' curves of yield by tilt. `band_losses` estimates it without them.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -34,11 +37,10 @@ def common_tilts(
     most_sites: int,
     most_simulated: int | None = None,
 ) -> list[tuple[float, float] | None] | None:
-    """Return each group's common tilt and worst loss.
-
-    The result is None if over `most_simulated` sites need their records.
+    """Return each group's common tilt, and the loss of its worst site in per cent.
 
     Where there are over `most_sites`, or many need their records, only the likely worst are tried.
+    The result is None if over `most_simulated` sites need their records even so.
     """
     deciding = [(period, [site.dataset_id for site in sites]) for period, sites in groups]
     is_few = len(_dataset_ids(deciding)) <= most_sites
@@ -66,13 +68,14 @@ def _dataset_ids(groups: Sequence[_Deciding]) -> list[int]:
 
 
 def _candidates(sites: Sequence[TiltGroup]) -> list[int]:
-    """The datasets that may be the worst served."""
+    """Return the ids of the datasets that a common tilt may serve worst."""
     count = _LEAST_CANDIDATES + len(sites) // _SITES_PER_CANDIDATE
     tried = likely_worst(sites, count) if len(sites) > 2 * count else sites
     return [site.dataset_id for site in tried]
 
 
 def _needing_records(targets: Sequence[Target], model: Model) -> int:
+    """Return how many of the targets have neither plain monthly means nor fresh stored curves."""
     return sum(
         not is_plain_monthly(target, model)
         and bool(target.stale or not keeps_curves(target, model))
@@ -81,7 +84,10 @@ def _needing_records(targets: Sequence[Target], model: Model) -> int:
 
 
 def _batches(groups: Sequence[_Deciding]) -> Iterator[list[_Deciding]]:
-    """Groups that share sites, as one place's periods do, stay together."""
+    """Yield the groups in batches.
+
+    Groups that share sites, as one place's periods do, stay together.
+    """
     batch: list[_Deciding] = []
     sites: set[int] = set()
     for group in groups:
@@ -96,6 +102,7 @@ def _batches(groups: Sequence[_Deciding]) -> Iterator[list[_Deciding]]:
 def _merits(
     connection: Connection, groups: Sequence[_Deciding], targets: Mapping[int, Target], model: Model
 ) -> dict[tuple[Period, int], Merit]:
+    """Return what each dataset yields by tilt in each period, by period and dataset id."""
     wanted = defaultdict(set)
     for period, dataset_ids in groups:
         wanted[period].update(dataset_ids)

@@ -83,6 +83,7 @@ def listed(connection: Connection, asked: Listing, answer: Answer) -> Iterator[l
 def _raw(
     connection: Connection, table: str, targets: Sequence[Target], answer: Answer
 ) -> Iterator[list[Row]]:
+    """Yield the rows of "monthly" or "records", and add to `answer` what the file will lack."""
     series = [target for target in targets if target.resolution != MONTHLY]
     if shaded := [target.site for target in targets if target.has_horizon]:
         answer.warnings.append(f"{listing(shaded)}: the horizon is not exported.")

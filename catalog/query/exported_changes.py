@@ -135,6 +135,7 @@ def _reason(entry: re.Match[str]) -> str | None:
 
 
 def _is_possible(action: str, amounts: tuple[float, ...]) -> bool:
+    """Say whether a user could have made that correction."""
     if action == "plane":
         return len(amounts) == 2 and 0 <= amounts[0] <= 90 and 0 <= amounts[1] <= 360
     most_amounts = 1 if action == "offset" else 2  # two are the ends of a ramp

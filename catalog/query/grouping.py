@@ -155,7 +155,10 @@ def summarised(
 
 
 def _groups(parts: Sequence[TiltGroup], group_by: str) -> Iterator[tuple[Row, list[TiltGroup]]]:
-    """Sites that are in none, such as those at sea, make a group without a name."""
+    """Yield each group's row for each period, with the parts that it sums up.
+
+    Sites that are in no group, such as those at sea, make one without a name.
+    """
     names_of = {place: _names(place, group_by) for place in {part.place for part in parts}}
     ranks = {names: _rank(names) for names in names_of.values()}
     groups = defaultdict(list)
@@ -169,13 +172,14 @@ def _groups(parts: Sequence[TiltGroup], group_by: str) -> Iterator[tuple[Row, li
 
 
 def _names(place: tuple[str | None, ...], group_by: str) -> tuple[str | None, ...]:
+    """Return the values of `NAMING_FIELDS` for a site's `place_columns`."""
     if place[0] is None:
         return (None,) * len(place)
     return (countries()[place[0]].subregion,) if group_by == "region" else place
 
 
 def _rank(names: tuple[str | None, ...]) -> tuple[bool, list[str]]:
-    """States are listed by country, and the group without a name comes last."""
+    """Return a group's place in the list: states by country, and the one without a name last."""
     return names[0] is None, [name_key(name or "") for name in reversed(names)]
 
 
@@ -184,6 +188,7 @@ def _period_named(name: str) -> Period:
 
 
 def _spread(members: Sequence[TiltGroup]) -> Row:
+    """Return a group's number of sites, the range and median of its tilts, and its worst health."""
     members = sorted(members, key=attrgetter("tilt_deg"))
     counts = list(accumulate(part.site_count for part in members))
     # A part may stand for many sites. For an odd number, the two middle sites are the same one.

@@ -1,4 +1,4 @@
-"""What a catalog holds: its sites, their datasets, and its own state."""
+"""Use cases that list what a catalog holds: its sites, datasets and imports, and its own state."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -143,6 +143,7 @@ def status(database: Database) -> Answer:
 
 
 def _of_sites(answer: Answer, sites: Sequence[Site], selection: Selection) -> Answer:
+    """Return the answer with the selection's notes, and a warning if its nearest site is far."""
     answer = _with_note_if_empty(answer)
     answer.notes.extend(selection.notes)
     answer.warnings.extend(selection.remoteness(sites[0].mark) if sites else ())

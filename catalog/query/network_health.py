@@ -1,4 +1,4 @@
-"""What became of each month of each selected station."""
+"""Works out the health of each selected station in each month, for the picture of a network."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -57,7 +57,7 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True)
 class Station:
-    """One dataset. `states` has twelve entries for each of the network's years."""
+    """One dataset's line in the picture. `states` has twelve entries for each year."""
 
     site: str
     dataset: str
@@ -66,6 +66,7 @@ class Station:
 
     @property
     def runs(self) -> list[Run]:
+        """Its months, joined where those in a row are in the same state."""
         runs, start = [], 0
         for state, months in groupby(self.states):
             runs.append(Run(state, start, len(list(months))))
@@ -150,11 +151,10 @@ def network_health(connection: Connection, selection: Selection) -> NetworkHealt
 
 
 def _labels(datasets: Sequence[Dataset], sites: dict[int, Site]) -> dict[int, str]:
-    """Return a label for each dataset.
+    """Return a label for each dataset, by id.
 
-    It is the slug, which commands take, after the site's name if that says more.
-
-    The dataset is named only where a site has several.
+    It is the site's slug, which commands take. The site's name comes before it if that says more,
+    and the dataset's after it if the site has several.
     """
     counts, labels = Counter(dataset.site_id for dataset in datasets), {}
     for dataset in datasets:
@@ -199,6 +199,7 @@ def _states_by_month(
 def _days_by_state(
     findings: Sequence[Finding], corrections: Sequence[Reasoned], exclusions: Sequence[Exclusion]
 ) -> dict[str, list[_Days]]:
+    """Return the ranges of days that are faulty, doubtful, left out or corrected."""
     days: dict[str, list[_Days]] = {
         FAULTY: [],
         DOUBTFUL: [],
@@ -216,6 +217,7 @@ def _days_by_state(
 
 
 def _state(dataset: Dataset, month: _Days, days: dict[str, list[_Days]], *, has_mean: bool) -> str:
+    """Return a month's state, from how many of its days are in each."""
     shares = {state: _share_covered(month, spans) for state, spans in days.items()}
     # One day that is left out spoils a mean that was given for the whole month.
     if shares[LEFT_OUT] and (not has_mean or dataset.resolution == MONTHLY):

@@ -122,9 +122,10 @@ def dated_rows(
 
 
 def as_if_stored(connection: Connection, targets: Sequence[Target]) -> list[Target]:
-    """Return the targets as a stored run of the textbook's method would describe them.
+    """Return the targets as a stored run of the former sky would describe them.
 
-    Its facts take the place of those from the default's run.
+    That sky's results are worked out on demand, so the facts of the default's run, which the
+    targets came with, must not show.
     """
     extrapolated_masks: dict[Target, int] = {}
     for batch in batches(targets, _SITES_AT_ONCE):
@@ -180,6 +181,7 @@ def responses(
 
 
 def _stored_response(connection: Connection, targets: Sequence[Target], model: Model) -> Response:
+    """Return the targets' yields by month and tilt, from the curves that their runs hold."""
     packed = b"".join(load_curves(connection, [target.run_id or 0 for target in targets]))
     tables = np.frombuffer(packed, "<f8").reshape(len(targets), 12, -1)
     curves, tracked = np.split(tables, [len(TILTS_DEG)], axis=2)

@@ -85,7 +85,7 @@ def flags_of_place(selection: Selection, group_by: str | None = None) -> dict[st
 def _with_fresh_result(
     database: Database, subject: Subject, dataset: str | None, model: Model
 ) -> Selection | None:
-    """Selects the subject, if it is a stored site whose result for this model is up to date."""
+    """Return a selection of the subject, if it is a stored site with a fresh result."""
     if not isinstance(subject, str):
         return None
     with database.reading() as connection:

@@ -1,4 +1,7 @@
-"""One site's radiation by month, on level ground or on any plane. Always from its present data."""
+"""Use cases about one site: `radiation`, `evaluate`, `spread` and `spacing`.
+
+They work from its present data, never from stored results.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -226,11 +229,12 @@ def one_target(
 
 
 def _cells(values: Array, decimals: int = 3) -> list[Any]:
+    """Return the values as rounded cells, with None for NaN and no negative zero."""
     return nullable(values.ravel().round(decimals) + 0.0)
 
 
 def _with_filled_months(answer: Answer, data: SiteData, periods: Sequence[Period]) -> Answer:
-    """`periods` are those of its rows."""
+    """Return the answer with each row's filled months. `periods` are those of its rows."""
     for row, period in zip(answer.rows, periods, strict=True):
         row["filled_months"] = (data.filled_month_mask & period.mask).bit_count()
         row["note"] = filling_note(data.filled_from, period.mask)
@@ -242,6 +246,7 @@ def _with_filled_months(answer: Answer, data: SiteData, periods: Sequence[Period
 def _answer(
     target: Target, columns: dict[str, list[Any]], constants: dict[str, Any], data: SiteData
 ) -> Answer:
+    """Return the columns as rows about the target, with warnings on its health and its gaps."""
     about = {"site": target.site, "dataset": target.dataset}
     constants = constants | {
         "credit": target.credit,

@@ -62,9 +62,8 @@ def optima(
 ) -> Answer:
     """Return the optima of the selected sites, or with `group_by` a summary of them.
 
-    With `sort`, the limit keeps the sites that come first in that order.
-
-    Groups go without common tilts if those need the records of over `most_simulated` sites.
+    With `sort`, the limit keeps the sites that come first in that order. Groups go without common
+    tilts if those need the records of over `most_simulated` sites.
     """
     limit_after_sorting = selection.limit if sort or question.where else None
     fields = optimum_fields(selection, model)
@@ -204,6 +203,7 @@ def ranked_rows(ranking: Ranking, keys: Sequence[tuple[int, Key]], question: Que
 
 
 def _ranked(ranking: Ranking, fields: Sequence[str], question: Question) -> Answer:
+    """Return the whole answer of a ranking."""
     rows = [row for keys in ranking.batches() for row in ranked_rows(ranking, keys, question)]
     targets = ranking.telling_targets()
     return explained(Answer(fields, rows), targets, ranking.selection, ranking.model, question)
@@ -345,7 +345,10 @@ def explained(
 def _targets(
     connection: Connection, selection: Selection, model: Model, limit_after_sorting: int | None
 ) -> list[Target]:
-    """Nearness keeps its own meaning of the limit: the nearest sites, however they are sorted."""
+    """Return the selected targets, and all of them if the limit is to apply after sorting.
+
+    A selection by nearness keeps its limit: it means the nearest sites, however they are sorted.
+    """
     if limit_after_sorting and not selection.near:
         selection = replace(selection, limit=None)
     return targets_of(connection, selection, model)
@@ -365,6 +368,7 @@ def _of_model(model: Model) -> Row:
 
 
 def _about(target: Target, selection: Selection, model: Model) -> Row:
+    """Return the fields that all of a target's rows share."""
     row: Row = {
         "site": target.site,
         "name": target.name,

@@ -1,4 +1,4 @@
-"""A place's other sources: the site's other datasets, and those of the sites right beside it."""
+"""Finds a place's other sources: the site's other datasets, and those of sites right beside it."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -103,9 +103,9 @@ def _targets_at(connection: Connection, site_ids: Iterable[int], model: Model) -
 
 
 def _comparable(target: Target, candidates: Iterable[Target], model: Model) -> list[Target]:
-    """Return the candidates that have a year under the same horizon.
+    """Return the candidates that have a whole year, to be seen under the target's horizon.
 
-    The site's own come first, then the nearest.
+    The site's own come first, then the nearest, and faulty ones last.
     """
 
     def is_another_source(other: Target) -> bool:
@@ -146,6 +146,7 @@ def _stored_fixed(
 
 
 def _is_quick(connection: Connection, target: Target, model: Model, vet: Vet | None) -> bool:
+    """Say whether the dataset is short enough, and allowed, to be worked out now."""
     if has_more_records(connection, target.dataset_id, _MOST_RECORDS_WORKED_OUT):
         return False
     try:
@@ -157,6 +158,7 @@ def _is_quick(connection: Connection, target: Target, model: Model, vet: Vet | N
 
 
 def _worked_out_fixed(connection: Connection, target: Target, model: Model) -> dict[int, Row]:
+    """Return the yearly optimum by the dataset's id, or nothing if it has none."""
     planner = Planner(site_data(connection, target, model), model)
     settings = best_settings(planner.by_month, STRATEGIES, planner.aim)
     rows = rows_of(optimum_columns(settings, planner.evidence))

@@ -1,4 +1,4 @@
-"""How far a site's data can be trusted: flags, gaps, coverage, the clock, and its skies."""
+"""Use case: a site's flags, gaps, coverage, clock and sky classes, month by month."""
 
 from typing import Any
 
@@ -87,6 +87,10 @@ def quality_of(connection: Connection, target: Target) -> Answer:
 def _series_columns(
     records: Records, usable: Records, target: Target, excluded: list[Exclusion], answer: Answer
 ) -> dict[str, list[Any]]:
+    """Return the columns that only a series has, and add its notes to `answer`.
+
+    `usable` are those of the `records` that results rest on, as corrected.
+    """
     position, days = (target.latitude, target.longitude), [exclusion.days for exclusion in excluded]
     month = pools_of(records, target.longitude) // 24  # a pool is one hour of one month's days
 
@@ -128,6 +132,7 @@ def _series_columns(
 
 
 def _clock_offsets_s(usable: Records, position: tuple[float, float], answer: Answer) -> Array:
+    """Return the clock's offset from the sun in each month and overall, and warn of a large one."""
     offsets = clock.offsets_of_records(usable, *position)
     if offsets is None:
         answer.notes.append(

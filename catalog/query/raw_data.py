@@ -56,9 +56,7 @@ def record_chunks(
 ) -> Iterator[list[Row]]:
     """Yield the records as they were read, with the dataset's corrections beside them.
 
-    There is at least one chunk.
-
-    `time` is an interval's start; each row also has it as `start_s`.
+    There is at least one chunk. `time` is an interval's start; each row also has it as `start_s`.
     """
 
     def pages() -> Iterator[_Page]:
@@ -91,7 +89,10 @@ def chunks_of(connection: Connection, target: Target, records: Records) -> Itera
 def _record_rows(
     connection: Connection, target: Target, pages: Iterable[_Page], corrections: Sequence[Reasoned]
 ) -> Iterator[list[Row]]:
-    """Only the first rows list the corrections and exclusions, which can be long."""
+    """Yield each page of records as rows.
+
+    Only the first rows list the corrections and exclusions, which can be long.
+    """
     (dataset,) = datasets_by_id(connection, [target.dataset_id])
     exclusions = exclusions_of(connection, [dataset.id])[dataset.id]
     site = sites_by_id(connection, [dataset.site_id])[dataset.site_id]

@@ -34,7 +34,7 @@ class Alike(NamedTuple):
 def targets_of(connection: Connection, selection: Selection, model: Model) -> list[Target]:
     """Return the selected targets.
 
-    Where results will be worked out, nothing of another sky's run shows through.
+    One whose results must be worked out loses the facts of the other sky's run that it came with.
     """
     targets = select_targets(connection, selection, model)
     if model.sky and (unstored := [target for target in targets if not target.is_stored(model)]):
@@ -132,6 +132,7 @@ def _dated(
 
 
 def _not_stored(rows: Iterable[Row], target: Target) -> Iterator[Row]:
+    """Yield the rows of those best-K that the target's run does not hold."""
     return (row for row in rows if BEST[row["strategy"]] > (target.most_settings or 0))
 
 

@@ -19,6 +19,8 @@ NOT_MEASURED = "These are estimates for the place, not measurements."
 
 @dataclass(frozen=True)
 class Place:
+    """A position with its name, which may be only its coordinates."""
+
     name: str
     country: str | None
     latitude: float
@@ -65,13 +67,13 @@ class Source:
 
     @property
     def sentence(self) -> str:
-        """Says which place was understood, and what its answer rests on."""
+        """A sentence that says which place was understood, and what its answer rests on."""
         sentence = f"{self.place}, from {self.about}."
         return f"{sentence} {NOT_MEASURED}" if self.is_climate else sentence
 
     @property
     def as_target(self) -> Target:
-        """Describes it as a dataset would be described. It has no ids, since it is not stored."""
+        """The source, described as a dataset would be. It has no ids, since it is not stored."""
         place, data = self.place, self.data
         origin = None if self.is_climate else self.target
         unstored_name = CLIMATE if self.is_climate else "means"

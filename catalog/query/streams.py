@@ -80,11 +80,12 @@ class Listing:
 
     @property
     def is_filtered(self) -> bool:
+        """Whether it has conditions that its rows must meet."""
         return bool(self.question.where) or self.min_gain_pct is not None
 
     @property
     def effort(self) -> str:
-        """Whether its rows are stored, derived from curves, or worked out from the records."""
+        """How its rows come about: "stored", "derived" from curves, or "simulated" from records."""
         question = self.question
         is_derived = question.is_derived(self.kind)
         if is_derived and (
@@ -221,6 +222,7 @@ class Listing:
 def _positioned(
     rows: Sequence[Row], marks: dict[str, tuple[Mark, int]], start: Position | None
 ) -> Iterator[tuple[Position, Row]]:
+    """Yield each row with its position, but for those of the first site that precede `start`."""
     site, row_at_site = None, 0
     for row in rows:
         row_at_site = row_at_site + 1 if row["site"] == site else 0

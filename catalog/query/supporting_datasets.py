@@ -1,4 +1,4 @@
-"""Other datasets that a dataset's results rest on, and that a file of it alone would lack."""
+"""Warns of other datasets that a dataset's results rest on, and that a file of it would lack."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -45,10 +45,12 @@ def _is_station(target: Target) -> bool:
 
 
 def _lends(other: Dataset, target: Target) -> bool:
+    """Say whether the other dataset may fill the target's missing months."""
     has_those_months = bool(target.missing_month_mask & ~other.missing_month_mask)
     return _is_filled(target) and has_those_months and other.health != FAULTY
 
 
 def _checks(other: Dataset, target: Target) -> bool:
+    """Say whether the other dataset may serve as the target's reference series."""
     is_trusted = other.kind == "satellite" or (other.kind, other.health) == ("measured", SOUND)
     return _is_station(target) and is_trusted and other.real_years and other.resolution != MONTHLY
