@@ -10,7 +10,7 @@ from typing import Any
 from catalog.answers.answer import Row
 from catalog.answers.field_types import type_of
 from catalog.errors import UsageError
-from catalog.text.numerals import decimal
+from catalog.text.numerals import number_with_point_or_comma
 
 OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "<=": operator.le,
@@ -66,7 +66,7 @@ def _value(field: str, word: str) -> str | float | bool:
         return word.upper() if field == "country" else word
     if kind is bool and word.lower() in ("true", "false"):
         return word.lower() == "true"
-    if kind is not bool and math.isfinite(number := decimal(word)):
+    if kind is not bool and math.isfinite(number := number_with_point_or_comma(word)):
         return number
     wanted = "true or false" if kind is bool else "a number"
     raise UsageError(
