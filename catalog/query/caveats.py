@@ -1,7 +1,9 @@
 """Words the notes and warnings on results that are stale, absent or doubtful."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum, auto
 
 from catalog.answers.answer import Row
 from catalog.assumptions.model import Model
@@ -21,6 +23,32 @@ FILLING = (
     "Months are filled where six are measured. With fewer, `catalog plan` gives a rougher answer, "
     "and `catalog dataset combine` joins them to a satellite series or twelve means."
 )
+
+
+class Kind(IntEnum):
+    """What a caveat is about."""
+
+    NOT_COMPUTED = auto()
+    FAULTY = auto()
+    UNTRUSTWORTHY = auto()
+    DOUBTFUL = auto()
+    STALE = auto()
+    UNSUITABLE = auto()
+    NO_BEST_DATES = auto()
+    GAPS = auto()
+    ASSUMPTION = auto()
+
+
+@dataclass(frozen=True)
+class Caveat:
+    """One warning, and the sites that it concerns."""
+
+    kind: Kind
+    text: str
+    sites: list[str]
+
+    def __str__(self) -> str:
+        return f"{listing(self.sites)}: {self.text}"
 
 
 def note_on(target: Target, month_mask: int, result: Row | None = None) -> str | None:
@@ -76,39 +104,74 @@ def caveats(
     targets: Sequence[Target], selection: Selection, model: Model, question: Question
 ) -> list[str]:
     """Return one warning for each cause of doubt, naming the sites that it concerns."""
+    return list(map(str, caveats_of(targets, selection, model, question)))
+
+
+def caveats_of(
+    targets: Sequence[Target], selection: Selection, model: Model, question: Question
+) -> list[Caveat]:
+    """Return the warnings of `caveats`, each with its kind."""
     command = " ".join(["catalog compute", *selection.flags, *model.flags])
-    sites_by_cause = defaultdict(list)
-    masks = [question.months(southern=southern).mask for southern in (False, True)]
+    dated_command = f"{command} --strategy {best_name(question.most_settings)}"
+    northern_months, southern_months = (
+        question.months(southern=southern).mask for southern in (False, True)
+    )
     undated = set() if dated_on_demand(targets, question) else set(lacking_dates(targets, question))
-    gaps = {target.unfilled_month_mask for target in targets} - {0}
-    dated = f"--strategy {best_name(question.most_settings)}"
-    for target in targets:
-        if health_warning := health_note(target):
-            sites_by_cause[health_warning].append(target.site)
-        if doubt := distrust(target):
-            sites_by_cause[doubt].append(target.site)
-        lacking = target.unfilled_month_mask & masks[target.latitude < 0]
+    # A network's stations each lack other months, and then one warning serves for them all.
+    names_gaps = len({target.unfilled_month_mask for target in targets} - {0}) <= _MOST_GAPS_NAMED
+
+    def on_result(target: Target) -> tuple[Kind, str] | None:
+        """Return the first reason why the target's result is absent or needs a remark."""
         if reason := target.obstacle(model):
-            cause = f"no result, since {reason}."
-        elif target.run_id is None:
-            cause = f"not computed for this model. Run `{command}`."
-        elif undated and target in undated:
-            cause = f"the best dates are not computed. Run `{command} {dated}`."
-        elif target.stale:
-            cause = f"stale, since the data or the method have changed. Run `{command}`."
-        elif lacking:
-            # A network's stations each lack other months, and one warning serves for them all.
-            months = months_named(lacking) if len(gaps) <= _MOST_GAPS_NAMED else "some months"
-            cause = (
+            return Kind.UNSUITABLE, f"no result, since {reason}."
+        if target.run_id is None:
+            return Kind.NOT_COMPUTED, f"not computed for this model. Run `{command}`."
+        if undated and target in undated:
+            return Kind.NO_BEST_DATES, f"the best dates are not computed. Run `{dated_command}`."
+        if target.stale:
+            return Kind.STALE, f"stale, since the data or the method have changed. Run `{command}`."
+        asked_months = southern_months if target.latitude < 0 else northern_months
+        if lacking := target.unfilled_month_mask & asked_months:
+            months = months_named(lacking) if names_gaps else "some months"
+            return Kind.GAPS, (
                 f"too little data for {months}, so periods with those months have "
                 "no optimum. `catalog optima --strategy monthly` shows the other months. " + FILLING
             )
-        elif target.note and not doubt and (model.azimuth is not None or ROUGH in target.note):
-            cause = f"{target.note}."
-        else:
-            continue
-        sites_by_cause[cause].append(target.site)
-    return [f"{listing(sites)}: {cause}" for cause, sites in sites_by_cause.items()]
+        is_remarked = target.note and (model.azimuth is not None or ROUGH in target.note)
+        if is_remarked and not distrust(target):
+            return Kind.ASSUMPTION, f"{target.note}."
+        return None
+
+    sites_by_cause = defaultdict(list)
+    for target in targets:
+        for cause in (_on_health(target), _on_trust(target), on_result(target)):
+            if cause:
+                sites_by_cause[cause].append(target.site)
+    return _as_caveats(sites_by_cause)
+
+
+def health_caveats(targets: Sequence[Target]) -> list[Caveat]:
+    """Return the warnings on those of the targets whose data are doubtful or faulty."""
+    sites_by_cause = defaultdict(list)
+    for target in targets:
+        if cause := _on_health(target):
+            sites_by_cause[cause].append(target.site)
+    return _as_caveats(sites_by_cause)
+
+
+def _on_health(target: Target) -> tuple[Kind, str] | None:
+    if text := health_note(target):
+        return Kind.FAULTY if target.health == FAULTY else Kind.DOUBTFUL, text
+    return None
+
+
+def _on_trust(target: Target) -> tuple[Kind, str] | None:
+    text = distrust(target)
+    return (Kind.UNTRUSTWORTHY, text) if text else None
+
+
+def _as_caveats(sites_by_cause: Mapping[tuple[Kind, str], list[str]]) -> list[Caveat]:
+    return [Caveat(kind, text, sites) for (kind, text), sites in sites_by_cause.items()]
 
 
 def nothing_is_computed(targets: Sequence[Target]) -> bool:

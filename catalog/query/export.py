@@ -1,6 +1,5 @@
 """Use case: write optima, comparisons, sites, monthly means or records to a file."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -8,7 +7,7 @@ from catalog.answers.answer import Answer, Row
 from catalog.answers.field_types import type_of
 from catalog.assumptions.model import MONTHLY, Model
 from catalog.errors import UsageError
-from catalog.query.caveats import health_note
+from catalog.query.caveats import health_caveats
 from catalog.query.raw_data import MONTH_FIELDS, RECORD_FIELDS, month_rows, record_chunks
 from catalog.query.streams import Listing
 from catalog.query.supporting_datasets import support_warnings
@@ -95,12 +94,7 @@ def _raw(
             f"{listing(corrected)}: the values are as read. Your corrections are in the column "
             "`corrections`, and `catalog ingest` applies them."
         )
-    sites_by_health_note = defaultdict(list)
-    for target in targets:
-        sites_by_health_note[health_note(target)].append(target.site)
-    answer.warnings.extend(
-        f"{listing(sites)}: {note}" for note, sites in sites_by_health_note.items() if note
-    )
+    answer.warnings.extend(map(str, health_caveats(targets)))
     if table == "monthly":
         if series:
             answer.notes.append(

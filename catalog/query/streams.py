@@ -3,20 +3,20 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from catalog.answers.answer import Answer, Row
 from catalog.assumptions.model import FORMER_SKY, Model
 from catalog.errors import CatalogError, UsageError
 from catalog.query import diagnose, listings, optima
-from catalog.query.caveats import caveats, nothing_is_computed
+from catalog.query.caveats import Caveat, Kind, caveats_of, nothing_is_computed
 from catalog.query.results import dated_on_demand, targets_of
 from catalog.questions.question import Question
 from catalog.questions.selection import Mark, Selection
 from catalog.store.database import Connection, Database
 from catalog.store.results.ranking import Ranking
-from catalog.store.results.runs import is_stored
-from catalog.store.sites import select_sites
+from catalog.store.results.runs import Target, is_stored
+from catalog.store.sites import Site, select_sites
 from catalog.timeseries.periods import BEST, RULES, STRATEGIES, TRACKERS
 
 _MOST_SITES_AT_ONCE = {"stored": 2000, "derived": 250, "simulated": 2}
@@ -42,6 +42,19 @@ class Chunk:
     rows: list[tuple[Position, Row]]
     following: Position | None
     warnings: list[str]
+
+
+class _Read(NamedTuple):
+    """The sites or targets that were selected, with the rows and warnings of one chunk of them."""
+
+    sites: Sequence[Site | Target]
+    rows: list[Row]
+    caveats: list[Caveat]
+    other_warnings: list[str]
+
+
+_Reader = Callable[[Selection, int, bool], _Read]
+"""Takes a selection, the number of its sites that make the chunk, and whether that is the first."""
 
 
 @dataclass(frozen=True)
@@ -145,7 +158,13 @@ class Listing:
     ) -> Iterator[Chunk]:
         """Yield the rows in chunks, from `start` on. There is at least one, which may be empty."""
         size = min(math.ceil(rows_wanted / self.rows_per_site), _MOST_SITES_AT_ONCE[self.effort])
-        read, is_first = self._reader(connection), start is None
+        has_results = self.kind in ("optima", "compare")
+        read = (
+            self._reader_of_results(connection)
+            if has_results
+            else self._reader_of_sites(connection)
+        )
+        is_first = start is None
         while True:
             sites_before = start.sites_before if start else 0
             sites_left = (
@@ -157,7 +176,8 @@ class Listing:
             page_selection = replace(
                 self.selection, start_at=start and start.mark, limit=min(size + 1, sites_left)
             )
-            sites, rows, warnings = read(page_selection, size, is_first)
+            sites, rows, caveats, other_warnings = read(page_selection, size, is_first)
+            warnings = [*map(str, caveats), *other_warnings]
             if is_first and sites:
                 warnings += [*page_selection.notes, *page_selection.remoteness(sites[0].mark)]
             marks = {
@@ -172,51 +192,49 @@ class Listing:
             start, is_first = following, False
             size = min(2 * size, _MOST_SITES_AT_ONCE[self.effort])
 
-    def _reader(
-        self, connection: Connection
-    ) -> Callable[[Selection, int, bool], tuple[Sequence[Any], list[Row], list[str]]]:
-        """Return a function that reads one chunk.
+    def _reader_of_sites(self, connection: Connection) -> _Reader:
+        """Return the function that reads a chunk of sites, datasets or findings."""
 
-        It gives the selected sites, and the rows and warnings of the first so many.
-        """
+        def read(page_selection: Selection, size: int, _is_first: bool) -> _Read:
+            sites = select_sites(connection, page_selection)
+            if self.kind == "diagnose":
+                rows, warnings = diagnose.finding_rows(connection, sites[:size], page_selection)
+                return _Read(sites, rows, [], warnings)
+            rows_of = listings.site_rows if self.kind == "sites" else listings.dataset_rows
+            return _Read(sites, rows_of(connection, sites[:size], page_selection), [], [])
+
+        return read
+
+    def _reader_of_results(self, connection: Connection) -> _Reader:
+        """Return the function that reads a chunk of `optima` or `compare`."""
         model, question = self.model, self.question
         undated = []
         if question.most_settings:  # whether dates are found on demand depends on all the sites
-            everything = targets_of(connection, self.selection, model)
-            if not dated_on_demand(everything, question):
-                undated = [
-                    warning
-                    for warning in caveats(everything, self.selection, model, question)
-                    if "best dates" in warning
-                ]
+            all_targets = targets_of(connection, self.selection, model)
+            if not dated_on_demand(all_targets, question):
+                of_all = caveats_of(all_targets, self.selection, model, question)
+                undated = [caveat for caveat in of_all if caveat.kind is Kind.NO_BEST_DATES]
                 question.check(model)
                 question = replace(question, most_settings=0)
 
-        def of_sites(
-            page_selection: Selection, size: int, _: bool
-        ) -> tuple[Sequence[Any], list[Row], list[str]]:
-            sites = select_sites(connection, page_selection)
-            if self.kind == "diagnose":
-                return sites, *diagnose.finding_rows(connection, sites[:size], page_selection)
-            rows_of = listings.site_rows if self.kind == "sites" else listings.dataset_rows
-            return sites, rows_of(connection, sites[:size], page_selection), []
-
-        def of_results(
-            page_selection: Selection, size: int, is_first: bool
-        ) -> tuple[Sequence[Any], list[Row], list[str]]:
-            found = targets_of(connection, page_selection, model)
-            targets = found[:size]
-            warnings = undated + caveats(targets, self.selection, model, question)
-            if is_first and len(found) <= size:
+        def read(page_selection: Selection, size: int, is_first: bool) -> _Read:
+            selected = targets_of(connection, page_selection, model)
+            targets = selected[:size]
+            caveats = undated + caveats_of(targets, self.selection, model, question)
+            if is_first and len(selected) <= size:
+                # These are all the sites, so refuse as the command would if none has a result.
                 optima.explained(Answer((), []), targets, self.selection, model, question)
             elif is_first and nothing_is_computed(targets) and not is_stored(connection, model):
-                raise CatalogError(warnings[0])
-            asked = connection, targets, page_selection, model, question
+                raise CatalogError(str(caveats[0]))
             if self.kind == "optima":
-                return found, list(optima.optimum_rows(*asked)), warnings
-            return found, list(optima.comparison_rows(*asked, self.min_gain_pct)), warnings
+                rows = optima.optimum_rows(connection, targets, page_selection, model, question)
+            else:
+                rows = optima.comparison_rows(
+                    connection, targets, page_selection, model, question, self.min_gain_pct
+                )
+            return _Read(selected, list(rows), caveats, [])
 
-        return of_results if self.kind in ("optima", "compare") else of_sites
+        return read
 
 
 def _positioned(
