@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum, auto
+from operator import attrgetter
 
 from catalog.answers.answer import Row
 from catalog.assumptions.model import Model
@@ -26,7 +27,7 @@ FILLING = (
 
 
 class Kind(IntEnum):
-    """What a caveat is about."""
+    """What a caveat is about, in the order in which they are shown: the gravest first."""
 
     NOT_COMPUTED = auto()
     FAULTY = auto()
@@ -171,7 +172,8 @@ def _on_trust(target: Target) -> tuple[Kind, str] | None:
 
 
 def _as_caveats(sites_by_cause: Mapping[tuple[Kind, str], list[str]]) -> list[Caveat]:
-    return [Caveat(kind, text, sites) for (kind, text), sites in sites_by_cause.items()]
+    unsorted = (Caveat(kind, text, sites) for (kind, text), sites in sites_by_cause.items())
+    return sorted(unsorted, key=attrgetter("kind"))
 
 
 def nothing_is_computed(targets: Sequence[Target]) -> bool:

@@ -225,7 +225,8 @@ class Listing:
                 # These are all the sites, so refuse as the command would if none has a result.
                 optima.explained(Answer((), []), targets, self.selection, model, question)
             elif is_first and nothing_is_computed(targets) and not is_stored(connection, model):
-                raise CatalogError(str(caveats[0]))
+                cause = next(caveat for caveat in caveats if caveat.kind is Kind.NOT_COMPUTED)
+                raise CatalogError(str(cause))
             if self.kind == "optima":
                 rows = optima.optimum_rows(connection, targets, page_selection, model, question)
             else:

@@ -1,0 +1,40 @@
+"""The warnings that go with results, however many sites there are."""
+
+from contextlib import closing
+
+import pytest
+
+from catalog.assumptions.model import Model
+from catalog.errors import CatalogError
+from catalog.query import streams
+from catalog.questions.selection import Selection
+from catalog.store.database import Database
+from tests.samples import monthly_table
+from tests.shell import on_sqlite
+
+
+def load_sites(shell, **healths):
+    """Load a site for each name, and give its data that health."""
+    tables = [
+        monthly_table(site=site, position=(23.7, 80 + number)).splitlines()
+        for number, site in enumerate(healths)
+    ]
+    lines = [tables[0][0], *(row for _, row in tables)]
+    shell.rows("ingest", shell.write("sites.csv", "\n".join(lines)))
+    for site, health in healths.items():
+        shell.sql(
+            f"UPDATE dataset SET health = '{health}' "
+            f"WHERE site_id = (SELECT id FROM site WHERE slug = '{site}')"
+        )
+
+
+@on_sqlite
+def test_a_page_that_is_not_computed_says_so_though_its_first_site_is_faulty(shell):
+    load_sites(shell, ann="faulty", bob="sound")
+    listing = streams.Listing("optima", Selection(), Model.parse(albedo=0.5))
+    with (
+        closing(Database(shell.url)) as database,
+        database.reading() as connection,
+        pytest.raises(CatalogError, match="not computed for this model"),
+    ):
+        next(listing.chunks(connection, rows_wanted=1))
