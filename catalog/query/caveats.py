@@ -1,7 +1,7 @@
 """Words the notes and warnings on results that are stale, absent or doubtful."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum, auto
 from operator import attrgetter
@@ -158,6 +158,14 @@ def health_caveats(targets: Sequence[Target]) -> list[Caveat]:
         if cause := _on_health(target):
             sites_by_cause[cause].append(target.site)
     return _as_caveats(sites_by_cause)
+
+
+def joined(parts: Iterable[Caveat]) -> list[Caveat]:
+    """Return one caveat for each cause, with the sites of all those that share it."""
+    sites_by_cause: dict[tuple[Kind, str], dict[str, None]] = defaultdict(dict)
+    for part in parts:
+        sites_by_cause[part.kind, part.text] |= dict.fromkeys(part.sites)
+    return _as_caveats({cause: list(sites) for cause, sites in sites_by_cause.items()})
 
 
 def _on_health(target: Target) -> tuple[Kind, str] | None:

@@ -7,7 +7,7 @@ from catalog.answers.answer import Answer, Row
 from catalog.answers.field_types import type_of
 from catalog.assumptions.model import MONTHLY, Model
 from catalog.errors import UsageError
-from catalog.query.caveats import health_caveats
+from catalog.query.caveats import Caveat, health_caveats, joined
 from catalog.query.raw_data import MONTH_FIELDS, RECORD_FIELDS, month_rows, record_chunks
 from catalog.query.streams import Listing
 from catalog.query.supporting_datasets import support_warnings
@@ -23,7 +23,6 @@ from catalog.writers.table_files import WRITERS
 from catalog.writers.text import Chunks
 
 TABLES = ("optima", "compare", "sites", "monthly", "records")
-_MOST_WARNINGS = 5
 _SITES_AT_ONCE = 2000  # whose monthly means are held in memory
 
 
@@ -73,10 +72,15 @@ def export(
 
 
 def listed(connection: Connection, asked: Listing, answer: Answer) -> Iterator[list[Row]]:
-    """Yield the listing's rows in chunks, and add its first warnings to `answer`."""
+    """Yield the listing's rows in chunks, and after the last add its warnings to `answer`."""
+    caveats: list[Caveat] = []
+    other_warnings = []
     for chunk in asked.chunks(connection):
-        answer.warnings[:] = list(dict.fromkeys(answer.warnings + chunk.warnings))[:_MOST_WARNINGS]
+        caveats += chunk.caveats
+        other_warnings += chunk.warnings[len(chunk.caveats) :]
         yield [row for _, row in chunk.rows]
+    warnings = [*answer.warnings, *map(str, joined(caveats)), *other_warnings]
+    answer.warnings[:] = dict.fromkeys(warnings)
 
 
 def _raw(

@@ -37,11 +37,15 @@ class Position(NamedTuple):
 
 @dataclass(frozen=True)
 class Chunk:
-    """The rows of a few sites. `following` is the first site after them, if there is one."""
+    """The rows of a few sites. `following` is the first site after them, if there is one.
+
+    `warnings` has all that a person should be told, and opens with the `caveats` in words.
+    """
 
     rows: list[tuple[Position, Row]]
     following: Position | None
     warnings: list[str]
+    caveats: Sequence[Caveat] = ()
 
 
 class _Read(NamedTuple):
@@ -186,7 +190,7 @@ class Listing:
             following = (
                 Position(sites[size].mark, sites_before + size, 0) if len(sites) > size else None
             )
-            yield Chunk(list(_positioned(rows, marks, start)), following, warnings)
+            yield Chunk(list(_positioned(rows, marks, start)), following, warnings, caveats)
             if following is None:
                 return
             start, is_first = following, False

@@ -38,3 +38,17 @@ def test_a_page_that_is_not_computed_says_so_though_its_first_site_is_faulty(she
         pytest.raises(CatalogError, match="not computed for this model"),
     ):
         next(listing.chunks(connection, rows_wanted=1))
+
+
+@on_sqlite
+def test_an_export_warns_as_the_command_does_however_many_chunks_it_takes(shell, monkeypatch):
+    load_sites(shell, **{f"site-{letter}": "doubtful" for letter in "abcdef"}, zed="faulty")
+    monkeypatch.setitem(streams._MOST_SITES_AT_ONCE, "stored", 1)
+
+    def warnings(*command):
+        return [line for line in shell.run(*command).stderr.splitlines() if "Warning" in line]
+
+    faulty, doubtful = exported = warnings("export", "optima", "-o", shell.folder / "optima.csv")
+    assert "zed: the data are faulty" in faulty
+    assert "site-e and 1 more: the data are doubtful" in doubtful
+    assert exported == warnings("optima")
