@@ -21,8 +21,9 @@ from catalog.timeseries.periods import best_name, months_named
 DARK = "dark: no tilt is better than another"
 _MOST_GAPS_NAMED = 3
 FILLING = (
-    "Months are filled where six are measured. With fewer, `catalog plan` gives a rougher answer, "
-    "and `catalog dataset combine` joins them to a satellite series or twelve means."
+    "Months are filled only where at least six are measured. With fewer, `catalog plan` gives a "
+    "rougher answer, and `catalog dataset combine` joins the measured months to a satellite series "
+    "or twelve means."
 )
 
 
@@ -86,10 +87,10 @@ def extrapolation_note(month_mask: int) -> str | None:
 def health_note(target: Target) -> str | None:
     """Return a warning if the target's data are doubtful or faulty."""
     if target.health in (DOUBTFUL, FAULTY):
-        way_out = (
-            " `catalog diagnose` says why, and how to correct them." if target.dataset_id else ""
-        )
-        return f"the data are {target.health}.{way_out}"
+        note = f"the data are {target.health}, so the tilt and the irradiation may be off."
+        if target.dataset_id:  # only stored data can be diagnosed
+            note += " `catalog diagnose` says why, what it costs, and how to correct them."
+        return note
     return None
 
 

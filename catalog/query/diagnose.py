@@ -59,7 +59,10 @@ def finding_rows(
 
 def outdated_diagnosis_warning(sites: Sequence[str]) -> str:
     """Return the warning for sites whose data have changed since they were diagnosed."""
-    return f"{listing(sites)}: the diagnosis is not up to date. Run `catalog compute`."
+    return (
+        f"{listing(sites)}: the diagnosis is not up to date, so findings may be missing or no "
+        "longer hold. Run `catalog compute`."
+    )
 
 
 def finding_row(site: str, dataset: str, finding: Finding) -> Row:

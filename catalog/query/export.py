@@ -89,8 +89,12 @@ def _raw(
     """Yield the rows of "monthly" or "records", and add to `answer` what the file will lack."""
     series = [target for target in targets if target.resolution != MONTHLY]
     if shaded := [target.site for target in targets if target.has_horizon]:
-        answer.warnings.append(f"{listing(shaded)}: the horizon is not exported.")
-    answer.warnings.extend(support_warnings(connection, series if table == "records" else targets))
+        answer.warnings.append(
+            f"{listing(shaded)}: the horizon is not exported, so optima from the file will lack "
+            "its shade. Where you load it, run `catalog site edit SITE --horizon FILE`."
+        )
+    for warning in support_warnings(connection, series if table == "records" else targets):
+        answer.warnings.append(f"{warning} Export it too, with --dataset NAME.")
     corrections = corrections_of(connection, [target.dataset_id for target in series])
     corrected = [target.site for target in series if corrections[target.dataset_id]]
     if table == "records" and corrected:

@@ -259,5 +259,8 @@ def _answer(
     ]
     warnings = [f"{target.site}: {note}"] if (note := health_note(target)) else []
     if lacking := months_named(data.missing_month_mask):
-        warnings.append(f"{target.site}: too little data for {lacking}.")
+        warning = f"{target.site}: too little data for {lacking}, so those months are left blank."
+        if target.dataset_id:  # only stored data can be looked into
+            warning += " `catalog quality SITE` shows how much of each is covered."
+        warnings.append(warning)
     return Answer(tuple(rows[0]), rows, warnings=warnings)
