@@ -162,12 +162,10 @@ class Listing:
     ) -> Iterator[Chunk]:
         """Yield the rows in chunks, from `start` on. There is at least one, which may be empty."""
         size = min(math.ceil(rows_wanted / self.rows_per_site), _MOST_SITES_AT_ONCE[self.effort])
-        has_results = self.kind in ("optima", "compare")
-        read = (
-            self._reader_of_results(connection)
-            if has_results
-            else self._reader_of_sites(connection)
-        )
+        if self.kind in ("optima", "compare"):
+            read = self._reader_of_results(connection)
+        else:
+            read = self._reader_of_sites(connection)
         is_first = start is None
         while True:
             sites_before = start.sites_before if start else 0
@@ -187,9 +185,9 @@ class Listing:
             marks = {
                 site.mark.site: (site.mark, index) for index, site in enumerate(sites, sites_before)
             }
-            following = (
-                Position(sites[size].mark, sites_before + size, 0) if len(sites) > size else None
-            )
+            following = None
+            if len(sites) > size:
+                following = Position(sites[size].mark, sites_before + size, turn=0)
             yield Chunk(list(_positioned(rows, marks, start)), following, warnings, caveats)
             if following is None:
                 return

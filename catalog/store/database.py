@@ -241,9 +241,8 @@ class Database:
                 f"The search path of {self.name} names no schema that exists and that this role "
                 "may use. Correct the name, or run CREATE SCHEMA or GRANT USAGE ON SCHEMA."
             )
-        return next(
-            (candidate for candidate in schemas if _is_catalog(candidate.tables)), schemas[0]
-        )
+        with_catalog = (candidate for candidate in schemas if _is_catalog(candidate.tables))
+        return next(with_catalog, schemas[0])
 
     def _require_room(self, tables_in_the_way: frozenset[str]) -> None:
         """Refuse to make a catalog where another program's tables are in the way."""
@@ -301,9 +300,8 @@ class Database:
             yield
         except (DBAPIError, OSError, self.engine.dialect.loaded_dbapi.Error) as error:
             cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
-            way_out = next(
-                (text for phrase, text in _WAYS_OUT.items() if phrase in cause.lower()), ""
-            )
+            ways_out = (text for phrase, text in _WAYS_OUT.items() if phrase in cause.lower())
+            way_out = next(ways_out, "")
             raise DatabaseError(
                 f"Cannot use the database {self.name}: {cause.rstrip('.')}.{way_out}"
             ) from error
@@ -314,9 +312,8 @@ def _is_catalog(tables: frozenset[str]) -> bool:
 
     Half of the distinctive ones will do, so that `db check` can name one that is lost.
     """
-    return _VERSION_TABLE in tables and 2 * len(tables & _DISTINCTIVE_TABLES) >= len(
-        _DISTINCTIVE_TABLES
-    )
+    has_half = 2 * len(tables & _DISTINCTIVE_TABLES) >= len(_DISTINCTIVE_TABLES)
+    return _VERSION_TABLE in tables and has_half
 
 
 def _versions(connection: Connection, within: postgresql.Schema | None = None) -> list[str]:
