@@ -44,6 +44,3 @@ def number_with_point(given: float | str) -> float:
         return float(given)
     except ValueError:
         return math.nan
-
-
-decimal, number = number_with_point_or_comma, number_with_point

@@ -19,7 +19,6 @@ from catalog.timeseries.calendar import DAYS_IN_MONTH, KWH_DAY_PER_W, MONTH_OF_D
 
 SNOW_ALBEDO = 0.6
 """The albedo of ground under snow, as PVWatts takes it."""
-ALLOWING_FOR = "the figures allow for"
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ class Cover:
             causes.append(f"the given snowfalls, in air taken to be {townsend.SNOWY_AIR_C:g} °C")
         elif self.fall_cm is not None:
             causes.append("the given snowfalls")
-        return [f"{ALLOWING_FOR} {' and '.join(causes)}"]
+        return [f"the figures allow for {' and '.join(causes)}"]
 
     def whitened(self, albedo: Array) -> Array:
         """Return the albedo by month, raised for the days with snow on the ground.
