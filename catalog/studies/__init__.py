@@ -1,1 +1,1 @@
-"""Five published studies: each one's own method on our core, and its printed figures."""
+"""Rerun five published studies by their own methods, and compare with their printed figures."""

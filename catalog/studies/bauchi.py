@@ -1,4 +1,4 @@
-"""Reruns the Bauchi study of Adamu, Abur and Ibrahim.
+"""Rerun the Bauchi study of Adamu, Abur and Ibrahim.
 
 It has five sky classes, a sweep in steps of 2°, and a school's heater.
 """
@@ -41,11 +41,14 @@ def run(site: SiteData) -> Findings:
     """Return the best tilts and the heater's yields, after Adamu, Abur and Ibrahim."""
     response = Planner(site, _HEATER if site.has_temperature else _IRRADIATION).by_month
     curves = {figure: table[0, 0] for figure, table in response.curves.items()}
-    light = curves[IRRADIATION]
-    tilts = {name: swept(light, periods, SWEEP_DEG) for name, periods in _DIVISIONS.items()}
+    irradiation_curves = curves[IRRADIATION]
+    tilts = {
+        name: swept(irradiation_curves, periods, SWEEP_DEG) for name, periods in _DIVISIONS.items()
+    }
     headlines: Quantities = {"yearly tilt": (tilts["yearly"][0], "°")}
     headlines |= {
-        f"tilt, {p.name}": (tilts["quarterly"][p.first - 1], "°") for p in _DIVISIONS["quarterly"]
+        f"tilt, {period.name}": (tilts["quarterly"][period.first - 1], "°")
+        for period in _DIVISIONS["quarterly"]
     }
     tables = [
         Table(
@@ -55,12 +58,12 @@ def run(site: SiteData) -> Findings:
             "Month",
             MONTHS,
             {f"{name} tilt": tilt_deg for name, tilt_deg in tilts.items()},
-            "lines",
+            chart="lines",
         )
     ]
     tilts |= {"latitude": np.full(12, abs(site.latitude_deg)), "horizontal": np.zeros(12)}
     headlines |= {
-        f"irradiation, {name}": (at_tilts(light, tilt_deg).sum(), "kWh/m²")
+        f"irradiation, {name}": (at_tilts(irradiation_curves, tilt_deg).sum(), "kWh/m²")
         for name, tilt_deg in tilts.items()
     }
     notes = []
@@ -75,10 +78,11 @@ def run(site: SiteData) -> Findings:
         )
     else:
         notes.append("The sky classes need hourly data: name such a site with --site.")
-    return Findings(headlines, tables, light, notes)
+    return Findings(headlines, tables, irradiation_curves, notes)
 
 
 def _heater(curves: dict[str, Array], tilts: dict[str, Array]) -> tuple[Quantities, list[Table]]:
+    """Return the heater's yearly totals and gains, and a table by month of each kind of heat."""
     tables = []
     totals: Quantities = {}
     for energy in _ENERGIES:
@@ -88,21 +92,34 @@ def _heater(curves: dict[str, Array], tilts: dict[str, Array]) -> tuple[Quantiti
             for name, tilt_deg in tilts.items()
         }
         tables.append(
-            Table(energy, f"{energy.capitalize()} heat", "kWh", "Month", MONTHS, by_month, "bars")
+            Table(
+                energy,
+                f"{energy.capitalize()} heat",
+                "kWh",
+                "Month",
+                MONTHS,
+                by_month,
+                chart="bars",
+            )
         )
         totals |= {name: (float(months.sum()), "kWh") for name, months in by_month.items()}
     baseline = totals["delivered heat, latitude"][0]
-    for name in (name for name in tilts if name != "latitude"):
-        totals[f"gain over latitude, {name}"] = gain_pct(
-            totals[f"delivered heat, {name}"][0], baseline
-        )
+    for name in tilts:
+        if name != "latitude":
+            delivered_kwh, _ = totals[f"delivered heat, {name}"]
+            totals[f"gain over latitude, {name}"] = gain_pct(delivered_kwh, baseline)
     return totals, tables
 
 
 def _sky_classes(site: SiteData, hours: Array) -> list[Table]:
-    """The weighted hours are read as hours of sunshine, for Ångström and Prescott."""
-    geometry, sunshine_h = site.monthly.geometry, hours @ np.array(list(SKY_CLASSES.values()))
-    clearness = Angstrom().clearness(sunshine_h, geometry.sunset_deg[0] * 2 / 15)
+    """Return the tables of the hours in each sky class, and of the radiation that they imply.
+
+    The classes' weighted hours stand for hours of sunshine in the Ångström-Prescott relation.
+    """
+    geometry = site.monthly.geometry
+    sunshine_h = hours @ np.array(list(SKY_CLASSES.values()))
+    day_length_h = geometry.sunset_deg[0] * 2 / 15
+    clearness = Angstrom().clearness(sunshine_h, day_length_h)
     estimated = clearness * geometry.extraterrestrial_w_m2[0] * KWH_DAY_PER_W
     classes = {
         f"{name.replace('_', ' ')} sky": class_hours
@@ -117,8 +134,8 @@ def _sky_classes(site: SiteData, hours: Array) -> list[Table]:
             "Month",
             MONTHS,
             classes,
-            "stack",
-            "headline",
+            chart="stack",
+            role="headline",
         ),
         Table(
             "sunshine",
@@ -135,6 +152,6 @@ def _sky_classes(site: SiteData, hours: Array) -> list[Table]:
             "Month",
             MONTHS,
             radiation,
-            "lines",
+            chart="lines",
         ),
     ]

@@ -1,4 +1,4 @@
-"""Reruns the Dhaka study of Datta and others.
+"""Rerun the Dhaka study of Datta and others.
 
 It has a closed form for each month's tilt, two seasons, and a table of gains.
 """
@@ -36,9 +36,11 @@ def run(site: SiteData, printed_deg: Sequence[float] | None = None) -> Findings:
     tables are for ours.
     """
     curves = erbs_climate(site).curves_kwh_m2(EXPOSURE)[0]
-    sums = np.array([curves[np.array(p.months) - 1].sum(axis=0) for p in (YEAR, *SEASONS)])
-    best = peak(sums)[0]
-    yearly, winter, summer = printed_deg or best
+    period_curves = np.array(
+        [curves[np.array(period.months) - 1].sum(axis=0) for period in (YEAR, *SEASONS)]
+    )
+    best_deg = peak(period_curves)[0]
+    yearly, winter, summer = printed_deg or best_deg
     tilts = {
         "horizontal": np.zeros(12),
         "latitude": np.full(12, abs(site.latitude_deg)),
@@ -47,20 +49,20 @@ def run(site: SiteData, printed_deg: Sequence[float] | None = None) -> Findings:
         "monthly": closed_form_tilt_deg(np.array([site.latitude_deg]))[0],
     }
     by_month = {name: at_tilts(curves, tilt_deg) * MJ_PER_KWH for name, tilt_deg in tilts.items()}
-    total = {name: float(months_mj_m2.sum()) for name, months_mj_m2 in by_month.items()}
+    yearly_mj_m2 = {name: float(months_mj_m2.sum()) for name, months_mj_m2 in by_month.items()}
     headlines: Quantities = {
-        "yearly tilt": (best[0], "°"),
+        "yearly tilt": (best_deg[0], "°"),
         **{
-            f"tilt, {p.name}": (tilt_deg, "°")
-            for p, tilt_deg in zip(SEASONS, best[1:], strict=True)
+            f"tilt, {period.name}": (tilt_deg, "°")
+            for period, tilt_deg in zip(SEASONS, best_deg[1:], strict=True)
         },
         **{
             f"yearly energy, {name}": (energy_mj_m2, "MJ/m²")
-            for name, energy_mj_m2 in total.items()
+            for name, energy_mj_m2 in yearly_mj_m2.items()
         },
         **{
-            f"gain of {name} over {lesser}": gain_pct(total[name], total[lesser])
-            for lesser, name in combinations(total, 2)
+            f"gain of {name} over {lesser}": gain_pct(yearly_mj_m2[name], yearly_mj_m2[lesser])
+            for lesser, name in combinations(yearly_mj_m2, 2)
         },
     }
     factors = {
@@ -71,7 +73,8 @@ def run(site: SiteData, printed_deg: Sequence[float] | None = None) -> Findings:
         f"radiation, {name}": months_mj_m2 / DAYS_IN_MONTH
         for name, months_mj_m2 in by_month.items()
     }
-    sweep = {"yearly energy": sums[0, 90:] * MJ_PER_KWH}
+    # The curves run from -90° to 90°, and the paper sweeps from flat.
+    sweep = {"yearly energy": period_curves[0, 90:] * MJ_PER_KWH}
     tables = [
         Table(
             "tilts",
@@ -80,11 +83,13 @@ def run(site: SiteData, printed_deg: Sequence[float] | None = None) -> Findings:
             "Month",
             MONTHS,
             {"closed form": tilts["monthly"]},
-            "lines",
-            "headline",
+            chart="lines",
+            role="headline",
         ),
-        Table("tilt-factors", "Tilt factor", "", "Month", MONTHS, factors, "lines"),
-        Table("tilted", "Radiation on the plane", "MJ/m² a day", "Month", MONTHS, daily, "lines"),
+        Table("tilt-factors", "Tilt factor", "", "Month", MONTHS, factors, chart="lines"),
+        Table(
+            "tilted", "Radiation on the plane", "MJ/m² a day", "Month", MONTHS, daily, chart="lines"
+        ),
         Table(
             "sweep",
             "Yearly energy against tilt",
@@ -92,8 +97,8 @@ def run(site: SiteData, printed_deg: Sequence[float] | None = None) -> Findings:
             "Tilt (°)",
             range(91),
             sweep,
-            "lines",
-            "chart only",
+            chart="lines",
+            role="chart only",
         ),
     ]
     return Findings(headlines, tables, curves)

@@ -1,4 +1,4 @@
-"""Writes a study's tables as CSV and its figures as images, from our numbers."""
+"""Write a study's tables as CSV and its figures as images, from our numbers."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -18,6 +18,8 @@ from catalog.writers.spreadsheet_cells import write_csv
 
 _CROWDED_LINE_POINTS = 30
 """A line of this many points, such as a sweep of every tilt, is drawn without markers."""
+_GROUP_WIDTH = 0.8
+"""A month's bars together fill this share of its room, which leaves a gap to the next."""
 _MOST_LEGEND_COLUMNS = 6
 """A legend with more entries takes this many columns, so that twelve months fill two rows."""
 
@@ -28,8 +30,8 @@ def write_files(
     """Write the study's tables and charts into the folder, and return the number of files."""
     _write_rows(Path(folder, f"{study}.csv"), rows)
     count = 1
-    for label, found in findings.items():
-        for table in found.tables:
+    for label, place_findings in findings.items():
+        for table in place_findings.tables:
             name = slugify(f"{study} {label} {table.name}")
             _write_rows(Path(folder, f"{name}.csv"), _rows_of(table))
             count += 1
@@ -54,11 +56,14 @@ def _write_rows(path: Path, rows: Sequence[Row]) -> None:
 
 
 def _draw(table: Table, axes: Axes) -> None:
-    is_numeric, count = not isinstance(table.index[0], str), len(table.columns)
+    """Draw a table's columns as lines, as bars side by side, or as stacked bars."""
+    is_numeric = not isinstance(table.index[0], str)
+    count = len(table.columns)
     positions = np.array(table.index) if is_numeric else np.arange(len(table.index))
     stacked = np.zeros(len(positions))
     for number, (name, values) in enumerate(table.columns.items()):
-        label, style = name.rpartition(", ")[2], drawing.line_style(number)
+        label = name.rpartition(", ")[2]  # "useful heat, monthly" is labelled "monthly"
+        style = drawing.line_style(number)
         if table.chart == "lines":
             axes.plot(
                 positions,
@@ -69,8 +74,10 @@ def _draw(table: Table, axes: Axes) -> None:
                 **style,
             )
         elif table.chart == "bars":
-            offset = (number - (count - 1) / 2) * 0.8 / count
-            axes.bar(positions + offset, values, 0.8 / count, label=label, color=style["color"])
+            offset = (number - (count - 1) / 2) * _GROUP_WIDTH / count
+            axes.bar(
+                positions + offset, values, _GROUP_WIDTH / count, label=label, color=style["color"]
+            )
         else:
             shade = colormaps["cividis"](number / (count - 1))
             axes.bar(positions, values, bottom=stacked, label=label, color=shade, edgecolor="white")

@@ -1,4 +1,4 @@
-"""What a study's method is given, and what it gives back."""
+"""Define what a study's method returns, and the arithmetic that the five methods share."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,14 +15,15 @@ from catalog.timeseries.periods import MONTHS, Period
 
 MJ_PER_KWH = 3.6
 Quantities = dict[str, tuple[float, str]]
-"""A value and its unit, by name."""
+"""This maps a quantity's name to its value and its unit."""
 
 
 @dataclass(frozen=True)
 class Table:
     """One of a study's tables.
 
-    Each cell is the quantity "column, row", unless the table only serves its chart.
+    Each cell is a quantity named "column, row", which may be set beside a printed figure. `role`
+    says whether the cells are among the study's main results, are details, or only serve a chart.
     """
 
     name: str
@@ -36,15 +37,20 @@ class Table:
 
     def quantities(self) -> Iterator[tuple[str, tuple[float, str]]]:
         """Yield each cell's name, with its value and unit."""
+        if self.role == "chart only":
+            return
         labels = [row if isinstance(row, str) else f"{row:g}°" for row in self.index]
-        for name, column in self.columns.items() if self.role != "chart only" else ():
+        for name, column in self.columns.items():
             for label, value in zip(labels, column.tolist(), strict=True):
                 yield f"{name}, {label}", (value, self.unit)
 
 
 @dataclass(frozen=True)
 class Findings:
-    """What a study's method finds. `curves_kwh_m2` are the method's, by month and tilt."""
+    """The results of a study's method at one site.
+
+    `curves_kwh_m2` hold the irradiation by month and tilt, under that method's model of the sky.
+    """
 
     headlines: Quantities
     tables: Sequence[Table]
@@ -66,7 +72,7 @@ def at_tilts(curves: Array, tilt_deg: Array | float) -> Array:
 
 
 def swept(curves: Array, periods: Sequence[Period], tilt_deg: Array) -> Array:
-    """Return, for each month, its period's best among those whole tilts."""
+    """Return, for each month, the best of those whole tilts for the period that holds it."""
     best = np.zeros(12)
     for period in periods:
         months = np.array(period.months) - 1

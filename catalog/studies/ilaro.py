@@ -1,4 +1,4 @@
-"""Reruns Afolayan's study of Ilaro.
+"""Rerun Afolayan's study of Ilaro.
 
 It has an isotropic sky, an albedo for each month, and months summed without weights.
 """
@@ -20,6 +20,7 @@ from catalog.timeseries.calendar import DAYS_IN_MONTH, KWH_DAY_PER_W
 from catalog.timeseries.periods import MONTHS
 
 _SWEEP_DEG = (0, 5, 10, 11, 12, 13, 14, 15, *range(20, 80, 5))
+"""These tilts are tried, and the site's latitude too."""
 
 
 def run(site: SiteData) -> Findings:
@@ -43,7 +44,7 @@ def run(site: SiteData) -> Findings:
             "Month",
             MONTHS,
             parts,
-            "stack",
+            chart="stack",
         ),
         Table("beam-ratio", "Beam ratio", "", "Month", MONTHS, ratios),
         Table("tilted", "Radiation on each tilt", "kWh/m² a day", "Month", MONTHS, tilted),
@@ -54,8 +55,8 @@ def run(site: SiteData) -> Findings:
             "Tilt (°)",
             tilts,
             {"yearly sum": yearly},
-            "lines",
-            "headline",
+            chart="lines",
+            role="headline",
         ),
     ]
     notes = [] if site.has_albedo else [f"The data hold no albedo, so it is {DEFAULT_ALBEDO}."]

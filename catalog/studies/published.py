@@ -1,4 +1,4 @@
-"""Loads the studies' printed figures and their inputs from `seeds/`."""
+"""Load the studies' printed figures and their inputs from `seeds/`."""
 
 import csv
 import tomllib
@@ -44,7 +44,11 @@ class Place:
 
 @dataclass(frozen=True)
 class Paper:
-    """A study's sites and printed figures. `inputs` names what was inferred or substituted."""
+    """A study's sites and printed figures. `inputs` names what was inferred or substituted.
+
+    The last two fields are set where the paper's tables were worked out at another latitude than
+    its site's, or at tilts of its own. The rerun then uses those too.
+    """
 
     citation: str
     inputs: str
@@ -75,38 +79,46 @@ def with_temperature(site: SiteData, air_c: Any) -> SiteData:
 
 
 def _figures(group: dict[str, Any], obstacle: str | None) -> list[Printed]:
-    """A value is one number, or a list that follows the group's `rows`, or else the months."""
+    """Return the printed figures in one group of a study's seed file.
+
+    A value is one number, or a list with an entry for each of the group's `rows` or for each month.
+    """
     figures = []
-    for name, given in group["values"].items():
-        named = {name: given}
-        if isinstance(given, list):
-            named = {
-                f"{name}, {r}": v for r, v in zip(group.get("rows", MONTHS), given, strict=True)
-            }
+    for name, printed in group["values"].items():
+        named = {name: printed}
+        if isinstance(printed, list):
+            cells = zip(group.get("rows", MONTHS), printed, strict=True)
+            named = {f"{name}, {row}": cell for row, cell in cells}
         for quantity, value in named.items():
-            share = group.get("tolerance_pct")
-            tolerance = group.get("tolerance") if share is None else abs(value) * share / 100
+            tolerance_pct = group.get("tolerance_pct")
+            tolerance = (
+                group.get("tolerance")
+                if tolerance_pct is None
+                else abs(value) * tolerance_pct / 100
+            )
             cause = group.get("causes", {}).get(quantity, group.get("cause"))
             figures.append(
                 Printed(
-                    quantity,
-                    value,
-                    group["source"],
-                    tolerance,
-                    share,
-                    group.get("headline", False),
-                    cause,
-                    group.get("obstacle", obstacle),
+                    quantity=quantity,
+                    value=value,
+                    source=group["source"],
+                    tolerance=tolerance,
+                    tolerance_pct=tolerance_pct,
+                    headline=group.get("headline", False),
+                    cause=cause,
+                    obstacle=group.get("obstacle", obstacle),
                 )
             )
     return figures
 
 
 def _place(slug: str, tilt_deg: float, is_one_of_many: bool, seed: dict[str, Any]) -> Place:
+    """Return one of a study's sites, with the monthly means that the study used."""
     with (SEEDS / "study_sites.csv").open(encoding="utf-8") as file:
         row = next(row for row in csv.DictReader(file) if row["site"] == slug)
     ghi = np.array([[float(row[month.lower()]) for month in MONTHS]])
-    ghi /= MJ_PER_KWH if row["unit"].startswith("MJ") else 1
+    if row["unit"].startswith("MJ"):
+        ghi /= MJ_PER_KWH
     zeros, unknown = np.zeros((1, 12), int), np.nan * ghi
     albedo, air_c = (
         zeros + np.array(seed.get(key, np.nan)) for key in ("albedo", "air_temperature_c")

@@ -1,4 +1,4 @@
-"""Reruns Gebremedhen's study of Turkey.
+"""Rerun Gebremedhen's study of Turkey.
 
 It has hourly data, Spencer's sun, an isotropic sky and no reflection from the ground.
 """
@@ -45,23 +45,30 @@ def run(site: SiteData) -> Findings:
         curves = erbs_climate(site).curves_kwh_m2(EXPOSURE)[0]
         notes.append("Without hourly data, the months' mean days stand in for the hours.")
     tilts = {name: swept(curves, periods, SWEEP_DEG) for name, periods in DIVISIONS.items()}
-    names = [period.name for periods in DIVISIONS.values() for period in periods]
-    best = np.concatenate([by_period(tilts[name], periods) for name, periods in DIVISIONS.items()])
+    period_names = [period.name for periods in DIVISIONS.values() for period in periods]
+    best_deg = np.concatenate(
+        [by_period(tilts[name], periods) for name, periods in DIVISIONS.items()]
+    )
     tilts["latitude"] = np.full(12, abs(site.latitude_deg))
     by_month = {name: at_tilts(curves, tilt_deg) for name, tilt_deg in tilts.items()}
-    total = np.array([months_kwh_m2.sum() for months_kwh_m2 in by_month.values()])
-    gains = np.array([gain_pct(year_kwh_m2, total[-1])[0] for year_kwh_m2 in total[:-1]])
+    yearly_kwh_m2 = np.array([months_kwh_m2.sum() for months_kwh_m2 in by_month.values()])
+    at_latitude_kwh_m2 = yearly_kwh_m2[-1]
+    gains = np.array(
+        [gain_pct(year_kwh_m2, at_latitude_kwh_m2)[0] for year_kwh_m2 in yearly_kwh_m2[:-1]]
+    )
     tables = [
-        Table("tilts", "Best tilts", "°", "Period", names, {"tilt": best}, role="headline"),
+        Table(
+            "tilts", "Best tilts", "°", "Period", period_names, {"tilt": best_deg}, role="headline"
+        ),
         Table(
             "energy",
             "Yearly energy",
             "kWh/m²",
             "Setting",
             list(tilts),
-            {"energy": total},
-            "bars",
-            "headline",
+            {"energy": yearly_kwh_m2},
+            chart="bars",
+            role="headline",
         ),
         Table(
             "gains",
@@ -73,17 +80,26 @@ def run(site: SiteData) -> Findings:
             role="headline",
         ),
         Table(
-            "months", "Energy by month", "kWh/m²", "Month", MONTHS, by_month, "bars", "chart only"
+            "months",
+            "Energy by month",
+            "kWh/m²",
+            "Month",
+            MONTHS,
+            by_month,
+            chart="bars",
+            role="chart only",
         ),
     ]
-    headlines = {"yearly tilt below the latitude": (abs(site.latitude_deg) - best[-1], "°")}
+    fixed_deg = best_deg[-1]
+    headlines = {"yearly tilt below the latitude": (abs(site.latitude_deg) - fixed_deg, "°")}
     return Findings(headlines, tables, curves, notes)
 
 
 def summary(provinces: Sequence[Quantities]) -> Quantities:
     """Return the extremes over all the provinces, as the abstract gives them."""
     groups = {
-        f"{name} tilt": [f"tilt, {p.name}" for p in periods] for name, periods in DIVISIONS.items()
+        f"{name} tilt": [f"tilt, {period.name}" for period in periods]
+        for name, periods in DIVISIONS.items()
     }
     groups["yearly tilt below the latitude"] = ["yearly tilt below the latitude"]
     groups["monthly gain over latitude"] = ["gain over latitude, monthly"]

@@ -1,4 +1,4 @@
-"""Reruns Uba and Sarsah's study of Wa.
+"""Rerun Uba and Sarsah's study of Wa.
 
 It has Hamilton's sky, a quadratic fit, and periods as means of monthly angles.
 """
@@ -25,26 +25,27 @@ from catalog.timeseries.periods import MONTHS, Period
 EXPOSURE = Transposition("hamilton", 0.22)
 PERIODS = (Period(1, 3), Period(4, 8), Period(9, 12))
 _LEAST_SOUND_PEAK_DEG = -5
+"""The parabola is fitted from 0° up, so a vertex further below that is mere extrapolation."""
 
 
 def run(site: SiteData) -> Findings:
     """Return the monthly, periodic and yearly tilts and their yields, after Uba and Sarsah."""
     curves = erbs_climate(site).curves_kwh_m2(EXPOSURE)[0]
     daily = curves * MJ_PER_KWH / DAYS_IN_MONTH[:, None]
-    fitted, true = fitted_peaks_deg(daily), peak(daily)[0]
-    monthly = np.where(np.isnan(fitted), true, fitted)
-    periodic = np.zeros(12)
+    fitted_deg, optimum_deg = fitted_peaks_deg(daily), peak(daily)[0]
+    monthly_deg = np.where(np.isnan(fitted_deg), optimum_deg, fitted_deg)
+    periodic_deg = np.zeros(12)
     for period in PERIODS:
         months = np.array(period.months) - 1
-        periodic[months] = np.abs(monthly[months]).mean()
-    yearly = float(np.abs(monthly).mean())
-    tilts = {"monthly": monthly, "period": periodic, "yearly": np.full(12, yearly)}
+        periodic_deg[months] = np.abs(monthly_deg[months]).mean()
+    yearly_deg = float(np.abs(monthly_deg).mean())
+    tilts = {"monthly": monthly_deg, "period": periodic_deg, "yearly": np.full(12, yearly_deg)}
     collected = {f"{name} angles": at_tilts(daily, tilt_deg) for name, tilt_deg in tilts.items()}
     total = {name: float(daily_mj_m2.sum()) for name, daily_mj_m2 in collected.items()}
     headlines: Quantities = {
-        "yearly tilt": (yearly, "°"),
-        "yearly tilt above the latitude": (yearly - abs(site.latitude_deg), "°"),
-        **{f"tilt, {p.name}": (periodic[p.first - 1], "°") for p in PERIODS},
+        "yearly tilt": (yearly_deg, "°"),
+        "yearly tilt above the latitude": (yearly_deg - abs(site.latitude_deg), "°"),
+        **{f"tilt, {period.name}": (periodic_deg[period.first - 1], "°") for period in PERIODS},
         **{
             f"sum of daily means, {name}": (sum_mj_m2, "MJ/m²") for name, sum_mj_m2 in total.items()
         },
@@ -65,9 +66,9 @@ def run(site: SiteData) -> Findings:
             "°",
             "Month",
             MONTHS,
-            {"tilt": monthly, "true optimum": true},
-            "lines",
-            "headline",
+            {"tilt": monthly_deg, "true optimum": optimum_deg},
+            chart="lines",
+            role="headline",
         ),
         Table(
             "curves",
@@ -76,16 +77,22 @@ def run(site: SiteData) -> Findings:
             "Tilt (°)",
             range(91),
             by_tilt,
-            "lines",
-            "chart only",
+            chart="lines",
+            role="chart only",
         ),
         Table(
-            "collected", "Radiation collected", "MJ/m² a day", "Month", MONTHS, collected, "bars"
+            "collected",
+            "Radiation collected",
+            "MJ/m² a day",
+            "Month",
+            MONTHS,
+            collected,
+            chart="bars",
         ),
     ]
-    unsound = ", ".join(np.array(MONTHS)[np.isnan(fitted)])
-    notes = [f"The quadratic has no sound peak in {unsound}; the true optimum stands in."]
-    return Findings(headlines, tables, curves, notes if unsound else [])
+    unfitted_months = ", ".join(np.array(MONTHS)[np.isnan(fitted_deg)])
+    notes = [f"The quadratic has no sound peak in {unfitted_months}; the true optimum stands in."]
+    return Findings(headlines, tables, curves, notes if unfitted_months else [])
 
 
 def fitted_peaks_deg(curves: Array) -> Array:
@@ -99,6 +106,7 @@ def fitted_peaks_deg(curves: Array) -> Array:
 
 
 def _inputs(site: SiteData) -> list[Table]:
+    """Return the tables of what the method starts from: the radiation and the sun's angles."""
     climate = erbs_climate(site)
     geometry, light = climate.geometry, climate.light
     means = {
@@ -118,7 +126,7 @@ def _inputs(site: SiteData) -> list[Table]:
             "Month",
             MONTHS,
             radiation,
-            "lines",
+            chart="lines",
         ),
         *sun_tables(climate),
     ]
