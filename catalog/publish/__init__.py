@@ -1,1 +1,1 @@
-"""A selection as a static archive that can be cited."""
+"""Publish a selection of sites as a static archive that can be cited."""

@@ -29,7 +29,7 @@ from catalog.text.phrases import counted, listing
 from catalog.writers.atomic import FilePath
 from catalog.writers.table_files import WRITERS
 
-_OWN_PARTS = (
+_ARCHIVE_PARTS = (
     "data",
     "horizons",
     "sites",
@@ -37,6 +37,8 @@ _OWN_PARTS = (
     metadata.CITATION_NAME,
     metadata.PACKAGE_NAME,
 )
+"""These, and the index pages, are all that a new archive replaces in its folder."""
+_VERSION_DIGITS = 12
 
 
 def publish(
@@ -52,10 +54,9 @@ def publish(
 
     It comes from one state of the catalog. Nothing in it depends on the time or the machine.
     """
-    folder, authors = (
-        Path(folder),
-        list(dict.fromkeys(filter(None, map(plain_text, names(author))))),
-    )
+    folder = Path(folder)
+    author_names = [plain_text(name) for name in names(author)]
+    authors = list(dict.fromkeys(name for name in author_names if name))
     with database.reading() as connection:
         if not (targets := targets_of(connection, selection, model)):
             raise CatalogError("No selected site has such data, so there is nothing to publish.")
@@ -75,7 +76,7 @@ def publish(
                 authors,
                 model,
                 targets,
-                hashlib.sha256(hashes.encode()).hexdigest()[:12],
+                hashlib.sha256(hashes.encode()).hexdigest()[:_VERSION_DIGITS],
                 holdings.others,
             )
             (draft / metadata.PACKAGE_NAME).write_bytes(
@@ -105,6 +106,7 @@ def publish(
 def _write_tables(
     folder: Path, tables: Sequence[Table], model: Model, progress: Progress
 ) -> Iterator[dict[str, Any]]:
+    """Write each table as CSV, and as Parquet where possible. Yield each file's description."""
     (folder / "data").mkdir()
     for done, table in enumerate(tables):
         progress("Writing tables", done, len(tables))
@@ -120,18 +122,18 @@ def _write_tables(
 def _write_horizons(
     connection: Connection, folder: Path, holdings: Holdings
 ) -> Iterator[dict[str, Any]]:
+    """Write a file for each site that has a horizon, and yield its description."""
     shaded_ids = highest_horizons_deg(connection, [site.id for site in holdings.sites])
     shaded = (site for site in holdings.sites if site.id in shaded_ids)
     for number, site in enumerate(shaded, start=1):
-        lines = (f"{azimuth},{up}\n" for azimuth, up in horizon_of(connection, site.slug) or ())
+        horizon = horizon_of(connection, site.slug) or ()
+        lines = (f"{azimuth},{elevation}\n" for azimuth, elevation in horizon)
         (folder / "horizons").mkdir(exist_ok=True)
         path = f"horizons/{site.slug}.csv"
         (folder / path).write_bytes(f"azimuth,elevation\n{''.join(lines)}".encode())
-        title, types = (
-            f"The horizon of {site.slug}, in degrees",
-            {"azimuth": float, "elevation": float},
-        )
-        # By number, since the first version of the standard allows only ASCII in a name.
+        title = f"The horizon of {site.slug}, in degrees"
+        types = {"azimuth": float, "elevation": float}
+        # It is named by number, since version 1 of Data Package allows only ASCII in a name.
         yield metadata.resource(folder, path, title, types, f"horizon-{number}")
 
 
@@ -145,11 +147,10 @@ def _replacing(folder: Path) -> Iterator[Path]:
         earlier = [
             path
             for path in folder.glob("*")
-            if path.name in _OWN_PARTS or path.match("index*.html")
+            if path.name in _ARCHIVE_PARTS or path.match("index*.html")
         ]
-        if any(not path.name.startswith(".") for path in folder.glob("*")) and not _is_archive(
-            folder
-        ):
+        holds_files = any(not path.name.startswith(".") for path in folder.glob("*"))
+        if holds_files and not _is_archive(folder):
             raise CatalogError(f"{folder} holds other files. Name a new folder, or an empty one.")
         is_new = not folder.exists()
         folder.mkdir(parents=True, exist_ok=True)

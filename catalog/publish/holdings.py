@@ -34,9 +34,10 @@ _SITES_AT_ONCE = 2000
 
 @dataclass(frozen=True)
 class Holdings:
-    """The results are those of `targets`. The `others` may fill their gaps, or check them.
+    """The sites and datasets that an archive holds.
 
-    `datasets` has both, by site and name. `left_out` names the rest of the sites' datasets.
+    `targets` are the datasets whose results are published. The `others` may fill their gaps, or
+    check them. `datasets` has both, by site and name. `left_out` names the sites' remaining ones.
     """
 
     connection: Connection
@@ -70,12 +71,13 @@ class Holdings:
         return cls(connection, selection, sites, targets, others, datasets, sorted(left_out))
 
     def not_as_read_elsewhere(self) -> list[Target]:
-        """Return the others, and the targets published corrected or with months left out."""
+        """Return the datasets whose values as read are in none of the archive's main tables.
+
+        They are the `others`, and the targets that are published corrected or with months left out.
+        """
         ids = [target.dataset_id for target in self.targets]
-        corrected, excluded = (
-            corrections_of(self.connection, ids),
-            exclusions_of(self.connection, ids),
-        )
+        corrected = corrections_of(self.connection, ids)
+        excluded = exclusions_of(self.connection, ids)
         changed = [
             target
             for target in self.targets
@@ -123,18 +125,18 @@ class Holdings:
         ]
 
     def alias_rows(self) -> list[Row]:
-        """Return a row for each dataset that an alias means, or one without if it means none."""
+        """Return a row for each dataset that an alias means, or one blank row if it means none."""
         slugs = {site.id: site.slug for site in self.sites}
         site_ids = aliases_of_sites(self.connection, slugs)
         names = {dataset.id: dataset.name for dataset in self.datasets.values()}
-        meant = defaultdict(list)
-        for meaning in dataset_aliases(self.connection, [alias.slug for alias in site_ids]):
-            if meaning.dataset_id in names:
-                meant[meaning.slug].append(
-                    (names[meaning.dataset_id], meaning.name, meaning.is_default)
+        datasets_by_alias = defaultdict(list)
+        for dataset_alias in dataset_aliases(self.connection, [alias.slug for alias in site_ids]):
+            if dataset_alias.dataset_id in names:
+                datasets_by_alias[dataset_alias.slug].append(
+                    (names[dataset_alias.dataset_id], dataset_alias.name, dataset_alias.is_default)
                 )
         return [
             dict(zip(ALIAS_FIELDS, (slugs[site_ids[alias]], *alias, *dataset), strict=True))
             for alias in sorted(site_ids)
-            for dataset in meant.get(alias.slug, [(None, None, None)])
+            for dataset in datasets_by_alias.get(alias.slug, [(None, None, None)])
         ]

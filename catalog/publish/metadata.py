@@ -41,9 +41,10 @@ _UNITS = {
 
 @dataclass(frozen=True)
 class Edition:
-    """`fingerprint` is of the tables, and so changes exactly when they do.
+    """One version of an archive, as it is described and cited.
 
-    `others` are the datasets that it holds beside those of its results.
+    `fingerprint` is a hash of the tables, and so changes exactly when they do. `targets` are the
+    datasets of its results, and `others` those that it holds beside them.
     """
 
     title: str
@@ -55,6 +56,7 @@ class Edition:
 
     @property
     def method(self) -> str:
+        """One sentence that names the release and the model behind the results."""
         return (
             f"Optimum tilts of solar collectors, computed with {PRODUCT} {version(PRODUCT)}, "
             f"method version {METHOD_VERSION}: objective {self.model.objective}, sky "
@@ -64,10 +66,10 @@ class Edition:
     @property
     def sources(self) -> dict[tuple[str | None, str | None], list[Target]]:
         """The datasets of each credit and licence."""
-        found: dict[tuple[str | None, str | None], list[Target]] = {}
+        by_source: dict[tuple[str | None, str | None], list[Target]] = {}
         for target in (*self.targets, *self.others):
-            found.setdefault((target.credit, target.licence), []).append(target)
-        return found
+            by_source.setdefault((target.credit, target.licence), []).append(target)
+        return by_source
 
 
 def resource(
@@ -112,6 +114,9 @@ def package(edition: Edition, resources: Sequence[Mapping[str, Any]]) -> str:
         {"title": credit or "not stated", "licence": licence, "datasets": len(targets)}
         for (credit, licence), targets in edition.sources.items()
     ]
+    contributors = [
+        {"title": name, "role": "author", "roles": ["creator"]} for name in edition.authors
+    ]
     document = {
         "$schema": f"{_PROFILES}/datapackage.json",
         "profile": "data-package",  # a tabular one could hold no Parquet
@@ -119,16 +124,7 @@ def package(edition: Edition, resources: Sequence[Mapping[str, Any]]) -> str:
         "title": edition.title,
         "description": edition.method,
         "version": edition.fingerprint,
-        **(
-            {
-                "contributors": [
-                    {"title": name, "role": "author", "roles": ["creator"]}
-                    for name in edition.authors
-                ]
-            }
-            if edition.authors
-            else {}
-        ),
+        **({"contributors": contributors} if contributors else {}),
         "sources": sources,
         PRODUCT: {
             "version": version(PRODUCT),
@@ -177,6 +173,7 @@ def citation(edition: Edition) -> str:
 
 
 def _field(name: str, kind: type) -> dict[str, str]:
+    """Describe one column of a table: its name, its type and any unit that its name ends in."""
     unit = next((unit for ending, unit in _UNITS.items() if name.endswith(ending)), None)
     described = {"name": name, "type": "datetime" if name == "time" else _TYPES[kind]}
     return described | ({"unit": unit} if unit else {})

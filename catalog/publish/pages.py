@@ -33,24 +33,29 @@ def write_pages(
 ) -> None:
     """Write the index and a page for each site.
 
-    `about` is what the front page says beside the sites.
+    `about` holds the index's `resources` (the files' descriptions) and its `caveats`.
     """
-    pages = environment(Path(__file__).with_name("templates"))
-    parts = list(batches(edition.targets, _SITES_A_PAGE))
-    names = ["index.html", *(f"index-{number}.html" for number in range(2, len(parts) + 1))]
+    templates = environment(Path(__file__).with_name("templates"))
+    targets_by_page = list(batches(edition.targets, _SITES_A_PAGE))
+    names = [
+        "index.html",
+        *(f"index-{number}.html" for number in range(2, len(targets_by_page) + 1)),
+    ]
 
     def write(name: str, template: str, /, **values: Any) -> None:
-        text = pages.get_template(template).render(edition=edition, model=edition.model, **values)
+        text = templates.get_template(template).render(
+            edition=edition, model=edition.model, **values
+        )
         (folder / name).write_bytes(reworded_page(text).encode())
 
     (folder / "sites").mkdir()
     write("style.css", "style.css")
     others = stored_other_sources(connection, edition.targets, edition.model)
-    for done, (name, targets) in enumerate(zip(names, parts, strict=True)):
-        progress("Writing pages", done, len(parts))
-        asked = connection, targets, Selection(), edition.model
-        settings = _by_site(optimum_rows(*asked, _SETTINGS))
-        totals = _by_site(comparison_rows(*asked, Question()))
+    for done, (name, targets) in enumerate(zip(names, targets_by_page, strict=True)):
+        progress("Writing pages", done, len(targets_by_page))
+        model = edition.model
+        settings = _by_site(optimum_rows(connection, targets, Selection(), model, _SETTINGS))
+        totals = _by_site(comparison_rows(connection, targets, Selection(), model, Question()))
         findings = findings_of(connection, [target.dataset_id for target in targets])
         sites = sites_by_slug(connection, [target.site for target in targets])
         fixed = {
@@ -60,7 +65,7 @@ def write_pages(
             if row["strategy"] == "fixed"
         }
         for target in targets:
-            found = [
+            finding_rows = [
                 finding_row(target.site, target.dataset, finding)
                 for finding in findings[target.dataset_id]
             ]
@@ -75,13 +80,13 @@ def write_pages(
                 fixed=fixed.get(target.site),
                 settings=settings[target.site],
                 totals=totals[target.site],
-                record={"target": target, "rows": found},
+                record={"target": target, "rows": finding_rows},
             )
         write(name, "index.html", targets=targets, fixed=fixed, names=names, name=name, **about)
 
 
 def _by_site(rows: Iterable[Row]) -> Mapping[str, Sequence[Row]]:
-    found = defaultdict(list)
+    rows_by_site = defaultdict(list)
     for row in rows:
-        found[row["site"]].append(row)
-    return found
+        rows_by_site[row["site"]].append(row)
+    return rows_by_site

@@ -49,18 +49,19 @@ def tables_of(
 ) -> list[Table]:
     """Return the archive's tables. Their caveats go to `answer` as they are read."""
     held = holdings or Holdings.of(connection, selection, targets, model)
-    names = {target.site: target.dataset for target in targets}
+    dataset_by_site = {target.site: target.dataset for target in targets}
+
+    def is_published(row: Row) -> bool:
+        """Tell whether a row is of a dataset whose results are in the archive."""
+        name = dataset_by_site.get(row["site"])
+        return name is not None and row.get("dataset", name) == name
 
     def of_listing(name: str, title: str, kind: str, question: Question = EVERY_STRATEGY) -> Table:
         listing = Listing(kind, selection, model, question)
 
         def chunks() -> Iterator[list[Row]]:
             for rows in listed(connection, listing, answer):
-                yield [
-                    r
-                    for r in rows
-                    if names.get(r["site"], "") == r.get("dataset", names.get(r["site"]))
-                ]
+                yield [row for row in rows if is_published(row)]
 
         return Table(name, title, listing.fields, chunks)
 
@@ -82,7 +83,13 @@ def tables_of(
     if series:
         title = "The records, as their keepers corrected them"
         tables.append(
-            Table("records", title, _RECORD_FIELDS, lambda: _records(connection, series), True)
+            Table(
+                "records",
+                title,
+                _RECORD_FIELDS,
+                lambda: _records(connection, series),
+                is_input=True,
+            )
         )
     if means:
         tables.append(
@@ -91,7 +98,7 @@ def tables_of(
                 "The long-term monthly means of the sites that have no records",
                 raw_data.MONTH_FIELDS,
                 lambda: (raw_data.month_rows(connection, batch) for batch in batches(means, 2000)),
-                True,
+                is_input=True,
             )
         )
     if by_year:
@@ -101,7 +108,7 @@ def tables_of(
                 "Each year's monthly means, of the sites that have those and no records",
                 (*raw_data.MONTH_FIELDS, "year"),
                 lambda: (_years(connection, target) for target in by_year),
-                True,
+                is_input=True,
             )
         )
     return tables + list(_further_tables(connection, held))
@@ -124,7 +131,7 @@ def _further_tables(connection: Connection, held: Holdings) -> Iterator[Table]:
             lambda: (
                 rows for target in series for rows in raw_data.record_chunks(connection, target)
             ),
-            True,
+            is_input=True,
         )
     if means := [target for target in as_read if target.resolution == MONTHLY]:
         yield Table(
@@ -136,7 +143,7 @@ def _further_tables(connection: Connection, held: Holdings) -> Iterator[Table]:
 
 
 def _given_months(connection: Connection, targets: Sequence[Target]) -> list[Row]:
-    """A long-term mean has no year."""
+    """Return the rows of the monthly means as they were read. A long-term mean has no year."""
     months = load_given_months(connection, [target.dataset_id for target in targets])
     rows = raw_data.rows_of_months(connection, months, targets)
     rows.sort(key=itemgetter("site", "dataset"))
@@ -144,20 +151,19 @@ def _given_months(connection: Connection, targets: Sequence[Target]) -> list[Row
 
 
 def _records(connection: Connection, targets: Sequence[Target]) -> Iterator[list[Row]]:
+    """Yield the rows of the records with the users' corrections applied, in order of time."""
     for target in targets:
-        position, stored = (
-            (target.latitude, target.longitude),
-            load_records(connection, target.dataset_id),
-        )
-        records = treatment_of(connection, target.dataset_id, target.kind, position).corrected(
-            stored
-        )
+        position = target.latitude, target.longitude
+        stored = load_records(connection, target.dataset_id)
+        treatment = treatment_of(connection, target.dataset_id, target.kind, position)
+        records = treatment.corrected(stored)
         # Where a shift grows from day to day, it can put two records at one time.
         _, in_order = np.unique(records.start_s, return_index=True)
         yield from raw_data.chunks_of(connection, target, records[in_order])
 
 
 def _years(connection: Connection, target: Target) -> list[Row]:
+    """Return the rows of each year's monthly means, without the months that are left out."""
     months = load_months_by_year(connection, target.dataset_id)
     return raw_data.rows_of_months(
         connection, months[~excluded_months(connection, months)], [target]
