@@ -1,1 +1,1 @@
-"""Plots, and the report that a client is handed."""
+"""Draw the plots, write the report, and hold the templates that all pages share."""

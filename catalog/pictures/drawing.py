@@ -52,7 +52,8 @@ def image(
     panels: Sequence[Panel], image_format: str, title: str | None = None, *, wide: bool = False
 ) -> bytes:
     """Return an image of the panels, two abreast, or below each other if they are `wide`."""
-    columns, rows = (1, len(panels)) if wide else (min(len(panels), 2), (len(panels) + 1) // 2)
+    columns = 1 if wide else min(len(panels), 2)
+    rows = len(panels) if wide else (len(panels) + 1) // 2
     width, height = _WIDE_PANEL_INCHES if wide else _PANEL_INCHES
 
     def draw(figure: Figure) -> None:
@@ -71,8 +72,10 @@ def figure_bytes(
     """Return the image that `draw` makes on a figure of that size in inches."""
     with _STYLE_LOCK, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        draw(figure := Figure(size_in))
+        figure = Figure(size_in)
+        draw(figure)
         content = io.BytesIO()
+        # Without a date or a version in it, the same plot is the same file.
         metadata: dict[str, Any] = {"Software": None}
         if image_format == "svg":
             metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
@@ -82,7 +85,9 @@ def figure_bytes(
 
 def line_style(number: int) -> dict[str, Any]:
     """Return the colour and the dashes for the line of that number."""
-    return {"color": _COLOURS[number % 6], "linestyle": _DASHES[(number + number // 6) % 6]}
+    # When the colours come round again, each meets other dashes than before.
+    lap, index = divmod(number, len(_COLOURS))
+    return {"color": _COLOURS[index], "linestyle": _DASHES[(number + lap) % len(_DASHES)]}
 
 
 def month_axis(axes: Axes, positions: Sequence[float] = range(12)) -> None:

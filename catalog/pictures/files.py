@@ -43,7 +43,7 @@ def plot(
     selection: Selection | None = None,
 ) -> Answer:
     """Write the plots of one site or, without one, the selected stations' health by month."""
-    kinds = checked_kinds([word for given in names(kind) for word in given.lower().split(",")])
+    kinds = checked_kinds([word for typed in names(kind) for word in typed.lower().split(",")])
     image_format = checked_suffix(output or "site.png", IMAGE_FORMATS)
     selection = selection or Selection()
     if site is None:
@@ -57,7 +57,7 @@ def plot(
         return _plot_network(database, selection, output or "health.png", image_format)
     if replace(selection, dataset=None) != Selection():
         raise UsageError("Name one SITE, or else select many with flags and --kind health.")
-    if HEALTH in kinds:  # also of a record too broken to give a result
+    if HEALTH in kinds:  # It needs no result, so it also draws a record too broken for one.
         if not isinstance(site, str):
             raise UsageError(
                 "--kind health draws the records of one SITE that is stored. Give its slug with no "
@@ -119,8 +119,9 @@ def report_html(summary: SiteSummary, today: date | None) -> str:
 
 
 def _saved(target: Target, notes: list[str], path: FilePath, content: bytes) -> Answer:
+    """Write a site's file, and return a row that names it, with the site's caveats as warnings."""
     with saved_as(path) as draft:
         draft.write_bytes(content)
     row = {"site": target.site, "dataset": target.dataset, "file": str(path)}
-    told = filter(None, [*(f"{note}." for note in notes), health_note(target)])
-    return Answer(tuple(row), [row], warnings=[f"{target.site}: {text}" for text in told])
+    caveats = filter(None, [*(f"{note}." for note in notes), health_note(target)])
+    return Answer(tuple(row), [row], warnings=[f"{target.site}: {text}" for text in caveats])

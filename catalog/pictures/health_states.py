@@ -3,7 +3,8 @@
 from catalog.quality.findings import CORRECTED, DOUBTFUL, FAULTY, LEFT_OUT, SOUND
 from catalog.query.network_health import NO_DATA, NOT_EXAMINED
 
-# After Okabe and Ito, with no red against green. Sound is pale, so that the others stand out.
+# The colours are after Okabe and Ito, with no red against green. That of sound months is pale, so
+# that the others stand out.
 HEALTH_COLOURS = {
     FAULTY: "#d04a00",
     DOUBTFUL: "#f5d327",

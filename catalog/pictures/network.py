@@ -18,6 +18,7 @@ from catalog.timeseries.periods import MONTHS
 
 _MOST_LETTERS = 26
 _FEW_STATIONS = 30
+"""Up to so many stations stand in one block, in larger type, with the dates only above them."""
 _LETTER_WIDTH_EM, _YEAR_WIDTH_EM = 0.6, 3.2
 _POINTS_PER_INCH = 72
 _MARGIN_IN, _GAP_IN, _HEADING_IN, _AXIS_IN = 0.2, 0.2, 1.0, 0.4
@@ -26,14 +27,21 @@ _LEAST_WIDTH_IN = 9.0
 _NARROWEST_MONTH_IN, _LETTERED_MONTH_IN = 0.032, 0.1
 _MOST_LETTERED_MONTHS = 36
 """Up to three years get room for the months' initials; more would make a block too wide."""
-# A screen's width over its height.
+_NAMED_MONTH_IN = 3.5 * _LETTERED_MONTH_IN
+"""A wider month has room for three letters of its name."""
+_ONE_ROW_LEGEND_IN = 1.5 * _LEAST_WIDTH_IN
+"""In a narrower picture the legend takes two rows."""
 _WANTED_ASPECT = 1.6
+"""The blocks are arranged for a screen, whose width is about this many times its height."""
 _LINE_COLOUR, _TEXT_COLOUR = "#77777766", "#222222"
 
 
 @dataclass(frozen=True)
 class _Layout:
-    """Many stations stand in several blocks side by side, like a newspaper's columns."""
+    """The picture's measures, in inches and points.
+
+    Many stations stand in several blocks side by side, like a newspaper's columns.
+    """
 
     blocks: int
     rows: int
@@ -76,7 +84,7 @@ def network_image(network: NetworkHealth, image_format: str) -> bytes:
 
 
 def _draw(network: NetworkHealth, layout: _Layout, figure: Figure) -> None:
-    """One set of axes, in inches from the top left, holds all the blocks."""
+    """Draw the title, the legend and all the blocks on one set of axes, in inches from top left."""
     width_in, height_in = layout.size_in
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width_in), ylim=(height_in, 0))
     axes.set_axis_off()
@@ -92,7 +100,7 @@ def _draw(network: NetworkHealth, layout: _Layout, figure: Figure) -> None:
         bbox_to_anchor=(_MARGIN_IN, 0.45),
         bbox_transform=axes.transData,
         borderaxespad=0,
-        ncols=len(keys) if width_in > 1.5 * _LEAST_WIDTH_IN else math.ceil(len(keys) / 2),
+        ncols=len(keys) if width_in > _ONE_ROW_LEGEND_IN else math.ceil(len(keys) / 2),
     )
     for block, first in enumerate(range(0, len(network.stations), layout.rows)):
         stations = network.stations[first : first + layout.rows]
@@ -102,13 +110,14 @@ def _draw(network: NetworkHealth, layout: _Layout, figure: Figure) -> None:
 
 
 def _cells(axes: Axes, layout: _Layout, stations: Sequence[Station], left_in: float) -> None:
+    """Draw one block's stations: each one's name, and a box for each run of like months."""
     boxes = defaultdict(list)
     for row, station in enumerate(stations):
         top = _HEADING_IN + _AXIS_IN + row * layout.row_in
         bottom = top + layout.row_in
         label = shortened(station.label, _MOST_LETTERS)
-        at = left_in - 0.05, (top + bottom) / 2
-        axes.text(*at, label, ha="right", va="center", fontsize=layout.font_pt, color=_TEXT_COLOUR)
+        x, y = left_in - 0.05, (top + bottom) / 2
+        axes.text(x, y, label, ha="right", va="center", fontsize=layout.font_pt, color=_TEXT_COLOUR)
         for run in station.runs:
             left = left_in + run.start * layout.month_in
             right = left + run.months * layout.month_in
@@ -118,14 +127,15 @@ def _cells(axes: Axes, layout: _Layout, stations: Sequence[Station], left_in: fl
 
 
 def _months(axes: Axes, layout: _Layout, years: Sequence[int], rows: int, left_in: float) -> None:
-    """The lines between the cells, and the months and years above and below them."""
+    """Draw the lines between the cells, and the months and years above and below them."""
     top = _HEADING_IN + _AXIS_IN
     bottom, right_in = top + rows * layout.row_in, left_in + layout.months * layout.month_in
     is_lettered = layout.month_in >= _LETTERED_MONTH_IN
     edges = [left_in + month * layout.month_in for month in range(layout.months + 1)]
     heights = (top + row * layout.row_in for row in range(rows + 1))
     lines = [[(left_in, y), (right_in, y)] for y in heights]
-    lines += [[(x, top), (x, bottom)] for x in edges] if is_lettered else []
+    if is_lettered:
+        lines += [[(x, top), (x, bottom)] for x in edges]
     axes.add_collection(LineCollection(lines, colors=_LINE_COLOUR, linewidths=0.4))
     between_years = [[(x, top), (x, bottom)] for x in edges[::12]]
     axes.add_collection(LineCollection(between_years, colors="#555555", linewidths=0.7))
@@ -133,9 +143,11 @@ def _months(axes: Axes, layout: _Layout, years: Sequence[int], rows: int, left_i
         axes.text, ha="center", va="center", fontsize=layout.font_pt, color=_TEXT_COLOUR
     )
     year_font_pt = min(layout.font_pt, 12 * layout.month_in * _POINTS_PER_INCH / _YEAR_WIDTH_EM)
-    for y, outward in ((top, -1), (bottom, 1))[: 1 if rows <= _FEW_STATIONS else 2]:
+    letters = 3 if layout.month_in > _NAMED_MONTH_IN else 1
+    dated_edges = [(top, -1)] if rows <= _FEW_STATIONS else [(top, -1), (bottom, 1)]
+    for y, outward in dated_edges:
         for month in range(layout.months) if is_lettered else ():
-            name = MONTHS[month % 12][: 3 if layout.month_in > 3.5 * _LETTERED_MONTH_IN else 1]
+            name = MONTHS[month % 12][:letters]
             write(edges[month] + layout.month_in / 2, y + outward * 0.1, name)
         year_y = y + outward * (0.27 if is_lettered else 0.1)
         for number, year in enumerate(years):

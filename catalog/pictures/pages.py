@@ -66,4 +66,5 @@ def filled_words(row: Row, filled_month_mask: int) -> str:
 
 
 def _number(value: float | None, decimals: int = 0, sign: str = "") -> str:
+    """Format a number for a page, with a true minus sign. A missing one is a dash."""
     return "–" if value is None else f"{value:{sign}z,.{decimals}f}".replace("-", "−")

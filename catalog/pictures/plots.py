@@ -34,6 +34,7 @@ from catalog.timeseries.calendar import DAYS_IN_MONTH, FIRST_DAY_OF_MONTH
 from catalog.timeseries.periods import months_named
 
 _LOSS_LEVELS_PCT = (0, 1, 2, 5, 10, 20, 30, 50, 100)
+# Each strategy keeps its line style in every plot. Two share one only if they never meet.
 _STYLES = {
     "fixed": 0,
     "semiannual": 1,
@@ -46,7 +47,9 @@ _STYLES = {
 HEALTH = "health"
 _FILLED = "filled, not measured"
 _TITLE_WIDTH = 62
-"""The characters of a title that fit above a single plot."""
+"""So many characters of a title fit above a single plot."""
+_BAND_MARGIN_DEG = 10
+"""The curve of yield against tilt starts at flat, or this far below its 99% band."""
 _MONTH_EDGES = np.arange(13) - 0.5
 _WHOLE_YEAR = np.ones((1, 12))
 
@@ -60,13 +63,18 @@ def tilt_curve(summary: SiteSummary, axes: Axes) -> None:
         return
     figure, curve = summary.model.figures[0], summary.yearly_curve(fixed)
     curve = curve * fixed[figure] / np.interp(fixed["tilt_deg"], TILTS_DEG, curve)
-    shown = min(fixed["band_low_deg"] - 10, 0) * (summary.model.azimuth is None) <= TILTS_DEG
-    axes.plot(TILTS_DEG[shown], curve[shown], color=BLUE)
+    # A plane passes flat, to face the other way, only if its azimuth is free.
+    least_deg = 0
+    if summary.model.azimuth is None:
+        least_deg = min(fixed["band_low_deg"] - _BAND_MARGIN_DEG, 0)
+    is_shown = least_deg <= TILTS_DEG
+    axes.plot(TILTS_DEG[is_shown], curve[is_shown], color=BLUE)
     band = fixed["band_low_deg"], fixed["band_high_deg"]
     axes.axvspan(*band, color=SKY, alpha=0.25, lw=0, label=f"99% band: {band_words(fixed)}")
     axes.plot(fixed["tilt_deg"], fixed[figure], "o", color=RED, label=f"Best: {plane_words(fixed)}")
     axes.set_xlabel(f"Tilt toward {fixed['facing']} (°)")
-    axes.set_ylabel(quantity.label.replace(")", ")" if figure == WORST_MONTH else " a year)"))
+    is_yearly = figure != WORST_MONTH
+    axes.set_ylabel(quantity.label.replace(")", " a year)") if is_yearly else quantity.label)
     legend_below(axes, 2)
 
 
@@ -143,9 +151,9 @@ def loss_map(summary: SiteSummary, axes: Axes) -> None:
     loss_pct = 100 * (1 - ratio(merit, np.array(merit.max()))).T
     grid = azimuth_deg, TILTS_DEG[90:], loss_pct
     shades = colormaps["cividis_r"](np.linspace(0, 0.9, len(_LOSS_LEVELS_PCT) - 1))
-    filled = axes.contourf(*grid, _LOSS_LEVELS_PCT, colors=shades)
+    bands = axes.contourf(*grid, _LOSS_LEVELS_PCT, colors=shades)
     axes.contour(*grid, _LOSS_LEVELS_PCT[1:], colors="white", linewidths=0.6)
-    axes.figure.colorbar(filled, ax=axes, label="Loss against the best plane (%)")
+    axes.figure.colorbar(bands, ax=axes, label="Loss against the best plane (%)")
     at_deg = (fixed["azimuth_deg"] - azimuth_deg[0]) % 360 + azimuth_deg[0]
     label = f"Recommended: {plane_words(fixed)}"
     axes.plot(at_deg, fixed["tilt_deg"], "o", color=RED, mec="white", label=label, clip_on=False)
@@ -164,7 +172,7 @@ PLOTS: dict[str, Callable[[SiteSummary, Axes], None]] = {
     "map": loss_map,
 }
 ROW_PLOTS = {"spacing": rows.spacing, "rows": rows.section}
-"""Drawn only where they are asked for, and in the report."""
+"""These are drawn only where they are asked for, and in the report."""
 
 
 def checked_kinds(kinds: Sequence[str]) -> Sequence[str]:
@@ -175,14 +183,17 @@ def checked_kinds(kinds: Sequence[str]) -> Sequence[str]:
         choices = ", ".join([*PLOTS, *ROW_PLOTS, "all", HEALTH])
         raise UsageError(f'There is no plot "{unknown[0]}". Choose from {choices}.')
     named = [kind for kind in kinds if kind != "all"]
-    return list(dict.fromkeys([*PLOTS, *named])) if not kinds or "all" in kinds else kinds
+    if kinds and "all" not in kinds:
+        return kinds
+    return list(dict.fromkeys([*PLOTS, *named]))
 
 
 def plot_image(summary: SiteSummary, kinds: Sequence[str], image_format: str) -> bytes:
     """Return one image of those kinds of plot, titled with the site and its data."""
     target, exposure = summary.target, summary.planner.exposure
     title = f"{target.name[:36]} ({target.dataset[:20]}, {exposure.sky} sky"
-    title += ")" if ROW_PLOTS.keys() >= set(kinds) else f", {summary.model.mount})"
+    is_only_of_rows = set(kinds) <= ROW_PLOTS.keys()  # Those plots state their own mount.
+    title += ")" if is_only_of_rows else f", {summary.model.mount})"
     if origin := summary.origin:
         lead = "Estimated, not measured: from" if origin.is_climate else "From"
         title += "\n" + textwrap.shorten(f"{lead} {origin.about}", _TITLE_WIDTH, placeholder="…")
@@ -223,18 +234,20 @@ def embedded_images(summary: SiteSummary, kinds: Iterable[str] = PLOTS) -> dict[
 
 
 def _mark_filled(summary: SiteSummary, axes: Axes, month_edges: Array) -> None:
+    """Hatch the months that are filled from elsewhere. Only the first enters the legend."""
     for number, month in enumerate(np.flatnonzero(summary.is_filled)):
         span, label = month_edges[month : month + 2], None if number else _FILLED
         axes.axvspan(*span, fc="none", ec="#c4c4c4", hatch="//", lw=0, zorder=0, label=label)
 
 
-def _yearly_map(summary: SiteSummary, ring: Response, azimuth_deg: Array) -> Array:
+def _yearly_map(summary: SiteSummary, all_around: Response, azimuth_deg: Array) -> Array:
     """Return the year's merit by azimuth and by tilt, from flat to upright."""
-    by_ring = merits(ring, summary.planner.aim, _WHOLE_YEAR)[..., 90:]
-    return turned(by_ring, azimuth_deg[None, :, None])[0]
+    by_azimuth = merits(all_around, summary.planner.aim, _WHOLE_YEAR)[..., 90:]
+    return turned(by_azimuth, azimuth_deg[None, :, None])[0]
 
 
 def _main_azimuth_deg(summary: SiteSummary) -> float:
+    """Return the azimuth toward which a tilt counts as positive."""
     if isinstance(summary.model.azimuth, float):
         return summary.model.azimuth
     return float(equator_azimuth_deg(summary.target.latitude))
@@ -243,8 +256,8 @@ def _main_azimuth_deg(summary: SiteSummary) -> float:
 def _tilts_by_day(settings: Settings, strategy: str, toward_deg: float) -> Array:
     """Return each day's tilt, negative where the plane faces away from that azimuth."""
     tilts = np.full(365, np.nan)
-    away = np.cos(np.radians(settings.azimuth_deg[0] - toward_deg)) < 0
-    signed = np.where(away, -settings.tilt_deg[0], settings.tilt_deg[0])
+    faces_away = np.cos(np.radians(settings.azimuth_deg[0] - toward_deg)) < 0
+    signed = np.where(faces_away, -settings.tilt_deg[0], settings.tilt_deg[0])
     for (name, period), tilt in zip(settings.periods, signed, strict=True):
         if name == strategy:
             tilts[list(period.days)] = tilt
@@ -252,6 +265,7 @@ def _tilts_by_day(settings: Settings, strategy: str, toward_deg: float) -> Array
 
 
 def _no_year(summary: SiteSummary, axes: Axes) -> None:
+    """Say, in place of a plot, why there is no result for the whole year."""
     lacking = months_named(summary.planner.data.missing_month_mask)
     cause = f"too little data for\n{lacking}" if lacking else "no light"
     axes.text(0.5, 0.5, f"No yearly result: {cause}", ha="center", va="center")

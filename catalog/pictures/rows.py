@@ -11,8 +11,10 @@ from catalog.pictures.site_summary import SiteSummary
 from catalog.timeseries.arrays import Array
 
 _SOLSTICE_DEG = 23.44
+"""This is the sun's declination at a solstice."""
 _MARGIN_M = 0.6
-_EARTH = "#ece6da"
+"""So much ground is drawn before the first row and behind the second."""
+_EARTH_COLOUR = "#ece6da"
 
 
 def spacing(summary: SiteSummary, axes: Axes) -> None:
@@ -38,9 +40,14 @@ def spacing(summary: SiteSummary, axes: Axes) -> None:
         label="per m² of land",
     )
     for row in rows:
-        at = row["gcr"], row["irradiation_kwh_m2"]
+        point = row["gcr"], row["irradiation_kwh_m2"]
         axes.annotate(
-            f"{row['tilt_deg']:.0f}°", at, (0, 7), textcoords="offset points", ha="center", size=9
+            f"{row['tilt_deg']:.0f}°",
+            point,
+            (0, 7),
+            textcoords="offset points",
+            ha="center",
+            size=9,
         )
     axes.set(xlabel="Ground coverage, with the best tilt at each", ylabel="kWh/m² a year")
     axes.set_ylim(0, 1.12 * rows[0]["irradiation_kwh_m2"])
@@ -49,7 +56,10 @@ def spacing(summary: SiteSummary, axes: Axes) -> None:
 
 @dataclass(frozen=True)
 class _Section:
-    """Points are (x, z) in metres. Rows face left, and z is 0 under the first one's centre."""
+    """Two rows, seen from the side.
+
+    Points are (x, z) in metres. The rows face left, and z is 0 under the first one's centre.
+    """
 
     mount: Mount
     tilt_deg: float
@@ -61,7 +71,7 @@ class _Section:
 
     @property
     def slant(self) -> Array:
-        """From a plane's lower edge to its upper one."""
+        """The vector from a plane's lower edge to its upper one."""
         tilt = np.radians(self.tilt_deg)
         return self.mount.width_m * np.array([np.cos(tilt), np.sin(tilt)])
 
@@ -71,7 +81,7 @@ class _Section:
 
     @property
     def step(self) -> Array:
-        """From the first row to the second."""
+        """The vector from the first row to the second."""
         return (self.mount.pitch_m or 0) * np.array([1, self.gradient])
 
     def ground_z(self, x: Array | float) -> Array:
@@ -87,7 +97,8 @@ def section(summary: SiteSummary, axes: Axes) -> None:
     fall_deg = mount.slope.fall_toward_deg(row["azimuth_deg"]) if mount.slope else 0.0
     rows = _Section(mount, row["tilt_deg"], fall_deg)
     corners = rows.lower_edge + np.array([(0, 0), rows.slant, (2 * rows.slant[0], 0)])
-    corners = corners[: 2 + mount.is_paired]
+    if not mount.is_paired:  # The third corner is the foot of a pair's second plane.
+        corners = corners[:2]
     for outline in (corners, corners + rows.step):
         axes.plot(*outline.T, color=BLUE, lw=4, solid_capstyle="butt", zorder=3)
         for x, z in (outline[1:] + outline[:-1]) / 2:
@@ -103,7 +114,7 @@ def section(summary: SiteSummary, axes: Axes) -> None:
     arrow_z, distance = lowest - 0.07 * pitch, f"{pitch:.2f} m"
     title = f"Rows at {row['tilt_deg']:.0f}°, covering {row['gcr']:.0%} of the ground"
     if mount.slope:
-        axes.fill_between(ends, ground, lowest, color=_EARTH, lw=0)
+        axes.fill_between(ends, ground, lowest, color=_EARTH_COLOUR, lw=0)
         distance += f" level, {row['ground_pitch_m']:.2f} m along the ground"
         title += f",\non {mount.slope}"
     axes.annotate("", (0, arrow_z), (pitch, arrow_z), arrowprops={"arrowstyle": "<->"})
@@ -123,7 +134,8 @@ def _winter_sun(axes: Axes, rows: _Section, azimuth_deg: float, latitude_deg: fl
         return "At noon the sun shines along the ridges"
     if height_deg <= 0:
         return "The sun does not rise on the shortest day"
-    off_axis = np.radians(azimuth_deg - 180 * (latitude_deg >= 0))
+    noon_azimuth_deg = 180 if latitude_deg >= 0 else 0
+    off_axis = np.radians(azimuth_deg - noon_azimuth_deg)
     reach = float(np.cos(off_axis) / np.tan(np.radians(height_deg)))
     if 1 + reach * rows.gradient <= 0:
         return "The hill hides the sun at noon on the shortest day"
@@ -132,7 +144,7 @@ def _winter_sun(axes: Axes, rows: _Section, azimuth_deg: float, latitude_deg: fl
 
 
 def _sunbeam(axes: Axes, rows: _Section, reach: float) -> None:
-    """The ray that grazes one row, as far as the ground or the other row.
+    """Draw the ray that grazes one row, as far as the ground or the other row.
 
     A shadow moves to the right by `reach` for each metre that it drops.
     """
@@ -148,7 +160,8 @@ def _sunbeam(axes: Axes, rows: _Section, reach: float) -> None:
         axes.text(shaded_edge[0], shade[:, 1].min() - 0.1, "in shade", c=RED, va="top", ha="center")
     else:
         end = edge + ray * (edge[1] - rows.ground_z(edge[0])) / (1 + reach * rows.gradient)
-    room = abs(axes.get_xlim()[int(reach < 0)] - edge[0]) - _MARGIN_M / 3
+    left, right = axes.get_xlim()
+    room = abs((right if reach < 0 else left) - edge[0]) - _MARGIN_M / 3
     sun = edge - ray * min(0.7 * (axes.get_ylim()[1] - edge[1]), room / max(abs(reach), 1e-9))
     axes.plot(*np.array([sun, end]).T, "--", color=ORANGE)
     axes.plot(*sun, "o", color=ORANGE, ms=14, clip_on=False)

@@ -32,6 +32,7 @@ from catalog.timeseries.arrays import Array
 from catalog.timeseries.month_rows import month_flags
 
 _LITTLE_LOSS_PCT = 5
+"""Without a given spacing, the closest rows that lose no more than this to shade are drawn."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,8 @@ class HealthRecord:
 
 @dataclass(frozen=True)
 class SiteSummary(Advice):
+    """The advice for one site, with all else that its report and its page show."""
+
     most_settings = 4
 
     target: Target
@@ -77,7 +80,7 @@ class SiteSummary(Advice):
     others: Sequence[OtherSource] = ()
     site: Site | None = None
     origin: Source | None = None
-    """Where the data are from, if they are not a stored site's."""
+    """This says where the data are from, if they are not a stored site's."""
 
     @classmethod
     def of(
@@ -94,7 +97,15 @@ class SiteSummary(Advice):
             target, planner = planner_for(database, site, dataset, model)
             radiation = radiation_of(target, shown_months(site.data))
             return cls(
-                target, planner, radiation, None, [], None, None, money, site.others, origin=site
+                target,
+                planner,
+                radiation,
+                quality=None,
+                imports=[],
+                yearly=None,
+                money=money,
+                others=site.others,
+                origin=site,
             )
         with database.reading() as connection:
             target, planner = planner_of(connection, site, dataset, model)
@@ -121,24 +132,25 @@ class SiteSummary(Advice):
 
         It goes by irradiation, whatever the objective: ten simulations would take too long.
         """
-        plain = Model()
+        default = Model()
         purpose = ("objective", "temperature", "heater", "prices", "load", "kwp")
         inverter = ("dc_ac", "no_curtailing")
-        model = replace(self.model, **{name: getattr(plain, name) for name in purpose + inverter})
+        model = replace(self.model, **{name: getattr(default, name) for name in purpose + inverter})
         return spacing_rows(self.planner.data, model)
 
     @property
     def shown_spacing(self) -> Row | None:
-        """The model's own rows, or else the closest that lose little."""
+        """The spacing to draw: the model's own, or else the closest one that loses little."""
         if self.model.gcr:
             model_row = next((row for row in self.spacing if row["gcr"] == self.model.gcr), None)
-            return (
-                model_row
-                and self.fixed
-                and model_row | {n: self.fixed[n] for n in ("tilt_deg", "azimuth_deg", "facing")}
-            )
-        close = [row for row in self.spacing if row["shading_loss_pct"] <= _LITTLE_LOSS_PCT]
-        return next(iter(close[::-1] or self.spacing), None)
+            if model_row is None or self.fixed is None:
+                return None
+            plane = {name: self.fixed[name] for name in ("tilt_deg", "azimuth_deg", "facing")}
+            return model_row | plane
+        losing_little = [row for row in self.spacing if row["shading_loss_pct"] <= _LITTLE_LOSS_PCT]
+        if losing_little:
+            return losing_little[-1]
+        return self.spacing[0] if self.spacing else None
 
     @property
     def is_filled(self) -> Array:
@@ -147,6 +159,10 @@ class SiteSummary(Advice):
 
     @property
     def notes(self) -> list[str]:
-        estimated = ["radiation estimated from sunshine"] * (self.target.kind == "estimated")
-        extrapolated = extrapolation_note(self.planner.extrapolated_month_mask)
-        return [*estimated, *filter(None, [extrapolated]), *notes_on(self.target, self.planner)]
+        """What the reader should know about how the result came about."""
+        notes = []
+        if self.target.kind == "estimated":
+            notes.append("radiation estimated from sunshine")
+        if extrapolated := extrapolation_note(self.planner.extrapolated_month_mask):
+            notes.append(extrapolated)
+        return [*notes, *notes_on(self.target, self.planner)]
