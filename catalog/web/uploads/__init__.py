@@ -1,1 +1,1 @@
-"""Strangers' files: received within limits, and read in a process of their own."""
+"""Receive uploaded files within limits, and read each in a process of its own."""

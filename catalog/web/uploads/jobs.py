@@ -30,7 +30,8 @@ def result_of(job: dict[str, Any]) -> Result:
         return _done(job)
     except CatalogError as error:
         refusal, choices = split_refusal(error)
-        kind = next((k for k in (UsageError, DatabaseError) if isinstance(error, k)), CatalogError)
+        kinds = UsageError, DatabaseError, CatalogError
+        kind = next(kind for kind in kinds if isinstance(error, kind))
         return {
             "refusal": " ".join(refusal.splitlines()),
             "kind": kind.__name__,
@@ -39,29 +40,33 @@ def result_of(job: dict[str, Any]) -> Result:
 
 
 def _done(job: dict[str, Any]) -> Result:
+    """Do the job's task: "ingest" stores the file, "page" shows it, and "plan" plans from it."""
     path, name, flags = Path(job["folder"], FILE_NAME), job["name"], job["flags"]
     with closing(Database(job["database"], read_only=job["task"] != "ingest")) as catalog:
         if job["task"] == "ingest":
             return vars(
-                _loaded(ingest_as(catalog, path, name, IngestOptions.parse(**flags, jobs=1)))
+                _unless_refused(
+                    ingest_as(catalog, path, name, IngestOptions.parse(**flags, jobs=1))
+                )
             )
         model, money, installation = parse_plan(**job["model"])
         with sources.in_memory(path, flags, catalog, name) as (scratch, loaded):
             if job["task"] == "page":
-                return vars(_loaded(loaded)) | _shown(scratch, loaded, model, money)
-            found = sources.of_loaded(scratch, _loaded(loaded), model)
-    answer = plan.answer_for(found, plan.advice_for(found, model, money, installation), [], [])
+                return vars(_unless_refused(loaded)) | _page_parts(scratch, loaded, model, money)
+            source = sources.of_loaded(scratch, _unless_refused(loaded), model)
+    answer = plan.answer_for(source, plan.advice_for(source, model, money, installation), [], [])
     return vars(answer) | {"warnings": [*answer.notes, *answer.warnings]}
 
 
-def _loaded(answer: Answer) -> Answer:
+def _unless_refused(answer: Answer) -> Answer:
+    """Return the answer of an ingest, or raise its refusal."""
     if answer.failures:
         raise CatalogError("\n".join(answer.failures))
     return answer
 
 
-def _shown(scratch: Database, loaded: Answer, model: Model, money: Money | None) -> Result:
-    """The sections of a site's page, and its report. A file of many sites has only its rows."""
+def _page_parts(scratch: Database, loaded: Answer, model: Model, money: Money | None) -> Result:
+    """Return the sections of a site's page and its report, or the `obstacle` to a plan."""
     from catalog.pictures.files import report_html
     from catalog.pictures.site_summary import SiteSummary
     from catalog.web.pages.sections import site_sections
@@ -79,6 +84,7 @@ def _shown(scratch: Database, loaded: Answer, model: Model, money: Money | None)
 
 
 def _health_alone(scratch: Database, site: str) -> Result:
+    """Return the section on health, for data that are too broken to give a plan."""
     from catalog.pictures.plots import embedded_health
     from catalog.pictures.site_summary import HealthRecord
     from catalog.query.one_site import one_target

@@ -12,6 +12,8 @@ def _text(description: str) -> Any:
 
 
 class AboutFile(Parameters):
+    """What a user may say about a file: its site, its dataset, and how to read it."""
+
     site: str | None = _text("The site's slug. Default: its name in the file, or its position.")
     name: str | None = _text("A new site's name.")
     at: str | None = _text("A town, in place of lat and lon.")

@@ -19,9 +19,12 @@ from catalog.web.problems import Problem
 from catalog.web.uploads.running import FILE_NAME, Limits
 
 _FORM_BYTES = 65_536
+"""The form's fields, without the file, may take this much."""
+_CARRIED_GROWTH = 1.4
+"""A file that travels in a form's field is in base 64, which adds a third."""
 _MOST_FIELDS = 100
-_MOST_SECONDS = 120
-_MOST_STALL_S = 20
+_MOST_SECONDS, _MOST_STALL_S = 120, 20
+"""An upload may take so long in all, and pause for so long."""
 
 
 @dataclass(frozen=True)
@@ -39,10 +42,10 @@ def require_own_page(request: Request) -> None:
     """
     origin, relation = request.headers.get("origin"), request.headers.get("sec-fetch-site")
     if relation:
-        is_own = relation in ("same-origin", "none")
+        is_same_origin = relation in ("same-origin", "none")
     else:
-        is_own = origin is None or origin.partition("://")[2] == request.headers.get("host")
-    if not is_own:
+        is_same_origin = origin is None or origin.partition("://")[2] == request.headers.get("host")
+    if not is_same_origin:
         raise Problem(403, "This request came from another site's page. Use this server's own.")
 
 
@@ -59,8 +62,8 @@ async def receive_file(
         "zip, or in parts.",
         code="too_large",
     )
-    most = int(limits.size * (1.4 if may_carry else 1)) + _FORM_BYTES  # base 64 adds a third
-    if int(request.headers.get("content-length", 0)) > most:
+    most_bytes = int(limits.size * (_CARRIED_GROWTH if may_carry else 1)) + _FORM_BYTES
+    if int(request.headers.get("content-length", 0)) > most_bytes:
         raise too_large
     size = 0
 
@@ -68,14 +71,17 @@ async def receive_file(
         nonlocal size
         with fail_after(_MOST_STALL_S):
             message = await request.receive()
-        if (size := size + len(message.get("body", b""))) > most:
+        size += len(message.get("body", b""))
+        if size > most_bytes:
             raise too_large
         return message
 
     counted, path = Request(request.scope, receive_counted), folder / FILE_NAME
     try:
         with fail_after(_MOST_SECONDS):
-            form = await counted.form(max_files=1, max_fields=_MOST_FIELDS, max_part_size=most)
+            form = await counted.form(
+                max_files=1, max_fields=_MOST_FIELDS, max_part_size=most_bytes
+            )
     except (TimeoutError, ClientDisconnect):
         raise Problem(408, "The file did not arrive in time. Send it again.") from None
     except (HTTPException, ValueError, LookupError) as error:
@@ -86,8 +92,8 @@ async def receive_file(
         file, by_name = form.get("file"), dict(fields)
         if isinstance(file, UploadFile) and (file.filename or file.size):
             name = file.filename or ""
-            with path.open("wb") as kept:
-                await to_thread.run_sync(shutil.copyfileobj, file.file, kept)
+            with path.open("wb") as saved:
+                await to_thread.run_sync(shutil.copyfileobj, file.file, saved)
         elif may_carry and "carried" in by_name:
             name = by_name.get("carried_name", "")
             await to_thread.run_sync(_unpack, by_name["carried"], path, limits.size + 1)
@@ -110,6 +116,7 @@ def carried(folder: Path) -> str:
 
 
 def _unpack(text: str, path: Path, most_bytes: int) -> None:
+    """Write the file that `carried` made that text of, up to so many bytes."""
     try:
         path.write_bytes(
             zlib.decompressobj().decompress(base64.urlsafe_b64decode(text), most_bytes)
@@ -119,7 +126,10 @@ def _unpack(text: str, path: Path, most_bytes: int) -> None:
 
 
 def with_choice(fields: list[tuple[str, str]]) -> list[tuple[str, str]]:
-    """Return the fields with the flags of a clicked choice in place of those of their names."""
+    """Return the fields, with the flags of a clicked choice as fields too.
+
+    They replace the fields of the same names, except `column`, which may be repeated.
+    """
     try:
         flags = flag_values(dict(fields).get("choice", ""))
     except ValueError:

@@ -30,13 +30,17 @@ from catalog.web.uploads.receiving import carried, receive_file, require_own_pag
 from catalog.web.uploads.running import Limits, run
 
 _MOST_ARRIVING = 8
+"""So many uploads may be under way at once, whether arriving or being read."""
 _UNPROCESSABLE = 422
 """This is HTTP's status for a well-formed request whose content is refused."""
 _FLAGS = {*AboutFile.model_fields, "replace", "dry_run"}
 
 
 class Uploads:
-    """Nothing outlives a request, unless the holder of `write_token` stores the file."""
+    """The page and the routes that take a file, and the count of the uploads under way.
+
+    Nothing outlives a request, unless the holder of `write_token` stores the file.
+    """
 
     def __init__(self, database: Database, limits: Limits, write_token: str | None) -> None:
         self.limits, self.write_token = limits, write_token
@@ -59,8 +63,10 @@ class Uploads:
             "given": PageParameters.model_validate({}),
             "problem": None,
             "result": None,
+            "carried": None,
+            "name": None,
+            "is_keeping": False,
         }
-        shown |= {"carried": None, "name": None, "is_keeping": False}
         if request.method == "POST":
             try:
                 await self._fill(request, shown)
@@ -74,18 +80,19 @@ class Uploads:
         return response
 
     async def _fill(self, request: Request, shown: dict[str, Any]) -> None:
-        """What is known when a refusal comes stays in `shown`, so that the form keeps it."""
+        """Read the posted file, and put the template's values into `shown` as they become known.
+
+        If a refusal comes, the form thus keeps the file and what was typed.
+        """
         with self._folder(request) as folder:
             file = await receive_file(request, folder, self.limits, may_carry=True)
             shown |= {"carried": await to_thread.run_sync(carried, folder), "name": file.name}
-            token, is_keeping = (
-                dict(file.fields).get("write_token", ""),
-                "keep" in dict(file.fields),
-            )
+            posted = dict(file.fields)
+            token, is_keeping = posted.get("write_token", ""), "keep" in posted
             fields = [pair for pair in file.fields if pair[0] not in ("write_token", "keep")]
             given = parameters.read(PageParameters, with_choice(fields), from_form=True)
             shown |= {"given": given, "is_keeping": is_keeping}
-            # Typed into the form: a browser adds no such field by itself, as it does a password.
+            # The token must be typed: a browser sends a stored password unasked, but not a field.
             if is_keeping and not (self.write_token and is_token(token.encode(), self.write_token)):
                 raise Problem(403, "That is not the write token. Nothing was stored.")
             task = "ingest" if is_keeping else "page"
@@ -117,6 +124,7 @@ class Uploads:
 
     @contextmanager
     def _folder(self, request: Request) -> Iterator[Path]:
+        """Admit one more upload, and yield a temporary folder for it."""
         require_own_page(request)
         self._require_room(self._arriving < _MOST_ARRIVING)
         self._arriving += 1
@@ -129,8 +137,9 @@ class Uploads:
     async def _run(
         self, request: Request, task: str, folder: Path, name: str, given: parameters.Parameters
     ) -> dict[str, Any]:
+        """Have a worker do the task on the file. Return its result, or raise its refusal."""
         if isinstance(given, parameters.Priced):
-            given.as_model()  # a wrong parameter is told before a process starts
+            given.as_model()  # This refuses a wrong parameter before a process starts.
         job = {"task": task, "name": name, "database": self._address, "flags": given.chosen(_FLAGS)}
         job["model"] = given.chosen(parameters.Installed.model_fields)
         self._require_room()

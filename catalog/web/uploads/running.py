@@ -16,12 +16,14 @@ from catalog.web.problems import Problem
 
 FILE_NAME, RESULT_NAME = "upload", "result.json"
 OUT_OF_MEMORY = 3
-"""The worker's exit code."""
+"""The worker exits with this code when it reaches its limit of memory."""
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @dataclass(frozen=True)
 class Limits:
+    """The size, time and memory that one file may take, and how many are read at once."""
+
     megabytes: float = 25
     seconds: float = 60
     memory_mb: int = 1536
@@ -37,12 +39,14 @@ async def run(folder: Path, job: dict[str, Any], limits: Limits) -> dict[str, An
 
     The worker is given no token. What it prints is dropped, as it may quote the file.
     """
-    kept = {name: value for name, value in os.environ.items() if not name.startswith("CATALOG_")}
+    environment = {
+        name: value for name, value in os.environ.items() if not name.startswith("CATALOG_")
+    }
     process = await anyio.open_process(
         [sys.executable, "-P", "-m", "catalog.web.uploads.worker"],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
-        env=kept | _ONE_THREAD | {"TMPDIR": str(folder)},
+        env=environment | _ONE_THREAD | {"TMPDIR": str(folder)},
         start_new_session=True,
     )
     job = job | {"folder": str(folder), "memory_mb": limits.memory_mb, "seconds": limits.seconds}
@@ -53,8 +57,11 @@ async def run(folder: Path, job: dict[str, Any], limits: Limits) -> dict[str, An
             await process.stdin.aclose()
             await process.wait()
     finally:
-        with suppress(ProcessLookupError):  # with the process that reads a workbook
-            os.killpg(process.pid, signal.SIGKILL) if os.name == "posix" else process.kill()
+        with suppress(ProcessLookupError):
+            if os.name == "posix":  # The worker's group includes any process that reads a workbook.
+                os.killpg(process.pid, signal.SIGKILL)
+            else:
+                process.kill()
         with anyio.CancelScope(shield=True):
             await process.aclose()
     if process.returncode == 0:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 
 def main() -> None:
+    """Limit this process's memory and time, do the job, and write its result to a file."""
     job = json.load(sys.stdin)
     if os.name == "posix":
         import resource
@@ -17,7 +18,7 @@ def main() -> None:
         with suppress(ValueError, OSError):  # macOS does not take it
             resource.setrlimit(resource.RLIMIT_DATA, (job["memory_mb"] * 2**20,) * 2)
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        signal.alarm(math.ceil(job["seconds"]) + 5)  # should the server die first
+        signal.alarm(math.ceil(job["seconds"]) + 5)  # It ends even if the server dies first.
         os.nice(5)
     from catalog.web.uploads.jobs import result_of
     from catalog.web.uploads.running import OUT_OF_MEMORY, RESULT_NAME
@@ -26,7 +27,7 @@ def main() -> None:
         Path(job["folder"], RESULT_NAME).write_text(json.dumps(result_of(job)))
     except MemoryError:
         os._exit(OUT_OF_MEMORY)
-    os._exit(0)  # tidying the libraries' objects away would add a tenth
+    os._exit(0)  # A normal exit tidies the libraries' objects, and takes a tenth longer.
 
 
 if __name__ == "__main__":
