@@ -1,1 +1,1 @@
-"""The server: an HTTP API and pages, on the same queries as the command line."""
+"""Serve an HTTP API and pages, which rest on the same queries as the command line."""

@@ -12,11 +12,17 @@ from urllib.parse import quote
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 _MOST_PENDING_LINES = 10_000
+"""Further lines are dropped, until the log is read again."""
 _LONGEST_PATH = 300
+"""Only so many characters of a path are logged."""
+_STANDARD_ERROR = 2
 
 
 class AccessLog:
-    """A thread writes the lines, so that a log which nobody reads cannot stop the server."""
+    """Middleware that logs each request, with any of the `secrets` in its path hidden.
+
+    A thread writes the lines, so that a log which nobody reads cannot stop the server.
+    """
 
     def __init__(self, app: ASGIApp, secrets: Sequence[str]) -> None:
         self._app, self._secrets = app, secrets
@@ -31,7 +37,8 @@ class AccessLog:
 
         async def send_counted(message: Message) -> None:
             nonlocal status, size
-            status, size = message.get("status", status), size + len(message.get("body", b""))
+            status = message.get("status", status)
+            size += len(message.get("body", b""))
             await send(message)
 
         try:
@@ -51,4 +58,4 @@ class AccessLog:
     def _write(self) -> None:
         while line := self._lines.get():
             with suppress(OSError):
-                os.write(2, line.encode())
+                os.write(_STANDARD_ERROR, line.encode())

@@ -28,12 +28,12 @@ from catalog.questions.selection import Selection
 from catalog.standalone import plan
 from catalog.standalone.sources import is_stored
 from catalog.text.names import slugify
-from catalog.web import parameters as p
-from catalog.web import rendering
+from catalog.web import parameters, rendering
 from catalog.web.archive import Archive
 from catalog.web.downloads import MEDIA_TYPES, Pages, download
 from catalog.web.limits import workable_target
-from catalog.web.paging import SECOND, Page, all_pages, cursor_for, key_in, page_of
+from catalog.web.paging import ROWS_A_CHUNK, SECOND, Page, all_pages, cursor_for, key_in, page_of
+from catalog.web.parameters import Parameters
 from catalog.web.pasted import source_for, subject_for
 from catalog.writers.text import csv_bytes, features, shown
 
@@ -49,7 +49,7 @@ class Route:
 
     path: str
     summary: str
-    parameters: type[p.Parameters]
+    parameters: type[Parameters]
     fields: Sequence[str]
     handler: Handler
     is_list: bool = True
@@ -67,26 +67,25 @@ def site_in(request: Request) -> str:
 
 
 def _as_json(request: Request, page: Page, form: str = "json") -> Response:
-    more = {"next": page.next} | ({"warnings": page.warnings} if page.warnings else {})
+    paging = {"next": page.next} | ({"warnings": page.warnings} if page.warnings else {})
     if form == "geojson":
         collection = {"type": "FeatureCollection", "features": features(page.fields, page.rows)}
-        return rendering.json(request, collection | more, MEDIA_TYPES[form])
-    return rendering.json(request, {"rows": shown(page.fields, page.rows), **more})
+        return rendering.json(request, collection | paging, MEDIA_TYPES[form])
+    return rendering.json(request, {"rows": shown(page.fields, page.rows), **paging})
 
 
 async def _listing(kind: str, request: Request, archive: Archive, given: Any) -> Response:
+    """Answer with a page of that kind of listing, or with all of it as a file."""
     listing = given.as_listing(kind)
     if listing.group_by and given.format == "geojson":
         raise UsageError("format and group_by: a group has no position, so it is not geojson.")
-    if isinstance(given, p.OfPlace) and (given.place or given.describes_means):
+    if isinstance(given, parameters.OfPlace) and (given.place or given.describes_means):
         return await archive.slow.run(_of_place, request, archive, given, listing)
     is_paged = given.model_fields_set & {"page_size", "cursor"}
     lane = archive.lane_for(listing)
     if given.format == "csv" or (given.format == "geojson" and not is_paged):
-        pages, download_lane = (
-            all_pages(archive, listing, given.cursor),
-            None if listing.is_quick else lane,
-        )
+        pages = all_pages(archive, listing, given.cursor)
+        download_lane = None if listing.is_quick else lane
         return await download(request, archive, kind, given.format, pages, download_lane)
     return await lane.run(
         lambda: _as_json(
@@ -101,29 +100,35 @@ def _of_place(request: Request, archive: Archive, given: Any, listing: Listing) 
     if flags["site"] or flags["country"]:
         raise UsageError('place: leave out site and country. A town takes its own: "Paris, US".')
     subject = subject_for(archive, given.place or "", given, listing.model)
-    asked = archive.database, subject, listing.model, listing.question, given.dataset, listing.sort
+    database, model, question = archive.database, listing.model, listing.question
     if listing.kind == "optima":
-        answer = one_place.optima(*asked)
+        answer = one_place.optima(database, subject, model, question, given.dataset, listing.sort)
     else:
-        answer = one_place.compare(*asked, listing.min_gain_pct)
-    query = listing, given.chosen(p.OfPlace.model_fields)
+        answer = one_place.compare(
+            database, subject, model, question, given.dataset, listing.sort, listing.min_gain_pct
+        )
+    query = listing, given.chosen(parameters.OfPlace.model_fields)
     first = 0 if given.cursor is None else key_in(given.cursor, query, SECOND)
-    answer = _with_notes_told(replace(answer, rows=answer.rows[first:]), subject)
+    answer = _with_notes_as_warnings(replace(answer, rows=answer.rows[first:]), subject)
     if given.format == "csv":
         return as_response(request, listing.kind, answer, "csv")
     rows = answer.rows[: given.page_size]
-    onward = cursor_for(query, first + len(rows) if len(answer.rows) > len(rows) else None)
-    return _as_json(request, Page(answer.fields, rows, onward, answer.warnings), given.format)
+    has_more = len(answer.rows) > len(rows)
+    next_cursor = cursor_for(query, first + len(rows) if has_more else None)
+    return _as_json(request, Page(answer.fields, rows, next_cursor, answer.warnings), given.format)
 
 
-def _with_notes_told(answer: Answer, subject: Subject) -> Answer:
-    """Only warnings reach a client, and it must learn which place and data were taken."""
+def _with_notes_as_warnings(answer: Answer, subject: Subject) -> Answer:
+    """Put the notes on a place among the warnings, unless the subject is a stored site.
+
+    Only warnings reach a client, and it must learn which place and data were taken.
+    """
     if isinstance(subject, str):
         return answer
     return replace(answer, warnings=[*answer.notes, *answer.warnings])
 
 
-async def _site(request: Request, archive: Archive, _: p.Parameters) -> Response:
+async def _site(request: Request, archive: Archive, _: Parameters) -> Response:
     answer = await archive.quick.run(listings.show_site, archive.database, site_in(request))
     return rendering.json(request, answer.rows[0])
 
@@ -131,13 +136,15 @@ async def _site(request: Request, archive: Archive, _: p.Parameters) -> Response
 async def _table(
     name: str, query: Callable[..., Answer], request: Request, archive: Archive, given: Any
 ) -> Response:
-    site, arguments = site_in(request), {}
-    if isinstance(given, p.Purpose):
+    """Answer with the table that `query` makes for the site or the place in the path."""
+    site = site_in(request)
+    arguments: dict[str, Any] = {}
+    if isinstance(given, parameters.Purpose):
         arguments["model"] = given.as_model()
-    if isinstance(given, p.EvaluateParameters):
-        arguments |= {"tilt_deg": given.tilt, "azimuth_deg": given.azimuth}  # type: ignore[dict-item]
+    if isinstance(given, parameters.EvaluateParameters):
+        arguments |= {"tilt_deg": given.tilt, "azimuth_deg": given.azimuth}
 
-    text, database = request.path_params["site"], archive.database
+    place, database = request.path_params["site"], archive.database
     is_quick = (
         name == "radiation"
         and not given.describes_means
@@ -146,24 +153,24 @@ async def _table(
 
     def answered() -> Answer:
         subject: Subject = site
-        if not isinstance(given, p.Pasted):
+        if not isinstance(given, parameters.Pasted):
             workable_target(archive, site, given.dataset, arguments.get("model"))
         elif not is_quick:
-            subject = subject_for(archive, text, given, arguments.get("model", Model()))
+            subject = subject_for(archive, place, given, arguments.get("model", Model()))
         answer = query(database, subject, dataset=given.dataset, **arguments)
-        return _with_notes_told(answer, subject)
+        return _with_notes_as_warnings(answer, subject)
 
     answer = await (archive.quick if is_quick else archive.slow).run(answered)
     return as_response(request, name, answer, given.format)
 
 
-async def _plan(request: Request, archive: Archive, given: p.PlanParameters) -> Response:
+async def _plan(request: Request, archive: Archive, given: parameters.PlanParameters) -> Response:
     model, money = given.as_model(), given.as_money()
 
     def answered() -> Answer:
-        found = source_for(archive.database, given.place, given, model)
-        advice = plan.advice_for(found, model, money, given.as_installation())
-        answer = plan.answer_for(found, advice, [], [])
+        source = source_for(archive.database, given.place, given, model)
+        advice = plan.advice_for(source, model, money, given.as_installation())
+        answer = plan.answer_for(source, advice, [], [])
         return replace(answer, warnings=[*answer.notes, *answer.warnings])
 
     return as_response(request, "plan", await archive.slow.run(answered), given.format)
@@ -178,8 +185,12 @@ def as_response(request: Request, name: str, answer: Answer, form: str) -> Respo
     return rendering.tagged(request, body, MEDIA_TYPES["csv"], headers=headers)
 
 
-async def _records(request: Request, archive: Archive, given: p.RecordsParameters) -> Response:
-    site, (from_s, to_s) = site_in(request), raw_data.days_s(given.start, given.end)
+async def _records(
+    request: Request, archive: Archive, given: parameters.RecordsParameters
+) -> Response:
+    """Answer with a page of a dataset's records. Its cursor is the time of the next record."""
+    site = site_in(request)
+    from_s, to_s = raw_data.days_s(given.start, given.end)
     query = site, given.dataset, from_s, to_s
     if given.cursor is not None:
         from_s = key_in(given.cursor, query, SECOND)
@@ -197,25 +208,27 @@ async def _records(request: Request, archive: Archive, given: p.RecordsParameter
         return Page(raw_data.RECORD_FIELDS, rows, cursor_for(query, following))
 
     if given.format == "csv":
-        return await download(request, archive, "records", "csv", pages(5000))
+        return await download(request, archive, "records", "csv", pages(ROWS_A_CHUNK))
     return _as_json(request, await archive.quick.run(first_page))
 
 
 _NEAR = Selection(near=(0, 0))
-PLAN_FIELDS = (*plan.FIELDS, *(name for names in OBJECTIVES.values() for name in names))
+"""A selection by distance has the most fields, so it stands for all in the routes' lists."""
 _FIGURES = [name for names in OBJECTIVES.values() for name in names]
+"""These are the fields that the objectives add to a row."""
+PLAN_FIELDS = (*plan.FIELDS, *_FIGURES)
 ROUTES = [
     Route(
         "/sites",
         "Sites",
-        p.SitesParameters,
+        parameters.SitesParameters,
         listings.site_fields(_NEAR),
         partial(_listing, "sites"),
     ),
     Route(
         "/sites/{site}",
         "One site",
-        p.Parameters,
+        Parameters,
         listings.site_fields(Selection()),
         _site,
         is_list=False,
@@ -223,7 +236,7 @@ ROUTES = [
     Route(
         "/optima",
         "The best tilts",
-        p.PlaceOptimaParameters,
+        parameters.PlaceOptimaParameters,
         (
             *optima.optimum_fields(_NEAR, Model()),
             *_FIGURES,
@@ -236,64 +249,64 @@ ROUTES = [
     Route(
         "/compare",
         "What each strategy collects",
-        p.PlaceCompareParameters,
+        parameters.PlaceCompareParameters,
         (*optima.comparison_fields(_NEAR, Model(), priced=True), *_FIGURES, *SOURCE_FIELDS),
         partial(_listing, "compare"),
     ),
-    Route("/plan", "Advice for any place", p.PlanParameters, PLAN_FIELDS, _plan),
+    Route("/plan", "Advice for any place", parameters.PlanParameters, PLAN_FIELDS, _plan),
     Route(
         "/datasets",
         "The sites' datasets",
-        p.DatasetsParameters,
+        parameters.DatasetsParameters,
         listings.DATASET_FIELDS,
         partial(_listing, "datasets"),
     ),
     Route(
         "/diagnose",
         "What is wrong with the sites' data",
-        p.DatasetsParameters,
+        parameters.DatasetsParameters,
         diagnose.FIELDS,
         partial(_listing, "diagnose"),
     ),
     Route(
         "/sites/{site}/radiation",
         "Monthly radiation on level ground",
-        p.PlaceTableParameters,
+        parameters.PlaceTableParameters,
         (*one_site.RADIATION_FIELDS, *SOURCE_FIELDS),
         partial(_table, "radiation", one_site.radiation),
     ),
     Route(
         "/sites/{site}/records",
         "The stored records",
-        p.RecordsParameters,
+        parameters.RecordsParameters,
         raw_data.RECORD_FIELDS,
         _records,
     ),
     Route(
         "/sites/{site}/evaluate",
         "What any tilt and azimuth collects",
-        p.EvaluateParameters,
+        parameters.EvaluateParameters,
         (*one_site.EVALUATION_FIELDS, *_FIGURES, *SOURCE_FIELDS),
         partial(_table, "evaluate", one_site.evaluate),
     ),
     Route(
         "/sites/{site}/quality",
         "Flags, gaps, coverage and the clock",
-        p.TableParameters,
+        parameters.TableParameters,
         quality.FIELDS,
         partial(_table, "quality", quality.quality),
     ),
     Route(
         "/sites/{site}/spacing",
         "The best tilt and its yield for each spacing of rows",
-        p.SpacingParameters,
+        parameters.SpacingParameters,
         (*one_site.SPACING_FIELDS, *_FIGURES, *SOURCE_FIELDS),
         partial(_table, "spacing", one_site.spacing),
     ),
     Route(
         "/sites/{site}/spread",
         "Each year's own optimum",
-        p.SpreadParameters,
+        parameters.SpreadParameters,
         (*one_site.SPREAD_FIELDS, *_FIGURES),
         partial(_table, "spread", one_site.spread),
     ),

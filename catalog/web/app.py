@@ -39,6 +39,9 @@ _DESCRIPTION = (
     "names. Tilt is 0 to 90°, azimuth runs clockwise from north, and energy is in kWh/m²."
 )
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
+"""A page's rows hold no cycles, yet by default each page sets the collector off several times."""
+_SWITCH_INTERVAL_S = 0.0002
+"""A quick request gives up the GIL at each row that it fetches, and must soon get it back."""
 _STATIC = {"style.css": "text/css", "icon.svg": "image/svg+xml", "pages.js": "text/javascript"}
 _PAGES: list[tuple[str, api.Handler, type[parameters.Parameters]]] = [
     ("/", home.home, home.HomeParameters),
@@ -62,10 +65,8 @@ def from_environment() -> FastAPI:
     if limits:
         write_token = os.environ.get("CATALOG_WRITE_TOKEN") or None
         uploads = Uploads(database, Limits(**json.loads(limits)), write_token)
-    # A quick request gives up the GIL at each row that it fetches, and must soon get it back.
-    sys.setswitchinterval(0.0002)
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
     app = application(database, os.environ.get("CATALOG_TOKEN"), uploads)
-    # A page's rows hold no cycles, yet by default each page sets the collector off several times.
     gc.freeze()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     return app
@@ -97,7 +98,8 @@ def application(
     database: Database, token: str | None = None, uploads: Uploads | None = None
 ) -> FastAPI:
     """Return the application that serves a database. With `token`, requests must offer it."""
-    archive, write_token = Archive(database), uploads.write_token if uploads else None
+    archive = Archive(database)
+    write_token = uploads.write_token if uploads else None
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[dict[str, Any]]:
@@ -107,6 +109,8 @@ def application(
     def endpoint(
         handler: api.Handler, kind: type[parameters.Parameters], *, from_form: bool = False
     ) -> Callable[[Request], Awaitable[Response]]:
+        """Make an endpoint that checks the query as `kind`, and passes it to the handler."""
+
         async def answer(request: Request) -> Response:
             given = parameters.read(kind, request.query_params.multi_items(), from_form=from_form)
             return await handler(request, archive, given)
@@ -154,16 +158,16 @@ def application(
     if token:
         document["security"] = [{name: []} for name in openapi.SECURITY_SCHEMES]
 
-    async def described(request: Request) -> Response:
+    async def openapi_document(request: Request) -> Response:
         return rendering.json(
             request, document | {"servers": [{"url": request.scope["root_path"] or "/"}]}
         )
 
-    async def documented(request: Request) -> Response:
+    async def docs_page(request: Request) -> Response:
         return rendering.page(request, "docs.html", document=document)
 
-    app.add_route("/openapi.json", described)
-    app.add_route("/docs", documented)
+    app.add_route("/openapi.json", openapi_document)
+    app.add_route("/docs", docs_page)
     _add_shipped_files(app)
     for path, handler, kind in _PAGES:
         app.add_route(path, endpoint(handler, kind, from_form=True))
@@ -199,16 +203,17 @@ def _posted(route: api.Route, archive: Archive) -> Callable[[Request], Awaitable
 
 
 async def _health(_: Request, archive: Archive, __: object) -> Response:
-    def touch() -> None:
+    def query_database() -> None:
         with archive.database.reading() as connection:
             has_sites(connection)
 
-    await archive.quick.run(touch)
+    await archive.quick.run(query_database)
     return Response(b'{"status":"ok"}', media_type="application/json")
 
 
 async def _static(request: Request) -> Response:
     if (name := request.path_params["name"]) not in _STATIC:
         raise HTTPException(404)
-    template = rendering.PAGES.get_template(name.replace("style", "server"))
+    # The server's style sheet includes the one that the report and the archive use.
+    template = rendering.PAGES.get_template("server.css" if name == "style.css" else name)
     return rendering.tagged(request, template.render().encode(), _STATIC[name])

@@ -13,7 +13,9 @@ from catalog.web.problems import busy
 
 _Value = TypeVar("_Value")
 MOST_WAIT_S = 30
+"""A request that has waited this long for a thread is refused."""
 MOST_DOWNLOADS = 8
+"""So many streamed downloads may run at once. Each holds a transaction open."""
 
 
 class Memo(Generic[_Value]):
@@ -60,16 +62,18 @@ class Lane:
 
 
 class Archive:
-    """Each kind of work has a lane of its own, so that none holds up a quicker one.
+    """The served catalog: its database, its caches, and the threads that work on it.
 
+    Each kind of work has a `Lane` of its own, so that none holds up a quicker one.
     `quick` reads a page of stored rows, `scanning` may read them all, and `slow` computes.
     """
 
     def __init__(self, database: Database) -> None:
         self.database = database
         # SQLite works within our process, where more threads would only fight over the GIL.
-        self.quick = Lane(1 if database.is_sqlite else 4, 256)
-        self.scanning, self.slow = Lane(2, 64), Lane(2, 16)
+        self.quick = Lane(threads=1 if database.is_sqlite else 4, most_waiting=256)
+        self.scanning = Lane(threads=2, most_waiting=64)
+        self.slow = Lane(threads=2, most_waiting=16)
         self.downloads = 0
         self.sorted_rows: Memo[Any] = Memo(2)
         self.caveats: Memo[list[str]] = Memo(64)

@@ -17,6 +17,7 @@ from catalog.writers.text import csv_bytes, geojson_bytes
 
 MEDIA_TYPES = {"csv": "text/csv", "geojson": "application/geo+json"}
 _MOST_STALL_S = 60
+"""A client that takes nothing for this long loses its download."""
 Pages = Generator[Page, None, None]
 
 

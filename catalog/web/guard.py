@@ -24,7 +24,10 @@ _HEADERS = [
 
 
 class Guard:
-    """With a `token`, a request must offer it, or else the one that may also write."""
+    """Middleware that refuses a request without a valid token, and adds the security headers.
+
+    Without a `token`, anyone may read. With one, a request must offer it or the `write_token`.
+    """
 
     def __init__(self, app: ASGIApp, token: str | None, write_token: str | None = None) -> None:
         self._app = app
@@ -64,9 +67,9 @@ def is_token(offered: bytes, token: str) -> bool:
 
     Digests are of one length, so that a comparison does not even tell the token's length.
     """
-    return hmac.compare_digest(
-        *(hashlib.sha256(value).digest() for value in (offered, token.encode()))
-    )
+    offered_digest = hashlib.sha256(offered).digest()
+    token_digest = hashlib.sha256(token.encode()).digest()
+    return hmac.compare_digest(offered_digest, token_digest)
 
 
 def offered_token(headers: Headers) -> bytes:

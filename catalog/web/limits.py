@@ -10,7 +10,9 @@ from catalog.store.results.runs import Target
 from catalog.web.archive import Archive
 
 MOST_RECORDS = 6_000_000
-"""Ten years of minutes, and a little more. A tenth of that for rows, backs or the best azimuth."""
+"""One request may work on ten years of minutes, and a little more."""
+_COSTLY_FACTOR = 10
+"""The limit is so many times lower for rows, bifacial planes and the best azimuth."""
 MOST_SIMULATED_YEARS = 5
 
 
@@ -29,16 +31,15 @@ def require_workable(connection: Connection, target: Target, model: Model) -> No
     if not target.real_years:
         return
     is_costly = model.azimuth == "best" or model.mount != Model().mount
-    if has_more_records(
-        connection, target.dataset_id, most := MOST_RECORDS // (10 if is_costly else 1)
-    ):
+    most = MOST_RECORDS // _COSTLY_FACTOR if is_costly else MOST_RECORDS
+    if has_more_records(connection, target.dataset_id, most):
         raise TooMuchWorkError(
             f"This dataset has over {most:,} records, too many for one such request. "
             f"Use the command line, as in `catalog report {target.site}`."
         )
-    if (model.is_simulated or model.is_weathered) and len(
-        load_months_by_year(connection, target.dataset_id)
-    ) > 12 * MOST_SIMULATED_YEARS:
+    if not (model.is_simulated or model.is_weathered):
+        return
+    if len(load_months_by_year(connection, target.dataset_id)) > 12 * MOST_SIMULATED_YEARS:
         raise TooMuchWorkError(
             f"One request simulates at most {MOST_SIMULATED_YEARS} years, and this dataset has "
             "more. Use the command line; /api/v1/optima shows what it has computed."

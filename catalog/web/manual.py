@@ -40,11 +40,14 @@ def render(markdown: str, source: str, home_url: str) -> Page:
     urls = {path: home_url + address for address, path in shipped_files().items()}
 
     def url_of(target: str) -> str | None:
+        """Return where a link leads on this server, or None if that file is not shipped."""
         parts = urlsplit(target)
         if parts.scheme or not parts.path:
             return target
         path = posixpath.normpath(posixpath.join(posixpath.dirname(source), unquote(parts.path)))
-        return urls[path] + "#" * bool(parts.fragment) + parts.fragment if path in urls else None
+        if path not in urls:
+            return None
+        return f"{urls[path]}#{parts.fragment}" if parts.fragment else urls[path]
 
     parser = MarkdownIt("commonmark").enable("table")
     tokens = list(_rewritten(parser.parse(markdown), url_of))

@@ -16,7 +16,7 @@ _REFUSALS = {
     422: "No such result is stored, or the request is too much work",
     503: "The database is unreachable, or the server is busy",
 }
-_OF_UPLOADS = {
+_UPLOAD_REFUSALS = {
     403: "The token may only read, or the request came from another site's page",
     408: "The file took too long to arrive",
     413: "The file is too large",
@@ -60,17 +60,18 @@ def operation(route: Route) -> Schema:
         if route.is_list
         else row
     }
-    for form in schema["properties"].get("format", {}).get("enum", ())[1:]:
+    formats = schema["properties"].get("format", {}).get("enum", ())
+    for form in formats[1:]:  # The first is JSON.
         content[MEDIA_TYPES[form]] = _collection(row) if form == "geojson" else {"type": "string"}
     responses = {
         "200": {
             "description": route.summary,
-            "content": {k: {"schema": content[k]} for k in content},
+            "content": {media_type: {"schema": body} for media_type, body in content.items()},
         },
         "304": {"description": "Unchanged since the ETag in If-None-Match"},
     }
     return {
-        "parameters": in_path * ("{site}" in route.path) + in_query,
+        "parameters": in_path + in_query if "{site}" in route.path else in_query,
         "responses": responses | refusals(),
     }
 
@@ -86,7 +87,7 @@ def upload_operation(route: Route) -> Schema:
     del described["responses"]["304"]
     return {
         "requestBody": {"required": True, "content": {"multipart/form-data": {"schema": form}}},
-        "responses": described["responses"] | refusals(*_OF_UPLOADS, texts=_OF_UPLOADS),
+        "responses": described["responses"] | refusals(*_UPLOAD_REFUSALS, texts=_UPLOAD_REFUSALS),
     }
 
 
@@ -105,12 +106,12 @@ def refusals(*statuses: int, texts: dict[int, str] = _REFUSALS) -> Schema:
 
 
 def _parameter(name: str, schema: Schema, required: bool) -> Schema:
-    """A query has no null: a parameter is given or is not."""
+    """Describe a query parameter. It loses the type null, since it is either given or absent."""
     flattened = schema | schema.get("anyOf", [{}])[0]
     kept = {
-        k: v
-        for k, v in flattened.items()
-        if k not in ("anyOf", "title", "description") and v not in (None, [])
+        keyword: value
+        for keyword, value in flattened.items()
+        if keyword not in ("anyOf", "title", "description") and value not in (None, [])
     }
     return {
         "name": name,
@@ -122,6 +123,7 @@ def _parameter(name: str, schema: Schema, required: bool) -> Schema:
 
 
 def _field(name: str, listing: str) -> Schema:
+    """Describe a row's field. Any may be null, and the albedo may be the word "data"."""
     word = ["string"] if name == "albedo" else []
     return {"type": [_JSON_TYPES[type_of(name, listing)], *word, "null"]}
 
@@ -140,6 +142,7 @@ def _array(items: Schema) -> Schema:
 
 
 def _collection(row: Schema) -> Schema:
+    """Describe a GeoJSON collection of points, each with such a row as its properties."""
     point = _object({"type": {"const": "Point"}, "coordinates": _array({"type": "number"})})
     feature = _object({"type": {"const": "Feature"}, "geometry": point, "properties": row})
     return _object(

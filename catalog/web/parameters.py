@@ -21,7 +21,8 @@ from catalog.timeseries.periods import ALL_STRATEGIES, CUSTOM
 
 LARGEST_PAGE = 1000
 _MOST_REPEATS = 200
-_Day = Annotated[date, BeforeValidator(date.fromisoformat)]  # or a number would pass as seconds
+"""A repeatable parameter may be given so many times."""
+_Day = Annotated[date, BeforeValidator(date.fromisoformat)]  # else a number passes as seconds
 _Tilt = Annotated[float, BeforeValidator(tilt_deg)]
 _Azimuth = Annotated[float, BeforeValidator(azimuth_deg)]
 _Parsed = TypeVar("_Parsed")
@@ -45,6 +46,8 @@ def _many(text: str, example: str) -> Any:
 
 
 class Parameters(BaseModel):
+    """The checked parameters of a request. Each subclass adds a group of them."""
+
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
 
     def parsed(self, parse: Callable[..., _Parsed], names: Any) -> _Parsed:
@@ -56,7 +59,9 @@ class Parameters(BaseModel):
         try:
             return parse(**given)
         except UsageError as error:
-            wrong = [name for name in sorted(given) if _fault(parse, given, name) != str(error)]
+            wrong = [
+                name for name in sorted(given) if _refusal_without(parse, given, name) != str(error)
+            ]
             raise ParameterError(wrong or sorted(given), str(error)) from None
 
     def as_model(self) -> Model:
@@ -72,14 +77,20 @@ class Parameters(BaseModel):
 
 
 class OfDataset(Parameters):
+    """The choice of one of a site's datasets."""
+
     dataset: str | None = _optional("That dataset, instead of each site's preferred one.")
 
 
 class Formatted(Parameters):
+    """The format of an answer."""
+
     format: Literal["json", "csv"] = Field("json", description="csv streams all the rows.")
 
 
 class Paged(Formatted):
+    """The size and the start of a page of rows."""
+
     page_size: int = Field(
         100, ge=1, le=LARGEST_PAGE, description="At most so many rows in a page of JSON."
     )
@@ -87,6 +98,8 @@ class Paged(Formatted):
 
 
 class Mappable(Paged):
+    """A page of rows that have positions, and so can also be GeoJSON."""
+
     format: Literal["json", "csv", "geojson"] = Field(  # type: ignore[assignment]
         "json",
         description="csv streams all rows; so does geojson, without page_size and cursor.",
@@ -94,7 +107,7 @@ class Mappable(Paged):
 
 
 class Pasted(OfDataset):
-    """Means in the request, and the flags with which a question about them can be answered."""
+    """Monthly means that come as text in the request, and how to read them."""
 
     means: str | None = _optional(
         "The place's twelve monthly means, January first, with any separator; or a small table."
@@ -110,12 +123,16 @@ class Pasted(OfDataset):
 
 
 class OfPlace(Pasted):
+    """Any one place, as the alternative to a selection of stored sites."""
+
     place: str | None = _optional(
         "A town, a stored site or LAT,LON, in place of a selection.", min_length=1, max_length=200
     )
 
 
 class Selecting(OfDataset):
+    """A selection of stored sites."""
+
     site: list[str] = _many("A site's slug.", "wa")
     country: list[str] = _many("An ISO 3166 code.", "TR")
     region: list[str] = _many(
@@ -144,6 +161,8 @@ class Selecting(OfDataset):
 
 
 class Purpose(Parameters):
+    """The model without its plane: the sky, the objective, the mount and the prices."""
+
     sky: str | None = _optional(f"One of {', '.join(SKIES)}. Default: perez.", "hay-davies")
     albedo: str | None = _optional('0 to 1, or "data". Default: 0.2.', "0.2")
     objective: str | None = _optional(f"One of {', '.join(OBJECTIVES)}.", "irradiation")
@@ -167,6 +186,8 @@ class Purpose(Parameters):
 
 
 class Modelled(Purpose):
+    """The whole model, with the azimuth and the limits within which a tilt is sought."""
+
     azimuth: str | None = _optional('Degrees clockwise from north, or "best".')
     min_tilt: _Tilt | None = _optional(
         "The least tilt; 0 keeps it from passing flat.", ge=-90, le=90
@@ -175,6 +196,8 @@ class Modelled(Purpose):
 
 
 class Priced(Modelled):
+    """A model, and the prices by which a visit to change the tilt is weighed."""
+
     price: str | None = _optional("Of a kWh. With kwp and visit_cost, gives net values.")
     visit_cost: str | None = _optional("Of one visit to change the tilt.")
 
@@ -186,6 +209,8 @@ class Priced(Modelled):
 
 
 class Installed(Priced):
+    """A priced model, and perhaps a plane that is given."""
+
     tilt: str | None = _optional("Of a plane that is given, such as a roof: degrees, or 6:12.")
 
     def as_model(self) -> Model:
@@ -199,8 +224,11 @@ class Installed(Priced):
 
 
 class Asking(Modelled, Selecting):
+    """A question about the optima of a selection: its strategies, periods, filter and order."""
+
     strategy: list[str] = _many(
-        f"all, or one of {', '.join(s for s in ALL_STRATEGIES if s != CUSTOM)}.", "semiannual"
+        f"all, or one of {', '.join(name for name in ALL_STRATEGIES if name != CUSTOM)}.",
+        "semiannual",
     )
     season: str | None = _optional(
         "Each site's own winter, spring, summer or autumn; or Nov-Feb, Jul.", "winter"
@@ -319,7 +347,10 @@ def _repeatable(kind: type[Parameters]) -> set[str]:
     }
 
 
-def _fault(parse: Callable[..., object], given: dict[str, Any], without: str) -> str | None:
+def _refusal_without(
+    parse: Callable[..., object], given: dict[str, Any], without: str
+) -> str | None:
+    """Return the refusal that `parse` gives if one parameter is left out, or None."""
     try:
         parse(**{name: value for name, value in given.items() if name != without})
     except UsageError as error:

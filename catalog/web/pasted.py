@@ -14,7 +14,7 @@ from catalog.web.limits import require_workable, workable_target
 from catalog.web.parameters import ParameterError, Pasted
 
 MOST_PASTED_CHARACTERS = 4000
-"""A year of days fits. Percent-encoded, such a table still fits into an address."""
+"""A table of a year's days is no longer, and still fits into an address when percent-encoded."""
 _ONE_AT_A_TIME = threading.Lock()
 """Alembic, which builds the scratch catalog that the text is read into, keeps global state."""
 

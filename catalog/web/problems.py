@@ -123,6 +123,7 @@ def attempting(request: Request, *unshown: type[CatalogError]) -> Iterator[Attem
 
 
 def _methods_at(request: Request) -> list[str]:
+    """Return the HTTP methods that the request's path takes."""
     here = (route for route in request.app.routes if route.matches(request.scope)[0] != Match.NONE)
     methods = {method for route in here for method in route.methods}
     return sorted(methods | ({"HEAD"} if "GET" in methods else set()))

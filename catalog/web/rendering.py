@@ -20,6 +20,7 @@ _STATUS_OK = 200
 
 PAGES = environment(TEMPLATES)
 PAGES.auto_reload = False
+# A note that lists a monthly table's values is shown first, for the reader to check.
 PAGES.tests["reading"] = lambda note: note.startswith("Read as ")
 
 
@@ -40,8 +41,8 @@ def tagged(
         return Response(body, status, headers, media_type)
     tag = f'"{hashlib.sha256(body).hexdigest()[:32]}"'
     caching = {"ETag": f"W/{tag}", "Cache-Control": "private, no-cache"}
-    known = request.headers.get("if-none-match", "")
-    if tag in known or known == "*":
+    client_tags = request.headers.get("if-none-match", "")
+    if tag in client_tags or client_tags == "*":
         return Response(status_code=304, headers=caching)
     return Response(body, headers=caching | (headers or {}), media_type=media_type)
 
@@ -55,10 +56,15 @@ def linker(request: Request) -> Callable[..., str]:
     """Return a function that makes an address on this server from a path's steps and a query."""
 
     def link(*path: str, **query: Any) -> str:
-        kept = {k: v for k, v in query.items() if v not in (None, "", []) and v is not False}
-        given = urlencode(kept, True, safe=",")
+        kept = {
+            name: value
+            for name, value in query.items()
+            if value not in (None, "", []) and value is not False
+        }
+        query_text = urlencode(kept, doseq=True, safe=",")
         steps = "/".join(quote(step, safe="") for step in path)
-        return f"{request.scope['root_path']}/{steps}{'?' * bool(given)}{given}"
+        address = f"{request.scope['root_path']}/{steps}"
+        return f"{address}?{query_text}" if query_text else address
 
     return link
 
