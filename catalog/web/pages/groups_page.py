@@ -32,6 +32,7 @@ async def groups_page(request: Request, archive: Archive, given: GroupsParameter
         page = Page((), [])
         with attempting(request) as attempt:
             page = page_of(archive, listing, given.cursor, PAGE_SIZE)
+        _, regions = region_choices(archive)
         return rendering.page(
             request,
             "groups.html",
@@ -43,7 +44,7 @@ async def groups_page(request: Request, archive: Archive, given: GroupsParameter
             kept=kept,
             to_sites={name: kept[name] for name in kept if name not in ("group_by", "sort")},
             groupings=GROUPINGS,
-            regions=region_choices(archive)[1],
+            regions=regions,
             seasons=season_choices(),
         )
 

@@ -35,6 +35,7 @@ from catalog.web.problems import attempting
 
 PAGE_SIZE = 50
 NEAREST = 50
+"""A search by coordinates lists so many of the nearest sites."""
 COLUMNS = {
     "site": "Site",
     "country": "Country code",
@@ -53,10 +54,17 @@ COLUMNS = {
 _MOST_STATES_LISTED = 500
 """A longer menu is of no use. The page of groups leads to every state."""
 _Choices = dict[str, list[tuple[str, str]]]
-_OF_PAGE = {"q", "cursor", "view", "colour", "field", "test", "value"}
+_PAGE_ONLY = {"q", "cursor", "view", "colour", "field", "test", "value"}
+"""These parameters steer the page, and the API has none of them."""
 
 
 class HomeParameters(Asking):
+    """A question about the optima, and the state of the page.
+
+    `q` is the search box, and `view` the map's LAT,LON,SPAN. `field`, `test` and `value` are the
+    filter's form, which becomes one more `where`.
+    """
+
     q: str | None = None
     cursor: str | None = None
     view: str | None = None
@@ -64,17 +72,16 @@ class HomeParameters(Asking):
     field: str | None = None
     test: str = "="
     value: str | None = None
-    """The last three are the filter's form, which becomes one more `where`."""
 
     @property
     def kept(self) -> dict[str, Any]:
         """The parameters that links from this page keep."""
-        return self.model_dump(exclude_unset=True, exclude=_OF_PAGE - {"q", "view", "colour"})
+        return self.model_dump(exclude_unset=True, exclude=_PAGE_ONLY - {"q", "view", "colour"})
 
     @property
     def filters(self) -> dict[str, Any]:
         """The parameters as the API takes them. The search box holds a name or coordinates."""
-        given = self.model_dump(exclude_unset=True, exclude=_OF_PAGE)
+        given = self.model_dump(exclude_unset=True, exclude=_PAGE_ONLY)
         if position := coordinates(self.q or ""):
             return {"limit": NEAREST, **given, "near": "{},{}".format(*position)}
         return given | ({"search": self.q} if self.q else {})
@@ -109,18 +116,21 @@ def _rows(archive: Archive, listing: Listing, given: HomeParameters) -> list[Row
 
 
 def _lane(archive: Archive, given: HomeParameters) -> Lane:
-    """A map reads every selected site, so even a quick listing scans."""
-    with suppress(CatalogError):  # the page will tell it
+    """Return the lane for the page. A map reads every selected site, so it is never quick."""
+    with suppress(CatalogError):  # The page will show the refusal.
         if not given.near and archive.lane_for(_listing(given)) is archive.slow:
             return archive.slow
     return archive.scanning
 
 
 def _links(given: HomeParameters) -> dict[str, Any]:
+    """Return the parameters that each kind of link on the page carries on."""
     model = given.chosen(Modelled.model_fields)
     selection = {}
-    with suppress(CatalogError):  # the page will tell it
-        selection = {k: v for k, v in given.filters.items() if k in Selecting.model_fields}
+    with suppress(CatalogError):  # The page will show the refusal.
+        selection = {
+            name: value for name, value in given.filters.items() if name in Selecting.model_fields
+        }
     return {
         "kept": given.kept,
         "to_plan": model,
@@ -131,7 +141,7 @@ def _links(given: HomeParameters) -> dict[str, Any]:
 
 def _rendered(request: Request, archive: Archive, given: HomeParameters) -> Response:
     state = archive.database.change_mark()
-    is_filled, regions = region_choices(archive)
+    has_any_site, regions = region_choices(archive)
     page, filters = Page((), []), {}
     drawn: dict[str, Any] = {"chart": None, "by_latitude": None}
     with attempting(request) as attempt:
@@ -145,7 +155,7 @@ def _rendered(request: Request, archive: Archive, given: HomeParameters) -> Resp
         request,
         "home.html",
         attempt.status,
-        is_filled=is_filled,
+        has_any_site=has_any_site,
         problem=attempt.problem,
         page=page,
         given=given,
@@ -181,7 +191,7 @@ def region_choices(archive: Archive) -> tuple[bool, _Choices]:
 
 def _regions(archive: Archive) -> tuple[bool, _Choices]:
     with archive.database.reading() as connection:
-        is_filled, (codes, user_regions) = has_sites(connection), regions_in_use(connection)
+        has_any_site, (codes, user_regions) = has_sites(connection), regions_in_use(connection)
         states, zones = states_and_climates_in_use(connection)
     present = [countries()[code] for code in codes if code in countries()]
     continents = {country.continent for country in present}
@@ -194,7 +204,7 @@ def _regions(archive: Archive) -> tuple[bool, _Choices]:
         "Climates": {"tropics", *(MAIN_GROUPS[zone[0]] for zone in zones)},
         "Köppen zones": set(zones),
     }
-    return is_filled, {
+    return has_any_site, {
         title: [(name, name) for name in sorted(names, key=name_key)]
         for title, names in groups.items()
         if names
@@ -210,9 +220,11 @@ def _map(
 ) -> dict[str, Any]:
     """Map the whole selection where the database can give it, and else the page's `rows`."""
     view = View.parse(given.view) if given.view else None
-    key = state, given.colour, listing if _is_cut(listing) else replace(listing, sort=None)
-    coloured = _map_of_health if given.colour == "health" else _map_of_tilts
-    return coloured(archive, key, listing, view, rows)
+    # Unless the order decides which sites are listed, one cached map serves every order.
+    mapped = listing if _depends_on_results(listing) else replace(listing, sort=None)
+    key = state, given.colour, mapped
+    draw = _map_of_health if given.colour == "health" else _map_of_tilts
+    return draw(archive, key, listing, view, rows)
 
 
 def _map_of_tilts(
@@ -222,11 +234,14 @@ def _map_of_tilts(
     view: View | None,
     rows: Callable[[], Sequence[Row]],
 ) -> dict[str, Any]:
-    """A strategy with several tilts is shown in the season's middle month."""
+    """Return the map coloured by tilt, and the chart of tilt against latitude.
+
+    A strategy with several tilts is shown in the season's middle month.
+    """
     question = listing.question
     strategy, periods = next(iter(question.settings_asked(southern=False).items()))
     seasons = [question.months(southern=southern) for southern in (False, True)]
-    north, south = (
+    northern_month, southern_month = (
         1 if season == YEAR else season.months[len(season.months) // 2] for season in seasons
     )
 
@@ -234,10 +249,13 @@ def _map_of_tilts(
         with archive.database.reading() as connection:
             if (listed := _listed(connection, listing)) is None:
                 return None
-            asked = listed[0], listing.model, strategy, (north, south), listed[1]
-            return Points(tilts_in_month(connection, *asked))
+            selection, dataset_ids = listed
+            months = northern_month, southern_month
+            return Points(
+                tilts_in_month(connection, selection, listing.model, strategy, months, dataset_ids)
+            )
 
-    # The former sky's results, and best dates, may be worked out and not stored.
+    # Best dates, and results under an earlier release's default sky, may not be stored.
     is_stored = strategy != CUSTOM and not listing.searches
     if is_stored and (points := archive.points.get(key, stored)):
         when = question.season or ("the year" if len(periods) == 1 else "January")
@@ -245,8 +263,10 @@ def _map_of_tilts(
             (key, view), lambda: _drawn(points, view, f"{strategy} tilt for {when}")
         )
     fields = ("site", "name", "latitude", "longitude", "tilt_deg", "azimuth_deg")
-    first = {row["site"]: tuple(row[name] for name in fields) for row in reversed(rows())}
-    return _drawn(Points(list(first.values())), view, "first tilt of each site on this page")
+    first_by_site = {row["site"]: tuple(row[name] for name in fields) for row in reversed(rows())}
+    return _drawn(
+        Points(list(first_by_site.values())), view, "first tilt of each site on this page"
+    )
 
 
 def _map_of_health(
@@ -256,12 +276,15 @@ def _map_of_health(
     view: View | None,
     rows: Callable[[], Sequence[Row]],
 ) -> dict[str, Any]:
-    """Unless the table is filtered, sites without results are drawn too."""
+    """Return the map coloured by health. Unless filtered, it has the sites without results too."""
 
     def stored() -> HealthPoints | None:
         with archive.database.reading() as connection:
             listed = _listed(connection, listing)
-            return listed and HealthPoints(site_healths(connection, *listed))
+            if listed is None:
+                return None
+            selection, dataset_ids = listed
+            return HealthPoints(site_healths(connection, selection, dataset_ids))
 
     def drawn(points: HealthPoints, shown: str) -> dict[str, Any]:
         return {"chart": site_map(points, view), "by_latitude": None, "shown": shown}
@@ -272,14 +295,17 @@ def _map_of_health(
     return drawn(HealthPoints(list(sites.values())), "health of each site on this page")
 
 
-def _is_cut(listing: Listing) -> bool:
-    """Whether the results decide which of the selected sites are listed."""
+def _depends_on_results(listing: Listing) -> bool:
+    """Tell whether the results decide which of the selected sites are listed."""
     return listing.is_filtered or bool(listing.sort and listing.selection.limit)
 
 
 def _listed(connection: Connection, listing: Listing) -> tuple[Selection, set[int] | None] | None:
-    """A selection, and those of its datasets that are listed. None if SQL cannot tell them."""
-    if not _is_cut(listing):
+    """Return a selection and the ids of its listed datasets, or None if SQL cannot find them.
+
+    In place of the ids stands None if all of them are listed.
+    """
+    if not _depends_on_results(listing):
         return listing.selection, None
     if (ranking := listing.ranking(connection)) is None:
         return None

@@ -16,11 +16,15 @@ from catalog.timeseries.arrays import Array, ratio
 # Viridis, light to dark: readable by colour-blind people, and in grey.
 _COLOURS = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e", "#440154")
 _DARK = "#9aa3ab"
+"""A site that gets no light in the period, and so has no best tilt, has this colour."""
 _BEST_TO_WORST = (NOT_EXAMINED, SOUND, DOUBTFUL, FAULTY)
 
 
 class Shade(NamedTuple):
-    """One class. Those with a higher `emphasis` are drawn larger, and above the others."""
+    """The colour and the label of one class of sites.
+
+    Those with a higher `emphasis` are drawn larger, and above the others.
+    """
 
     colour: str
     label: str
@@ -28,11 +32,11 @@ class Shade(NamedTuple):
 
 
 class MapPoints(ABC):
-    """Each of the `rows` begins with a site's slug, name and position."""
+    """The sites of a map. Each of the `rows` begins with a site's slug, name and position."""
 
     shades: Sequence[Shade]
     classes: Array
-    """For each site, an index into `shades`."""
+    """This holds an index into `shades` for each site."""
 
     def __init__(self, rows: Sequence[tuple[Any, ...]]) -> None:
         self.rows = rows
@@ -52,7 +56,7 @@ class MapPoints(ABC):
 
 
 class Points(MapPoints):
-    """The rows end in a tilt and an azimuth. A cell shows its sites' mean tilt."""
+    """Sites coloured by tilt. The rows end in a tilt and an azimuth. A cell shows the mean."""
 
     def __init__(self, rows: Sequence[tuple[Any, ...]]) -> None:
         super().__init__(rows)
@@ -77,12 +81,12 @@ class Points(MapPoints):
         return dict(zip(("tilt_deg", "azimuth_deg"), self.rows[index][4:], strict=True))
 
     def _classes_of(self, tilt_deg: Array) -> Array:
-        lit = np.searchsorted(self._edges[1:-1], tilt_deg, "right")
-        return np.where(np.isnan(tilt_deg), len(self._edges) - 1, lit)
+        lit_classes = np.searchsorted(self._edges[1:-1], tilt_deg, "right")
+        return np.where(np.isnan(tilt_deg), len(self._edges) - 1, lit_classes)
 
 
 class HealthPoints(MapPoints):
-    """A cell shows the worst of its sites, so that none hides among the sound."""
+    """Sites coloured by health. A cell shows its worst site, so that none hides among the sound."""
 
     shades = tuple(
         Shade(HEALTH_COLOURS[health], health, {DOUBTFUL: 1, FAULTY: 2}.get(health, 0))
@@ -112,6 +116,7 @@ class HealthPoints(MapPoints):
 
 
 def _class_edges(tilt_deg: Array) -> Array:
+    """Return the edges of the finest round classes of tilt for which there are colours enough."""
     low, high = (tilt_deg.min(), tilt_deg.max()) if len(tilt_deg) else (0, 90)
     for step in (1, 2, 5, 10, 15):
         first = min(math.floor(low / step), 90 // step - 1)

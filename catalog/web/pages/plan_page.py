@@ -33,17 +33,22 @@ async def plan_page(request: Request, archive: Archive, given: PlaceParameters) 
 
 
 def _rendered(request: Request, archive: Archive, given: PlaceParameters) -> Response:
-    shown: dict[str, Any] = {"advice": None}
+    values: dict[str, Any] = {"advice": None}
     with attempting(request) as attempt:
         if given.place or given.means:
             model, money = given.as_model(), given.as_money()
-            found = source_for(archive.database, given.place, given, model)
-            advice = plan.advice_for(found, model, money, given.as_installation())
+            source = source_for(archive.database, given.place, given, model)
+            advice = plan.advice_for(source, model, money, given.as_installation())
             if given.calendar:
-                return _calendar(found.place, advice)
-            answer = plan.answer_for(found, advice, [], [])
-            shown |= {"advice": advice, "found": found, "answer": answer, "slider": slider(advice)}
-            shown |= _in_words(advice)
+                return _calendar(source.place, advice)
+            answer = plan.answer_for(source, advice, [], [])
+            values |= {
+                "advice": advice,
+                "source": source,
+                "answer": answer,
+                "slider": slider(advice),
+            }
+            values |= _in_words(advice)
     return rendering.page(
         request,
         "plan.html",
@@ -52,12 +57,15 @@ def _rendered(request: Request, archive: Archive, given: PlaceParameters) -> Res
         problem=attempt.problem,
         choices=_choices(given, attempt.problem.choices) if attempt.problem else {},
         most_pasted=MOST_PASTED_CHARACTERS,
-        **shown,
+        **values,
     )
 
 
 def _in_words(advice: Advice) -> dict[str, Any]:
-    """The first sentence stands alone, and the months are a table."""
+    """Return the plan's paragraphs, and the system's kWh by month.
+
+    The first sentence is a paragraph by itself. That on the months gives way to a table.
+    """
     (first, *others), *later = installation_words.paragraphs(advice)
     paragraphs = [
         [text for text in sentences if not text.startswith(installation_words.BY_MONTH)]
@@ -81,7 +89,7 @@ def _calendar(place: Place, advice: Advice) -> Response:
 
 def _choices(given: PlaceParameters, choices: Sequence[str]) -> dict[str, dict[str, Any]]:
     """For each choice that this page can follow, all the parameters with which it does."""
-    followed = {}
+    parameters_by_choice = {}
     for choice in choices:
         pairs = with_choice([("choice", choice)])
         added: dict[str, Any] = dict(pairs)
@@ -91,5 +99,5 @@ def _choices(given: PlaceParameters, choices: Sequence[str]) -> dict[str, dict[s
             added["place"] = f"{added.pop('lat')},{added.pop('lon')}"
         added["column"] = [*given.column, *(value for name, value in pairs if name == "column")]
         if added.keys() <= PlaceParameters.model_fields.keys():
-            followed[choice] = given.chosen() | added
-    return followed
+            parameters_by_choice[choice] = given.chosen() | added
+    return parameters_by_choice

@@ -1,4 +1,4 @@
-"""Render advice as the finished parts of a page, which are all that is worth caching of it."""
+"""Render a site's summary as finished sections of HTML, which are what the server caches."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from catalog.planning.advice import Advice
 from catalog.solar.plane.curves import TILTS_DEG
 from catalog.web.rendering import macros
 
-_OF_SITE = ("verdict", "schedule", "comparison", "quality", "source", "method")
+_SECTIONS = ("verdict", "schedule", "comparison", "quality", "source", "method")
 
 
 def site_sections(summary: SiteSummary) -> dict[str, Any]:
@@ -17,7 +17,7 @@ def site_sections(summary: SiteSummary) -> dict[str, Any]:
     from catalog.pictures.plots import embedded_health, embedded_images  # matplotlib is slow
 
     parts = macros("parts.html")
-    sections = {name: getattr(parts, name)(summary) for name in _OF_SITE}
+    sections = {name: getattr(parts, name)(summary) for name in _SECTIONS}
     sections["health"] = parts.health(summary.health, embedded_health(summary.health))
     sections["plots"] = parts.plots(embedded_images(summary))
     return {"sections": sections, "slider": slider(summary)}
@@ -38,5 +38,6 @@ def slider(advice: Advice) -> dict[str, Any] | None:
     losses_pct = 100 * (1 - np.interp(tilts_deg, TILTS_DEG, curve) / best)
     return {
         "plane": {name: fixed[name] for name in ("tilt_deg", "azimuth_deg", "facing", "is_paired")},
+        # Adding zero turns -0.0 into 0.0.
         "losses_pct": (losses_pct.round(1) + 0.0).tolist(),
     }

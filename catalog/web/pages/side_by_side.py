@@ -21,6 +21,7 @@ from catalog.web.pages.charts import by_month
 from catalog.web.parameters import Modelled, OfDataset
 
 MOST = 6
+"""So many columns can be compared, since the charts have as many styles of line."""
 _SETTINGS = Question.parse(["fixed", "monthly"])
 _MOVES = ("semiannual", "seasonal", "monthly")
 
@@ -36,23 +37,26 @@ async def side_by_side(request: Request, archive: Archive, given: SideBySidePara
 
 
 def _rendered(request: Request, archive: Archive, given: SideBySideParameters) -> Response:
-    model, slugs = given.as_model(), list(dict.fromkeys(Selection.parse(site=given.site).sites))
+    model = given.as_model()
+    slugs = list(dict.fromkeys(Selection.parse(site=given.site).sites))
     if not 0 < len(slugs) <= MOST:
-        raise UsageError(
-            f"Tick two to {MOST} sites to compare them, or one to compare its datasets."
-        )
-    pairs, warnings = [(slug, given.dataset) for slug in slugs], []
+        raise UsageError(f"Tick 2 to {MOST} sites to compare them, or one to compare its datasets.")
+    pairs = [(slug, given.dataset) for slug in slugs]
+    warnings: list[str] = []
     if len(slugs) == 1 and not given.dataset:
         datasets = listings.list_datasets(archive.database, Selection.parse(site=slugs)).rows
         datasets.sort(key=lambda row: not row["preferred"])
         pairs = [(row["site"], row["dataset"]) for row in datasets[:MOST]] or pairs
-        warnings = [f"These are {MOST} of its {len(datasets)} datasets."] * (len(datasets) > MOST)
-    columns = [_column(archive, *pair, model, warnings) for pair in pairs]
+        if len(datasets) > MOST:
+            warnings.append(f"These are {MOST} of its {len(datasets)} datasets.")
+    columns = [_column(archive, site, dataset, model, warnings) for site, dataset in pairs]
     if given.format == "csv":
         return as_response(request, "side-by-side", Answer(list(columns[0]), columns), "csv")
     labels = [column["dataset" if len(slugs) == 1 else "name"] for column in columns]
     charts = {
-        title: by_month([[column[field.format(m.lower())] for m in MONTHS] for column in columns])
+        title: by_month(
+            [[column[field.format(month.lower())] for month in MONTHS] for column in columns]
+        )
         for title, field in (
             ("Best tilt toward the equator, °", "tilt_{}_deg"),
             ("Radiation on level ground, kWh/m² a day", "ghi_{}_kwh_m2_day"),
@@ -74,7 +78,10 @@ def _rendered(request: Request, archive: Archive, given: SideBySideParameters) -
 def _column(
     archive: Archive, site: str, dataset: str | None, model: Model, warnings: list[str]
 ) -> Row:
-    """Return one column from stored results. A month's tilt is negative if it faces the pole."""
+    """Return one column from stored results, and add what is wrong with them to `warnings`.
+
+    A month's tilt is negative if it faces the pole.
+    """
     database, selection = archive.database, Selection.parse(site=site, dataset=dataset)
     with database.reading() as connection:
         target = one_site.one_target(connection, site, dataset, model)
@@ -97,7 +104,7 @@ def _column(
         for row in settings
         if row["strategy"] == "monthly" and row["facing"]
     }
-    light = one_site.radiation(database, site, dataset).rows
+    radiation_rows = one_site.radiation(database, site, dataset).rows
     about = ("site", "name", "dataset", "kind", "latitude", "longitude", "country", "health")
     plane = ("tilt_deg", "azimuth_deg", "facing", "band_low_deg", "band_high_deg")
     figures = ("irradiation_kwh_m2", *model.figures, "gain_vs_horizontal_pct")
@@ -105,7 +112,7 @@ def _column(
     column |= {name: fixed.get(name) for name in (*plane, *figures, *optima.SURENESS_FIELDS)}
     column |= {f"gain_{name}_pct": gains.get(name) for name in _MOVES}
     column |= {f"tilt_{month.lower()}_deg": tilts.get(month) for month in MONTHS}
-    for month, row in zip(MONTHS, light, strict=True):
+    for month, row in zip(MONTHS, radiation_rows, strict=True):
         column[f"ghi_{month.lower()}_kwh_m2_day"] = row["ghi_kwh_m2_day"]
     column |= {"credit": target.credit, "licence": target.licence}
     filled = filling_note(unpacked_sources(target.filled_from), YEAR.mask) if fixed else None

@@ -18,10 +18,21 @@ from catalog.web.pages.map_points import MapPoints, Points, Shade
 
 WIDTH, HEIGHT = 1000, 500
 MOST_DOTS = 1000
+"""More sites than this are drawn as the cells of a grid."""
 _CELL_SIZES_DEG = (0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2)
 _LEAST_SPAN_DEG, _CLOSEST_SPAN_DEG = 8, 0.5
-_SPOT = 62.5
+"""A view around the sites is at least as high as the first, and a reader can zoom to the second."""
+_SPOT_PX = 62.5
+"""Without scripts, the map is divided into squares of this side, 16 by 8, for a reader to click."""
 _WIDEST_SPOT_DEG = 3
+"""A click on a square no wider than this gives a plan, and on a wider one zooms in."""
+_LEAST_NARROWING = 0.5
+"""A degree of longitude is drawn shorter by the cosine of the latitude, but only up to 60°."""
+_CELLS_A_ROW = 100_000
+"""A cell's number is its row times this, plus its column. No grid has so many columns."""
+_OUTLINE_TOLERANCES_DEG = (0.2, 0.05, 0.01)
+_OUTLINE_STEPS_ACROSS = 1200
+"""The outlines are simplified by no more than the view's width over this: under a pixel."""
 _WIDEST_REGION_DEG, _TALLEST_REGION_DEG = 300, 150
 """A view beyond five sixths of the world's width or height shows the whole world instead."""
 _LARGEST_VIEW_NUMBER_DEG = 1000
@@ -48,7 +59,7 @@ class View:
         middle_y, middle_x = (
             (degrees.min() + degrees.max()) / 2 for degrees in (latitude, longitude)
         )
-        narrowing = max(math.cos(math.radians(middle_y)), 0.5)
+        narrowing = max(math.cos(math.radians(middle_y)), _LEAST_NARROWING)
         span_y = 1.15 * max(
             np.ptp(latitude), np.ptp(longitude) * narrowing * HEIGHT / WIDTH, _LEAST_SPAN_DEG
         )
@@ -65,7 +76,7 @@ class View:
         """Return the view with that middle and that height, as nearly as the poles allow."""
         span_y = min(max(span_deg, _CLOSEST_SPAN_DEG), 180)
         north = min(max(latitude + span_y / 2, span_y - 90), 90)
-        narrowing = max(math.cos(math.radians(north - span_y / 2)), 0.5)
+        narrowing = max(math.cos(math.radians(north - span_y / 2)), _LEAST_NARROWING)
         span_x = min(span_y * WIDTH / HEIGHT / narrowing, 360)
         return cls((longitude + 180) % 360 - 180 - span_x / 2, north, span_x, span_y)
 
@@ -77,7 +88,8 @@ class View:
             abs(degrees) <= _LARGEST_VIEW_NUMBER_DEG for degrees in numbers
         ):
             raise UsageError("view takes the map's middle and its height in degrees: LAT,LON,SPAN.")
-        return cls.at(*numbers)
+        latitude, longitude, span_deg = numbers
+        return cls.at(latitude, longitude, span_deg)
 
     def moved(self, right: float = 0, down: float = 0, scale: float = 1) -> str:
         """Return the text for `parse` after a move by shares of the view's width and height."""
@@ -90,19 +102,21 @@ class View:
 
     @property
     def bbox(self) -> str:
+        """The view as a selection's W,S,E,N."""
         (north, west), (south, east) = self.position(0, 0), self.position(1, 1)
         sides = (-180, 180) if self.span_x >= 360 else (west, east)
         return ",".join(f"{edge:.5g}" for edge in (sides[0], south, sides[1], north))
 
     @property
     def spots(self) -> list[dict[str, Any]]:
-        """Squares to click where no script reads the pointer: closer in, and then a plan."""
-        is_close, spots = self.span_x * _SPOT / WIDTH <= _WIDEST_SPOT_DEG, []
-        for x, y in product(np.arange(0, WIDTH, _SPOT), np.arange(0, HEIGHT, _SPOT)):
-            right, down = (x + _SPOT / 2) / WIDTH, (y + _SPOT / 2) / HEIGHT
+        """The squares to click without scripts. Each zooms in, or when close gives a plan."""
+        is_close = self.span_x * _SPOT_PX / WIDTH <= _WIDEST_SPOT_DEG
+        spots = []
+        for x, y in product(np.arange(0, WIDTH, _SPOT_PX), np.arange(0, HEIGHT, _SPOT_PX)):
+            right, down = (x + _SPOT_PX / 2) / WIDTH, (y + _SPOT_PX / 2) / HEIGHT
             place = "{:.2f},{:.2f}".format(*self.position(right, down)) if is_close else None
             closer = self.moved(right - 0.5, down - 0.5, 1 / 8)
-            spots.append({"x": x, "y": y, "side": _SPOT, "place": place, "view": closer})
+            spots.append({"x": x, "y": y, "side": _SPOT_PX, "place": place, "view": closer})
         return spots
 
     def place(self, latitude: Any, longitude: Any) -> tuple[Any, Any]:
@@ -113,7 +127,11 @@ class View:
 
 @dataclass(frozen=True)
 class SiteMap:
-    """Few sites are `dots`. Many are averaged into `cells`, and then `tiles` zoom in."""
+    """The parts of a map of `count` sites.
+
+    A few sites are `dots`. Many are merged into `cells`, and a click on one of the `tiles` then
+    selects the sites under it.
+    """
 
     count: int
     outlines: str
@@ -125,7 +143,7 @@ class SiteMap:
 
 
 Point = tuple[str, str, float, float, float | None, float | None]
-"""A site's slug, name, position, tilt and azimuth."""
+"""This holds a site's slug, name, position, tilt and azimuth."""
 
 
 def site_map(points: MapPoints | Sequence[Point], view: View | None = None) -> SiteMap:
@@ -136,41 +154,47 @@ def site_map(points: MapPoints | Sequence[Point], view: View | None = None) -> S
     points = points if isinstance(points, MapPoints) else Points(points)
     view = view or _view_of(points)
     x, y = view.place(points.latitude, points.longitude)
-    seen = np.flatnonzero((x <= WIDTH) & (y >= 0) & (y <= HEIGHT))
-    legend = points.legend(seen) if points.rows else []
-    if len(seen) > MOST_DOTS:
-        tiles = _tiles(view, points.latitude[seen], points.longitude[seen])
-        cells = _cells(view, points, seen)
-        return SiteMap(len(seen), _outlines(view), legend, [], cells, tiles, view)
+    in_view = np.flatnonzero((x <= WIDTH) & (y >= 0) & (y <= HEIGHT))
+    legend = points.legend(in_view) if points.rows else []
+    if len(in_view) > MOST_DOTS:
+        tiles = _tiles(view, points.latitude[in_view], points.longitude[in_view])
+        cells = _cells(view, points, in_view)
+        return SiteMap(len(in_view), _outlines(view), legend, [], cells, tiles, view)
     dots = [
-        {"site": points.rows[n][0], "name": points.rows[n][1], **points.facts(n)}
-        | {"x": round(x[n], 1), "y": round(y[n], 1), "shade": points.shades[points.classes[n]]}
-        for n in seen.tolist()
+        {"site": points.rows[index][0], "name": points.rows[index][1], **points.facts(index)}
+        | {
+            "x": round(x[index], 1),
+            "y": round(y[index], 1),
+            "shade": points.shades[points.classes[index]],
+        }
+        for index in in_view.tolist()
     ]
     dots.sort(key=lambda dot: dot["shade"].emphasis)
-    return SiteMap(len(seen), _outlines(view), legend, dots, [], [], view)
+    return SiteMap(len(in_view), _outlines(view), legend, dots, [], [], view)
 
 
 def _view_of(points: MapPoints) -> View:
     if not points.rows:
         return View.at(0, 0, 180)
-    return View.around(points.latitude, min(points.longitude, points.longitude % 360, key=np.ptp))
+    # Sites on both sides of the date line lie closer together when counted from 0° to 360°.
+    longitude = min(points.longitude, points.longitude % 360, key=np.ptp)
+    return View.around(points.latitude, longitude)
 
 
-def _cells(view: View, points: MapPoints, seen: Array) -> list[tuple[Shade, str]]:
-    """A path for each colour, in which neighbours along a row are one rectangle."""
-    latitude, longitude = points.latitude[seen], points.longitude[seen]
-    spacing = math.sqrt(np.ptp(latitude) * np.ptp((longitude - view.west) % 360) / len(seen))
+def _cells(view: View, points: MapPoints, in_view: Array) -> list[tuple[Shade, str]]:
+    """Return an SVG path for each colour, in which like cells along a row are one rectangle."""
+    latitude, longitude = points.latitude[in_view], points.longitude[in_view]
+    spacing = math.sqrt(np.ptp(latitude) * np.ptp((longitude - view.west) % 360) / len(in_view))
     least = max(view.span_x / 360, 0.9 * spacing)
     size = next(
         (size_deg for size_deg in _CELL_SIZES_DEG if size_deg >= least), _CELL_SIZES_DEG[-1]
     )
     row, column = np.floor(np.array([latitude + 90, (longitude + 180) % 360]) / size).astype(int)
-    cells, cell_of_site = np.unique(row * 100_000 + column, return_inverse=True)
-    classes = points.cell_classes(seen, cell_of_site)
+    cells, cell_of_site = np.unique(row * _CELLS_A_ROW + column, return_inverse=True)
+    classes = points.cell_classes(in_view, cell_of_site)
     starts = np.flatnonzero(np.append(True, (np.diff(cells) != 1) | (np.diff(classes) != 0)))
     width, height = size / view.span_x * WIDTH, size / view.span_y * HEIGHT
-    row, column = np.divmod(cells[starts], 100_000)
+    row, column = np.divmod(cells[starts], _CELLS_A_ROW)
     corners = view.place((row + 1) * size - 90, column * size - 180)
     paths = [""] * len(points.shades)
     for x, y, length, index in zip(
@@ -181,6 +205,7 @@ def _cells(view: View, points: MapPoints, seen: Array) -> list[tuple[Shade, str]
 
 
 def _tiles(view: View, latitude: Array, longitude: Array) -> list[dict[str, Any]]:
+    """Return the squares of the map that hold sites, each with the `bbox` that selects them."""
     side = HEIGHT // 4
     x, y = view.place(latitude, longitude)
     tiles = []
@@ -200,13 +225,10 @@ def _tiles(view: View, latitude: Array, longitude: Array) -> list[dict[str, Any]
 
 
 def _outlines(view: View) -> str:
-    polygons = _simplified(
-        next(
-            tolerance
-            for tolerance in (0.2, 0.05, 0.01)
-            if tolerance <= max(view.span_x / 1200, 0.01)
-        )
-    )
+    """Return the SVG path of the land in the view."""
+    most_deg = max(view.span_x / _OUTLINE_STEPS_ACROSS, _OUTLINE_TOLERANCES_DEG[-1])
+    tolerance_deg = next(degrees for degrees in _OUTLINE_TOLERANCES_DEG if degrees <= most_deg)
+    polygons = _simplified(tolerance_deg)
     path = []
     for wrap_deg in (-360, 0, 360):
         west = view.west - wrap_deg

@@ -22,7 +22,10 @@ from catalog.web.problems import attempting
 
 
 class SiteParameters(Priced, OfDataset):
-    """With `tilt`, `azimuth` is that plane's and not the model's."""
+    """The model of a site's page, and perhaps a plane of the reader's to evaluate.
+
+    With `tilt`, `azimuth` is that plane's, and `model_azimuth` holds the model's.
+    """
 
     tilt: str | None = None
     model_azimuth: str | None = None
@@ -52,16 +55,16 @@ def _rendered(request: Request, archive: Archive, given: SiteParameters) -> Resp
         return rendering.page(request, "problem.html", phrase=site["name"], message=message)
     if site["site"] != slug:  # The page's links name the site, so they must name the dataset too.
         with archive.database.reading() as connection:
-            meant = one_site.one_target(connection, slug, given.dataset)
-        slug, given = meant.site, given.model_copy(update={"dataset": meant.dataset})
+            aliased = one_site.one_target(connection, slug, given.dataset)
+        slug, given = aliased.site, given.model_copy(update={"dataset": aliased.dataset})
         model_parameters = given.of_model
-    shown: dict[str, Any] = {"sections": None, "priced": None}
+    values: dict[str, Any] = {"sections": None, "priced": None}
     with attempting(request, NotFoundError) as attempt:
         model, money = model_parameters.as_model(), model_parameters.as_money()
         target = workable_target(archive, slug, given.dataset, model)
         with archive.database.reading() as connection:
             others = other_targets(connection, target, model)
-        shown |= {"model": model, "target": target} | archive.site_pages.get(
+        values |= {"model": model, "target": target} | archive.site_pages.get(
             (target, others, model, money),
             lambda: site_sections(
                 SiteSummary.of(
@@ -72,11 +75,12 @@ def _rendered(request: Request, archive: Archive, given: SiteParameters) -> Resp
         if given.tilt is not None:
             azimuth = None if given.azimuth is None else azimuth_deg(given.azimuth)
             steepest_deg = model.layout.steepest_deg
+            # The plane is compared with the best of all that the mount allows, whatever the limits.
             most_deg = steepest_deg if steepest_deg < 90 else None
-            sides = model.azimuth if model.east_west else None
-            purpose = replace(model, azimuth=sides, min_tilt=None, max_tilt=most_deg)
-            shown["priced"] = one_site.evaluate(
-                archive.database, slug, tilt_deg(given.tilt), azimuth, purpose, given.dataset
+            pairs_azimuth = model.azimuth if model.east_west else None
+            unlimited = replace(model, azimuth=pairs_azimuth, min_tilt=None, max_tilt=most_deg)
+            values["priced"] = one_site.evaluate(
+                archive.database, slug, tilt_deg(given.tilt), azimuth, unlimited, given.dataset
             )
     return rendering.page(
         request,
@@ -86,5 +90,5 @@ def _rendered(request: Request, archive: Archive, given: SiteParameters) -> Resp
         site=site,
         given=given,
         model_parameters=model_parameters,
-        **shown,
+        **values,
     )

@@ -1,7 +1,8 @@
-// What makes the pages livelier. Each of them also works without it.
+// The tilt's slider, dropping a file, and panning and zooming the map. The pages also work without it.
 "use strict";
 document.documentElement.classList.add("has-scripts");
 
+// Puts a parameter into the page's address without loading it again, and returns the address.
 function remember(name, value) {
   const address = new URL(location);
   address.searchParams.set(name, value);
@@ -56,11 +57,11 @@ async function redraw(view, focused) {
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   if (drawing !== latestDrawing) return;
   document.getElementById("map").replaceWith(page.getElementById("map"));
-  enliven();
+  makeMapMovable();
   if (focused) document.querySelector(`#map .move[title="${focused}"]`).focus();
 }
 
-function enliven() {
+function makeMapMovable() {
   const figure = document.getElementById("map");
   if (!figure) return;
   const svg = figure.querySelector("svg.map"), layer = svg.firstElementChild;
@@ -79,7 +80,7 @@ function enliven() {
     latestDrawing++;
     layer.setAttribute("transform", `translate(${1000 * shift[0]} ${500 * shift[1]}) scale(${scale})`);
   };
-  const settle = () =>
+  const redrawAtRest = () =>
     redraw([...position([0.5, 0.5]), Math.min(spanY / scale, 180)].map((degrees) => degrees.toFixed(3)).join());
 
   svg.addEventListener("dragstart", (event) => event.preventDefault());
@@ -98,7 +99,7 @@ function enliven() {
   });
   for (const name of ["pointerup", "pointercancel"]) {
     svg.addEventListener(name, () => {
-      if (grip && wasDragged) settle();
+      if (grip && wasDragged) redrawAtRest();
       grip = null;
     });
   }
@@ -110,7 +111,7 @@ function enliven() {
     scale = next;
     show();
     clearTimeout(timer);
-    timer = setTimeout(settle, 200);
+    timer = setTimeout(redrawAtRest, 200);
   }, { passive: false });
   svg.addEventListener("click", (event) => {
     if (!wasDragged && event.target.closest("circle")) return;
@@ -128,4 +129,4 @@ function enliven() {
   }
 }
 
-enliven();
+makeMapMovable();
