@@ -169,8 +169,7 @@ async def _plan(request: Request, archive: Archive, given: parameters.PlanParame
 
     def answered() -> Answer:
         source = source_for(archive.database, given.place, given, model)
-        advice = plan.advice_for(source, model, money, given.as_installation())
-        answer = plan.answer_for(source, advice, [], [])
+        answer = plan.answer_from(source, model, money, given.as_installation())
         return replace(answer, warnings=[*answer.notes, *answer.warnings])
 
     return as_response(request, "plan", await archive.slow.run(answered), given.format)

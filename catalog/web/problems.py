@@ -116,9 +116,9 @@ def attempting(request: Request, *unshown: type[CatalogError]) -> Iterator[Attem
     attempt = Attempt()
     try:
         yield attempt
-    except (DatabaseError, *unshown):
-        raise
     except CatalogError as error:
+        if isinstance(error, (DatabaseError, *unshown)):
+            raise
         attempt.problem = as_problem(request, error)
 
 

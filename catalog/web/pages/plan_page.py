@@ -41,7 +41,7 @@ def _rendered(request: Request, archive: Archive, given: PlaceParameters) -> Res
             advice = plan.advice_for(source, model, money, given.as_installation())
             if given.calendar:
                 return _calendar(source.place, advice)
-            answer = plan.answer_for(source, advice, [], [])
+            answer = plan.answer_for(source, advice)
             values |= {
                 "advice": advice,
                 "source": source,

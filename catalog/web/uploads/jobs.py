@@ -54,7 +54,7 @@ def _done(job: dict[str, Any]) -> Result:
             if job["task"] == "page":
                 return vars(_unless_refused(loaded)) | _page_parts(scratch, loaded, model, money)
             source = sources.of_loaded(scratch, _unless_refused(loaded), model)
-    answer = plan.answer_for(source, plan.advice_for(source, model, money, installation), [], [])
+    answer = plan.answer_from(source, model, money, installation)
     return vars(answer) | {"warnings": [*answer.notes, *answer.warnings]}
 
 
