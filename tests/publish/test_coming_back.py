@@ -153,14 +153,14 @@ def test_other_files_load_beside_it_and_beside_a_strangers_descriptor(shell, fol
 
 @on_sqlite
 def test_both_ends_say_what_is_left_out(original, shell, tmp_path):
-    told = original.run("publish", tmp_path / "sky", "--dataset", "sky").stderr
-    assert "not published: dhaka (" in told
+    messages = original.run("publish", tmp_path / "sky", "--dataset", "sky").stderr
+    assert "not published: dhaka (" in messages
     edit_descriptor(
         tmp_path / "sky", lambda package: package["tilt-catalog"]["model"].update(gcr=0.4)
     )
-    told = shell.run("ingest", tmp_path / "sky").stderr
-    assert "not published: dhaka (" in told
-    assert "another model" in told
+    messages = shell.run("ingest", tmp_path / "sky").stderr
+    assert "not published: dhaka (" in messages
+    assert "another model" in messages
 
 
 @on_sqlite
