@@ -114,7 +114,7 @@ _VALUE = rf"""
 _FLAG = r"(?<![\w-])--[a-z]+(?:-[a-z]+)*"
 _TOKEN = re.compile(
     rf"""
-    (?P<run>\brun\ )? `catalog\ (?P<command>[^`]*)`
+    (?P<run>\brun\ )? `catalog\ (?P<command>[^`]*)` (?P<purpose>\ to\ [^.,;`-]*(?=\.))?
     | `(?P<code>[^`]*)`
     | (?<!\w)"[^"]*"  # a user's own text, which stays as it is
     | (?P<flag>{_FLAG}) (?: \ (?P<value>{_VALUE}) )? (?P<is_followed>(?=\ --))?
@@ -251,10 +251,11 @@ class _Wording:
                 if name not in self.inputs:
                     lacking_labels.append(f"“{label_of(name)}”")
             elif token["run"] and (words := _remedy_words(token["command"])):
-                manual_pages.append(STATIONS_PAGE)
+                manual_pages.append(STATIONS_PAGE)  # The words say the purpose, so it is dropped.
             elif token["command"]:
                 words, manual_page = self._command(token["command"])
                 words = f"run {words}" if token["run"] else words
+                words += str(escape(token["purpose"] or ""))
                 if manual_page:
                     manual_pages.append(manual_page)
             elif token["code"]:

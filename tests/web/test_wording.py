@@ -43,7 +43,7 @@ def text_of(html):
         ("--objective pv or value will do.", "The objective “AC yield” or “Value” will do."),
         ("--objective takes another.", "“Objective” takes another."),
         (
-            "If you agree, run `catalog dataset correct a b --to 2020-01-31 --shift -23`.",
+            "If you agree, run `catalog dataset correct a b --shift -23` to correct it.",
             "If you agree, shift the times by -23 minutes. That is done on the command line: see "
             "the manual.",
         ),
@@ -54,9 +54,9 @@ def text_of(html):
             "the manual.",
         ),
         (
-            "Run `catalog compute --gcr 0.4`.",
-            "Run the command for computing results. That is done on the command line: see the "
-            "manual.",
+            "Run `catalog compute --gcr 0.4` to get them.",
+            "Run the command for computing results to get them. That is done on the command line: "
+            "see the manual.",
         ),
     ],
 )
