@@ -70,7 +70,7 @@ def as_problem(request: Request, error: Exception) -> Problem:
     original = _naming_flags(error, refusal)
     if isinstance(error, NotFoundError) and "site" in request.path_params:
         return Problem(404, message, original=original)
-    if isinstance(error, UsageError | NotFoundError) or "There is no region" in message:
+    if isinstance(error, UsageError | NotFoundError):
         if choices:  # Only a refused file or table gets a button for each.
             original += f" Try {', or '.join(choices)}."
         return Problem(400, message, code="bad_parameter", original=original)
