@@ -232,6 +232,7 @@ MOVED_NAMES = {
     "questions.selection.Names": "text.names.Names",
     "questions.selection.names": "text.names.names",
     "questions.selection.number": "text.numerals.number_with_point",
+    "readers.columns.times.find_time_columns": "readers.columns.time_headings.find_time_columns",
     "readers.profiles.Line": "readers.profiles.hour_table.Line",
     "readers.tables.vocabulary.month_number": "readers.tables.month_names.month_number",
     "solar.plane.transposition.Exposure": "solar.plane.transposition.Transposition",

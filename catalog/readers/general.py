@@ -9,8 +9,9 @@ from catalog.errors import FileError
 from catalog.readers.columns.quantities import unit_of, values_by_role
 from catalog.readers.columns.roles import field_columns, flag_name, no_radiation, value_columns
 from catalog.readers.columns.sites import SiteReader, possible_positions
+from catalog.readers.columns.time_headings import TimeColumns, find_time_columns
 from catalog.readers.columns.time_search import time_columns
-from catalog.readers.columns.times import Stamps, TimeColumns, TimeReader, find_time_columns
+from catalog.readers.columns.times import Stamps, TimeReader
 from catalog.readers.grid.find import Grid, find_grid
 from catalog.readers.grid.read import read_grid
 from catalog.readers.monthly_tables import month_columns, months_of_series, read_wide

@@ -8,14 +8,9 @@ import numpy as np
 
 from catalog.errors import FileError
 from catalog.readers.columns.roles import headings
+from catalog.readers.columns.time_headings import COUNTER_UNIT_S, TimeColumns, find_time_columns
 from catalog.readers.columns.time_shapes import read_time_fields
-from catalog.readers.columns.times import (
-    COUNTER_UNIT_S,
-    Stamps,
-    TimeColumns,
-    TimeReader,
-    find_time_columns,
-)
+from catalog.readers.columns.times import Stamps, TimeReader
 from catalog.readers.columns.untimed import times_by_length
 from catalog.readers.reading import Notes, ReadOptions
 from catalog.readers.tables.numbers import readable_numbers

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalog.readers.columns.times import TimeColumns, holds_value
+from catalog.readers.columns.time_headings import TimeColumns
 from catalog.readers.reading import Notes
+from catalog.readers.tables.numbers import holds_value
 from catalog.readers.tables.table import Table
 from catalog.readers.text.size_limits import MOST_WHOLE_BYTES
 from catalog.timeseries.calendar import DAY_S

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import FileError
+from catalog.readers.columns.time_headings import TimeColumns
 from catalog.readers.columns.time_search import time_columns
 from catalog.readers.columns.time_shapes import read_time_fields
-from catalog.readers.columns.times import Stamps, TimeColumns, TimeReader, holds_value
+from catalog.readers.columns.times import Stamps, TimeReader
 from catalog.readers.profiles.intervals import Intervals
 from catalog.readers.reading import Notes, ReadOptions
-from catalog.readers.tables.numbers import readable_numbers
+from catalog.readers.tables.numbers import holds_value, readable_numbers
 from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Column, Table
 from catalog.readers.tables.vocabulary import field_of

@@ -69,6 +69,14 @@ def readable_numbers(cells: Array) -> Array:
     ]
 
 
+def holds_value(cells: Array) -> Array:
+    """Return a mask of the cells that are a number, or say that one is missing."""
+    spellings, inverse = np.unique(cells, return_inverse=True)
+    texts = (cell.decode(errors="replace").lower() for cell in spellings)
+    is_value = [not t or t in MISSING_WORDS or parse_number(t) is not None for t in texts]
+    return np.array(is_value, bool)[inverse]
+
+
 def without_missing_codes(numbers: Array) -> Array:
     """Return a copy with NaN for -999, 9999 and similar codes, and with 0.0 for -0.0."""
     suspect = np.flatnonzero(
