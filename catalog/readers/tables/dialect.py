@@ -15,6 +15,7 @@ SPACES = " "
 COMMENT_MARKS = ("#", "//", "%", "!", "*")
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _NUMBER = re.compile(r"[-+−']?(\d{1,3}([ ,.\xa0\u202f']\d{3})+|\d*)[.,]?\d+([eE][-+]?\d+)?\.?")
+"""Matches a number with any marks, such as "-3.5", "1 234,5" or "1.2e3"."""
 _LONE_NUMBER = re.compile(r"[-+−]?\d*[.,]?\d+([eE][-+]?\d+)?")
 _DATE_OR_TIME = re.compile(r"\d+[-/.:]\w+([-/.: T]\d+)*")
 _SPOILT_CELL = re.compile(r"#{4,}|#[A-Z/0]+!|#N/A")
@@ -24,6 +25,16 @@ _LEAST_LONE_NUMBERS = 100
 """A shorter column cannot be a series, since only its length would give its times."""
 _NUMBER_LIMIT_CHARS = 40
 """A cell this long is not taken for a number, and is not matched against the pattern."""
+NAME_WITH_BRACKETS = re.compile(r'(?:"[^"]*"|[^\s(\[]+)(?: ?(?:\([^)]*\)|\[[^\]]*\])\S*)*|\S+')
+"""Matches one name in a header that spaces divide, with its unit: "GHI (W m-2)" or "T [°C]"."""
+_ENOUGH_VALUES = 12
+"""A row with a year of numbers is data, however many words stand beside them."""
+_MOST_CELLS_PER_VALUE = 4
+"""In a row of data, at least one filled cell in four is a number, a time or a missing value."""
+_LEAST_SHARE_OF_BEST_SCORE = 0.8
+"""A likelier delimiter wins over a less likely one, if it scores nearly as well."""
+_LEAST_ROWS_OF_A_RUN = 4
+"""Fewer rows of data together may be part of the text above the table."""
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -58,15 +69,19 @@ def is_data(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
     if len(cells) < 2 or not filled or is_remark(filled[0]):
         return False
-    if not any(map(is_number, cells[: len(cells) - 12])) and (
-        _ONE_TO_TWELVE in f",{','.join(cell.lstrip('0') for cell in cells)},"
-    ):
+    has_leading_number = any(map(is_number, cells[: len(cells) - 12]))
+    if not has_leading_number and _numbers_the_months(cells):
         return False
-    found = (cell for cell in filled if is_number(cell) or _DATE_OR_TIME.match(cell))
-    if (values := len(list(islice(found, 12)))) == 12:
+    values = (cell for cell in filled if is_number(cell) or _DATE_OR_TIME.match(cell))
+    value_count = len(list(islice(values, _ENOUGH_VALUES)))
+    if value_count == _ENOUGH_VALUES:
         return True
-    blanks = sum(cell.lower() in MISSING_WORDS for cell in filled)
-    return values > 0 and 4 * (values + blanks) >= len(filled)
+    missing_count = sum(cell.lower() in MISSING_WORDS for cell in filled)
+    return value_count > 0 and _MOST_CELLS_PER_VALUE * (value_count + missing_count) >= len(filled)
+
+
+def _numbers_the_months(cells: Sequence[str]) -> bool:
+    return _ONE_TO_TWELVE in f",{','.join(cell.lstrip('0') for cell in cells)},"
 
 
 def find_delimiter(lines: Sequence[str]) -> str:
@@ -86,12 +101,12 @@ def find_delimiter(lines: Sequence[str]) -> str:
         return "\t"
     sample = filled[-_SAMPLE_LINES:]
     scores = {delimiter: _score(sample, delimiter) for delimiter in _DELIMITERS}
+    least_score = _LEAST_SHARE_OF_BEST_SCORE * max(scores.values())
     # Commas and spaces also stand inside cells, so they must clearly beat the others.
-    best = [
-        delimiter
-        for delimiter, score in scores.items()
-        if score + (score > 0 and delimiter in "\t;") >= 0.8 * max(scores.values())
-    ]
+    for delimiter in "\t;":
+        if scores[delimiter] > 0:
+            scores[delimiter] += 1
+    best = [delimiter for delimiter, score in scores.items() if score >= least_score]
     if best[:2] == [",", SPACES] and _has_decimal_commas(filled):
         return SPACES
     return best[0]
@@ -140,9 +155,12 @@ def _has_decimal_commas(lines: Sequence[str]) -> bool:
         marked = [cell for cell in cells if "," in cell]
         return bool(marked) and all(map(is_number, marked)) and is_data(cells)
 
+    # Each line becomes a letter: d for data, and t for text.
     kinds = "".join("d" if is_so(split(line, SPACES)) else "t" for line in lines)
     runs = list(re.finditer("d+", kinds))
     longest = max((len(run[0]) for run in runs), default=0)
     # A stray line may interrupt the table, whose header then stands above an earlier run.
-    start = next((run.start() for run in runs if len(run[0]) >= min(longest, 4)), 0)
+    start = next(
+        (run.start() for run in runs if len(run[0]) >= min(longest, _LEAST_ROWS_OF_A_RUN)), 0
+    )
     return start > 0 and "," not in lines[start - 1]

@@ -1,4 +1,4 @@
-"""Find days by hours among cells: a row for each day and a column for each hour, or transposed."""
+"""Finds days by hours among cells: a row for each day and a column for each hour, or reversed."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -12,8 +12,15 @@ from catalog.readers.tables.numbers import parse_number, without_missing_codes
 from catalog.timeseries.calendar import DAY_S, HOUR_S
 
 Cells = Sequence[Sequence[str]]
-_CLOCK = r"(\d\d?)(?:[:.h]?(\d\d)(?::00)?|\.0)? ?(?:([ap])\.?m\.?|h|hrs?|uhr|[時时시])?"
-_HOUR_LABEL = re.compile(rf"(\D*?)[ _]?{_CLOCK}(?: ?(?:[-–~]|to) ?(\d.*))?", re.IGNORECASE)
+_CLOCK = (
+    r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?::00)?|\.0)? ?"
+    r"(?:(?P<half_day>[ap])\.?m\.?|h|hrs?|uhr|[時时시])?"
+)
+"""Matches a time of day, such as "7", "0730", "7:30 pm" or "7 Uhr"."""
+_HOUR_LABEL = re.compile(
+    rf"(?P<prefix>\D*?)[ _]?{_CLOCK}(?: ?(?:[-–~]|to) ?(?P<end>\d.*))?", re.IGNORECASE
+)
+"""Matches the heading of an hour's column, such as "h07", "GHI_0700" or "07:00-08:00"."""
 _LEAST_HOURS = 8
 _LEAST_DAYS = 13
 """Twelve rows may be the mean days of the months."""
@@ -25,6 +32,12 @@ _MOST_WAVERING = 1.3
 """The hours' means rise once and fall once. This is how much further they may travel."""
 _LABEL_LIMIT_CHARS = 60
 """A heading this long is a sentence, and not the label of an hour."""
+_LATEST_START_S, _EARLIEST_END_S = 9 * HOUR_S, 15 * HOUR_S
+"""A table that leaves out the night still covers the hours around noon."""
+_LONGEST_STEP_S = 3 * HOUR_S
+"""Longer steps do not show the course of a day."""
+_LEAST_BRIGHT_SHARE = 1 / 8
+"""Daylight is over half of its peak for three hours or more. One large column is no daylight."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +81,7 @@ def find_hour_grid(cells: Cells) -> HourGrid | None:
         # Above the first row of numbers may stand the dates.
         above = [row for row in cells[first - 1 : first] if len(row) == len(body[0])]
         columns = list(zip_longest(*above, *body, fillvalue=""))
-        start = first - bool(above)
+        start = first - len(above)
         grid = _under_labels(columns[0], columns[1:], start) or _unlabelled(columns, start)
         if grid:
             return HourGrid(grid.names, grid.days, grid.runs, start, is_transposed=True)
@@ -101,24 +114,25 @@ def hour_runs(names: Sequence[str]) -> Iterator[HourRun]:
     labels = [
         _HOUR_LABEL.fullmatch(name) if len(name) < _LABEL_LIMIT_CHARS else None for name in names
     ]
-    for prefix, group in groupby(enumerate(labels), lambda pair: pair[1] and pair[1][1]):
-        found = [(at, label) for at, label in group if label]
-        if prefix is None or len(found) < _LEAST_HOURS:
+    for prefix, group in groupby(enumerate(labels), lambda pair: pair[1] and pair[1]["prefix"]):
+        run = [(at, label) for at, label in group if label]
+        if prefix is None or len(run) < _LEAST_HOURS:
             continue
-        times_s = [_time_of_day_s(label) for _, label in found]
+        times_s = [_time_of_day_s(label) for _, label in run]
         times_s[-1] = times_s[-1] or DAY_S
         steps_s = set(np.diff(times_s).tolist())
         # The numbers of months end at noon, and those of a month's days run past midnight.
-        spans_a_day = times_s[0] <= 9 * HOUR_S and 15 * HOUR_S <= times_s[-1] <= DAY_S
-        if spans_a_day and len(steps_s) == 1 and 0 < steps_s.pop() <= 3 * HOUR_S:
-            yield HourRun(prefix.strip(" _"), found[0][0], times_s, bool(found[0][1][5]))
+        spans_a_day = times_s[0] <= _LATEST_START_S and _EARLIEST_END_S <= times_s[-1] <= DAY_S
+        if spans_a_day and len(steps_s) == 1 and 0 < steps_s.pop() <= _LONGEST_STEP_S:
+            first, label = run[0]
+            yield HourRun(prefix.strip(" _"), first, times_s, are_intervals=bool(label["end"]))
 
 
 def _time_of_day_s(label: re.Match[str]) -> int:
-    hour = int(label[2])
-    if label[4]:
-        hour = hour % 12 + 12 * (label[4].lower() == "p")
-    return hour * HOUR_S + 60 * int(label[3] or 0)
+    hour = int(label["hour"])
+    if half_day := label["half_day"]:
+        hour = hour % 12 + (12 if half_day.lower() == "p" else 0)
+    return hour * HOUR_S + 60 * int(label["minute"] or 0)
 
 
 def _is_daylight(days: Cells, run: HourRun) -> bool:
@@ -133,6 +147,6 @@ def _is_daylight(days: Cells, run: HourRun) -> bool:
     return bool(
         means.max() > 0
         and means.min() < _DARKEST_HOUR_SHARE * means.max()
-        and (means > means.max() / 2).sum() >= len(means) / 8
+        and (means > means.max() / 2).sum() >= _LEAST_BRIGHT_SHARE * len(means)
         and travel <= 2 * _MOST_WAVERING * np.ptp(means)
     )

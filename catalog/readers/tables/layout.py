@@ -1,4 +1,4 @@
-"""Find the table among titles, legends and footers, and piece its header together."""
+"""Finds the table among titles, legends and footers, and pieces its header together."""
 
 import re
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ from itertools import zip_longest
 from catalog.errors import FileError
 from catalog.readers.tables.dialect import (
     COMMENT_MARKS,
+    NAME_WITH_BRACKETS,
     SPACES,
     find_delimiter,
     is_data,
@@ -23,6 +24,13 @@ from catalog.readers.text.source import Source
 from catalog.timeseries.units import find_unit
 
 _MOST_HEADER_LINES = 4
+_DATA, _TEXT, _BLANK = "d", "t", " "
+"""Each line is given one of these letters, so that a pattern can find the runs of data."""
+_RUN_OF_DATA = re.compile(f"{_DATA}(?:{_BLANK}*{_DATA})*")
+_LEAST_UPPER_SHARE = 0.75
+"""A line that fills this share of the names' cells is part of the header, and not a title."""
+_TIME_OR_HALF_DAY = re.compile(r"\d\d?:\d\d|[ap]m?$", re.IGNORECASE)
+"""Matches the cells that may follow a date, such as "14:30" or "PM"."""
 
 
 @dataclass(frozen=True)
@@ -77,12 +85,10 @@ class Page:
             below = [row for row in below if len(row) == len(names)]
         lower = [" ".join(cells) for cells in zip_longest(*below, fillvalue="")]
         columns = [
-            Column(
-                index, *(row[index] if index < len(row) else "" for row in (names, above, lower))
-            )
-            for index in range(len(names))
+            Column(index, name, _cell_at(above, index), _cell_at(lower, index))
+            for index, name in enumerate(names)
         ]
-        header_at = names_at - bool(above)
+        header_at = names_at - 1 if above else names_at
         if is_unknown:
             columns = with_legends(columns, self.source.head[:header_at])
         return Table(self.source, self.delimiter, columns, header_at, data_at, least_cells)
@@ -91,7 +97,8 @@ class Page:
         """The line above the numbers is their heading, unless it gives a fact about the site."""
         above = "".join(self.source.head[data_at - 1 : data_at]).strip('#" ')
         name = "" if re.search(r"[:=] *[-+]?\d", above) else above
-        return Table(self.source, "\t", [Column(0, name)], data_at - bool(name), data_at)
+        header_at = data_at - 1 if name else data_at
+        return Table(self.source, "\t", [Column(0, name)], header_at, data_at)
 
     def _without_header(self, data_at: int) -> Table:
         widths = [len(self._cells(at)) for at in range(data_at, data_at + 20) if self.row(at)]
@@ -113,7 +120,7 @@ class Page:
             return next((at for at in later if is_data(self._cells(at))), len(head))
         # Blank lines and comments do not break a run of data; "#" is also a column's name.
         kinds = "".join(self._kind(at) for at in range(len(head)))
-        runs = list(re.finditer("d(?: *d)*", kinds))
+        runs = list(_RUN_OF_DATA.finditer(kinds))
         if not runs:
             raise FileError(
                 "found no rows of numbers. The file must be a table of radiation by time or by "
@@ -121,19 +128,19 @@ class Page:
                 line=len(head),
             )
         headed = [run for run in runs if self._is_headed(run.start())] or runs
-        best = max(reversed(headed), key=lambda run: run[0].count("d") * len(self.row(run.start())))
-        # A table that a stray line or a repeated header interrupts starts at its first part.
-        same = (
-            r for r in headed if self._header_text(r.start()) == self._header_text(best.start())
+        best = max(
+            reversed(headed), key=lambda run: run[0].count(_DATA) * len(self.row(run.start()))
         )
-        return next(same).start()
+        # A table that a stray line or a repeated header interrupts starts at its first part.
+        header = self._header_text(best.start())
+        return next(run.start() for run in headed if self._header_text(run.start()) == header)
 
     def _kind(self, at: int) -> str:
         cells = self._cells(at)
         if is_data(cells):
-            return "d"
+            return _DATA
         is_remark = "".join(cells).startswith(COMMENT_MARKS) and not self._known_count(at)
-        return " " if is_remark or not any(cells) else "t"
+        return _BLANK if is_remark or not any(cells) else _TEXT
 
     def _header_text(self, data_at: int) -> list[str]:
         return next((row for at in reversed(range(data_at)) if (row := self.row(at))), [])
@@ -156,15 +163,20 @@ class Page:
 
         def merit(at: int) -> tuple[bool, int, int]:
             names = self._names(at, first_row)
-            fits = len(names) >= len(trimmed(first_row)) - (self.delimiter != SPACES)
             if self.delimiter == SPACES:
                 fits = len(names) == len(first_row)
+            else:  # a column of row labels often has no name
+                fits = len(names) >= len(trimmed(first_row)) - 1
             return fits, self._known_count(at), sum(map(bool, names))
 
         if not candidates:
             return None
-        fits, known, filled = merit(best := max(candidates, key=merit))
-        return best if known or (fits and (filled > 1 or not self._cells(best)[0])) else None
+        best = max(candidates, key=merit)
+        fits, known_count, filled_count = merit(best)
+        if known_count:
+            return best
+        # A single filled cell at the start of its line is a title.
+        return best if fits and (filled_count > 1 or not self._cells(best)[0]) else None
 
     def _names(self, at: int, first_row: Sequence[str]) -> list[str]:
         line = "".join(self.source.head[at : at + 1])
@@ -183,13 +195,17 @@ class Page:
         if len(upper) > len(names) or any(cell.endswith(":") or ": " in cell for cell in filled):
             return []
         starts_blank = bool(filled) and not upper[0]
-        wide = len(filled) > 2 and len(filled) >= 0.75 * len(trimmed(names))
+        wide = len(filled) > 2 and len(filled) >= _LEAST_UPPER_SHARE * len(trimmed(names))
         return upper if starts_blank or wide or all(map(find_unit, filled or [""])) else []
+
+
+def _cell_at(row: Sequence[str], index: int) -> str:
+    return row[index] if index < len(row) else ""
 
 
 def _spaced_names(line: str, first_row: Sequence[str]) -> list[str]:
     """Names that may hold spaces themselves, above cells that spaces divide."""
-    glued = re.findall(r'(?:"[^"]*"|[^\s(\[]+)(?: ?(?:\([^)]*\)|\[[^\]]*\])\S*)*|\S+', line)
+    glued = NAME_WITH_BRACKETS.findall(line)
     ways = [
         split(line, SPACES),
         [name.strip('"') for name in glued],
@@ -201,7 +217,7 @@ def _spaced_names(line: str, first_row: Sequence[str]) -> list[str]:
     for names in reversed(ways):  # one name over a date, its time of day and perhaps AM or PM
         names = list(names)
         for index, cell in enumerate(first_row):
-            if len(names) < len(first_row) and re.match(r"\d\d?:\d\d|[ap]m?$", cell, re.IGNORECASE):
+            if len(names) < len(first_row) and _TIME_OR_HALF_DAY.match(cell):
                 names.insert(index, "time" if cell[0].isdigit() else "am pm")
         if len(names) == len(first_row):
             return names

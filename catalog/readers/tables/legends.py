@@ -29,9 +29,11 @@ def with_legends(columns: Sequence[Column], lines: Sequence[str]) -> list[Column
     told: dict[str, list[str]] = {_key(column.name): [] for column in columns if column.name}
     for line in lines:
         words = re.split(_GAP, line.strip(_MARKS)[:_LONGEST_LEGEND], maxsplit=2)
-        for at in (0, 1):
-            if len(words) > at + 1 and _key(words[at]) in told and (not at or words[0].islower()):
-                told[_key(words[at])].append(line[line.index(words[at]) + len(words[at]) :])
+        # The name comes first, or after a keyword in lower case such as long_name.
+        possible_names = words[:-1] if words[0].islower() else words[:-1][:1]
+        for name in possible_names:
+            if _key(name) in told:
+                told[_key(name)].append(line[line.index(name) + len(name) :])
                 break
     legends = {
         name: max(texts, key=lambda text: (is_per_area(text), len(text)))[:_LONGEST_LEGEND]
@@ -56,7 +58,7 @@ def names_in_comments(lines: Sequence[str], width: int) -> list[str]:
     texts = [text for line in lines if re.search(r"\w", text := line.strip(_MARKS + ",;"))]
     numbered = {int(found[1]): found[2] for text in texts if (found := _NUMBERED.match(text))}
     if len(numbered) >= max(2, width // 2):
-        first = int(0 not in numbered)
+        first = 0 if 0 in numbered else 1
         return [numbered.get(first + index, "") for index in range(width)]
     for at, text in reversed(list(enumerate(texts))):
         if announcing := _ANNOUNCING.match(text):

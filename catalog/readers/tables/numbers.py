@@ -28,6 +28,11 @@ _THOUSANDS_GROUP_DIGITS = 3
 """A comma before this many digits may mark thousands, and not decimals."""
 
 
+def octets_of(cells: Array) -> Array:
+    """Return byte strings as a matrix of their bytes, with a row for each and zeros as padding."""
+    return cells.view(np.uint8).reshape(len(cells), cells.itemsize)
+
+
 def parse_number(text: str) -> float | None:
     """Parse one number on its own, where a comma can only be a decimal mark; None if it is none."""
     plain = text.translate(_UNSPACED).lower().replace(",", ".")
@@ -64,9 +69,8 @@ def parse_numbers(cells: Array, lines: Array, heading: str, notes: Notes) -> Arr
 def readable_numbers(cells: Array) -> Array:
     """Return the cells as floats, with NaN for each that is no number."""
     spellings, inverse = np.unique(cells, return_inverse=True)
-    return np.array([parse_number(cell.decode(errors="replace")) for cell in spellings], float)[
-        inverse
-    ]
+    numbers = [parse_number(cell.decode(errors="replace")) for cell in spellings]
+    return np.array(numbers, float)[inverse]
 
 
 def holds_value(cells: Array) -> Array:
@@ -88,7 +92,7 @@ def without_missing_codes(numbers: Array) -> Array:
 
 
 def _plain_numbers(cells: Array) -> Array | None:
-    octets = cells.view(np.uint8).reshape(len(cells), cells.itemsize)
+    octets = octets_of(cells)
     if cells.itemsize <= _EXACT_DIGITS and (numbers := _short_decimals(octets)) is not None:
         return numbers
     if (octets == ord("_")).any():  # Python would read 1_0 as ten
@@ -102,7 +106,7 @@ def _plain_numbers(cells: Array) -> Array | None:
 
 def _with_decimal_commas(cells: Array) -> Array | None:
     """If all are like -12,5 or empty, and some comma is plainly no mark of thousands."""
-    octets = cells.view(np.uint8).reshape(len(cells), cells.itemsize)
+    octets = octets_of(cells)
     if cells.itemsize > _EXACT_DIGITS or (octets == ord(".")).any():
         return None
     is_comma = octets == ord(",")
@@ -122,7 +126,7 @@ def _short_decimals(octets: Array) -> Array | None:
         is_digit, is_point = digit <= 9, place == ord(".")
         if not (is_digit | is_point | (place == 0) | (is_negative & (index == 0))).all():
             return None
-        whole *= 1 + 9 * is_digit.view(np.uint8)
+        whole *= 1 + 9 * is_digit.view(np.uint8)  # by ten at a digit, and else by one
         whole += digit * is_digit
         digits += is_digit
         decimals += is_digit * points
@@ -154,6 +158,7 @@ def _thousands_mark(texts: list[str]) -> str:
         if marked and all(map(_GROUPED[mark].fullmatch, marked)):
             leads = max(int(text.split(mark)[0]) for text in marked)
             unmarked = (parse_number(text) or 0 for text in texts if mark not in text)
+            # As decimals, 1,023 and 1,104 would be tiny beside a value such as 950.
             dwarfed = any(max(100, 4 * leads) <= value < 1000 for value in unmarked)
             if dwarfed or any(other in text or text.count(mark) > 1 for text in texts):
                 return mark

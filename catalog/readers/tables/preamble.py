@@ -17,9 +17,13 @@ from catalog.timeseries.units import Unit, find_unit
 
 _NUMBER = r"[-+−]?\d+(?:[.,]\d+)?(?:e[-+]\d+)?"
 _ANGLE = re.compile(
-    rf"([nsewo])? ?({_NUMBER}) ?(?:°|o(?=.*\d)|deg\w*|d(?= ?\d))? ?(?:({_NUMBER}) ?['′’m]? ?)?"
-    rf"(?:({_NUMBER}) ?(?:\"|”|''|′′)? ?)?(north|south|east|west|[nsewo])?"
+    r"(?P<side_before>[nsewo])? ?"
+    rf"(?P<degrees>{_NUMBER}) ?(?:°|o(?=.*\d)|deg\w*|d(?= ?\d))? ?"
+    rf"(?:(?P<minutes>{_NUMBER}) ?['′’m]? ?)?"
+    rf"(?:(?P<seconds>{_NUMBER}) ?(?:\"|”|''|′′)? ?)?"
+    r"(?P<side_after>north|south|east|west|[nsewo])?"
 )
+"""Matches a whole angle, such as "-33.9", "s 33 54" or "33°54' south"."""
 _INLINE = {
     "latitude": r"lat(?:itude?|t)?|enlem|breite",
     "longitude": r"lon(?:g|gitude?)?|boylam|lange",
@@ -48,22 +52,37 @@ _LONGEST_LABELLED_LINE = 200
 _NO_NAMES = {"", "unknown", "na", "n a", "none"}
 _ANGLE_LIMIT_CHARS = 40
 """A text this long is not taken for an angle, and is not matched against the pattern."""
+_YEAR = re.compile(r"(?<![\d.,])(?:19|20)\d\d(?![\d]|[.,]\d)")
+"""Matches a year that is not part of a longer number, as in "since 1998"."""
+_STATED_BY_FIELD = {
+    field: re.compile(rf"\b(?:{labels})\b(?: ?\([^)]*\))?[\s:=;,\"]*?({_VALUE})")
+    for field, labels in _INLINE.items()
+}
+"""By field, these match its label and value, such as "latitude (deg): -33.9"."""
+_LEADING_DECIMALS = re.compile(r"\W*?(-?\d+\.\d+)[\s,;]+(-?\d+\.\d+)")
+"""Matches two decimals at the start of a line, such as "# 36.10, -79.95"."""
+_UTC_OFFSET = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])(?: ?[-+−] ?\d\d?(?::?\d\d|\.\d+)?)?")
+"""Matches a zone such as "utc", "gmt-05:00" or "utc+5.5"."""
+_HEIGHT = re.compile(rf"(?P<number>{_NUMBER}) ?(?P<unit>m\w*|ft|feet)?\b[a-z. ]*")
+"""Matches an elevation such as "273", "273 m a.s.l." or "896 ft"."""
+_METRES_PER_FOOT = 0.3048
 
 
 def parse_angle(text: str) -> float | None:
     """Return the degrees in a text such as "-33.9", "33.9 S" or "33°54' S", or None."""
-    match = (
-        _ANGLE.fullmatch(with_leading_zeros(fold(text).strip()))
-        if len(text) < _ANGLE_LIMIT_CHARS
-        else None
-    )
+    if len(text) >= _ANGLE_LIMIT_CHARS:
+        return None
+    match = _ANGLE.fullmatch(with_leading_zeros(fold(text).strip()))
     if not match:
         return None
-    parts = [abs(parse_number(part or "0") or 0) for part in match.group(2, 3, 4)]
-    if max(parts[1:]) >= 60:
+    degrees, minutes, seconds = (
+        abs(parse_number(match[part] or "0") or 0) for part in ("degrees", "minutes", "seconds")
+    )
+    if max(minutes, seconds) >= 60:
         return None
-    negative = match[2][0] in "-−" or (match[1] or match[5] or "n")[0] in "swo"
-    return (parts[0] + parts[1] / 60 + parts[2] / 3600) * (-1 if negative else 1)
+    side = (match["side_before"] or match["side_after"] or "n")[0]
+    is_negative = match["degrees"][0] in "-−" or side in "swo"  # o is oeste or ouest
+    return (degrees + minutes / 60 + seconds / 3600) * (-1 if is_negative else 1)
 
 
 def real_name(text: str | None) -> str | None:
@@ -82,11 +101,8 @@ def facts(rows: Sequence[Sequence[str]]) -> dict[str, str]:
         if sum(bool(field_of(cell)) for cell in row) >= 2 and not any(map(parse_number, row)):
             pairs = list(zip(row, _latest(row, filled[at + 1 :]), strict=False))
         else:
-            pairs = [
-                (key, value)
-                for key, *rest in (re.split("[:=]", c, maxsplit=1) for c in row)
-                for value in rest
-            ]
+            parted = (re.split("[:=]", cell, maxsplit=1) for cell in row)
+            pairs = [(parts[0], parts[1]) for parts in parted if len(parts) == 2]
             pairs += zip(row[::2], row[1::2], strict=False)
         for key, value in pairs:
             if value.strip():
@@ -100,35 +116,37 @@ def _latest(keys: Sequence[str], rows: Sequence[list[str]]) -> list[str]:
     periods = list(
         takewhile(lambda row: any(parse_angle("".join(row[at : at + 1])) for at in columns), rows)
     )
-    return (
-        max(reversed(periods), key=lambda row: _first_year(" ".join(row)))
-        if periods
-        else (rows[0] if rows else [])
-    )
+    if periods:
+        return max(reversed(periods), key=lambda row: _first_year(" ".join(row)))
+    return rows[0] if rows else []
 
 
 def _first_year(text: str) -> int:
-    return min(map(int, re.findall(r"(?<![\d.,])(?:19|20)\d\d(?![\d]|[.,]\d)", text)), default=0)
+    return min(map(int, _YEAR.findall(text)), default=0)
 
 
 def _present(mentions: Sequence[re.Match[str]], text: str) -> re.Match[str] | None:
-    """Of several positions, the one that is not called former, or else has the latest date."""
+    """Of several positions, return the one that is not called former, or has the latest date.
+
+    It is None if they all agree, or if nothing tells them apart.
+    """
     if len({mention[1] for mention in mentions}) < 2:
         return None
-    lines = {
-        mention: text[
-            text.rfind("\n", 0, mention.start()) + 1 : (text + "\n").index("\n", mention.end())
-        ]
-        for mention in mentions
-    }
+    lines = {mention: _line_around(mention, text) for mention in mentions}
     if len(set(lines.values())) == 1:
         return mentions[-1] if _FORMER.search(lines[mentions[0]]) else None
     ranks = {
         mention: (not _FORMER.search(line), _first_year(line)) for mention, line in lines.items()
     }
-    return (
-        max(mentions, key=lambda mention: ranks[mention]) if len(set(ranks.values())) > 1 else None
-    )
+    if len(set(ranks.values())) == 1:
+        return None
+    return max(mentions, key=lambda mention: ranks[mention])
+
+
+def _line_around(match: re.Match[str], text: str) -> str:
+    start = text.rfind("\n", 0, match.start()) + 1
+    end = (text + "\n").index("\n", match.end())
+    return text[start:end]
 
 
 def text_above(table: Table) -> str:
@@ -152,11 +170,11 @@ def _with_labels_first(text: str) -> str:
         # Whole numbers before such words may only number the columns.
         has_angle |= any(re.search(r"\d[.,]\d|°", value[0]) for _, value in pairs)
         is_west = len(pairs) == 1 and re.search(_WEST_IS_POSITIVE, line)
-        told = (
-            f"{name[0]}: {value[0]}{' w' * bool(is_west and value[0][0].isdigit())}"
-            for name, value in pairs
-        )
-        lines.append("; ".join(told))
+        statements = []
+        for name, value in pairs:
+            side = " w" if is_west and value[0][0].isdigit() else ""
+            statements.append(f"{name[0]}: {value[0]}{side}")
+        lines.append("; ".join(statements))
     return "\n".join(lines) if has_angle else text
 
 
@@ -165,8 +183,8 @@ def place_above(table: Table) -> Place:
     given = _facts_above(table)
     text = _with_labels_first(fold(text_above(table)))
     numbers = {}
-    for field, names in _INLINE.items():
-        found = list(re.finditer(rf"\b(?:{names})\b(?: ?\([^)]*\))?[\s:=;,\"]*?({_VALUE})", text))
+    for field, pattern in _STATED_BY_FIELD.items():
+        found = list(pattern.finditer(text))
         value = with_leading_zeros(given.get(field, ""))
         if present := _present(found, text):
             table.source.notes.assume("Of the station's positions, the latest is taken.")
@@ -190,7 +208,7 @@ def place_above(table: Table) -> Place:
 def numbers_above(table: Table) -> list[tuple[float, float]]:
     """Return the first two numbers of each line above the table that starts with two decimals."""
     lines = text_above(table).split("\n")
-    pairs = (re.match(r"\W*?(-?\d+\.\d+)[\s,;]+(-?\d+\.\d+)", line) for line in lines)
+    pairs = (_LEADING_DECIMALS.match(line) for line in lines)
     return [(float(pair[1]), float(pair[2])) for pair in pairs if pair]
 
 
@@ -212,7 +230,7 @@ def zone_above(table: Table) -> Zone | None:
 def zone_in_heading(text: str) -> Zone | None:
     """Return the zone in "time (UTC)", "Date Time, GMT-05:00" or "time_utc_minus_7", or None."""
     words = re.sub(r"[_ ]?minus[_ ]?", "-", re.sub(r"[_ ]?plus[_ ]?", "+", text.lower()))
-    match = re.search(r"(?<![a-z])(?:utc|gmt)(?![a-z])(?: ?[-+−] ?\d\d?(?::?\d\d|\.\d+)?)?", words)
+    match = _UTC_OFFSET.search(words)
     return find_zone(match[0]) if match else None
 
 
@@ -241,10 +259,11 @@ def _facts_above(table: Table) -> dict[str, str]:
         at = next(is_table, len(rows))
         return facts(rows[at : at + 2]) | by_line
     # BADC-CSV marks what holds for the whole file with a G.
-    return facts([row[:1] + row[1 + (row[1:2] == ["G"]) :] for row in table.preamble])
+    return facts([row[:1] + row[2:] if row[1:2] == ["G"] else row for row in table.preamble])
 
 
 def _metres(text: str) -> float | None:
-    match = re.fullmatch(rf"({_NUMBER}) ?(m\w*|ft|feet)?\b[a-z. ]*", text.lower())
-    height = parse_number(match[1]) if match else None
-    return height * 0.3048 if match and height and (match[2] or "").startswith("f") else height
+    if not (match := _HEIGHT.fullmatch(text.lower())):
+        return None
+    height = parse_number(match["number"])
+    return height * _METRES_PER_FOOT if height and match["unit"] in ("ft", "feet") else height

@@ -42,12 +42,8 @@ class Rows:
         cell = np.where(present, self.first + column, 0)
         start = self.before_cell.take(cell) + 1
         end = np.where(present, self.cell_end.take(cell), start)
-        for edge, inward, inside in ((start, 1, 0), (end, -1, -1)) if self.is_padded else ():
-            padded = np.flatnonzero((start < end) & _PADDING[self.octets[edge + inside]])
-            while len(padded):
-                edge[padded] += inward
-                still = _PADDING[self.octets[edge[padded] + inside]]
-                padded = padded[still & (start[padded] < end[padded])]
+        if self.is_padded:
+            self._strip_padding(start, end)
         length = end - start
         width = int(np.clip(length.max(initial=1), 1, _LONGEST_CELL_BYTES))
         if width <= len(_FIRST_BYTES) - 1:  # as one integer each, which is far quicker
@@ -57,7 +53,17 @@ class Rows:
         matrix *= np.arange(width) < length[:, None]
         return matrix.view(f"S{width}")[:, 0]
 
+    def _strip_padding(self, start: Array, end: Array) -> None:
+        """Move each cell's start and end inward, in place, past its quotes and spaces."""
+        for edge, inward, inside in ((start, 1, 0), (end, -1, -1)):
+            padded = np.flatnonzero((start < end) & _PADDING[self.octets[edge + inside]])
+            while len(padded):
+                edge[padded] += inward
+                is_still_padded = _PADDING[self.octets[edge[padded] + inside]]
+                padded = padded[is_still_padded & (start[padded] < end[padded])]
+
     def text(self, row: int) -> str:
+        """Return the row as it is written."""
         first = self.first[row]
         span = self.octets[self.before_cell[first] + 1 : self.cell_end[first + self.count[row] - 1]]
         return span.tobytes().decode(errors="replace")

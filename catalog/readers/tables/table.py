@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from catalog.errors import FileError
+from catalog.readers.reading import Notes
 from catalog.readers.tables.dialect import COMMENT_MARKS, SPACES, is_data, is_remark, split
 from catalog.readers.tables.rows import Rows, cut_rows
 from catalog.readers.text.source import Source
@@ -91,9 +92,13 @@ class Table:
         rows = _without_remarks(rows)
         return rows[rows.count == np.bincount(rows.count, minlength=1).argmax()]
 
+    def without_notes(self) -> "Table":
+        """Return the table for a trial reading, whose notes the user should not see."""
+        return replace(self, source=replace(self.source, notes=Notes()))
+
     def rows(self, holds_data: Callable[[Rows], Array]) -> Iterator[Rows]:
         """Yield blocks of data rows, without blanks, comments, repeated headers and the footer."""
-        line, last_data_line, short_rows, found = self.data_at + 1, 0, 0, False
+        line, last_data_line, short_rows = self.data_at + 1, 0, 0
         skipped: dict[int, str] = {}
         for block in self.source.blocks(self.data_at):
             rows = cut_rows(block, self.delimiter, line)
@@ -107,9 +112,9 @@ class Table:
             if len(rows := rows[is_data_row]):
                 unfinished = not block.endswith(b"\n") and rows.line[-1] == line - 1
                 short_rows += self._check_widths(rows, may_be_cut=unfinished and not short_rows)
-                last_data_line, found = int(rows.line[-1]), True
+                last_data_line = int(rows.line[-1])
                 yield rows
-        if not found:
+        if not last_data_line:
             raise FileError(
                 "the table has a header and no rows that can be read as data. If the file was "
                 "cut short, download or export it again.",

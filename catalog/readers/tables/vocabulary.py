@@ -13,6 +13,10 @@ from catalog.timeseries.units import LIGHT_UNITS, PEAK_SUN_HOURS, find_unit, is_
 
 _HEADING_LIMIT_CHARS = 120
 """A cell this long is a sentence, even if it has the words of a heading."""
+_NO_MINIMUM = re.compile(r"(?i)(?<=[\d/])[ -]?min\b|\((?:LGR|SEN) S/N.*\)")
+"""Matches what is dropped from a label: minutes, as in "1 min", and HOBO's "(LGR S/N: 123)"."""
+_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Za-z])(?=\d)")
+"""Matches between words that are written together, as in "SolarRad", "GHIAvg" or "temp2"."""
 
 
 def _words(text: str) -> frozenset[str]:
@@ -84,7 +88,7 @@ _OTHER_UNIT = re.compile(
     r"(^|[(\[]) ?(0[.,]0*1 ?)?(mm|cm|m|in|k?pa|hpa|mb|%|°.?|deg\w*|m/s|km/h|mph|hr?s?|min|m?v|a"
     r"|[km]?wh?) ?($|[)\]])"
 )
-# In a sentence, these do not mean what they do in a heading.
+
 _PROSE = re.compile(r"(?i)\b(in|time|hours|calculated|source|height|high|quality|ground|output)\b")
 _ROLE_WORDS = {
     "dhi": _words(
@@ -159,15 +163,14 @@ def role_of(label: str) -> str | None:
         return "wind"
     if (unit := find_unit(label)) in LIGHT_UNITS:
         others = _NOT_A_VALUE | _NOT_RADIATION | _ROLE_WORDS["dhi"] | _ROLE_WORDS["beam"]
-        return None if phrases & others - _LIGHT_WORDS or "indoor" in phrases else "light"
+        return None if phrases & (others - _LIGHT_WORDS) or "indoor" in phrases else "light"
     if unit:  # then "hours" belongs to the unit
         phrases.discard("hours")
     elif sky_class := _SKY_CLASS.fullmatch(name_key(label)):
-        return (
-            f"{sky_class[1]}_{'i' * len(sky_class[2].replace('2', 'ii'))}"
-            if sky_class[1]
-            else "overcast"
-        )
+        sky, grade = sky_class.groups()
+        if not sky:
+            return "overcast"
+        return f"{sky}_ii" if grade in ("ii", "2") else f"{sky}_i"
     elif phrases & _SUNSHINE and not phrases & (_NOT_A_VALUE - {"min"} | {"possible", "ratio"}):
         return "sunshine"
     if phrases & _NOT_A_VALUE:
@@ -239,10 +242,8 @@ def _phrases(label: str) -> set[str]:
     """Its words and pairs of words, also with CamelCase and trailing digits taken apart."""
     label = restored(in_english(label), _QUANTITY_WORDS)
     # "1 min" is a step and "W/m2/min" a unit; neither is a minimum.
-    label = re.sub(r"(?i)(?<=[\d/])[ -]?min\b|\((?:LGR|SEN) S/N.*\)", "", label)
-    parted = re.sub(
-        r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Za-z])(?=\d)", " ", label
-    )
+    label = _NO_MINIMUM.sub("", label)
+    parted = _JOINT.sub(" ", label)
     phrases: set[str] = set()
     for words in (name_key(label).split(), name_key(parted).split()):
         phrases.update(words, map(" ".join, pairwise(words)))
