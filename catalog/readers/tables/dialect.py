@@ -151,12 +151,12 @@ def _score(lines: Sequence[str], delimiter: str) -> int:
 def _has_decimal_commas(lines: Sequence[str]) -> bool:
     """Rows that spaces divide into data hold commas, and the header above them holds none."""
 
-    def is_so(cells: list[str]) -> bool:
+    def is_data_with_commas(cells: list[str]) -> bool:
         marked = [cell for cell in cells if "," in cell]
         return bool(marked) and all(map(is_number, marked)) and is_data(cells)
 
     # Each line becomes a letter: d for data, and t for text.
-    kinds = "".join("d" if is_so(split(line, SPACES)) else "t" for line in lines)
+    kinds = "".join("d" if is_data_with_commas(split(line, SPACES)) else "t" for line in lines)
     runs = list(re.finditer("d+", kinds))
     longest = max((len(run[0]) for run in runs), default=0)
     # A stray line may interrupt the table, whose header then stands above an earlier run.

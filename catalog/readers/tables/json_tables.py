@@ -11,7 +11,7 @@ from catalog.readers.tables.vocabulary import field_of
 from catalog.readers.text.size_limits import MOST_COLUMNS
 from catalog.readers.text.source import Source
 
-_DEEPEST = 5
+_DEEPEST_NESTING = 5
 
 
 def dig(node: Any, *path: str | int) -> Any:
@@ -73,20 +73,20 @@ def any_json_table(source: Source) -> tuple[Table, Place]:
         tables.append(
             [dict(zip(arrays, row, strict=True)) for row in zip(*arrays.values(), strict=False)]
         )
-    given = {
+    number_by_field = {
         field_of(name): json_number(value)
         for node in reversed(objects)
         for name, value in node.items()
         if isinstance(value, int | float)
     }
-    place = Place(None, None, given.get("latitude"), given.get("longitude"))
+    place = Place(None, None, number_by_field.get("latitude"), number_by_field.get("longitude"))
     return json_table(source, max(tables, key=len)), place
 
 
 def _objects(node: dict[str, Any], depth: int = 0) -> Iterator[dict[str, Any]]:
     yield node
     for inner in node.values():
-        if isinstance(inner, dict) and depth < _DEEPEST:
+        if isinstance(inner, dict) and depth < _DEEPEST_NESTING:
             yield from _objects(inner, depth + 1)
 
 

@@ -74,7 +74,7 @@ class Page:
             return self._one_column(first)
         data_at = self._data_at(names_at)
         header = [at for at in range(data_at) if self.row(at)][-_MOST_HEADER_LINES:]
-        is_unknown = names_at is None
+        is_unknown_format = names_at is None
         if names_at is None and (names_at := self._names_at(header, data_at)) is None:
             return self._without_header(data_at)
         first_row = self._cells(data_at)
@@ -89,7 +89,7 @@ class Page:
             for index, name in enumerate(names)
         ]
         header_at = names_at - 1 if above else names_at
-        if is_unknown:
+        if is_unknown_format:
             columns = with_legends(columns, self.source.head[:header_at])
         return Table(self.source, self.delimiter, columns, header_at, data_at, least_cells)
 

@@ -8,11 +8,13 @@ from catalog.readers.tables.table import Column
 from catalog.text.names import name_key
 from catalog.timeseries.units import is_per_area
 
-_LONGEST_LEGEND = 300
+_LONGEST_LEGEND_CHARS = 300
 _MARKS = ' \t"#*%!/'
 _GAP = r"[\s\"]*[-=:,;\s][-=:,;\s\"]*"
-_NUMBERED = re.compile(r"(?i)(?:col(?:umn)?|field|spalte|c)?\.? ?(\d{1,3})[-:.)=,;\s]+([^\W\d].*)")
-_ANNOUNCING = re.compile(
+_NUMBERED_NAME = re.compile(
+    r"(?i)(?:col(?:umn)?|field|spalte|c)?\.? ?(\d{1,3})[-:.)=,;\s]+([^\W\d].*)"
+)
+_LIST_OPENING = re.compile(
     r"(?i)(?:\w+ ){0,2}(?:columns?|fields|variables|parameters|spalten)\b[^:]*:?"
 )
 _LEAST_LEGENDS = 2
@@ -26,18 +28,20 @@ def with_legends(columns: Sequence[Column], lines: Sequence[str]) -> list[Column
 
     Such lines are "Q = global radiation" and "long_name,q,Global radiation,kJ/m2".
     """
-    told: dict[str, list[str]] = {_key(column.name): [] for column in columns if column.name}
+    texts_by_name: dict[str, list[str]] = {
+        _key(column.name): [] for column in columns if column.name
+    }
     for line in lines:
-        words = re.split(_GAP, line.strip(_MARKS)[:_LONGEST_LEGEND], maxsplit=2)
+        words = re.split(_GAP, line.strip(_MARKS)[:_LONGEST_LEGEND_CHARS], maxsplit=2)
         # The name comes first, or after a keyword in lower case such as long_name.
         possible_names = words[:-1] if words[0].islower() else words[:-1][:1]
         for name in possible_names:
-            if _key(name) in told:
-                told[_key(name)].append(line[line.index(name) + len(name) :])
+            if _key(name) in texts_by_name:
+                texts_by_name[_key(name)].append(line[line.index(name) + len(name) :])
                 break
     legends = {
-        name: max(texts, key=lambda text: (is_per_area(text), len(text)))[:_LONGEST_LEGEND]
-        for name, texts in told.items()
+        name: max(texts, key=lambda text: (is_per_area(text), len(text)))[:_LONGEST_LEGEND_CHARS]
+        for name, texts in texts_by_name.items()
         if texts
     }
     if len(legends) < _LEAST_LEGENDS:
@@ -56,12 +60,12 @@ def names_in_comments(lines: Sequence[str], width: int) -> list[str]:
     They come from a numbered list, or from one under "Columns:".
     """
     texts = [text for line in lines if re.search(r"\w", text := line.strip(_MARKS + ",;"))]
-    numbered = {int(found[1]): found[2] for text in texts if (found := _NUMBERED.match(text))}
+    numbered = {int(match[1]): match[2] for text in texts if (match := _NUMBERED_NAME.match(text))}
     if len(numbered) >= max(2, width // 2):
         first = 0 if 0 in numbered else 1
         return [numbered.get(first + index, "") for index in range(width)]
     for at, text in reversed(list(enumerate(texts))):
-        if announcing := _ANNOUNCING.match(text):
+        if announcing := _LIST_OPENING.match(text):
             rest = text[announcing.end() :].strip()
             lists = [re.split("[,;\t]", rest), rest.split()] if rest else [texts[at + 1 :][:width]]
             if names := next((names for names in lists if len(names) == width), None):

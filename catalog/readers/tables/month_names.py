@@ -37,8 +37,8 @@ def months_in_any_language(words: Collection[str]) -> dict[str, int]:
     if len(set(keys.values())) < _LEAST_MONTHS_OF_A_LANGUAGE:
         return {}
     best = max(_languages(), key=lambda names: len({names.get(k) for k in keys.values()} - {None}))
-    found = {word: best[key] for word, key in keys.items() if key in best}
-    return found if len(set(found.values())) >= _LEAST_MONTHS_OF_A_LANGUAGE else {}
+    months = {word: best[key] for word, key in keys.items() if key in best}
+    return months if len(set(months.values())) >= _LEAST_MONTHS_OF_A_LANGUAGE else {}
 
 
 @cache
@@ -48,7 +48,11 @@ def _english() -> dict[str, int]:
 
 @cache
 def _common() -> dict[str, int]:
-    names = {name: month for locale in _COMMON_LOCALES for name, month in _of(locale).items()}
+    names = {
+        name: month
+        for locale in _COMMON_LOCALES
+        for name, month in _names_in_locale(locale).items()
+    }
     return _abbreviated(names | _GERMAN_MARCH)
 
 
@@ -62,10 +66,10 @@ def _languages() -> list[dict[str, int]]:
         for locale in sorted(localedata.locale_identifiers())
         if not locale[-2:].isupper() or locale in ("ar_SY", "ar_DZ", "ar_MA")
     ]
-    return [_abbreviated(names) for locale in locales if (names := _of(locale))]
+    return [_abbreviated(names) for locale in locales if (names := _names_in_locale(locale))]
 
 
-def _of(locale: str) -> dict[str, int]:
+def _names_in_locale(locale: str) -> dict[str, int]:
     from babel import localedata
 
     contexts = localedata.load(locale, merge_inherited=False).get("months", {})

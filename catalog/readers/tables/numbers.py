@@ -83,11 +83,11 @@ def holds_value(cells: Array) -> Array:
 
 def without_missing_codes(numbers: Array) -> Array:
     """Return a copy with NaN for -999, 9999 and similar codes, and with 0.0 for -0.0."""
-    suspect = np.flatnonzero(
+    extreme_rows = np.flatnonzero(
         (numbers <= _HIGHEST_NEGATIVE_CODE) | (numbers >= _LOWEST_POSITIVE_CODE)
     )
     numbers = numbers + 0.0
-    numbers[suspect[np.isin(numbers[suspect], _MISSING_CODES)]] = np.nan
+    numbers[extreme_rows[np.isin(numbers[extreme_rows], _MISSING_CODES)]] = np.nan
     return numbers
 
 
@@ -156,10 +156,10 @@ def _thousands_mark(texts: list[str]) -> str:
     for mark, other in (",.", ".,"):
         marked = [text for text in texts if mark in text]
         if marked and all(map(_GROUPED[mark].fullmatch, marked)):
-            leads = max(int(text.split(mark)[0]) for text in marked)
+            most_thousands = max(int(text.split(mark)[0]) for text in marked)
             unmarked = (parse_number(text) or 0 for text in texts if mark not in text)
             # As decimals, 1,023 and 1,104 would be tiny beside a value such as 950.
-            dwarfed = any(max(100, 4 * leads) <= value < 1000 for value in unmarked)
-            if dwarfed or any(other in text or text.count(mark) > 1 for text in texts):
+            is_dwarfed = any(max(100, 4 * most_thousands) <= value < 1000 for value in unmarked)
+            if is_dwarfed or any(other in text or text.count(mark) > 1 for text in texts):
                 return mark
     return ""

@@ -24,19 +24,19 @@ _ANGLE = re.compile(
     r"(?P<side_after>north|south|east|west|[nsewo])?"
 )
 """Matches a whole angle, such as "-33.9", "s 33 54" or "33°54' south"."""
-_INLINE = {
+_LABELS = {
     "latitude": r"lat(?:itude?|t)?|enlem|breite",
     "longitude": r"lon(?:g|gitude?)?|boylam|lange",
     "elevation": r"elev(?:ation)?|alt(?:itude?)?",
 }
-_VALUE = (
+_COORDINATE = (
     rf"{_NUMBER}(?: ?°(?: ?[\d.]+ ?['′](?: ?[\d.]+ ?(?:\"|′′))?)?)?"
     r"(?: ?(?:[nsewo]|ft|feet|north|south|east|west)\b)?"
 )
-_DEGREES = r"[-+]?\d{1,3}\.\d+°?(?: ?[nsew]\b)?"
-_PAIR = re.compile(
-    rf"(?:location|position|coordinates|lat\w* ?[/,] ?lon\w*)[^\d\n+-]{{1,12}}({_DEGREES})"
-    rf'[ ,;/\t"]+({_DEGREES})'
+_DECIMAL_DEGREES = r"[-+]?\d{1,3}\.\d+°?(?: ?[nsew]\b)?"
+_LABELLED_PAIR = re.compile(
+    rf"(?:location|position|coordinates|lat\w* ?[/,] ?lon\w*)[^\d\n+-]{{1,12}}({_DECIMAL_DEGREES})"
+    rf'[ ,;/\t"]+({_DECIMAL_DEGREES})'
 )
 _FORMER = re.compile(r"\b(former\w*|previous\w*|old|earlier|original\w*|until|before|bis)\b")
 _MODELLED = re.compile(
@@ -55,8 +55,8 @@ _ANGLE_LIMIT_CHARS = 40
 _YEAR = re.compile(r"(?<![\d.,])(?:19|20)\d\d(?![\d]|[.,]\d)")
 """Matches a year that is not part of a longer number, as in "since 1998"."""
 _STATED_BY_FIELD = {
-    field: re.compile(rf"\b(?:{labels})\b(?: ?\([^)]*\))?[\s:=;,\"]*?({_VALUE})")
-    for field, labels in _INLINE.items()
+    field: re.compile(rf"\b(?:{labels})\b(?: ?\([^)]*\))?[\s:=;,\"]*?({_COORDINATE})")
+    for field, labels in _LABELS.items()
 }
 """By field, these match its label and value, such as "latitude (deg): -33.9"."""
 _LEADING_DECIMALS = re.compile(r"\W*?(-?\d+\.\d+)[\s,;]+(-?\d+\.\d+)")
@@ -95,7 +95,7 @@ def facts(rows: Sequence[Sequence[str]]) -> dict[str, str]:
 
     They may be written as "key: value", as "key, value", or as a row of keys over one of values.
     """
-    found: dict[str, str] = {}
+    value_by_key: dict[str, str] = {}
     filled = [cells for row in rows if (cells := trimmed(row))]
     for at, row in enumerate(filled):
         if sum(bool(field_of(cell)) for cell in row) >= 2 and not any(map(parse_number, row)):
@@ -106,8 +106,8 @@ def facts(rows: Sequence[Sequence[str]]) -> dict[str, str]:
             pairs += zip(row[::2], row[1::2], strict=False)
         for key, value in pairs:
             if value.strip():
-                found.setdefault(field_of(key) or name_key(key), value.strip())
-    return found
+                value_by_key.setdefault(field_of(key) or name_key(key), value.strip())
+    return value_by_key
 
 
 def _latest(keys: Sequence[str], rows: Sequence[list[str]]) -> list[str]:
@@ -157,11 +157,11 @@ def text_above(table: Table) -> str:
 
 def _with_labels_first(text: str) -> str:
     """Lines such as "33.07 station latitude (degrees)" become "latitude: 33.07"."""
-    label = re.compile(rf"\b(?:{'|'.join(_INLINE.values())})\b")
+    label = re.compile(rf"\b(?:{'|'.join(_LABELS.values())})\b")
     lines, has_angle = [], False
     for line in text.split("\n"):
         bare = re.sub(r"\([^)]*\)|\[[^\]]*\]", " ", line[:_LONGEST_LABELLED_LINE])
-        labels, values = list(label.finditer(bare)), list(re.finditer(_VALUE, bare))
+        labels, values = list(label.finditer(bare)), list(re.finditer(_COORDINATE, bare))
         starts_with_value = values and not re.search(r"\w", bare[: values[0].start()])
         if not (labels and starts_with_value and values[-1].end() <= labels[-1].start()):
             lines.append(line)
@@ -180,28 +180,30 @@ def _with_labels_first(text: str) -> str:
 
 def place_above(table: Table) -> Place:
     """Return the name, position, elevation and station number that stand above the table."""
-    given = _facts_above(table)
+    stated = _facts_above(table)
     text = _with_labels_first(fold(text_above(table)))
-    numbers = {}
+    texts = {}
     for field, pattern in _STATED_BY_FIELD.items():
-        found = list(pattern.finditer(text))
-        value = with_leading_zeros(given.get(field, ""))
-        if present := _present(found, text):
+        mentions = list(pattern.finditer(text))
+        value = with_leading_zeros(stated.get(field, ""))
+        if present := _present(mentions, text):
             table.source.notes.assume("Of the station's positions, the latest is taken.")
             value = present[1]
-        elif found and (parse_angle(value) is None or found[0][1].startswith(value)):
-            value = found[0][1]
-        numbers[field] = value
-    if not numbers["latitude"] and (pair := _PAIR.search(text)):
+        elif mentions and (parse_angle(value) is None or mentions[0][1].startswith(value)):
+            value = mentions[0][1]
+        texts[field] = value
+    if not texts["latitude"] and (pair := _LABELLED_PAIR.search(text)):
         table.source.notes.assume(f"The position {pair[1]}, {pair[2]} is latitude and longitude.")
-        numbers["latitude"], numbers["longitude"] = pair[1], pair[2]
-    name = given.get("name") or given.get("site") or ""
+        texts["latitude"], texts["longitude"] = pair[1], pair[2]
+    name = stated.get("name") or stated.get("site") or ""
     return Place(
-        name=None if re.match(_DEGREES, with_leading_zeros(name)) else real_name(name),
-        latitude=parse_angle(numbers["latitude"]),
-        longitude=parse_angle(numbers["longitude"]),
-        elevation_m=_metres(numbers["elevation"]),
-        station_id=station_id(next(filter(None, map(given.get, ("code", *NUMBER_HEADINGS))), None)),
+        name=None if re.match(_DECIMAL_DEGREES, with_leading_zeros(name)) else real_name(name),
+        latitude=parse_angle(texts["latitude"]),
+        longitude=parse_angle(texts["longitude"]),
+        elevation_m=_metres(texts["elevation"]),
+        station_id=station_id(
+            next(filter(None, map(stated.get, ("code", *NUMBER_HEADINGS))), None)
+        ),
     )
 
 
@@ -222,8 +224,10 @@ def kind_in(text: str, *, is_one_year: bool) -> str | None:
 
 def zone_above(table: Table) -> Zone | None:
     """Return the time zone that is stated above the table, or None."""
-    given = _facts_above(table)
-    stated = next((given[key] for key in ("time zone", "timezone", "tz") if key in given), "")
+    facts_above = _facts_above(table)
+    stated = next(
+        (facts_above[key] for key in ("time zone", "timezone", "tz") if key in facts_above), ""
+    )
     return find_zone(stated) or zone_in_heading(stated)
 
 
@@ -249,14 +253,14 @@ def _facts_above(table: Table) -> dict[str, str]:
     if table.delimiter == SPACES:
         by_line = facts([[line] for line in table.source.head[: table.header_at]])
         rows = [[cell for cell in row if cell != "@"] for row in table.preamble]
-        is_table = (
+        key_rows = (
             at
             for at, row in enumerate(rows[:-1])
             if "latitude" in map(field_of, row[1:])
             and len(row) == len(rows[at + 1])
             and not re.search(r"[\d:]", "".join(row))
         )
-        at = next(is_table, len(rows))
+        at = next(key_rows, len(rows))
         return facts(rows[at : at + 2]) | by_line
     # BADC-CSV marks what holds for the whole file with a G.
     return facts([row[:1] + row[2:] if row[1:2] == ["G"] else row for row in table.preamble])

@@ -160,11 +160,11 @@ class Table:
 
     def _report(self, skipped: dict[int, str], last_data_line: int, short_rows: int) -> None:
         notes, noun = self.source.notes, self.source.notes.line_noun
-        known = {line.strip() for line in self.source.head[: self.data_at]}
+        header_lines = {line.strip() for line in self.source.head[: self.data_at]}
         strays = [
             line
             for line, text in skipped.items()
-            if line < last_data_line and text.strip() not in known and re.search(r"\w", text)
+            if line < last_data_line and text.strip() not in header_lines and re.search(r"\w", text)
         ]
         if strays:
             notes.warn(

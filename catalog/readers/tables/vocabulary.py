@@ -13,7 +13,7 @@ from catalog.timeseries.units import LIGHT_UNITS, PEAK_SUN_HOURS, find_unit, is_
 
 _HEADING_LIMIT_CHARS = 120
 """A cell this long is a sentence, even if it has the words of a heading."""
-_NO_MINIMUM = re.compile(r"(?i)(?<=[\d/])[ -]?min\b|\((?:LGR|SEN) S/N.*\)")
+_MINUTES_OR_SERIAL = re.compile(r"(?i)(?<=[\d/])[ -]?min\b|\((?:LGR|SEN) S/N.*\)")
 """Matches what is dropped from a label: minutes, as in "1 min", and HOBO's "(LGR S/N: 123)"."""
 _JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Za-z])(?=\d)")
 """Matches between words that are written together, as in "SolarRad", "GHIAvg" or "temp2"."""
@@ -242,7 +242,7 @@ def _phrases(label: str) -> set[str]:
     """Its words and pairs of words, also with CamelCase and trailing digits taken apart."""
     label = restored(in_english(label), _QUANTITY_WORDS)
     # "1 min" is a step and "W/m2/min" a unit; neither is a minimum.
-    label = _NO_MINIMUM.sub("", label)
+    label = _MINUTES_OR_SERIAL.sub("", label)
     parted = _JOINT.sub(" ", label)
     phrases: set[str] = set()
     for words in (name_key(label).split(), name_key(parted).split()):
