@@ -12,13 +12,17 @@ from catalog.readers.tables.numbers import MISSING_WORDS
 from catalog.readers.text.size_limits import MOST_COLUMNS
 
 SPACES = " "
+"""As a delimiter, this stands for any run of spaces and tabs."""
 COMMENT_MARKS = ("#", "//", "%", "!", "*")
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _NUMBER = re.compile(r"[-+−']?(\d{1,3}([ ,.\xa0\u202f']\d{3})+|\d*)[.,]?\d+([eE][-+]?\d+)?\.?")
 """Matches a number with any marks, such as "-3.5", "1 234,5" or "1.2e3"."""
 _LONE_NUMBER = re.compile(r"[-+−]?\d*[.,]?\d+([eE][-+]?\d+)?")
+"""Matches a number without a mark of thousands, such as "512" or "-0,5"."""
 _DATE_OR_TIME = re.compile(r"\d+[-/.:]\w+([-/.: T]\d+)*")
+"""Matches the start of a date or time, such as "2021-06-01 12:00", "1-Jun" or "12:30"."""
 _SPOILT_CELL = re.compile(r"#{4,}|#[A-Z/0]+!|#N/A")
+"""Matches a spreadsheet's sign of an error, such as "#####" or "#DIV/0!"."""
 _ONE_TO_TWELVE = ",1,2,3,4,5,6,7,8,9,10,11,12,"
 _SAMPLE_LINES = 40
 _LEAST_LONE_NUMBERS = 100
@@ -138,18 +142,19 @@ def lone_numbers_at(lines: Sequence[str]) -> int | None:
 
 
 def _most_cells(line: str) -> int:
-    """Spaces count only between numbers, since a long comment has many too."""
+    """Estimate a line's cells. Spaces count only between numbers, since prose has many too."""
     return max(map(line.count, "\t;|,")) or sum(map(is_number, line.split()))
 
 
 def _score(lines: Sequence[str], delimiter: str) -> int:
+    """Count the lines that divide into data, and those of the usual width once more."""
     rows = (split(line, delimiter) for line in lines if delimiter in line)
     widths = Counter(len(row) for row in rows if is_data(row))
     return max(widths.values(), default=0) + widths.total()
 
 
 def _has_decimal_commas(lines: Sequence[str]) -> bool:
-    """Rows that spaces divide into data hold commas, and the header above them holds none."""
+    """Say whether rows that spaces divide hold commas, and the header above them holds none."""
 
     def is_data_with_commas(cells: list[str]) -> bool:
         marked = [cell for cell in cells if "," in cell]

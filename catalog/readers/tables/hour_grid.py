@@ -22,10 +22,12 @@ _HOUR_LABEL = re.compile(
 )
 """Matches the heading of an hour's column, such as "h07", "GHI_0700" or "07:00-08:00"."""
 _LEAST_HOURS = 8
+"""Fewer columns do not cover the hours of daylight."""
 _LEAST_DAYS = 13
 """Twelve rows may be the mean days of the months."""
 _MOST_LINES_ABOVE = 60
 _MOST_DATE_CELLS = 3
+"""A date takes at most a cell each for its year, month and day."""
 _DARKEST_HOUR_SHARE = 0.35
 """Of the brightest hour's mean. A table that leaves out the night still begins near dawn."""
 _MOST_WAVERING = 1.3
@@ -42,7 +44,7 @@ _LEAST_BRIGHT_SHARE = 1 / 8
 
 @dataclass(frozen=True)
 class HourRun:
-    """Neighbouring columns from `first` on, which hold one quantity at those times of day."""
+    """A run of neighbouring columns, from `first` on, with one quantity at those times of day."""
 
     prefix: str
     first: int
@@ -56,9 +58,10 @@ class HourRun:
 
 @dataclass(frozen=True)
 class HourGrid:
-    """The days start at `days[0]`, and `names` head their cells; both as if not transposed.
+    """A table of days by hours, which starts `header_at` lines into the file.
 
-    The table starts `header_at` lines into the file.
+    `days` has a row of cells for each day, and `names` head those cells, even if the file has them
+    the other way round.
     """
 
     names: Sequence[str]
@@ -94,6 +97,7 @@ def _is_wide(row: Sequence[str]) -> bool:
 
 
 def _under_labels(names: Sequence[str], days: Cells, header_at: int) -> HourGrid | None:
+    """Return the grid under these headings, if they count the hours and the values fit daylight."""
     runs = list(hour_runs(names)) if len(names) >= _LEAST_HOURS else []
     if any(_is_daylight(days, run) for run in runs):
         return HourGrid(names, days, runs, header_at)
@@ -101,7 +105,7 @@ def _under_labels(names: Sequence[str], days: Cells, header_at: int) -> HourGrid
 
 
 def _unlabelled(days: Cells, header_at: int) -> HourGrid | None:
-    """The last 24 cells of each row, after at most a date."""
+    """Take the last 24 cells of each row for its hours, if at most a date stands before them."""
     first = len(days[0]) - 24
     run = HourRun("", first, range(0, DAY_S, HOUR_S), are_intervals=True)
     if 0 <= first <= _MOST_DATE_CELLS and _is_daylight(days, run):
@@ -136,6 +140,7 @@ def _time_of_day_s(label: re.Match[str]) -> int:
 
 
 def _is_daylight(days: Cells, run: HourRun) -> bool:
+    """Say whether the hours' means rise from darkness to one broad peak, and fall again."""
     rows = [row[run.columns] for row in days[:400] if any(map(is_number, row[run.columns]))]
     if len(rows) < _LEAST_DAYS:
         return False

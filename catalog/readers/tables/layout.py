@@ -94,7 +94,7 @@ class Page:
         return Table(self.source, self.delimiter, columns, header_at, data_at, least_cells)
 
     def _one_column(self, data_at: int) -> Table:
-        """The line above the numbers is their heading, unless it gives a fact about the site."""
+        """Return a table of one column, headed by the line above unless that states a fact."""
         above = "".join(self.source.head[data_at - 1 : data_at]).strip('#" ')
         name = "" if re.search(r"[:=] *[-+]?\d", above) else above
         header_at = data_at - 1 if name else data_at
@@ -114,6 +114,9 @@ class Page:
         return split(self.source.head[at], self.delimiter) if at < len(self.source.head) else []
 
     def _data_at(self, names_at: int | None) -> int:
+        """Return the index of the first line of data: under the names, or else of the largest
+        table.
+        """
         head = self.source.head
         if names_at is not None:
             later = range(names_at + 1, len(head))
@@ -150,10 +153,12 @@ class Page:
         return any(self._known_count(at) and not is_data(self._cells(at)) for at in before)
 
     def _known_count(self, at: int) -> int:
+        """Count the cells of that line that are headings we know."""
         cells = self._names(at, [])
         return sum(map(is_known_heading, set(cells))) if len(trimmed(cells)) > 1 else 0
 
     def _names_at(self, header: Sequence[int], data_at: int) -> int | None:
+        """Return which of the header's lines holds the names, or None if the table has none."""
         first_row = self._cells(data_at)
         candidates: list[int] = []
         for at in reversed(header):
@@ -179,6 +184,7 @@ class Page:
         return best if fits and (filled_count > 1 or not self._cells(best)[0]) else None
 
     def _names(self, at: int, first_row: Sequence[str]) -> list[str]:
+        """Return the line's cells as names, without a mark of comment before them."""
         line = "".join(self.source.head[at : at + 1])
         if not re.match(r"#[,;\t|]", line):
             line = re.sub(r"^(?:#+|//|%|!|@) *", "", line)
@@ -187,7 +193,7 @@ class Page:
         return _spaced_names(line, first_row)
 
     def _upper_names(self, names_at: int, names: Sequence[str]) -> list[str]:
-        """The line above the names, if it is their first half and not a title."""
+        """Return the line above the names, if it is their first half and not a title."""
         if not names_at or self.delimiter == SPACES or is_data(self._cells(names_at - 1)):
             return []
         upper = self._cells(names_at - 1)
@@ -204,7 +210,7 @@ def _cell_at(row: Sequence[str], index: int) -> str:
 
 
 def _spaced_names(line: str, first_row: Sequence[str]) -> list[str]:
-    """Names that may hold spaces themselves, above cells that spaces divide."""
+    """Divide a header whose names may hold spaces, so that it fits the first row's cells."""
     glued = NAME_WITH_BRACKETS.findall(line)
     ways = [
         split(line, SPACES),

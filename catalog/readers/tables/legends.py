@@ -11,12 +11,15 @@ from catalog.timeseries.units import is_per_area
 _LONGEST_LEGEND_CHARS = 300
 _MARKS = ' \t"#*%!/'
 _GAP = r"[\s\"]*[-=:,;\s][-=:,;\s\"]*"
+"""Matches what stands between a name and its legend, such as " = " or ": "."""
 _NUMBERED_NAME = re.compile(
     r"(?i)(?:col(?:umn)?|field|spalte|c)?\.? ?(\d{1,3})[-:.)=,;\s]+([^\W\d].*)"
 )
+"""Matches a numbered column and its name, such as "Column 3: GHI" or "3) global radiation"."""
 _LIST_OPENING = re.compile(
     r"(?i)(?:\w+ ){0,2}(?:columns?|fields|variables|parameters|spalten)\b[^:]*:?"
 )
+"""Matches the words before a list of names, such as "Columns:" or "The data fields are:"."""
 _LEAST_LEGENDS = 2
 """One line alone may be a title that happens to start with a column's name."""
 _SHORTEST_CASELESS_NAME_CHARS = 4

@@ -84,7 +84,7 @@ def _names_in_locale(locale: str) -> dict[str, int]:
 
 
 def _abbreviated(names: Mapping[str, int]) -> dict[str, int]:
-    """With every start of a name that only one month has."""
+    """Add every start of a name that only one month has, such as "sept"."""
     months_of_start: dict[str, set[int]] = {}
     for name, month in names.items():
         for length in range(_SHORTEST_ABBREVIATION, len(name)):

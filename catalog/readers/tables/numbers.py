@@ -18,9 +18,12 @@ _MISSING_CODES = np.array(
     + [sign * code for sign in (-1, 1) for code in (9999, 9999.9, 9999.99, 99999, 99999.9, 999999)]
 )
 _EXACT_DIGITS = 15
+"""A double holds every whole number of this many digits exactly."""
 _POWERS_OF_TEN = np.array([10**power for power in range(_EXACT_DIGITS)], float)
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII)
+"""Matches a number as Python writes it, such as "-12.5", ".5" or "1e-3"."""
 _GROUPED = {mark: re.compile(rf"-?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
+"""By mark of thousands, these match numbers such as "1,234" and "12.345.678"."""
 _UNSPACED = str.maketrans("−", "-", " \xa0\u202f\u2009'’")
 _HIGHEST_NEGATIVE_CODE, _LOWEST_POSITIVE_CODE = -99, 9999
 """None of `_MISSING_CODES` lies between these, so most values need not be looked up."""
@@ -92,6 +95,7 @@ def without_missing_codes(numbers: Array) -> Array:
 
 
 def _plain_numbers(cells: Array) -> Array | None:
+    """Parse cells that are all empty or numbers as Python writes them; otherwise return None."""
     octets = octets_of(cells)
     if cells.itemsize <= _EXACT_DIGITS and (numbers := _short_decimals(octets)) is not None:
         return numbers
@@ -105,7 +109,10 @@ def _plain_numbers(cells: Array) -> Array | None:
 
 
 def _with_decimal_commas(cells: Array) -> Array | None:
-    """If all are like -12,5 or empty, and some comma is plainly no mark of thousands."""
+    """Parse cells that are all empty or like -12,5; otherwise return None.
+
+    It is also None if every comma could be a mark of thousands.
+    """
     octets = octets_of(cells)
     if cells.itemsize > _EXACT_DIGITS or (octets == ord(".")).any():
         return None
@@ -117,7 +124,10 @@ def _with_decimal_commas(cells: Array) -> Array | None:
 
 
 def _short_decimals(octets: Array) -> Array | None:
-    """If all are like -12.5, or empty. Their digits over a power of ten are the nearest double."""
+    """Parse cells that are all empty or like -12.5, a character at a time; otherwise return None.
+
+    The digits as a whole number, over a power of ten, give the nearest double, as `float` does.
+    """
     places = np.ascontiguousarray(octets.T)
     whole, is_negative = np.zeros(len(octets)), places[0] == ord("-")
     digits, decimals, points = np.zeros((3, len(octets)), np.uint8)
@@ -140,7 +150,10 @@ def _short_decimals(octets: Array) -> Array | None:
 
 
 def _hides_thousands(cells: Array, numbers: Array) -> bool:
-    """True of 987, 1.023, 1.104, 950: every fraction is small and stands among large integers."""
+    """Say whether points mark thousands, as in 987, 1.023, 1.104, 950.
+
+    That is so if every fraction has three decimals and stands among larger whole numbers.
+    """
     fractional = np.flatnonzero(np.isfinite(numbers) & (numbers != np.rint(numbers)))
     return bool(
         len(fractional)
@@ -150,6 +163,7 @@ def _hides_thousands(cells: Array, numbers: Array) -> bool:
 
 
 def _thousands_mark(texts: list[str]) -> str:
+    """Return the mark of thousands that the texts use, or "" if they show none."""
     for text in texts:
         if "," in text and "." in text:
             return "," if text.rindex(",") < text.rindex(".") else "."

@@ -16,6 +16,7 @@ from catalog.text.numerals import with_leading_zeros
 from catalog.timeseries.units import Unit, find_unit
 
 _NUMBER = r"[-+−]?\d+(?:[.,]\d+)?(?:e[-+]\d+)?"
+"""Matches a number such as "-33.9" or "33,9". Like all patterns here, it is for lower case."""
 _ANGLE = re.compile(
     r"(?P<side_before>[nsewo])? ?"
     rf"(?P<degrees>{_NUMBER}) ?(?:°|o(?=.*\d)|deg\w*|d(?= ?\d))? ?"
@@ -29,25 +30,36 @@ _LABELS = {
     "longitude": r"lon(?:g|gitude?)?|boylam|lange",
     "elevation": r"elev(?:ation)?|alt(?:itude?)?",
 }
+"""By field, these match its label in running text, such as "lat", "longitude" or "alt"."""
 _COORDINATE = (
     rf"{_NUMBER}(?: ?°(?: ?[\d.]+ ?['′](?: ?[\d.]+ ?(?:\"|′′))?)?)?"
     r"(?: ?(?:[nsewo]|ft|feet|north|south|east|west)\b)?"
 )
+"""Matches an angle or a height in running text, such as "33°54' s" or "1200 ft"."""
 _DECIMAL_DEGREES = r"[-+]?\d{1,3}\.\d+°?(?: ?[nsew]\b)?"
+"""Matches an angle with decimals, such as "-33.93" or "18.42° e"."""
 _LABELLED_PAIR = re.compile(
     rf"(?:location|position|coordinates|lat\w* ?[/,] ?lon\w*)[^\d\n+-]{{1,12}}({_DECIMAL_DEGREES})"
     rf'[ ,;/\t"]+({_DECIMAL_DEGREES})'
 )
+"""Matches two angles under one label, such as "location: -33.93, 18.42"."""
 _FORMER = re.compile(r"\b(former\w*|previous\w*|old|earlier|original\w*|until|before|bis)\b")
+"""Matches a word that marks a station's earlier position, such as "formerly" or "until"."""
 _MODELLED = re.compile(
     r"(?<!via )(?<!by )\bsatellit|reanalys|\b(era ?5|merra|sarah|cams|nsrdb|daymet|silo|gridded)\b"
     r"|\bmodell?ed\b|\bmodel (data|output|run)|\bsimulat|solcast|solargis|solaranywhere|meteoblue"
     r"|helioclim|renewables ninja|cloud ?opacity"
 )
+"""Matches a sign that the data are not measured, such as "satellite", "era5" or "solcast".
+
+Measurements that were only sent via satellite do not match.
+"""
 _TYPICAL = re.compile(
     r"\b(tmy\w?|p50)\b|\b(typical|reference) (meteorological )?year|referenzjahr|meteonorm"
 )
+"""Matches a name for a typical year, such as "tmy3" or "test reference year"."""
 _WEST_IS_POSITIVE = r"lon.*(\((deg\w* ?|°)?w(est)?\)|west (is )?positive|positive (to the )?west)"
+"""Matches a label such as "longitude (deg w)" or "longitude, west positive"."""
 _LONGEST_LABELLED_LINE = 200
 _NO_NAMES = {"", "unknown", "na", "n a", "none"}
 _ANGLE_LIMIT_CHARS = 40
@@ -156,7 +168,7 @@ def text_above(table: Table) -> str:
 
 
 def _with_labels_first(text: str) -> str:
-    """Lines such as "33.07 station latitude (degrees)" become "latitude: 33.07"."""
+    """Rewrite lines such as "33.07 station latitude (degrees)" as "latitude: 33.07"."""
     label = re.compile(rf"\b(?:{'|'.join(_LABELS.values())})\b")
     lines, has_angle = [], False
     for line in text.split("\n"):

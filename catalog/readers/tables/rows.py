@@ -10,14 +10,17 @@ from catalog.timeseries.arrays import Array
 _LONGEST_CELL_BYTES = 240
 _NEWLINE, _QUOTE, _SPACE, _TAB = b'\n" \t'
 _FIRST_BYTES = np.array([256**count - 1 for count in range(9)], "<u8")
+"""At index n is the mask that keeps the first n bytes of a 64-bit integer."""
 _PADDING = np.isin(np.arange(256), (_QUOTE, _SPACE, _TAB))
+"""For each byte, this says whether it is stripped from the ends of a cell."""
 
 
 @dataclass(frozen=True)
 class Rows:
-    """Row i has `count[i]` cells, from `first[i]` on, and stands on line `line[i]` of the file.
+    """A block of rows, kept as the file's bytes and the places where its cells start and end.
 
-    A cell lies between two breaks. Unless `is_padded`, none holds a quote or a space.
+    Row i has `count[i]` cells, from cell `first[i]` on, and stands on line `line[i]` of the file. A
+    cell lies between two breaks. Unless `is_padded`, none holds a quote or a space.
     """
 
     octets: Array
@@ -99,7 +102,7 @@ def cut_rows(block: bytes, delimiter: str, first_line: int) -> Rows:
 
 
 def _last_cells(cell_end: Array, is_newline: Array) -> Array:
-    """Of each line. Where all are equally wide, as in most files, none needs a search."""
+    """Return the index of each line's last cell. If all are equally wide, none needs a search."""
     width, spare = divmod(len(cell_end), np.count_nonzero(is_newline) - 1)
     if not spare and is_newline[cell_end[width - 1 :: width]].all():
         return np.arange(width - 1, len(cell_end), width)
@@ -107,7 +110,7 @@ def _last_cells(cell_end: Array, is_newline: Array) -> Array:
 
 
 def _quoted(octets: Array, breaks: Array, ends_line: Array) -> Array:
-    """Which breaks lie between quotes. A line with a stray quote is taken to have none."""
+    """Mark the breaks that lie between quotes. A line with a stray quote is taken to have none."""
     quotes_before = np.searchsorted(np.flatnonzero(octets == _QUOTE), breaks)
     row = np.cumsum(ends_line) - ends_line
     at_line_start = np.concatenate([[0], quotes_before[ends_line]])

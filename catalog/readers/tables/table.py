@@ -23,9 +23,10 @@ _MOST_SKIPPED_LINES = 100_000
 
 @dataclass(frozen=True)
 class Column:
-    """`above` and `below` are the cells of a header of several lines, such as a unit.
+    """One column of a table, counted from 0, with what the header says of it.
 
-    `legend` is what the text above the table says of it.
+    `above` and `below` are the other cells of a header of several lines, such as a unit. `legend`
+    is what the text above the table says of it.
     """
 
     index: int
@@ -36,20 +37,23 @@ class Column:
 
     @cached_property
     def heading(self) -> str:
+        """The name for messages and for --column."""
         return plain_text(f"{self.above} {self.name}") or f"column {self.index + 1}"
 
     @property
     def label(self) -> str:
+        """All of its cells in the header."""
         return f"{self.above} {self.name} {self.below}"
 
     @property
     def description(self) -> str:
+        """Its label and its legend."""
         return f"{self.label} {self.legend}"
 
 
 @dataclass(frozen=True)
 class Table:
-    """Its header starts `header_at` lines into the file, and its data `data_at` lines in.
+    """A table whose header starts `header_at` lines into the file, and its data `data_at` lines in.
 
     A row with fewer than `least_cells` is damaged; other short rows end in blanks.
     """
@@ -131,7 +135,7 @@ class Table:
             )
 
     def _check_widths(self, rows: Rows, *, may_be_cut: bool) -> int:
-        """The number of rows that end early."""
+        """Refuse a row that is damaged or too wide, and count those that only end early."""
         width = len(self.columns)
         named_width = max((c.index + 1 for c in self.columns if c.name), default=width)
         least = self.least_cells or (width if self.delimiter == SPACES else 0)

@@ -20,6 +20,7 @@ _JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Za-
 
 
 def _words(text: str) -> frozenset[str]:
+    """Return the phrases of a list that spaces divide, in which "_" joins the words of one."""
     return frozenset(word.replace("_", " ") for word in text.split())
 
 
@@ -60,6 +61,7 @@ _FIELDS = {
 _FIELD_OF = {name: field for field, names in _FIELDS.items() for name in _words(names)}
 _FIELD_WORDS = frozenset(word for name in _FIELD_OF for word in name.split())
 _CLOCK_WORDS = re.compile(r"\b(utc|gmt|local|lst|standard|solar|[ecmp][sd]t|cet|mez|z|s)\b( \d+)*")
+"""Matches what a heading says of its clock, such as "utc 5", "local" or "pst"."""
 
 # Words and phrases anywhere in a heading.
 _NOT_A_VALUE = _words(
@@ -88,8 +90,10 @@ _OTHER_UNIT = re.compile(
     r"(^|[(\[]) ?(0[.,]0*1 ?)?(mm|cm|m|in|k?pa|hpa|mb|%|°.?|deg\w*|m/s|km/h|mph|hr?s?|min|m?v|a"
     r"|[km]?wh?) ?($|[)\]])"
 )
+"""Matches a unit that radiation never has, such as "(mm)", "[0.1 hpa]" or "kwh"."""
 
 _PROSE = re.compile(r"(?i)\b(in|time|hours|calculated|source|height|high|quality|ground|output)\b")
+"""Matches words such as "time" or "height", which rule out a heading but not a sentence."""
 _ROLE_WORDS = {
     "dhi": _words(
         "dhi dfhi diffuse dif diff difusa diffus diffusstrahlung gd_h g_dh fd_strahl difuz hd"
@@ -116,6 +120,7 @@ _WIND = _words(
     "windgeschwindigkeit viento vento_velocidade"
 )
 _SKY_CLASS = re.compile(r"(?:overcast|(cloudy|sunny) ?(ii|i|1|2))(?: (?:h|hrs?|hours|day))*")
+"""Matches the hours of one class of sky, such as "overcast", "cloudy ii" or "sunny 1 hrs"."""
 _TEMPERATURE = _words("temp temperature temperatura temperatur sicaklik")
 _AIR_TEMPERATURE = _words(
     "tamb t_amb tair t_air t2m tdry dry_bulb drybulb air_tc airtemp air_temp air_tmp temp_air "
@@ -239,7 +244,7 @@ def is_known_heading(cell: str) -> bool:
 
 
 def _phrases(label: str) -> set[str]:
-    """Its words and pairs of words, also with CamelCase and trailing digits taken apart."""
+    """Return the label's words and pairs of words, also with CamelCase and digits taken apart."""
     label = restored(in_english(label), _QUANTITY_WORDS)
     # "1 min" is a step and "W/m2/min" a unit; neither is a minimum.
     label = _MINUTES_OR_SERIAL.sub("", label)
