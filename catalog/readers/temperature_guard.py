@@ -14,9 +14,10 @@ from catalog.text.phrases import counted
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAY_S, month_count
 
-_COLDEST_READING_C, _HOTTEST_READING_C = -95, 62
+COLDEST_READING_C, HOTTEST_READING_C = -95, 62
 _HOTTEST_READING_F = 135
-_KELVIN_RANGE = (180, 335)
+COLDEST_AIR_K, HOTTEST_AIR_K = 180, 335
+"""The range of the air in kelvins, rounded outward. A median inside it cannot be °C."""
 _HOTTEST_MONTH_C = {35: 48, 50: 38, 70: 30}
 """By latitude, with room for a station that records only by day. Cool climates in °F exceed it."""
 _COLDEST_MONTH_C = {-70: -80, -60: -60}
@@ -28,7 +29,7 @@ _SPELL_MARGIN_K = 8
 _MOST_STRAY_SHARE = 0.05
 """If more values look like another unit, all are in it, even those that could be °C."""
 _MOST_EXAMINED = 200_000
-_MISSING_MARKS_FROM_C, _MISSING_MARKS_BELOW_C = 99, 100
+MISSING_MARKS_FROM_C, _MISSING_MARKS_BELOW_C = 99, 100
 """Loggers write 99 and 99.9 for a missing value."""
 _LARGEST_IN_ANY_UNIT_DEG = 500
 """A larger value is a mark such as -999, and no temperature in °F or kelvins."""
@@ -121,7 +122,7 @@ def _guarded_readings(
 
 
 def _is_beyond_records(celsius: Array) -> Array:
-    return (celsius < _COLDEST_READING_C) | (celsius > _HOTTEST_READING_C)
+    return (celsius < COLDEST_READING_C) | (celsius > HOTTEST_READING_C)
 
 
 def _is_unreal_month(means_c: Array, latitude_deg: Array, margin_k: Array | int) -> Array:
@@ -138,8 +139,8 @@ def _is_unreal_month(means_c: Array, latitude_deg: Array, margin_k: Array | int)
 def _is_misread(celsius: Array, site_index: Array) -> Array:
     """By site, whether the values are in another unit. Marks such as -999 do not suggest it."""
     known = ~np.isnan(celsius)
-    is_fahrenheit = (celsius > _HOTTEST_READING_C) & (celsius < _HOTTEST_READING_F)
-    is_fahrenheit &= (celsius < _MISSING_MARKS_FROM_C) | (celsius >= _MISSING_MARKS_BELOW_C)
+    is_fahrenheit = (celsius > HOTTEST_READING_C) & (celsius < _HOTTEST_READING_F)
+    is_fahrenheit &= (celsius < MISSING_MARKS_FROM_C) | (celsius >= _MISSING_MARKS_BELOW_C)
     return (_share(is_fahrenheit, known, site_index) > _MOST_STRAY_SHARE) | (
         _share(
             _is_beyond_records(celsius) & (np.abs(celsius) < _LARGEST_IN_ANY_UNIT_DEG),
@@ -173,7 +174,7 @@ def _warn(name: str, left_out_c: Array, notes: Notes, *, is_whole: bool) -> None
         )
         return
     middle_c, hint = float(np.median(left_out_c)), "Check its unit."
-    if _KELVIN_RANGE[0] < middle_c < _KELVIN_RANGE[1]:
+    if COLDEST_AIR_K < middle_c < HOTTEST_AIR_K:
         hint = "If it is in kelvins, say so in the file, or convert it."
     elif middle_c > 0 and high_c < _HOTTEST_READING_F:
         hint = "If it is in °F, say so in the file, or convert it."

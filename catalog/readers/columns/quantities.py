@@ -10,23 +10,31 @@ from catalog.errors import FileError
 from catalog.readers.reading import Format, Notes, Values
 from catalog.readers.tables.preamble import unit_above
 from catalog.readers.tables.table import Column, Table
+from catalog.readers.temperature_guard import (
+    COLDEST_AIR_K,
+    COLDEST_READING_C,
+    HOTTEST_AIR_K,
+    HOTTEST_READING_C,
+    MISSING_MARKS_FROM_C,
+)
 from catalog.solar.sky.sunshine import SKY_CLASSES
 from catalog.text.names import name_key
 from catalog.text.numerals import with_leading_zeros
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.units import SUNSHINE_HOURS, Unit, find_unit, is_per_area
 
-_AIR_RANGE_C = (-95, 62)
-_MOST_WIND_M_S = 60
+STRONGEST_WIND_M_S = 60
+"""A mean beyond it is a mark for a missing value."""
 _M_S = {"km ?h|kph": 1 / 3.6, "mph|mp h": 0.44704, "knots?|kts?|kn": 0.51444}
 _DAYLIGHT = re.compile(r"\b(dayl|daylight|day ?length|day ?time)\b")
 _PER_HOUR = {"min": 60, "minutes": 60, "s": 3600, "sec": 3600, "seconds": 3600}
-_COLDEST_AIR_K, _HOTTEST_AIR_K = 180, 335
-"""The range of the air in kelvins, rounded outward. A median inside it cannot be °C."""
-_LOWEST_MISSING_MARK_C = 99
-"""Loggers write 99 and 99.9 for a missing value, so these do not suggest °F."""
 _MOST_TOO_HOT_SHARE = 0.02
 """If more values than this are too high for °C, the column may be in °F."""
+_MOST_EXAMINED_VALUES = 1_000_000
+_FRACTION_OF_A_UNIT = re.compile(r"(?i)\b0[.,](0*1) ?(°|deg|grad|c\b|h|uur|uren|m/s)")
+"""Matches a unit such as "0.1 °C", "0,1 m/s" or "0.1 hours"."""
+_FAHRENHEIT = re.compile(r"(^| |deg|degrees)f( |$)|fahrenheit")
+"""Matches the key of a heading in °F, such as "temp f" or "air degf"."""
 
 
 def values_by_role(
@@ -83,17 +91,14 @@ def without_level_beam(values: Mapping[str, Values], notes: Notes) -> dict[str, 
 def _tenths(column: Column) -> float:
     """Weather services write 0.1 °C and 0.1 hours as whole numbers."""
     description = with_leading_zeros(column.description)
-    found = re.search(r"(?i)\b0[.,](0*1) ?(°|deg|grad|c\b|h|uur|uren|m/s)", description)
-    return float(f"0.{found[1]}") if found else 1
+    match = _FRACTION_OF_A_UNIT.search(description)
+    return float(f"0.{match[1]}") if match else 1
 
 
 def _hours(numbers: Array, column: Column) -> Array:
     words = name_key(column.label).split()
-    return (
-        _tenths(column)
-        * numbers
-        / next((_PER_HOUR[word] for word in words if word in _PER_HOUR), 1)
-    )
+    per_hour = next((_PER_HOUR[word] for word in words if word in _PER_HOUR), 1)
+    return _tenths(column) * numbers / per_hour
 
 
 def _values(role: str, column: Column, numbers: Array, table: Table, known: Format) -> Values:
@@ -105,7 +110,7 @@ def _values(role: str, column: Column, numbers: Array, table: Table, known: Form
         size = next((size for unit, size in _M_S.items() if re.search(rf"\b({unit})\b", words)), 1)
         wind = numbers * size * _tenths(column)
         return Values(
-            column.heading, np.where((wind >= 0) & (wind <= _MOST_WIND_M_S), wind, np.nan)
+            column.heading, np.where((wind >= 0) & (wind <= STRONGEST_WIND_M_S), wind, np.nan)
         )
     if role == "albedo":
         is_percent = (
@@ -129,21 +134,18 @@ def unit_of(column: Column) -> Unit | None:
 def _celsius(numbers: Array, column: Column, notes: Notes) -> Array:
     """Convert to °C in place, and set what no air can be to NaN."""
     numbers *= _tenths(column)
-    known = numbers[:: len(numbers) // 1_000_000 + 1]
-    known = known[~np.isnan(known)]
-    if re.search(r"(^| |deg|degrees)f( |$)|fahrenheit", name_key(column.description)):
+    sample = numbers[:: len(numbers) // _MOST_EXAMINED_VALUES + 1]
+    sample = sample[~np.isnan(sample)]
+    is_too_hot = (sample > HOTTEST_READING_C) & (sample < MISSING_MARKS_FROM_C)
+    if _FAHRENHEIT.search(name_key(column.description)):
         numbers -= 32
         numbers /= 1.8
-    elif len(known) and _COLDEST_AIR_K < np.median(known) < _HOTTEST_AIR_K:
+    elif len(sample) and COLDEST_AIR_K < np.median(sample) < HOTTEST_AIR_K:
         numbers -= 273.15
-    elif (
-        len(known)
-        and ((known > _AIR_RANGE_C[1]) & (known < _LOWEST_MISSING_MARK_C)).mean()
-        > _MOST_TOO_HOT_SHARE
-    ):
+    elif len(sample) and is_too_hot.mean() > _MOST_TOO_HOT_SHARE:
         notes.warn(
             f'Left out "{column.heading}": too high for °C. If it is °F, say so in its heading.'
         )
         numbers[:] = np.nan
-    numbers[(numbers < _AIR_RANGE_C[0]) | (numbers > _AIR_RANGE_C[1])] = np.nan
+    numbers[(numbers < COLDEST_READING_C) | (numbers > HOTTEST_READING_C)] = np.nan
     return numbers

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalog.errors import Cause, FileError
-from catalog.readers.reading import ROLES, Clue, Format, ReadOptions
+from catalog.readers.reading import ROLES, Clue, Format, Notes, ReadOptions
 from catalog.readers.tables.dialect import is_number
 from catalog.readers.tables.numbers import MISSING_WORDS, readable_numbers, without_missing_codes
 from catalog.readers.tables.table import Column, Table
@@ -78,7 +78,7 @@ class ValueColumns:
     def is_enough(self) -> bool:
         """There is GHI, its two parts, or something to estimate it from."""
         roles = self.by_role.keys()
-        return bool(roles & {"ghi", "sunshine", "overcast"} or ("dhi" in roles and roles & _BEAMS))
+        return bool(roles & {"ghi", "sunshine", "overcast"}) or _has_both_parts(roles)
 
 
 def value_columns(
@@ -93,10 +93,9 @@ def value_columns(
     free = [c for c in table.columns if c not in chosen.values() and c not in of_time]
     by_role = _by_heading(table, free, known)
     if options.is_tilted and known.columns is None:
-        by_role["ghi"] = [column for column in free if is_tilted(column.description)] or by_role[
-            "ghi"
-        ]
-    if "ghi" in stated or "sunshine" in chosen or {"dhi"} < chosen.keys() & {"dhi", *_BEAMS}:
+        tilted = [column for column in free if is_tilted(column.description)]
+        by_role["ghi"] = tilted or by_role["ghi"]
+    if "ghi" in stated or "sunshine" in chosen or _has_both_parts(chosen):
         by_role["ghi"] = []
     named_ghi = by_role.get("ghi", [])
     unused = _unused_roles({*chosen, *(role for role, headed in by_role.items() if headed)}, stated)
@@ -109,18 +108,11 @@ def value_columns(
         elif role in ("sunshine", *SKY_CLASSES):
             raise which_column(table, role, columns)
         elif role != "ghi":
-            table.source.notes.warn(
-                f"Left out {role}, which could be any of {headings(columns)}. "
-                f'Choose with --column "{_FLAG_ROLES.get(role, role)}=NAME".'
-            )
+            warn_of_unclear_role(role, headings(columns), table.source.notes)
     if "light" in chosen:
         chosen["ghi"] = chosen.pop("light")
     candidates = dict.fromkeys(named_ghi if len(named_ghi) > 1 else (), Clue.NAME)
-    is_settled = (
-        named_ghi
-        or stated.keys() & {"ghi", "sunshine"}
-        or ("dhi" in chosen and chosen.keys() & _BEAMS)
-    )
+    is_settled = named_ghi or stated.keys() & {"ghi", "sunshine"} or _has_both_parts(chosen)
     if known.columns is None and not is_settled and not options.is_tilted:
         candidates = _unnamed(table, free)
     found = ValueColumns(chosen, candidates)
@@ -136,29 +128,45 @@ def value_columns(
     return found
 
 
-def _unused_roles(found: set[str], stated: Collection[str]) -> set[str]:
-    """Radiation comes before sunshine, that before sky classes, and those before light."""
-    estimates = {"sunshine", *SKY_CLASSES, "light"}
-    has_parts = "dhi" in found and found & _BEAMS
-    if "ghi" in found or (has_parts and "sunshine" not in stated):
-        # Beside GHI, one beam is enough, and one that may be of either kind adds nothing.
-        spare = {"beam"} if found & {"ghi", "dni", "bhi"} else set()
-        return estimates | spare | ({"bhi"} if "dni" in found or {"ghi", "dhi"} <= found else set())
-    best = next(
-        (roles for roles in ({"sunshine"}, set(SKY_CLASSES), {"light"}) if roles <= found), set()
+def warn_of_unclear_role(role: str, names: str, notes: Notes) -> None:
+    """Warn that a quantity is left out, since any of those columns could hold it."""
+    notes.warn(
+        f"Left out {role}, which could be any of {names}. "
+        f'Choose with --column "{_FLAG_ROLES.get(role, role)}=NAME".'
     )
-    return (estimates - best) | ({"dhi", *_BEAMS} if best else {"beam"})
+
+
+def _has_both_parts(roles: Collection[str]) -> bool:
+    """Say whether the diffuse part and a beam are there, which add up to GHI."""
+    return "dhi" in roles and not _BEAMS.isdisjoint(roles)
+
+
+def _unused_roles(present: set[str], stated: Collection[str]) -> set[str]:
+    """Return the roles that better ones make needless.
+
+    Radiation comes before sunshine, that before sky classes, and those before light.
+    """
+    unused = {"sunshine", *SKY_CLASSES, "light"}
+    if "ghi" in present or (_has_both_parts(present) and "sunshine" not in stated):
+        # Beside GHI, one beam is enough, and one that may be of either kind adds nothing.
+        if present & {"ghi", "dni", "bhi"}:
+            unused.add("beam")
+        if "dni" in present or {"ghi", "dhi"} <= present:
+            unused.add("bhi")
+        return unused
+    for estimate in ({"sunshine"}, set(SKY_CLASSES), {"light"}):
+        if estimate <= present:
+            return (unused - estimate) | {"dhi", *_BEAMS}
+    return unused | {"beam"}
 
 
 def flag_name(table: Table, column: Column) -> str:
     """Return the name by which --column finds it: its heading if unique, or else its number."""
     heading = column.heading
     is_unique = column.name and sum(other.heading == heading for other in table.columns) == 1
-    return (
-        heading
-        if is_unique and len(heading) <= _LONGEST_FLAG_HEADING_CHARS
-        else str(column.index + 1)
-    )
+    if is_unique and len(heading) <= _LONGEST_FLAG_HEADING_CHARS:
+        return heading
+    return str(column.index + 1)
 
 
 def which_column(table: Table, role: str, columns: Collection[Column]) -> FileError:
@@ -218,13 +226,11 @@ def _is_unknown(column: Column) -> bool:
 
 def _has_nights(table: Table, column: Column) -> bool:
     numbers = without_missing_codes(readable_numbers(table.spread.cells(column.index)))
-    most = np.nanmax(numbers, initial=0)
-    return bool(
-        most > 0
-        and _LEAST_NIGHT_SHARE
-        < np.mean(np.abs(numbers) < _DARK_SHARE_OF_PEAK * most)
-        < _MOST_NIGHT_SHARE
-    )
+    peak = np.nanmax(numbers, initial=0)
+    if peak <= 0:
+        return False
+    night_share = np.mean(np.abs(numbers) < _DARK_SHARE_OF_PEAK * peak)
+    return bool(_LEAST_NIGHT_SHARE < night_share < _MOST_NIGHT_SHARE)
 
 
 def _holds_numbers(table: Table, column: Column) -> bool:
@@ -246,13 +252,14 @@ def no_radiation(table: Table, empty: Column | None = None, *, is_daily: bool = 
             f"found no column of global horizontal radiation (GHI) among {headings(table.columns)}"
         )
     if tilted := [c for c in table.columns if c != empty and is_tilted(c.description)]:
-        cause = f"{cause}. " * bool(empty) + (
+        opening = f"{cause}. " if empty else ""
+        cause = opening + (
             f"{headings(tilted)} is radiation on a tilted plane, and the optimum needs it on the "
             "horizontal. Add --plane TILT,AZIMUTH, or download the data again with a slope of 0. "
             'If a column does hold it, add --column "ghi=NAME".'
         )
     elif others:
-        which = "one of " * (len(others) > 1) + headings(others)
+        which = f"one of {headings(others)}" if len(others) > 1 else headings(others)
         cause = f'{cause}. If {which} holds the radiation, add --column "ghi=NAME".'
     else:
         cause = f"the file holds no radiation: {cause}."

@@ -23,6 +23,8 @@ from catalog.timeseries.units import SUNSHINE_HOURS, Unit, find_unit, is_hours
 KINDS = ("measured", "satellite", "typical-year", "estimated")
 _IDENTIFYING = ("site", "name", "code")
 _DESCRIBING = ("latitude", "longitude", "elevation", "country", "unit", "source", "licence", "kind")
+MOST_POSSIBLE_PAIRS = 4
+"""Only the first few unnamed pairs of numbers are offered as the site's position."""
 
 
 class SiteReader:
@@ -106,11 +108,7 @@ class SiteReader:
             return otherwise
         angle = parse_number(text)
         if angle is None and (angle := parse_angle(text)) is None:
-            raise FileError(
-                f'"{text}" is not a {name}. Write decimal degrees, such as -33.93.',
-                line=line,
-                column=self._columns[name].heading,
-            )
+            raise not_an_angle(text, name, line, self._columns[name].heading)
         return angle
 
     def _origin_of(self, given: Mapping[str, str]) -> Origin:
@@ -127,13 +125,24 @@ class SiteReader:
     def _unit_of(self, text: str | None, line: int) -> Unit | None:
         if text is None:
             return None
-        if unit := SUNSHINE_HOURS if is_hours(text) else find_unit(text):
+        if is_hours(text):
+            return SUNSHINE_HOURS
+        if unit := find_unit(text):
             return unit
         raise FileError(
             f'"{text}" is not a unit of radiation. Write it like kWh/m2/day, MJ/m2/day or W/m2.',
             line=line,
             column=self._columns["unit"].heading,
         )
+
+
+def not_an_angle(text: str, field: str, line: int, column: str | None = None) -> FileError:
+    """Build the error for a cell that should hold a latitude or longitude."""
+    return FileError(
+        f'"{text}" is not a {field}. Write decimal degrees, such as -33.93.',
+        line=line,
+        column=column,
+    )
 
 
 def _first_text(table: Table, taken: Collection[Column]) -> dict[str, Column]:
@@ -161,7 +170,7 @@ def possible_positions(table: Table) -> list[PossiblePosition]:
     pairs += [(pair, False) for pair in numbers_above(table)]
     return [
         PossiblePosition(latitude, longitude, is_in_rows)
-        for pair, is_in_rows in pairs[:4]
+        for pair, is_in_rows in pairs[:MOST_POSSIBLE_PAIRS]
         for latitude, longitude in (pair, pair[::-1])
         if abs(latitude) <= 90 and abs(longitude) <= 180
     ]

@@ -12,7 +12,10 @@ from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAY_S, HOUR_S, NOMINAL_YEAR, days_in, month_start_s
 
 _SPREADSHEET_DAY_OF_1970 = 25_569
-_YEARS = (1850, 2200)
+FIRST_YEAR, LAST_YEAR = 1850, 2200
+"""A number outside these is not taken for a year."""
+NOMINAL_LEAP_YEAR = NOMINAL_YEAR + 3
+"""Rows without a year are put into this one if they have a leap day."""
 _ORDINAL_DATES = (27_000, 60_000)
 """Outside these, five digits are a year and its day, as in 95001, not a spreadsheet's date."""
 _FIRST_YYYYMMDDHH, _END_YYYYMMDDHH = 1.9e9, 2.2e9
@@ -26,7 +29,11 @@ _LARGEST_HHMM = 2400
 
 
 def condensed(fields: dict[str, Array]) -> dict[str, Array]:
-    """As few and as small arrays as will do, since years of minutes are kept until the end."""
+    """Return the fields as few and small arrays: those of the date, and "seconds" into the day.
+
+    Years of minutes are kept in memory until the file ends. A minute or second that no clock shows
+    gives far too many seconds, so that its row is refused later.
+    """
     if "epoch" in fields:
         _place_epochs(fields)
     for name in COUNTER_UNIT_S.keys() & fields.keys():
@@ -35,15 +42,17 @@ def condensed(fields: dict[str, Array]) -> dict[str, Array]:
     if "serial" in fields:
         _place_seconds(fields, np.rint((fields.pop("serial") - _SPREADSHEET_DAY_OF_1970) * DAY_S))
     if "afternoon" in fields:
-        half, name = fields.pop("afternoon"), "hour" if "hour" in fields else "number"
+        afternoon = fields.pop("afternoon")
+        name = "hour" if "hour" in fields else "number"
         if name in fields:
-            converted = np.where(fields[name] <= 12, fields[name] % 12 + 12 * half, fields[name])
-            fields[name] = np.where(np.isnan(half), fields[name], converted)
-    sizes = {"hour": HOUR_S, "minute": 60, "second": 1}
-    for name in sizes.keys() & fields.keys():
-        part = np.nan_to_num(fields.pop(name))
-        part = np.where((part <= 60) | (name == "hour"), part * sizes[name], np.inf)
-        fields["seconds"] = np.nan_to_num(fields.get("seconds", 0), posinf=1e9) + part
+            hour = fields[name]
+            hour_of_24 = np.where(hour <= 12, hour % 12 + 12 * afternoon, hour)
+            fields[name] = np.where(np.isnan(afternoon), hour, hour_of_24)
+    unit_s = {"hour": HOUR_S, "minute": 60, "second": 1}
+    for name in unit_s.keys() & fields.keys():
+        count = np.nan_to_num(fields.pop(name))
+        part_s = np.where((count <= 60) | (name == "hour"), count * unit_s[name], np.inf)
+        fields["seconds"] = np.nan_to_num(fields.get("seconds", 0), posinf=1e9) + part_s
     with np.errstate(over="ignore"):
         return {name: part.astype(np.float32) for name, part in fields.items()}
 
@@ -108,40 +117,47 @@ def seconds_of_numbers(numbers: Array) -> Array:
 
 
 def days_since_1970(fields: dict[str, Array], order: str, length: int) -> tuple[Array, Array]:
-    """The days with dates read in that order, and where those dates exist."""
+    """Return each date as days since 1970, and a mask of the dates that exist.
+
+    `order`, such as "dmy", applies to dates like 01/02/03. It is empty if there are none.
+    """
+    year, month, day = _year_month_day(fields, order, length)
+    is_day_of_year = np.isnan(month) | ("day" not in fields and "day_of_year" in fields)
+    month = np.where(is_day_of_year, 1, month)
+    day = np.where(is_day_of_year, fields.get("day_of_year", 0), day)
+    valid = (year >= FIRST_YEAR) & (year <= LAST_YEAR) & (month >= 1) & (month <= 12) & (day >= 1)
+    valid &= (day <= 366) & (year % 1 == 0) & (month % 1 == 0) & (day % 1 == 0)
+
+    # The calendar is worked out once for each month since FIRST_YEAR, and then looked up.
+    month_index = np.where(valid, (year - FIRST_YEAR) * 12 + month - 1, 0).astype(np.int16)
+    months = np.arange(month_index.max() + 1)
+    years = months // 12 + FIRST_YEAR
+    february_days = days_in(years, np.full_like(months, 2))
+    year_days = (365 - 28 + february_days).astype(np.int16)
+    month_days = days_in(years, months % 12 + 1).astype(np.int16)
+    first_day = month_start_s(months + (FIRST_YEAR - 1970) * 12) // DAY_S
+
+    last_day = np.where(is_day_of_year, year_days[month_index], month_days[month_index])
+    days = first_day[month_index] + np.where(valid, day - 1, 0).astype(np.int16)
+    return days, valid & (day <= last_day)
+
+
+def _year_month_day(
+    fields: dict[str, Array], order: str, length: int
+) -> tuple[Array, Array, Array]:
+    """Return the year in four digits, the month (NaN if not given) and the day (1 if not given)."""
     absent = np.full(length, np.nan, np.float32)
     year, month, day = (fields.get(name, absent) for name in ("year", "month", "day"))
     if order:
         written = (fields["first"], fields["middle"], year)
-        unordered = ~np.isnan(written[0])
-        year, month, day = (
-            np.where(unordered, written[order.index(letter)], known)
-            for letter, known in zip("ymd", (year, month, day), strict=True)
-        )
-    if "year" not in fields:  # a leap year only if the file has that day
-        leap = ((month == 2) & (day == 29)).any() or (
-            fields.get("day_of_year", absent) >= 366
-        ).any()
-        year = np.full(length, NOMINAL_YEAR + 3 * leap, np.float32)
-    latest = datetime.date.today().year % 100 + 1
-    year = np.where(year < 100, year + np.where(year <= latest, 2000, 1900), year)
-    day = np.where(np.isnan(day), 1, day)
-    by_ordinal = np.isnan(month) | ("day" not in fields and "day_of_year" in fields)
-    month, day = (
-        np.where(by_ordinal, 1, month),
-        np.where(by_ordinal, fields.get("day_of_year", 0), day),
-    )
-    valid = (year >= _YEARS[0]) & (year <= _YEARS[1]) & (month >= 1) & (month <= 12) & (day >= 1)
-    valid &= (day <= 366) & (year % 1 == 0) & (month % 1 == 0) & (day % 1 == 0)
-    count = np.where(valid, (year - _YEARS[0]) * 12 + month - 1, 0).astype(np.int16)
-    months = np.arange(count.max() + 1)
-    years = months // 12 + _YEARS[0]
-    length_days = np.where(
-        by_ordinal,
-        (337 + days_in(years, 0 * months + 2)).astype(np.int16)[count],
-        days_in(years, months % 12 + 1).astype(np.int16)[count],
-    )
-    first_day = month_start_s(months + (_YEARS[0] - 1970) * 12) // DAY_S
-    return first_day[count] + np.where(valid, day - 1, 0).astype(np.int16), valid & (
-        day <= length_days
-    )
+        needs_order = ~np.isnan(fields["first"])
+        year = np.where(needs_order, written[order.index("y")], year)
+        month = np.where(needs_order, written[order.index("m")], month)
+        day = np.where(needs_order, written[order.index("d")], day)
+    if "year" not in fields:
+        is_leap_day = ((month == 2) & (day == 29)) | (fields.get("day_of_year", absent) >= 366)
+        year = np.full(length, NOMINAL_LEAP_YEAR if is_leap_day.any() else NOMINAL_YEAR, np.float32)
+    # Two digits are of this century up to next year, and else of the last.
+    next_year = datetime.date.today().year % 100 + 1
+    year = np.where(year < 100, year + np.where(year <= next_year, 2000, 1900), year)
+    return year, month, np.where(np.isnan(day), 1, day)

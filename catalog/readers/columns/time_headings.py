@@ -86,10 +86,10 @@ def _stated_fields(table: Table, names: str) -> dict[str, Column]:
             raise
     columns = [named_column(table, name) for name in names.split("+")]
     fields = [field_of(column.heading) or "" for column in columns]
-    if not all(fields):
-        fields = (
-            ["date", "time"] if len(columns) == 2 else ["year", "month", "day", "hour", "minute"]
-        )
+    if not all(fields) and len(columns) == 2:
+        fields = ["date", "time"]
+    elif not all(fields):
+        fields = ["year", "month", "day", "hour", "minute"]
     return dict(zip(fields, columns, strict=False))
 
 

@@ -3,26 +3,33 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from catalog.errors import FileError
 from catalog.readers.columns.roles import headings
+from catalog.readers.columns.time_fields import FIRST_YEAR, LAST_YEAR
 from catalog.readers.columns.time_headings import COUNTER_UNIT_S, TimeColumns, find_time_columns
 from catalog.readers.columns.time_shapes import read_time_fields
 from catalog.readers.columns.times import Stamps, TimeReader
 from catalog.readers.columns.untimed import times_by_length
-from catalog.readers.reading import Notes, ReadOptions
+from catalog.readers.reading import ReadOptions
 from catalog.readers.tables.numbers import readable_numbers
 from catalog.readers.tables.table import Column, Table
 from catalog.readers.tables.vocabulary import field_of, role_of
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAY_S
 
-_EVEN_ENOUGH, _EVEN = 0.5, 0.7
+_LEAST_EVEN_SHARE_IF_HEADED, _LEAST_EVEN_SHARE = 0.5, 0.7
+"""This share of the steps must be even. Less will do for columns that are headed as a time."""
+_EQUALLY_EVEN_SHARE = 0.1
+"""Layouts whose shares of even steps differ by less are ranked by what else they give."""
+_STEP_TOLERANCE_SHARE = 0.11
+"""Steps this near to the usual one are even, as those of 28 and 31 days are."""
 _MOST_COLUMNS = 60
 _RANGES = {
-    "year": (1850, 2200),
+    "year": (FIRST_YEAR, LAST_YEAR),
     "month": (1, 12),
     "day": (1, 31),
     "day_of_year": (1, 367),
@@ -53,56 +60,66 @@ _LEAST_SPAN_H, _LEAST_DISTINCT_HOURS = 6, 3
 """Numbers that vary less may be a flag or a code, and not the hour of the day."""
 
 
+class _Merit(NamedTuple):
+    """How well some columns serve as the time. A greater one is better."""
+
+    even_share: float = 0.0
+    are_distinct: bool = False
+    has_year: bool = False
+    has_zone: bool = False
+
+
 def time_columns(table: Table, options: ReadOptions) -> TimeColumns:
     """Return the time columns that the headings name, unless only others advance evenly."""
-    headed: TimeColumns | FileError
+    if "time" in options.columns or len(table.spread) < _LEAST_ROWS:
+        return find_time_columns(table, options)
     try:
         headed = find_time_columns(table, options)
     except FileError as error:
-        headed = error
-    is_settled = "time" in options.columns or len(table.spread) < _LEAST_ROWS
-    if not is_settled and (
-        isinstance(headed, FileError) or _merit(table, headed)[0] < _EVEN_ENOUGH
-    ):
-        merits = [(_merit(table, layout), layout) for layout in _layouts(table)]
-        if even := [(merit, layout) for merit, layout in merits if merit[0] >= _EVEN]:
-            most_even = max(merit[0] for merit, _ in even)
-            best = max(
-                (rated for rated in even if rated[0][0] > most_even - 0.1),
-                key=lambda rated: rated[0][1:],
-            )[1]
-            counting = "".join(
-                f" as the {name.replace('_of_', ' of the ')}"
-                for name in best.numbered.keys() & COUNTER_UNIT_S
-            )
-            table.source.notes.assume(
-                f"By their values, the times are in {headings(best.all)}{counting}."
-            )
-            return best
-    if isinstance(headed, FileError):
+        if by_values := _by_values(table):
+            return by_values
         # An error that names a column is about a time that is there, and cannot be read.
-        if not is_settled and not headed.column and (counted := times_by_length(table)):
-            return counted
-        raise headed
-    return headed
+        if not error.column and (by_length := times_by_length(table)):
+            return by_length
+        raise
+    if _merit(table, headed).even_share >= _LEAST_EVEN_SHARE_IF_HEADED:
+        return headed
+    return _by_values(table) or headed
 
 
-def _merit(table: Table, columns: TimeColumns) -> tuple[float, bool, bool, bool]:
-    """The share of even steps; and whether the times are distinct, have a year, and a zone."""
-    quiet = replace(table, source=replace(table.source, notes=Notes()))
-    merits = [(0.0, False, False, False)]
+def _by_values(table: Table) -> TimeColumns | None:
+    """Return the best of the layouts whose times advance evenly, or None."""
+    rated = [(_merit(table, layout), layout) for layout in _layouts(table)]
+    rated = [(merit, layout) for merit, layout in rated if merit.even_share >= _LEAST_EVEN_SHARE]
+    if not rated:
+        return None
+    least_share = max(merit.even_share for merit, _ in rated) - _EQUALLY_EVEN_SHARE
+    rated = [(merit, layout) for merit, layout in rated if merit.even_share > least_share]
+    _, best = max(
+        rated, key=lambda pair: (pair[0].are_distinct, pair[0].has_year, pair[0].has_zone)
+    )
+    counting = "".join(
+        f" as the {name.replace('_of_', ' of the ')}"
+        for name in best.numbered.keys() & COUNTER_UNIT_S
+    )
+    table.source.notes.assume(f"By their values, the times are in {headings(best.all)}{counting}.")
+    return best
+
+
+def _merit(table: Table, columns: TimeColumns) -> _Merit:
+    """Rate the columns on rows from all through the file, in the order of date that suits best."""
+    merits = [_Merit()]
     for order in ("dmy", "mdy", "ymd"):
         with suppress(FileError):
-            reader = TimeReader(quiet, columns)
+            reader = TimeReader(table.without_notes(), columns)
             if (is_data := reader.take(table.spread)).mean() < _LEAST_DATA_SHARE:
                 break
             stamps = reader.stamps(table.spread.line[is_data], order, None)
-            are_distinct = len(np.unique(stamps.face_s)) > _LEAST_DISTINCT_SHARE * len(
-                stamps.face_s
-            )
+            distinct_count = len(np.unique(stamps.face_s))
+            are_distinct = distinct_count > _LEAST_DISTINCT_SHARE * len(stamps.face_s)
             has_zone = stamps.utc_offset_s is not None
-            merits.append((_evenness(stamps), are_distinct, stamps.has_year, has_zone))
-        if merits[-1][0] >= _EVEN or columns.date is None:
+            merits.append(_Merit(_evenness(stamps), are_distinct, stamps.has_year, has_zone))
+        if merits[-1].even_share >= _LEAST_EVEN_SHARE or columns.date is None:
             break
     return max(merits)
 
@@ -112,7 +129,7 @@ def _evenness(stamps: Stamps) -> float:
     if not (steps_s != 0).any():
         return 0
     usual_s = np.median(steps_s[steps_s != 0])
-    is_even = np.abs(steps_s - usual_s) <= 0.11 * abs(usual_s)
+    is_even = np.abs(steps_s - usual_s) <= _STEP_TOLERANCE_SHARE * abs(usual_s)
     return float(is_even.mean()) if 0 < abs(usual_s) <= 31 * DAY_S else 0
 
 
@@ -120,13 +137,11 @@ def _layouts(table: Table) -> Iterator[TimeColumns]:
     columns = [column for column in table.columns[:_MOST_COLUMNS] if not role_of(column.label)]
     cells = {column.index: table.spread.cells(column.index) for column in columns}
     clocks = {at: read_time_fields(texts, time_of_day=True) for at, texts in cells.items()}
-    numbers = {
-        at: known
-        for at, clock in clocks.items()
-        if "number" in clock.fields
-        and len(known := clock.fields["number"][clock.understood])
-        > _LEAST_READABLE_SHARE * len(table.spread)
-    }
+    numbers: dict[int, Array] = {}
+    for at, clock in clocks.items():
+        is_readable = clock.understood.sum() > _LEAST_READABLE_SHARE * len(table.spread)
+        if is_readable and "number" in clock.fields:
+            numbers[at] = clock.fields["number"][clock.understood]
 
     def holds(at: int, part: str) -> bool:
         low, high = _RANGES[part]
@@ -158,8 +173,9 @@ def _layouts(table: Table) -> Iterator[TimeColumns]:
             if all(holds(at + step, part) for step, part in enumerate(parts)):
                 numbered = dict(zip(parts, table.columns[at:], strict=False))
                 layouts = with_clocks(TimeColumns(numbered=numbered), at, at + len(parts) - 1)
-                is_row_number = len(parts) == 1 and numbers[at].max() < 365
-                yield from list(layouts)[int(is_row_number) :]
+                if len(parts) == 1 and numbers[at].max() < 365:
+                    next(layouts)  # without a time of day, such a count may only number the rows
+                yield from layouts
     for at, counts in numbers.items():
         if counts.tolist() == list(range(1, 13)):
             yield TimeColumns(numbered={"month": table.columns[at]})
@@ -176,11 +192,10 @@ def _spans_a_day(numbers: Array) -> bool:
 def _counters(column: Column, counts: Array) -> Iterator[TimeColumns]:
     """A whole year, counted in hours, minutes or seconds from its start."""
     counts = counts[~np.isnan(counts)]
-    if (
-        len(counts) < _LEAST_ROWS
-        or not (step := np.median(np.diff(counts))) > 0
-        or counts[0] > step
-    ):
+    if len(counts) < _LEAST_ROWS:
+        return
+    step = np.median(np.diff(counts))
+    if not step > 0 or counts[0] > step:
         return
     for name, unit_s in COUNTER_UNIT_S.items():
         # The count may give either end of the year, or both.

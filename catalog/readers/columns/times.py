@@ -25,6 +25,12 @@ from catalog.timeseries.calendar import DAY_S, HOUR_S
 
 _DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _OF_DATE = ("year", "month", "day", "day_of_year", "first", "middle")
+_LARGEST_UTC_OFFSET_S = 14 * HOUR_S
+"""No time zone is further from UTC."""
+_ORDER_IN_HEADING = re.compile(r"(?i)\b(?:(?P<day_first>dd\W?mm)|mm\W?dd)\W?yy")
+"""Matches the order that a heading states, as in "Date (MM/DD/YYYY)" or "ddmmyy"."""
+_LEAST_GAIN_OF_YEAR_FIRST = 3
+"""A year put first by mistake scatters the days over decades, so it must fit far more tightly."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +104,8 @@ class TimeReader:
         starts = run_starts(dates.values(), len(lines))  # each date is read once
         dates = {name: part[starts] for name, part in dates.items()}
         days = self._days(dates, lines[starts], date_order, usual_order)
-        if DAY_S < np.nanmax(seconds, initial=0) < DAY_S + HOUR_S <= np.nanmin(seconds) + DAY_S:
+        has_hour_24 = DAY_S < np.nanmax(seconds, initial=0) < DAY_S + HOUR_S
+        if has_hour_24 and np.nanmin(seconds) >= HOUR_S:
             self.table.source.notes.assume(
                 "Hours are counted from 1 to 24, so hour 1 starts at 0:00."
             )
@@ -107,11 +114,12 @@ class TimeReader:
         self._require(np.broadcast_to(valid, lines.shape), lines, "time of day")
         offset_s = fields.get("utc_offset_s")
         if offset_s is not None:
-            self._require(np.abs(offset_s) <= 14 * HOUR_S, lines, "offset from UTC")
+            self._require(np.abs(offset_s) <= _LARGEST_UTC_OFFSET_S, lines, "offset from UTC")
         face_s = (days * DAY_S).repeat(np.diff(starts, append=len(lines)))
         face_s += np.rint(np.nan_to_num(seconds)).astype(np.int32)
-        timed = bool(np.nanmax(seconds, initial=0) > 0)
-        return Stamps(face_s, None if offset_s is None else offset_s.astype(int), has_year, timed)
+        has_time_of_day = bool(np.nanmax(seconds, initial=0) > 0)
+        utc_offset_s = None if offset_s is None else offset_s.astype(int)
+        return Stamps(face_s, utc_offset_s, has_year, has_time_of_day)
 
     def _read(self, column: Column, cells: Array) -> tuple[dict[str, Array], Array, Array]:
         name = next((name for name, c in self.columns.numbered.items() if c == column), None)
@@ -134,41 +142,57 @@ class TimeReader:
         date_order: str | None,
         usual_order: str | None,
     ) -> Array:
-        possible = [order for order in _DATE_ORDERS if "year" in fields or order != "ymd"]
-        orders = [date_order] if date_order else possible
-        if "first" not in fields:
-            orders = [""]
-        readings = {order: days_since_1970(fields, order, len(lines)) for order in orders}
-        valid = {order: days for order, (days, ok) in readings.items() if ok.all()}
-        if not valid:
-            self._require(max((ok for _, ok in readings.values()), key=np.sum), lines, "date")
-        # A year put first by mistake scatters the days over decades.
-        others = [np.ptp(days) for order, days in valid.items() if order != "ymd"]
-        if "ymd" in valid and others and np.ptp(valid["ymd"]) >= min(others) / 3:
-            del valid["ymd"]
-        described = "".join(column.description for column in self.columns.all[:1])
-        hinted = re.search(r"(?i)\b(dd\W?mm|mm\W?dd)\W?yy", described)
-        if (
-            stated := ("dmy" if hinted[1][0] in "dD" else "mdy") if hinted else usual_order
-        ) in valid:
-            return valid[str(stated)]
-        (order, days), *rivals = valid.items()
-        if any((other != days).any() for _, other in rivals) or (order == "ymd" and not date_order):
-            raise FileError(
-                f"the dates do not show their order: they could be "
-                f"{' or '.join(_DATE_ORDERS[name] for name in valid)}. "
-                f"Add {' or '.join(f'--date-order {name}' for name in valid)}.",
-                line=int(lines[0]),
-                column=self.columns.all[0].heading,
-                # Read in the wrong order, the days of one month scatter over a year.
-                ways=[
-                    ("--date-order", name)
-                    for name in sorted(valid, key=lambda order: np.ptp(valid[order]))
-                ],
-            )
+        """Return the dates as days since 1970, or refuse them if their order stays open."""
+        days_by_order = self._days_by_order(fields, lines, date_order)
+        stated_order = self._order_in_heading() or usual_order
+        if stated_order is not None and stated_order in days_by_order:
+            return days_by_order[stated_order]
+        (order, days), *rivals = days_by_order.items()
+        is_ambiguous = any((rival_days != days).any() for _, rival_days in rivals)
+        if is_ambiguous or (order == "ymd" and not date_order):
+            raise self._unclear_order(days_by_order, int(lines[0]))
         if order and not date_order:
             self.table.source.notes.assume(f"Dates are {_DATE_ORDERS[order]}: no other order fits.")
         return days
+
+    def _days_by_order(
+        self, fields: dict[str, Array], lines: Array, date_order: str | None
+    ) -> dict[str, Array]:
+        """Return the days under each order that makes all dates exist; "" if none is needed."""
+        if "first" not in fields:
+            orders = [""]
+        elif date_order:
+            orders = [date_order]
+        else:
+            orders = [order for order in _DATE_ORDERS if "year" in fields or order != "ymd"]
+        trials = {order: days_since_1970(fields, order, len(lines)) for order in orders}
+        valid = {order: days for order, (days, exists) in trials.items() if exists.all()}
+        if not valid:
+            self._require(max((exists for _, exists in trials.values()), key=np.sum), lines, "date")
+        other_spans = [np.ptp(days) for order, days in valid.items() if order != "ymd"]
+        if "ymd" in valid and other_spans:
+            is_tighter = np.ptp(valid["ymd"]) < min(other_spans) / _LEAST_GAIN_OF_YEAR_FIRST
+            if not is_tighter:
+                del valid["ymd"]
+        return valid
+
+    def _order_in_heading(self) -> str | None:
+        description = "".join(column.description for column in self.columns.all[:1])
+        if match := _ORDER_IN_HEADING.search(description):
+            return "dmy" if match["day_first"] else "mdy"
+        return None
+
+    def _unclear_order(self, days_by_order: dict[str, Array], line: int) -> FileError:
+        # Read in the wrong order, the days of one month scatter over a year.
+        tightest_first = sorted(days_by_order, key=lambda order: np.ptp(days_by_order[order]))
+        return FileError(
+            f"the dates do not show their order: they could be "
+            f"{' or '.join(_DATE_ORDERS[order] for order in days_by_order)}. "
+            f"Add {' or '.join(f'--date-order {order}' for order in days_by_order)}.",
+            line=line,
+            column=self.columns.all[0].heading,
+            ways=[("--date-order", order) for order in tightest_first],
+        )
 
     def _require(self, valid: Array, lines: Array, what: str) -> None:
         if not valid.all():

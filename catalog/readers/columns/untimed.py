@@ -1,11 +1,8 @@
 """Gives times to a table that has none, if its length shows it to be one year."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from catalog.readers.columns.time_headings import TimeColumns
-from catalog.readers.reading import Notes
 from catalog.readers.tables.numbers import holds_value
 from catalog.readers.tables.table import Table
 from catalog.readers.text.size_limits import MOST_WHOLE_BYTES
@@ -17,6 +14,8 @@ _STEP_NAMES[60] = "a minute"
 _STEP_S_BY_ROWS = {days * DAY_S // step_s: step_s for days in (365, 366) for step_s in _STEP_NAMES}
 _LEAST_VALUE_SHARE = 0.9
 """A column of values may still have a few words in it, such as a repeated header."""
+_MOST_DISTINCT_TEXT_SHARE = 0.1
+"""A column of text that varies more than a label does may be a time that we cannot read."""
 
 
 def times_by_length(table: Table) -> TimeColumns | None:
@@ -31,13 +30,13 @@ def times_by_length(table: Table) -> TimeColumns | None:
         cells = table.spread.cells(column.index)
         if holds_value(cells).mean() > _LEAST_VALUE_SHARE:
             filled_in_each_row = filled_in_each_row or column
-        elif len(np.unique(cells)) > 0.1 * len(cells):
+        elif len(np.unique(cells)) > _MOST_DISTINCT_TEXT_SHARE * len(cells):
             return None
     if filled_in_each_row is None:
         return None
     index = filled_in_each_row.index
-    quiet = replace(table, source=replace(table.source, notes=Notes()))
-    row_count = sum(map(len, quiet.rows(lambda rows: holds_value(rows.cells(index)))))
+    blocks = table.without_notes().rows(lambda rows: holds_value(rows.cells(index)))
+    row_count = sum(map(len, blocks))
     if (step_s := _STEP_S_BY_ROWS.get(row_count)) is None:
         return None
     table.source.notes.assume(
