@@ -25,7 +25,7 @@ from catalog.timeseries.units import SUNSHINE_HOURS, Unit, find_unit, is_per_are
 
 STRONGEST_WIND_M_S = 60
 """A mean beyond it is a mark for a missing value."""
-_M_S = {"km ?h|kph": 1 / 3.6, "mph|mp h": 0.44704, "knots?|kts?|kn": 0.51444}
+_M_S_BY_WIND_UNIT = {"km ?h|kph": 1 / 3.6, "mph|mp h": 0.44704, "knots?|kts?|kn": 0.51444}
 _DAYLIGHT = re.compile(r"\b(dayl|daylight|day ?length|day ?time)\b")
 _PER_HOUR = {"min": 60, "minutes": 60, "s": 3600, "sec": 3600, "seconds": 3600}
 _MOST_TOO_HOT_SHARE = 0.02
@@ -88,7 +88,7 @@ def without_level_beam(values: Mapping[str, Values], notes: Notes) -> dict[str, 
     return values
 
 
-def _tenths(column: Column) -> float:
+def _scale(column: Column) -> float:
     """Weather services write 0.1 °C and 0.1 hours as whole numbers."""
     description = with_leading_zeros(column.description)
     match = _FRACTION_OF_A_UNIT.search(description)
@@ -98,7 +98,7 @@ def _tenths(column: Column) -> float:
 def _hours(numbers: Array, column: Column) -> Array:
     words = name_key(column.label).split()
     per_hour = next((_PER_HOUR[word] for word in words if word in _PER_HOUR), 1)
-    return _tenths(column) * numbers / per_hour
+    return _scale(column) * numbers / per_hour
 
 
 def _values(role: str, column: Column, numbers: Array, table: Table, known: Format) -> Values:
@@ -107,8 +107,15 @@ def _values(role: str, column: Column, numbers: Array, table: Table, known: Form
         return Values(column.heading, _celsius(numbers, column, notes))
     if role == "wind":
         words = name_key(column.description)
-        size = next((size for unit, size in _M_S.items() if re.search(rf"\b({unit})\b", words)), 1)
-        wind = numbers * size * _tenths(column)
+        size = next(
+            (
+                size
+                for unit, size in _M_S_BY_WIND_UNIT.items()
+                if re.search(rf"\b({unit})\b", words)
+            ),
+            1,
+        )
+        wind = numbers * size * _scale(column)
         return Values(
             column.heading, np.where((wind >= 0) & (wind <= STRONGEST_WIND_M_S), wind, np.nan)
         )
@@ -133,7 +140,7 @@ def unit_of(column: Column) -> Unit | None:
 
 def _celsius(numbers: Array, column: Column, notes: Notes) -> Array:
     """Convert to °C in place, and set what no air can be to NaN."""
-    numbers *= _tenths(column)
+    numbers *= _scale(column)
     sample = numbers[:: len(numbers) // _MOST_EXAMINED_VALUES + 1]
     sample = sample[~np.isnan(sample)]
     is_too_hot = (sample > HOTTEST_READING_C) & (sample < MISSING_MARKS_FROM_C)

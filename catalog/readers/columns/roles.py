@@ -38,19 +38,23 @@ _LEAST_NIGHT_SHARE, _MOST_NIGHT_SHARE = 0.1, 0.95
 
 def named_column(table: Table, name: str) -> Column:
     """Return the column that the user means: by its heading, or else by its number from 1."""
-    for spelled in (str.strip, name_key):
-        for text in ("heading", "name", "label"):
-            found = [c for c in table.columns if spelled(getattr(c, text)) == spelled(name)]
-            if len(found) == 1:
-                return found[0]
-            if found:
-                numbers = " and ".join(str(column.index + 1) for column in found)
+    for normalised in (str.strip, name_key):
+        for attribute in ("heading", "name", "label"):
+            matching = [
+                c for c in table.columns if normalised(getattr(c, attribute)) == normalised(name)
+            ]
+            if len(matching) == 1:
+                return matching[0]
+            if matching:
+                numbers = " and ".join(str(column.index + 1) for column in matching)
                 raise FileError(f'columns {numbers} are all "{name}". Give --column its number.')
     if name.isdecimal() and 1 <= int(name) <= len(table.columns):
         return table.columns[int(name) - 1]
-    begun = [c for c in table.columns if f"{name_key(c.heading)} ".startswith(f"{name_key(name)} ")]
-    if len(begun) == 1:
-        return begun[0]
+    starting_so = [
+        c for c in table.columns if f"{name_key(c.heading)} ".startswith(f"{name_key(name)} ")
+    ]
+    if len(starting_so) == 1:
+        return starting_so[0]
     raise FileError(
         f'there is no column "{name}" for --column. The columns are {headings(table.columns)}.',
         line=table.header_at + 1,
@@ -115,17 +119,17 @@ def value_columns(
     is_settled = named_ghi or stated.keys() & {"ghi", "sunshine"} or _has_both_parts(chosen)
     if known.columns is None and not is_settled and not options.is_tilted:
         candidates = _unnamed(table, free)
-    found = ValueColumns(chosen, candidates)
-    if not found.is_enough and not candidates:
+    assigned = ValueColumns(chosen, candidates)
+    if not assigned.is_enough and not candidates:
         raise no_radiation(table)
-    told = [
+    explanations = [
         f'{role} is "{column.heading}"'
         for role, column in chosen.items()
         if role != name_key(column.heading).partition(" ")[0]
     ]
-    if told and known.columns is None:
-        table.source.notes.assume(f"Columns: {', '.join(told)}.")
-    return found
+    if explanations and known.columns is None:
+        table.source.notes.assume(f"Columns: {', '.join(explanations)}.")
+    return assigned
 
 
 def warn_of_unclear_role(role: str, names: str, notes: Notes) -> None:

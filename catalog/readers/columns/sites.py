@@ -47,7 +47,7 @@ class SiteReader:
         has_field = "latitude" in fields or re.search(r"(?i)\blat(itude)?\b", above)
         self._should_have_position = bool(has_field) or place.should_have_position
         self._place, self._origin = place, origin
-        self._numbers: dict[tuple[bytes, ...], int] = {}
+        self._index_by_cells: dict[tuple[bytes, ...], int] = {}
         self._first_of_site: dict[tuple[str, ...], dict[str, str]] = {}
         self.places: list[Place] = []
         self.origins: list[Origin] = []
@@ -57,53 +57,53 @@ class SiteReader:
         """Return, for each row, an index into `places`, `origins` and `units`."""
         columns = [rows.cells(column.index) for column in self._columns.values()]
         starts = run_starts(columns, len(rows))
-        numbers = []
+        site_indexes = []
         for line, *site_cells in zip(
             rows.line[starts].tolist(), *(c[starts].tolist() for c in columns), strict=True
         ):
             key = tuple(site_cells)
-            if key not in self._numbers:
-                self._numbers[key] = len(self.places)
+            if key not in self._index_by_cells:
+                self._index_by_cells[key] = len(self.places)
                 texts = (
                     normalize("NFC", cell.decode(errors="replace")).replace('""', '"')
                     for cell in site_cells
                 )
                 self._describe(dict(zip(self._columns, texts, strict=True)), line)
-            numbers.append(self._numbers[key])
-        return np.array(numbers, np.int32).repeat(np.diff(starts, append=len(rows)))
+            site_indexes.append(self._index_by_cells[key])
+        return np.array(site_indexes, np.int32).repeat(np.diff(starts, append=len(rows)))
 
     def _describe(self, cells: dict[str, str], line: int) -> None:
         identity = tuple(cells[name] for name in _IDENTIFYING if name in cells)
         if identity and not any(identity) and not cells.get("latitude"):
             raise FileError("this row names no site. Fill it in on every row.", line=line)
-        given = {name: text for name, text in cells.items() if text}
-        if "latitude" not in given:  # often only a site's first row says where it is
-            given = self._first_of_site.get(identity, {}) | given
-        self._first_of_site.setdefault(identity, given)
+        filled = {name: text for name, text in cells.items() if text}
+        if "latitude" not in filled:  # often only a site's first row says where it is
+            filled = self._first_of_site.get(identity, {}) | filled
+        self._first_of_site.setdefault(identity, filled)
         above = self._place
-        name = real_name(given.get("name")) or real_name(given.get("site"))
-        number = given.get("number") or given.get("code")
-        elevation_m = parse_number(given.get("elevation", ""))
+        name = real_name(filled.get("name")) or real_name(filled.get("site"))
+        number = filled.get("number") or filled.get("code")
+        elevation_m = parse_number(filled.get("elevation", ""))
         self.places.append(
             Place(
-                key=given.get("site") or name or above.name or given.get("code") or above.key,
+                key=filled.get("site") or name or above.name or filled.get("code") or above.key,
                 name=name or above.name,
-                latitude=self._angle(given, "latitude", above.latitude, line),
-                longitude=self._angle(given, "longitude", above.longitude, line),
+                latitude=self._angle(filled, "latitude", above.latitude, line),
+                longitude=self._angle(filled, "longitude", above.longitude, line),
                 elevation_m=above.elevation_m if elevation_m is None else elevation_m,
-                country=country_code(given["country"]) if "country" in given else above.country,
+                country=country_code(filled["country"]) if "country" in filled else above.country,
                 line=line if cells else None,
                 should_have_position=self._should_have_position,
                 station_id=station_id(number) if number else above.station_id,
             )
         )
-        self.origins.append(self._origin_of(given))
-        self.units.append(self._unit_of(given.get("unit"), line))
+        self.origins.append(self._origin_of(filled))
+        self.units.append(self._unit_of(filled.get("unit"), line))
 
     def _angle(
-        self, given: Mapping[str, str], name: str, otherwise: float | None, line: int
+        self, filled: Mapping[str, str], name: str, otherwise: float | None, line: int
     ) -> float | None:
-        text = given.get(name)
+        text = filled.get(name)
         if text is None or text.lower() in MISSING_WORDS:
             return otherwise
         angle = parse_number(text)
@@ -111,15 +111,15 @@ class SiteReader:
             raise not_an_angle(text, name, line, self._columns[name].heading)
         return angle
 
-    def _origin_of(self, given: Mapping[str, str]) -> Origin:
+    def _origin_of(self, filled: Mapping[str, str]) -> Origin:
         origin = self._origin
-        if given.get("kind", "").lower() in KINDS:
-            origin = replace(origin, kind=given["kind"].lower())
-        if "source" in given:
-            source = plain_text(given["source"])
+        if filled.get("kind", "").lower() in KINDS:
+            origin = replace(origin, kind=filled["kind"].lower())
+        if "source" in filled:
+            source = plain_text(filled["source"])
             origin = replace(origin, credit=source, source=source)
-        if "licence" in given:
-            origin = replace(origin, licence=plain_text(given["licence"]))
+        if "licence" in filled:
+            origin = replace(origin, licence=plain_text(filled["licence"]))
         return origin
 
     def _unit_of(self, text: str | None, line: int) -> Unit | None:

@@ -77,15 +77,19 @@ def with_ordinal_days(fields: dict[str, Array], seconds: Array) -> Array:
 def _place_epochs(fields: dict[str, Array]) -> None:
     """Ten digits are YYYYMMDDHH or Unix time, which will not reach 1900000000 before 2030."""
     number = fields.pop("epoch")
-    compact = (number >= _FIRST_YYYYMMDDHH) & (number < _END_YYYYMMDDHH)
-    for name, size, span in (
+    is_yyyymmddhh = (number >= _FIRST_YYYYMMDDHH) & (number < _END_YYYYMMDDHH)
+    for name, place_value, span in (
         ("year", 1e6, 1e4),
         ("month", 1e4, 100),
         ("day", 100, 100),
         ("hour", 1, 100),
     ):
-        fields[name] = np.where(compact, number // size % span, fields.get(name, np.nan))
-    unix_s = np.where(compact, np.nan, np.where(number > _LARGEST_UNIX_S, number / 1000, number))
+        fields[name] = np.where(
+            is_yyyymmddhh, number // place_value % span, fields.get(name, np.nan)
+        )
+    unix_s = np.where(
+        is_yyyymmddhh, np.nan, np.where(number > _LARGEST_UNIX_S, number / 1000, number)
+    )
     if not np.isnan(unix_s).all():
         _place_seconds(fields, unix_s)
         fields["utc_offset_s"] = 0 * unix_s

@@ -17,7 +17,7 @@ from catalog.readers.tables.vocabulary import field_of
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import HOUR_S
 
-_NUMBERED = ("year", "month", "day", "day_of_year", "minute", "second")
+_NUMBERED_FIELDS = ("year", "month", "day", "day_of_year", "minute", "second")
 COUNTER_UNIT_S = {"hour_of_year": HOUR_S, "minute_of_year": 60, "second_of_year": 1}
 """The fields that count from the start of the year."""
 
@@ -47,13 +47,17 @@ def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns:
     if stated := options.columns.get("time"):
         fields = _stated_fields(table, stated)
     clock = next((fields[name] for name in ("time", "hour") if name in fields), None)
-    numbered = {name: fields[name] for name in _NUMBERED if name in fields}
-    dated = [
+    numbered = {name: fields[name] for name in _NUMBERED_FIELDS if name in fields}
+    possible_dates = [
         fields[name] for name in ("stamp", "date", "time", "day", "month", "hour") if name in fields
     ]
-    if not dated and numbered.keys() <= {"day_of_year"} and not fields.keys() & COUNTER_UNIT_S:
-        dated = list(table.columns[:2])  # an index that pandas wrote has no name
-    date = next((column for column in dated if _sample_fields(table, column)), None)
+    if (
+        not possible_dates
+        and numbered.keys() <= {"day_of_year"}
+        and not fields.keys() & COUNTER_UNIT_S
+    ):
+        possible_dates = list(table.columns[:2])  # an index that pandas wrote has no name
+    date = next((column for column in possible_dates if _sample_fields(table, column)), None)
     if date is None and (numbered.keys() >= {"month"} or "day_of_year" in numbered):
         return TimeColumns(None, clock, fields.get("half_day"), numbered)
     if date is None and numbered.keys() >= {"year", "day"}:
@@ -70,12 +74,12 @@ def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns:
             'Name it with --column "time=NAME", or "time=DATE+TIME" for two columns.',
             line=table.header_at + 1,
         )
-    if clock in (None, date) or _has_own_time_of_day(table, date):
+    if clock in (None, date) or _has_time_of_day(table, date):
         return TimeColumns(date, None, fields.get("half_day"))
-    smaller: dict[str, Column] = {
+    below_hours: dict[str, Column] = {
         name: numbered[name] for name in ("minute", "second") if name in numbered
     }
-    return TimeColumns(date, clock, fields.get("half_day"), smaller)
+    return TimeColumns(date, clock, fields.get("half_day"), below_hours)
 
 
 def _stated_fields(table: Table, names: str) -> dict[str, Column]:
@@ -98,7 +102,7 @@ def _sample_fields(table: Table, column: Column) -> dict[str, Array]:
     return read_time_fields(np.array(cells), time_of_day=False).fields if cells else {}
 
 
-def _has_own_time_of_day(table: Table, date: Column) -> bool:
+def _has_time_of_day(table: Table, date: Column) -> bool:
     """A date that a spreadsheet padded with midnight has none."""
     fields = _sample_fields(table, date)
     parts = [fields.get(name, 0) for name in ("hour", "minute", "epoch")]

@@ -18,7 +18,7 @@ from catalog.timeseries.arrays import Array
 
 _WORD = r"[a-z\x80-\xff]{3,}\.?"
 _GAP = r"(?:[-/.,_ ]+(?:de |of )?|)"
-_SIGN = r"[\xe5-\xed][\x80-\xbf]{2} ??"
+_DATE_CHARACTER = r"[\xe5-\xed][\x80-\xbf]{2} ??"
 """The Chinese or Korean character for year, month or day, in UTF-8."""
 _DATES = (
     # 2021-06-30
@@ -34,7 +34,7 @@ _DATES = (
     # 20210630
     r"(?P<year>0{4})(?P<month>00)(?P<day>00)",
     # 2021年6月30日
-    rf"(?P<year>0{{4}}){_SIGN}(?P<month>00?){_SIGN}(?P<day>00?){_SIGN}",
+    rf"(?P<year>0{{4}}){_DATE_CHARACTER}(?P<month>00?){_DATE_CHARACTER}(?P<day>00?){_DATE_CHARACTER}",
 )
 _DATES_ALONE = (
     r"(?P<year>0{4})[-/.m]?(?P<month>00)",  # 2021-06
@@ -139,19 +139,19 @@ def _month_of(match: re.Match[str]) -> int | None:
 
 
 def _field_values(match: re.Match[str], octets: Array) -> dict[str, Array | float]:
-    found = {name: text for name, text in match.groupdict().items() if text is not None}
+    shapes = {name: text for name, text in match.groupdict().items() if text is not None}
     values: dict[str, Array | float] = {
         name: _digits(octets, match.start(name), text)
-        for name, text in found.items()
+        for name, text in shapes.items()
         if text.startswith("0")
     }
-    if "month_name" in found:
+    if "month_name" in shapes:
         values["month"] = _month_of(match) or np.nan
-    if "half_day" in found:
-        values["afternoon"] = float(found["half_day"] == "p")
-    if "zone" in found:
+    if "half_day" in shapes:
+        values["afternoon"] = float(shapes["half_day"] == "p")
+    if "zone" in shapes:
         size_s = values.pop("zone_hour", 0) * 3600 + values.pop("zone_minute", 0) * 60
-        values["utc_offset_s"] = -size_s if found.get("sign") == "-" else size_s
+        values["utc_offset_s"] = -size_s if shapes.get("sign") == "-" else size_s
     return values
 
 

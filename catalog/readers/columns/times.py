@@ -24,7 +24,7 @@ from catalog.timeseries.arrays import Array, Growing, run_starts
 from catalog.timeseries.calendar import DAY_S, HOUR_S
 
 _DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-_OF_DATE = ("year", "month", "day", "day_of_year", "first", "middle")
+_DATE_FIELDS = ("year", "month", "day", "day_of_year", "first", "middle")
 _LARGEST_UTC_OFFSET_S = 14 * HOUR_S
 """No time zone is further from UTC."""
 _ORDER_IN_HEADING = re.compile(r"(?i)\b(?:(?P<day_first>dd\W?mm)|mm\W?dd)\W?yy")
@@ -64,13 +64,13 @@ class TimeReader:
             fields["day_of_year"] = np.ones(len(rows))
         for column in self.columns.all:
             cells = rows.cells(column.index)
-            found, understood, is_text = self._read(column, cells)
+            column_fields, understood, is_text = self._read(column, cells)
             if is_data is None:
                 is_data = understood | ~is_text
-            if (bad := is_data & ~understood).any():
-                row = int(bad.argmax())
+            if (is_unreadable := is_data & ~understood).any():
+                row = int(is_unreadable.argmax())
                 raise not_a_time(cells[row].decode(errors="replace"), int(rows.line[row]), column)
-            fields |= found
+            fields |= column_fields
         assert is_data is not None
         if self.columns.half_day:
             fields["afternoon"] = np.isin(
@@ -100,7 +100,7 @@ class TimeReader:
             seconds = np.nan_to_num(seconds) + seconds_of_numbers(fields["number"])
         if "day_of_year" in fields and "day" not in fields:
             seconds = with_ordinal_days(fields, seconds)
-        dates = {name: fields.pop(name) for name in _OF_DATE if name in fields}
+        dates = {name: fields.pop(name) for name in _DATE_FIELDS if name in fields}
         starts = run_starts(dates.values(), len(lines))  # each date is read once
         dates = {name: part[starts] for name, part in dates.items()}
         days = self._days(dates, lines[starts], date_order, usual_order)
