@@ -27,6 +27,7 @@ STRONGEST_WIND_M_S = 60
 """A mean beyond it is a mark for a missing value."""
 _M_S_BY_WIND_UNIT = {"km ?h|kph": 1 / 3.6, "mph|mp h": 0.44704, "knots?|kts?|kn": 0.51444}
 _DAYLIGHT = re.compile(r"\b(dayl|daylight|day ?length|day ?time)\b")
+"""Matches a hint that a day's mean leaves out the night, such as "dayl" or "daylight"."""
 _PER_HOUR = {"min": 60, "minutes": 60, "s": 3600, "sec": 3600, "seconds": 3600}
 _MOST_TOO_HOT_SHARE = 0.02
 """If more values than this are too high for °C, the column may be in °F."""
@@ -89,7 +90,10 @@ def without_level_beam(values: Mapping[str, Values], notes: Notes) -> dict[str, 
 
 
 def _scale(column: Column) -> float:
-    """Weather services write 0.1 °C and 0.1 hours as whole numbers."""
+    """Return 0.1 or 0.01 if the heading says so, and else 1.
+
+    Weather services write whole tenths.
+    """
     description = with_leading_zeros(column.description)
     match = _FRACTION_OF_A_UNIT.search(description)
     return float(f"0.{match[1]}") if match else 1

@@ -24,7 +24,9 @@ from catalog.timeseries.records import VALUE_FIELDS
 from catalog.timeseries.units import is_per_area
 
 _BEAMS = {"dni", "bhi", "beam"}
+"""The beam facing the sun, on level ground, and of a kind that its heading leaves open."""
 _FLAG_ROLES = {"beam": "dni", "light": "ghi"}
+"""These roles have another name in --column."""
 _OTHER_ROLES = ("bhi", "beam", "light", "sunshine", *SKY_CLASSES)
 _MOST_BYTES_KEPT_WHOLE = 20 * 2**20
 """Of a larger file, only the columns that are dark at night are kept as candidates."""
@@ -73,7 +75,7 @@ def field_columns(table: Table) -> dict[str, Column]:
 
 @dataclass(frozen=True)
 class ValueColumns:
-    """`by_role` is what the headings settle. If GHI is not settled, it is among `candidates`."""
+    """The columns whose role the headings settle, and the candidates for GHI if they do not."""
 
     by_role: Mapping[str, Column]
     candidates: Mapping[Column, Clue]
@@ -196,6 +198,7 @@ def headings(columns: Collection[Column]) -> str:
 
 
 def _by_heading(table: Table, free: Sequence[Column], known: Format) -> dict[str, list[Column]]:
+    """Return, for each role, the free columns whose heading names it."""
     if known.columns is not None:
         by_name = {name_key(column.heading): column for column in reversed(free)}
         return {
@@ -211,7 +214,7 @@ def _by_heading(table: Table, free: Sequence[Column], known: Format) -> dict[str
 
 
 def _unnamed(table: Table, free: Sequence[Column]) -> dict[Column, Clue]:
-    """The columns of numbers whose headings say nothing against their being GHI."""
+    """Return the columns of numbers whose headings say nothing against their being GHI."""
     unknown = [column for column in free if _is_unknown(column) and _holds_numbers(table, column)]
     if table.source.size > _MOST_BYTES_KEPT_WHOLE:
         unknown = [column for column in unknown if _has_nights(table, column)]
@@ -276,7 +279,7 @@ def no_radiation(table: Table, empty: Column | None = None, *, is_daily: bool = 
 
 
 def _may_be_radiation(table: Table, column: Column, is_daily: bool) -> bool:
-    """It has values, and its heading speaks of radiation, or says nothing and the values fit."""
+    """Say whether the column has values, and its heading or else those values fit radiation."""
     if column.index >= table.spread.count.max(initial=0):
         return False
     numbers = without_missing_codes(readable_numbers(table.spread.cells(column.index)))

@@ -73,6 +73,7 @@ class SiteReader:
         return np.array(site_indexes, np.int32).repeat(np.diff(starts, append=len(rows)))
 
     def _describe(self, cells: dict[str, str], line: int) -> None:
+        """Append the place, origin and unit that a row's cells give, by their field."""
         identity = tuple(cells[name] for name in _IDENTIFYING if name in cells)
         if identity and not any(identity) and not cells.get("latitude"):
             raise FileError("this row names no site. Fill it in on every row.", line=line)
@@ -146,7 +147,7 @@ def not_an_angle(text: str, field: str, line: int, column: str | None = None) ->
 
 
 def _first_text(table: Table, taken: Collection[Column]) -> dict[str, Column]:
-    """Where no heading names the places to pick from, the first column of words does."""
+    """Return the first column of words as the names, for a table where no heading names them."""
     for column in table.columns:
         cells = [row[column.index] for row in table.sample]
         if column not in taken and cells and all(cell[:1].isalpha() for cell in cells):

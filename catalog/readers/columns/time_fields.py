@@ -58,12 +58,17 @@ def condensed(fields: dict[str, Array]) -> dict[str, Array]:
 
 
 def are_ordinal_dates(numbers: Array) -> bool:
+    """Say whether numbers of five digits are a year and its day, and no spreadsheet's dates."""
     is_unlike_serial = (numbers < _ORDINAL_DATES[0]) | (numbers > _ORDINAL_DATES[1])
     return bool((is_unlike_serial & np.isin(numbers % 1000, np.arange(1, 367))).all())
 
 
 def with_ordinal_days(fields: dict[str, Array], seconds: Array) -> Array:
-    """The seconds with a day's fraction in them; and day 366 at 0:00 as the end of day 365."""
+    """Return the seconds into each day, and make the field "day_of_year" whole.
+
+    Where no time of day is given, the day's fraction gives it. Day 366 at 0:00 is the end of day
+    365.
+    """
     day, fraction = np.divmod(fields["day_of_year"], 1)
     if fraction.any() and not np.nanmax(seconds, initial=0):
         seconds = np.rint(fraction * 1440) * 60
@@ -75,7 +80,10 @@ def with_ordinal_days(fields: dict[str, Array], seconds: Array) -> Array:
 
 
 def _place_epochs(fields: dict[str, Array]) -> None:
-    """Ten digits are YYYYMMDDHH or Unix time, which will not reach 1900000000 before 2030."""
+    """Replace the field "epoch" with the date and time that it stands for.
+
+    Ten digits are YYYYMMDDHH or Unix time, which will not reach 1900000000 before 2030.
+    """
     number = fields.pop("epoch")
     is_yyyymmddhh = (number >= _FIRST_YYYYMMDDHH) & (number < _END_YYYYMMDDHH)
     for name, place_value, span in (
@@ -96,6 +104,7 @@ def _place_epochs(fields: dict[str, Array]) -> None:
 
 
 def _place_seconds(fields: dict[str, Array], since_1970_s: Array) -> None:
+    """Set the date and the seconds into the day, for each row whose time is not NaN."""
     known = ~np.isnan(since_1970_s)
     days = (np.nan_to_num(since_1970_s) // DAY_S).astype(np.int64).astype("datetime64[D]")
     months = days.astype("datetime64[M]")
@@ -110,7 +119,7 @@ def _place_seconds(fields: dict[str, Array], since_1970_s: Array) -> None:
 
 
 def seconds_of_numbers(numbers: Array) -> Array:
-    """A bare number is an hour, HHMM, HHMMSS, or the fraction of a day."""
+    """Return the seconds into the day, from hours, HHMM, HHMMSS or fractions of a day."""
     numbers = np.nan_to_num(numbers)
     largest = numbers.max()
     if largest < _HOUR_LIMIT_H:

@@ -24,10 +24,10 @@ COUNTER_UNIT_S = {"hour_of_year": HOUR_S, "minute_of_year": 60, "second_of_year"
 
 @dataclass(frozen=True)
 class TimeColumns:
-    """`date` may hold the time of day too; `numbered` are columns of one number each.
+    """The columns that together give each row's time.
 
-    A table with no time has `counted_rows`: a column that marks its rows, and their step in
-    seconds.
+    `date` may hold the time of day too, and `numbered` are columns of one number each, by field. A
+    table with no time has `counted_rows`: a column that marks its rows, and their step in seconds.
     """
 
     date: Column | None = None
@@ -83,6 +83,7 @@ def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns:
 
 
 def _stated_fields(table: Table, names: str) -> dict[str, Column]:
+    """Return the columns that --column time=NAME or time=DATE+TIME names, by their field."""
     try:
         return {"stamp": named_column(table, names)}
     except FileError:
@@ -98,18 +99,20 @@ def _stated_fields(table: Table, names: str) -> dict[str, Column]:
 
 
 def _sample_fields(table: Table, column: Column) -> dict[str, Array]:
+    """Return the fields of the dates in the column's first rows; empty if it has no dates."""
     cells = [row[column.index].encode() or b" " for row in table.sample]
     return read_time_fields(np.array(cells), time_of_day=False).fields if cells else {}
 
 
 def _has_time_of_day(table: Table, date: Column) -> bool:
-    """A date that a spreadsheet padded with midnight has none."""
+    """Say whether the dates hold a time of day, beyond the midnight that a spreadsheet adds."""
     fields = _sample_fields(table, date)
     parts = [fields.get(name, 0) for name in ("hour", "minute", "epoch")]
     return bool(np.nansum(np.hstack([*parts, fields.get("serial", np.zeros(1)) % 1])) > 0)
 
 
 def not_a_time(text: str, line: int, column: Column) -> FileError:
+    """Build the error for a cell that should hold a date or a time."""
     return FileError(
         f'"{text}" is not a date or time that can be read; the row may be truncated. Write it '
         'like 2024-03-31 14:30, or name another column with --column "time=NAME".',

@@ -125,6 +125,7 @@ def _merit(table: Table, columns: TimeColumns) -> _Merit:
 
 
 def _evenness(stamps: Stamps) -> float:
+    """Return the share of steps that are like the usual one; 0 if that is over a month."""
     steps_s = np.diff(stamps.face_s)
     if not (steps_s != 0).any():
         return 0
@@ -134,6 +135,7 @@ def _evenness(stamps: Stamps) -> float:
 
 
 def _layouts(table: Table) -> Iterator[TimeColumns]:
+    """Yield every set of columns whose values could be the time."""
     columns = [column for column in table.columns[:_MOST_COLUMNS] if not role_of(column.label)]
     cells = {column.index: table.spread.cells(column.index) for column in columns}
     clocks = {at: read_time_fields(texts, time_of_day=True) for at, texts in cells.items()}
@@ -148,6 +150,7 @@ def _layouts(table: Table) -> Iterator[TimeColumns]:
         return at in numbers and low <= numbers[at].min() and numbers[at].max() <= high
 
     def with_clocks(date: TimeColumns, first: int, last: int) -> Iterator[TimeColumns]:
+        """Yield the date of columns `first` to `last` alone, then with each time of day."""
         yield date
         named = [c.index for c in columns if field_of(c.heading) in ("time", "hour")]
         for at in dict.fromkeys([last + 1, first - 1, last + 2, last + 3, *named]):
@@ -190,7 +193,7 @@ def _spans_a_day(numbers: Array) -> bool:
 
 
 def _counters(column: Column, counts: Array) -> Iterator[TimeColumns]:
-    """A whole year, counted in hours, minutes or seconds from its start."""
+    """Yield the column as the time, if it counts a whole year in hours, minutes or seconds."""
     counts = counts[~np.isnan(counts)]
     if len(counts) < _LEAST_ROWS:
         return

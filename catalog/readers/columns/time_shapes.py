@@ -17,7 +17,9 @@ from catalog.readers.tables.numbers import octets_of
 from catalog.timeseries.arrays import Array
 
 _WORD = r"[a-z\x80-\xff]{3,}\.?"
+"""Matches the name of a month in any script, such as Jun. or février."""
 _GAP = r"(?:[-/.,_ ]+(?:de |of )?|)"
+"""Matches what stands beside a month's name: marks, the words de and of, or nothing."""
 _DATE_CHARACTER = r"[\xe5-\xed][\x80-\xbf]{2} ??"
 """The Chinese or Korean character for year, month or day, in UTF-8."""
 _DATES = (
@@ -52,13 +54,17 @@ _DATES_WITHOUT_YEAR = (
     rf"(?P<month_name>{_WORD})[ .]+(?P<day>00?)(?:st|nd|rd|th)?",  # June 30
 )
 _HALF_DAY = r"(?: *(?P<half_day>[ap])\.? ?m?\.?)?"
+"""Matches an optional AM or p.m."""
 _ZONE = (
     r"(?: {0,3}(?P<zone>z|utc|gmt|(?=[-+]0))"
     r"(?:(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?)?)?"
 )
+"""Matches an optional zone, such as Z, UTC+1 or -05:00."""
 _TIME = r"(?P<hour>00?)(?:[:.h]?(?P<minute>00)(?:[:.]?(?P<second>00(?:[.,]0+)?))?|h)?"
+"""Matches a time of day, such as 14:30:15.5, 1430 or 14h."""
 _CLOCK = _TIME + _HALF_DAY + _ZONE
 _WEEKDAY = r"(?:[a-z\x80-\xff-]{2,}\.?,? )??"
+"""Matches an optional day of the week before a date, such as Wed or quarta-feira."""
 _DATE_PATTERNS = [
     re.compile(pattern)
     for pattern in (
@@ -80,6 +86,7 @@ _CLOCK_PATTERNS = [
     re.compile(r"(?:0{4}-00-00[ t])?" + _CLOCK),  # workbooks put a time of day on a dummy date
 ]
 _SHAPE_OF = bytes(range(256)).lower().translate(bytes.maketrans(b"123456789", b"0" * 9))
+"""For `bytes.translate`, this turns a text into its shape."""
 _TIME_LIMIT_BYTES = 64
 """A cell this long is not taken for a date, and is not matched against the patterns."""
 _DIGITS_AND_MARKS = re.compile("0[^a-z]*(t[^a-z]*)?$")
@@ -88,7 +95,11 @@ _DIGITS_AND_MARKS = re.compile("0[^a-z]*(t[^a-z]*)?$")
 
 @dataclass(frozen=True)
 class TimeFields:
-    """By field, a float for each cell, NaN where it has none. Fields that none has are absent."""
+    """The fields of a column's times, with a float for each cell and NaN where it has none.
+
+    Fields that no cell has are absent. `has_words` marks the cells that are text, and not a spoilt
+    time.
+    """
 
     fields: dict[str, Array]
     understood: Array
@@ -112,6 +123,7 @@ def read_time_fields(cells: Array, *, time_of_day: bool) -> TimeFields:
 
 
 def _by_shape(octets: Array) -> Iterator[tuple[str, Array | slice]]:
+    """Yield each distinct shape, with the rows that have it."""
     text = octets.tobytes().translate(_SHAPE_OF)
     shapes = np.frombuffer(text, f"S{octets.shape[1]}")
     if text == text[: octets.shape[1]] * len(octets):

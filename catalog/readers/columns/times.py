@@ -35,7 +35,7 @@ _LEAST_GAIN_OF_YEAR_FIRST = 3
 
 @dataclass(frozen=True)
 class Stamps:
-    """`face_s` is what the clock showed, as seconds since 1970."""
+    """The time of each row. `face_s` is what the clock showed, as seconds since 1970."""
 
     face_s: Array
     utc_offset_s: Array | None
@@ -122,6 +122,7 @@ class TimeReader:
         return Stamps(face_s, utc_offset_s, has_year, has_time_of_day)
 
     def _read(self, column: Column, cells: Array) -> tuple[dict[str, Array], Array, Array]:
+        """Return a column's fields, and masks of the cells that are understood and are text."""
         name = next((name for name, c in self.columns.numbered.items() if c == column), None)
         if name in COUNTER_UNIT_S:  # simulators write these as +1.0E+00
             counts = readable_numbers(cells)
