@@ -49,6 +49,14 @@ _LONGEST_STEP_MIN = 1440
 """A column that gives each row's interval is believed only up to a day."""
 _SHORTEST_MONTH_DAYS = 28
 """Dates of monthly values are usually at least a February apart."""
+_LEAST_DAYS_OF_ONE_YEAR = 360
+"""From its first stamp to its last, one year may be a few days short."""
+LEAST_SPLICE_S = 300 * DAY_S
+"""A longer step, forward or back, is where a typical year passes to a month of another year."""
+_SPLICE_TOLERANCE_S = 3 * DAY_S
+"""Such a step is whole years, give or take leap days and one ordinary step."""
+_LEAST_SPLICED_YEAR_S = 345 * DAY_S
+"""The ordinary steps of a typical year add up to a year, less one at each splice."""
 
 
 def read(page: Page, options: ReadOptions) -> Reading:
@@ -56,18 +64,19 @@ def read(page: Page, options: ReadOptions) -> Reading:
 
     Series and lists of sites are read by their headings, and other tables of months as a grid.
     """
-    notes, by_headings = page.source.notes, None
-    said_before = replace(notes, assumptions=[*notes.assumptions], warnings=[*notes.warnings])
+    notes = page.source.notes
+    earlier_assumptions, earlier_warnings = list(notes.assumptions), list(notes.warnings)
     try:
-        by_headings = _read_by_headings(page, options)
+        reading = _read_by_headings(page, options)
     except FileError:
         if not (grid := _grid(page, options)):
             raise
     else:
-        is_long = sum(len(series.line) for series in by_headings.series) > _MOST_ROWS_OF_A_GRID
+        is_long = sum(len(series.line) for series in reading.series) > _MOST_ROWS_OF_A_GRID
         if is_long or page.source.is_json or not (grid := _grid(page, options)):
-            return with_one_place(by_headings, options.pick) if options.pick else by_headings
-    notes.assumptions[:], notes.warnings[:] = said_before.assumptions, said_before.warnings
+            return with_one_place(reading, options.pick) if options.pick else reading
+    # What was noted while reading by the headings does not hold for the grid.
+    notes.assumptions[:], notes.warnings[:] = earlier_assumptions, earlier_warnings
     return _of_its_own_kind(read_grid(grid, options), grid.table)
 
 
@@ -126,7 +135,8 @@ def _of_its_own_kind(reading: Reading, table: Table) -> Reading:
         return reading
     words = " ".join([*table.source.head[: table.header_at], *(c.label for c in table.columns)])
     face_s = reading.series[0].face_s if reading.series else np.zeros(1)
-    kind = kind_in(words, is_one_year=360 * DAY_S < int(np.ptp(face_s)) <= 366 * DAY_S)
+    is_one_year = _LEAST_DAYS_OF_ONE_YEAR * DAY_S < int(np.ptp(face_s)) <= 366 * DAY_S
+    kind = kind_in(words, is_one_year=is_one_year)
     why = "the file says"
     if reading.series and is_spliced_year(face_s):
         kind, why = "typical-year", "their months come from different years"
@@ -146,12 +156,12 @@ def is_spliced_year(face_s: Array) -> bool:
     if len(face_s) > 366 * 1440:  # no typical year has steps under a minute
         return False
     steps_s = np.diff(face_s)
-    jumps = np.abs(steps_s) > 300 * DAY_S
+    jumps = np.abs(steps_s) > LEAST_SPLICE_S
     if not jumps.any():
         return False
     off_whole_years_s = np.abs((steps_s[jumps] + _YEAR_S / 2) % _YEAR_S - _YEAR_S / 2)
-    is_whole = 345 * DAY_S < steps_s[~jumps].sum() <= 366 * DAY_S
-    return bool(is_whole and (off_whole_years_s < 3 * DAY_S).all())
+    is_whole = _LEAST_SPLICED_YEAR_S < steps_s[~jumps].sum() <= 366 * DAY_S
+    return bool(is_whole and (off_whole_years_s < _SPLICE_TOLERANCE_S).all())
 
 
 def read_table(table: Table, known: Format, options: ReadOptions) -> Reading:
@@ -159,7 +169,8 @@ def read_table(table: Table, known: Format, options: ReadOptions) -> Reading:
     sites = SiteReader(table, options, known.place, known.origin)
     if months := month_columns(table):
         return Reading(known.reader, known.origin, months=read_wide(table, months, known, sites))
-    of_time = (find_time_columns if known.columns else time_columns)(table, options)
+    # A format that fixes its columns heads its times too, so their values need no search.
+    of_time = find_time_columns(table, options) if known.columns else time_columns(table, options)
     columns = value_columns(table, known, options, of_time.all)
     times = TimeReader(table, of_time)
     helpers = _helper_columns(table, known)
@@ -169,12 +180,7 @@ def read_table(table: Table, known: Format, options: ReadOptions) -> Reading:
     line, site_index = numbers.pop("line"), numbers.pop("site_index")
     stamps = times.stamps(line, options.date_order, known.date_order)
     values = values_by_role(table, columns.by_role, numbers, known)
-    step_s: Array | int | None = known.step_s or (None if stamps.has_time_of_day else DAY_S)
-    if (
-        "step" in numbers
-        and ((numbers["step"] >= 1) & (numbers["step"] <= _LONGEST_STEP_MIN)).all()
-    ):
-        step_s = (numbers["step"] * 60).astype(np.int32)
+    step_s = _step_s(known, stamps, numbers.get("step"))
     if not columns.is_enough and not candidates:
         raise no_radiation(table)
     if "ghi" in columns.by_role and not candidates and not _has_radiation(values):
@@ -192,6 +198,15 @@ def read_table(table: Table, known: Format, options: ReadOptions) -> Reading:
         _by_site(whole, site_index, sites),
         typical=known.typical or not stamps.has_year,
     )
+
+
+def _step_s(known: Format, stamps: Stamps, minutes: Array | None) -> Array | int | None:
+    """Return the step that a column of minutes, the format or bare dates give; or else None."""
+    if minutes is not None and ((minutes >= 1) & (minutes <= _LONGEST_STEP_MIN)).all():
+        return (minutes * 60).astype(np.int32)
+    if known.step_s:
+        return known.step_s
+    return None if stamps.has_time_of_day else DAY_S
 
 
 def _has_radiation(values: Mapping[str, Values]) -> bool:
@@ -228,7 +243,8 @@ def _numbers(
     faults: dict[Column, FileError] = {}
 
     def parsed(rows: Rows, column: Column, *, is_needed: bool) -> Array:
-        cells, notes = rows.cells(column.index), table.source.notes if is_needed else Notes()
+        cells = rows.cells(column.index)
+        notes = table.source.notes if is_needed else Notes()
         try:
             return without_missing_codes(parse_numbers(cells, rows.line, column.heading, notes))
         except FileError as fault:
@@ -246,7 +262,8 @@ def _numbers(
             growing.add(parsed(rows, column, is_needed=False))
     found = []
     for column, clue in candidates.items():
-        if np.nanmax(whole := possible.pop(column).whole(), initial=0) > 0:
+        whole = possible.pop(column).whole()
+        if np.nanmax(whole, initial=0) > 0:
             unit = unit_of(column) if is_per_area(column.description) else None
             values = Values(column.heading, whole, unit)
             found.append(Candidate(flag_name(table, column), values, clue, faults.get(column)))
@@ -272,7 +289,11 @@ def _clock(known: Clock, columns: TimeColumns) -> Clock:
     """The format's rules, and else those that the headings of the time state."""
     label = " ".join(column.description for column in columns.all)
     words = set(name_key(label).split())
-    stamp = "start" if words & {"start", "begin"} else "end" if words & {"end", "ending"} else None
+    stamp = None
+    if words & {"start", "begin"}:
+        stamp = "start"
+    elif words & {"end", "ending"}:
+        stamp = "end"
     return replace(known, zone=known.zone or zone_in_heading(label), stamp=known.stamp or stamp)
 
 

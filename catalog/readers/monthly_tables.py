@@ -12,9 +12,15 @@ import numpy as np
 from catalog.errors import FileError
 from catalog.readers.columns.roles import field_columns
 from catalog.readers.columns.sites import SiteReader
-from catalog.readers.reading import Format, Months, Series
+from catalog.readers.columns.time_fields import FIRST_YEAR, LAST_YEAR
+from catalog.readers.reading import Format, Months, Series, Values
 from catalog.readers.tables.month_names import english_month, month_number
-from catalog.readers.tables.numbers import parse_number, parse_numbers, without_missing_codes
+from catalog.readers.tables.numbers import (
+    octets_of,
+    parse_number,
+    parse_numbers,
+    without_missing_codes,
+)
 from catalog.readers.tables.preamble import unit_above
 from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Column, Table
@@ -28,10 +34,9 @@ from catalog.timeseries.periods import MONTHS
 from catalog.timeseries.units import Unit, find_unit
 
 _LEAST_MONTH_COLUMNS = 3
-_OTHER = -1
+_GHI, _OTHER = MONTH_VALUE_FIELDS.index("ghi"), -1
+"""A row's role is an index into `MONTH_VALUE_FIELDS`, or says that we have no use for the row."""
 _DATE_OR_TIME = re.compile(r"\d[-/.]\d\d[-/.]\d\d|\d:\d\d")
-_FIRST_YEAR, _LAST_YEAR = 1850, 2200
-"""A number outside these is not taken for a year, here as in the dates of a series."""
 
 
 def month_columns(table: Table) -> dict[int, Column]:
@@ -82,7 +87,7 @@ def read_wide(
         cells = np.column_stack([rows.cells(column.index) for column in columns.values()])
         try:  # all the months at once show the decimal mark better than one does
             numbers = parse_numbers(cells.ravel(), rows.line.repeat(len(columns)), "months", notes)
-        except FileError:
+        except FileError:  # find the fault again, to name its column
             for column in columns.values():
                 parse_numbers(rows.cells(column.index), rows.line, column.heading, notes)
             raise
@@ -100,15 +105,15 @@ def read_wide(
     by_role = np.full((len(MONTH_VALUE_FIELDS), len(first), len(columns)), np.nan)
     by_role[role, entry.ravel()] = values
     entry_line = line[first]
-    entry_line[entry.ravel()[role == 0]] = line[role == 0]
+    entry_line[entry.ravel()[role == _GHI]] = line[role == _GHI]
     site_index, year, repeat, entry_line = (
         part.repeat(len(columns))
         for part in (site_index[first], year[first], repeat[first], entry_line)
     )
     month = np.tile(list(columns), len(first))
-    rows_read = MonthRows(
-        site_index, year, month, *(*by_role.reshape(len(by_role), -1), np.ones(len(month)))
-    )
+    ghi, dhi, albedo, temperature = by_role.reshape(len(by_role), -1)
+    coverage = np.ones(len(month))
+    rows_read = MonthRows(site_index, year, month, ghi, dhi, albedo, temperature, coverage)
     unit = roles.units.get("ghi") or find_unit(next(iter(columns.values())).label)
     if unit is None and known.columns is None and not all(sites.units):
         unit = unit_above(table)
@@ -118,19 +123,27 @@ def read_wide(
 def months_of_series(series: Series, owner: Array, sites: SiteReader, *, has_year: bool) -> Months:
     """Return a series that has one row a month as monthly values. `owner` is each row's site."""
     count = month_count(series.face_s)
-    year, month = (count // 12 + 1970) * has_year, count % 12 + 1
+    year = count // 12 + 1970 if has_year else np.zeros_like(count)
+    month = count % 12 + 1
     if "ghi" not in series.values and not series.candidates:
         raise FileError('monthly data need the global radiation. Name it with --column "ghi=NAME".')
-    absent = np.full(len(count), np.nan)
-    values = [
-        series.values[n].numbers if n in series.values else absent for n in MONTH_VALUE_FIELDS
-    ]
-    rows = MonthRows(owner.astype(int), year, month, *values, np.ones(len(count)))  # type: ignore[call-arg]
+    rows = month_rows(owner.astype(int), year, month, series.values)
     dhi_unit = series.values["dhi"].unit if "dhi" in series.values else None
     repeat = _earlier_repeats(owner, year, month)
     unit = series.values["ghi"].unit if "ghi" in series.values else None
     months = _months(rows, repeat, series.line, sites, unit, dhi_unit)
     return replace(months, candidates=series.candidates)
+
+
+def month_rows(
+    site_index: Array, year: Array, month: Array, values: Mapping[str, Values]
+) -> MonthRows:
+    """Return the values by role as rows of whole months, with NaN for the roles that they lack."""
+    absent = np.full(len(month), np.nan)
+    ghi, dhi, albedo, temperature = (
+        values[role].numbers if role in values else absent for role in MONTH_VALUE_FIELDS
+    )
+    return MonthRows(site_index, year, month, ghi, dhi, albedo, temperature, np.ones(len(month)))
 
 
 def _months(
@@ -146,7 +159,7 @@ def _months(
     entries, entry_index = np.unique(rows.owner * repeat_count + repeat, return_inverse=True)
     described = (entries // repeat_count).tolist()
     return Months(
-        MonthRows(entry_index, *rows.columns()[1:]),
+        replace(rows, owner=entry_index),
         line,
         [sites.places[index] for index in described],
         [sites.units[index] or unit for index in described],
@@ -169,8 +182,7 @@ def _holds_months(rows: Rows, columns: Mapping[int, Column], fields: Mapping[str
     """Rows with a number under a month, but for totals and means below the table."""
 
     def has_digit(column: Column) -> Array:
-        cells = rows.cells(column.index)
-        octets = cells.view(np.uint8).reshape(len(cells), cells.itemsize)
+        octets = octets_of(rows.cells(column.index))
         return np.asarray(((octets >= ord("0")) & (octets <= ord("9"))).any(axis=1))
 
     is_data: Array = np.logical_or.reduce([has_digit(column) for column in columns.values()])
@@ -185,11 +197,12 @@ def _holds_months(rows: Rows, columns: Mapping[int, Column], fields: Mapping[str
 def _years(rows: Rows, column: Column) -> Array:
     cells = rows.cells(column.index)
     years = np.array([parse_number(cell.decode(errors="replace")) or 0 for cell in cells])
-    if (bad := (years < _FIRST_YEAR) | (years > _LAST_YEAR) | (years % 1 != 0)).any():
+    if (bad := (years < FIRST_YEAR) | (years > LAST_YEAR) | (years % 1 != 0)).any():
+        row = bad.argmax()
+        text = cells[row].decode(errors="replace")
         raise FileError(
-            f'"{cells[bad.argmax()].decode(errors="replace")}" is not a year. Write four digits, '
-            "or drop the column for long-term means.",
-            line=int(rows.line[bad.argmax()]),
+            f'"{text}" is not a year. Write four digits, or drop the column for long-term means.',
+            line=int(rows.line[row]),
             column=column.heading,
         )
     return years.astype(int)
@@ -205,13 +218,13 @@ class _Roles:
 
     def take(self, rows: Rows, column: Column | None) -> Array:
         if column is None:
-            self._names["ghi"] = 0
-            return np.zeros(len(rows), int)
+            self._names["ghi"] = _GHI
+            return np.full(len(rows), _GHI)
         cells, inverse = np.unique(rows.cells(column.index), return_inverse=True)
         return np.array([self._role(cell.decode(errors="replace")) for cell in cells])[inverse]
 
     def require_ghi(self, table: Table) -> None:
-        named: Sequence[str] = [name for name, role in self._names.items() if role == 0]
+        named: Sequence[str] = [name for name, role in self._names.items() if role == _GHI]
         if len(named) != 1:
             raise FileError(
                 f"{'several rows could be' if named else 'no row holds'} the global horizontal "

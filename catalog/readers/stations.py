@@ -44,7 +44,8 @@ def station_name(text: str | None) -> str | None:
     if not text:
         return None
     name = text.replace("_ ", ", ").replace("_", " ")
-    if is_shouted := " ".join(word for word in text.split() if word not in _PARTICLES).isupper():
+    is_shouted = " ".join(word for word in text.split() if word not in _PARTICLES).isupper()
+    if is_shouted:
         name = re.sub(r" ?/ ?", ", ", re.sub(r"(?<=\w)\(", " (", name))
     name = " ".join(name.split()).strip(",/ ")
     name = _WORD.sub(lambda word: _written(word, is_shouted), name)
@@ -54,7 +55,9 @@ def station_name(text: str | None) -> str | None:
 def table_name(text: str) -> str:
     """Tidy a name from anyone's table, if it is in capitals and too long for an acronym."""
     is_shouted = text.isupper() and len(text) > _LONGEST_ACRONYM
-    return station_name(text) or text if is_shouted else text
+    if not is_shouted:
+        return text
+    return station_name(text) or text
 
 
 def _written(match: re.Match[str], is_shouted: bool) -> str:

@@ -1,4 +1,4 @@
-"""Air temperatures that no climate has are left out, whichever format they came in.
+"""Leaves out air temperatures that no climate has, whichever format they came in.
 
 The limits lie a little beyond the records, as Guinness World Records and the WMO list them:
 readings of -89.2 °C at Vostok and 56.7 °C in Death Valley, a month of 42.3 °C in Death Valley,
@@ -106,7 +106,8 @@ def _guarded_readings(
     months, group = np.unique(month_count(sample_s[is_sound]), return_inverse=True)
     means_c = np.bincount(group, sample_c[is_sound]) / np.bincount(group)
     _, first_of_day = np.unique(sample_s[is_sound] // DAY_S, return_index=True)
-    margin_k = _SPELL_MARGIN_K * (np.bincount(group[first_of_day]) < _LEAST_DAYS_OF_MONTH)
+    is_short_month = np.bincount(group[first_of_day]) < _LEAST_DAYS_OF_MONTH
+    margin_k = np.where(is_short_month, _SPELL_MARGIN_K, 0)
     is_unreal = _is_unreal_month(means_c, np.full(len(months), latitude_deg, float), margin_k)
     is_whole = bool(
         _is_misread(sample_c, np.zeros(len(sample_c), int)).any()
@@ -141,14 +142,10 @@ def _is_misread(celsius: Array, site_index: Array) -> Array:
     known = ~np.isnan(celsius)
     is_fahrenheit = (celsius > HOTTEST_READING_C) & (celsius < _HOTTEST_READING_F)
     is_fahrenheit &= (celsius < MISSING_MARKS_FROM_C) | (celsius >= _MISSING_MARKS_BELOW_C)
-    return (_share(is_fahrenheit, known, site_index) > _MOST_STRAY_SHARE) | (
-        _share(
-            _is_beyond_records(celsius) & (np.abs(celsius) < _LARGEST_IN_ANY_UNIT_DEG),
-            known,
-            site_index,
-        )
-        > _MOST_BEYOND_RECORDS_SHARE
-    )
+    is_other_unit = _is_beyond_records(celsius) & (np.abs(celsius) < _LARGEST_IN_ANY_UNIT_DEG)
+    fahrenheit_share = _share(is_fahrenheit, known, site_index)
+    other_unit_share = _share(is_other_unit, known, site_index)
+    return (fahrenheit_share > _MOST_STRAY_SHARE) | (other_unit_share > _MOST_BEYOND_RECORDS_SHARE)
 
 
 def _has_unreal_means(means_c: Array, is_unreal: Array, month: Array, site_index: Array) -> Array:

@@ -64,5 +64,6 @@ def _json_rows(content: IO[bytes]) -> Iterator[Iterable[object]]:
                 line=number,
             )
         if not names:
-            yield (names := list(row))
+            names = list(row)
+            yield names
         yield map(row.get, names)

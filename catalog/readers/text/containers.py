@@ -25,6 +25,9 @@ _NOT_DATA = {
     ".pdf", ".html", ".htm", ".md", ".xml", ".png", ".jpg", ".doc", ".docx",
     ".db", ".db-wal", ".db-shm", ".ddy", ".stat", ".clm", ".wea", ".rain", ".pvsyst",
 }  # fmt: skip
+_ZIP_MARK = b"PK\x03\x04"
+_ENCRYPTED_BIT = 1
+"""This bit of a zip member's flags says that it needs a password."""
 
 
 @contextmanager
@@ -33,7 +36,7 @@ def unpacked(file: IO[bytes], member: str | None) -> Iterator[tuple[IO[bytes], b
     with _damage_reported(), ExitStack() as stack:
         if _starts(file).startswith(_GZIP_MARK):
             file = cast(IO[bytes], stack.enter_context(gzip.GzipFile(fileobj=file)))
-        elif _starts(file).startswith(b"PK\x03\x04") and not _is_workbook(file):
+        elif _starts(file).startswith(_ZIP_MARK) and not _is_workbook(file):
             archive = stack.enter_context(zipfile.ZipFile(file))
             file = stack.enter_context(archive.open(_data_member(archive, member)))
         yield file, _is_workbook(file)
@@ -47,9 +50,11 @@ def netcdf_files(
         parts = [file]
         if _starts(file).startswith(_GZIP_MARK):
             parts = [cast(IO[bytes], gzip.GzipFile(fileobj=file))]
-        elif _starts(file).startswith(b"PK\x03\x04"):
+        elif _starts(file).startswith(_ZIP_MARK):
             archive = stack.enter_context(zipfile.ZipFile(file))
-            members = [entry for entry in archive.infolist() if not entry.flag_bits & 1]
+            members = [
+                entry for entry in archive.infolist() if not entry.flag_bits & _ENCRYPTED_BIT
+            ]
             members = [entry for entry in members if entry.filename == member] or members
             parts = [stack.enter_context(archive.open(entry)) for entry in members[:_MOST_MEMBERS]]
         paths: list[Path] = []
@@ -57,7 +62,8 @@ def netcdf_files(
             paths.append(Path(stack.enter_context(tempfile.TemporaryDirectory()), "data.nc"))
             with paths[-1].open("wb") as copy:
                 while block := part.read(2**20):
-                    if (most_bytes := most_bytes - copy.write(block)) < 0:
+                    most_bytes -= copy.write(block)
+                    if most_bytes < 0:
                         raise too_large("its unpacked size", MOST_UNPACKED_BYTES)
         return paths
 
@@ -80,7 +86,7 @@ def _starts(file: IO[bytes]) -> bytes:
 
 
 def _is_workbook(file: IO[bytes]) -> bool:
-    if not _starts(file).startswith(b"PK\x03\x04"):
+    if not _starts(file).startswith(_ZIP_MARK):
         return _starts(file).startswith(_OLE_MARK)
     if isinstance(file, gzip.GzipFile | zipfile.ZipExtFile):
         return True  # listing it would mean unpacking all of it; the workbook reader will tell
@@ -98,7 +104,7 @@ def _data_member(archive: zipfile.ZipFile, wanted: str | None) -> zipfile.ZipInf
         and not member.filename.startswith("__MACOSX")
         and not PurePosixPath(member.filename).name.startswith(".")
     ]
-    if any(member.flag_bits & 1 for member in members):
+    if any(member.flag_bits & _ENCRYPTED_BIT for member in members):
         raise FileError("the zip file is encrypted. Unpack it with its password first.")
     names = [member.filename for member in members]
     if wanted in names:
@@ -126,7 +132,7 @@ def _is_epw(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bool:
 def likely_unpacked_bytes(path: Path) -> int:
     """Estimate how much text a file holds, without unpacking it."""
     with path.open("rb") as file:
-        is_packed = _starts(file).startswith((_GZIP_MARK, b"PK\x03\x04", b"PAR1", *_NETCDF_MARKS))
+        is_packed = _starts(file).startswith((_GZIP_MARK, _ZIP_MARK, b"PAR1", *_NETCDF_MARKS))
         return file.seek(0, io.SEEK_END) * (_USUAL_PACKING_RATIO if is_packed else 1)
 
 

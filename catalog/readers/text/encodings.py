@@ -30,6 +30,10 @@ _LEAST_ZERO_SHARE, _MOST_OTHER_ZERO_SHARE = 0.8, 0.05
 """In UTF-16, each ASCII character has one zero byte, and always on the same side."""
 _MOST_CHANCE_CHARACTERS = 3
 """So few distinct East Asian characters may be accents that happen to pair up."""
+_MOST_CONTROL_SHARE = 1 / 50
+"""Text has hardly any control characters, and a binary file has many."""
+_WORD_BEYOND_ASCII = re.compile(rb"[\w\x80-\xff]*[\x80-\xff][\w\x80-\xff]*")
+"""Matches the bytes of a word with a letter that is not ASCII, such as Höhe."""
 
 
 def unicode_encoding(first_bytes: bytes) -> str:
@@ -45,7 +49,9 @@ def unicode_encoding(first_bytes: bytes) -> str:
     if max(even, odd) > _LEAST_ZERO_SHARE and min(even, odd) < _MOST_OTHER_ZERO_SHARE:
         return "utf-16-be" if even > odd else "utf-16-le"
     sample = sample.rstrip(b"\0") or sample
-    if len(sample) - len(sample.translate(None, _CONTROL_BYTES)) > len(sample) / 50:
+    if len(sample) - len(sample.translate(None, _CONTROL_BYTES)) > _MOST_CONTROL_SHARE * len(
+        sample
+    ):
         raise FileError(
             "this is a binary file, not text or a workbook. Export the data as CSV.", line=1
         )
@@ -58,7 +64,7 @@ def code_page(text: bytes) -> str:
     text = text[: len(text.rstrip(_ASCII_BYTES)) + _LONGEST_WORD]
     if east_asian := _east_asian(text[:_EXAMINED_BYTES]):
         return east_asian
-    words = b" ".join(re.findall(rb"[\w\x80-\xff]*[\x80-\xff][\w\x80-\xff]*", text)[:500])
+    words = b" ".join(_WORD_BEYOND_ASCII.findall(text)[:500])
     # Detectors mistake a few accents among numbers, so they get only words of another script.
     if re.search(rb"[\xb0-\xff]{4}", words) and (
         best := from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best()
@@ -88,9 +94,7 @@ def _east_asian(text: bytes) -> str | None:
         # Accents pair up into such characters too, but singly and within Latin words.
         has_word = re.search(f"(?<![A-Za-z])[{''.join(usual)}]{{2}}", decoded)
         known_count = len(usual & set(_OF_WEATHER_TABLES))
-        if known_count > 1 or (
-            has_word
-            and (known_count or len(usual) > _MOST_CHANCE_CHARACTERS or encoding == "cp932")
-        ):
+        is_beyond_chance = known_count or len(usual) > _MOST_CHANCE_CHARACTERS
+        if known_count > 1 or (has_word and (is_beyond_chance or encoding == "cp932")):
             merits[encoding] = known_count, usual_count / len(letters)
     return max(merits, key=lambda encoding: merits[encoding], default=None)

@@ -1,4 +1,4 @@
-"""How large an input may be. Ten years of minutes in 40 columns stay within all of these."""
+"""Limits the size of an input. Ten years of minutes in 40 columns stay within every limit."""
 
 from catalog.errors import FileError
 

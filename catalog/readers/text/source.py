@@ -33,6 +33,12 @@ _LEAST_PROSE_LINES = 20
 """With this many lines of prose among the last hundred, the preamble may not have ended."""
 _MOST_BREAKS_IN_A_CELL = 20
 """Quotes that are more lines apart are taken as strays, and not as the ends of one cell."""
+_LEAST_LETTER_SHARE_OF_PROSE = 0.6
+"""A row of data has fewer letters than this, even with names and words for missing values."""
+_OPENS_QUOTED_CELL = re.compile(rb'(^|[,;\t|])"([^"]|"")*$')
+"""Matches a line whose last cell opens a quote and leaves it open, as in: 12,"Wind speed"""
+_CLOSES_QUOTED_CELL = re.compile(rb'([^"]|"")*"([,;\t|]|$)')
+"""Matches a line that starts with the rest of such a cell, as in: (m/s)",14"""
 
 
 @dataclass(frozen=True)
@@ -130,7 +136,9 @@ def _is_prose(line: str) -> bool:
         letters = len(line) - len(line.encode().translate(None, _ASCII_LETTERS))
     else:
         letters = sum(map(str.isalpha, line))
-    return line.startswith(("#", "*", "!", "%")) or letters > 0.6 * len(line)
+    return line.startswith(("#", "*", "!", "%")) or letters > _LEAST_LETTER_SHARE_OF_PROSE * len(
+        line
+    )
 
 
 @contextmanager
@@ -162,9 +170,8 @@ def _load(
     if size > limits.MOST_FILE_BYTES:
         raise limits.too_large("the file", limits.MOST_FILE_BYTES)
     most_bytes = max(limits.ALWAYS_UNPACKED_BYTES, size * limits.MOST_PACKING_RATIO)
-    if netcdf := netcdf_files(
-        file, options.sheet, min(most_bytes, limits.MOST_UNPACKED_BYTES), stack
-    ):
+    most_bytes = min(most_bytes, limits.MOST_UNPACKED_BYTES)
+    if netcdf := netcdf_files(file, options.sheet, most_bytes, stack):
         notes.line_noun = "time step"
         return Source(text, _sha256(file), notes, netcdf)
     with unpacked(file, options.sheet) as (content, is_workbook):
@@ -173,9 +180,7 @@ def _load(
             sheet = io.BytesIO(sheet_text(content, options.sheet, notes))
             _transcribe(sheet, "utf-8", text, limits.MOST_UNPACKED_BYTES)
         elif not _is_columnar(content, text, notes):
-            _decode(
-                content, options.encoding, text, min(most_bytes, limits.MOST_UNPACKED_BYTES), notes
-            )
+            _decode(content, options.encoding, text, most_bytes, notes)
     source = Source(text, _sha256(file), notes)
     if not source.is_json and not any(line.strip() for line in source.head):
         raise FileError("the file is empty. Download or export it again.", line=1)
@@ -224,10 +229,12 @@ def _transcribe(
     while True:
         raw = content.read(_BLOCK_BYTES)
         is_plain = raw and encoding == "utf-8" and raw.isascii() and not decoder.getstate()[0]
-        block = pending + (
-            raw if is_plain else decoder.decode(raw, final=not raw).replace("\ufeff", "").encode()
-        )
-        is_json = bool(_JSON_START.match(block)) if is_json is None else is_json
+        if is_plain:
+            block = pending + raw
+        else:
+            block = pending + decoder.decode(raw, final=not raw).replace("\ufeff", "").encode()
+        if is_json is None:
+            is_json = bool(_JSON_START.match(block))
         # A last carriage return waits for the next block, which may start with its line feed.
         cut = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1
         if not raw or is_json or len(block) - cut > limits.MOST_LINE_BYTES:
@@ -276,11 +283,10 @@ def _joined_quotes(block: bytes) -> bytes:
     odd = [number for number, line in enumerate(lines) if line.count(b'"') % 2]
     while len(odd) > 1:
         last, first = odd.pop(), odd[-1]
-        opens = re.search(rb'(^|[,;\t|])"([^"]|"")*$', lines[first])
         if (
             last - first <= _MOST_BREAKS_IN_A_CELL
-            and opens
-            and re.match(rb'([^"]|"")*"([,;\t|]|$)', lines[last])
+            and _OPENS_QUOTED_CELL.search(lines[first])
+            and _CLOSES_QUOTED_CELL.match(lines[last])
         ):
             lines[first : last + 1] = [b" ".join(lines[first : last + 1]), *[b""] * (last - first)]
             odd.pop()

@@ -35,9 +35,8 @@ def sheet_text(content: IO[bytes], wanted: str | None, notes: Notes) -> bytes:
 
 def _holds_numbers(text: str) -> bool:
     cells = text[:100_000].split()
-    return sum(cell.replace(".", "").replace(",", "").isdigit() for cell in cells) >= (
-        _LEAST_NUMERIC_CELLS
-    )
+    number_count = sum(cell.replace(".", "").replace(",", "").isdigit() for cell in cells)
+    return number_count >= _LEAST_NUMERIC_CELLS
 
 
 def _sheets(content: IO[bytes]) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""A child process: a workbook on standard input, its sheets as JSON text on standard output."""
+"""Runs as a child process, which reads a workbook from standard input and prints it as JSON."""
 
 import contextlib
 import datetime
