@@ -77,7 +77,7 @@ def read(page: Page, options: ReadOptions) -> Reading:
             return with_one_place(reading, options.pick) if options.pick else reading
     # What was noted while reading by the headings does not hold for the grid.
     notes.assumptions[:], notes.warnings[:] = earlier_assumptions, earlier_warnings
-    return _of_its_own_kind(read_grid(grid, options), grid.table)
+    return _with_kind(read_grid(grid, options), grid.table)
 
 
 def _grid(page: Page, options: ReadOptions) -> Grid | None:
@@ -107,7 +107,7 @@ def _read_by_headings(page: Page, options: ReadOptions) -> Reading:
     reading = read_table(
         table, Format("series", place=place, clock=Clock(zone_above(table))), options
     )
-    reading = _of_its_own_kind(reading, table)
+    reading = _with_kind(reading, table)
     if reading.months:
         return replace(reading, reader="monthly-table")
     if reading.series[0].place.latitude is None:
@@ -129,7 +129,7 @@ def _with_days_down(page: Page) -> Page:
     return Page(page.source.rewritten([cell] for cell in cells))
 
 
-def _of_its_own_kind(reading: Reading, table: Table) -> Reading:
+def _with_kind(reading: Reading, table: Table) -> Reading:
     """Label the data with the kind that the words above the table, or its dates, show."""
     if reading.origin.kind:
         return reading
@@ -156,12 +156,12 @@ def is_spliced_year(face_s: Array) -> bool:
     if len(face_s) > 366 * 1440:  # no typical year has steps under a minute
         return False
     steps_s = np.diff(face_s)
-    jumps = np.abs(steps_s) > LEAST_SPLICE_S
-    if not jumps.any():
+    is_splice = np.abs(steps_s) > LEAST_SPLICE_S
+    if not is_splice.any():
         return False
-    off_whole_years_s = np.abs((steps_s[jumps] + _YEAR_S / 2) % _YEAR_S - _YEAR_S / 2)
-    is_whole = _LEAST_SPLICED_YEAR_S < steps_s[~jumps].sum() <= 366 * DAY_S
-    return bool(is_whole and (off_whole_years_s < _SPLICE_TOLERANCE_S).all())
+    from_whole_years_s = np.abs((steps_s[is_splice] + _YEAR_S / 2) % _YEAR_S - _YEAR_S / 2)
+    is_whole = _LEAST_SPLICED_YEAR_S < steps_s[~is_splice].sum() <= 366 * DAY_S
+    return bool(is_whole and (from_whole_years_s < _SPLICE_TOLERANCE_S).all())
 
 
 def read_table(table: Table, known: Format, options: ReadOptions) -> Reading:
@@ -260,14 +260,16 @@ def _numbers(
             numbers[name].add(parsed(rows, column, is_needed=name not in ("wind", "snow")))
         for column, growing in possible.items():
             growing.add(parsed(rows, column, is_needed=False))
-    found = []
+    filled_candidates = []
     for column, clue in candidates.items():
         whole = possible.pop(column).whole()
         if np.nanmax(whole, initial=0) > 0:
             unit = unit_of(column) if is_per_area(column.description) else None
             values = Values(column.heading, whole, unit)
-            found.append(Candidate(flag_name(table, column), values, clue, faults.get(column)))
-    return {name: growing.whole() for name, growing in numbers.items()}, found
+            filled_candidates.append(
+                Candidate(flag_name(table, column), values, clue, faults.get(column))
+            )
+    return {name: growing.whole() for name, growing in numbers.items()}, filled_candidates
 
 
 def _is_monthly(stamps: Stamps, columns: TimeColumns, site_index: Array) -> bool:
@@ -299,10 +301,12 @@ def _clock(known: Clock, columns: TimeColumns) -> Clock:
 
 def _by_site(whole: Series, site_index: Array, sites: SiteReader) -> list[Series]:
     """A named site is one series, even where its coordinates waver from row to row."""
-    first_like: dict[object, int] = {}
-    merged = np.array([first_like.setdefault(_identity(p), i) for i, p in enumerate(sites.places)])
+    first_by_identity: dict[object, int] = {}
+    merged = np.array(
+        [first_by_identity.setdefault(_identity(p), i) for i, p in enumerate(sites.places)]
+    )
     groups: Sequence[Array | slice] = [slice(None)]
-    if len(first_like) > 1:
+    if len(first_by_identity) > 1:
         order = np.argsort(merged[site_index], kind="stable")
         groups = np.split(order, np.flatnonzero(np.diff(merged[site_index][order])) + 1)
     return [_site_series(whole.rows(rows), site_index[rows], sites) for rows in groups]

@@ -41,7 +41,7 @@ _DATE_OR_TIME = re.compile(r"\d[-/.]\d\d[-/.]\d\d|\d:\d\d")
 
 def month_columns(table: Table) -> dict[int, Column]:
     """Return the column of each month, 1 to 12; or nothing if the table is not wide."""
-    found: dict[int, list[Column]] = {}
+    columns_by_month: dict[int, list[Column]] = {}
     # Other languages take time to load, and a table with a time of its own has no use for them.
     is_timed = field_columns(table).keys() & {"stamp", "date", "time", "hour", "month"}
     is_stamped = any(_DATE_OR_TIME.search(cell) for row in table.sample[:1] for cell in row)
@@ -49,14 +49,14 @@ def month_columns(table: Table) -> dict[int, Column]:
     for column in table.columns:
         months = [month for word in name_key(column.name).split()[:2] if (month := month_of(word))]
         if len(months) == 1:
-            found.setdefault(months[0], []).append(column)
-    if not found:
+            columns_by_month.setdefault(months[0], []).append(column)
+    if not columns_by_month:
         numbered = {c.name.lstrip("0"): c for c in table.columns if c.name.isdecimal()}
         if numbered.keys() - {"13"} == set(map(str, range(1, 13))):
-            found = {month: [numbered[str(month)]] for month in range(1, 13)}
-    if len(found) < _LEAST_MONTH_COLUMNS:
+            columns_by_month = {month: [numbered[str(month)]] for month in range(1, 13)}
+    if len(columns_by_month) < _LEAST_MONTH_COLUMNS:
         return {}
-    for month, columns in found.items():
+    for month, columns in columns_by_month.items():
         if len(columns) > 1:
             columns[:] = [column for column in columns if role_of(column.label) == "ghi"]
         if len(columns) != 1:
@@ -65,7 +65,7 @@ def month_columns(table: Table) -> dict[int, Column]:
                 "radiation, or give each quantity a row and name it in a column `parameter`.",
                 line=table.header_at + 1,
             )
-    return {month: columns[0] for month, columns in sorted(found.items())}
+    return {month: columns[0] for month, columns in sorted(columns_by_month.items())}
 
 
 def read_wide(
@@ -157,13 +157,13 @@ def _months(
     """Each repetition of a site's months becomes a separate entry in `places`."""
     repeat_count = repeat.max() + 1
     entries, entry_index = np.unique(rows.owner * repeat_count + repeat, return_inverse=True)
-    described = (entries // repeat_count).tolist()
+    site_indexes = (entries // repeat_count).tolist()
     return Months(
         replace(rows, owner=entry_index),
         line,
-        [sites.places[index] for index in described],
-        [sites.units[index] or unit for index in described],
-        [sites.origins[index] for index in described],
+        [sites.places[index] for index in site_indexes],
+        [sites.units[index] or unit for index in site_indexes],
+        [sites.origins[index] for index in site_indexes],
         dhi_unit,
     )
 
@@ -197,8 +197,8 @@ def _holds_months(rows: Rows, columns: Mapping[int, Column], fields: Mapping[str
 def _years(rows: Rows, column: Column) -> Array:
     cells = rows.cells(column.index)
     years = np.array([parse_number(cell.decode(errors="replace")) or 0 for cell in cells])
-    if (bad := (years < FIRST_YEAR) | (years > LAST_YEAR) | (years % 1 != 0)).any():
-        row = bad.argmax()
+    if (is_no_year := (years < FIRST_YEAR) | (years > LAST_YEAR) | (years % 1 != 0)).any():
+        row = is_no_year.argmax()
         text = cells[row].decode(errors="replace")
         raise FileError(
             f'"{text}" is not a year. Write four digits, or drop the column for long-term means.',

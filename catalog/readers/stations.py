@@ -44,32 +44,32 @@ def station_name(text: str | None) -> str | None:
     if not text:
         return None
     name = text.replace("_ ", ", ").replace("_", " ")
-    is_shouted = " ".join(word for word in text.split() if word not in _PARTICLES).isupper()
-    if is_shouted:
+    is_in_capitals = " ".join(word for word in text.split() if word not in _PARTICLES).isupper()
+    if is_in_capitals:
         name = re.sub(r" ?/ ?", ", ", re.sub(r"(?<=\w)\(", " (", name))
     name = " ".join(name.split()).strip(",/ ")
-    name = _WORD.sub(lambda word: _written(word, is_shouted), name)
+    name = _WORD.sub(lambda word: _with_usual_case(word, is_in_capitals), name)
     return name if slugify(name) == slugify(text) else text
 
 
 def table_name(text: str) -> str:
     """Tidy a name from anyone's table, if it is in capitals and too long for an acronym."""
-    is_shouted = text.isupper() and len(text) > _LONGEST_ACRONYM
-    if not is_shouted:
+    is_in_capitals = text.isupper() and len(text) > _LONGEST_ACRONYM
+    if not is_in_capitals:
         return text
     return station_name(text) or text
 
 
-def _written(match: re.Match[str], is_shouted: bool) -> str:
+def _with_usual_case(match: re.Match[str], is_in_capitals: bool) -> str:
     word, lower = match[0], match[0].lower()
     before, after = match.string[: match.start()], match.string[match.end() :]
-    if lower in _ACRONYMS and (before or is_shouted):
+    if lower in _ACRONYMS and (before or is_in_capitals):
         return word.upper()
     if lower == "intl":
         return "Intl"
     if lower.startswith("mc") and len(word) > 3:
         return "Mc" + word[2:].capitalize()
-    if not is_shouted or any(map(str.isdigit, word)):
+    if not is_in_capitals or any(map(str.isdigit, word)):
         return word
     if lower in _PARTICLES and re.search(r"[\w.][ -]$", before) and re.match(r"[ -]\w", after):
         return lower

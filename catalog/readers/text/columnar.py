@@ -9,14 +9,14 @@ import orjson
 from catalog.errors import FileError
 from catalog.readers.text import size_limits as limits
 
-_FIRST_OF_MANY = re.compile(rb"(\xef\xbb\xbf)?\{[^\n{\[]*\}\r?\n\s*\{")
+_JSON_LINES_START = re.compile(rb"(\xef\xbb\xbf)?\{[^\n{\[]*\}\r?\n\s*\{")
 
 
 def as_text(content: IO[bytes], text: IO[bytes]) -> bool:
     """Write the content to `text` if it is Parquet or JSON Lines, and say whether it was."""
     start = content.read(2 * limits.MOST_LINE_BYTES)
     content.seek(0)
-    if not (start.startswith(b"PAR1") or _FIRST_OF_MANY.match(start)):
+    if not (start.startswith(b"PAR1") or _JSON_LINES_START.match(start)):
         return False
     for row in _parquet_rows(content) if start.startswith(b"PAR1") else _json_rows(content):
         text.write("\t".join(map(_cell, row)).encode() + b"\n")

@@ -34,9 +34,9 @@ _ENCRYPTED_BIT = 1
 def unpacked(file: IO[bytes], member: str | None) -> Iterator[tuple[IO[bytes], bool]]:
     """Yield the file's unpacked content, and whether it is a workbook."""
     with _damage_reported(), ExitStack() as stack:
-        if _starts(file).startswith(_GZIP_MARK):
+        if _first_bytes(file).startswith(_GZIP_MARK):
             file = cast(IO[bytes], stack.enter_context(gzip.GzipFile(fileobj=file)))
-        elif _starts(file).startswith(_ZIP_MARK) and not _is_workbook(file):
+        elif _first_bytes(file).startswith(_ZIP_MARK) and not _is_workbook(file):
             archive = stack.enter_context(zipfile.ZipFile(file))
             file = stack.enter_context(archive.open(_data_member(archive, member)))
         yield file, _is_workbook(file)
@@ -48,9 +48,9 @@ def netcdf_files(
     """Return copies on disk of the NetCDF files that it is or holds. They last as `stack` does."""
     with _damage_reported():
         parts = [file]
-        if _starts(file).startswith(_GZIP_MARK):
+        if _first_bytes(file).startswith(_GZIP_MARK):
             parts = [cast(IO[bytes], gzip.GzipFile(fileobj=file))]
-        elif _starts(file).startswith(_ZIP_MARK):
+        elif _first_bytes(file).startswith(_ZIP_MARK):
             archive = stack.enter_context(zipfile.ZipFile(file))
             members = [
                 entry for entry in archive.infolist() if not entry.flag_bits & _ENCRYPTED_BIT
@@ -58,7 +58,7 @@ def netcdf_files(
             members = [entry for entry in members if entry.filename == member] or members
             parts = [stack.enter_context(archive.open(entry)) for entry in members[:_MOST_MEMBERS]]
         paths: list[Path] = []
-        for part in (part for part in parts if _starts(part).startswith(_NETCDF_MARKS)):
+        for part in (part for part in parts if _first_bytes(part).startswith(_NETCDF_MARKS)):
             paths.append(Path(stack.enter_context(tempfile.TemporaryDirectory()), "data.nc"))
             with paths[-1].open("wb") as copy:
                 while block := part.read(2**20):
@@ -78,7 +78,7 @@ def _damage_reported() -> Iterator[None]:
         ) from None
 
 
-def _starts(file: IO[bytes]) -> bytes:
+def _first_bytes(file: IO[bytes]) -> bytes:
     file.seek(0)
     first = file.read(64)
     file.seek(0)
@@ -86,8 +86,8 @@ def _starts(file: IO[bytes]) -> bytes:
 
 
 def _is_workbook(file: IO[bytes]) -> bool:
-    if not _starts(file).startswith(_ZIP_MARK):
-        return _starts(file).startswith(_OLE_MARK)
+    if not _first_bytes(file).startswith(_ZIP_MARK):
+        return _first_bytes(file).startswith(_OLE_MARK)
     if isinstance(file, gzip.GzipFile | zipfile.ZipExtFile):
         return True  # listing it would mean unpacking all of it; the workbook reader will tell
     with zipfile.ZipFile(file) as archive:
@@ -132,7 +132,7 @@ def _is_epw(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bool:
 def likely_unpacked_bytes(path: Path) -> int:
     """Estimate how much text a file holds, without unpacking it."""
     with path.open("rb") as file:
-        is_packed = _starts(file).startswith((_GZIP_MARK, _ZIP_MARK, b"PAR1", *_NETCDF_MARKS))
+        is_packed = _first_bytes(file).startswith((_GZIP_MARK, _ZIP_MARK, b"PAR1", *_NETCDF_MARKS))
         return file.seek(0, io.SEEK_END) * (_USUAL_PACKING_RATIO if is_packed else 1)
 
 

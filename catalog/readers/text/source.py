@@ -280,14 +280,14 @@ def _checked(block: bytes, lines_done: int) -> tuple[bytes, int]:
 def _joined_quotes(block: bytes) -> bytes:
     """Join quoted cells that span lines. Blank lines take their place, so numbering holds."""
     lines = block.split(b"\n")
-    odd = [number for number, line in enumerate(lines) if line.count(b'"') % 2]
-    while len(odd) > 1:
-        last, first = odd.pop(), odd[-1]
+    unbalanced = [number for number, line in enumerate(lines) if line.count(b'"') % 2]
+    while len(unbalanced) > 1:
+        last, first = unbalanced.pop(), unbalanced[-1]
         if (
             last - first <= _MOST_BREAKS_IN_A_CELL
             and _OPENS_QUOTED_CELL.search(lines[first])
             and _CLOSES_QUOTED_CELL.match(lines[last])
         ):
             lines[first : last + 1] = [b" ".join(lines[first : last + 1]), *[b""] * (last - first)]
-            odd.pop()
+            unbalanced.pop()
     return b"\n".join(lines)
