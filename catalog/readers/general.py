@@ -81,13 +81,14 @@ def read(page: Page, options: ReadOptions) -> Reading:
 
 
 def _grid(page: Page, options: ReadOptions) -> Grid | None:
+    """Return the file's grid of months, unless it lists sites or the user names its columns."""
     if options.columns.keys() & {"time", "site"} or _lists_sites(page):
         return None
     return find_grid(page.source, options)
 
 
 def _lists_sites(page: Page) -> bool:
-    """Its columns say where each row's site is, or whose its data are, and name the months."""
+    """Say whether the columns name the months, and each row's position, slug or source."""
     try:
         table = page.table()
         fields = field_columns(table).keys()
@@ -121,7 +122,7 @@ def _read_by_headings(page: Page, options: ReadOptions) -> Reading:
 
 
 def _with_days_down(page: Page) -> Page:
-    """A file that is one row of a year's days becomes a column."""
+    """Return a file that is one row of a year's days as a column, and any other as it is."""
     lines = [line for line in page.source.head if line.strip()]
     cells = trimmed(split(lines[0], page.delimiter)) if len(lines) == 1 else []
     if sum(map(is_number, cells)) not in (365, 366):
@@ -210,12 +211,13 @@ def _step_s(known: Format, stamps: Stamps, minutes: Array | None) -> Array | int
 
 
 def _has_radiation(values: Mapping[str, Values]) -> bool:
-    """GHI has a value, or both its parts have."""
+    """Say whether GHI has a value, or both its parts have."""
     filled = {role for role, column in values.items() if not np.isnan(column.numbers).all()}
     return "ghi" in filled or {"dni", "dhi"} <= filled
 
 
 def _helper_columns(table: Table, known: Format) -> dict[str, Column]:
+    """Return the format's columns of quality marks ("ghi rejected") and minutes ("step")."""
     names = {f"{role} rejected": name for role, name in known.rejection_columns.items()}
     names["step"] = known.step_minutes_column or ""
     by_name = {name_key(column.heading): column for column in table.columns if column.name}
@@ -233,9 +235,10 @@ def _numbers(
     times: TimeReader,
     sites: SiteReader,
 ) -> tuple[dict[str, Array], list[Candidate]]:
-    """Those columns of every row of data, with its "line" and its "site_index".
+    """Read all rows of data, which also passes them to `times` and `sites`.
 
-    And the candidates, but for those that hold nothing.
+    Returns the numbers of `columns` by name, with each row's "line" and "site_index"; and the
+    candidates for GHI that hold any value.
     """
     numbers = {name: Growing(np.int32) for name in ("line", "site_index")}
     numbers |= {name: Growing(float) for name in columns}
@@ -273,7 +276,7 @@ def _numbers(
 
 
 def _is_monthly(stamps: Stamps, columns: TimeColumns, site_index: Array) -> bool:
-    """No day is given, or the dates are a month apart."""
+    """Say whether the rows are months: no day is given, or the dates are a month apart."""
     if columns.counted_rows:
         return False
     if not columns.date and columns.numbered.keys() <= {"year", "month", "minute", "second"}:
@@ -288,7 +291,7 @@ def _is_monthly(stamps: Stamps, columns: TimeColumns, site_index: Array) -> bool
 
 
 def _clock(known: Clock, columns: TimeColumns) -> Clock:
-    """The format's rules, and else those that the headings of the time state."""
+    """Return the format's clock, completed by what the headings of the time state."""
     label = " ".join(column.description for column in columns.all)
     words = set(name_key(label).split())
     stamp = None
@@ -300,7 +303,7 @@ def _clock(known: Clock, columns: TimeColumns) -> Clock:
 
 
 def _by_site(whole: Series, site_index: Array, sites: SiteReader) -> list[Series]:
-    """A named site is one series, even where its coordinates waver from row to row."""
+    """Divide the rows by site. A named site is one series, even where its coordinates waver."""
     first_by_identity: dict[object, int] = {}
     merged = np.array(
         [first_by_identity.setdefault(_identity(p), i) for i, p in enumerate(sites.places)]
@@ -319,7 +322,7 @@ def _identity(place: Place) -> object:
 
 
 def _site_series(series: Series, site_index: Array, sites: SiteReader) -> Series:
-    """A station that was moved stands where its latest row says."""
+    """Give the series its site's unit and place. A moved station is where its latest row says."""
     unit, place = sites.units[site_index[0]], sites.places[site_index[series.face_s.argmax()]]
     values = {
         role: replace(column, unit=unit) if unit and role in RADIATION_ROLES else column

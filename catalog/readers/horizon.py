@@ -12,6 +12,7 @@ from catalog.readers.text.source import Source, open_source
 
 MOST_POINTS = 10_000
 _WIDEST_GAP_DEG = 90
+"""A wider gap through north suggests a survey of the sunny side alone."""
 _FORM = "Give two columns, azimuth and elevation, in degrees clockwise from north."
 _Point = tuple[int | None, float, float]
 """A line, an azimuth and an elevation."""
@@ -49,7 +50,7 @@ def read_horizon(path: Path, notes: Notes) -> list[list[float]]:
 
 
 def _closed(points: list[list[float]], notes: Notes) -> list[list[float]]:
-    """Azimuths that rise strictly within one turn, so that a wall's edge stays an edge."""
+    """Make the azimuths rise strictly and stay below 360, so that a wall's edge stays an edge."""
     for before, point in pairwise(points):
         point[0] = max(point[0], before[0] + _LEAST_STEP_DEG)
     if points[-1][0] >= 360:
@@ -121,6 +122,7 @@ def _header_and_rows(lines: list[str]) -> tuple[list[str], list[tuple[int, list[
 
 
 def _columns(names: list[str], width: int, notes: Notes) -> tuple[int, int]:
+    """Return the indexes of the azimuth and the elevation."""
     azimuth, elevation = (
         next((index for index, name in enumerate(names[:width]) if re.search(pattern, name)), None)
         for pattern in ("az|bearing", "el|alt|height|h[öo]he|haut")

@@ -34,9 +34,11 @@ from catalog.timeseries.periods import MONTHS
 from catalog.timeseries.units import Unit, find_unit
 
 _LEAST_MONTH_COLUMNS = 3
+"""Fewer headings may be like the names of months by chance."""
 _GHI, _OTHER = MONTH_VALUE_FIELDS.index("ghi"), -1
 """A row's role is an index into `MONTH_VALUE_FIELDS`, or says that we have no use for the row."""
 _DATE_OR_TIME = re.compile(r"\d[-/.]\d\d[-/.]\d\d|\d:\d\d")
+"""Matches a cell of a series, such as "2021-06-30" or "14:30"."""
 
 
 def month_columns(table: Table) -> dict[int, Column]:
@@ -154,7 +156,7 @@ def _months(
     unit: Unit | None,
     dhi_unit: Unit | None,
 ) -> Months:
-    """Each repetition of a site's months becomes a separate entry in `places`."""
+    """Return the months with their places. Each repetition of a site's months is a place apart."""
     repeat_count = repeat.max() + 1
     entries, entry_index = np.unique(rows.owner * repeat_count + repeat, return_inverse=True)
     site_indexes = (entries // repeat_count).tolist()
@@ -169,7 +171,7 @@ def _months(
 
 
 def _earlier_repeats(*keys: Array) -> Array:
-    """For each row, how many earlier rows have the same keys."""
+    """Count, for each row, the earlier rows that have the same keys."""
     order = np.lexsort(keys)
     is_first = np.append(True, np.diff(np.column_stack(keys)[order], axis=0).any(axis=1))
     position = np.arange(len(order))
@@ -179,7 +181,7 @@ def _earlier_repeats(*keys: Array) -> Array:
 
 
 def _holds_months(rows: Rows, columns: Mapping[int, Column], fields: Mapping[str, Column]) -> Array:
-    """Rows with a number under a month, but for totals and means below the table."""
+    """Mark the rows with a number under a month, but not totals and means below the table."""
 
     def has_digit(column: Column) -> Array:
         octets = octets_of(rows.cells(column.index))
@@ -209,7 +211,7 @@ def _years(rows: Rows, column: Column) -> Array:
 
 
 class _Roles:
-    """The quantity in each row of a wide table, as an index into `MONTH_VALUE_FIELDS`."""
+    """Tells which quantity each row of a wide table holds, and gathers the units that they name."""
 
     def __init__(self, known: Format) -> None:
         self.units = dict(known.units)
@@ -217,6 +219,7 @@ class _Roles:
         self._names: dict[str, int] = {}
 
     def take(self, rows: Rows, column: Column | None) -> Array:
+        """Return each row's role. Without a column that names it, every row is GHI."""
         if column is None:
             self._names["ghi"] = _GHI
             return np.full(len(rows), _GHI)

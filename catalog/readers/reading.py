@@ -58,6 +58,7 @@ class Notes:
             self.warnings.append(text)
 
     def take(self, others: "Notes") -> None:
+        """Add the notes of another reading, without repeating any."""
         for text in others.assumptions:
             self.assume(text)
         for text in others.warnings:
@@ -66,9 +67,10 @@ class Notes:
 
 @dataclass(frozen=True, slots=True)
 class Place:
-    """As the file gives it. `key` is the file's own short name for the site.
+    """A site as the file gives it. `key` is the file's own short name for it.
 
-    With `should_have_position`, the file has a field for it, which may be empty or spoilt.
+    With `should_have_position`, the file has a field for the position, which may be empty or
+    spoilt.
     """
 
     key: str | None = None
@@ -141,7 +143,10 @@ class Clue(IntEnum):
 
 @dataclass(frozen=True)
 class Candidate:
-    """A column that may be GHI. `name` is how --column finds it; a `fault` counts if it is."""
+    """A column that may be GHI. `name` is how --column finds it.
+
+    `fault` is the error in its cells, which is raised only if the column is chosen.
+    """
 
     name: str
     values: Values
@@ -189,10 +194,11 @@ class Series:
 
 @dataclass(frozen=True)
 class Months:
-    """Monthly values in their own units. `rows.owner` indexes `places` and what follows it.
+    """Monthly values, in the units that the file has.
 
-    Where the labels do not settle GHI, it is among the `candidates`, which have the same rows. Any
-    GHI in `rows` is then a stand-in, such as sunshine.
+    `rows.owner` is each row's index into `places`, `units` and `origins`. Where the labels do not
+    settle GHI, it is among the `candidates`, which have the same rows. Any GHI in `rows` is then a
+    stand-in, such as sunshine.
     """
 
     rows: MonthRows
@@ -229,7 +235,7 @@ class Exported:
 
 @dataclass(frozen=True)
 class Reading:
-    """Series, months or exported records.
+    """All that a file holds: series, months or exported records.
 
     A `typical` series stands for no year in particular. It may have `snow_depth_cm`, by day.
     """

@@ -11,6 +11,7 @@ NUMBER_HEADINGS = (
 """Beside those of the field "code", which also give a slug to a site that has no name."""
 _LONGEST_NUMBER = 40
 _PLACEHOLDER = re.compile(r"[0 ]*|9{3,}[09 ]*|x+|n a|na|nan|none|null|unknown|missing|tbd|123456?")
+"""Matches the key of a number that stands for none, such as "999999", "000" or "unknown"."""
 _LONGEST_ACRONYM = 5
 _ACRONYMS = {
     "aaf", "afb", "afs", "amos", "angb", "ap", "asos", "awos", "faa", "ii", "iii", "mcaf", "mcas",
@@ -23,6 +24,7 @@ _PARTICLES = {
     "e", "en", "im", "of", "sur", "upon", "y",
 }  # fmt: skip
 _WORD = re.compile(r"(?:[^\W_]|[?\ufffd])+")
+"""Matches a word, also one with a lost letter such as "S?O"."""
 
 
 def station_id(text: str | None, network: str | None = None) -> str | None:
@@ -61,6 +63,7 @@ def table_name(text: str) -> str:
 
 
 def _with_usual_case(match: re.Match[str], is_in_capitals: bool) -> str:
+    """Return one word of a name in the case that people write it in."""
     word, lower = match[0], match[0].lower()
     before, after = match.string[: match.start()], match.string[match.end() :]
     if lower in _ACRONYMS and (before or is_in_capitals):

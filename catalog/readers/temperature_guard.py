@@ -25,7 +25,7 @@ _COLDEST_MONTH_C = {-70: -80, -60: -60}
 _HOTTEST_YEAR_C = 38
 _LEAST_DAYS_OF_MONTH = 14
 _SPELL_MARGIN_K = 8
-"""Fewer days than that may be a heat wave or a cold snap."""
+"""A month of fewer than `_LEAST_DAYS_OF_MONTH` may be a heat wave or a cold snap."""
 _MOST_STRAY_SHARE = 0.05
 """If more values look like another unit, all are in it, even those that could be °C."""
 _MOST_EXAMINED = 200_000
@@ -138,7 +138,7 @@ def _is_unreal_month(means_c: Array, latitude_deg: Array, margin_k: Array | int)
 
 
 def _is_misread(celsius: Array, site_index: Array) -> Array:
-    """By site, whether the values are in another unit. Marks such as -999 do not suggest it."""
+    """Mark the sites whose values are in another unit. Marks such as -999 do not suggest it."""
     known = ~np.isnan(celsius)
     is_fahrenheit = (celsius > HOTTEST_READING_C) & (celsius < _HOTTEST_READING_F)
     is_fahrenheit &= (celsius < MISSING_MARKS_FROM_C) | (celsius >= _MISSING_MARKS_BELOW_C)
@@ -149,7 +149,7 @@ def _is_misread(celsius: Array, site_index: Array) -> Array:
 
 
 def _has_unreal_means(means_c: Array, is_unreal: Array, month: Array, site_index: Array) -> Array:
-    """By site, whether too many months are unreal, or the year as a whole is."""
+    """Mark the sites where too many months are impossible, or the year as a whole is."""
     known = ~np.isnan(means_c)
     year_c = ratio(np.bincount(site_index, np.nan_to_num(means_c)), np.bincount(site_index, known))
     sites_of_months = np.unique((site_index * 12 + month - 1)[known]) // 12

@@ -10,6 +10,7 @@ from catalog.errors import FileError
 from catalog.readers.text import size_limits as limits
 
 _JSON_LINES_START = re.compile(rb"(\xef\xbb\xbf)?\{[^\n{\[]*\}\r?\n\s*\{")
+"""Matches a flat object on the first line and the start of another, as JSON Lines have."""
 
 
 def as_text(content: IO[bytes], text: IO[bytes]) -> bool:

@@ -97,6 +97,7 @@ def _is_workbook(file: IO[bytes]) -> bool:
 
 
 def _data_member(archive: zipfile.ZipFile, wanted: str | None) -> zipfile.ZipInfo:
+    """Return the member that is wanted, or else the only EPW file, or the only file of data."""
     members = [
         member
         for member in archive.infolist()

@@ -75,7 +75,7 @@ def code_page(text: bytes) -> str:
 
 
 def _east_asian(text: bytes) -> str | None:
-    """The encoding in which the text is whole words of everyday characters, if there is one."""
+    """Return the encoding in which the text is whole words of everyday characters, or None."""
     merits = {}
     for encoding, everyday in _EVERYDAY_CHARACTERS.items():
         try:

@@ -9,7 +9,7 @@ MOST_PACKING_RATIO = 100
 """Applies past `ALWAYS_UNPACKED_BYTES`; real data pack about tenfold."""
 ALWAYS_UNPACKED_BYTES = 32 * MEGABYTE
 MOST_WHOLE_BYTES = 100 * MEGABYTE
-"""Of JSON, workbooks and other formats that can only be read whole."""
+"""This limits JSON, workbooks and other formats that can only be read whole."""
 MOST_LINE_BYTES = 65_536
 MOST_COLUMNS = 2000
 MOST_LINES = 20_000_000

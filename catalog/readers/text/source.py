@@ -29,6 +29,7 @@ _ASCII_LETTERS = string.ascii_letters.encode()
 _EXCERPTS = 13
 _BLOCK_BYTES = 4 * limits.MEGABYTE
 _JSON_START = re.compile(rb'\s*(\{\s*"|\[\s*\{)')
+"""Matches the start of an object with a key, or of a list of objects."""
 _LEAST_PROSE_LINES = 20
 """With this many lines of prose among the last hundred, the preamble may not have ended."""
 _MOST_BREAKS_IN_A_CELL = 20
@@ -43,6 +44,8 @@ _CLOSES_QUOTED_CELL = re.compile(rb'([^"]|"")*"([,;\t|]|$)')
 
 @dataclass(frozen=True)
 class Source:
+    """An opened file: its text in UTF-8, the SHA-256 of its bytes, and the notes on reading it."""
+
     text: IO[bytes]
     sha256: str
     notes: Notes
@@ -205,6 +208,7 @@ def _is_columnar(content: IO[bytes], text: IO[bytes], notes: Notes) -> bool:
 def _decode(
     content: IO[bytes], stated: str | None, text: IO[bytes], most_bytes: int, notes: Notes
 ) -> None:
+    """Transcribe the content from the stated encoding, or else from the one that it shows."""
     encoding = stated or unicode_encoding(content.read(4096))
     try:
         _transcribe(content, encoding, text, most_bytes)
@@ -221,6 +225,7 @@ def _decode(
 def _transcribe(
     content: IO[bytes], encoding: str, text: IO[bytes], most_bytes: int, errors: str = "strict"
 ) -> None:
+    """Copy the content to `text` as UTF-8 with plain line feeds, within the limits on size."""
     content.seek(0)
     text.seek(0)
     text.truncate()
@@ -255,7 +260,7 @@ def _transcribe(
 
 
 def _checked(block: bytes, lines_done: int) -> tuple[bytes, int]:
-    """The block with a record on each line, and its number of lines."""
+    """Refuse lines that no table has. Return the block with a record a line, and its line count."""
     octets = np.frombuffer(block, np.uint8)
     ends = np.flatnonzero(octets == ord("\n"))
     too_long = np.flatnonzero(np.diff(ends, prepend=-1, append=len(block)) > limits.MOST_LINE_BYTES)

@@ -12,6 +12,7 @@ from catalog.readers.text.size_limits import MOST_WHOLE_BYTES, too_large
 from catalog.text.phrases import listing
 
 _LEAST_NUMERIC_CELLS = 12
+"""The smallest table of radiation has a value for each month."""
 _MOST_SECONDS = 120
 
 

@@ -14,6 +14,7 @@ MOST_UNPACKED_BYTES = 500 * 2**20
 
 
 def cell_text(cell: object) -> str:
+    """Return a cell as text that the table reader understands, without tabs or straight quotes."""
     if isinstance(cell, float):
         return f"{cell:.15g}"
     if isinstance(cell, datetime.datetime):  # serial dates land a little off the second
@@ -28,6 +29,7 @@ def cell_text(cell: object) -> str:
 
 
 def main() -> None:
+    """Print each sheet's tab-separated text by its name, within a limit on memory."""
     with contextlib.suppress(ImportError, ValueError):  # not every system has this limit
         import resource
 
