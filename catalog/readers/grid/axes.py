@@ -23,12 +23,15 @@ _SPELLED_OUT = (
     ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii"],
 )
 """Initials in English and its kin, Spanish, Italian and Turkish; and Roman numerals."""
-_OTHER_TIMES = {"day", "day_of_year", "hour", "minute", "time", "year", "code", "site"}
+_OTHER_TIMES = {"day", "day_of_year", "hour", "minute", "time"}
+"""Under such a heading, 1 to 12 are not months."""
 _TIME_OF_DAY = re.compile(r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?(Z|[-+][\d:]+)?$")
 _YEAR_AND_MONTH = re.compile(
-    rf"(?P<before>\D*?)(?:(?P<y>{YEAR})[-_/. mM年]{{0,2}}(?P<m>\d\d?)月?"
-    rf"|(?P<m2>\d\d?)[-_/. ](?P<y2>{YEAR}))"
+    r"(?P<before>\D*?)"
+    rf"(?:(?P<year>{YEAR})[-_/. mM年]{{0,2}}(?P<month>\d\d?)月?"
+    rf"|(?P<month_first>\d\d?)[-_/. ](?P<year_last>{YEAR}))"
 )
+"""Matches a month with its year, such as "2010_01", "GHI 2010M01" or "01/2010"."""
 _DATE = re.compile(rf"(\d{{1,4}})[-/.](\d\d?)[-/.](\d{{1,4}})|({YEAR})(\d\d)(\d\d)")
 _NUMBERED = re.compile(r"(\D*?)[ _.-]?0?(\d\d?)(?:\.0?|月|월)?")
 _MOST_MISSPELT_MONTHS = 2
@@ -41,6 +44,8 @@ _CENTURY_PIVOT_YEAR = 50
 """Years of two digits below this are of the 2000s, and the others of the 1900s."""
 _SHORTEST_STEP_DAYS, _LONGEST_STEP_DAYS = 26, 37
 """The days that stand for the months are about a month apart, but not evenly."""
+_LEAST_CONSECUTIVE_SHARE = 0.8
+"""Months with years run on in order, but for gaps and where another site's months begin."""
 
 
 class Evidence(IntEnum):
@@ -102,12 +107,11 @@ def _readings(
 
 def _with_misspelt(months: dict[int, Month], cells: Sequence[str]) -> dict[int, Month]:
     """A word in the place of the one month that is lacking is that month."""
-    if (
-        len(lacking := set(range(1, 13)) - {entry.month for entry in months.values()})
-        > _MOST_MISSPELT_MONTHS
-    ):
+    lacking = set(range(1, 13)) - {entry.month for entry in months.values()}
+    if len(lacking) > _MOST_MISSPELT_MONTHS:
         return months
     for at, cell in enumerate(cells):
+        # This is the month that belongs here, going by each neighbour that is one.
         due = {(months[at + s].month - s - 1) % 12 + 1 for s in (-1, 1) if at + s in months}
         is_between = at - 1 in months and at + 1 in months
         is_like = due and (is_between or month_number(cell[:3]) in due)
@@ -142,13 +146,15 @@ def _decorated(cells: Sequence[str]) -> dict[int, Month]:
 
 def _full_year(short: int) -> int:
     """Expand a year of two digits, as spreadsheets do."""
-    return short + (2000 if short < _CENTURY_PIVOT_YEAR else 1900) if short < 100 else short
+    if short >= 100:
+        return short
+    return short + (2000 if short < _CENTURY_PIVOT_YEAR else 1900)
 
 
 def _follow_on(months: Mapping[int, Month]) -> bool:
     """Nearly all are a month after, or before, the one before them."""
     steps = [12 * (b.year - a.year) + b.month - a.month for a, b in pairwise(months.values())]
-    return max(steps.count(1), steps.count(-1)) >= 0.8 * len(steps) > 0
+    return max(steps.count(1), steps.count(-1)) >= _LEAST_CONSECUTIVE_SHARE * len(steps) > 0
 
 
 def _stamped(cells: Sequence[str]) -> dict[int, Month]:
@@ -156,8 +162,9 @@ def _stamped(cells: Sequence[str]) -> dict[int, Month]:
     found = {}
     for at, cell in enumerate(cells):
         match = _YEAR_AND_MONTH.fullmatch(cell) if len(cell) > 5 else None
-        if match and 1 <= (month := int(match["m"] or match["m2"])) <= 12:
-            found[at] = Month(month, int(match["y"] or match["y2"]), match["before"].strip(" _-"))
+        if match and 1 <= (month := int(match["month"] or match["month_first"])) <= 12:
+            year = int(match["year"] or match["year_last"])
+            found[at] = Month(month, year, match["before"].strip(" _-"))
     return found if _follow_on(found) else {}
 
 
@@ -216,12 +223,12 @@ def _numbered(cells: Sequence[str]) -> dict[int, Month]:
         heading = field_of(cells[places[0] - 1]) if places and places[0] else None
         # Years and sites may label the rows under a row of months, but days and hours go on.
         counts_on = 0 in beside or (13 in beside and 14 in numbers)
-        if counts_on or heading in _OTHER_TIMES - {"year", "code", "site"}:
+        if counts_on or heading in _OTHER_TIMES:
             return {}
-    found = {at: match for at in places if (match := matches[at])}
     return {
         at: Month(int(match[2]), words=match[1] if len(match[1]) > 1 else "")
-        for at, match in found.items()
+        for at in places
+        if (match := matches[at])
     }
 
 

@@ -22,10 +22,19 @@ _MOST_UNNAMED_ROWS = 60
 _FINER_TIMES = {"day", "day_of_year", "hour", "time", "date", "stamp"}
 _CLOCK_OR_DATE = re.compile(r"\d+[:/-]\d+|\d+\.\d+\.\d+|^\d{8,}")
 
-Labels = tuple[tuple[str, str], ...]
-"""Each label's caption, such as "Station", and its text."""
 _MOST_TITLE_CELLS = 2
 """A line with more filled cells is a header or a row, and not a title."""
+_NO_COLUMN = -1
+"""This is the column of months that no cell names, and that only their number shows."""
+_TOTAL_TOLERANCE_SHARE = 0.02
+"""A thirteenth number this near to the year's sum or mean is that, rounded or weighted by days."""
+_LEAST_ROWS_PER_LABEL = 3
+"""A year or a name stands beside several months, whereas values seldom repeat."""
+_ROWS_PER_MONTH_LIMIT = 4
+"""With this many rows for each month of one label, the rows are finer than months."""
+
+Labels = tuple[tuple[str, str], ...]
+"""Each label's caption, such as "Station", and its text."""
 
 
 @dataclass(frozen=True)
@@ -65,10 +74,12 @@ def find_runs(rows: Cells, date_order: str | None, *, any_language: bool) -> Fou
             for column, cells in enumerate(view.columns)
             if (axis := month_axis(cells, date_order, any_language=any_language))
         }
-        runs = list(view.runs(axes := _distinct(axes)))
+        axes = _distinct(axes)
+        runs = list(view.runs(axes))
         # A table that is copied from a page may come as its months, and then its values.
         if not runs and all(_is_calendar_year(axis) for axis in axes.values()):
-            runs = list(view.runs(axes := view.by_length()))
+            axes = view.by_length()
+            runs = list(view.runs(axes))
         if runs:
             found.append(Found(runs, max(axis.evidence for axis in axes.values())))
     if len(found) == 2 and found[0].merit == found[1].merit:
@@ -117,7 +128,7 @@ class _View:
             if is_named or (is_count and numbers[0] > 0) or all(map(_CLOCK_OR_DATE.search, texts)):
                 return {}
         months = {at: Month(month) for month, at in enumerate(twelve, start=1)}
-        return {-1: Axis(months, Evidence.LENGTH)}
+        return {_NO_COLUMN: Axis(months, Evidence.LENGTH)}
 
     def runs(self, axes: Mapping[int, Axis]) -> Iterator[Run]:
         """An axis has the columns up to the next one, and the first also those before it."""
@@ -125,8 +136,13 @@ class _View:
         if not self._is_across:  # a date beside its month is the same axis again
             starts = [c for c in starts if c == starts[0] or _differ(axes[c], axes[starts[0]])]
         for start, end in zip(starts, [*starts[1:], len(self.columns)], strict=False):
-            # Above a row of months only their years can stand. Other lines are of the preamble.
-            first = start if start != starts[0] else max(start - 1, 0) * self._is_across
+            if start != starts[0]:
+                first = start
+            elif self._is_across:
+                # Above a row of months only their years can stand. Other lines are the preamble.
+                first = max(start - 1, 0)
+            else:
+                first = 0
             columns = [c for c in range(first, end) if c not in axes]
             axis = max(
                 (axes[c] for c in axes if start <= c < end),
@@ -140,7 +156,9 @@ class _View:
         for places in self._segments(axis, axis_column, columns):
             headings = self._heading_places(range(after, places[0]), columns) or headings
             after = places[-1] + 1
-            if self._is_across and axis_column >= 0:  # a unit or a name may follow the months
+            if (
+                self._is_across and axis_column != _NO_COLUMN
+            ):  # a unit or a name may follow the months
                 last = max(axis.months)
                 captions = enumerate(self.columns[axis_column])
                 headings += [at for at, c in captions if at > last and field_of(c)]
@@ -186,8 +204,8 @@ class _View:
         cells = {c: [self.columns[c][at] for at in places] for c in columns}
         names = {c: " ".join(self.columns[c][at] for at in headings).strip() for c in columns}
         months = [axis.months[at] for at in places]
-        if year_column := _year_column(cells, names):
-            years = _filled_down(cells.pop(year_column[0]))
+        if (year_column := _year_column(cells, names)) is not None:
+            years = _filled_down(cells.pop(year_column))
             months = [Month(m.month, _year(y), m.words) for m, y in zip(months, years, strict=True)]
         beside = _labels_beside(cells, names, months)
         if beside is None:
@@ -212,11 +230,13 @@ class _View:
                     title,
                     column + 1,
                     self._is_across,
-                    *([part[n] for n in indexes] for part in (months, cells[column], lines)),  # type: ignore[arg-type]
+                    months=[months[index] for index in indexes],
+                    cells=[cells[column][index] for index in indexes],
+                    lines=[lines[index] for index in indexes],
                 )
 
     def _caption(self, axis_column: int, at: int) -> str:
-        return self.columns[axis_column][at] if axis_column >= 0 else ""
+        return self.columns[axis_column][at] if axis_column != _NO_COLUMN else ""
 
     def _title(self, data_at: int, headings: Sequence[int]) -> tuple[str, ...]:
         """The nearest lines above that hold words alone, in one or two cells."""
@@ -247,14 +267,16 @@ def _has_years(months: Mapping[int, Month]) -> bool:
 
 def _twelve_places(cells: Sequence[str]) -> tuple[int, ...]:
     filled = [at for at, cell in enumerate(cells) if cell]
-    runs = [list(run) for is_so, run in groupby(filled, lambda at: not is_word(cells[at])) if is_so]
+    groups = groupby(filled, lambda at: is_word(cells[at]))
+    runs = [list(run) for are_words, run in groups if not are_words]
     places = max(runs, key=len, default=[])
     if len(places) > 12 and re.fullmatch(YEAR, cells[places[0]]):
         places = places[1:]
     if len(places) == 13:
         *values, last = (parse_number(cells[at]) or 0 for at in places)
         totals = sum(values), sum(values) / 12, sum(values) * 365 / 12
-        places = places[:12] if any(abs(last - total) < 0.02 * total for total in totals) else []
+        is_total = any(abs(last - total) < _TOTAL_TOLERANCE_SHARE * total for total in totals)
+        places = places[:12] if is_total else []
     return tuple(places) if len(places) == 12 else ()
 
 
@@ -262,15 +284,15 @@ def _year(cell: str) -> int:
     return int(match[1]) if (match := re.fullmatch(rf"({YEAR})(\.0|年)?", cell)) else 0
 
 
-def _year_column(cells: Mapping[int, Sequence[str]], names: Mapping[int, str]) -> list[int]:
-    """It holds years, each for several months."""
-    return [
-        column
-        for column, texts in cells.items()
-        if (filled := set(texts) - {""})
-        and all(map(_year, filled))
-        and (3 * len(filled) <= len(texts) or field_of(names[column]) == "year")
-    ]
+def _year_column(cells: Mapping[int, Sequence[str]], names: Mapping[int, str]) -> int | None:
+    """Return the first column of years that is headed so, or has each for several months."""
+    for column, texts in cells.items():
+        distinct = set(texts) - {""}
+        is_repeating = _LEAST_ROWS_PER_LABEL * len(distinct) <= len(texts)
+        is_years = distinct and all(map(_year, distinct))
+        if is_years and (is_repeating or field_of(names[column]) == "year"):
+            return column
+    return None
 
 
 def _filled_down(cells: Sequence[str]) -> list[str]:
@@ -300,7 +322,7 @@ def _labels_beside(
     repeating = {
         column: _filled_down(texts)
         for column, texts in cells.items()
-        if any(texts) and 3 * len(set(texts) - {""}) <= len(texts)
+        if any(texts) and _LEAST_ROWS_PER_LABEL * len(set(texts) - {""}) <= len(texts)
     }
     for column, texts in repeating.items():
         if is_word(texts[0]) and tells_apart(texts):  # Names tell more than numbers do.
@@ -319,4 +341,4 @@ def _labels_beside(
     for column, texts in repeating.items():
         if tells_apart(texts):
             beside[column] = texts
-    return beside if 4 * count() > len(months) else None
+    return beside if _ROWS_PER_MONTH_LIMIT * count() > len(months) else None

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
-from itertools import groupby
+from itertools import groupby, pairwise
 
-from catalog.readers.tables.dialect import SPACES, is_number, split, trimmed
+from catalog.readers.tables.dialect import NAME_WITH_BRACKETS, SPACES, is_number, split, trimmed
 from catalog.readers.tables.month_names import month_number
 from catalog.readers.tables.numbers import MISSING_WORDS
 from catalog.timeseries.units import find_unit
@@ -17,10 +17,13 @@ LISTED = ""
 
 _NUMBER_AND_MORE = re.compile(r"([-+−]?[\d.,]*\d) ?([^\d\s.,:/_-].*)")
 _REMARK_ON_A_NUMBER = re.compile(r"[*†\])]+|(±|\+/-).*|\([\d.,−-]+\)|%|°\s?[CF]?|h|hrs?|mm|m/s")
-_BRACKETED = re.compile(r'(?:"[^"]*"|[^\s(\[]+)(?: ?(?:\([^)]*\)|\[[^\]]*\])\S*)*|\S+')
 _LIST_MARKS = r"[\s;|/\[\](){}]"
 _LEAST_NUMBERS_OF_A_ROW = 6
 """A line with half a year of numbers is a row of values, however many words it has."""
+_COMMENT_MARK_OR_SPREAD = re.compile(r"^\s*(?:#+|@) *|(?<=\d) ?± ?[\d.,]+")
+"""Matches what would become a cell too many, as in "# Jan Feb" or "4.4 ± 0.2"."""
+_WORD_AND_NUMBER = re.compile(r"([^\W\d_]+)[^\w-]*(\d+(?:[.,]\d+)?)(?![\d.])")
+"""Matches an item of a list, such as "Jan: 4.4" or "Feb=4,9"."""
 
 
 @lru_cache(maxsize=65_536)
@@ -64,7 +67,7 @@ def _spaced(lines: Sequence[str]) -> Cells:
     rows: Cells = []
     width = 0
     for line in reversed(lines):
-        line = re.sub(r"^\s*(?:#+|@) *|(?<=\d) ?± ?[\d.,]+", "", line)
+        line = _COMMENT_MARK_OR_SPREAD.sub("", line)
         words = split(line, SPACES)
         if 2 * sum(map(is_number, words)) >= len(words) > 0 or _starts_with_month(words):
             rows.append(_with_names_joined(words))
@@ -90,7 +93,7 @@ def _headings(line: str, words: list[str], width: int) -> list[str]:
     """A title stays one cell."""
     if sum(map(is_number, words)) >= _LEAST_NUMBERS_OF_A_ROW:
         return _with_names_joined(words)
-    ways = [re.split(r"\s{2,}|\t", line.strip()), _BRACKETED.findall(line), words]
+    ways = [re.split(r"\s{2,}|\t", line.strip()), NAME_WITH_BRACKETS.findall(line), words]
     ways.append(_with_names_joined(words))
     if fitting := [names for names in ways if len(names) == width > 1]:
         return fitting[0]
@@ -104,10 +107,9 @@ def _headings(line: str, words: list[str], width: int) -> list[str]:
 def _with_corners(rows: Cells) -> Cells:
     """Headings often lack the cell above the rows' names."""
     filled = [row for row in rows if any(row)]
-    for above, below in zip(filled[-2::-1], filled[:0:-1], strict=True):
-        lacks_one = len(above) == len(trimmed(below)) - 1 > 1 and (
-            is_word(below[0]) or not below[0]
-        )
+    for above, below in reversed(list(pairwise(filled))):
+        starts_with_name = is_word(below[0]) or not below[0]
+        lacks_one = starts_with_name and len(above) == len(trimmed(below)) - 1 > 1
         is_heading = all(map(is_word, above)) or not any(map(is_word, above))
         if lacks_one and is_heading and above[0] and not re.match("(?i)month", above[0]):
             above.insert(0, "")
@@ -117,7 +119,7 @@ def _with_corners(rows: Cells) -> Cells:
 def _listed(lines: Sequence[str]) -> Cells:
     """Twelve numbers with any separator, each perhaps after its month, as two rows of a table."""
     text = " ".join(lines)
-    pairs = re.findall(r"([^\W\d_]+)[^\w-]*(\d+(?:[.,]\d+)?)(?![\d.])", text)
+    pairs = _WORD_AND_NUMBER.findall(text)
     if len(named := [pair for pair in pairs if month_number(pair[0])]) == 12:
         return [list(row) for row in zip(*named, strict=True)]
     for separator in (rf",?{_LIST_MARKS}+", rf"(?:,|{_LIST_MARKS})+"):

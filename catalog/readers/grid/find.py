@@ -9,9 +9,7 @@ from catalog.errors import FileError
 from catalog.readers.grid.axes import Evidence
 from catalog.readers.grid.blocks import Found, Run, find_runs
 from catalog.readers.grid.cells import LISTED, Cells, dialects, number_in
-from catalog.readers.reading import (
-    ReadOptions,
-)
+from catalog.readers.reading import ReadOptions
 from catalog.readers.tables.dialect import SPACES, trimmed
 from catalog.readers.tables.table import Table
 from catalog.readers.text.source import Source
@@ -75,7 +73,8 @@ def find_grid(source: Source, options: ReadOptions) -> Grid | None:
     if delimiter == SPACES:
         best = _with_uneven_lines(best, rows)
     data_at = min(run.lines[0] for run in best.runs) - 1
-    header_at = max(data_at - (best.evidence > Evidence.LENGTH), 0)
+    has_header = best.evidence > Evidence.LENGTH
+    header_at = max(data_at - 1, 0) if has_header else data_at
     return Grid(best, Table(source, delimiter or SPACES, [], header_at, data_at))
 
 
@@ -126,7 +125,8 @@ def _refuse_decimal_commas(found: Found, rows: Cells) -> None:
     cells = [cell for run in found.runs for cell in run.cells if cell]
     above = next((row for row in reversed(rows[:first]) if len(row) > 1), None)
     width = len(trimmed(rows[first]))
-    is_too_wide = width > len(above) if above else len(found.runs) == 2 and width == 3
+    # Without a header, "Jan,4,36" shows as a month and two values.
+    is_too_wide = width > len(above) if above else (len(found.runs) == 2 and width == 3)
     if is_too_wide and all(map(str.isdecimal, cells)):
         raise FileError(
             "commas seem to be both the separator and the decimal mark. Quote the numbers, or "

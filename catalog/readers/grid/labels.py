@@ -40,6 +40,12 @@ _LEAST_RUNS_WITH_SUMMARY = 4
 """Among fewer runs, one may be the mean or the sum of the others by chance."""
 _SHORTEST_PLACE_NAME_CHARS = 3
 """A shorter name in Latin letters is likelier to be the symbol of a quantity."""
+_MOST_UNCOUNTED_LABELS = 5
+"""Beside the hours or days may stand a few others, such as their total, mean and extremes."""
+_MOST_ODD_NAME_SHARE = 0.25
+"""A few real places have names like a quantity's, or with a digit in them."""
+_SUMMARY_TOLERANCE_SHARE, _SUMMARY_TOLERANCE = 0.003, 0.006
+"""A mean or sum is rounded, so it may be off by this share plus this much in the table's unit."""
 
 
 @dataclass
@@ -92,7 +98,8 @@ def labelled(runs: Sequence[Run], notes: Notes) -> list[Entry]:
 
 
 def _entry(run: Run) -> Entry:
-    written = np.array([(number_in(cell) or (cell,))[0].encode() for cell in run.cells])
+    texts = [parts[0] if (parts := number_in(cell)) else cell for cell in run.cells]
+    written = np.array([text.encode() for text in texts])
     heading = " ".join(text for _, text in run.labels).strip() or f"column {run.number}"
     try:
         numbers, fault = parse_numbers(written, np.array(run.lines), heading, Notes()), None
@@ -120,15 +127,7 @@ def _take(
     is_told_apart = len({(e.place, e.quantity, *e.parts.values()) for e, _ in pairs}) == len(pairs)
     if part := _part_of_time(kind, texts, may_count=not is_told_apart):
         name, numbers = part
-        for entry, text in pairs:
-            if text in numbers:
-                entry.parts[name] = numbers[text]
-                rest = _ONE_YEAR.sub("", text).strip(" _-") if name == "year" else ""
-                entry.words += [rest] * (len(rest) > 2)
-        others = [(entry, text) for entry, text in pairs if text not in numbers]
-        for entry, text in others:
-            entry.words.append(text)
-        return {id(e): text or "unnamed" for e, text in others if not role_of(text)}
+        return _take_part_of_time(name, numbers, pairs)
     summaries = {id(entry): text for entry, text in pairs if _is_summary(entry, text, block)}
     named = [(entry, text) for entry, text in pairs if id(entry) not in summaries]
     is_numbering = not any(map(is_word, texts))
@@ -137,13 +136,35 @@ def _take(
     if kind in ("name", "site", "code") or _are_places(named):
         for entry, text in named:
             name = re.sub(r"\(.*?\)|\[.*?\]", "", text) if find_unit(text) else text
-            entry.place = entry.place if kind == "code" and entry.place else name.strip()
-            entry.words += [text.removeprefix(name).strip()] * (name != text)
+            if kind != "code" or not entry.place:
+                entry.place = name.strip()
+            if name != text:
+                entry.words.append(text.removeprefix(name).strip())
         return summaries
     says_nothing = len(set(texts)) == 1 and not (role_of(texts[0]) or find_unit(texts[0]))
     for entry, text in pairs:
-        entry.words += [text] * bool(text and not (says_nothing and entry.words and len(block) > 1))
+        is_needless = says_nothing and entry.words and len(block) > 1
+        if text and not is_needless:
+            entry.words.append(text)
     return {}
+
+
+def _take_part_of_time(
+    name: str, numbers: Mapping[str, int], pairs: Sequence[tuple[Entry, str]]
+) -> dict[int, str]:
+    """Give each entry its year, day or hour. Those without one are returned as summaries, by id."""
+    summaries = {}
+    for entry, text in pairs:
+        if text in numbers:
+            entry.parts[name] = numbers[text]
+            rest = _ONE_YEAR.sub("", text).strip(" _-") if name == "year" else ""
+            if len(rest) > 2:
+                entry.words.append(rest)
+        else:
+            entry.words.append(text)
+            if not role_of(text):
+                summaries[id(entry)] = text or "unnamed"
+    return summaries
 
 
 def _part_of_time(
@@ -159,7 +180,7 @@ def _part_of_time(
     counts = {text: int(match[1]) for text in distinct if (match := _HOUR.fullmatch(text))}
     if (
         len(counts) < _LEAST_COUNTED_LABELS
-        or len(counts) < len(distinct) - 5
+        or len(counts) < len(distinct) - _MOST_UNCOUNTED_LABELS
         or not (may_count or kind in ("day", "hour"))
     ):
         return None
@@ -185,7 +206,8 @@ def _is_summary(entry: Entry, text: str, block: Sequence[Entry]) -> bool:
     mean = total / np.maximum((~np.isnan(others)).sum(axis=0), 1)
     is_varied = not np.allclose(others, mean, rtol=0.02, equal_nan=True)
     return is_varied and any(
-        np.allclose(entry.numbers, summary, 0.003, 0.006) for summary in (mean, total)
+        np.allclose(entry.numbers, summary, _SUMMARY_TOLERANCE_SHARE, _SUMMARY_TOLERANCE)
+        for summary in (mean, total)
     )
 
 
@@ -204,7 +226,7 @@ def _are_places(pairs: Sequence[tuple[Entry, str]]) -> bool:
         or re.search(r"[\d_%]", name)
         or (len(name) < _SHORTEST_PLACE_NAME_CHARS and name.isascii())
     ]
-    if 4 * len(odd) > len(names) or any(role_of(name) == "ghi" for name in odd):
+    if len(odd) > _MOST_ODD_NAME_SHARE * len(names) or "ghi" in map(role_of, odd):
         return False
     sizes: dict[str, float] = {}
     for entry, text in pairs:

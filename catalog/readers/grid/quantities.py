@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from catalog.errors import Cause, FileError
+from catalog.readers.columns.roles import warn_of_unclear_role
 from catalog.readers.grid.cells import number_in
 from catalog.readers.grid.labels import STEM_OF_RADIATION, Entry
 from catalog.readers.reading import Clue, Notes
@@ -58,7 +59,7 @@ class Quantity:
     @cached_property
     def _endings(self) -> list[str]:
         cells = (number_in(cell) for entry in self.entries for cell in entry.run.cells)
-        return list(dict.fromkeys(found[1] for found in cells if found and found[1]))
+        return list(dict.fromkeys(ending for _, ending in filter(None, cells) if ending))
 
     @cached_property
     def unit(self) -> Unit | None:
@@ -95,28 +96,37 @@ def quantities_of(entries: Sequence[Entry]) -> list[Quantity]:
                 line=entry.run.lines[0],
             )
         alike = taken.setdefault(entry.quantity, [])
-        free = next((pair for pair in alike if pair[1].isdisjoint(keys)), None)
-        if free is None and len(found) == _MOST_QUANTITIES:
-            raise FileError(
-                f"the table has over {_MOST_QUANTITIES} rows or columns. If they "
-                'are places, head their names "site", and add latitude and longitude.',
-                line=entry.run.lines[0],
-            )
-        if free is None:
-            number = f"{'line' if entry.run.is_across else 'column'} {entry.run.number}"
-            name = entry.quantity if entry.quantity and not alike else number
-            if any(quantity.name == name for quantity in found):
-                name = f"{name} from line {entry.run.lines[0]}"
-            alike.append(free := (Quantity(name, entry.quantity), set()))
-            found.append(free[0])
-        free[0].entries.append(entry)
-        free[1].update(keys)
+        for quantity, its_keys in alike:
+            if its_keys.isdisjoint(keys):
+                quantity.entries.append(entry)
+                its_keys.update(keys)
+                break
+        else:
+            found.append(_new_quantity(entry, found, is_label_taken=bool(alike)))
+            alike.append((found[-1], set(keys)))
     titles = [quantity.entries[0].run.title for quantity in found]
     for quantity, title in zip(found, titles, strict=True):
         # In a table of one quantity, the corner often names it.
         corner = [text for text, _ in quantity.entries[0].run.labels if speaks_of_radiation(text)]
         quantity.title = (*title, *corner) if titles.count(title) == 1 else ()
     return found
+
+
+def _new_quantity(entry: Entry, others: Sequence[Quantity], *, is_label_taken: bool) -> Quantity:
+    """Start a quantity with this entry, under a name that none of the others has."""
+    run = entry.run
+    if len(others) == _MOST_QUANTITIES:
+        raise FileError(
+            f"the table has over {_MOST_QUANTITIES} rows or columns. If they "
+            'are places, head their names "site", and add latitude and longitude.',
+            line=run.lines[0],
+        )
+    name = entry.quantity
+    if not name or is_label_taken:
+        name = f"{'line' if run.is_across else 'column'} {run.number}"
+    if any(other.name == name for other in others):
+        name = f"{name} from line {run.lines[0]}"
+    return Quantity(name, entry.quantity, [entry])
 
 
 def named(quantities: Sequence[Quantity], name: str) -> Quantity | None:
@@ -154,10 +164,7 @@ def by_role(
         if len(alike) == 1 and role not in stated:
             roles[role] = alike[0]
         elif alike and role not in (*stated, "sunshine"):
-            notes.warn(
-                f"Left out {role}, which could be any of {names_of(alike)}. "
-                f'Choose with --column "{role}=NAME".'
-            )
+            warn_of_unclear_role(role, names_of(alike), notes)
     candidates = [] if stated.keys() & {"ghi", "sunshine"} else _candidates(free)
     if len(quantities) == 1:  # whoever gives us nothing else means it
         candidates = [(option, max(clue, Clue.UNIT)) for option, clue in candidates]
@@ -174,21 +181,18 @@ def by_role(
 
 
 def _candidates(quantities: Sequence[Quantity]) -> list[tuple[Quantity, Clue]]:
+    """Return the quantities that may be GHI: those named so, and then those with no role."""
     by_name = [quantity for quantity in quantities if quantity.role == "ghi"]
-    by_name = [
-        quantity for quantity in by_name if _PLAINLY_LEVEL.search(quantity.label.lower())
-    ] or by_name
-    unnamed = [
-        (
-            quantity,
-            Clue.UNIT
-            if quantity.unit or STEM_OF_RADIATION.search(quantity.label.lower())
-            else Clue.NONE,
-        )
-        for quantity in quantities
-        if quantity.role is None and (quantity.unit or not re.search("[%°hm]", quantity.in_cells))
-    ]
-    return [(quantity, Clue.NAME) for quantity in by_name] + unnamed
+    level = [quantity for quantity in by_name if _PLAINLY_LEVEL.search(quantity.label.lower())]
+    candidates = [(quantity, Clue.NAME) for quantity in level or by_name]
+    for quantity in quantities:
+        if quantity.role is not None:
+            continue
+        if not quantity.unit and re.search("[%°hm]", quantity.in_cells):  # such as °C, h or mm
+            continue
+        has_clue = quantity.unit or STEM_OF_RADIATION.search(quantity.label.lower())
+        candidates.append((quantity, Clue.UNIT if has_clue else Clue.NONE))
+    return candidates
 
 
 def _no_radiation(quantities: Sequence[Quantity]) -> FileError:

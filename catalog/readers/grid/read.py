@@ -9,12 +9,13 @@ import numpy as np
 from catalog.errors import FileError
 from catalog.geo.places import country_code
 from catalog.readers.columns.quantities import values_by_role
-from catalog.readers.columns.sites import KINDS
+from catalog.readers.columns.sites import KINDS, MOST_POSSIBLE_PAIRS, not_an_angle
 from catalog.readers.grid.axes import Evidence
 from catalog.readers.grid.cells import is_word
 from catalog.readers.grid.find import Grid
 from catalog.readers.grid.labels import Entry, labelled, year_in
 from catalog.readers.grid.quantities import Quantity, by_role, named, names_of, quantities_of
+from catalog.readers.monthly_tables import month_rows
 from catalog.readers.picking import meant_place, not_picked
 from catalog.readers.reading import (
     Candidate,
@@ -34,7 +35,6 @@ from catalog.readers.tables.table import Column, Table
 from catalog.text.names import plain_text
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAY_S, NOMINAL_YEAR, days_in, month_start_s
-from catalog.timeseries.month_rows import MONTH_VALUE_FIELDS, MonthRows
 from catalog.timeseries.units import SUNSHINE_HOURS, Unit
 
 _MARKED_ANGLE = re.compile(r"\b([NSEW]) *(\d{1,3})[^\w.] *(\d\d?)'")
@@ -69,17 +69,16 @@ def read_grid(grid: Grid, options: ReadOptions) -> Reading:
     origins = [_origin(entry) for entry in rows.first_of_place]
     if rows.day.any():
         return _of_days(rows, values, possible, places, origins[0])
-    absent = np.full(len(rows.line), np.nan)
-    numbers = [values[name].numbers if name in values else absent for name in MONTH_VALUE_FIELDS]
+    unpicked_names = [name for name in all_names if name and name != entries[0].place]
     months = Months(
-        MonthRows(rows.place_index, rows.year, rows.month, *numbers, np.ones(len(absent))),  # type: ignore[call-arg]
+        month_rows(rows.place_index, rows.year, rows.month, values),
         rows.line,
         places,
-        [values["ghi"].unit if "ghi" in values else None] * len(places),
-        origins,
-        values["dhi"].unit if "dhi" in values else None,
-        possible,
-        [name for name in all_names if name and options.pick and name != entries[0].place],
+        units=[values["ghi"].unit if "ghi" in values else None] * len(places),
+        origins=origins,
+        dhi_unit=values["dhi"].unit if "dhi" in values else None,
+        candidates=possible,
+        unpicked_names=unpicked_names if options.pick else [],
     )
     return Reading("monthly-table", Origin(), months=months, possible_positions=_positions(table))
 
@@ -112,10 +111,8 @@ class _Rows:
         keys = {}
         for entry in entries:
             first_of_place.setdefault(entry.place, entry)
-            place_index, day = (
-                place_indexes.setdefault(entry.place, len(place_indexes)),
-                entry.parts.get("day", 0),
-            )
+            place_index = place_indexes.setdefault(entry.place, len(place_indexes))
+            day = entry.parts.get("day", 0)
             year = entry.parts.get("year") or (year_in(entry.run.title) if day else 0)
             keys[id(entry)] = [
                 (place_index, m.year or year, m.month, day) for m in entry.run.months
@@ -179,10 +176,7 @@ def _place(entry: Entry, above: Place) -> Place:
         text = entry.facts.get(name, "")
         angles[name] = parse_angle(text) if text else getattr(above, name)
         if angles[name] is None and is_word(text):
-            raise FileError(
-                f'"{text}" is not a {name}. Write decimal degrees, such as -33.93.',
-                line=entry.run.lines[0],
-            )
+            raise not_an_angle(text, name, entry.run.lines[0])
     site_name = None if entry.place == entry.position else plain_text(entry.place) or above.name
     return Place(
         key=site_name,
@@ -206,17 +200,17 @@ def _origin(entry: Entry) -> Origin:
 
 def _positions(table: Table) -> list[PossiblePosition]:
     """From a line above the table that has just two angles, or two decimal numbers."""
-    found: list[list[float]] = []
+    pairs: list[list[float]] = []
     for line in table.source.head[: table.data_at]:
         marked = [parse_angle(f"{mark} {d}°{m}'") for mark, d, m in _MARKED_ANGLE.findall(line)]
         if len(marked) == 2 and None not in marked:
-            found.append([angle or 0 for angle in marked])
+            pairs.append([angle or 0 for angle in marked])
         elif len(numbers := _DECIMALS.findall(line)) == 2:
             pair = [-abs(float(n)) if mark in ("S", "W") else float(n) for n, mark in numbers]
-            found += [pair, pair[::-1]]
+            pairs += [pair, pair[::-1]]
     return [
         PossiblePosition(latitude, longitude, is_in_rows=False)
-        for latitude, longitude in found[:4]
+        for latitude, longitude in pairs[:MOST_POSSIBLE_PAIRS]
         if abs(latitude) <= 90 and abs(longitude) <= 180
     ]
 
