@@ -14,7 +14,7 @@ from catalog.timeseries.calendar import DAY_S, DAYS_IN_MONTH, FIRST_DAY_OF_MONTH
 
 YEAR = r"(?:18[5-9]|19\d|2[01]\d)\d"
 _LEAST_MONTHS = 3
-_LONGEST_NAME = 24
+_LONGEST_NAME_CHARS = 24
 _SPELLED_OUT = (
     list("jfmamjjasond"),
     list("efmamjjasond"),
@@ -92,7 +92,7 @@ def month_axis(
 def _readings(
     cells: Sequence[str], date_order: str | None, any_language: bool
 ) -> Iterator[tuple[Evidence, dict[int, Month]]]:
-    words = {cell for cell in cells if 0 < len(cell) <= _LONGEST_NAME and is_word(cell)}
+    words = {cell for cell in cells if 0 < len(cell) <= _LONGEST_NAME_CHARS and is_word(cell)}
     names = {word: month for word in words if (month := month_number(word))}
     if any_language and len(set(names.values())) < 12:
         names = max(names, months_in_any_language(words), key=len)
@@ -112,36 +112,44 @@ def _with_misspelt(months: dict[int, Month], cells: Sequence[str]) -> dict[int, 
         return months
     for at, cell in enumerate(cells):
         # This is the month that belongs here, going by each neighbour that is one.
-        due = {(months[at + s].month - s - 1) % 12 + 1 for s in (-1, 1) if at + s in months}
+        expected = {
+            (months[at + side].month - side - 1) % 12 + 1 for side in (-1, 1) if at + side in months
+        }
         is_between = at - 1 in months and at + 1 in months
-        is_like = due and (is_between or month_number(cell[:3]) in due)
-        if at not in months and is_word(cell) and is_like and len(due) == 1 and due <= lacking:
-            months[at] = Month(due.pop())
+        is_like = expected and (is_between or month_number(cell[:3]) in expected)
+        if (
+            at not in months
+            and is_word(cell)
+            and is_like
+            and len(expected) == 1
+            and expected <= lacking
+        ):
+            months[at] = Month(expected.pop())
     return months
 
 
 def _decorated(cells: Sequence[str]) -> dict[int, Month]:
     """Find names of months with more beside them: "Jan-21", "17 Jan", "2019 Jan", "GHI_Jan"."""
-    found, short_years = {}, {}
+    months, short_years = {}, {}
     for at, cell in enumerate(cells):
         parts = re.findall(r"[^\W\d_]+|\d+", cell) if len(cell) < _LABEL_LIMIT_CHARS else []
-        months = [part for part in parts if len(part) > 2 and month_number(part)]
+        names = [part for part in parts if len(part) > 2 and month_number(part)]
         if (
-            len(months) != 1
+            len(names) != 1
             or sum(map(str.isdecimal, parts)) > _MOST_NUMBERS_IN_LABEL
             or re.search(r"\d[.,]\d", cell)
         ):
             continue
         year = next((part for part in parts if re.fullmatch(YEAR, part)), "")
-        rest = cell.replace(months[0], " ", 1).replace(year, "", 1)
+        rest = cell.replace(names[0], " ", 1).replace(year, "", 1)
         if not year and re.fullmatch(r"(\d\d?)?\W+\d\d", rest):
             short_years[at] = int(rest[-2:])
         words = rest.strip(" _-.") if re.search(r"[^\W\d_]", rest) else ""
-        found[at] = Month(month_number(months[0]) or 0, int(year or 0), words)
-    dated = {at: Month(found[at].month, _full_year(year)) for at, year in short_years.items()}
+        months[at] = Month(month_number(names[0]) or 0, int(year or 0), words)
+    dated = {at: Month(months[at].month, _full_year(year)) for at, year in short_years.items()}
     # "Jan 17, Feb 16" are days, and so are "Jan 15, Feb 15".
-    are_days = set(short_years.values()) in ({1}, {15}) or not _follow_on(dated)
-    return found if are_days else found | dated
+    are_days = set(short_years.values()) in ({1}, {15}) or not _are_consecutive(dated)
+    return months if are_days else months | dated
 
 
 def _full_year(short: int) -> int:
@@ -151,7 +159,7 @@ def _full_year(short: int) -> int:
     return short + (2000 if short < _CENTURY_PIVOT_YEAR else 1900)
 
 
-def _follow_on(months: Mapping[int, Month]) -> bool:
+def _are_consecutive(months: Mapping[int, Month]) -> bool:
     """Nearly all are a month after, or before, the one before them."""
     steps = [12 * (b.year - a.year) + b.month - a.month for a, b in pairwise(months.values())]
     return max(steps.count(1), steps.count(-1)) >= _LEAST_CONSECUTIVE_SHARE * len(steps) > 0
@@ -159,13 +167,13 @@ def _follow_on(months: Mapping[int, Month]) -> bool:
 
 def _stamped(cells: Sequence[str]) -> dict[int, Month]:
     """Find months that are written with their year, such as "2010_01", "201001" and "01/2010"."""
-    found = {}
+    months = {}
     for at, cell in enumerate(cells):
         match = _YEAR_AND_MONTH.fullmatch(cell) if len(cell) > 5 else None
         if match and 1 <= (month := int(match["month"] or match["month_first"])) <= 12:
             year = int(match["year"] or match["year_last"])
-            found[at] = Month(month, year, match["before"].strip(" _-"))
-    return found if _follow_on(found) else {}
+            months[at] = Month(month, year, match["before"].strip(" _-"))
+    return months if _are_consecutive(months) else {}
 
 
 def _dated(cells: Sequence[str], date_order: str | None) -> dict[int, Month]:
@@ -174,25 +182,25 @@ def _dated(cells: Sequence[str], date_order: str | None) -> dict[int, Month]:
     dates = {at: [int(n) for n in match.groups() if n] for at, match in matches.items() if match}
     for order in [date_order] if date_order else ["ymd", "dmy", "mdy"]:
         year, month, day = map(order.index, "ymd")
-        found = {at: Month(date[month], _full_year(date[year])) for at, date in dates.items()}
+        months = {at: Month(date[month], _full_year(date[year])) for at, date in dates.items()}
         is_calendar = all(1 <= date[month] <= 12 and date[day] <= 31 for date in dates.values())
         # Fewer than twelve could as well be the first days of one month.
         if (
             is_calendar
-            and len({entry.month for entry in found.values()}) == 12
-            and _follow_on(found)
+            and len({entry.month for entry in months.values()}) == 12
+            and _are_consecutive(months)
         ):
-            return found
+            return months
     return {}
 
 
 def _spelled_out(cells: Sequence[str]) -> dict[int, Month]:
     keys = [name_key(cell) if len(cell) < 6 else "" for cell in cells]
-    found: dict[int, Month] = {}
+    months: dict[int, Month] = {}
     for year in _SPELLED_OUT:
         if set(year) <= set(keys):
-            found |= _years_in(keys, year)
-    return found
+            months |= _years_in(keys, year)
+    return months
 
 
 def _years_in(keys: Sequence[object], year: Sequence[object]) -> dict[int, Month]:

@@ -53,7 +53,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Found:
+class Layout:
     runs: Sequence[Run]
     evidence: Evidence
 
@@ -62,12 +62,12 @@ class Found:
         return self.evidence, sum(bool(number_in(cell)) for run in self.runs for cell in run.cells)
 
 
-def find_runs(rows: Cells, date_order: str | None, *, any_language: bool) -> Found | None:
+def find_runs(rows: Cells, date_order: str | None, *, any_language: bool) -> Layout | None:
     """Return the runs with the months down or across, whichever the cells show better.
 
     It is None if neither way gives runs, or if both are equally good.
     """
-    found = []
+    layouts = []
     for view in (_View(rows, is_across=False), _View(rows, is_across=True)):
         axes = {
             column: axis
@@ -81,10 +81,10 @@ def find_runs(rows: Cells, date_order: str | None, *, any_language: bool) -> Fou
             axes = view.by_length()
             runs = list(view.runs(axes))
         if runs:
-            found.append(Found(runs, max(axis.evidence for axis in axes.values())))
-    if len(found) == 2 and found[0].merit == found[1].merit:
+            layouts.append(Layout(runs, max(axis.evidence for axis in axes.values())))
+    if len(layouts) == 2 and layouts[0].merit == layouts[1].merit:
         return None
-    return max(found, key=lambda option: option.merit, default=None)
+    return max(layouts, key=lambda layout: layout.merit, default=None)
 
 
 def _is_calendar_year(axis: Axis) -> bool:
@@ -210,9 +210,9 @@ class _View:
         beside = _labels_beside(cells, names, months)
         if beside is None:
             return
-        valued = [c for c in cells if c not in beside and _holds_values(cells[c], names[c])]
-        valued = [c for c in valued if c > axis_column or not self._is_across]
-        texts = {at: [self.columns[c][at] for c in valued] for at in headings}
+        value_columns = [c for c in cells if c not in beside and _holds_values(cells[c], names[c])]
+        value_columns = [c for c in value_columns if c > axis_column or not self._is_across]
+        texts = {at: [self.columns[c][at] for c in value_columns] for at in headings}
         for at in headings[:-1]:  # a merged cell stands over several columns
             if field_of(self._caption(axis_column, at)) != "unit":
                 texts[at] = _filled_down(texts[at])
@@ -220,7 +220,7 @@ class _View:
         for index, month in enumerate(months):
             labels = tuple((names[c], column[index]) for c, column in beside.items())
             groups.setdefault((*labels, ("", month.words)), []).append(index)
-        for position, column in enumerate(valued):
+        for position, column in enumerate(value_columns):
             above = tuple((self._caption(axis_column, at), texts[at][position]) for at in headings)
             lines = [(column if self._is_across else at) + 1 for at in places]
             title = self._title(min(lines) - 1, headings)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from catalog.errors import FileError
 from catalog.readers.grid.axes import Evidence
-from catalog.readers.grid.blocks import Found, Run, find_runs
+from catalog.readers.grid.blocks import Layout, Run, find_runs
 from catalog.readers.grid.cells import LISTED, Cells, dialects, number_in
 from catalog.readers.reading import ReadOptions
 from catalog.readers.tables.dialect import SPACES, trimmed
@@ -28,7 +28,7 @@ _FEW_LINES = 30
 class Grid:
     """`table` has no columns. It says where the text above the months ends."""
 
-    found: Found
+    layout: Layout
     table: Table
 
 
@@ -43,23 +43,26 @@ def find_grid(source: Source, options: ReadOptions) -> Grid | None:
     trials = {delimiter: divide(lines[:_TRIAL_LINES]) for delimiter, divide in ways.items()}
     trials = {delimiter: rows for delimiter, rows in trials.items() if not _is_too_large(rows)}
     for any_language in (False, True):
-        found = {
-            delimiter: runs
+        layouts = {
+            delimiter: trial
             for delimiter, rows in trials.items()
-            if (runs := find_runs(rows, options.date_order, any_language=any_language))
-            and _is_main_table(runs, rows)
+            if (trial := find_runs(rows, options.date_order, any_language=any_language))
+            and _is_main_table(trial, rows)
         }
-        if any(runs.evidence > Evidence.LENGTH for key, runs in found.items() if key != LISTED):
-            found.pop(LISTED, None)
+        if any(trial.evidence > Evidence.LENGTH for key, trial in layouts.items() if key != LISTED):
+            layouts.pop(LISTED, None)
         # Spaces would close up the blank cells between tabs.
-        if "\t" in found and found["\t"].evidence >= found.get(SPACES, found["\t"]).evidence:
-            found.pop(SPACES, None)
-        delimiter = max(found, key=lambda key: _merit(found, key), default=None)
-        if delimiter is not None and _is_complete(found[delimiter]):
+        if (
+            "\t" in layouts
+            and layouts["\t"].evidence >= layouts.get(SPACES, layouts["\t"]).evidence
+        ):
+            layouts.pop(SPACES, None)
+        delimiter = max(layouts, key=lambda key: _merit(layouts, key), default=None)
+        if delimiter is not None and _is_complete(layouts[delimiter]):
             break
     if delimiter is None:
         return None
-    rows, best = trials[delimiter], found[delimiter]
+    rows, best = trials[delimiter], layouts[delimiter]
     if len(lines) > _TRIAL_LINES:
         rows = ways[delimiter](lines)
         if _is_too_large(rows):
@@ -82,51 +85,53 @@ def _is_too_large(rows: Cells) -> bool:
     return len(rows) * max(map(len, rows), default=0) > _MOST_CELLS
 
 
-def _merit(found: Mapping[str, Found], delimiter: str) -> tuple[Evidence, int]:
+def _merit(layouts: Mapping[str, Layout], delimiter: str) -> tuple[Evidence, int]:
     """Commas in a bare column of "4,36" are decimal marks, though they would give more numbers."""
-    evidence, count = found[delimiter].merit
-    is_bare = evidence == Evidence.LENGTH and delimiter == "," and len(found) > 1
-    cells = (cell for run in found[delimiter].runs for cell in run.cells)
+    evidence, count = layouts[delimiter].merit
+    is_bare = evidence == Evidence.LENGTH and delimiter == "," and len(layouts) > 1
+    cells = (cell for run in layouts[delimiter].runs for cell in run.cells)
     return evidence, 0 if is_bare and all(map(str.isdecimal, cells)) else count
 
 
-def _is_complete(found: Found) -> bool:
+def _is_complete(layout: Layout) -> bool:
     """Else the months may be in a rarer language, which shares some names with a common one."""
-    months = {month.month for run in found.runs for month in run.months}
-    return len(months) == 12 and found.evidence > Evidence.LENGTH
+    months = {month.month for run in layout.runs for month in run.months}
+    return len(months) == 12 and layout.evidence > Evidence.LENGTH
 
 
-def _is_main_table(found: Found, rows: Cells) -> bool:
-    used = {line for run in found.runs for line in run.lines}
-    of_numbers = sum(any(map(number_in, row)) for row in rows)
-    return len(used) >= _LEAST_SHARE_OF_NUMBERS * of_numbers or of_numbers < _FEW_LINES
+def _is_main_table(layout: Layout, rows: Cells) -> bool:
+    used = {line for run in layout.runs for line in run.lines}
+    numeric_line_count = sum(any(map(number_in, row)) for row in rows)
+    return (
+        len(used) >= _LEAST_SHARE_OF_NUMBERS * numeric_line_count or numeric_line_count < _FEW_LINES
+    )
 
 
-def _with_uneven_lines(found: Found, rows: Cells) -> Found:
+def _with_uneven_lines(layout: Layout, rows: Cells) -> Layout:
     widths: dict[object, Counter[int]] = defaultdict(Counter)
 
     def block_of(run: Run) -> object:
         return (run.title, len(run.months)) if run.is_across else run.lines[0]
 
-    for run in found.runs:
+    for run in layout.runs:
         widths[block_of(run)].update(len(rows[line - 1]) for line in run.lines)
     runs = []
-    for run in found.runs:
+    for run in layout.runs:
         usual = widths[block_of(run)].most_common(1)[0][0]
         lines = zip(run.lines, run.cells, strict=True)
         uneven = (line for line, cell in lines if not cell or len(rows[line - 1]) != usual)
         runs.append(replace(run, uneven_line=next(uneven, None)))
-    return replace(found, runs=runs)
+    return replace(layout, runs=runs)
 
 
-def _refuse_decimal_commas(found: Found, rows: Cells) -> None:
+def _refuse_decimal_commas(layout: Layout, rows: Cells) -> None:
     """Between commas, 4,36 would be read as a four and a thirty-six."""
-    first = min(run.lines[0] for run in found.runs) - 1
-    cells = [cell for run in found.runs for cell in run.cells if cell]
+    first = min(run.lines[0] for run in layout.runs) - 1
+    cells = [cell for run in layout.runs for cell in run.cells if cell]
     above = next((row for row in reversed(rows[:first]) if len(row) > 1), None)
     width = len(trimmed(rows[first]))
     # Without a header, "Jan,4,36" shows as a month and two values.
-    is_too_wide = width > len(above) if above else (len(found.runs) == 2 and width == 3)
+    is_too_wide = width > len(above) if above else (len(layout.runs) == 2 and width == 3)
     if is_too_wide and all(map(str.isdecimal, cells)):
         raise FileError(
             "commas seem to be both the separator and the decimal mark. Quote the numbers, or "

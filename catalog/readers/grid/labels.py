@@ -86,7 +86,7 @@ def labelled(runs: Sequence[Run], notes: Notes) -> list[Entry]:
         texts = [[entry.run.labels[at][1] for entry in block] for at in range(len(captions))]
         # Numbers count days or hours only where no word tells the runs apart already.
         for at in sorted(range(len(captions)), key=lambda at: not any(map(is_word, texts[at]))):
-            left_out |= _take(captions[at], texts[at], block, left_out)
+            left_out |= _take_labels(captions[at], texts[at], block, left_out)
     if len({entry.position for entry in entries}) > 1:
         for entry in entries:
             entry.place = entry.place or entry.position
@@ -114,7 +114,7 @@ def _entry(run: Run) -> Entry:
     return Entry(run, without_missing_codes(numbers), fault)
 
 
-def _take(
+def _take_labels(
     caption: str, texts: Sequence[str], block: Sequence[Entry], left_out: Mapping[int, str]
 ) -> dict[int, str]:
     """Give each entry its label of one row or column. Returns the summaries among them, by id."""
@@ -172,7 +172,7 @@ def _part_of_time(
 ) -> tuple[str, dict[str, int]] | None:
     """If the labels are years, days or hours, return which, and the number of each text."""
     distinct = set(texts) - {""}
-    years = {t: int(found[0]) for t in distinct if len(found := _ONE_YEAR.findall(t)) == 1}
+    years = {t: int(in_text[0]) for t in distinct if len(in_text := _ONE_YEAR.findall(t)) == 1}
     is_year_alone = any(not is_word(text) for text in years)
     are_most = kind == "year" or 2 * len(years) >= len(distinct) - 2
     if kind != "code" and are_most and (is_year_alone or len(set(years.values())) > 1):
@@ -237,17 +237,17 @@ def _are_places(pairs: Sequence[tuple[Entry, str]]) -> bool:
 
 def _take_titles(entries: Sequence[Entry]) -> None:
     """The titles of blocks are labels too, where nothing else tells the blocks apart."""
-    seen: dict[object, set[tuple[str, ...]]] = {}
+    titles_by_key: dict[object, set[tuple[str, ...]]] = {}
     for entry in entries:
         first = entry.run.months[0]
         key = entry.place, entry.quantity, *entry.parts.values(), first.year, first.month
-        seen.setdefault(key, set()).add(entry.run.title)
-    if all(len(titles) == 1 for titles in seen.values()):
+        titles_by_key.setdefault(key, set()).add(entry.run.title)
+    if all(len(titles) == 1 for titles in titles_by_key.values()):
         return
     titles = {entry.run.title for entry in entries}
     shared = set.intersection(*map(set, titles))
     texts = [" ".join(t for t in e.run.title[-2:] if t not in shared) for e in entries]
-    _take("", [re.sub(r"^[^:]{1,12}:\s*", "", text) for text in texts], entries, {})
+    _take_labels("", [re.sub(r"^[^:]{1,12}:\s*", "", text) for text in texts], entries, {})
 
 
 def year_in(title: Sequence[str]) -> int:

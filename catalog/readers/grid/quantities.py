@@ -85,8 +85,8 @@ def quantities_of(entries: Sequence[Entry]) -> list[Quantity]:
 
     Runs with one label are one quantity, unless they give the same place and time twice.
     """
-    found: list[Quantity] = []
-    taken: dict[str, list[tuple[Quantity, set[object]]]] = {}
+    quantities: list[Quantity] = []
+    by_label: dict[str, list[tuple[Quantity, set[object]]]] = {}
     for entry in entries:
         keys = {(entry.place, *entry.parts.values(), m.year, m.month) for m in entry.run.months}
         if len(keys) < len(entry.run.months):
@@ -95,21 +95,21 @@ def quantities_of(entries: Sequence[Entry]) -> list[Quantity]:
                 "of places.",
                 line=entry.run.lines[0],
             )
-        alike = taken.setdefault(entry.quantity, [])
+        alike = by_label.setdefault(entry.quantity, [])
         for quantity, its_keys in alike:
             if its_keys.isdisjoint(keys):
                 quantity.entries.append(entry)
                 its_keys.update(keys)
                 break
         else:
-            found.append(_new_quantity(entry, found, is_label_taken=bool(alike)))
-            alike.append((found[-1], set(keys)))
-    titles = [quantity.entries[0].run.title for quantity in found]
-    for quantity, title in zip(found, titles, strict=True):
+            quantities.append(_new_quantity(entry, quantities, is_label_taken=bool(alike)))
+            alike.append((quantities[-1], set(keys)))
+    titles = [quantity.entries[0].run.title for quantity in quantities]
+    for quantity, title in zip(quantities, titles, strict=True):
         # In a table of one quantity, the corner often names it.
         corner = [text for text, _ in quantity.entries[0].run.labels if speaks_of_radiation(text)]
         quantity.title = (*title, *corner) if titles.count(title) == 1 else ()
-    return found
+    return quantities
 
 
 def _new_quantity(entry: Entry, others: Sequence[Quantity], *, is_label_taken: bool) -> Quantity:

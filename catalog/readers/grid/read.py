@@ -44,9 +44,9 @@ _DECIMALS = re.compile(r"(?<![\d.])(-?\d{1,3}\.\d+)(?![\d.])\W{0,3}([NSEW](?![a-
 def read_grid(grid: Grid, options: ReadOptions) -> Reading:
     """Return the grid's monthly values, or daily series if it has a cell for each day."""
     table, notes = grid.table, grid.table.source.notes
-    if not (entries := labelled(grid.found.runs, notes)):
+    if not (entries := labelled(grid.layout.runs, notes)):
         raise FileError("every value of the table is missing.", line=table.data_at + 1)
-    if grid.found.evidence == Evidence.LENGTH:
+    if grid.layout.evidence == Evidence.LENGTH:
         notes.assume("The twelve values are taken as the months, January first.")
     stated, all_names = dict(options.columns), dict.fromkeys(entry.place for entry in entries)
     if options.pick:
@@ -160,13 +160,13 @@ def _values(roles: Mapping[str, Quantity], rows: _Rows, table: Table) -> dict[st
         values["ghi"] = replace(values["ghi"], unit=units["ghi"])
     if "dhi" in roles:
         values["dhi"] = replace(values["dhi"], unit=units["dhi"])
-    told = [
+    explanations = [
         f'{role} is "{quantity.name}"'
         for role, quantity in roles.items()
         if quantity.label.lower() != role
     ]
-    if told and any(quantity.label for quantity in roles.values()):
-        table.source.notes.assume(f"Columns: {', '.join(told)}.")
+    if explanations and any(quantity.label for quantity in roles.values()):
+        table.source.notes.assume(f"Columns: {', '.join(explanations)}.")
     return values
 
 
