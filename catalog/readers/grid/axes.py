@@ -13,6 +13,7 @@ from catalog.text.names import name_key
 from catalog.timeseries.calendar import DAY_S, DAYS_IN_MONTH, FIRST_DAY_OF_MONTH
 
 YEAR = r"(?:18[5-9]|19\d|2[01]\d)\d"
+"""Matches a year from 1850 to 2199."""
 _LEAST_MONTHS = 3
 _LONGEST_NAME_CHARS = 24
 _SPELLED_OUT = (
@@ -26,6 +27,7 @@ _SPELLED_OUT = (
 _OTHER_TIMES = {"day", "day_of_year", "hour", "minute", "time"}
 """Under such a heading, 1 to 12 are not months."""
 _TIME_OF_DAY = re.compile(r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?(Z|[-+][\d:]+)?$")
+"""Matches the time that ends a date, such as " 00:00" or "T12:00:00+01:00"."""
 _YEAR_AND_MONTH = re.compile(
     r"(?P<before>\D*?)"
     rf"(?:(?P<year>{YEAR})[-_/. mM年]{{0,2}}(?P<month>\d\d?)月?"
@@ -33,7 +35,9 @@ _YEAR_AND_MONTH = re.compile(
 )
 """Matches a month with its year, such as "2010_01", "GHI 2010M01" or "01/2010"."""
 _DATE = re.compile(rf"(\d{{1,4}})[-/.](\d\d?)[-/.](\d{{1,4}})|({YEAR})(\d\d)(\d\d)")
+"""Matches a date in any order, such as "2010-01-15", "15.1.10" or "20100115"."""
 _NUMBERED = re.compile(r"(\D*?)[ _.-]?0?(\d\d?)(?:\.0?|月|월)?")
+"""Matches a small number, perhaps after a word, such as "7", "M07" or "srad_7"."""
 _MOST_MISSPELT_MONTHS = 2
 """If more names are lacking, the words in their places are not taken for misspellings."""
 _LABEL_LIMIT_CHARS = 60
@@ -59,7 +63,7 @@ class Evidence(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class Month:
-    """Year 0 is not given. `words` are what else the cell says, as in "GHI Jan"."""
+    """The month that a cell names. `year` is 0 if not given; `words` are the rest of "GHI Jan"."""
 
     month: int
     year: int = 0
@@ -68,7 +72,7 @@ class Month:
 
 @dataclass(frozen=True)
 class Axis:
-    """The months by their place in the row or column."""
+    """The months of one row or column, by their index in it."""
 
     months: Mapping[int, Month]
     evidence: Evidence
@@ -92,6 +96,7 @@ def month_axis(
 def _readings(
     cells: Sequence[str], date_order: str | None, any_language: bool
 ) -> Iterator[tuple[Evidence, dict[int, Month]]]:
+    """Yield each way to read the cells as months, the likeliest first."""
     words = {cell for cell in cells if 0 < len(cell) <= _LONGEST_NAME_CHARS and is_word(cell)}
     names = {word: month for word in words if (month := month_number(word))}
     if any_language and len(set(names.values())) < 12:
@@ -106,7 +111,7 @@ def _readings(
 
 
 def _with_misspelt(months: dict[int, Month], cells: Sequence[str]) -> dict[int, Month]:
-    """A word in the place of the one month that is lacking is that month."""
+    """Add each lacking month in whose place an unknown word stands."""
     lacking = set(range(1, 13)) - {entry.month for entry in months.values()}
     if len(lacking) > _MOST_MISSPELT_MONTHS:
         return months
@@ -160,7 +165,7 @@ def _full_year(short: int) -> int:
 
 
 def _are_consecutive(months: Mapping[int, Month]) -> bool:
-    """Nearly all are a month after, or before, the one before them."""
+    """Say whether nearly all follow each other month by month, forward or backward."""
     steps = [12 * (b.year - a.year) + b.month - a.month for a, b in pairwise(months.values())]
     return max(steps.count(1), steps.count(-1)) >= _LEAST_CONSECUTIVE_SHARE * len(steps) > 0
 
@@ -177,7 +182,7 @@ def _stamped(cells: Sequence[str]) -> dict[int, Month]:
 
 
 def _dated(cells: Sequence[str], date_order: str | None) -> dict[int, Month]:
-    """One date in each month, such as the first."""
+    """Find months that are given by one date in each, such as the first."""
     matches = {at: _DATE.fullmatch(_TIME_OF_DAY.sub("", cell)) for at, cell in enumerate(cells)}
     dates = {at: [int(n) for n in match.groups() if n] for at, match in matches.items() if match}
     for order in [date_order] if date_order else ["ymd", "dmy", "mdy"]:
@@ -195,6 +200,7 @@ def _dated(cells: Sequence[str], date_order: str | None) -> dict[int, Month]:
 
 
 def _spelled_out(cells: Sequence[str]) -> dict[int, Month]:
+    """Find whole years of initials or Roman numerals."""
     keys = [name_key(cell) if len(cell) < 6 else "" for cell in cells]
     months: dict[int, Month] = {}
     for year in _SPELLED_OUT:
@@ -204,7 +210,7 @@ def _spelled_out(cells: Sequence[str]) -> dict[int, Month]:
 
 
 def _years_in(keys: Sequence[object], year: Sequence[object]) -> dict[int, Month]:
-    """Each run of a whole year's keys, from any first month."""
+    """Find each run of a whole year's keys, from any first month."""
     rotations = {(*year[first:], *year[:first]): first for first in range(12)}
     return {
         at + step: Month((first + step) % 12 + 1)
@@ -215,7 +221,7 @@ def _years_in(keys: Sequence[object], year: Sequence[object]) -> dict[int, Month
 
 
 def _numbered(cells: Sequence[str]) -> dict[int, Month]:
-    """1 to 12, also as "M01" or "srad_1"; under the heading "month", in any order."""
+    """Find 1 to 12, also as "M01" or "srad_1". Under the heading "month", any order will do."""
     matches = [_NUMBERED.fullmatch(cell) for cell in cells]
     numbers = [int(match[2]) if match else None for match in matches]
     if not any(numbers):
@@ -241,7 +247,7 @@ def _numbered(cells: Sequence[str]) -> dict[int, Month]:
 
 
 def _through_the_year(cells: Sequence[str]) -> dict[int, Month]:
-    """A day of the year in each month, such as 17, 47, 75; or its hours or seconds."""
+    """Find a day of the year in each month, such as 17, 47, 75; or its hours or seconds."""
     counts = {at: int(cell.split(".")[0]) for at, cell in enumerate(cells) if _is_whole(cell)}
     if len(counts) != 12:
         return {}

@@ -14,6 +14,7 @@ from catalog.readers.tables.vocabulary import field_of
 
 _MOST_HEADING_LINES = 4
 _LEAST_NAMES = 7
+"""With different words beside most of twelve numbers, the words say what they are."""
 _LEAST_GAIN_OF_A_LABEL = 1.5
 """A column of values may also tell a few repeated months apart, by chance."""
 _MOST_TITLE_LINES = 6
@@ -21,6 +22,7 @@ _MOST_UNNAMED_ROWS = 60
 """A longer table that is twelve numbers wide is likelier to have a record in each row."""
 _FINER_TIMES = {"day", "day_of_year", "hour", "time", "date", "stamp"}
 _CLOCK_OR_DATE = re.compile(r"\d+[:/-]\d+|\d+\.\d+\.\d+|^\d{8,}")
+"""Matches a time or a date, such as "14:30", "30.06.2021" or "20210630"."""
 
 _MOST_TITLE_CELLS = 2
 """A line with more filled cells is a header or a row, and not a title."""
@@ -39,7 +41,10 @@ Labels = tuple[tuple[str, str], ...]
 
 @dataclass(frozen=True)
 class Run:
-    """Values by month, as written. `number` counts the file's columns, or its lines if across."""
+    """One row or column of values by month, as written.
+
+    `number` is that of the file's column, or of its line if the months run across.
+    """
 
     labels: Labels
     title: tuple[str, ...]
@@ -54,11 +59,14 @@ class Run:
 
 @dataclass(frozen=True)
 class Layout:
+    """One way to see the cells: the runs that it gives, and what shows their months."""
+
     runs: Sequence[Run]
     evidence: Evidence
 
     @property
     def merit(self) -> tuple[Evidence, int]:
+        """The evidence, and then the count of numbers. The greater merit wins."""
         return self.evidence, sum(bool(number_in(cell)) for run in self.runs for cell in run.cells)
 
 
@@ -92,7 +100,7 @@ def _is_calendar_year(axis: Axis) -> bool:
 
 
 def _distinct(axes: Mapping[int, Axis]) -> dict[int, Axis]:
-    """Beside the names of the months, 1 to 12 only numbers the rows."""
+    """Drop the weak axes if there are strong ones: beside names, 1 to 12 only numbers the rows."""
     best = max((axis.evidence for axis in axes.values()), default=Evidence.LENGTH)
     return {
         column: axis for column, axis in axes.items() if axis.evidence >= min(best, Evidence.STAMP)
@@ -100,7 +108,10 @@ def _distinct(axes: Mapping[int, Axis]) -> dict[int, Axis]:
 
 
 class _View:
-    """The cells, turned so that the months run down."""
+    """The cells, transposed if need be so that the months run down.
+
+    A "place" is an index along a column of this view, and so along the months.
+    """
 
     def __init__(self, rows: Cells, *, is_across: bool) -> None:
         self._rows, self._is_across = rows, is_across
@@ -110,7 +121,7 @@ class _View:
         self.columns = padded if is_across else [list(cells) for cells in zip(*padded, strict=True)]
 
     def by_length(self) -> dict[int, Axis]:
-        """Twelve numbers and perhaps their total, with no sign of another time."""
+        """Return an axis for twelve numbers and perhaps their total, if no other time shows."""
         cells = [cell for column in self.columns for cell in column]
         unnamed = sum(bool(number_in(column[0])) for column in self.columns if column)
         if self._is_across and unnamed > _MOST_UNNAMED_ROWS:
@@ -131,7 +142,7 @@ class _View:
         return {_NO_COLUMN: Axis(months, Evidence.LENGTH)}
 
     def runs(self, axes: Mapping[int, Axis]) -> Iterator[Run]:
-        """An axis has the columns up to the next one, and the first also those before it."""
+        """Yield the runs of each axis: its columns up to the next, and any before the first."""
         starts = sorted(axes)
         if not self._is_across:  # a date beside its month is the same axis again
             starts = [c for c in starts if c == starts[0] or _differ(axes[c], axes[starts[0]])]
@@ -151,6 +162,10 @@ class _View:
             yield from self._along(axis, start, columns)
 
     def _along(self, axis: Axis, axis_column: int, columns: Sequence[int]) -> Iterator[Run]:
+        """Yield the runs of each block of one axis.
+
+        A block with no headings keeps the last ones.
+        """
         headings: list[int] = []
         after = 0
         for places in self._segments(axis, axis_column, columns):
@@ -166,7 +181,7 @@ class _View:
             yield from self._of_block(axis, axis_column, columns, places, headings)
 
     def _segments(self, axis: Axis, axis_column: int, columns: Sequence[int]) -> list[list[int]]:
-        """Words between two months start a new block."""
+        """Return the places of the months, in blocks. Words between two months start a new one."""
         segments: list[list[int]] = []
         for at in axis.months:
             between = range(segments[-1][-1] + 1, at) if segments else range(0)
@@ -177,6 +192,7 @@ class _View:
         return segments
 
     def _heading_places(self, before: range, columns: Sequence[int]) -> list[int]:
+        """Return those of the places before a block that hold its headings."""
         if self._is_across:
             return list(before)
         width = sum(bool(self.columns[c][before.stop]) for c in columns)
@@ -201,6 +217,7 @@ class _View:
         places: Sequence[int],
         headings: Sequence[int],
     ) -> Iterator[Run]:
+        """Yield a run for each column of values, and for each set of labels beside its months."""
         cells = {c: [self.columns[c][at] for at in places] for c in columns}
         names = {c: " ".join(self.columns[c][at] for at in headings).strip() for c in columns}
         months = [axis.months[at] for at in places]
@@ -239,7 +256,7 @@ class _View:
         return self.columns[axis_column][at] if axis_column != _NO_COLUMN else ""
 
     def _title(self, data_at: int, headings: Sequence[int]) -> tuple[str, ...]:
-        """The nearest lines above that hold words alone, in one or two cells."""
+        """Return the nearest lines above that hold words alone, in one or two cells."""
         title: list[str] = []
         for at in reversed(range(data_at)):
             if not title and at + 1 in self._titles:  # The lines between hold none.
@@ -266,6 +283,7 @@ def _has_years(months: Mapping[int, Month]) -> bool:
 
 
 def _twelve_places(cells: Sequence[str]) -> tuple[int, ...]:
+    """Return the indexes of twelve numbers in a row, without a year before or a total after."""
     filled = [at for at, cell in enumerate(cells) if cell]
     groups = groupby(filled, lambda at: is_word(cells[at]))
     runs = [list(run) for are_words, run in groups if not are_words]
@@ -310,7 +328,7 @@ def _holds_values(cells: Sequence[str], name: str) -> bool:
 def _labels_beside(
     cells: Mapping[int, Sequence[str]], names: Mapping[int, str], months: Sequence[Month]
 ) -> dict[int, list[str]] | None:
-    """The columns that say whose each month is. None if the rows are finer than months."""
+    """Return the columns that say whose each month is; None if the rows are finer than months."""
     beside: dict[int, list[str]] = {}
 
     def count(*more: Sequence[str]) -> int:

@@ -16,7 +16,9 @@ LISTED = ""
 """Stands for the delimiter of a text that is a list, and no table."""
 
 _NUMBER_AND_MORE = re.compile(r"([-+−]?[\d.,]*\d) ?([^\d\s.,:/_-].*)")
+"""Matches a number and what follows it, such as "4.36 kWh/m2" or "4,36*"."""
 _REMARK_ON_A_NUMBER = re.compile(r"[*†\])]+|(±|\+/-).*|\([\d.,−-]+\)|%|°\s?[CF]?|h|hrs?|mm|m/s")
+"""Matches what may follow a value, such as "*", "± 0.2", "(0.3)" or "°C"."""
 _LIST_MARKS = r"[\s;|/\[\](){}]"
 _LEAST_NUMBERS_OF_A_ROW = 6
 """A line with half a year of numbers is a row of values, however many words it has."""
@@ -63,7 +65,10 @@ def _delimited(lines: Sequence[str], delimiter: str) -> Cells:
 
 
 def _spaced(lines: Sequence[str]) -> Cells:
-    """Names may hold spaces too, so a line of words is fitted to the numbers below it."""
+    """Divide at spaces.
+
+    Names may hold them too, so a line of words is fitted to the numbers below.
+    """
     rows: Cells = []
     width = 0
     for line in reversed(lines):
@@ -90,7 +95,7 @@ def _with_names_joined(words: Sequence[str]) -> list[str]:
 
 
 def _headings(line: str, words: list[str], width: int) -> list[str]:
-    """A title stays one cell."""
+    """Divide a line of words into `width` cells, or one fewer. A title stays one cell."""
     if sum(map(is_number, words)) >= _LEAST_NUMBERS_OF_A_ROW:
         return _with_names_joined(words)
     ways = [re.split(r"\s{2,}|\t", line.strip()), NAME_WITH_BRACKETS.findall(line), words]
@@ -105,7 +110,7 @@ def _headings(line: str, words: list[str], width: int) -> list[str]:
 
 
 def _with_corners(rows: Cells) -> Cells:
-    """Headings often lack the cell above the rows' names."""
+    """Insert the blank cell above the rows' names, which headings often lack."""
     filled = [row for row in rows if any(row)]
     for above, below in reversed(list(pairwise(filled))):
         starts_with_name = is_word(below[0]) or not below[0]
@@ -117,7 +122,7 @@ def _with_corners(rows: Cells) -> Cells:
 
 
 def _listed(lines: Sequence[str]) -> Cells:
-    """Twelve numbers with any separator, each perhaps after its month, as two rows of a table."""
+    """Return twelve numbers with any separator as a row, under their months if those are named."""
     text = " ".join(lines)
     pairs = _WORD_AND_NUMBER.findall(text)
     if len(named := [pair for pair in pairs if month_number(pair[0])]) == 12:

@@ -26,7 +26,10 @@ _FEW_LINES = 30
 
 @dataclass(frozen=True)
 class Grid:
-    """`table` has no columns. It says where the text above the months ends."""
+    """A file's layout of months.
+
+    `table` has no columns, and says where the text above them ends.
+    """
 
     layout: Layout
     table: Table
@@ -86,7 +89,10 @@ def _is_too_large(rows: Cells) -> bool:
 
 
 def _merit(layouts: Mapping[str, Layout], delimiter: str) -> tuple[Evidence, int]:
-    """Commas in a bare column of "4,36" are decimal marks, though they would give more numbers."""
+    """Rate a delimiter.
+
+    In a bare column of "4,36", commas are decimal marks, and count for nothing.
+    """
     evidence, count = layouts[delimiter].merit
     is_bare = evidence == Evidence.LENGTH and delimiter == "," and len(layouts) > 1
     cells = (cell for run in layouts[delimiter].runs for cell in run.cells)
@@ -94,7 +100,10 @@ def _merit(layouts: Mapping[str, Layout], delimiter: str) -> tuple[Evidence, int
 
 
 def _is_complete(layout: Layout) -> bool:
-    """Else the months may be in a rarer language, which shares some names with a common one."""
+    """Say whether all twelve months are named.
+
+    If not, they may be in a rarer language, which shares some names with a common one.
+    """
     months = {month.month for run in layout.runs for month in run.months}
     return len(months) == 12 and layout.evidence > Evidence.LENGTH
 
@@ -108,6 +117,7 @@ def _is_main_table(layout: Layout, rows: Cells) -> bool:
 
 
 def _with_uneven_lines(layout: Layout, rows: Cells) -> Layout:
+    """Mark each run's first line that has a blank, or another width than its block's usual."""
     widths: dict[object, Counter[int]] = defaultdict(Counter)
 
     def block_of(run: Run) -> object:
@@ -125,7 +135,7 @@ def _with_uneven_lines(layout: Layout, rows: Cells) -> Layout:
 
 
 def _refuse_decimal_commas(layout: Layout, rows: Cells) -> None:
-    """Between commas, 4,36 would be read as a four and a thirty-six."""
+    """Refuse a table in which 4,36 would be read as a four and a thirty-six."""
     first = min(run.lines[0] for run in layout.runs) - 1
     cells = [cell for run in layout.runs for cell in run.cells if cell]
     above = next((row for row in reversed(rows[:first]) if len(row) > 1), None)

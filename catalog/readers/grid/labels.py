@@ -24,14 +24,17 @@ from catalog.timeseries.arrays import Array
 from catalog.timeseries.units import find_unit
 
 STEM_OF_RADIATION = re.compile(r"sol(?!o)|rad(?!i?us)|irra|glob|stra[hl]|рад|инсол|日射|辐射|일사")
-"""Inside a code such as SOLARAV, or a word of another language, it is only a clue."""
+"""Matches part of a code or a foreign word, as in "solarav" or "радиация". It is only a clue."""
 _FACTS = ("latitude", "longitude", "elevation", "country", "source", "licence", "kind")
 _ONE_YEAR = re.compile(rf"(?<![\d.,]){YEAR}(?!\d|[.,]0*[1-9])")
+"""Matches a year that is not part of a longer number, as in "GHI 2019"."""
 _HOUR = re.compile(r"(\d\d?)(?:[:.]\d\d(?::00)?)? ?h?(?: ?[-–] ?\d\d?(?:[:.]\d\d)? ?h?)?")
+"""Matches the label of an hour or a day, such as "7", "07:00" or "7h-8h"."""
 _SUMMARY = re.compile(
     r"\b(totals?|sum|mean|average|avg|max\w*|min\w*|median|promedio|media|moyenne|mittel|summe"
     r"|ortalama|toplam)\b"
 )
+"""Matches a word such as "total", "average" or "maximum"."""
 _MOST_RATIO_OF_PLACES = 3
 """The sunniest place on Earth gets less than this many times the dullest."""
 _LEAST_COUNTED_LABELS = 8
@@ -65,7 +68,7 @@ class Entry:
 
     @property
     def position(self) -> str:
-        """It stands for the place where that has no name."""
+        """Its coordinates as text, which stand for the place where that has no name."""
         return f"{self.facts.get('latitude')},{self.facts.get('longitude')}"
 
     @property
@@ -194,7 +197,7 @@ def _part_of_time(
 
 
 def _is_summary(entry: Entry, text: str, block: Sequence[Entry]) -> bool:
-    """By its name; or the first or last of many, by being the mean or the sum of the rest."""
+    """Say whether it is named as a summary, or is the first or last and the others' mean or sum."""
     if _SUMMARY.search(name_key(text)):
         return True
     if len(block) < _LEAST_RUNS_WITH_SUMMARY or not (entry is block[0] or entry is block[-1]):
@@ -212,7 +215,7 @@ def _is_summary(entry: Entry, text: str, block: Sequence[Entry]) -> bool:
 
 
 def _are_places(pairs: Sequence[tuple[Entry, str]]) -> bool:
-    """Several plain names, of runs that are alike in size."""
+    """Say whether the labels are several plain names, of runs that are alike in size."""
     names = {re.sub(r"\(.*?\)|\[.*?\]", "", text).strip() for _, text in pairs}
     if len(names) < 2 or len({find_unit(text) for _, text in pairs}) > 1:
         return False
@@ -236,7 +239,7 @@ def _are_places(pairs: Sequence[tuple[Entry, str]]) -> bool:
 
 
 def _take_titles(entries: Sequence[Entry]) -> None:
-    """The titles of blocks are labels too, where nothing else tells the blocks apart."""
+    """Take the titles of blocks as labels too, where nothing else tells the blocks apart."""
     titles_by_key: dict[object, set[tuple[str, ...]]] = {}
     for entry in entries:
         first = entry.run.months[0]

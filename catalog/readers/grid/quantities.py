@@ -29,7 +29,7 @@ _PLAINLY_LEVEL = re.compile(r"\bghi\b|hor(iz|\b)")
 
 @dataclass
 class Quantity:
-    """`name` is how --pick and --column find it."""
+    """The entries that hold one quantity. `name` is how --pick and --column find it."""
 
     name: str
     label: str
@@ -39,6 +39,7 @@ class Quantity:
 
     @cached_property
     def role(self) -> str | None:
+        """The role that its label or title names; "other" if we have no use for it; or None."""
         if role := role_of(self.label):
             return role.removeprefix("air ")
         if len(self.label) > 1 and is_something_else(self.label):  # H is seldom hours
@@ -63,6 +64,7 @@ class Quantity:
 
     @cached_property
     def unit(self) -> Unit | None:
+        """The unit of radiation in its cells, or else in its label, or else in its title."""
         if len(set(map(find_unit, self._endings)) - {None}) > 1:
             raise FileError(
                 f'the cells of "{self.name}" are in different units. Convert them to one.',
@@ -76,7 +78,7 @@ class Quantity:
 
 
 def _states_a_fact(line: str) -> bool:
-    """Of the site, such as its elevation."""
+    """Say whether the line states a fact about the site, such as its elevation."""
     return any(map(field_of, name_key(line).split()))
 
 

@@ -38,7 +38,9 @@ from catalog.timeseries.calendar import DAY_S, NOMINAL_YEAR, days_in, month_star
 from catalog.timeseries.units import SUNSHINE_HOURS, Unit
 
 _MARKED_ANGLE = re.compile(r"\b([NSEW]) *(\d{1,3})[^\w.] *(\d\d?)'")
+"""Matches degrees and minutes after their hemisphere, such as "N 36° 06'"."""
 _DECIMALS = re.compile(r"(?<![\d.])(-?\d{1,3}\.\d+)(?![\d.])\W{0,3}([NSEW](?![a-z]))?")
+"""Matches decimal degrees and any hemisphere, such as "-79.95" or "36.1° N"."""
 
 
 def read_grid(grid: Grid, options: ReadOptions) -> Reading:
@@ -126,6 +128,9 @@ class _Rows:
         self.line = np.array([lines[key] for key in row_of])
 
     def of(self, quantity: Quantity) -> Array:
+        """Return the quantity's number in each row: the sum of a day's hours, or for weather their
+        mean.
+        """
         sums, counts = np.zeros((2, len(self.line)))
         for entry in quantity.entries:
             sums[self._rows[id(entry)]] += np.nan_to_num(entry.numbers)
@@ -134,6 +139,7 @@ class _Rows:
         return np.where(counts > 0, sums / counts.clip(1) if is_mean else sums, np.nan)
 
     def unit_of(self, quantity: Quantity) -> Unit | None:
+        """Return the unit of what `of` gives, in which hours have become a day."""
         unit = quantity.unit
         if unit is None or "hour" not in quantity.entries[0].parts:
             return unit
@@ -199,7 +205,7 @@ def _origin(entry: Entry) -> Origin:
 
 
 def _positions(table: Table) -> list[PossiblePosition]:
-    """From a line above the table that has just two angles, or two decimal numbers."""
+    """Return positions from the lines above the table that have just two angles or two decimals."""
     pairs: list[list[float]] = []
     for line in table.source.head[: table.data_at]:
         marked = [parse_angle(f"{mark} {d}°{m}'") for mark, d, m in _MARKED_ANGLE.findall(line)]
@@ -222,7 +228,7 @@ def _of_days(
     places: Sequence[Place],
     origin: Origin,
 ) -> Reading:
-    """The grid has cells for days that its months do not have, such as 30 February."""
+    """Return a daily series for each place, without the cells of days such as 30 February."""
     year = np.where(rows.year > 0, rows.year, NOMINAL_YEAR)
     is_day = (rows.day > 0) & (rows.day <= days_in(year, rows.month))
     face_s = month_start_s((year - 1970) * 12 + rows.month - 1) + (rows.day - 1) * DAY_S
