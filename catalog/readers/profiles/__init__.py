@@ -15,6 +15,9 @@ from catalog.readers.profiles.stamps import NoSeriesError
 from catalog.readers.reading import Notes, ReadOptions
 from catalog.readers.text.source import open_source
 
+_ADVICE_OF_A_FLAG = re.compile(r", or (?:name|check) [^.]*--column[^.]*")
+"""Matches a clause such as ", or name another column with --column"."""
+
 
 def profile_in(path: Path, flag: str) -> Profile:
     """Read a file for `--load` in kW, or `--prices` per kWh, with remarks on how it was read."""
@@ -28,7 +31,8 @@ def profile_in(path: Path, flag: str) -> Profile:
 
 def read_profile(path: Path) -> list[float]:
     """Return the hours' means in the file's unit: by month if months differ, then from midnight."""
-    return list(folded(_intervals(path, PRICES, Notes()), PRICES, Notes())[0].values)
+    profile, _ = folded(_intervals(path, PRICES, Notes()), PRICES, Notes())
+    return list(profile.values)
 
 
 def _intervals(path: Path, quantity: Quantity, notes: Notes) -> Intervals:
@@ -46,5 +50,5 @@ def _intervals(path: Path, quantity: Quantity, notes: Notes) -> Intervals:
 
 def _without_flags(error: FileError) -> FileError:
     """The general reader suggests flags of `ingest`, which do not apply to these files."""
-    cause = re.sub(r", or (?:name|check) [^.]*--column[^.]*", "", str(error))
+    cause = _ADVICE_OF_A_FLAG.sub("", str(error))
     return FileError(cause, line=error.line, column=error.column)

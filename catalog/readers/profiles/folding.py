@@ -36,7 +36,9 @@ def folded(intervals: Intervals, quantity: Quantity, notes: Notes) -> tuple[Prof
     if not known.any():
         raise FileError("it holds no values. Export it again.")
     if quantity is LOAD and (is_negative := intervals.values < 0).any():
-        first = iso_minute(intervals.start_s[is_negative][0])[11 * intervals.are_typical :]
+        first = iso_minute(intervals.start_s[is_negative][0])
+        if intervals.are_typical:
+            first = first[len("YYYY-MM-DD ") :]
         raise FileError(
             f"the load is below zero, first at {first}. A meter that nets off an array's yield "
             "does not show the load. Give what was consumed."
@@ -56,7 +58,8 @@ def folded(intervals: Intervals, quantity: Quantity, notes: Notes) -> tuple[Prof
         offset_s = _offsets_s(start_s, zone.name) if zone.name else np.array([zone.offset_s])
     if offset_s is not None:  # onto the file's standard time, which has no jumps
         start_s, utc_offset_h = start_s - offset_s + offset_s.min(), float(offset_s.min() / HOUR_S)
-    cells = _cells(*_hourly_means(start_s, step_s, values), notes)
+    hours, means = _hourly_means(start_s, step_s, values)
+    cells = _cells(hours, means, notes)
     if all(np.ptp(cell) <= 1e-9 * np.abs(cell).max() for cell in cells):
         profile = Profile.parse([cell[0] for cell in cells], quantity.flag)
     else:
@@ -76,13 +79,14 @@ def _cover(start_s: Array, step_s: Array, *, are_typical: bool) -> str:
             f"{missing_share:.0%} of its time is missing, and the limit for gaps is "
             f"{_MOST_MISSING_SHARE:.0%}. Export it again, or keep only a stretch that is whole."
         )
-    gaps = f"; {100 * missing_share:.2g}% is missing, and taken to be like the rest"
     cover = f", from {iso_date(distinct_s[0])} to {iso_date(distinct_s[-1])}"
     if are_typical:
         cover = ", for one day" if days == 1 else ", for a day in each month"
     elif iso_date(distinct_s[0]) in ("2001-01-01", "2004-01-01"):  # the years of undated rows
         cover = f", for {days:,} days from 1 January"
-    return cover + gaps * bool(missing_share >= _LEAST_REPORTED_GAP_SHARE)
+    if missing_share >= _LEAST_REPORTED_GAP_SHARE:
+        cover += f"; {100 * missing_share:.2g}% is missing, and taken to be like the rest"
+    return cover
 
 
 def _on_every_day(start_s: Array, step_s: Array, values: Array) -> tuple[Array, Array, Array]:
@@ -104,7 +108,7 @@ def _offsets_s(face_s: Array, zone_name: str) -> Array:
 
 def _hourly_means(start_s: Array, step_s: Array, values: Array) -> tuple[Array, Array]:
     """The hours since 1970 that have values, and their means over the time that is known."""
-    pieces = -(-step_s // _PIECE_S)
+    pieces = -(-step_s // _PIECE_S)  # rounded up
     row = np.repeat(np.arange(len(values)), pieces)
     place = np.arange(len(row)) - (np.cumsum(pieces) - pieces)[row]
     length_s = (step_s / pieces)[row]
@@ -128,7 +132,7 @@ def _cells(hours: Array, means: Array, notes: Notes) -> list[Array]:
             reach = np.sort(distance)[:least_days][-1]
             cells.append(values[distance <= reach])
             borrowing[wanted] += reach > 0
-    mask = sum(1 << at for at in range(12) if borrowing[at] > 12)
+    mask = sum(1 << at for at in range(12) if borrowing[at] > 24 / 2)
     if mask and len(hours) > _MOST_HOURS_OF_ONE_DAY:
         notes.warn(
             f"It has too little for {months_named(mask)}, so the nearest months stand in, "

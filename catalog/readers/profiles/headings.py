@@ -23,8 +23,10 @@ _MOST_UNNAMED_PRICE = 5
 """A mean price beyond this may as well be in cents, or per MWh."""
 _KILO = {"": 1e-3, "k": 1.0, "m": 1e3}
 _POWER_OR_ENERGY = re.compile(
-    r"(?i)(?:(k|m)w|(?<![^\W_])w)(h)?(?![^\W\d_])|(kilo|mega)?-?watts?(?:[ -]?(h)ours?)?\b"
+    r"(?i)(?:(?P<prefix>k|m)w|(?<![^\W_])w)(?P<hour>h)?(?![^\W\d_])"
+    r"|(?P<long_prefix>kilo|mega)?-?watts?(?:[ -]?(?P<long_hour>hours?))?\b"
 )
+"""Matches a unit such as "W", "kWh", "MW" or "kilowatt-hours"."""
 _PER_ENERGY = re.compile(r"(?i)(?:/|(?<![a-z])(?:per|pro|par|por)) ?_?[km]?wh")
 _MONEY = re.compile(r"(?i)[$€£¥₦₺₹]|(?<![a-z])(?:euros?|usd|gbp|aud|chf|[dns][koe]k|eur)(?![a-z])")
 _CENTS = re.compile(
@@ -39,6 +41,8 @@ _ZONE_OF_LETTERS = {
     **dict.fromkeys(("eet", "eest"), "Europe/Helsinki"),
     "wet": "Europe/Lisbon",
 }
+_LEAST_RISES_PER_FALL = 40
+"""A load falls about as often as it rises, and a meter's total only where it was changed."""
 
 
 @dataclass(frozen=True)
@@ -125,7 +129,8 @@ def _load_unit(label: str) -> tuple[str, bool] | None:
     label = re.sub(r"(?i)\b([km]) (wh?)\b", r"\1\2", label)
     for match in _POWER_OR_ENERGY.finditer(label):
         if not re.search(r"(?<![\w:])\d+ ?$", label[: match.start()]):
-            return (match[1] or match[3] or " ")[0].lower().strip(), bool(match[2] or match[4])
+            prefix = match["prefix"] or match["long_prefix"] or ""
+            return prefix[:1].lower(), bool(match["hour"] or match["long_hour"])
     return None
 
 
@@ -157,7 +162,8 @@ def _load_kw(intervals: Intervals) -> tuple[Array, str]:
 def _is_running_total(values: Array) -> bool:
     """It rises again and again, and falls only where the meter was changed."""
     changes = np.diff(values)
-    return len(values) > 24 and (changes > 0).sum() > 40 * ((changes < 0).sum() + 1)
+    rises, falls = (changes > 0).sum(), (changes < 0).sum()
+    return len(values) > 24 and rises > _LEAST_RISES_PER_FALL * (falls + 1)
 
 
 def _is_price(label: str) -> bool:

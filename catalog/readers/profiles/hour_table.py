@@ -36,6 +36,8 @@ _LEAST_HOURS = 22
 """So many different hours on one side of the commas are a day's, with a spoilt cell or two."""
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 _LEAST_BESIDE_THOUSANDS = 100
+_LEAST_REPEATED_SHARE = 0.4
+"""If a course of 24 values explains this much of the variance, it is that of a day."""
 
 
 def read_hour_table(source: Source) -> Intervals:
@@ -54,7 +56,7 @@ def read_hour_table(source: Source) -> Intervals:
     for delimiter in ("\t", ";", "|", SPACES, ","):
         try:
             rows = [(number, trimmed(split(text, delimiter))) for number, text in lines]
-            values, first_line = _values([row for row in rows if row[1]], delimiter)
+            values, first_line = _values([row for row in rows if row[1]])
         except FileError as fault:
             faults.append(fault)
         else:
@@ -80,7 +82,7 @@ def _is_one_day(values: Array) -> bool:
     """Of 288 bare values: each is like the next, and no pattern comes back after 24."""
     by_month = values.reshape(12, 24)
     course = by_month - by_month.mean(axis=1, keepdims=True)
-    is_repeated = course.mean(axis=0).var() >= 0.4 * course.var() - 1e-18
+    is_repeated = course.mean(axis=0).var() >= _LEAST_REPEATED_SHARE * course.var() - 1e-18
     return not is_repeated and np.diff(values).var() < values.var()
 
 
@@ -94,23 +96,11 @@ def _is_numeric(cells: list[str]) -> bool:
     return count > 0 and 2 * count >= len(cells) - 1 and not is_header
 
 
-def _values(rows: list[Line], delimiter: str) -> tuple[Array, int]:
+def _values(rows: list[Line]) -> tuple[Array, int]:
     """Return the values and the line of the first. Those known to be by month are 12 by 24."""
-    numeric = [row for row in rows if _is_numeric(row[1])]
-    if not numeric:
-        raise FileError(f"found no numbers. {_SHAPES}")
-    width = max(
-        {len(cells) for _, cells in numeric}, key=[len(cells) for _, cells in numeric].count
-    )
-    table = [row for row in rows if numeric[0][0] <= row[0] <= numeric[-1][0]]
-    table = [row for row in table if row[1][0].lower() not in ("total", "sum", "mean", "average")]
-    above = [cells for number, cells in rows if number < numeric[0][0]][-1:]
-    if len(table) in (2, 13, 25) and (
-        _hours(table[0][1][-24:]) or _months(table[0][1][-12:], width > 11)
-    ):
-        above, table = [table[0][1]], table[1:]
+    header, table, width = _header_and_table(rows)
     if width == 1:
-        _require_values([cells[0] for _, cells in table], above[0][0] if above else "")
+        _require_values([cells[0] for _, cells in table], header[0] if header else "")
     if len(table) not in (1, 12, 24, _HOURS_BY_MONTH, *_FINER_COUNTS):
         raise FileError(f"it has {len(table)} rows of numbers. {_SHAPES}")
     for number, cells in table:
@@ -118,12 +108,7 @@ def _values(rows: list[Line], delimiter: str) -> tuple[Array, int]:
             raise FileError(
                 f"this row has {len(cells)} cells, not {width}. Correct it.", line=number
             )
-    in_one_row = (
-        _HOURS_BY_MONTH if width >= _HOURS_BY_MONTH else width if width in _FINER_COUNTS else 24
-    )
-    count = {1: in_one_row, 12: 24, 24: 12 if width >= 12 else 1}.get(len(table), 1)
-    if not 0 <= width - count <= 2 - (len(table) == 24 and count == 12):
-        raise FileError(f"it has {len(table)} rows of {width} cells. {_SHAPES}")
+    count = _values_per_row(len(table), width)
     for number, cells in table:
         if spoilt := [cell for cell in cells[-count:] if _number(cell) is None]:
             raise FileError(f'"{spoilt[0]}" is not a number. Correct it.', line=number)
@@ -136,10 +121,50 @@ def _values(rows: list[Line], delimiter: str) -> tuple[Array, int]:
         if len(labels) > 1 or labels[0] not in counts:
             raise FileError(_SHAPES)
         labels = []
-    values = _in_order(values, labels, above[0][-count:] if above else [])
-    return values.reshape(12, 24) if labels and len(table) == _HOURS_BY_MONTH else values, table[0][
-        0
+    values = _in_order(values, labels, header[-count:])
+    if labels and len(table) == _HOURS_BY_MONTH:
+        values = values.reshape(12, 24)
+    first_line, _ = table[0]
+    return values, first_line
+
+
+def _header_and_table(rows: list[Line]) -> tuple[list[str], list[Line], int]:
+    """Return the header's cells, the rows of numbers without totals, and their usual width."""
+    numeric = [(number, cells) for number, cells in rows if _is_numeric(cells)]
+    if not numeric:
+        raise FileError(f"found no numbers. {_SHAPES}")
+    widths = [len(cells) for _, cells in numeric]
+    width = max(set(widths), key=widths.count)
+    first_line, last_line = numeric[0][0], numeric[-1][0]
+    table = [
+        (number, cells)
+        for number, cells in rows
+        if first_line <= number <= last_line
+        and cells[0].lower() not in ("total", "sum", "mean", "average")
     ]
+    # One row too many may be a header that numbers the hours or the months.
+    if len(table) - 1 in (1, 12, 24):
+        _, first_row = table[0]
+        if _hours(first_row[-24:]) or (width >= 12 and _months(first_row[-12:])):
+            return first_row, table[1:], width
+    above = [cells for number, cells in rows if number < first_line]
+    return above[-1] if above else [], table, width
+
+
+def _values_per_row(row_count: int, width: int) -> int:
+    """Return how many of each row's last cells are values. The one or two before are labels."""
+    count, most_labels = 1, 2
+    if row_count == 1 and width >= _HOURS_BY_MONTH:
+        count = _HOURS_BY_MONTH
+    elif row_count == 1 and width in _FINER_COUNTS:
+        count = width
+    elif row_count in (1, 12):
+        count = 24
+    elif row_count == 24 and width >= 12:
+        count, most_labels = 12, 1
+    if not 0 <= width - count <= most_labels:
+        raise FileError(f"it has {row_count} rows of {width} cells. {_SHAPES}")
+    return count
 
 
 def _require_values(cells: list[str], heading: str) -> None:
@@ -168,7 +193,7 @@ def _with_thousands(values: Array, cells: list[str]) -> Array:
 
 def _in_order(values: Array, labels: list[list[str]], headings: list[str]) -> Array:
     """Labels of hours and months are followed. Any other label might be a second profile."""
-    keys = [_hours(column) or _months(column, True) for column in labels]
+    keys = [_hours(column) or _months(column) for column in labels]
     if len(values) > 1 and (
         None in keys[:1] or (None in keys and _number(labels[-1][0]) is not None)
     ):
@@ -176,30 +201,28 @@ def _in_order(values: Array, labels: list[list[str]], headings: list[str]) -> Ar
     if known := [key for key in keys if key]:
         known.sort(key=lambda key: -max(key))  # the last key, the month, sorts first
         values = values[np.lexsort(known)]
-    if (
-        across := (_hours(headings) or _months(headings, True))
-        if len(headings) == values.shape[1] > 1
-        else None
-    ):
+    has_headings = len(headings) == values.shape[1] > 1
+    if has_headings and (across := _hours(headings) or _months(headings)):
         values = values[:, np.argsort(across)]
     return values.T if values.shape == (24, 12) else values
 
 
 def _hours(cells: list[str]) -> list[int] | None:
     """Return the hours from 0, if the cells are all 24. Hours 1 to 24 end at their number."""
-    found = [_HOUR.fullmatch(cell) for cell in cells]
-    hours = [
-        int(match[1]) % 12 + 12 * (match[2].lower() == "pm")
-        if match[2] and match[2] != "h"
-        else int(match[1])
-        for match in found
-        if match
-    ]
+    hours = [_hour_of_24(match) for match in map(_HOUR.fullmatch, cells) if match]
     is_whole = len(hours) == len(cells) and set(hours) in (set(range(24)), set(range(1, 25)))
     is_whole &= len(set(cells)) < 48  # else they are finer steps
     return [hour - min(hours) for hour in hours] if is_whole else None
 
 
-def _months(cells: list[str], may_be: bool) -> list[int] | None:
+def _hour_of_24(label: re.Match[str]) -> int:
+    hour, suffix = int(label[1]), label[2]
+    if suffix in (None, "h"):
+        return hour
+    return hour % 12 + (12 if suffix.lower() == "pm" else 0)
+
+
+def _months(cells: list[str]) -> list[int] | None:
+    """Return the months from 1, if the cells name or number all twelve."""
     months = [month_number(cell) or (int(cell) if cell.isdecimal() else 0) for cell in cells]
-    return months if may_be and set(months) == set(range(1, 13)) else None
+    return months if set(months) == set(range(1, 13)) else None

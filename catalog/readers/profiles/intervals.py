@@ -42,4 +42,5 @@ class Intervals:
             return "at the stamps' offsets from UTC"
         if self.zone is None:
             return "on the site's clock"
-        return f"on the clock of {'UTC' * bool(self.zone.offset_s)}{self.zone}"
+        name = f"UTC{self.zone}" if self.zone.offset_s else str(self.zone)
+        return f"on the clock of {name}"

@@ -36,6 +36,8 @@ _MOST_CONFLICTING_SHARE = 0.02
 """Daylight saving repeats far fewer times than this, even in one week."""
 _MOST_DISTINCT_OFFSETS = 4
 """Offsets from UTC hardly vary in one file. More distinct endings are the ends of ranges."""
+_LEAST_NUMBER_SHARE = 0.1
+"""A column of values may be mostly words for missing ones."""
 
 
 def read_series(source: Source, quantity: Quantity) -> Intervals:
@@ -123,7 +125,7 @@ def _holds_numbers(cells: Array) -> bool:
     sample = [cell.decode() for cell in cells[cells != b""][:: 1 + len(cells) // 500]]
     count = sum(is_number(_MONEY_SIGN.sub("", cell).strip()) for cell in sample)
     is_identifier = len(set(sample)) <= 2 and all(map(_IDENTIFIER.fullmatch, sample))
-    return count > 0.1 * len(sample) and not is_identifier
+    return count > _LEAST_NUMBER_SHARE * len(sample) and not is_identifier
 
 
 def _numbers(cells: Array, lines: Array, column: Column, table: Table) -> Array:
@@ -145,13 +147,16 @@ def _of_one_series(
 
     def is_one(rows: Array) -> bool:
         known = rows & ~np.isnan(values)
-        pairs = np.unique(instant_s[known] + 1j * values[known])
+        pairs = np.unique(instant_s[known] + 1j * values[known])  # as one number each
         conflicts = len(pairs) - len(np.unique(pairs.real))
-        is_brief = np.ptp(instant_s) < 3 * DAY_S
-        return conflicts <= max(_MOST_CONFLICTING_SHARE * len(pairs), is_brief * len(pairs) / 24)
+        most_conflicts = _MOST_CONFLICTING_SHARE * len(pairs)
+        if np.ptp(instant_s) < 3 * DAY_S:  # one repeated hour is then a large share
+            most_conflicts = len(pairs) / 24
+        return conflicts <= most_conflicts
 
-    if is_one(every := np.ones(len(values), bool)):
-        return every
+    all_rows = np.ones(len(values), bool)
+    if is_one(all_rows):
+        return all_rows
     for text in texts:
         kinds = [kind for kind in np.unique(text)[:20] if is_wanted_kind(kind.decode(), quantity)]
         if kinds and is_one(wanted := np.isin(text, kinds)):

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import FileError
+from catalog.readers.columns.time_fields import NOMINAL_LEAP_YEAR
 from catalog.readers.columns.time_headings import TimeColumns
 from catalog.readers.columns.time_search import time_columns
 from catalog.readers.columns.time_shapes import read_time_fields
@@ -63,22 +64,24 @@ def read_stamps(table: Table) -> tuple[Stamps, list[Column], list[Rows]]:
     reader = TimeReader(table, columns)
     blocks = list(table.rows(reader.take))
     lines = np.concatenate([rows.line for rows in blocks])
-    spare = TimeReader(table, columns)
     try:
         stamps = reader.stamps(lines, None, None)
     except FileError as error:
         if not error.ways:
             raise
+        _, likeliest_order = error.ways[0]  # the one that keeps days together
+        reader = TimeReader(table, columns)
         for rows in blocks:
-            spare.take(rows)
-        stamps = spare.stamps(lines, error.ways[0][1], None)  # the order that keeps days together
+            reader.take(rows)
+        stamps = reader.stamps(lines, likeliest_order, None)
         table.source.notes.assume("The dates do not show their order, so check them.")
     if period:
         numbers = readable_numbers(np.concatenate([rows.cells(period.index) for rows in blocks]))
         return _with_periods(stamps, numbers), [*columns.all, period], blocks
     face_s = stamps.face_s
-    if len(face_s) > 3 and np.ptp(face_s) < DAY_S and face_s[-1] < face_s[0] < face_s[1]:
-        face_s[-1] += DAY_S * (face_s[-1] % DAY_S == 0)  # a last 0:00 is 24:00
+    is_one_day = len(face_s) > _LEAST_STEPS and np.ptp(face_s) < DAY_S
+    if is_one_day and face_s[-1] < face_s[0] < face_s[1] and face_s[-1] % DAY_S == 0:
+        face_s[-1] += DAY_S  # a last 0:00 is 24:00
     return stamps, columns.all, blocks
 
 
@@ -97,7 +100,7 @@ def _counted(table: Table) -> tuple[Stamps, list[Column], list[Rows]]:
     *coarser, finest = cycles
     # A cycle of 24 is one of 48 too, so the coarsest that explains as much is the true one.
     per_day = next((n for n in coarser if cycles[n] > _SAME_CYCLE_SHARE * cycles[finest]), finest)
-    year = NOMINAL_YEAR + 3 * (len(values) == 366 * per_day)
+    year = NOMINAL_LEAP_YEAR if len(values) == 366 * per_day else NOMINAL_YEAR
     new_year_s = month_start_s(np.array(12 * (year - 1970)))
     face_s = new_year_s + np.arange(len(values)) * (DAY_S // per_day)
     return Stamps(face_s, None, has_year=False, has_time_of_day=True), [], blocks
@@ -105,10 +108,8 @@ def _counted(table: Table) -> tuple[Stamps, list[Column], list[Rows]]:
 
 def _clock_alone(table: Table) -> TimeColumns | None:
     """One day, whose times need no date."""
-    if (
-        sum(block.count(b"\n") for block in table.source.blocks(table.data_at))
-        > _MOST_LINES_OF_ONE_DAY
-    ):
+    line_count = sum(block.count(b"\n") for block in table.source.blocks(table.data_at))
+    if line_count > _MOST_LINES_OF_ONE_DAY:
         return None
     for column in table.columns if len(table.spread) else ():
         cells = table.spread.cells(column.index)
@@ -116,11 +117,8 @@ def _clock_alone(table: Table) -> TimeColumns | None:
         is_dated = read_time_fields(cells, time_of_day=False).understood.any()
         if is_clock and not is_dated and len(np.unique(cells)) == len(cells):
             understood = read_time_fields(cells, time_of_day=True).understood
-            return (
-                TimeColumns(time_of_day=column)
-                if understood.mean() > _LEAST_READABLE_SHARE
-                else None
-            )
+            is_readable = understood.mean() > _LEAST_READABLE_SHARE
+            return TimeColumns(time_of_day=column) if is_readable else None
     return None
 
 
