@@ -124,18 +124,18 @@ def _cells(hours: Array, means: Array, notes: Notes) -> list[Array]:
         raise FileError(f"it has no value for the hour from {lacking[0]}:00. Give whole days.")
     counts = np.bincount(month * 24 + hour_of_day)
     least_days = min(_LEAST_DAYS, int(np.median(counts[counts > 0])))
-    cells, borrowing = [], np.zeros(12, int)
+    cells, borrowed_hours = [], np.zeros(12, int)
     by_hour = [(month[hour_of_day == hour], means[hour_of_day == hour]) for hour in range(24)]
     for wanted in range(12):
         for months, values in by_hour:
-            distance = np.abs((months - wanted + 6) % 12 - 6)
-            reach = np.sort(distance)[:least_days][-1]
-            cells.append(values[distance <= reach])
-            borrowing[wanted] += reach > 0
-    mask = sum(1 << at for at in range(12) if borrowing[at] > 24 / 2)
-    if mask and len(hours) > _MOST_HOURS_OF_ONE_DAY:
+            distance_months = np.abs((months - wanted + 6) % 12 - 6)
+            reach_months = np.sort(distance_months)[:least_days][-1]
+            cells.append(values[distance_months <= reach_months])
+            borrowed_hours[wanted] += reach_months > 0
+    month_bits = sum(1 << at for at in range(12) if borrowed_hours[at] > 24 / 2)
+    if month_bits and len(hours) > _MOST_HOURS_OF_ONE_DAY:
         notes.warn(
-            f"It has too little for {months_named(mask)}, so the nearest months stand in, "
+            f"It has too little for {months_named(month_bits)}, so the nearest months stand in, "
             "though the seasons may differ."
         )
     return cells

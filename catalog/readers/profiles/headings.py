@@ -33,7 +33,7 @@ _CENTS = re.compile(
     r"(?i)¢|(?<![a-z])(?:(?:euro ?)?cents?|centimes?|c[eé]ntimos?|pence|(?-i:[Cc]ts?)|snt"
     r"|[øö]re|rappen)(?![a-z])|(?<![a-z])(?:[cp]|ct|c€|gr)(?:[ ._]*(?:/|per)|[ _]kwh|[)\]])"
 )
-_OF_THE_SUN = r"export|feed|inject|einspeis|teruglever|surplus|sell|sold"
+_EXPORTED = r"export|feed|inject|einspeis|teruglever|surplus|sell|sold"
 _NO_MEASURE = r"\b(id|status|flag|quality|year|month|day|weekday|hour|period|index)$|temp"
 _ZONE_OF_LETTERS = {
     "bst": "Europe/London",
@@ -61,13 +61,13 @@ LOAD = Quantity(
     "load",
     "load (kW)",
     (r"load|consum|conso|usage|demand|verbr|last|forbruk", r"import|bezug|afname|deliver|soutir"),
-    rf"{_OF_THE_SUN}|generat|produc|erzeug|solar|\bpv\b|price|preis|prix|cost|kvar|reactive|volt",
+    rf"{_EXPORTED}|generat|produc|erzeug|solar|\bpv\b|price|preis|prix|cost|kvar|reactive|volt",
 )
 PRICES = Quantity(
     "--prices",
     "price",
     "price (EUR/kWh)",
-    (_OF_THE_SUN, r"price|preis|prix|precio|prezzo|prijs|pris|hinta|\brate|tarif|\brrp|\blb?mp"),
+    (_EXPORTED, r"price|preis|prix|precio|prezzo|prijs|pris|hinta|\brate|tarif|\brrp|\blb?mp"),
     r"volume|load|consum|usage|demand|verbr|generat",
 )
 
@@ -173,18 +173,20 @@ def _is_price(label: str) -> bool:
 def _price_per_kwh(intervals: Intervals) -> tuple[Array, str]:
     values, labels = intervals.values, intervals.labels
     nearest = next((at for at, text in enumerate(labels) if re.search("(?i)[km]wh", text)), 0)
-    told = f"{labels[0]} {labels[nearest]}"
-    scale, money = (0.01, "in hundredths (cents) ") if _CENTS.search(told) else (1, "")
+    unit_text = f"{labels[0]} {labels[nearest]}"
+    scale, in_cents = (0.01, "in hundredths (cents) ") if _CENTS.search(unit_text) else (1, "")
     if energy := re.search("(?i)([km])wh", labels[nearest]):
         prefix = energy[1].lower()
-        return values * scale / _KILO[prefix], f"{money}per {prefix.replace('m', 'M')}Wh"
-    if not money and (mean := np.nanmean(np.abs(values))) > _MOST_UNNAMED_PRICE:
+        return values * scale / _KILO[prefix], f"{in_cents}per {prefix.replace('m', 'M')}Wh"
+    if not in_cents and (mean := np.nanmean(np.abs(values))) > _MOST_UNNAMED_PRICE:
         raise FileError(
             f"no heading names the prices' unit, and values near {mean:.3g} could be per kWh, per "
             'MWh or in cents. Head them like "price (EUR/kWh)", "price (EUR/MWh)" or '
             '"price (ct/kWh)", in any currency.'
         )
-    return values * scale, f"{money}per kWh" + ("" if money else ", as no heading names a unit")
+    return values * scale, f"{in_cents}per kWh" + (
+        "" if in_cents else ", as no heading names a unit"
+    )
 
 
 def zone_named(text: str) -> Zone | None:
