@@ -36,6 +36,7 @@ def read_profile(path: Path) -> list[float]:
 
 
 def _intervals(path: Path, quantity: Quantity, notes: Notes) -> Intervals:
+    """Read the file as a table of hours, or else as a series."""
     with open_source(path, ReadOptions(), notes) as source:
         try:
             return read_hour_table(source)
@@ -49,6 +50,6 @@ def _intervals(path: Path, quantity: Quantity, notes: Notes) -> Intervals:
 
 
 def _without_flags(error: FileError) -> FileError:
-    """The general reader suggests flags of `ingest`, which do not apply to these files."""
+    """Return the error without the flags of `ingest`, which do not apply to these files."""
     cause = _ADVICE_OF_A_FLAG.sub("", str(error))
     return FileError(cause, line=error.line, column=error.column)

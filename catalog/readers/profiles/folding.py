@@ -90,7 +90,7 @@ def _cover(start_s: Array, step_s: Array, *, are_typical: bool) -> str:
 
 
 def _on_every_day(start_s: Array, step_s: Array, values: Array) -> tuple[Array, Array, Array]:
-    """Typical days through a year, so that a zone's daylight saving can act on them."""
+    """Repeat typical days through a year, so that a zone's daylight saving can act on them."""
     days_s = _START_OF_2025_S + DAY_S * np.arange(365)
     months = month_count(start_s) % 12
     is_alike = (month_count(days_s)[:, None] % 12 == months) | (np.ptp(months) == 0)
@@ -99,7 +99,7 @@ def _on_every_day(start_s: Array, step_s: Array, values: Array) -> tuple[Array, 
 
 
 def _offsets_s(face_s: Array, zone_name: str) -> Array:
-    """Of the hour that autumn repeats, both passes count as the first, and are averaged."""
+    """Return the zone's offset at each time. An hour that autumn repeats has its first offset."""
     zone, epoch = ZoneInfo(zone_name), datetime(1970, 1, 1)
     hours, inverse = np.unique(face_s // HOUR_S, return_inverse=True)
     offsets = (zone.utcoffset(epoch + timedelta(hours=hour)) for hour in hours.tolist())
@@ -107,7 +107,7 @@ def _offsets_s(face_s: Array, zone_name: str) -> Array:
 
 
 def _hourly_means(start_s: Array, step_s: Array, values: Array) -> tuple[Array, Array]:
-    """The hours since 1970 that have values, and their means over the time that is known."""
+    """Return the hours since 1970 that have values, and their means over the time that is known."""
     pieces = -(-step_s // _PIECE_S)  # rounded up
     row = np.repeat(np.arange(len(values)), pieces)
     place = np.arange(len(row)) - (np.cumsum(pieces) - pieces)[row]
@@ -118,7 +118,7 @@ def _hourly_means(start_s: Array, step_s: Array, values: Array) -> tuple[Array, 
 
 
 def _cells(hours: Array, means: Array, notes: Notes) -> list[Array]:
-    """The values of each hour of the day in each month, or else in the nearest months."""
+    """Return the values of each hour of the day in each month, or else in the nearest months."""
     month, hour_of_day = month_count(hours * HOUR_S) % 12, hours % 24
     if lacking := sorted(set(range(24)) - set(hour_of_day.tolist())):
         raise FileError(f"it has no value for the hour from {lacking[0]}:00. Give whole days.")

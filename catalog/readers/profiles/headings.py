@@ -22,19 +22,25 @@ _MOST_UNNAMED_KW = 30
 _MOST_UNNAMED_PRICE = 5
 """A mean price beyond this may as well be in cents, or per MWh."""
 _KILO = {"": 1e-3, "k": 1.0, "m": 1e3}
+"""By prefix, this is the factor that gives kW or kWh."""
 _POWER_OR_ENERGY = re.compile(
     r"(?i)(?:(?P<prefix>k|m)w|(?<![^\W_])w)(?P<hour>h)?(?![^\W\d_])"
     r"|(?P<long_prefix>kilo|mega)?-?watts?(?:[ -]?(?P<long_hour>hours?))?\b"
 )
 """Matches a unit such as "W", "kWh", "MW" or "kilowatt-hours"."""
 _PER_ENERGY = re.compile(r"(?i)(?:/|(?<![a-z])(?:per|pro|par|por)) ?_?[km]?wh")
+"""Matches the end of a price's unit, such as "/kWh" or "per MWh"."""
 _MONEY = re.compile(r"(?i)[$€£¥₦₺₹]|(?<![a-z])(?:euros?|usd|gbp|aud|chf|[dns][koe]k|eur)(?![a-z])")
+"""Matches a currency, such as "€", "EUR" or "NOK"."""
 _CENTS = re.compile(
     r"(?i)¢|(?<![a-z])(?:(?:euro ?)?cents?|centimes?|c[eé]ntimos?|pence|(?-i:[Cc]ts?)|snt"
     r"|[øö]re|rappen)(?![a-z])|(?<![a-z])(?:[cp]|ct|c€|gr)(?:[ ._]*(?:/|per)|[ _]kwh|[)\]])"
 )
+"""Matches a hundredth of a currency, such as "cents", "öre", "ct" or "p/kWh"."""
 _EXPORTED = r"export|feed|inject|einspeis|teruglever|surplus|sell|sold"
+"""Matches a word for what an array feeds into the grid, such as "export" or "einspeisung"."""
 _NO_MEASURE = r"\b(id|status|flag|quality|year|month|day|weekday|hour|period|index)$|temp"
+"""Matches the key of a column of other numbers, such as "meter id" or "temperature"."""
 _ZONE_OF_LETTERS = {
     "bst": "Europe/London",
     **dict.fromkeys(("cet", "cest", "mez", "mesz"), "Europe/Brussels"),
@@ -47,7 +53,10 @@ _LEAST_RISES_PER_FALL = 40
 
 @dataclass(frozen=True)
 class Quantity:
-    """The patterns are for headings as `name_key` gives them. `preferred` go strongest first."""
+    """Load or price, with the words by which its column is known.
+
+    The patterns match headings as `name_key` gives them, and the strongest of `preferred` is first.
+    """
 
     flag: str
     name: str
@@ -125,7 +134,10 @@ def in_our_unit(intervals: Intervals, quantity: Quantity) -> tuple[Array, str]:
 
 
 def _load_unit(label: str) -> tuple[str, bool] | None:
-    """Its prefix, and whether it is an energy. "kW" in a title may be the array's size."""
+    """Return the unit's prefix, and whether it is an energy; or None.
+
+    A unit after a number is passed over, since "5 kW" in a title is the array's size.
+    """
     label = re.sub(r"(?i)\b([km]) (wh?)\b", r"\1\2", label)
     for match in _POWER_OR_ENERGY.finditer(label):
         if not re.search(r"(?<![\w:])\d+ ?$", label[: match.start()]):
@@ -160,7 +172,7 @@ def _load_kw(intervals: Intervals) -> tuple[Array, str]:
 
 
 def _is_running_total(values: Array) -> bool:
-    """It rises again and again, and falls only where the meter was changed."""
+    """Say whether the values are a meter's readings, which hardly ever fall."""
     changes = np.diff(values)
     rises, falls = (changes > 0).sum(), (changes < 0).sum()
     return len(values) > 24 and rises > _LEAST_RISES_PER_FALL * (falls + 1)

@@ -18,7 +18,9 @@ from catalog.timeseries.calendar import DAY_S, FIRST_DAY_OF_MONTH, HOUR_S
 _HOUR = re.compile(
     r"(?i)(\d\d?)(?::\d\d){0,2} ?(h|[ap]m)?(?: ?(?:-|–|to) ?\d\d?(?::\d\d)? ?(?:h|[ap]m)?)?"
 )
+"""Matches the label of an hour, such as "7", "07:00", "7 pm" or "07:00-08:00"."""
 _CURRENCY = re.compile(r"(?i)^[$€£¥₦₺] ?| ?([$€£¥₦₺]|kw|eur|usd)$")
+"""Matches a currency or unit beside a value, as in "$0.12" or "1.5 kW"."""
 _SHAPES = (
     "It must hold 24 values, one for each hour; or 12 by 24, with a row or a column for each "
     "month; or a day or a year at one step; or a column of times beside one of values."
@@ -28,6 +30,7 @@ _FINER_COUNTS = (48, 96, 144)
 _MOST_LINES, _LONGEST_LINE = 1000, 100_000
 """Past these, a file can only be a series."""
 Line = tuple[int, list[str]]
+"""A line's number in the file, and its cells."""
 _HOURS_BY_MONTH = 288
 """A day for each month has this many values, but so has one day in steps of five minutes."""
 _MOST_HEADER_CELLS = 3
@@ -35,6 +38,7 @@ _MOST_HEADER_CELLS = 3
 _LEAST_HOURS = 22
 """So many different hours on one side of the commas are a day's, with a spoilt cell or two."""
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
+"""Matches a number whose mark may be one of thousands, such as "1,200" or "1.200"."""
 _LEAST_BESIDE_THOUSANDS = 100
 _LEAST_REPEATED_SHARE = 0.4
 """If a course of 24 values explains this much of the variance, it is that of a day."""
@@ -79,7 +83,7 @@ def _intervals(values: Array, labels: list[str], source: Source) -> Intervals:
 
 
 def _is_one_day(values: Array) -> bool:
-    """Of 288 bare values: each is like the next, and no pattern comes back after 24."""
+    """Say whether 288 bare values are one day: each like the next, and no pattern every 24."""
     by_month = values.reshape(12, 24)
     course = by_month - by_month.mean(axis=1, keepdims=True)
     is_repeated = course.mean(axis=0).var() >= _LEAST_REPEATED_SHARE * course.var() - 1e-18
@@ -183,7 +187,7 @@ def _require_values(cells: list[str], heading: str) -> None:
 
 
 def _with_thousands(values: Array, cells: list[str]) -> Array:
-    """Among whole numbers in the hundreds, 1,200 and 1.200 are both twelve hundred."""
+    """Read 1,200 and 1.200 as twelve hundred, if the others are whole numbers in the hundreds."""
     is_grouped = np.reshape([bool(_THOUSANDS.fullmatch(cell)) for cell in cells], values.shape)
     others = np.abs(values[~is_grouped])
     if not len(others) or (others % 1).any() or np.median(others) < _LEAST_BESIDE_THOUSANDS:
@@ -192,7 +196,10 @@ def _with_thousands(values: Array, cells: list[str]) -> Array:
 
 
 def _in_order(values: Array, labels: list[list[str]], headings: list[str]) -> Array:
-    """Labels of hours and months are followed. Any other label might be a second profile."""
+    """Sort the values by their labels of hours and months.
+
+    Any other label is refused, since it might be a second profile.
+    """
     keys = [_hours(column) or _months(column) for column in labels]
     if len(values) > 1 and (
         None in keys[:1] or (None in keys and _number(labels[-1][0]) is not None)

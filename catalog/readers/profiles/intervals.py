@@ -12,11 +12,11 @@ from catalog.timeseries.calendar import HOUR_S
 
 @dataclass(frozen=True)
 class Intervals:
-    """`start_s` is what the clock showed, as seconds since 1970. A missing value is NaN.
+    """Values with the start and length of each. A missing value is NaN.
 
-    `labels` are the texts that may name the unit, the nearest first. Without `utc_offset_s` and
-    `zone`, the clock is the site's. With `are_typical`, the days stand for their months, or one
-    day for the year.
+    `start_s` is what the clock showed, as seconds since 1970. `labels` are the texts that may name
+    the unit, the nearest first. Without `utc_offset_s` and `zone`, the clock is the site's. With
+    `are_typical`, the days stand for their months, or one day for the year.
     """
 
     start_s: Array

@@ -26,9 +26,12 @@ _CLOCK = r"\d\d?:\d\d(?::\d\d)?"
 _RANGE_END = re.compile(
     rf"(?<=\d:\d\d) ?(?:-|–|to) ?((?:\d+[-./]\d+[-./]\d+[ T])?{_CLOCK})(?: \(([A-Z/]+)\))?"
 )
+"""Matches the end of a range of times, as in "00:00 - 01:00" or "00:00 - 1.1.2024 01:00 (CET)"."""
 _HOUR_RANGE = re.compile(
     r'(?:(?<![^\n;,\t"])|(?<=\d )(?:[Kk]l\. )?)(\d\d?)[ \xa0]?[-–][ \xa0]?(\d\d?)(?=[;,\t"])'
 )
+"""Matches a cell that ends in a range of whole hours, as in "00 - 01;" or "2024-01-01 Kl. 00-01;".
+"""
 _MONEY_SIGN = re.compile(r"[$€£¥₦₺₹]")
 _IDENTIFIER = re.compile(r"\d{6,}")
 """A meter's number, if it is the same in each row."""
@@ -85,7 +88,10 @@ def _table(source: Source) -> Table:
 
 
 def _with_starts_only(text: str) -> str:
-    """Markets write "00:00 - 01:00" or "00 - 01". An offset looks alike, but hardly varies."""
+    """Cut the ranges that markets write, "00:00 - 01:00" or "00 - 01", down to their starts.
+
+    An offset from UTC looks like the end of a range, but hardly varies.
+    """
     if len({match[1] for match in _RANGE_END.finditer(text[:50_000])}) > _MOST_DISTINCT_OFFSETS:
         return _RANGE_END.sub("", text)
     pairs = {(int(start), int(end)) for start, end in _HOUR_RANGE.findall(text[:50_000])}
@@ -95,7 +101,7 @@ def _with_starts_only(text: str) -> str:
 
 
 def _days_by_hours(page: Page) -> Iterator[Sequence[str]]:
-    """A table with a row for each day, as the rows of a series. Nothing for any other table."""
+    """Yield a table that has a row for each day as the rows of a series; for any other, nothing."""
     for at in range(min(len(page.source.head), 60)):
         names = page.row(at)
         runs = [run for run in hour_runs(names) if run.first and len(run.times_s) >= 24]
@@ -136,7 +142,7 @@ def _numbers(cells: Array, lines: Array, column: Column, table: Table) -> Array:
 
 
 def _titles(table: Table) -> list[str]:
-    """The cells above the table, the nearest first."""
+    """Return the cells above the table, the nearest first."""
     return [cell for row in reversed(table.preamble) for cell in row if cell]
 
 

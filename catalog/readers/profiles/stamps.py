@@ -30,7 +30,9 @@ _COUNTS_PER_DAY = (24, 48, 96, 144, 288, 720, 1440)
 _SAME_CYCLE_SHARE = 0.9
 """Of the variance. It is under one, since a longer cycle also fits more of the noise."""
 _STARTS = re.compile(r"\b(start|begin\w*|from|von|anfang|debut|van|fra)\b")
+"""Matches a heading of times that start their step, such as "interval start" or "von"."""
 _ENDS = re.compile(r"\b(end|ending|ende|to|bis|fin|tot|til|horodate|settlementdate)\b")
+"""Matches a heading of times that end their step, such as "hour ending" or "bis"."""
 _MOST_LINES_OF_ONE_DAY = 1500
 """A day has 1,440 minutes, and a few more lines may be a footer."""
 _LEAST_READABLE_SHARE = 0.9
@@ -86,7 +88,10 @@ def read_stamps(table: Table) -> tuple[Stamps, list[Column], list[Rows]]:
 
 
 def _counted(table: Table) -> tuple[Stamps, list[Column], list[Rows]]:
-    """Values alone are one day or whole years. Where several steps fit, the daily cycle decides."""
+    """Give times to a lone column of values, which must be one day or whole years.
+
+    Where several steps fit its length, the daily cycle decides.
+    """
     blocks = list(table.rows(lambda rows: holds_value(rows.cells(0))))
     values = readable_numbers(np.concatenate([rows.cells(0) for rows in blocks]))
     cycles = {}
@@ -107,7 +112,7 @@ def _counted(table: Table) -> tuple[Stamps, list[Column], list[Rows]]:
 
 
 def _clock_alone(table: Table) -> TimeColumns | None:
-    """One day, whose times need no date."""
+    """Return the column of times of a table of one day, which needs no date; or else None."""
     line_count = sum(block.count(b"\n") for block in table.source.blocks(table.data_at))
     if line_count > _MOST_LINES_OF_ONE_DAY:
         return None
@@ -123,7 +128,7 @@ def _clock_alone(table: Table) -> TimeColumns | None:
 
 
 def _period_column(table: Table, columns: TimeColumns) -> Column | None:
-    """Markets number the hours, half hours or quarters of each date from 1."""
+    """Return the column in which a market numbers each date's hours or their parts from 1."""
     if columns.date is None:
         return None
     dates = read_time_fields(table.spread.cells(columns.date.index), time_of_day=False)
@@ -142,7 +147,7 @@ def _period_column(table: Table, columns: TimeColumns) -> Column | None:
 
 
 def _with_periods(stamps: Stamps, numbers: Array) -> Stamps:
-    """On the days that the clock changes, the count runs on and the clock does not."""
+    """Add each period's time to its date. Where the clock changes, the count runs on regardless."""
     _, day = np.unique(stamps.face_s, return_inverse=True)
     numbers, last = np.nan_to_num(numbers, nan=1), np.zeros(day.max() + 1)
     np.maximum.at(last, day, numbers)
