@@ -30,6 +30,8 @@ _MOST_BYTES = 20 * MEGABYTE
 """Each cell becomes a Python object. A century of hours takes a quarter of this."""
 _LONGEST_BARE_PREFIX_CHARS = 2
 """A prefix as short as the "h" of "h01" only marks the hours, and rules out no quantity."""
+_MONTH_AND_YEAR = re.compile(r"([^\W\d]{3,})\W{1,3}((?:19|20)\d\d)\b")
+"""Matches a word before a year, such as "June 2021"."""
 
 
 def recognises(page: Page) -> bool:
@@ -96,7 +98,7 @@ def _with_month_of_title(grid: HourGrid, day_rows: Sequence[int], above: Sequenc
     numbers = [grid.days[at][0] for at in day_rows]
     if not all(number.isdecimal() and int(number) <= 31 for number in numbers):
         return grid
-    named = re.findall(r"([^\W\d]{3,})\W{1,3}((?:19|20)\d\d)\b", " ".join([*above, grid.names[0]]))
+    named = _MONTH_AND_YEAR.findall(" ".join([*above, grid.names[0]]))
     months = {(year, month) for word, year in named if (month := month_number(word))}
     if len(months) != 1:
         raise FileError(
@@ -142,14 +144,15 @@ def _heading(run: HourRun, titles: Sequence[str]) -> str:
     if is_tilted(told):
         return "tilted radiation"
     unit = f" ({find_unit(told)})" if is_per_area(told) else ""
-    return f"{explained_role('', told) or f'values from column {run.first + 1}'}{unit}"
+    name = explained_role("", told) or f"values from column {run.first + 1}"
+    return f"{name}{unit}"
 
 
 def _source_lines(grid: HourGrid, run: HourRun, day_rows: Sequence[int]) -> Array:
     """For each row of the series, the file's line that holds its value."""
     if grid.is_transposed:
         return np.tile(grid.header_at + 1 + np.arange(len(grid.names))[run.columns], len(day_rows))
-    first_line = grid.header_at + 1 + any(grid.names)
+    first_line = grid.header_at + (2 if any(grid.names) else 1)
     return np.repeat(first_line + np.array(day_rows), len(run.times_s))
 
 

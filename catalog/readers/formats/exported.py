@@ -51,9 +51,8 @@ class _Part:
 
 def recognises(page: Page) -> bool:
     """Say whether the header has every column that an export of records needs."""
-    return (at := page.find(_HEADER, 10)) is not None and set(
-        map(str.lower, page.row(at))
-    ) >= _NEEDED
+    names_at = page.find(_HEADER, 10)
+    return names_at is not None and _NEEDED.issubset(map(str.lower, page.row(names_at)))
 
 
 def read(page: Page, options: ReadOptions) -> Reading:
@@ -133,10 +132,8 @@ def _columns(table: Table, rows: Rows, index: dict[str, int]) -> dict[str, Array
 def _exported(place: Place, dataset: bytes, origin: Origin, typical: bool, part: _Part) -> Exported:
     order = np.argsort(np.concatenate(part.blocks["start_s"]))
     columns = {name: np.concatenate(part.blocks.pop(name))[order] for name in list(part.blocks)}
-    start_s, duration_s = (
-        columns["start_s"].astype(np.int64),
-        columns["duration_s"].astype(np.int32),
-    )
+    start_s = columns["start_s"].astype(np.int64)
+    duration_s = columns["duration_s"].astype(np.int32)
     values = {
         name: columns.get(heading, np.full(len(order), np.nan))
         for name, heading in zip(VALUE_FIELDS, (*_NUMBERS[1:-1], "wind_m_s"), strict=True)
@@ -160,8 +157,8 @@ def _exported(place: Place, dataset: bytes, origin: Origin, typical: bool, part:
         records,
         columns["excluded"],
         edited,
-        bool(columns["as_read"].any()) if "as_read" in columns else None,
-        None if counts is None else int(np.nan_to_num(counts).max()),
-        part.cells["corrections"],
-        part.cells["exclusions"],
+        as_read=bool(columns["as_read"].any()) if "as_read" in columns else None,
+        correction_count=None if counts is None else int(np.nan_to_num(counts).max()),
+        correction_cells=part.cells["corrections"],
+        exclusion_cells=part.cells["exclusions"],
     )

@@ -39,6 +39,8 @@ _FARTHEST_FROM_MERIDIAN_H = 3.5
 """A zone is this near to its longitude's time: China's far west is three hours off."""
 _LARGEST_OFFSET_H = 14
 """No time zone is further from UTC."""
+_PVGIS_OFFSET = re.compile(r"Irradiance Time Offset \(h\):\s*(-?\d+(?:[.,]\d+)?)")
+"""Matches the comment in which PVGIS writes, for instance, "Irradiance Time Offset (h):-0.8239"."""
 
 
 def recognises(page: Page) -> bool:
@@ -52,7 +54,7 @@ def read(page: Page, options: ReadOptions) -> Reading:
     if location_at is None or periods_at is None:
         raise FileError("an EPW file needs its LOCATION and DATA PERIODS lines. Download it again.")
     location, periods = page.row(location_at), page.row(periods_at)
-    numbers = site_numbers(location, location_at + 1)
+    latitude, longitude, zone_h, elevation_m = site_numbers(location, location_at + 1)
     per_hour = int(parse_number("".join(periods[2:3])) or 0)
     if per_hour < 1 or 60 % per_hour:
         raise FileError(
@@ -66,13 +68,13 @@ def read(page: Page, options: ReadOptions) -> Reading:
         Place(
             None,
             station_name(real_name("".join(location[1:2]))),
-            numbers[0],
-            numbers[1],
-            numbers[3],
+            latitude,
+            longitude,
+            elevation_m,
             should_have_position=True,
             station_id=station_id_in(location),
         ),
-        Clock(zone_of_hours(numbers[2]), "end"),
+        Clock(zone_of_hours(zone_h), "end"),
         columns={role: [role] for role in _ROLES},
         units=RADIATION_IN_W_M2,
         step_s=step_s,
@@ -85,9 +87,8 @@ def read(page: Page, options: ReadOptions) -> Reading:
         raise FileError("the file is truncated: it has no hours. Download it again.")
     series = reading.series[0]
     # The minute field means something else to each writer; the order within the hour does not.
-    series = replace(
-        series, face_s=series.face_s - np.arange(len(series.line))[::-1] % per_hour * step_s
-    )
+    steps_to_hour_end = np.arange(len(series.line))[::-1] % per_hour
+    series = replace(series, face_s=series.face_s - steps_to_hour_end * step_s)
     require_days(series, step_s, _days(periods))
     real_years = len(series.line) * step_s > 366 * DAY_S
     reading = replace(reading, series=[without_zero_albedo(series)], typical=not real_years)
@@ -110,10 +111,9 @@ def site_numbers(location: list[str], line: int) -> list[float | None]:
         latitude, longitude, zone_h = numbers[at : at + 3]
         if latitude is None or longitude is None or zone_h is None:
             return False
-        # PVGIS and others write UTC anywhere.
-        is_near = abs((zone_h - longitude / 15 + 12) % 24 - 12) <= _FARTHEST_FROM_MERIDIAN_H or (
-            zone_h == 0 and at == _LATITUDE_INDEX
-        )
+        from_meridian_h = abs((zone_h - longitude / 15 + 12) % 24 - 12)
+        is_utc = zone_h == 0 and at == _LATITUDE_INDEX  # PVGIS and others write UTC anywhere
+        is_near = from_meridian_h <= _FARTHEST_FROM_MERIDIAN_H or is_utc
         return (
             abs(latitude) <= 90
             and abs(longitude) <= 360
@@ -141,12 +141,15 @@ def site_numbers(location: list[str], line: int) -> list[float | None]:
 
 def _as_pvgis(known: Format, page: Page, periods_at: int, location: list[str]) -> Format:
     header = with_leading_zeros("\n".join(page.source.head[:periods_at]))
-    offset = re.search(r"Irradiance Time Offset \(h\):\s*(-?\d+(?:[.,]\d+)?)", header)
-    if not offset and location[1:5:3] != ["unknown", "ECMWF/ERA"]:
+    offset = _PVGIS_OFFSET.search(header)
+    name_and_source = location[1:2] + location[4:5]
+    if not offset and name_and_source != ["unknown", "ECMWF/ERA"]:
         return known
     page.source.notes.assume("PVGIS writes its EPW files in UTC, whatever zone their header gives.")
-    shift_h = parse_number(offset[1]) or 0 if offset else -1
-    clock = Clock(UTC, "instant" if offset else None, round(min(max(shift_h, -2), 2) * HOUR_S))
+    if offset:
+        clock = Clock(UTC, "instant", pvgis.shift_s(parse_number(offset[1]) or 0))
+    else:
+        clock = Clock(UTC, shift_s=-HOUR_S)
     return replace(
         known, origin=replace(pvgis.ORIGIN, kind="typical-year", source="PVGIS"), clock=clock
     )

@@ -19,7 +19,9 @@ from catalog.readers.tables.layout import Page
 from catalog.readers.tables.preamble import real_name
 from catalog.readers.tables.table import Table
 
-_SHAPE, _LOCATION = r"(?:double|float) +\w+ *\( *\d+ *, *30 *\)", r"#location,"
+_SHAPE = r"(?:double|float) +\w+ *\( *\d+ *, *30 *\)"
+"""Matches the declaration of the table, such as "double tab1(8760,30)"."""
+_LOCATION = r"#location,"
 _NAMES = {0: "second of year", 1: "temperature", 8: "ghi", 9: "dni", 10: "dhi", 16: "wind"}
 _FIELDS = 30
 

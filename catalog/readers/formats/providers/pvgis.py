@@ -37,6 +37,12 @@ _HEADER = (
 _WEATHER = {"temperature": ["T2m"], "wind": ["WS10m"]}
 _TYPICAL_COLUMNS = {"ghi": ["G(h)"], "dni": ["Gb(n)"], "dhi": ["Gd(h)"]} | _WEATHER
 _MONTHLY_COLUMNS = {"ghi": ["H(h)_m"], "dhi": ["Kd"], "temperature": ["T2m"]}
+_TRACKING = re.compile(r"(?im)^\W*(Slope|Azimuth)\W*-\s*deg|tracking|axis")
+"""Matches the signs of a tracker above the table, such as "Slope: - deg." or "two-axis"."""
+_TIME_OFFSET = re.compile(r"Time Offset \(h\):[\s,;\"]*(-?\d+(?:[.,]\d+)?)", re.IGNORECASE)
+"""Matches how long after its stamp each value is, as in "Irradiance Time Offset (h): 0.1761"."""
+_LARGEST_OFFSET_H = 2
+"""An offset places a value near its hour, so a larger one is cut to this."""
 
 
 def recognises(page: Page) -> bool:
@@ -58,10 +64,15 @@ def read(page: Page, options: ReadOptions) -> Reading:
         offset_h = 0.5
     # Older files name neither the offset nor the database, and then the sun tells.
     stamp = None if offset_h is None else "instant"
-    clock = Clock(UTC, stamp, round(min(max(offset_h or 0, -2), 2) * 3600))
+    clock = Clock(UTC, stamp, shift_s(offset_h or 0))
     origin = replace(ORIGIN, kind="typical-year")
     known = Format("pvgis-tmy", origin, place, clock, _TYPICAL_COLUMNS, RADIATION_IN_W_M2, 3600)
     return whole_year(read_table(table, known, options))
+
+
+def shift_s(offset_h: float) -> int:
+    """Return the seconds to add to each stamp, for the time offset that PVGIS states."""
+    return round(min(max(offset_h, -_LARGEST_OFFSET_H), _LARGEST_OFFSET_H) * 3600)
 
 
 def _hourly(page: Page, table: Table, place: Place, options: ReadOptions) -> Reading:
@@ -73,20 +84,17 @@ def _hourly(page: Page, table: Table, place: Place, options: ReadOptions) -> Rea
     if stated := re.search(r"^\W*Slope\W+(\d+)", above, re.M | re.I):
         slope_deg = float(stated[1])
     mounts = dig(page.source.document, "inputs", "mounting_system") or {"fixed": None}
-    if "fixed" not in mounts or re.search(
-        r"(?im)^\W*(Slope|Azimuth)\W*-\s*deg|tracking|axis", above
-    ):
+    if "fixed" not in mounts or _TRACKING.search(above):
         raise FileError(
             "this is radiation on a tilted plane that tracks the sun, and the optimum needs it on "
             "the horizontal. Download the data again for a fixed mount with a slope of 0."
         )
-    columns = (
-        {"ghi": ["G(i)"], "bhi": ["Gb(i)"], "dhi": ["Gd(i)"]} | _WEATHER
-        if slope_deg == 0
-        else {"ghi": ["G(i)"]} | _WEATHER
-        if options.is_tilted
-        else {}
-    )
+    if slope_deg == 0:
+        columns = {"ghi": ["G(i)"], "bhi": ["Gb(i)"], "dhi": ["Gd(i)"]} | _WEATHER
+    elif options.is_tilted:
+        columns = {"ghi": ["G(i)"]} | _WEATHER
+    else:
+        columns = {}  # `read_table` then refuses the tilted plane, and says what to do
     known = Format(
         "pvgis-hourly", ORIGIN, place, Clock(UTC, "instant"), columns, RADIATION_IN_W_M2, 3600
     )
@@ -119,17 +127,19 @@ def _from_csv(page: Page) -> tuple[Table, Place, float | None]:
     if names_at is None:
         raise FileError("this is not a PVGIS file: it lacks the header. Leave out --reader.")
     table = page.table(names_at, least_cells=len(page.row(names_at)))
-    above = text_above(table)
-    offset = re.search(r"Time Offset \(h\):[\s,;\"]*(-?\d+(?:[.,]\d+)?)", above, re.IGNORECASE)
+    offset = _TIME_OFFSET.search(text_above(table))
     return table, place_above(table), parse_number(offset[1]) if offset else None
 
 
 def _from_json(page: Page) -> tuple[Table, Place, float | None]:
     document = page.source.document
     location = dig(document, "inputs", "location")
-    position = (json_number(location, key) for key in ("latitude", "longitude", "elevation"))
     table = json_table(page.source, _json_rows(document))
-    place = Place(None, None, *position)  # type: ignore[arg-type]
+    place = Place(
+        latitude=json_number(location, "latitude"),
+        longitude=json_number(location, "longitude"),
+        elevation_m=json_number(location, "elevation"),
+    )
     return table, place, json_number(location, "irradiance_time_offset")
 
 

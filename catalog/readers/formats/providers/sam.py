@@ -13,7 +13,7 @@ from catalog.geo.zones import zone_of_hours
 from catalog.readers.columns.roles import field_columns
 from catalog.readers.formats.providers.snow import with_snow_apart
 from catalog.readers.formats.providers.typical_years import whole_year
-from catalog.readers.general import is_spliced_year, read_table
+from catalog.readers.general import LEAST_SPLICE_S, is_spliced_year, read_table
 from catalog.readers.reading import (
     RADIATION_IN_W_M2,
     Clock,
@@ -29,7 +29,7 @@ from catalog.readers.tables.numbers import parse_number
 from catalog.readers.tables.preamble import facts, real_name
 from catalog.readers.tables.table import Table
 from catalog.text.names import name_key
-from catalog.timeseries.calendar import DAY_S, iso_date, month_count
+from catalog.timeseries.calendar import iso_date, month_count
 
 _SITE_HEADER = r"(?=.*\blat(itude)?\b)(?=.*\blon(g|gitude)?\b).*\b(time ?zone|tz)\b"
 _TABLE_HEADER = r"(?=.*\b(year|yr)\b)(?=.*\b(month|mo)\b).*\b(hour|hr)\b"
@@ -82,17 +82,22 @@ def read(page: Page, options: ReadOptions) -> Reading:
             "this is not a SAM file: it lacks Year, Month and Hour. Leave out --reader."
         )
     given = facts([page.row(at) for at in range(names_at)])
-    position = (parse_number(given.get(key, "")) for key in ("latitude", "longitude", "elevation"))
     table = page.table(names_at, alone=True)
     zone_h = parse_number(given.get("time zone") or given.get("timezone") or given.get("tz", ""))
     source = real_name(given.get("source"))
     network = {"NSRDB": "NSRDB", "TMY2": "WBAN"}.get((source or "").upper())
     number = station_id(given.get("location id") or given.get("code") or given.get("id"), network)
-    place = Place(None, station_name(real_name(given.get("name"))), *position)  # type: ignore[arg-type]
+    place = Place(
+        name=station_name(real_name(given.get("name"))),
+        latitude=parse_number(given.get("latitude", "")),
+        longitude=parse_number(given.get("longitude", "")),
+        elevation_m=parse_number(given.get("elevation", "")),
+        station_id=number,
+    )
     known = Format(
         "sam",
         Origin("satellite", credit="NREL, NSRDB" if source == "NSRDB" else source, source=source),
-        replace(place, station_id=number),
+        place,
         Clock(zone_of_hours(zone_h), _stamp(table)),
         _COLUMNS,
         RADIATION_IN_W_M2,
@@ -102,9 +107,8 @@ def read(page: Page, options: ReadOptions) -> Reading:
         return reading
     face_s = reading.series[0].face_s
     steps_s = np.diff(face_s)
-    is_spliced = (np.abs(steps_s) > 300 * DAY_S).any() and len(
-        np.unique(month_count(face_s))
-    ) <= _MOST_TYPICAL_MONTHS
+    has_splice = (np.abs(steps_s) > LEAST_SPLICE_S).any()
+    is_spliced = has_splice and len(np.unique(month_count(face_s))) <= _MOST_TYPICAL_MONTHS
     if is_spliced or is_spliced_year(face_s) or name_key(source or "").startswith(("tmy", "iwec")):
         step_s = int(np.median(steps_s)) if len(steps_s) else 0
         typical = whole_year(reading, step_s if 0 < step_s <= 3600 else 3600)

@@ -22,9 +22,12 @@ from catalog.readers.tables.preamble import real_name
 from catalog.readers.tables.table import Table
 
 _STATION = (
-    r"\d{5} +(?P<name>.*?) +(?P<zone>[-+]?\d+) +(?P<north>[NS]) *(\d+) +(\d+)"
-    r" +(?P<east>[EW]) *(\d+) +(\d+) +(?P<elevation>-?\d+)\s*$"
+    r"(?P<number>\d{5}) +(?P<name>.*?) +(?P<zone>[-+]?\d+)"
+    r" +(?P<north>[NS]) *(?P<latitude_deg>\d+) +(?P<latitude_min>\d+)"
+    r" +(?P<east>[EW]) *(?P<longitude_deg>\d+) +(?P<longitude_min>\d+)"
+    r" +(?P<elevation>-?\d+)\s*$"
 )
+"""Matches the first line, such as "12839 MIAMI FL -5 N 25 48 W 80 16 2"."""
 # From the year's first digit. Temperature and wind are in tenths.
 _FIELDS = {"year": (0, 2), "month": (2, 4), "day": (4, 6), "hour": (6, 8)}
 _FIELDS |= {
@@ -49,10 +52,12 @@ def read(page: Page, options: ReadOptions) -> Reading:
     lines = page.source.whole().split("\n")
     if station_at is None or not (station := re.search(_STATION, lines[station_at], re.IGNORECASE)):
         raise FileError("this is not a TMY2 file: it lacks the station's line. Leave out --reader.")
-    latitude = (int(station[4]) + int(station[5]) / 60) * (1 if station["north"] in "Nn" else -1)
-    longitude = (int(station[7]) + int(station[8]) / 60) * (1 if station["east"] in "Ee" else -1)
-    name = re.sub(r" +\w\w$", "", station["name"])
-    number = station_id(station[0][:5], "WBAN")
+    latitude = int(station["latitude_deg"]) + int(station["latitude_min"]) / 60
+    latitude *= 1 if station["north"] in "Nn" else -1
+    longitude = int(station["longitude_deg"]) + int(station["longitude_min"]) / 60
+    longitude *= 1 if station["east"] in "Ee" else -1
+    name = re.sub(r" +\w\w$", "", station["name"])  # without the state
+    number = station_id(station["number"], "WBAN")
     known = Format(
         "tmy2",
         Origin("typical-year", credit="NREL, TMY2"),

@@ -19,9 +19,12 @@ def require_days(series: Series, step_s: int, days: int = 365) -> None:
         return
     # Months come from different years, so only a break in the time of day shows a lost row.
     breaks = np.flatnonzero(np.diff(series.face_s) % DAY_S != step_s % DAY_S)
-    fault, row = ("rows are missing before this one", breaks[0] + 1) if len(breaks) else ("", -1)
+    if len(breaks):
+        fault, row = "rows are missing before this one", breaks[0] + 1
+    else:
+        fault, row = "the file is truncated here", -1
     raise FileError(
-        f"{fault or 'the file is truncated here'}: it has {len(series.line):,} of the "
+        f"{fault}: it has {len(series.line):,} of the "
         f"{expected:,} records that its format promises. Download it again.",
         line=int(series.line[row]),
     )

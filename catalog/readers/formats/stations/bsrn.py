@@ -69,10 +69,14 @@ def _from_archive(page: Page) -> tuple[Table, Place]:
     described = [lines[at].split() for at in spans.get("0004", ())]
     numbers = [parse_number(cell) for row in described[5:6] for cell in row[:3]]
     place = Place(name=f"BSRN {station}")
-    if len(numbers) == 3 and numbers[0] is not None and numbers[1] is not None:
+    latitude, longitude, elevation_m = numbers if len(numbers) == 3 else (None, None, None)
+    if latitude is not None and longitude is not None:
         page.source.notes.assume("The BSRN adds 90 to the latitude and 180 to the longitude.")
-        place = Place(
-            None, place.name, round(numbers[0] - 90, 3), round(numbers[1] - 180, 3), numbers[2]
+        place = replace(
+            place,
+            latitude=round(latitude - 90, 3),
+            longitude=round(longitude - 180, 3),
+            elevation_m=elevation_m,
         )
     place = replace(place, station_id=station_id(station, "BSRN"))
     rows = page.source.rewritten(_minutes(lines, spans["0100"], year, month))
@@ -91,14 +95,7 @@ def _minutes(lines: list[str], span: range, year: str, month: str) -> Iterator[l
                 line=first + 1,
             )
         yield from [[]] * (first - done)
-        yield [
-            year,
-            month,
-            upper[0],
-            *divmod(int(upper[1][:9]), 60),
-            upper[2],
-            upper[6],
-            lower[0],
-            lower[8],
-        ]
+        day, (hour, minute) = upper[0], divmod(int(upper[1][:9]), 60)
+        ghi, dni, dhi, temperature = upper[2], upper[6], lower[0], lower[8]
+        yield [year, month, day, hour, minute, ghi, dni, dhi, temperature]
         done = first + 1

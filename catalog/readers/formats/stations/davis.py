@@ -9,12 +9,15 @@ _COLUMNS = {
     "ghi": ["Solar Rad.", "Solar Rad - W/m^2"],
     "temperature": ["Temp Out", "Temp - °C", "Temp - °F"],
 }
+_TWO_LINE_HEADER = r"temp\W+hi\W+low\b"
+"""Matches the upper line of a header of two, which starts "Temp Hi Low"."""
+_ONE_LINE_HEADER = r".*\bsolar rad - .*\bhigh solar rad"
+"""Matches a header with "Solar Rad - W/m^2, High Solar Rad - W/m^2"."""
 
 
 def recognises(page: Page) -> bool:
     """Say whether the file has either of WeatherLink's headers."""
-    two_lines = page.find(r"temp\W+hi\W+low\b", 10) is not None
-    return two_lines or page.find(r".*\bsolar rad - .*\bhigh solar rad", 10) is not None
+    return any(page.find(header, 10) is not None for header in (_TWO_LINE_HEADER, _ONE_LINE_HEADER))
 
 
 def read(page: Page, options: ReadOptions) -> Reading:

@@ -40,9 +40,8 @@ def read(page: Page, options: ReadOptions) -> Reading:
     table = page.table(page.find(_HEADER, 10), alone=True)
     reading = read_table(table, known, options)
     series = [replace(station, place=_in_network(station.place)) for station in reading.series]
-    if "gs 10" in (name_key(column.name) for column in table.columns) and any(
-        station.face_s.min() < _UTC_FROM_S for station in series
-    ):
+    is_ten_minutes = any(name_key(column.name) == "gs 10" for column in table.columns)
+    if is_ten_minutes and any(station.face_s.min() < _UTC_FROM_S for station in series):
         page.source.notes.assume("DWD's ten-minute rows before 2000 are in UTC+1.")
         series = [
             replace(station, face_s=station.face_s - HOUR_S * (station.face_s < _UTC_FROM_S))

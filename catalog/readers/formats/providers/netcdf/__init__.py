@@ -77,14 +77,15 @@ def _reading(fields: Mapping[str, Field], options: ReadOptions, notes: Notes) ->
     if main.member_count > 1:
         notes.assume(f"The values are the mean of the ensemble's {main.member_count} members.")
     values = _values(fields, main, cell, options, notes)
-    counts = (~np.isnan((values.get("ghi") or values["dhi"]).numbers)).sum(axis=0)
+    radiation = (values.get("ghi") or values["dhi"]).numbers
+    counts = (~np.isnan(radiation)).sum(axis=0)
     if not counts.any():
         raise FileError("every value of the radiation is missing. Download another area.")
     places = list(places_of(main, cell))
     kept = np.flatnonzero(counts).tolist()
     if len(kept) < len(places):
         notes.assume(f"{len(places) - len(kept):,} cells have no data, and are left out.")
-    sunniest = int(np.nansum((values.get("ghi") or values["dhi"]).numbers, axis=0).argmax())
+    sunniest = int(np.nansum(radiation, axis=0).argmax())
     probe = periods.Probe(sunniest, _position(places[sunniest]) or options.near)
     rows = periods.timed(main, values, probe, notes, is_unit_given=options.is_unit_given)
     values, origin = without_level_beam(rows.values, notes), _origin(main)
@@ -194,11 +195,11 @@ def _months(
         months = np.unique(months % 12)
     count = np.tile(months, len(kept))
     ghi, dhi, albedo, temperature = (
-        tables[role].T.ravel().astype(float) if role in tables else np.nan * count
+        tables[role].T.ravel().astype(float) if role in tables else np.full(len(count), np.nan)
         for role in ("ghi", "dhi", "albedo", "temperature")
     )
     site_index = np.arange(len(kept)).repeat(len(months))
-    year = 0 * count if is_long_term else count // 12 + 1970
+    year = np.zeros_like(count) if is_long_term else count // 12 + 1970
     rows = MonthRows(
         site_index, year, count % 12 + 1, ghi, dhi, albedo, temperature, np.ones(len(ghi))
     )

@@ -126,10 +126,10 @@ class Field:
     def _axis(self, name: str) -> Any:
         short, units = _AXES[name]
         for axis in self.dataset.variables.values():
-            is_it = axis.name.lower() in (name, short) or str(getattr(axis, "units", "")) == units
-            if is_it and list(axis.dimensions) == [
-                d for d in self._cell_dimensions if d in axis.dimensions
-            ]:
+            is_named = axis.name.lower() in (name, short)
+            has_unit = str(getattr(axis, "units", "")) == units
+            shared = [d for d in self._cell_dimensions if d in axis.dimensions]
+            if (is_named or has_unit) and list(axis.dimensions) == shared:
                 return axis
         if self.cell_count > 1:
             raise FileError(f"the cells have no {name}. Add that coordinate to the file.")

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from catalog.errors import FileError
+from catalog.readers.columns.quantities import STRONGEST_WIND_M_S
 from catalog.readers.formats.providers.netcdf.fields import Field
 from catalog.readers.formats.providers.netcdf.times import Steps
 from catalog.readers.formats.providers.netcdf.units import in_celsius, in_m_s, radiation_unit
@@ -14,9 +15,9 @@ from catalog.text.names import plain_text
 from catalog.timeseries.arrays import Array, ratio
 from catalog.timeseries.calendar import DAY_S, month_count
 
-_STRONGEST_WIND_M_S = 60
-"""A mean beyond it is a mark for a missing value."""
 _UNITS_OF_RADIATION = ("W/m2", "J/m2", "Wh/m2", "kWh/m2/day", "MJ/m2/day")
+_SAME_STEP_SHARES = (0.8, 1.2)
+"""A step between these shares of another is of the same kind, as months of any length are."""
 
 
 def converted(
@@ -45,13 +46,14 @@ def converted(
     if not units:
         notes.warn(f'Left out "{name}": the file does not state its unit.')
         return None
-    if (known := (in_m_s if role == "wind" else in_celsius)(numbers, field.units)) is None:
+    convert = in_m_s if role == "wind" else in_celsius
+    if (in_our_unit := convert(numbers, field.units)) is None:
         raise FileError(
             f'"{name}" is in "{units}", which is not a unit of {role} that we know. Correct the '
             f"file, or leave it out with --column {role}=",
             ways=[("--column", f"{role}=")],
         )
-    return Values(name, known)
+    return Values(name, in_our_unit)
 
 
 def with_wind_speed(
@@ -71,7 +73,7 @@ def with_wind_speed(
         else:
             notes.assume(f"Left out {names}: in means of components, opposite winds cancel.")
     if wind := kept.get("wind"):
-        is_real = (wind.numbers >= 0) & (wind.numbers <= _STRONGEST_WIND_M_S)
+        is_real = (wind.numbers >= 0) & (wind.numbers <= STRONGEST_WIND_M_S)
         kept["wind"] = Values(wind.heading, np.where(is_real, wind.numbers, np.nan))
     return kept
 
@@ -85,7 +87,8 @@ def at_steps(numbers: Array, given: Steps, wanted: Steps, *, is_radiation: bool)
     if np.array_equal(given.time_s, wanted.time_s):
         return numbers
     pair = given, wanted
-    if is_radiation and not 0.8 * wanted.usual_s <= given.usual_s <= 1.2 * wanted.usual_s:
+    shortest_s, longest_s = (share * wanted.usual_s for share in _SAME_STEP_SHARES)
+    if is_radiation and not shortest_s <= given.usual_s <= longest_s:
         return np.full((len(wanted.time_s), numbers.shape[1]), np.nan)
     if any(steps.is_monthly for steps in pair):
         keys = [month_count(steps.time_s) for steps in pair]

@@ -1,5 +1,6 @@
 """Turns a time axis into real dates, after sections 4.4 (time) and 7.4 (climatologies) of CF."""
 
+import math
 import re
 import warnings
 from dataclasses import dataclass, replace
@@ -27,6 +28,8 @@ _FIRST_REAL_YEAR = 1700
 _STAND_IN_YEAR = 2001
 _LEAST_OVERLAP_SHARE = 0.5
 """Bounds are interleaved, as a climatology's are, if most of them overlap the next."""
+_OFFSET_OF_ONE_DIGIT = re.compile(r"(:[\d.]+ ?[+-])(\d)(?=:|$)")
+"""Matches the zone in "15:15:42.5 -6:00", which CF allows and cftime would pass over."""
 
 
 @dataclass(frozen=True)
@@ -144,8 +147,7 @@ def _on_calendar(seconds: Array, reference: str, calendar: str) -> tuple[Array, 
     is_real = calendar in _REAL_CALENDARS
     if re.fullmatch(r"\d{1,4}-\d\d?", reference):
         reference += "-01"
-    # CF allows an offset of one digit, as in "-6:00", which cftime would pass over.
-    reference = re.sub(r"(:[\d.]+ ?[+-])(\d)(?=:|$)", r"\g<1>0\2", reference)
+    reference = _OFFSET_OF_ONE_DIGIT.sub(r"\g<1>0\2", reference)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", cftime.CFWarning)
@@ -229,7 +231,8 @@ def _in_real_years(steps: Steps) -> Steps:
     if (first_year := int(months.min()) // 12 + 1970) >= _FIRST_REAL_YEAR:
         return steps
     # Whole cycles of four years keep the leap days in place.
-    later = months + 12 * 4 * -((first_year - _STAND_IN_YEAR) // 4)
+    cycles = math.ceil((_STAND_IN_YEAR - first_year) / 4)
+    later = months + 12 * 4 * cycles
     return replace(
         steps,
         time_s=steps.time_s - month_start_s(months) + month_start_s(later),

@@ -23,7 +23,12 @@ class _Quantity(NamedTuple):
     seconds: int = 0
     months: int = 0
 
+    def is_like(self, other: "_Quantity") -> bool:
+        """Say whether the two differ in size alone."""
+        return self._replace(size=other.size) == other
 
+
+_SPEED, _DURATION = _Quantity(1, metres=1, seconds=-1), _Quantity(1, seconds=1)
 _BASES = {
     "j|joules?": _Quantity(1, joules=1),
     "w|watts?": _Quantity(1, joules=1, seconds=-1),
@@ -80,13 +85,13 @@ def in_m_s(numbers: Array, text: str) -> Array | None:
     """Convert the numbers to m/s, or return None if the text is no unit of speed."""
     # By the rules "ms-1" is per millisecond, which no wind is measured in.
     quantity = _parsed(re.sub(r"^ms(?=\W)", "m s", text))
-    return numbers * quantity.size if quantity and quantity[1:] == (0, 1, -1, 0) else None
+    return numbers * quantity.size if quantity and quantity.is_like(_SPEED) else None
 
 
 def duration_s(text: str) -> float | None:
     """Return the seconds in that unit, or None unless it is a unit of time of fixed length."""
     quantity = _parsed(text)
-    return quantity.size if quantity and quantity[1:] == (0, 0, 1, 0) else None
+    return quantity.size if quantity and quantity.is_like(_DURATION) else None
 
 
 def _plain(text: str) -> str:
