@@ -140,11 +140,11 @@ def _heading(run: HourRun, titles: Sequence[str]) -> str:
         len(run.prefix) > _LONGEST_BARE_PREFIX_CHARS and is_something_else(run.prefix)
     ):
         return run.prefix
-    told = " ".join(title for title in titles if speaks_of_radiation(title))
-    if is_tilted(told):
+    title_text = " ".join(title for title in titles if speaks_of_radiation(title))
+    if is_tilted(title_text):
         return "tilted radiation"
-    unit = f" ({find_unit(told)})" if is_per_area(told) else ""
-    name = explained_role("", told) or f"values from column {run.first + 1}"
+    unit = f" ({find_unit(title_text)})" if is_per_area(title_text) else ""
+    name = explained_role("", title_text) or f"values from column {run.first + 1}"
     return f"{name}{unit}"
 
 

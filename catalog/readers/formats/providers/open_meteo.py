@@ -36,7 +36,7 @@ def recognises(page: Page) -> bool:
 
 def read(page: Page, options: ReadOptions) -> Reading:
     """Read the position and the series of one location."""
-    table, given = _from_json(page) if page.source.is_json else _from_csv(page)
+    table, stated = _from_json(page) if page.source.is_json else _from_csv(page)
     headings = {
         name_key(column.name.partition("(")[0]).replace(" ", "_"): column.heading
         for column in table.columns
@@ -49,7 +49,7 @@ def read(page: Page, options: ReadOptions) -> Reading:
         role: [headings[n] for n in names if n in headings] for role, names in wanted.items()
     }
     latitude, longitude, elevation_m, offset_s = (
-        parse_number(given.get(key, ""))
+        parse_number(stated.get(key, ""))
         for key in ("latitude", "longitude", "elevation", "utc offset seconds")
     )
     zone = None if offset_s is None or offset_s % 900 else zone_of_hours(offset_s / 3600)
@@ -93,5 +93,5 @@ def _from_json(page: Page) -> tuple[Table, dict[str, str]]:
         if isinstance(values, list)
     }
     records = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=False)]
-    given = {key.replace("_", " "): str(value) for key, value in document.items() if key != step}
-    return json_table(page.source, records), given
+    stated = {key.replace("_", " "): str(value) for key, value in document.items() if key != step}
+    return json_table(page.source, records), stated

@@ -81,17 +81,19 @@ def read(page: Page, options: ReadOptions) -> Reading:
         raise FileError(
             "this is not a SAM file: it lacks Year, Month and Hour. Leave out --reader."
         )
-    given = facts([page.row(at) for at in range(names_at)])
+    stated = facts([page.row(at) for at in range(names_at)])
     table = page.table(names_at, alone=True)
-    zone_h = parse_number(given.get("time zone") or given.get("timezone") or given.get("tz", ""))
-    source = real_name(given.get("source"))
+    zone_h = parse_number(stated.get("time zone") or stated.get("timezone") or stated.get("tz", ""))
+    source = real_name(stated.get("source"))
     network = {"NSRDB": "NSRDB", "TMY2": "WBAN"}.get((source or "").upper())
-    number = station_id(given.get("location id") or given.get("code") or given.get("id"), network)
+    number = station_id(
+        stated.get("location id") or stated.get("code") or stated.get("id"), network
+    )
     place = Place(
-        name=station_name(real_name(given.get("name"))),
-        latitude=parse_number(given.get("latitude", "")),
-        longitude=parse_number(given.get("longitude", "")),
-        elevation_m=parse_number(given.get("elevation", "")),
+        name=station_name(real_name(stated.get("name"))),
+        latitude=parse_number(stated.get("latitude", "")),
+        longitude=parse_number(stated.get("longitude", "")),
+        elevation_m=parse_number(stated.get("elevation", "")),
         station_id=number,
     )
     known = Format(

@@ -86,7 +86,7 @@ def _from_archive(page: Page) -> tuple[Table, Place]:
 def _minutes(lines: list[str], span: range, year: str, month: str) -> Iterator[list[object]]:
     """A row on the first of each minute's lines, and blanks on all others."""
     filled = [at for at in span if lines[at].strip()]
-    done = 0
+    lines_done = 0
     for first, second in zip(filled[::2], [*filled[1::2], None], strict=False):
         upper, lower = lines[first].split(), lines[second].split() if second else []
         if (len(upper), len(lower)) != _CELLS_BY_LINE or not upper[1].isdecimal():
@@ -94,8 +94,8 @@ def _minutes(lines: list[str], span: range, year: str, month: str) -> Iterator[l
                 "this minute's two lines are truncated or damaged. Download the file again.",
                 line=first + 1,
             )
-        yield from [[]] * (first - done)
+        yield from [[]] * (first - lines_done)
         day, (hour, minute) = upper[0], divmod(int(upper[1][:9]), 60)
         ghi, dni, dhi, temperature = upper[2], upper[6], lower[0], lower[8]
         yield [year, month, day, hour, minute, ghi, dni, dhi, temperature]
-        done = first + 1
+        lines_done = first + 1

@@ -32,10 +32,10 @@ def recognises(page: Page) -> bool:
 def read(page: Page, options: ReadOptions) -> Reading:
     """Read the station and its series, with the values that SURFRAD rejects marked."""
     position_at = page.find(_POSITION, 10)
-    found = position_at and re.search(_POSITION, page.source.head[position_at], re.IGNORECASE)
-    if not position_at or not found:
+    position = position_at and re.search(_POSITION, page.source.head[position_at], re.IGNORECASE)
+    if not position_at or not position:
         raise FileError("this is not a SURFRAD file: it lacks the header. Leave out --reader.")
-    latitude, longitude, elevation_m = map(float, found.groups())
+    latitude, longitude, elevation_m = map(float, position.groups())
     if longitude > 0:
         page.source.notes.assume(
             f"SURFRAD writes west as positive: the longitude is {-longitude:g}."

@@ -152,9 +152,9 @@ def _beside(role: str, field: Field, main: Field, cell: int | None) -> Array:
             raise FileError("it is on another grid than the radiation.")
         cell = nearest_cell(field, position, Notes())
     _require_readable(field, is_whole=cell is None)
-    given = field.values(cell)
-    numbers = at_steps(given, field.steps, main.steps, is_radiation=is_radiation)
-    if np.isnan(numbers).all() and not np.isnan(given).all():
+    its_numbers = field.values(cell)
+    numbers = at_steps(its_numbers, field.steps, main.steps, is_radiation=is_radiation)
+    if np.isnan(numbers).all() and not np.isnan(its_numbers).all():
         raise FileError("it is for other times than the radiation.")
     return numbers
 

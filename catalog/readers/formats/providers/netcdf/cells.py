@@ -29,12 +29,14 @@ def nearest_cell(field: Field, near: tuple[float, float], notes: Notes) -> int:
     order = np.argsort(np.hypot(latitudes - near[0], eastward))[:_NEAREST_TRIED].tolist()
     cell = next((at for at in order if not np.isnan(field.values(at)).all()), order[0])
     place = next(places_of(field, cell))
-    there = place.latitude or 0, place.longitude or 0
-    km = distance_km(near, there)
-    told = f"nearest cell with data is at {there[0]:g}, {there[1]:g}, {km:,.0f} km away"
-    if km > FARTHEST_DATA_KM:
-        raise FileError(f"the {told}. Check --lat and --lon, or download that area.")
-    notes.assume(f"The {told}.")
+    position = place.latitude or 0, place.longitude or 0
+    away_km = distance_km(near, position)
+    description = (
+        f"nearest cell with data is at {position[0]:g}, {position[1]:g}, {away_km:,.0f} km away"
+    )
+    if away_km > FARTHEST_DATA_KM:
+        raise FileError(f"the {description}. Check --lat and --lon, or download that area.")
+    notes.assume(f"The {description}.")
     return cell
 
 

@@ -145,14 +145,14 @@ def _require_neighbouring_months(time_s: Array) -> None:
 
 def _as_samples(rows: Timed, length_s: float, step_s: float, notes: Notes) -> Timed:
     """Each short interval, stamped at its middle, stands for the step around it."""
-    told = f'"{rows.light.heading}" covers {length_s / HOUR_S:g} h in every {step_s / HOUR_S:g} h'
+    cover = f'"{rows.light.heading}" covers {length_s / HOUR_S:g} h in every {step_s / HOUR_S:g} h'
     if step_s > _WIDEST_SAMPLING_S:
         raise FileError(
-            f"{told}, which is too little to tell a day's sum. Download every hour, or at least "
+            f"{cover}, which is too little to tell a day's sum. Download every hour, or at least "
             "every third."
         )
     notes.assume(
-        f"{told}; each value's mean power stands for the step around it. That may move the tilt "
+        f"{cover}; each value's mean power stands for the step around it. That may move the tilt "
         "by a degree, and the energy by 3%."
     )
     return replace(rows.summed_over(length_s), stamp="middle")

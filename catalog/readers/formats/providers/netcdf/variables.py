@@ -52,7 +52,7 @@ def fields_by_role(
     There may be several files: a zip from Copernicus has radiation in one and temperature in
     another.
     """
-    found: dict[str, list[Field]] = {}
+    by_role: dict[str, list[Field]] = {}
     names = []
     for path in paths:
         dataset = _opened(path, stack)
@@ -64,16 +64,16 @@ def fields_by_role(
             if not roles and usual and ("wind" if usual in WIND_PARTS else usual) not in stated:
                 roles = [usual]
             for role in roles:
-                found.setdefault(role, []).append(field)
-    if lacking := [name for role, name in stated.items() if name and role not in found]:
+                by_role.setdefault(role, []).append(field)
+    if lacking := [name for role, name in stated.items() if name and role not in by_role]:
         raise FileError(f'there is no variable "{lacking[0]}" among {listing(names, 40)}.')
-    if "ghi" not in found and not ("dhi" in found and found.keys() & {"dni", "bhi"}):
+    if "ghi" not in by_role and not ("dhi" in by_role and by_role.keys() & {"dni", "bhi"}):
         raise FileError(
             f"no variable among {listing(names, 40)} is the global horizontal radiation. Download "
             "ssrd, or name it with --column ghi=NAME."
         )
-    main = "ghi" if "ghi" in found else "dhi"
-    if len(rivals := [field.name for field in found[main]]) > 1:
+    main = "ghi" if "ghi" in by_role else "dhi"
+    if len(rivals := [field.name for field in by_role[main]]) > 1:
         if len(set(rivals)) == 1:
             raise FileError(
                 "several files in the zip hold radiation. Unpack it, and load them all."
@@ -83,7 +83,7 @@ def fields_by_role(
             f"--column {main}=NAME.",
             ways=[("--column", f"{main}={name}") for name in rivals],
         )
-    chosen = {role: _the_one(role, fields, notes) for role, fields in found.items()}
+    chosen = {role: _the_one(role, fields, notes) for role, fields in by_role.items()}
     return {role: field for role, field in chosen.items() if field}
 
 
