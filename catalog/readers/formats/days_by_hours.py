@@ -82,7 +82,7 @@ def _grid(page: Page, lines: Sequence[str]) -> HourGrid | None:
 
 
 def _whole_year(grid: HourGrid, page: Page) -> list[int]:
-    """The rows of a table that gives no dates."""
+    """Return the rows of a table that gives no dates, or refuse it unless they are one year."""
     day_rows = [at for at, row in enumerate(grid.days) if any(row)]
     if len(day_rows) not in (365, 366):
         raise FileError(
@@ -94,7 +94,7 @@ def _whole_year(grid: HourGrid, page: Page) -> list[int]:
 
 
 def _with_month_of_title(grid: HourGrid, day_rows: Sequence[int], above: Sequence[str]) -> HourGrid:
-    """Days that are numbered up to 31 belong to some month, and are no days of the year."""
+    """Give whole dates to days that are numbered up to 31, from the month in the title."""
     numbers = [grid.days[at][0] for at in day_rows]
     if not all(number.isdecimal() and int(number) <= 31 for number in numbers):
         return grid
@@ -130,12 +130,15 @@ def _series_rows(
 
 
 def _date_name(name: str) -> str:
-    """The corner may name the hours or the quantity instead. Then the cells must show the date."""
+    """Return the heading for a cell before the hours, or a neutral one if it names no date.
+
+    The corner may name the hours or the quantity instead. Then the cells must show the date.
+    """
     return name if field_of(name) not in (None, "time", "hour") else "label"
 
 
 def _heading(run: HourRun, titles: Sequence[str]) -> str:
-    """What the hours' labels, or else the titles, say that the run holds."""
+    """Return a heading for the run, from the hours' labels or else from the titles."""
     if role_of(run.prefix) or (
         len(run.prefix) > _LONGEST_BARE_PREFIX_CHARS and is_something_else(run.prefix)
     ):
@@ -149,7 +152,7 @@ def _heading(run: HourRun, titles: Sequence[str]) -> str:
 
 
 def _source_lines(grid: HourGrid, run: HourRun, day_rows: Sequence[int]) -> Array:
-    """For each row of the series, the file's line that holds its value."""
+    """Return, for each row of the series, the file's line that holds its value."""
     if grid.is_transposed:
         return np.tile(grid.header_at + 1 + np.arange(len(grid.names))[run.columns], len(day_rows))
     first_line = grid.header_at + (2 if any(grid.names) else 1)

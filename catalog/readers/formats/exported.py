@@ -37,6 +37,7 @@ _TRUE_WORDS = ("true", "1", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "
 _FALSE_WORDS = ("false", "0", "falsch", "faux", "falso", "onwaar")
 _NEEDED = {"site", "dataset", "real_years", "time", "excluded", *_NUMBERS}
 _HEADER = r"site\W.*\breal_years\W.*\bduration_s\b"
+"""Matches a header such as "site,dataset,real_years,time,duration_s"."""
 _WAY_OUT = "Correct the row, or export the file again."
 _YEARS_1800_TO_2200_S = (-5_364_662_400, 7_258_118_400)
 
@@ -104,7 +105,7 @@ def _refuse(is_bad: Array, rows: Rows, column: str) -> None:
 
 
 def _columns(table: Table, rows: Rows, index: dict[str, int]) -> dict[str, Array]:
-    """The numbers and truth values that the file has, with each row's `line` and `start_s`."""
+    """Return the file's numbers and truth values by name, with each row's "line" and "start_s"."""
     import pandas as pd  # slow to load, and no other format needs it
 
     texts = np.char.decode(rows.cells(index["time"]), errors="replace")

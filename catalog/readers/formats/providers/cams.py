@@ -9,6 +9,7 @@ from catalog.readers.tables.preamble import place_above
 from catalog.timeseries.units import parse_unit
 
 _HEADER = r"#?\s*observation period\W+toa\b"
+"""Matches a header such as "# Observation period;TOA;Clear sky GHI"."""
 _COLUMNS = {"ghi": ["GHI"], "dni": ["BNI"], "dhi": ["DHI"]}
 
 

@@ -140,6 +140,7 @@ def site_numbers(location: list[str], line: int) -> list[float | None]:
 
 
 def _as_pvgis(known: Format, page: Page, periods_at: int, location: list[str]) -> Format:
+    """Return the format with PVGIS's clock and credit, if PVGIS wrote the file."""
     header = with_leading_zeros("\n".join(page.source.head[:periods_at]))
     offset = _PVGIS_OFFSET.search(header)
     name_and_source = location[1:2] + location[4:5]

@@ -33,6 +33,7 @@ _PARAMETERS = {
     "wind": ["WS10M"],
 }
 _HEADER = r"(?=.*\bparameter\b)(?=.*\bjan\b).*\bfeb\b|(?=.*\byear\b).*\b(dy|doy)\b"
+"""Matches a header of months or of days, such as "PARAMETER,JAN,FEB" or "YEAR,MO,DY"."""
 _MONTH_KEY_DIGITS = 6
 """A month's key is YYYYMM. Longer keys are days or hours."""
 
@@ -98,7 +99,10 @@ def _features(document: dict[str, Any]) -> list[Any]:
 
 
 def _records(feature: Any) -> list[dict[str, Any]]:
-    """As the CSV's rows. Keys are JAN, YYYYMM (13 is the year), YYYYMMDD or YYYYMMDDHH."""
+    """Return a point's values as the rows that the CSV would have.
+
+    Their keys are JAN, YYYYMM (month 13 is the whole year), YYYYMMDD or YYYYMMDDHH.
+    """
     position = {
         name: json_number(feature, "geometry", "coordinates", index)
         for index, name in enumerate(("longitude", "latitude", "elevation"))

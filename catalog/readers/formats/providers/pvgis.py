@@ -34,6 +34,7 @@ _HEADER = (
     r"(?=.*\btime\b).*\bg[bd]?\([hni]\)"
     r"|(?=.*\byear\b)(?=.*\bmonth\b).*\b(h\w?\(\w+\)_m|kd)\b"
 )
+"""Matches a header of hours or of months, such as "time(UTC),T2m,G(h)" or "year,month,H(h)_m"."""
 _WEATHER = {"temperature": ["T2m"], "wind": ["WS10m"]}
 _TYPICAL_COLUMNS = {"ghi": ["G(h)"], "dni": ["Gb(n)"], "dhi": ["Gd(h)"]} | _WEATHER
 _MONTHLY_COLUMNS = {"ghi": ["H(h)_m"], "dhi": ["Kd"], "temperature": ["T2m"]}
@@ -76,7 +77,7 @@ def shift_s(offset_h: float) -> int:
 
 
 def _hourly(page: Page, table: Table, place: Place, options: ReadOptions) -> Reading:
-    """The series is for a plane, whole or as beam and diffuse. Only a level one gives GHI."""
+    """Read a series for a plane, whole or as beam and diffuse. Only a level plane gives GHI."""
     slope_deg = json_number(
         page.source.document, "inputs", "mounting_system", "fixed", "slope", "value"
     )

@@ -32,7 +32,9 @@ from catalog.text.names import name_key
 from catalog.timeseries.calendar import iso_date, month_count
 
 _SITE_HEADER = r"(?=.*\blat(itude)?\b)(?=.*\blon(g|gitude)?\b).*\b(time ?zone|tz)\b"
+"""Matches the first line, such as "Source,City,Latitude,Longitude,Time Zone"."""
 _TABLE_HEADER = r"(?=.*\b(year|yr)\b)(?=.*\b(month|mo)\b).*\b(hour|hr)\b"
+"""Matches the table's header, such as "Year,Month,Day,Hour,GHI"."""
 _COLUMNS = {
     "ghi": ["GHI", "GH", "Global", "Global Horizontal", "Global Horizontal Irradiance"],
     "dni": [
@@ -125,6 +127,7 @@ def read(page: Page, options: ReadOptions) -> Reading:
 
 
 def _stamp(table: Table) -> str:
+    """Return which part of its interval a stamp marks, going by the first hours and minutes."""
     fields = field_columns(table)
     hours, minutes = (
         {parse_number(row[fields[name].index]) for row in table.sample if name in fields}

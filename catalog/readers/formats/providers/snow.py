@@ -30,7 +30,7 @@ def with_snow_apart(reading: Reading) -> Reading:
 
 
 def _daily_depths_cm(series: Series) -> Array | None:
-    """Each day's median, or None if the file does not really say."""
+    """Return each day's median depth, or None if the file's depths cannot be believed."""
     hourly_cm = series.values["snow"].numbers
     is_known = (hourly_cm >= 0) & (hourly_cm < _MISSING_CM)
     day = nominal_day(series.face_s - 1)
@@ -46,18 +46,18 @@ def _daily_depths_cm(series: Series) -> Array | None:
 
 
 def _lies_in_warm_air(series: Series, day: Array, depth_cm: Array) -> bool:
-    """If so, the depths are not real: IWEC carries the last one reported on through the summer."""
+    """Say whether snow lies on warm days. IWEC carries the last depth on through the summer."""
     warm_days = (depth_cm >= _LYING_CM) & (_mean_air_c(series, day, 365) > _MELTING_C)
     return bool(warm_days.sum() > _MOST_WARM_DAYS)
 
 
 def _has_a_snowy_month(series: Series, day: Array) -> bool:
-    """True also where the temperatures are not known."""
+    """Say whether some month is cold enough for snow, or its temperature is not known."""
     return not (_mean_air_c(series, MONTH_OF_DAY[day], 12) >= _SNOWY_MONTH_C).all()
 
 
 def _mean_air_c(series: Series, period: Array, count: int) -> Array:
-    """In each of so many periods, given each row's. NaN where it is not known."""
+    """Return the mean temperature in each of `count` periods, given each row's; NaN if unknown."""
     air_c = (
         series.values["temperature"].numbers if "temperature" in series.values else np.nan * period
     )

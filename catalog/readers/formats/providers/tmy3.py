@@ -11,6 +11,7 @@ from catalog.readers.tables.numbers import parse_number
 from catalog.readers.tables.preamble import real_name
 
 _HEADER = r"date \(mm/dd/yyyy\)\W+time \(hh:mm\)\W+etr"
+"""Matches the header, which starts "Date (MM/DD/YYYY),Time (HH:MM),ETR"."""
 _COLUMNS = {
     "ghi": ["GHI (W/m^2)"],
     "dni": ["DNI (W/m^2)"],

@@ -68,7 +68,10 @@ def read(page: Page, options: ReadOptions) -> Reading:
 
 
 def _beam(units: str, page: Page, data_at: int) -> str | None:
-    """Early versions of Ladybug write the number of steps in an hour in place of the units."""
+    """Return the role of the beam's column, or None if the units are not irradiance.
+
+    Early versions of Ladybug write the number of steps in an hour in place of the units.
+    """
     first_h, second_h = (parse_number("".join(page.row(data_at + n)[2:3])) or 0 for n in (0, 1))
     if units != "1" and second_h > first_h and units == f"{1 / (second_h - first_h):.0f}":
         return "beam" if units in _BEAM_BY_UNITS else "dni"
@@ -76,7 +79,7 @@ def _beam(units: str, page: Page, data_at: int) -> str | None:
 
 
 def _zone(meridian_west_deg: float | None, place: Place) -> Zone | None:
-    """Radiance's epw2wea drops the fraction of a zone such as India's, so it is put back."""
+    """Return the meridian's zone, with any fraction, such as India's, that epw2wea has dropped."""
     if meridian_west_deg is None:
         return None
     zone_h = round(-meridian_west_deg / 15 * 4) / 4

@@ -27,6 +27,7 @@ from catalog.readers.tables.table import Table
 
 _ORIGIN = Origin("measured", "Baseline Surface Radiation Network")
 _PANGAEA_HEADER = r"date/time\W.*\bswd \["
+"""Matches a header such as "Date/Time, Height [m], SWD [W/m**2]"."""
 _COLUMNS = {
     "ghi": ["ghi", "SWD [W/m**2]"],
     "dni": ["dni", "DIR [W/m**2]"],
@@ -84,7 +85,7 @@ def _from_archive(page: Page) -> tuple[Table, Place]:
 
 
 def _minutes(lines: list[str], span: range, year: str, month: str) -> Iterator[list[object]]:
-    """A row on the first of each minute's lines, and blanks on all others."""
+    """Yield a row for the first of each minute's lines, and blanks that keep the lines' numbers."""
     filled = [at for at in span if lines[at].strip()]
     lines_done = 0
     for first, second in zip(filled[::2], [*filled[1::2], None], strict=False):

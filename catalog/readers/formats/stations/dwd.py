@@ -16,8 +16,9 @@ from catalog.timeseries.calendar import HOUR_S
 from catalog.timeseries.units import parse_unit
 
 _HEADER = r"(?=.*\bstations_id\b).*\bmess_datum\b"
+"""Matches a header such as "STATIONS_ID;MESS_DATUM;QN_592"."""
 _UTC_FROM_S = 946_684_800
-"""1 January 2000."""
+"""Ten-minute rows are in UTC from this time, 1 January 2000."""
 _COLUMNS = {
     "ghi": ["FG_STRAHL", "FG_LBERG", "GS_10"],
     "dhi": ["FD_STRAHL", "FD_LBERG", "DS_10"],

@@ -11,6 +11,7 @@ from catalog.readers.tables.preamble import place_above
 from catalog.timeseries.units import parse_unit
 
 _HEADER = r"(?=.*\bhora\W+(utc|medi\S{2,6}o))(?=.*\bdata\b).*\bradia\S{2,6}o\b.*kj"
+"""Matches a header such as "Data;Hora UTC;RADIACAO GLOBAL (Kj/m²)", with any accents."""
 
 
 def recognises(page: Page) -> bool:

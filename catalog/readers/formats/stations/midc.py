@@ -13,6 +13,7 @@ from catalog.readers.tables.layout import Page
 
 _ZONE_HOURS = {"AST": -4, "EST": -5, "CST": -6, "MST": -7, "PST": -8, "AKST": -9, "HST": -10}
 _HEADER = rf"(?=.*\b(doy|date \(mm/dd/yyyy\)))(?=.*\[).*\b({'|'.join(_ZONE_HOURS)})\b"
+"""Matches a header such as "DATE (MM/DD/YYYY),MST,Global PSP [W/m^2]"."""
 
 
 def recognises(page: Page) -> bool:

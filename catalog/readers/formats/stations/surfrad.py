@@ -19,6 +19,7 @@ from catalog.readers.tables.preamble import real_name
 from catalog.readers.tables.table import Table
 
 _POSITION = r"(-?\d+\.\d+)\W+?(-?\d+\.\d+)\W+(\d+)\W+m\W+version"
+"""Matches the second line, such as "40.05 -88.37 213 m version 1"."""
 _NAMES = {0: "year", 2: "month", 3: "day", 4: "hour", 5: "minute", 38: "temperature"}
 _NAMES |= {8: "ghi", 9: "ghi mark", 12: "dni", 13: "dni mark", 14: "dhi", 15: "dhi mark"}
 _FIELDS = 48

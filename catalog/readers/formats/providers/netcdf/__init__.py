@@ -42,7 +42,7 @@ MOST_CELLS = 100_000
 MOST_RECORDS = 3_000_000
 """Cells times time steps. That is a year of hours for 340 cells."""
 _MOST_MEMBERS = 100
-"""Of an ensemble, all of which are read for one cell."""
+"""All members of an ensemble are read, even for one cell."""
 
 
 def recognises(page: Page) -> bool:
@@ -142,7 +142,7 @@ def _values(
 
 
 def _beside(role: str, field: Field, main: Field, cell: int | None) -> Array:
-    """Another variable's values at the steps and cells of `main`."""
+    """Return another variable's values at the steps and cells of `main`."""
     _require_readable(field, is_whole=False)
     is_radiation = role in RADIATION_IN_W_M2
     if not has_same_cells(field, main):

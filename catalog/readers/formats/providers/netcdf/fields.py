@@ -22,6 +22,8 @@ _MEMBERS = ("number", "realization", "member")
 
 @dataclass(frozen=True)
 class Field:
+    """A variable with the open file that holds it, both as netCDF4 gives them."""
+
     dataset: Any
     variable: Any
 
@@ -35,6 +37,7 @@ class Field:
 
     @property
     def about(self) -> str:
+        """The file's global attributes, as one text."""
         return " ".join(str(self.dataset.getncattr(name))[:2000] for name in self.dataset.ncattrs())
 
     @property

@@ -84,6 +84,7 @@ class Probe:
     position: tuple[float, float] | None
 
     def ceiling_w_m2(self, end_s: Array, period_s: int) -> Array:
+        """Return the mean irradiance above the atmosphere, in the periods that end then."""
         if self.position is None:
             return np.full(len(end_s), _BRIGHTEST_W_M2 if period_s < DAY_S else _BRIGHTEST_DAY_W_M2)
         lengths_s = np.full(len(end_s), period_s)
@@ -94,7 +95,7 @@ class Probe:
         return timed.light.numbers[:, self.column].astype(float) * timed.light.unit.size
 
     def is_too_dull_for_days(self, timed: Timed, day_s: Array) -> bool:
-        """Whether its sums are too small to be those of the days that hold these times."""
+        """Say whether its sums are too small to be those of the days that hold these times."""
         joules = self.joules(timed)
         ceiling_j_m2 = DAY_S * self.ceiling_w_m2((day_s // DAY_S + 1) * DAY_S, DAY_S)
         least_j_m2 = DULLEST_SPELL * ceiling_j_m2[~np.isnan(joules)].sum()
@@ -144,7 +145,7 @@ def _require_neighbouring_months(time_s: Array) -> None:
 
 
 def _as_samples(rows: Timed, length_s: float, step_s: float, notes: Notes) -> Timed:
-    """Each short interval, stamped at its middle, stands for the step around it."""
+    """Let each short interval, stamped at its middle, stand for the step around it."""
     cover = f'"{rows.light.heading}" covers {length_s / HOUR_S:g} h in every {step_s / HOUR_S:g} h'
     if step_s > _WIDEST_SAMPLING_S:
         raise FileError(
@@ -159,6 +160,7 @@ def _as_samples(rows: Timed, length_s: float, step_s: float, notes: Notes) -> Ti
 
 
 def _ecmwf_hours(rows: Timed, main: Field, probe: Probe, notes: Notes) -> Timed:
+    """Time ERA5's steps within a day, as running totals, whole steps or sampled hours."""
     step_s = int(main.steps.usual_s)
     rows = replace(rows, stamp="end")
     if main.steps.is_one_day_a_month:
@@ -190,6 +192,7 @@ def _ecmwf_hours(rows: Timed, main: Field, probe: Probe, notes: Notes) -> Timed:
 
 
 def _runs_from_midnight(end_s: Array, joules: Array) -> bool:
+    """Say whether the values are a running total that starts again at 00 UTC."""
     order = np.argsort(end_s, kind="stable")
     order = order[~np.isnan(joules[order])]
     is_same_day = np.diff((end_s[order] - 1) // DAY_S) == 0
@@ -203,7 +206,7 @@ def _runs_from_midnight(end_s: Array, joules: Array) -> bool:
 
 
 def _added(end_s: Array, totals: Array, step_s: int) -> Array:
-    """What each step adds to a total from 00 UTC; NaN where the step before is not in the file."""
+    """Return what each step adds to a total from 00 UTC; NaN where the step before is missing."""
     order = np.argsort(end_s, kind="stable")
     before = order[np.searchsorted(end_s, end_s - step_s, sorter=order)]
     earlier = np.where((end_s[before] == end_s - step_s)[:, None], totals[before], np.nan)
@@ -216,7 +219,7 @@ def _exceeds(w_m2: Array, ceiling_w_m2: Array) -> bool:
 
 
 def _ecmwf_days(rows: Timed, main: Field, probe: Probe, notes: Notes) -> Timed:
-    """A daily mean and a daily sum have the same unit, but only one of them can be physical."""
+    """Tell ERA5's daily means from its daily sums, which have the same unit, by their size."""
     name = rows.light.heading
     way_out = "Download every hour, or the daily mean or sum; if it is one of those, add --unit."
     could_be_one_hour = main.steps.length_s is None and not main.counts_days
@@ -244,7 +247,7 @@ def _ecmwf_days(rows: Timed, main: Field, probe: Probe, notes: Notes) -> Timed:
 
 
 def _check_ecmwf_months(rows: Timed, main: Field, probe: Probe, notes: Notes) -> None:
-    """Means by hour of the day look like plain monthly means, if one hour was downloaded."""
+    """Refuse or warn of monthly means for one hour of the day, which look like plain ones."""
     name, firsts_s = rows.light.heading, month_start_s(month_count(rows.time_s))
     if _is_sum(rows.light.unit):
         if probe.is_too_dull_for_days(rows, firsts_s + 15 * DAY_S):

@@ -115,7 +115,7 @@ def means_by(key: Array, numbers: Array) -> tuple[Array, Array]:
 
 
 def _interpolated(numbers: Array, given: Steps, wanted_s: Array) -> Array:
-    """In a straight line between neighbours, but not across a gap."""
+    """Interpolate in a straight line between neighbouring steps, but not across a gap."""
     time_s, numbers = means_by(given.time_s, numbers)
     before = (np.searchsorted(time_s, wanted_s, "right") - 1).clip(0)
     after = np.searchsorted(time_s, wanted_s).clip(max=len(time_s) - 1)

@@ -34,9 +34,10 @@ _OFFSET_OF_ONE_DIGIT = re.compile(r"(:[\d.]+ ?[+-])(\d)(?=:|$)")
 
 @dataclass(frozen=True)
 class Steps:
-    """`time_s` is in UTC seconds since 1970: the middle of each step, if bounds give `length_s`.
+    """The steps of a time axis, in UTC seconds since 1970.
 
-    `rows` are their places on the file's axis, of which dates that do not exist are left out.
+    `time_s` is the middle of each step if bounds give `length_s`, and else its stamp. `rows` are
+    the steps' indexes on the file's axis, of which dates that do not exist are left out.
     """
 
     time_s: Array
@@ -105,7 +106,7 @@ def steps_of(time: Any, dataset: Any) -> Steps:
 
 
 def _is_month_numbers(variable: Any) -> bool:
-    """The axis that xarray's `groupby("time.month")` leaves."""
+    """Say whether it is the axis of 1 to 12 that xarray's `groupby("time.month")` leaves."""
     is_named = variable.name.lower() == "month" and variable.size == 12
     return is_named and " since " not in str(getattr(variable, "units", "")).lower()
 
@@ -118,7 +119,7 @@ def _numbers(variable: Any) -> Array:
 
 
 def _dates_s(numbers: Array, units: str, calendar: str) -> tuple[Array, Array]:
-    """Each time on the real calendar, and whether it has that date to itself."""
+    """Return each time on the real calendar, and a mask of those whose date exists there."""
     unit, reference = re.split(r"(?i)\s+since\s+", units.strip(), maxsplit=1)
     if months_in_unit := _MONTHS_IN.get(unit.lower().removesuffix("s")):
         months = numbers * months_in_unit
@@ -175,6 +176,7 @@ def _on_calendar(seconds: Array, reference: str, calendar: str) -> tuple[Array, 
 
 
 def _bounded(steps: Steps, edges: Array, units: str, calendar: str) -> Steps:
+    """Return the steps with the middles and lengths that their bounds give."""
     start_s, end_s = (_dates_s(edge, units, calendar)[0] for edge in edges.T)
     if (edges[:, 0] == edges[:, 1]).all():
         return steps
@@ -203,7 +205,7 @@ def _bounded(steps: Steps, edges: Array, units: str, calendar: str) -> Steps:
 
 
 def _in_first_year(start_s: Array, end_s: Array) -> Array:
-    """The first time after each start that has the end's month, day and time of day."""
+    """Return the first time after each start that has the end's month, day and time of day."""
     first, last = month_count(start_s), month_count(end_s)
     into_month_s = end_s - month_start_s(last)
     month = first + (last - first) % 12

@@ -54,10 +54,11 @@ _FACTOR = re.compile(
     r"(?:\((?P<group>[^()]+)\)|(?P<name>[A-Za-z]+)|(?P<number>\d+(?:\.\d+)?(?:[eE][+-]?\d+)?))"
     r"(?:(?:\^|\*\*)?[({]?(?P<power>[+-]?\d)[)}]?)?"
 )
+"""Matches one factor of a unit with its power, such as "W", "m-2", "/m^2", "1e3" or "/(m2 s)"."""
 _LONGEST_UNIT = 80
 _DEGREES = r"(?:°|deg(?:ree)?s?\.?)?[ _]?"
 _SCALES = {"k|kelvins?": (1, 273.15), "c|celsius|centigrade": (1, 0), "f|fahrenheit": (1.8, 32)}
-"""Degrees to the kelvin, and the reading at 0 °C."""
+"""By its spellings, each scale has its degrees to the kelvin, and its reading at 0 °C."""
 
 
 def radiation_unit(text: str) -> Unit | None:

@@ -114,7 +114,10 @@ def _role_of(field: Field) -> str | None:
 
 
 def _is_aloft(field: Field) -> bool:
-    """A standard name holds at any height, which a coordinate or the variable's names give."""
+    """Say whether the variable is for a height far above the ground.
+
+    A standard name holds at any height, which a coordinate or the variable's other names give.
+    """
     words = f"{field.name} {field.attribute('long_name')}"
     heights_m = [float(n) for n in re.findall(r"(?i)(\d+)[ _-]?(?:m\b|met|hpa)", words)]
     heights_m += [float(n) for n in re.findall(r"\d+$", field.name)]
@@ -129,6 +132,7 @@ def _is_aloft(field: Field) -> bool:
 
 
 def _the_one(role: str, fields: list[Field], notes: Notes) -> Field | None:
+    """Return the only field for the role, preferring a short name; or warn, and return None."""
     best = [field for field in fields if field.name.lower() in _SHORT_NAMES] or fields
     if len(best) == 1:
         return best[0]
