@@ -63,6 +63,7 @@ _ZONE = (
 _TIME = r"(?P<hour>00?)(?:[:.h]?(?P<minute>00)(?:[:.]?(?P<second>00(?:[.,]0+)?))?|h)?"
 """Matches a time of day, such as 14:30:15.5, 1430 or 14h."""
 _CLOCK = _TIME + _HALF_DAY + _ZONE
+"""Matches a whole time of day, such as 2:30 PM or 14:30:00+01:00."""
 _WEEKDAY = r"(?:[a-z\x80-\xff-]{2,}\.?,? )??"
 """Matches an optional day of the week before a date, such as Wed or quarta-feira."""
 _DATE_PATTERNS = [

@@ -41,6 +41,7 @@ _TERM = re.compile(
         for term in sorted(_ENGLISH, key=len, reverse=True)
     )
 )
+"""Matches the longest known term, such as "全天日射" in "全天日射量(MJ/㎡)"."""
 
 
 def in_english(heading: str) -> str:
