@@ -47,7 +47,10 @@ def read_grid(grid: Grid, options: ReadOptions) -> Reading:
     """Return the grid's monthly values, or daily series if it has a cell for each day."""
     table, notes = grid.table, grid.table.source.notes
     if not (entries := labelled(grid.layout.runs, notes)):
-        raise FileError("every value of the table is missing.", line=table.data_at + 1)
+        raise FileError(
+            "every value of the table is missing. Fill it in, or export it again.",
+            line=table.data_at + 1,
+        )
     if grid.layout.evidence == Evidence.LENGTH:
         notes.assume("The twelve values are taken as the months, January first.")
     stated, all_names = dict(options.columns), dict.fromkeys(entry.place for entry in entries)

@@ -136,6 +136,6 @@ def _cells(hours: Array, means: Array, notes: Notes) -> list[Array]:
     if month_bits and len(hours) > _MOST_HOURS_OF_ONE_DAY:
         notes.warn(
             f"It has too little for {months_named(month_bits)}, so the nearest months stand in, "
-            "though the seasons may differ."
+            "though the seasons may differ. Give a whole year if you have one."
         )
     return cells

@@ -173,7 +173,8 @@ class Table:
         if strays:
             notes.warn(
                 f"Skipped {counted(len(strays), noun)} among the data; the first is {noun} "
-                f'{strays[0]}: "{plain_text(skipped[strays[0]], 60)}".'
+                f'{strays[0]}: "{plain_text(skipped[strays[0]], 60)}". Any values there are left '
+                "out; to use them, write them like the other rows."
             )
         if short_rows:
             notes.assume(

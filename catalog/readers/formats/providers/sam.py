@@ -121,7 +121,7 @@ def read(page: Page, options: ReadOptions) -> Reading:
     if not iso_date(face_s.max() - 1).endswith("12-31"):
         page.source.notes.warn(
             f"The file stops on {iso_date(face_s.max())}, and this format holds whole years: "
-            "it may be truncated."
+            "it may be truncated. Unless it is meant to end there, download it again."
         )
     return with_snow_apart(reading)
 

@@ -149,13 +149,13 @@ def _beside(role: str, field: Field, main: Field, cell: int | None) -> Array:
         is_one_cell = cell is not None or main.cell_count == 1
         position = _position(next(places_of(main, cell)))
         if is_radiation or not is_one_cell or position is None:
-            raise FileError("it is on another grid than the radiation.")
+            raise FileError("it is on another grid than the radiation. Download both on one grid.")
         cell = nearest_cell(field, position, Notes())
     _require_readable(field, is_whole=cell is None)
     its_numbers = field.values(cell)
     numbers = at_steps(its_numbers, field.steps, main.steps, is_radiation=is_radiation)
     if np.isnan(numbers).all() and not np.isnan(its_numbers).all():
-        raise FileError("it is for other times than the radiation.")
+        raise FileError("it is for other times than the radiation. Download both for one period.")
     return numbers
 
 

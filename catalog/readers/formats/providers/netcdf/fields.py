@@ -114,7 +114,7 @@ class Field:
         # A forecast also has the time at which it was started.
         time = max(axes, key=lambda axis: (axis.name == "valid_time", axis.name in axis.dimensions))
         if len(time) > MOST_LINES:
-            raise FileError(f"the file is past the limit of {MOST_LINES:,} time steps.")
+            raise FileError(f"the file is past the limit of {MOST_LINES:,} time steps. Split it.")
         return time
 
     @cached_property

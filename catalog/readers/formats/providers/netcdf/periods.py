@@ -234,7 +234,7 @@ def _ecmwf_days(rows: Timed, main: Field, probe: Probe, notes: Notes) -> Timed:
         if is_at_midnight and probe.ceiling_w_m2(rows.time_s, HOUR_S).any():
             notes.warn(
                 f'If "{name}" was downloaded for 00:00 alone, it is one hour and not a daily mean, '
-                "and the results are wrong."
+                "and the results are wrong. Then download every hour, or the daily mean or sum."
             )
         return rows.summed_over(HOUR_S)
     if probe.is_too_dull_for_days(rows, rows.time_s):
@@ -262,7 +262,7 @@ def _check_ecmwf_months(rows: Timed, main: Field, probe: Probe, notes: Notes) ->
     if main.steps.length_s is None and is_odd_hour.all():
         notes.warn(
             f'If "{name}" was downloaded for one hour of the day, it is not the mean of the month, '
-            "and the results are wrong."
+            "and the results are wrong. Then download the plain monthly means."
         )
 
 
@@ -282,7 +282,8 @@ def _mean_days(rows: Timed, main: Field, notes: Notes) -> Timed:
     if main.attribute("GRIB_stepType") == "accum":
         notes.warn(
             f'"{rows.light.heading}" is not marked as a mean. If only one day of each month was '
-            "downloaded, the results are those of these days' weather."
+            "downloaded, the results are those of these days' weather. Then download every day, or "
+            "the monthly means."
         )
     values = {
         role: replace(column, numbers=means_by(months, column.numbers)[1])

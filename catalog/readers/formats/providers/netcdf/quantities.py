@@ -44,7 +44,10 @@ def converted(
     if role not in ("temperature", "wind"):
         raise FileError(f"a NetCDF file has no use for --column {role}. Leave it out.")
     if not units:
-        notes.warn(f'Left out "{name}": the file does not state its unit.')
+        notes.warn(
+            f'Left out "{name}": the file does not state its unit. To use it, give it the '
+            'attribute "units".'
+        )
         return None
     convert = in_m_s if role == "wind" else in_celsius
     if (in_our_unit := convert(numbers, field.units)) is None:
@@ -66,7 +69,10 @@ def with_wind_speed(
         names = " and ".join(f'"{part.heading}"' for part in parts)
         steps = next(fields[role].steps for role in WIND_PARTS if role in values)
         if len(parts) == 1:
-            notes.warn(f"Left out {names}: the wind's speed needs both of its components.")
+            notes.warn(
+                f"Left out {names}: the wind's speed needs both of its components. To use it, "
+                "download the other too."
+            )
         elif steps.is_within_days and not (steps.is_climatology or steps.is_one_day_a_month):
             notes.assume(f"The wind's speed is from its components, {names}.")
             kept["wind"] = Values(names, np.hypot(parts[0].numbers, parts[1].numbers))
