@@ -113,3 +113,19 @@ def test_real_stations_at_the_equator_and_with_a_garbled_header(shell):
     near_equator, garbled = shell.rows("ingest", *paths, "--no-compute")
     assert near_equator["latitude"] == approx(0.035, abs=1e-4)
     assert garbled["site"] == "sao-paulo-mirante"
+
+
+@pytest.mark.parametrize(
+    ("latitude", "longitude", "east_deg"),
+    [("Breite", "Länge", 13.06), ("Latitud", "Longitud", -13.06)],
+)
+def test_o_is_east_in_german_and_west_in_spanish(latitude, longitude, east_deg):
+    above = f"{latitude}: 52,38 N\n{longitude}: 13,06 O\n"
+    assert place_of(above, ";").longitude == approx(east_deg)
+
+    headings = ["name", latitude, longitude, *MONTH_HEADINGS.split(",")]
+    cells = ["Here", "52,38 N", "13,06 O", *map(str, DHAKA_KWH)]
+    across = f"{';'.join(headings)}\n{';'.join(cells)}\n"
+    down = "".join(f"{heading};{cell}\n" for heading, cell in zip(headings, cells, strict=True))
+    for table in (across, down):
+        assert load(table, (0, 0), unit="kWh/m2/day").place.longitude == approx(east_deg)

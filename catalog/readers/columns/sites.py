@@ -13,7 +13,12 @@ from catalog.readers.columns.roles import field_columns, named_column
 from catalog.readers.reading import Origin, Place, PossiblePosition, ReadOptions
 from catalog.readers.stations import NUMBER_HEADINGS, station_id
 from catalog.readers.tables.numbers import MISSING_WORDS, parse_number
-from catalog.readers.tables.preamble import numbers_above, parse_angle, real_name
+from catalog.readers.tables.preamble import (
+    names_position_in_german,
+    numbers_above,
+    parse_angle,
+    real_name,
+)
 from catalog.readers.tables.rows import Rows
 from catalog.readers.tables.table import Column, Table
 from catalog.text.names import name_key, plain_text
@@ -46,6 +51,7 @@ class SiteReader:
         above = "\n".join(table.source.head[: table.header_at])
         has_field = "latitude" in fields or re.search(r"(?i)\blat(itude)?\b", above)
         self._should_have_position = bool(has_field) or place.should_have_position
+        self._o_is_east = names_position_in_german(" ".join(c.heading for c in fields.values()))
         self._place, self._origin = place, origin
         self._index_by_cells: dict[tuple[bytes, ...], int] = {}
         self._first_of_site: dict[tuple[str, ...], dict[str, str]] = {}
@@ -108,7 +114,7 @@ class SiteReader:
         if text is None or text.lower() in MISSING_WORDS:
             return otherwise
         angle = parse_number(text)
-        if angle is None and (angle := parse_angle(text)) is None:
+        if angle is None and (angle := parse_angle(text, o_is_east=self._o_is_east)) is None:
             raise not_an_angle(text, name, line, self._columns[name].heading)
         return angle
 

@@ -30,7 +30,7 @@ from catalog.readers.reading import (
     Values,
 )
 from catalog.readers.tables.numbers import parse_number
-from catalog.readers.tables.preamble import parse_angle, place_above
+from catalog.readers.tables.preamble import names_position_in_german, parse_angle, place_above
 from catalog.readers.tables.table import Column, Table
 from catalog.text.names import plain_text
 from catalog.timeseries.arrays import Array
@@ -181,9 +181,10 @@ def _values(roles: Mapping[str, Quantity], rows: _Rows, table: Table) -> dict[st
 
 def _place(entry: Entry, above: Place) -> Place:
     angles = {}
+    o_is_east = names_position_in_german(" ".join(caption for caption, _ in entry.run.labels))
     for name in ("latitude", "longitude"):
         text = entry.facts.get(name, "")
-        angles[name] = parse_angle(text) if text else getattr(above, name)
+        angles[name] = parse_angle(text, o_is_east=o_is_east) if text else getattr(above, name)
         if angles[name] is None and is_word(text):
             raise not_an_angle(text, name, entry.run.lines[0])
     site_name = None if entry.place == entry.position else plain_text(entry.place) or above.name

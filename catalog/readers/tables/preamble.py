@@ -80,8 +80,11 @@ _HEIGHT = re.compile(rf"(?P<number>{_NUMBER}) ?(?P<unit>m\w*|ft|feet)?\b[a-z. ]*
 _METRES_PER_FOOT = 0.3048
 
 
-def parse_angle(text: str) -> float | None:
-    """Return the degrees in a text such as "-33.9", "33.9 S" or "33°54' S", or None."""
+def parse_angle(text: str, *, o_is_east: bool = False) -> float | None:
+    """Return the degrees in a text such as "-33.9", "33.9 S" or "33°54' S", or None.
+
+    O is west (oeste, ouest), unless `o_is_east` says that it stands for the German Ost.
+    """
     if len(text) >= _ANGLE_LIMIT_CHARS:
         return None
     match = _ANGLE.fullmatch(with_leading_zeros(fold(text).strip()))
@@ -93,8 +96,14 @@ def parse_angle(text: str) -> float | None:
     if max(minutes, seconds) >= 60:
         return None
     side = (match["side_before"] or match["side_after"] or "n")[0]
-    is_negative = match["degrees"][0] in "-−" or side in "swo"  # o is oeste or ouest
+    is_negative = match["degrees"][0] in "-−" or side in ("sw" if o_is_east else "swo")
     return (degrees + minutes / 60 + seconds / 3600) * (-1 if is_negative else 1)
+
+
+def names_position_in_german(text: str) -> bool:
+    """Say whether the text has the German words for both latitude and longitude."""
+    words = set(name_key(text).split())
+    return bool(words & {"breite", "breitengrad"} and words & {"lange", "laenge", "langengrad"})
 
 
 def real_name(text: str | None) -> str | None:
@@ -211,7 +220,7 @@ def place_above(table: Table) -> Place:
     return Place(
         name=None if re.match(_DECIMAL_DEGREES, with_leading_zeros(name)) else real_name(name),
         latitude=parse_angle(texts["latitude"]),
-        longitude=parse_angle(texts["longitude"]),
+        longitude=parse_angle(texts["longitude"], o_is_east=names_position_in_german(text)),
         elevation_m=_metres(texts["elevation"]),
         station_id=station_id(
             next(filter(None, map(stated.get, ("code", *NUMBER_HEADINGS))), None)
