@@ -184,3 +184,16 @@ def test_an_sse_cell_is_placed_at_its_centre():
         DHAKA_KWH,
     )
     assert "not the global" in refusal(text.format("Direct Normal Radiation"))
+
+
+@pytest.mark.parametrize("row", ["{year},{month},{ghi}\n", "{month},{year},{ghi}\n"])
+def test_unnamed_months_of_several_years_are_not_days_of_january(row):
+    rows = [
+        row.format(year=year, month=month, ghi=ghi)
+        for year in (2019, 2020, 2021)
+        for month, ghi in enumerate(DHAKA_KWH, start=1)
+    ]
+    months = load("a,b,ghi\n" + "".join(rows), (23.7, 90.4), unit="kWh/m2/day").reading.months
+    assert months.rows.year.tolist() == [2019] * 12 + [2020] * 12 + [2021] * 12
+    assert months.rows.month.tolist() == list(range(1, 13)) * 3
+    assert months.rows.ghi == approx(list(DHAKA_KWH) * 3)

@@ -1,6 +1,6 @@
 """Finds the columns of the time by their values, which advance in even steps."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -175,6 +175,8 @@ def _layouts(table: Table) -> Iterator[TimeColumns]:
         for at in numbers:
             if all(holds(at + step, part) for step, part in enumerate(parts)):
                 numbered = dict(zip(parts, table.columns[at:], strict=False))
+                if _are_months_of_years(numbered, numbers):
+                    continue
                 layouts = with_clocks(TimeColumns(numbered=numbered), at, at + len(parts) - 1)
                 if len(parts) == 1 and numbers[at].max() < 365:
                     next(layouts)  # without a time of day, such a count may only number the rows
@@ -184,6 +186,14 @@ def _layouts(table: Table) -> Iterator[TimeColumns]:
             yield TimeColumns(numbered={"month": table.columns[at]})
     for column in columns:
         yield from _counters(column, readable_numbers(cells[column.index]))
+
+
+def _are_months_of_years(numbered: Mapping[str, Column], numbers: Mapping[int, Array]) -> bool:
+    """Say whether supposed days of the year only count to 12, in each of several years."""
+    if numbered.keys() != {"year", "day_of_year"}:
+        return False
+    years, days = numbers[numbered["year"].index], numbers[numbered["day_of_year"].index]
+    return bool(np.ptp(years) > 0 and days.max() == 12)
 
 
 def _spans_a_day(numbers: Array) -> bool:
