@@ -1,6 +1,8 @@
 """Reads tables of months that list their sites, with a column (wide) or a row (long) a month.
 
-They may be long enough for the whole world, so they are read in blocks. See `grid` for all others.
+They may be long enough for the whole world, so they are read in blocks. The months of a known
+format or of JSON come here too, as does a table with --column time= or site=, or one that is too
+large for `grid`, which reads all others.
 """
 
 import re

@@ -99,6 +99,14 @@ def _scale(column: Column) -> float:
     return float(f"0.{match[1]}") if match else 1
 
 
+def _wind_unit_m_s(column: Column) -> float:
+    words = name_key(column.description)
+    for spellings, size_m_s in _M_S_BY_WIND_UNIT.items():
+        if re.search(rf"\b({spellings})\b", words):
+            return size_m_s
+    return 1
+
+
 def _hours(numbers: Array, column: Column) -> Array:
     words = name_key(column.label).split()
     per_hour = next((_PER_HOUR[word] for word in words if word in _PER_HOUR), 1)
@@ -110,16 +118,7 @@ def _values(role: str, column: Column, numbers: Array, table: Table, known: Form
     if role == "temperature":
         return Values(column.heading, _celsius(numbers, column, notes))
     if role == "wind":
-        words = name_key(column.description)
-        size = next(
-            (
-                size
-                for unit, size in _M_S_BY_WIND_UNIT.items()
-                if re.search(rf"\b({unit})\b", words)
-            ),
-            1,
-        )
-        wind = numbers * size * _scale(column)
+        wind = numbers * _wind_unit_m_s(column) * _scale(column)
         return Values(
             column.heading, np.where((wind >= 0) & (wind <= STRONGEST_WIND_M_S), wind, np.nan)
         )

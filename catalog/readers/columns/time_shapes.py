@@ -20,7 +20,7 @@ _WORD = r"[a-z\x80-\xff]{3,}\.?"
 """Matches the name of a month in any script, such as Jun. or février."""
 _GAP = r"(?:[-/.,_ ]+(?:de |of )?|)"
 """Matches what stands beside a month's name: marks, the words de and of, or nothing."""
-_DATE_CHARACTER = r"[\xe5-\xed][\x80-\xbf]{2} ??"
+_CJK_MARK = r"[\xe5-\xed][\x80-\xbf]{2} ??"
 """The Chinese or Korean character for year, month or day, in UTF-8."""
 _DATES = (
     # 2021-06-30
@@ -36,7 +36,7 @@ _DATES = (
     # 20210630
     r"(?P<year>0{4})(?P<month>00)(?P<day>00)",
     # 2021年6月30日
-    rf"(?P<year>0{{4}}){_DATE_CHARACTER}(?P<month>00?){_DATE_CHARACTER}(?P<day>00?){_DATE_CHARACTER}",
+    rf"(?P<year>0{{4}}){_CJK_MARK}(?P<month>00?){_CJK_MARK}(?P<day>00?){_CJK_MARK}",
 )
 _DATES_ALONE = (
     r"(?P<year>0{4})[-/.m]?(?P<month>00)",  # 2021-06

@@ -122,13 +122,8 @@ def _with_misspelt(months: dict[int, Month], cells: Sequence[str]) -> dict[int, 
         }
         is_between = at - 1 in months and at + 1 in months
         is_like = expected and (is_between or month_number(cell[:3]) in expected)
-        if (
-            at not in months
-            and is_word(cell)
-            and is_like
-            and len(expected) == 1
-            and expected <= lacking
-        ):
+        is_one_lacking = len(expected) == 1 and expected <= lacking
+        if at not in months and is_word(cell) and is_like and is_one_lacking:
             months[at] = Month(expected.pop())
     return months
 

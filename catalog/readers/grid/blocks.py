@@ -171,9 +171,8 @@ class _View:
         for places in self._segments(axis, axis_column, columns):
             headings = self._heading_places(range(after, places[0]), columns) or headings
             after = places[-1] + 1
-            if (
-                self._is_across and axis_column != _NO_COLUMN
-            ):  # a unit or a name may follow the months
+            if self._is_across and axis_column != _NO_COLUMN:
+                # A unit or a name may follow the months.
                 last = max(axis.months)
                 captions = enumerate(self.columns[axis_column])
                 headings += [at for at, c in captions if at > last and field_of(c)]

@@ -131,9 +131,7 @@ class _Rows:
         self.line = np.array([lines[key] for key in row_of])
 
     def of(self, quantity: Quantity) -> Array:
-        """Return the quantity's number in each row: the sum of a day's hours, or for weather their
-        mean.
-        """
+        """Return the quantity in each row. A day's hours are added up, or for weather averaged."""
         sums, counts = np.zeros((2, len(self.line)))
         for entry in quantity.entries:
             sums[self._rows[id(entry)]] += np.nan_to_num(entry.numbers)

@@ -196,9 +196,8 @@ def _price_per_kwh(intervals: Intervals) -> tuple[Array, str]:
             'MWh or in cents. Head them like "price (EUR/kWh)", "price (EUR/MWh)" or '
             '"price (ct/kWh)", in any currency.'
         )
-    return values * scale, f"{in_cents}per kWh" + (
-        "" if in_cents else ", as no heading names a unit"
-    )
+    why = "" if in_cents else ", as no heading names a unit"
+    return values * scale, f"{in_cents}per kWh{why}"
 
 
 def zone_named(text: str) -> Zone | None:

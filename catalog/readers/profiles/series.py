@@ -30,8 +30,7 @@ _RANGE_END = re.compile(
 _HOUR_RANGE = re.compile(
     r'(?:(?<![^\n;,\t"])|(?<=\d )(?:[Kk]l\. )?)(\d\d?)[ \xa0]?[-–][ \xa0]?(\d\d?)(?=[;,\t"])'
 )
-"""Matches a cell that ends in a range of whole hours, as in "00 - 01;" or "2024-01-01 Kl. 00-01;".
-"""
+"""Matches a range of whole hours that ends its cell, as in "00 - 01;" or "2024-01-01 00-01;"."""
 _MONEY_SIGN = re.compile(r"[$€£¥₦₺₹]")
 _IDENTIFIER = re.compile(r"\d{6,}")
 """A meter's number, if it is the same in each row."""

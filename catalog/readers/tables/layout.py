@@ -114,9 +114,7 @@ class Page:
         return split(self.source.head[at], self.delimiter) if at < len(self.source.head) else []
 
     def _data_at(self, names_at: int | None) -> int:
-        """Return the index of the first line of data: under the names, or else of the largest
-        table.
-        """
+        """Return the index of the first line of data under the names, or in the largest table."""
         head = self.source.head
         if names_at is not None:
             later = range(names_at + 1, len(head))

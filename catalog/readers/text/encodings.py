@@ -49,9 +49,8 @@ def unicode_encoding(first_bytes: bytes) -> str:
     if max(even, odd) > _LEAST_ZERO_SHARE and min(even, odd) < _MOST_OTHER_ZERO_SHARE:
         return "utf-16-be" if even > odd else "utf-16-le"
     sample = sample.rstrip(b"\0") or sample
-    if len(sample) - len(sample.translate(None, _CONTROL_BYTES)) > _MOST_CONTROL_SHARE * len(
-        sample
-    ):
+    control_count = len(sample) - len(sample.translate(None, _CONTROL_BYTES))
+    if control_count > _MOST_CONTROL_SHARE * len(sample):
         raise FileError(
             "this is a binary file, not text or a workbook. Export the data as CSV.", line=1
         )

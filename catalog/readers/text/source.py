@@ -139,9 +139,8 @@ def _is_prose(line: str) -> bool:
         letters = len(line) - len(line.encode().translate(None, _ASCII_LETTERS))
     else:
         letters = sum(map(str.isalpha, line))
-    return line.startswith(("#", "*", "!", "%")) or letters > _LEAST_LETTER_SHARE_OF_PROSE * len(
-        line
-    )
+    is_comment = line.startswith(("#", "*", "!", "%"))
+    return is_comment or letters > _LEAST_LETTER_SHARE_OF_PROSE * len(line)
 
 
 @contextmanager
