@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalog.errors import FileError
+from catalog.errors import FileError, KindNote
 from catalog.readers.columns.quantities import unit_of, values_by_role
 from catalog.readers.columns.roles import field_columns, flag_name, no_radiation, value_columns
 from catalog.readers.columns.sites import SiteReader, possible_positions
@@ -143,7 +143,8 @@ def _with_kind(reading: Reading, table: Table) -> Reading:
         kind, why = "typical-year", "their months come from different years"
     if kind is None or (reading.typical and kind != "typical-year"):
         return reading
-    table.source.notes.assume(f"The data are labelled {kind}, as {why} (--kind changes that).")
+    note = KindNote(f"The data are labelled {kind}, as {why} (--kind changes that).")
+    table.source.notes.assume(note)
     months = reading.months
     if months:
         origins = [replace(origin, kind=origin.kind or kind) for origin in months.origins]
