@@ -166,8 +166,8 @@ def _draw_tutorial(chromium: str) -> None:
         page = playwright.chromium.launch(executable_path=chromium).new_page()
         page.route(f"{SERVER}/**", answer)
         for name, address, width, height in (
-            ("report.png", Path("roof.html").resolve().as_uri(), 900, 542),
-            ("archive.png", f"{SERVER}/", 1100, 986),
+            ("report.png", Path("roof.html").resolve().as_uri(), 900, 500),
+            ("archive.png", f"{SERVER}/", 1100, 958),
         ):
             page.set_viewport_size({"width": width, "height": height})
             page.goto(address)
