@@ -222,6 +222,7 @@ MOVED_NAMES = {
     "planning.objectives.pv.DC_TO_AC_RATIO": "assumptions.tariff.DEFAULT_DC_AC",
     "planning.planner.aim_of": "planning.planner.objective_of",
     "planning.words.WORTH_MOVING_PCT": "planning.advice.WORTH_MOVING_PCT",
+    "quality.diagnosis.evidence.Hours": "quality.diagnosis.evidence.ExaminedHours",
     "quality.diagnosis.evidence.Suspicion": "quality.diagnosis.candidates.CandidateFault",
     "quality.diagnosis.gain.Levels": "quality.diagnosis.gain.DailyLevels",
     "quality.diagnosis.gain.steps": "quality.diagnosis.levels.level_faults",

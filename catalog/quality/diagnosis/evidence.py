@@ -243,6 +243,3 @@ def _daily_means(records: Records, position: Position) -> Records:
     sums = daily_sums(records, *position)
     start_s = sums.day * DAY_S - solar_offset_s(position[1])
     return Records.of(start_s, DAY_S, ghi=sums.ghi / KWH_DAY_PER_W)[sums.covered]
-
-
-Hours = ExaminedHours
