@@ -20,16 +20,15 @@ from catalog.api.arguments import (
     split,
 )
 from catalog.api.frames import as_frame
-from catalog.assumptions.installation import parse_plan
 from catalog.assumptions.model import Model, ModelArguments
 from catalog.ingest.options import IngestOptions
 from catalog.query import one_site, quality
 from catalog.query.arguments import (
-    model_and_money,
+    model_and_money_of,
     model_of,
     model_of_plane,
     model_of_rows,
-    with_files_read,
+    plan_assumptions_of,
 )
 from catalog.query.diagnose import diagnose
 from catalog.questions.question import Question
@@ -110,7 +109,7 @@ class AskMethods:
         """
         priced, others = split(arguments, PRICED_NAMES)
         flags, of_selection = split(others, _PLACE_NAMES_BESIDE_SELECTION)
-        model, money = model_and_money(**with_files_read(**priced))
+        model, money = model_and_money_of(**priced)
         answer = any_place.compare(
             self._database,
             GivenWhere(place, flags),
@@ -244,6 +243,6 @@ def _plan_and_model(
     """Return the plan, and the model that it was made with."""
     refuse_unknown(arguments, PlanArguments.__optional_keys__)
     assumed, others = split(arguments, PRICED_NAMES | {"tilt"})
-    model, money, installation = parse_plan(**with_files_read(**assumed))
+    model, money, installation = plan_assumptions_of(**assumed)
     answer = plans.plan(database, where, model, money=money, installation=installation, **others)
     return answer, model

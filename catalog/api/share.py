@@ -17,7 +17,7 @@ from catalog.api.arguments import (
     split,
 )
 from catalog.api.frames import as_frame
-from catalog.query.arguments import model_and_money, with_files_read
+from catalog.query.arguments import model_and_money_of
 from catalog.questions.question import Question
 from catalog.standalone import any_place
 from catalog.standalone.given_where import GivenWhere, Where
@@ -67,7 +67,7 @@ class ShareMethods:
         `site` is a stored site, or any place or file that `plan` takes.
         """
         flags, priced = split(arguments, WHERE_NAMES)
-        model, money = model_and_money(**with_files_read(**priced))
+        model, money = model_and_money_of(**priced)
         place = GivenWhere(site, flags)
         answer = any_place.report(self._database, place, output, model, money, dataset)
         return as_frame(answer, model)

@@ -8,16 +8,15 @@ from typing import Any
 import click
 
 from catalog.assumptions.heater import Heater
-from catalog.assumptions.installation import parse_plan
 from catalog.assumptions.model import OBJECTIVES, SKIES
 from catalog.assumptions.tariff import tariff_notes
 from catalog.cli.help import SharedOption
 from catalog.query.arguments import (
-    model_and_money,
+    model_and_money_of,
     model_of,
     model_of_plane,
     model_of_rows,
-    with_files_read,
+    plan_assumptions_of,
 )
 from catalog.questions.question import Question
 from catalog.questions.selection import Selection
@@ -156,7 +155,7 @@ _MONEY_FLAGS = [
 ]
 plan_options = _group(
     ["model", "money", "installation"],
-    lambda **given: parse_plan(**with_files_read(**given)),
+    plan_assumptions_of,
     [
         _flag("--tilt", "DEG", "A plane that is given, such as a roof: 25, or a pitch, 6:12."),
         *_MODEL_FLAGS,
@@ -165,7 +164,7 @@ plan_options = _group(
 )
 model_and_money_options = _group(
     ["model", "money"],
-    lambda **given: model_and_money(**with_files_read(**given)),
+    model_and_money_of,
     [*_MODEL_FLAGS, *_MONEY_FLAGS],
 )
 question_options = _group(
