@@ -10,9 +10,8 @@ from catalog.api.arguments import QueryArguments, selection_and_model
 from catalog.api.frames import as_frame
 from catalog.compute.cache import compute
 from catalog.ingest import seed
-from catalog.ingest.files import ingest
+from catalog.ingest.files import ingest_with_standard_input
 from catalog.ingest.options import IngestArguments, IngestOptions
-from catalog.ingest.standard_input import with_standard_input
 from catalog.questions.selection import Selection, SelectionArguments
 from catalog.store.database import Database
 from catalog.text.names import Names
@@ -44,8 +43,7 @@ class LoadMethods:
         for file in files:
             paths.extend(file if isinstance(file, list) else [file])
         options = IngestOptions.parse(**arguments)
-        with with_standard_input(paths) as inputs:
-            answer = inputs.named_in(ingest(self._database, inputs.paths, options))
+        answer = ingest_with_standard_input(self._database, paths, options)
         return as_frame(_with_warnings_of_rows(answer))
 
     def fetch(

@@ -1,13 +1,12 @@
 """Find the best data that can be had for a file, a stored site or a place."""
 
 import os
-import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,11 +14,10 @@ from catalog.answers.answer import Answer
 from catalog.assumptions.model import CLIMATE, Model
 from catalog.compute.inputs import clock_lead_h, site_data, with_all_months
 from catalog.compute.runs import SHADED_TWICE, may_include_horizon
-from catalog.errors import CatalogError
+from catalog.errors import CatalogError, KindNote, NoOptimumWarning
 from catalog.geo.places import coordinate_slug, distance_km
 from catalog.planning.site_data import SiteData
 from catalog.quality.findings import DOUBTFUL, FAULTY, NOTE, STILL_IN
-from catalog.query.caveats import FILLING
 from catalog.query.one_site import one_target
 from catalog.query.other_sources import SAME_PLACE_KM, other_sources
 from catalog.query.other_sources import Vet as Vet
@@ -37,20 +35,23 @@ from catalog.timeseries.arrays import Array
 from catalog.timeseries.month_rows import MonthRows
 from catalog.yardstick import climate
 
+if TYPE_CHECKING:
+    from catalog.ingest.options import IngestOptions
+
 NEAR_KM = 50
 """A stored site within this distance lends its weather to a place."""
 _KM_PER_FILLED_MONTH = 5
 """A month that a neighbour lacks costs about as much accuracy as this much more distance."""
-_LINE_AND_COLUMN = re.compile(r'(, line \d+)?(, column "GHI")?(?=: )')
 
 
 def of_file(
     path: str | os.PathLike[str], flags: dict[str, Any], model: Model, catalog: Database | None
 ) -> Source:
     """Return a file's data, read and checked as by `ingest` but not stored."""
-    with in_memory(path, flags, catalog) as (scratch, loaded):
+    options = _options(flags, is_scratch=True)
+    with _ingested(path, options, catalog) as (scratch, loaded):
         if loaded.failures:
-            raise CatalogError(_refusal(loaded))
+            raise CatalogError("\n".join(loaded.failures))
         source = of_loaded(scratch, loaded, model)
     return replace(source, about=loaded.rows[0]["file"]) if path == "-" else source
 
@@ -69,23 +70,18 @@ def of_typed(
     with tempfile.TemporaryDirectory(prefix="catalog-means-") as folder:
         path = Path(folder, "means")
         path.write_bytes(table.text.encode(errors="replace"))
-        with in_memory(path, flags, catalog, table.name) as (scratch, loaded):
+        options = _options(flags, is_scratch=True, cites_lines=not table.is_list)
+        with _ingested(path, options, catalog, table.name) as (scratch, loaded):
             if loaded.failures:
-                refusal = _refusal(loaded)
-                if table.is_list:
-                    refusal = _LINE_AND_COLUMN.sub("", refusal, count=1)
+                refusal = "\n".join(loaded.failures)
                 raise CatalogError(refusal[0].upper() + refusal[1:])
             source = of_loaded(scratch, loaded, model, vet)
     place = source.place
     if place.name == coordinate_slug(place.latitude, place.longitude):
         place = replace(place, name=f"{place.latitude:g},{place.longitude:g}")
     # How a dataset would be labelled is of no use to someone who stores none.
-    notes = [text for text in source.notes if "--kind" not in text]
+    notes = [text for text in source.notes if not isinstance(text, KindNote)]
     return replace(source, place=place, about=table.name, notes=notes, target=None)
-
-
-def _refusal(loaded: Answer) -> str:
-    return "\n".join(loaded.failures).replace(" Nothing was stored.", "")
 
 
 @contextmanager
@@ -99,18 +95,40 @@ def in_memory(
 
     A --site in `catalog` lends its place and horizon.
     """
-    from catalog.ingest import files  # pandas, which a town's plan must not wait for
-    from catalog.ingest.options import IngestOptions
-    from catalog.ingest.standard_input import with_standard_input
+    with _ingested(path, _options(flags), catalog, name) as (scratch, loaded):
+        yield scratch, loaded
 
-    options = replace(IngestOptions.parse(**flags), compute=False, dry_run=False)
+
+def _options(
+    flags: dict[str, Any], *, is_scratch: bool = False, cites_lines: bool = True
+) -> "IngestOptions":
+    """Return the options that load a file into memory, and compute nothing."""
+    from catalog.ingest.options import IngestOptions  # A town's plan must not wait for pandas.
+
+    return replace(
+        IngestOptions.parse(**flags),
+        compute=False,
+        dry_run=False,
+        is_scratch=is_scratch,
+        cites_lines=cites_lines,
+    )
+
+
+@contextmanager
+def _ingested(
+    path: str | os.PathLike[str],
+    options: "IngestOptions",
+    catalog: Database | None,
+    name: str | None = None,
+) -> Iterator[tuple[Database, Answer]]:
+    """Do the work of `in_memory`, with options that are already parsed."""
+    from catalog.ingest import files
+
     with closing(Database(":memory:")) as scratch:
         if catalog and options.site:
             _lend_site(catalog, scratch, options.site)
         if name is None:
-            with with_standard_input([path]) as inputs:
-                loaded = inputs.named_in(files.ingest(scratch, inputs.paths, options))
-            yield scratch, loaded
+            yield scratch, files.ingest_with_standard_input(scratch, [path], options)
         else:
             yield scratch, files.ingest_as(scratch, Path(path), name, options)
 
@@ -131,8 +149,10 @@ def of_loaded(scratch: Database, loaded: Answer, model: Model, vet: Vet | None =
     for field, messages in (("assumptions", source.notes), ("warnings", source.warnings)):
         of_rows = (text for row in loaded.rows for text in row[field])
         messages[:] = dict.fromkeys([*messages, *of_rows])
-    # What stored queries could not answer does not concern a plan.
-    source.warnings[:] = [text for text in source.warnings if FILLING not in text]
+    # A plan fills any number of months, so it has an optimum where a stored dataset would not.
+    source.warnings[:] = [
+        text for text in source.warnings if not isinstance(text, NoOptimumWarning)
+    ]
     if source.data.health in (DOUBTFUL, FAULTY):
         source.notes.append("To correct these data, first store them with `catalog ingest`.")
     return source

@@ -72,11 +72,10 @@ def ingest(database: Database, /, files: tuple[str, ...], output_format: str, **
     """
     from catalog.ingest import files as use_case
     from catalog.ingest.options import IngestOptions
-    from catalog.ingest.standard_input import with_standard_input
 
     options = IngestOptions.parse(**flags)
-    with with_standard_input(files) as inputs, progress_bar() as progress:
-        answer = inputs.named_in(use_case.ingest(database, inputs.paths, options, progress))
+    with progress_bar() as progress:
+        answer = use_case.ingest_with_standard_input(database, files, options, progress)
     show_ingested(answer, output_format)
 
 

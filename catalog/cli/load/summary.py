@@ -14,8 +14,8 @@ from catalog.answers.answer import Row
 from catalog.assumptions.model import Model
 from catalog.cli.columns import SITE, mount_note
 from catalog.cli.tables import WIDTH, Column, table_text
+from catalog.errors import NoOptimumWarning
 from catalog.ingest.check import gravity
-from catalog.ingest.report import NO_OPTIMUM
 from catalog.ingest.summary import ManyFiles, Remark, first_sentence, gist
 from catalog.quality.findings import DOUBTFUL, FAULTY, NOTE, SOUND, Finding, date_of
 from catalog.text.phrases import counted, listing
@@ -132,7 +132,9 @@ def _totals(answer: ManyFiles, datasets: Sequence[Row]) -> list[str]:
 def _on_missing_months(datasets: Sequence[Row]) -> list[str]:
     """Return sentences that count the datasets with filled months, and those with too few."""
     filled = sum(row["filled_months"] > 0 for row in datasets)
-    lacking = sum(any(NO_OPTIMUM in text for text in row["warnings"]) for row in datasets)
+    lacking = sum(
+        any(isinstance(text, NoOptimumWarning) for text in row["warnings"]) for row in datasets
+    )
     sentences = []
     if filled:
         sentences.append(f"Missing months are filled in {counted(filled, 'dataset')}.")
