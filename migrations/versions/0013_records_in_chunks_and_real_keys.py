@@ -21,7 +21,7 @@ from catalog.store.radiation.bulk_arrays import insert_arrays
 from catalog.store.radiation.chunk_format import EncodedChunk, decoded, encoded, kind_of
 from catalog.store.radiation.packing import unpacked
 from catalog.store.radiation.postgresql_arrays import sent_expression
-from catalog.timeseries.arrays import Array
+from catalog.terms.arrays import Array
 
 revision = "0013"
 down_revision = "0012"
