@@ -16,6 +16,7 @@ from catalog.assumptions.model import METHOD_VERSION
 from catalog.errors import CatalogError, DatabaseError
 from catalog.store import postgresql, schema
 from catalog.store.engine import database_url, make_engine, printable, set_pragma
+from catalog.store.in_memory import create_in_memory
 
 __all__ = ["Connection", "Database"]
 
@@ -146,7 +147,11 @@ class Database:
 
     def create_if_missing(self) -> None:
         """Create the catalog, unless there is one in any format."""
-        if not self._known_current and self.revision() is None:
+        if self._known_current or self.revision() is not None:
+            return
+        if self.is_in_memory:
+            create_in_memory(self.engine, self.upgrade)
+        else:
             self.upgrade()
 
     def require_current(self) -> None:
