@@ -81,10 +81,10 @@ def years_of_months():
     return "latitude,longitude,year,month,ghi (kWh/m2/day)\n" + "".join(rows)
 
 
-def many_sites(count, prefix="s", factor=1.0):
-    """A table of sites along Dhaka's latitude, each a little duller than the last."""
+def many_sites(count, prefix="s", factor=1.0, first_latitude=23.7):
+    """A table of sites some 12 km apart around Dhaka, each a little duller than the last."""
     rows = (
-        f"{prefix}{n},23.7,{n / 20},kWh/m2/day,"
+        f"{prefix}{n},{first_latitude + n // 40 * 0.11:.2f},{87.5 + n % 40 * 0.12:.2f},kWh/m2/day,"
         + ",".join(f"{ghi * factor * (1 - n / 20_000):.4f}" for ghi in DHAKA_KWH)
         for n in range(count)
     )

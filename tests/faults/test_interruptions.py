@@ -25,8 +25,11 @@ SITES_IN_A_FILE = 200
 def folder(tmp_path_factory):
     files = tmp_path_factory.mktemp("files")
     (files / "deeper").mkdir()
-    for number in range(5):
-        (files / f"{number}.csv").write_text(many_sites(SITES_IN_A_FILE, f"f{number}-"))
+    # The second file is a dull twin of the first, so that findings and comparisons are stored too.
+    factors_and_latitudes = [(1, 23.7), (0.8, 23.7), (1, 24.3), (1, 24.9), (1, 25.5)]
+    for number, (factor, latitude) in enumerate(factors_and_latitudes):
+        table = many_sites(SITES_IN_A_FILE, f"f{number}-", factor, latitude)
+        (files / f"{number}.csv").write_text(table)
     (files / "2.gz").write_bytes(gzip.compress(GREENSBORO_TMY3.read_bytes()))
     (files / "deeper" / "miami").write_bytes(MIAMI_TMY2.read_bytes())
     return files
@@ -143,12 +146,12 @@ def test_results_of_data_that_another_process_replaced_are_never_fresh(shell):
     process = shell.start("compute", "--jobs", 1)
     wait_for_more(shell, "run", process)
     shell.rows(
-        "ingest", shell.write("b.csv", many_sites(1200, factor=0.8)), "--replace", "--no-compute"
+        "ingest", shell.write("b.csv", many_sites(1200, factor=0.9)), "--replace", "--no-compute"
     )
     assert process.communicate(timeout=60) and process.returncode == 0
     flat = "SELECT irradiation_kwh_m2 FROM {} WHERE strategy = 'horizontal'"
     assert max(shell.sql(flat.format("all_optima")))[0] > 1690  # Dhaka's year on level ground
-    assert all(energy < 0.81 * 1697 for (energy,) in shell.sql(flat.format("current_optima")))
+    assert all(energy < 0.91 * 1697 for (energy,) in shell.sql(flat.format("current_optima")))
 
 
 @pytest.mark.parametrize("waiting", [False, True], ids=["working", "waiting for a writer"])

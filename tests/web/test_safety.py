@@ -101,7 +101,7 @@ def test_readers_see_one_state_while_files_are_ingested(shell):
 
         reader = threading.Thread(target=read)
         reader.start()
-        for factor in (0.9, 0.8, 0.7):
+        for factor in (0.97, 0.94, 0.91):
             shell.rows("ingest", table(factor), "--replace")
         done.set()
         reader.join()
