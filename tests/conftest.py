@@ -5,7 +5,7 @@ import itertools
 import os
 import shutil
 from contextlib import closing
-from functools import cache, lru_cache
+from functools import cache
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -13,7 +13,6 @@ from hypothesis.internal.conjecture import providers
 from hypothesis.internal.constants_ast import Constants
 
 from catalog.store.database import Database
-from catalog.store.engine import make_engine
 from scripts import postgres
 from tests.shell import Shell
 
@@ -28,7 +27,7 @@ settings.load_profile("seeded")
 # Hypothesis also draws the literals of whatever modules earlier tests happened to import, so
 # that even a seeded test would meet other examples from run to run.
 providers._get_local_constants = Constants
-pytest_plugins = ["tests.replay"]
+pytest_plugins = ["tests.replay", "tests.reuse"]
 BACKENDS = ["sqlite", "postgresql"]
 # The tests kill clients, never the machine, so nothing need wait for the disk.
 NO_WAITING = dict.fromkeys(("fsync", "full_page_writes", "synchronous_commit", "autovacuum"), "off")
@@ -37,7 +36,7 @@ NO_WAITING = dict.fromkeys(("fsync", "full_page_writes", "synchronous_commit", "
 def pytest_collection_finish():
     # The collector would walk through all the libraries' objects again and again.
     gc.freeze()
-    gc.set_threshold(20_000)
+    gc.set_threshold(100_000, 10, 1000)
 
 
 @pytest.fixture(scope="session")
@@ -66,24 +65,6 @@ def private_cluster(server_settings):
     return postgres.cluster(server_settings)
 
 
-@pytest.fixture(scope="session", autouse=True)
-def engines_are_kept():
-    """Commands that run in this process share compiled SQL. They still connect anew."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("catalog.store.database.make_engine", kept_engine)
-        yield
-
-
-def kept_engine(url, **options):
-    """A SQLite file's engine also depends on the folder and the medium that it lies in."""
-    is_plain_file = url.database.startswith("/") and os.access(url.database, os.W_OK)
-    is_kept = is_plain_file or url.drivername != "sqlite"
-    return (_kept_engine if is_kept else make_engine)(url, **options)
-
-
-_kept_engine = lru_cache(maxsize=16)(make_engine)
-
-
 @pytest.fixture(scope="session")
 def new_url(request, tmp_path_factory):
     """Gives the address of a database that does not exist yet."""
@@ -110,25 +91,51 @@ def empty_catalog(new_url):
     return address
 
 
+@pytest.fixture(scope="session")
+def new_catalog(request, new_url, empty_catalog):
+    """Gives the address of a new catalog that holds no data."""
+
+    def address(backend):
+        url = new_url(backend)
+        copy = (
+            shutil.copy if backend == "sqlite" else request.getfixturevalue("postgres_server").copy
+        )
+        copy(empty_catalog(backend), url)
+        return url
+
+    return address
+
+
 @pytest.fixture(params=BACKENDS)
-def shell(request, new_url, empty_catalog, tmp_path):
+def shell(request, new_url, new_catalog, tmp_path):
     """The command line on an empty catalog of its own."""
-    backend, url = request.param, new_url(request.param)
+    backend = request.param
+    exists = not request.node.get_closest_marker("before_any_catalog")
     server = request.getfixturevalue("postgres_server") if backend == "postgresql" else None
-    if not request.node.get_closest_marker("before_any_catalog"):
-        (server.copy if server else shutil.copy)(empty_catalog(backend), url)
+    url = new_catalog(backend) if exists else new_url(backend)
     yield Shell(url, tmp_path)
     if server:
         server.drop(url)
 
 
-@pytest.fixture(scope="session", params=BACKENDS)
-def demo(request, new_url, tmp_path_factory):
+@pytest.fixture(scope="session")
+def demo_of(new_url, tmp_path_factory):
+    """Gives each kind of database's `demo`. Pytest alone would make it anew at each switch."""
+
+    @cache
+    def loaded(backend):
+        shell = Shell(new_url(backend), tmp_path_factory.mktemp("demo"))
+        shell.rows("demo")
+        shell.rows("ingest", shell.write("south.csv", SOUTHERN_SITES))
+        return shell
+
+    return loaded
+
+
+@pytest.fixture(params=BACKENDS)
+def demo(request, demo_of):
     """The demonstration's catalog and a few sites farther south. Tests must not change its data."""
-    shell = Shell(new_url(request.param), tmp_path_factory.mktemp("demo"))
-    shell.rows("demo")
-    shell.rows("ingest", shell.write("south.csv", SOUTHERN_SITES))
-    return shell
+    return demo_of(request.param)
 
 
 # Made-up values of a plausible size: these sites test geometry and selection, not climate.

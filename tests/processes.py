@@ -1,4 +1,4 @@
-"""Real processes, forked from one that has imported the libraries: a second saved on each."""
+"""Real processes, forked from one that has loaded the libraries, to save seconds on each."""
 
 import multiprocessing
 import os
@@ -7,22 +7,12 @@ import signal
 import sys
 import tempfile
 import threading
+from contextlib import chdir
+from multiprocessing import forkserver
+from pathlib import Path
 
 _FORKING = multiprocessing.get_context("forkserver")
-_FORKING.set_forkserver_preload(
-    [
-        "alembic.config",
-        "catalog.api",
-        "catalog.cli",
-        "catalog.compute.runs",
-        "catalog.pictures.plots",
-        "catalog.web.app",
-        "psycopg",
-        "sqlalchemy.dialects.postgresql",
-        "sqlalchemy.dialects.sqlite",
-        "uvicorn",
-    ]
-)
+_FORKING.set_forkserver_preload(["tests.warm_start"])
 
 
 class Process:
@@ -35,6 +25,8 @@ class Process:
         self._child = _FORKING.Process(
             target=_run, args=(command, [writer for _, writer in pipes], *setting)
         )
+        with chdir(Path(__file__).parent.parent):  # where a new fork server finds `tests`
+            forkserver.ensure_running()
         self._child.start()
         self.pid, self._printed, self._readers = self._child.pid, [], []
         for reader, writer in pipes:
@@ -62,7 +54,7 @@ class Process:
 
     def printed(self):
         """Standard output and standard error, so far."""
-        return [bytes(own).decode(errors="replace") for own in self._printed]
+        return [bytes(stream).decode(errors="replace") for stream in self._printed]
 
     def communicate(self, timeout=120):
         """Waits for its children too: the pipes close only when the last has ended."""

@@ -1,3 +1,5 @@
+from contextlib import ExitStack
+from functools import cache
 from types import SimpleNamespace
 
 import pytest
@@ -7,9 +9,15 @@ from tests.web.serving import served
 
 
 @pytest.fixture(scope="session")
-def client(demo):
-    with served(demo.url) as client:
-        yield client
+def client_of():
+    """Gives a client of a server on that database. Each server runs until the tests end."""
+    with ExitStack() as servers:
+        yield cache(lambda url: servers.enter_context(served(url)))
+
+
+@pytest.fixture
+def client(demo, client_of):
+    return client_of(demo.url)
 
 
 @pytest.fixture(scope="session")
