@@ -132,8 +132,8 @@ def ingested(shell, *arguments):
     return result.exit_code, result.stdout, result.stderr, findings, shell.contents()
 
 
-def test_workers_without_the_files_give_what_one_job_gives(cluster, shell, new_url, folder):
-    alone = Shell(new_url("postgresql" if "postgresql" in shell.url else "sqlite"), folder)
+def test_workers_without_the_files_give_what_one_job_gives(cluster, shell, new_catalog, folder):
+    alone = Shell(new_catalog("postgresql" if "postgresql" in shell.url else "sqlite"), folder)
     before = cluster.tasks_done()
     shared = ingested(shell, folder, folder / "lost.csv", "--scheduler", cluster.address)
     assert cluster.tasks_done() - before == len(list(folder.iterdir()))
@@ -141,8 +141,10 @@ def test_workers_without_the_files_give_what_one_job_gives(cluster, shell, new_u
     assert "Try: --unit" in shared[2] and shared[3]
 
 
-def test_a_kill_a_lost_worker_and_a_second_run_lose_and_double_nothing(cluster, new_url, folder):
-    shared, alone = (Shell(new_url("postgresql"), folder) for _ in range(2))
+def test_a_kill_a_lost_worker_and_a_second_run_lose_and_double_nothing(
+    cluster, new_catalog, folder
+):
+    shared, alone = (Shell(new_catalog("postgresql"), folder) for _ in range(2))
     files = sorted(folder.iterdir())[:-2]
     command = "ingest", *files, "--scheduler", cluster.address
     shared.rows("db", "upgrade")
@@ -181,8 +183,8 @@ def test_optima_are_computed_here_if_workers_cannot_reach_the_database(cluster, 
     assert json.loads(result.stdout)[0]["tilt_deg"] and "computed here" in result.stderr
 
 
-def test_a_worker_killed_mid_run_costs_nothing(cluster, new_url, tmp_path):
-    shared, alone = (Shell(new_url(backend), tmp_path) for backend in ("postgresql", "sqlite"))
+def test_a_worker_killed_mid_run_costs_nothing(cluster, new_catalog, tmp_path):
+    shared, alone = (Shell(new_catalog(backend), tmp_path) for backend in ("postgresql", "sqlite"))
     for shell in (shared, alone):
         shell.rows("ingest", shell.write("a.csv", many_sites(19)), GREENSBORO_TMY3, "--no-compute")
     process = shared.start(

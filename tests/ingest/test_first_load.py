@@ -22,12 +22,14 @@ from tests.samples import GREENSBORO_TMY3, clear_sky, plain_series
 from tests.shell import Shell
 
 
-def test_a_first_load_stores_what_the_general_way_does(shell, new_url, monkeypatch):
+def test_a_first_load_stores_what_the_general_way_does(shell, new_catalog, monkeypatch):
     hours = clear_sky((0, -30), "2021-01-01", 365)  # at sea
     hours.iloc[3000:4000] *= 0.05
     station = hours.assign(site="buoy", latitude=0, longitude=-30)
     files = GREENSBORO_TMY3, shell.write("buoy.csv", plain_series(station))
-    general = Shell(new_url("postgresql" if "postgresql" in shell.url else "sqlite"), shell.folder)
+    general = Shell(
+        new_catalog("postgresql" if "postgresql" in shell.url else "sqlite"), shell.folder
+    )
     rows = shell.rows("ingest", *files)
     monkeypatch.setattr("catalog.ingest.store.first_load_of", lambda *_: None)
     assert rows == general.rows("ingest", *files) and rows[1]["warnings"]

@@ -78,8 +78,8 @@ def test_the_south_pole_has_a_polar_night(shell):
     assert months["Dec"]["irradiation_kwh_m2"] > 200
 
 
-def test_the_world_grid_loads(new_url, tmp_path):
-    shell = Shell(new_url("sqlite"), tmp_path)
+def test_the_world_grid_loads(new_catalog, tmp_path):
+    shell = Shell(new_catalog("sqlite"), tmp_path)
     assert (
         shell.run("ingest", real_file("world/nasa-sse-ghi.txt.gz"), "--no-compute").exit_code == 0
     )

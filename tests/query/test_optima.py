@@ -153,8 +153,8 @@ def test_summaries(demo):
         assert spread == (9, min(tilts), median(tilts), max(tilts))
 
 
-def test_sqlite_and_postgresql_give_the_same_rows(new_url, tmp_path):
-    shells = [Shell(new_url(backend), tmp_path) for backend in BACKENDS]
+def test_sqlite_and_postgresql_give_the_same_rows(new_catalog, tmp_path):
+    shells = [Shell(new_catalog(backend), tmp_path) for backend in BACKENDS]
     commands = [
         "demo",
         f"ingest {shells[0].write('south.csv', SOUTHERN_SITES)}",

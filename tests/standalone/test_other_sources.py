@@ -17,8 +17,8 @@ from tests.web.serving import served
 
 
 @pytest.fixture(scope="module")
-def twins(new_url, tmp_path_factory):
-    shell = Shell(new_url("sqlite"), tmp_path_factory.mktemp("twins"))
+def twins(new_catalog, tmp_path_factory):
+    shell = Shell(new_catalog("sqlite"), tmp_path_factory.mktemp("twins"))
     for site, position, dataset, factor in (
         ("roof", (23.7, 90.4), "atlas", 1.06),
         ("roof", (23.7, 90.4), "survey", 0.9),

@@ -14,9 +14,9 @@ NOTE = "Dec filled from the built-in climate"
 
 
 @pytest.fixture(scope="module")
-def gappy(new_url, tmp_path_factory):
+def gappy(new_catalog, tmp_path_factory):
     """`gap` lacks December. `lent` does too, and has another dataset that does not."""
-    shell = Shell(new_url("sqlite"), tmp_path_factory.mktemp("gappy"))
+    shell = Shell(new_catalog("sqlite"), tmp_path_factory.mktemp("gappy"))
     for site, dataset, values in (
         ("gap", "station", [*DHAKA_KWH[:11], ""]),
         ("lent", "station", [*DHAKA_KWH[:11], ""]),

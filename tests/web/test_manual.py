@@ -16,9 +16,9 @@ PREFIX = "/solar"
 
 
 @pytest.fixture(scope="module")
-def proxied(new_url, tmp_path_factory):
+def proxied(new_catalog, tmp_path_factory):
     """A server behind a proxy that strips the prefix."""
-    shell = Shell(new_url("sqlite"), tmp_path_factory.mktemp("manual"))
+    shell = Shell(new_catalog("sqlite"), tmp_path_factory.mktemp("manual"))
     shell.rows("db", "upgrade")
     with served(shell.url, "--root-path", PREFIX) as client:
         yield client

@@ -15,8 +15,8 @@ from tests.web.test_browser import browser, fits, opened  # noqa: F401
 
 
 @pytest.fixture(scope="module")
-def network(new_url, tmp_path_factory):
-    load_network(shell := Shell(new_url("sqlite"), tmp_path_factory.mktemp("network")))
+def network(new_catalog, tmp_path_factory):
+    load_network(shell := Shell(new_catalog("sqlite"), tmp_path_factory.mktemp("network")))
     with served(shell.url) as client:
         yield client
 
