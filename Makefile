@@ -11,7 +11,10 @@ unexport PYTHONDONTWRITEBYTECODE
 PYTEST := OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=134217728 \
 	$(BIN)/pytest -q -n auto --dist worksteal
 
-.PHONY: demo test lint pytest quick bench
+FUZZ_SECONDS ?= 300
+FUZZED := .venv/fuzzing
+
+.PHONY: demo test lint pytest quick thorough fuzz bench
 
 demo: .venv/installed
 	$(BIN)/catalog demo
@@ -33,6 +36,20 @@ pytest: .venv/installed-dev
 quick: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(PYTEST) -m 'not slow' -k 'not postgresql'
+
+thorough: .venv/installed-dev
+	$(BIN)/python -m scripts.postgres
+	$(BIN)/python -m scripts.pgbouncer
+	CATALOG_THOROUGH=1 $(PYTEST) -o faulthandler_timeout=1500
+	$(MAKE) --no-print-directory fuzz
+
+fuzz: .venv/installed-dev
+	$(call install,-e '.[fuzz]')
+	rm -rf $(FUZZED)/finds
+	$(BIN)/python -m tests.readers.fuzz_seeds $(FUZZED)/seeds
+	$(BIN)/python -m scripts.fuzz_readers $(FUZZED)/seeds $(FUZZED)/finds \
+		-max_total_time=$(FUZZ_SECONDS) -verbosity=0 -print_final_stats=1
+	@! find $(FUZZED)/finds -type f | grep . || { echo "The fuzzer found the faults above."; false; }
 
 bench: .venv/installed-dev
 	$(BIN)/python -m scripts.postgres

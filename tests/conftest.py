@@ -14,13 +14,14 @@ from hypothesis.internal.constants_ast import Constants
 
 from catalog.store.database import Database
 from scripts import postgres
+from tests.effort import examples
 from tests.shell import Shell
 
 settings.register_profile(
     "seeded",
     derandomize=True,
     deadline=None,
-    max_examples=40,
+    max_examples=examples(40),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
@@ -46,7 +47,7 @@ def postgres_server():
 
 
 @pytest.fixture
-def own_cluster():
+def disposable_cluster():
     """For a test that stops the server or fills its disk, which a named server is spared."""
     with private_cluster({"fsync": "off"}) as cluster:
         yield cluster

@@ -43,7 +43,7 @@ def small_disk():
 def test_a_full_disk(backend, small_disk, tmp_path, request):
     shell = Shell(str(small_disk / "c.db"), tmp_path)
     if backend == "postgresql":
-        server = request.getfixturevalue("own_cluster").server
+        server = request.getfixturevalue("disposable_cluster").server
         hand_to_server(small_disk)
         server.execute(f"CREATE TABLESPACE small LOCATION '{small_disk}'")
         server.execute("CREATE DATABASE cramped TABLESPACE small")

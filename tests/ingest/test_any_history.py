@@ -17,6 +17,7 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
+from tests.effort import examples
 from tests.samples import GREENSBORO, clear_sky, plain_series
 from tests.shell import Shell, assert_same_results
 
@@ -143,5 +144,5 @@ def test_any_history_gives_what_a_fresh_catalog_gives(shell, tmp_path, empty_cat
 
     run_state_machine_as_test(
         lambda: History(shell, fresh),
-        settings=settings(max_examples=4, stateful_step_count=12),
+        settings=settings(max_examples=examples(4), stateful_step_count=12),
     )

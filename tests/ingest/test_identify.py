@@ -14,6 +14,7 @@ from pytest import approx
 import catalog
 from catalog.errors import CatalogWarning, FileError
 from catalog.quality.flags import Flag
+from tests.effort import examples
 from tests.readers.decoys import decoys_of
 from tests.readers.loading import load, refusal
 from tests.samples import (
@@ -82,7 +83,7 @@ def test_the_real_layouts_load_with_only_their_flags(tmp_path):
         )
 
 
-@settings(max_examples=12)
+@settings(max_examples=examples(12))
 @given(
     st.lists(st.sampled_from([*HONEST_NAMES, "DNI", "DHI"]), max_size=4, unique=True),
     st.sampled_from(list(HOURLY_UNITS)),

@@ -13,6 +13,7 @@ from catalog.readers.stations import station_id, station_name
 from catalog.store.database import Database
 from catalog.store.datasets import set_health
 from catalog.text.names import slugify
+from tests.effort import examples
 from tests.samples import (
     DHAKA_KWH,
     GREENSBORO_TMY3,
@@ -227,7 +228,7 @@ def test_names_are_as_people_write_them(written, shown):
     assert station_name(written) == shown
 
 
-@settings(max_examples=200, derandomize=True)
+@settings(max_examples=examples(200))
 @given(st.text("AaİIßMC_/ .(1'?", min_size=1, max_size=12))
 def test_a_name_keeps_its_slug(text):
     assert slugify(station_name(text)) == slugify(text)

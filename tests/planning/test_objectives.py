@@ -14,6 +14,7 @@ from catalog.planning.objectives.hot_water import hot_water_yields
 from catalog.solar.plane.samples import PlaneLight
 from catalog.solar.plane.transposition import Transposition
 from catalog.timeseries.periods import DAYS_IN_MONTH
+from tests.effort import examples
 from tests.planning.test_planner import WEATHER, greensboro_means
 from tests.samples import GREENSBORO, GREENSBORO_TMY3, greensboro, monthly_table
 from tests.solar.search.test_strategies import TENTHS, climates
@@ -119,7 +120,7 @@ def test_stretches_side_by_side_give_what_one_run_through_gives(monkeypatch, tan
         np.testing.assert_allclose(side_by_side[name], run_through, atol=1e-5)
 
 
-@settings(max_examples=10)
+@settings(max_examples=examples(10))
 @given(
     st.floats(0.5, 30),
     st.floats(5, 1000),

@@ -18,6 +18,7 @@ from catalog.pictures.rows import _Section, _winter_sun
 from catalog.solar.plane.curves import peak
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.year.monthly import MonthlyClimate
+from tests.effort import examples
 from tests.samples import GREENSBORO, GREENSBORO_TMY3, greensboro, monthly_table
 from tests.solar.plane.rows_oracles import in_rows_kwh_m2
 from tests.solar.plane.test_rows import CLIMATE, WEATHER, yearly_curve
@@ -42,7 +43,7 @@ def test_rows_on_a_slope_peak_where_ants2d_does(fall, azimuth, gcr, bifacial):
     assert (best, curve[90 + 85]) == approx((at, overhanging), rel=0.005)
 
 
-@settings(max_examples=10)
+@settings(max_examples=examples(10))
 @given(st.floats(-45, 45), st.sampled_from([0.1, 1]), st.integers(0, 90), st.integers(0, 359))
 def test_one_plane_on_a_slope_gets_what_the_curve_says(fall, gcr, tilt, azimuth):
     mount = Mount(gcr, bifacial=0.7, slope=falling(fall, azimuth))

@@ -21,6 +21,7 @@ from catalog.planning.weathering import townsend
 from catalog.solar.search.response import IRRADIATION
 from catalog.solar.year.mean_year import month_sums
 from catalog.timeseries.month_rows import MonthRows
+from tests.effort import examples
 from tests.samples import DHAKA_KWH, GREENSBORO_TMY3, monthly_table, real_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::catalog.CatalogWarning", "ignore:::pvlib.snow")
@@ -77,7 +78,7 @@ def test_each_month_has_its_own_dust():
     assert loss[:, FLAT] == approx(shares, abs=1e-5)
 
 
-@settings(max_examples=10)
+@settings(max_examples=examples(10))
 @given(st.floats(0.001, 0.9), st.floats(0, 25), st.sampled_from(["perez", "isotropic"]))
 def test_even_dust_never_asks_for_a_flatter_plane(share, latitude, sky):
     clean, dusty = (
@@ -136,7 +137,7 @@ def test_a_frames_snow_depth_is_used():
     assert found.irradiation_kwh_m2[0] == approx(marion_kwh_m2(40)[1], rel=0.02)
 
 
-@settings(max_examples=10)
+@settings(max_examples=examples(10))
 @given(st.integers(2, 20), st.integers(10, 120), st.booleans())
 def test_the_year_is_smooth_in_tilt_under_snow(days_apart, snowy_days, is_monthly):
     day = np.arange(365)

@@ -11,6 +11,7 @@ from catalog.query import optima
 from catalog.questions.question import Question
 from catalog.questions.selection import Selection
 from catalog.store.database import Database
+from tests.effort import examples
 
 FIELDS = ["country", "health", "basis", "credit", "gain_vs_fixed_pct", "strategy", "stale", "site"]
 TESTS = [
@@ -23,7 +24,7 @@ TESTS = [
 ]
 
 
-@settings(max_examples=30)
+@settings(max_examples=examples(30))
 @given(
     kind=st.sampled_from(["optima", "compare", "summary"]),
     order=st.lists(st.tuples(st.sampled_from(["", "-"]), st.sampled_from(FIELDS)), max_size=2),

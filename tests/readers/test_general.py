@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from catalog.errors import FileError
+from tests.effort import examples
 from tests.readers.dialects import MONTH_NAMES, TIME_SPELLINGS, dialects
 from tests.readers.loading import load, refusal
 from tests.samples import (
@@ -43,7 +44,7 @@ def hourly(heading="ghi", **more):
     return HOURS[["ghi"]].rename(columns={"ghi": heading}).assign(**more).to_csv(index_label="time")
 
 
-@settings(max_examples=100)
+@settings(max_examples=examples(100))
 @given(
     dialects,
     st.sampled_from(TIME_SPELLINGS),
@@ -70,7 +71,7 @@ def test_an_hourly_series_in_any_dialect_reads_back(dialect, spelling, unit, nam
     assert np.array_equal(records.temperature, HOURS.temp_air)
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(
     dialects,
     st.sampled_from(["%Y-%m-%d", "%d/%m/%Y", "%m-%d-%y", "%Y%m%d", "%d-%b-%Y", "%A, %B %d, %Y"]),
@@ -87,7 +88,7 @@ def test_a_daily_series_in_any_dialect_reads_back(dialect, spelling, unit):
     )
 
 
-@settings(max_examples=50)
+@settings(max_examples=examples(50))
 @given(dialects, st.sampled_from(list(MONTH_NAMES)), st.booleans())
 def test_a_monthly_table_in_any_dialect_reads_back(dialect, language, wide):
     months = MONTH_NAMES[language].split()
@@ -286,7 +287,7 @@ def mangled(draw, originals):
     return bytes(content)
 
 
-@settings(max_examples=200)
+@settings(max_examples=examples(200))
 @given(
     mangled(
         st.sampled_from(

@@ -13,6 +13,7 @@ from pytest import approx
 from catalog.errors import FileError
 from catalog.timeseries.periods import DAYS_IN_MONTH, MONTH_NAMES, MONTHS
 from catalog.yardstick.climate import climate_kwh_m2_day
+from tests.effort import examples
 from tests.readers.loading import load, refusal
 from tests.samples import DHAKA_KWH, real_file
 
@@ -218,7 +219,7 @@ def test_places_are_never_poured_into_one_site(shell):
     assert 'Did you mean "Sylhet"?' in shell.run("ingest", path, "--pick", "Silhet").stderr
 
 
-@settings(max_examples=120, derandomize=True, deadline=None)
+@settings(max_examples=examples(120))
 @given(
     position=st.sampled_from([DHAKA, (10.1, -2.5), (52.5, 13.4), (-33.9, 18.4), (39.9, 32.9)]),
     level=st.floats(0.85, 1.12),

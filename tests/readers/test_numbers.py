@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from catalog.readers.reading import Notes
 from catalog.readers.tables.numbers import _plain_numbers, parse_numbers
 from catalog.readers.tables.rows import cut_rows
+from tests.effort import examples
 
 
 def python_number(cell):
@@ -16,7 +17,7 @@ def python_number(cell):
         return None
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(st.lists(st.text("0123456789" * 3 + "-.", max_size=16), min_size=1, max_size=4))
 def test_short_decimals_are_the_floats_that_python_reads(texts):
     expected = [python_number(text) for text in texts]

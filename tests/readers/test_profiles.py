@@ -11,6 +11,7 @@ from catalog.assumptions.model import Model
 from catalog.assumptions.tariff import tariff_notes
 from catalog.errors import CatalogError
 from catalog.query.arguments import model_of
+from tests.effort import examples
 
 KW = np.array([0.2] * 7 + [0.6, 0.4] + [0.3] * 8 + [1.2, 1.6, 1.4, 0.8, 0.6, 0.4, 0.24])
 YEAR = pd.date_range("2023-01-01", "2024-01-01", freq="30min", tz="Europe/Berlin")[:-1]
@@ -158,7 +159,7 @@ def test_the_heading_that_a_refusal_asks_for_settles_the_column(tmp_path):
     assert model_in(tmp_path, text).load.values == approx(KW)
 
 
-@settings(max_examples=4, deadline=None, derandomize=True)
+@settings(max_examples=examples(4))
 @given(st.integers(0, 99), st.sampled_from(["load", "prices"]), st.floats(0.01, 1e4))
 def test_a_year_fits_an_index_and_comes_back_from_its_key(tmp_path_factory, seed, name, size):
     values = size * (np.random.default_rng(seed).lognormal(size=8760) - 0.3 * (name == "prices"))

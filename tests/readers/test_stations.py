@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from catalog.errors import FileError
+from tests.effort import examples
 from tests.readers.loading import load, refusal
 from tests.readers.test_general import mangled
 from tests.samples import GREENSBORO, as_records, greensboro
@@ -123,7 +124,7 @@ def test_pvgis_on_a_slope_and_a_clear_sky_alone_are_refused():
     assert "no column" in refusal(FILES["cams"].replace(";GHI\n", ";Clear sky BHI\n"))
 
 
-@settings(max_examples=250)
+@settings(max_examples=examples(250))
 @given(mangled(st.sampled_from(list(FILES.values()))))
 @pytest.mark.slow
 def test_a_mangled_file_gives_a_result_or_our_own_error(content):

@@ -9,6 +9,7 @@ from pytest import approx
 from catalog.solar.year.monthly import extraterrestrial_kwh_m2_day
 from catalog.yardstick.blend import Sample, blend_at
 from catalog.yardstick.climate import climate_kwh_m2_day
+from tests.effort import examples
 from tests.samples import GREENSBORO_TMY3, monthly_table
 
 HERE = 20.0, 30.0
@@ -65,7 +66,7 @@ def test_the_antimeridian_is_no_border():
     assert across == approx(level([sample("a", (-17, 179.6), 1.1)], (-17, 179.9)), abs=0.001)
 
 
-@settings(max_examples=30, derandomize=True, deadline=None)
+@settings(max_examples=examples(30))
 @given(st.floats(-89, 89), st.floats(0.5, 1.6), st.integers(0, 6))
 def test_a_blend_is_physical_at_any_latitude(latitude_deg, factor, missing):
     near = sample("a", (latitude_deg + 0.5, 10), factor)

@@ -23,6 +23,7 @@ from catalog.store.radiation.records import (
 from catalog.store.schema import radiation_record
 from catalog.timeseries.arrays import nullable
 from catalog.timeseries.records import Records
+from tests.effort import examples
 from tests.samples import GREENSBORO, clear_sky, plain_series
 from tests.shell import Shell, on_postgresql
 
@@ -76,7 +77,7 @@ def test_any_files_read_back_alike_by_program_and_by_sql_and_can_be_undone(shell
 
     @given(st.lists(files, min_size=1, max_size=3))
     @example([{0: (60, 1.0, 0), 120: (60, None, 0)}, {60: (60, 5e-324, 0)}, {0: (60, None, 0)}])
-    @settings(max_examples=15)
+    @settings(max_examples=examples(15))
     def check(history):
         states, import_ids = [{}], []
         for file in history:

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from catalog.cli import main
 from catalog.web.api import ROUTES
+from tests.effort import IS_THOROUGH, examples
 from tests.samples import DHAKA_KWH, MONTH_HEADINGS
 from tests.web.serving import paged, served
 
@@ -61,7 +62,7 @@ def some_of(draw, choices):
         ),
     ],
 )
-@settings(max_examples=10)
+@settings(max_examples=examples(10))
 @given(data=st.data(), page_size=st.sampled_from([3, 7, 19, 100]))
 @pytest.mark.slow
 def test_paging_gives_exactly_the_command_lines_rows(
@@ -205,7 +206,10 @@ def test_a_cursor_holds_while_sites_come_and_go_and_big_answers_stream(shell):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("demo", ["postgresql"], indirect=True)  # it refuses more than SQLite
+# PostgreSQL refuses more than SQLite does, so it is the one to try if there is time for only one.
+@pytest.mark.parametrize(
+    "demo", ["postgresql", "sqlite"] if IS_THOROUGH else ["postgresql"], indirect=True
+)
 def test_schemathesis_finds_no_error_and_no_mismatch(client, tmp_path):
     conforming = ("status_code", "content_type", "response_schema", "response_headers")
     checks = [
@@ -223,7 +227,7 @@ def test_schemathesis_finds_no_error_and_no_mismatch(client, tmp_path):
         "--checks",
         ",".join(checks),
         "--max-examples",
-        "8",
+        str(examples(8)),
         "--seed",
         "1",
         "--phases",

@@ -109,14 +109,17 @@ def test_readers_see_one_state_while_files_are_ingested(shell):
     assert {len(state) for state in states} == {1}
 
 
-def test_it_answers_503_while_postgresql_is_away_and_then_recovers(own_cluster, tmp_path):
-    shell = Shell(own_cluster.server.url("restarted"), tmp_path)
+def test_it_answers_503_while_postgresql_is_away_and_then_recovers(disposable_cluster, tmp_path):
+    shell = Shell(disposable_cluster.server.url("restarted"), tmp_path)
     shell.rows("seed")
     with served(shell.url) as client:
         before = client.get("/api/v1/optima").json()
-        own_cluster.stop()
+        disposable_cluster.stop()
         for path in ("/api/v1/optima", "/healthz", "/", "/sites/wa", "/api/v1/sites?format=csv"):
             response = client.get(path)
-            assert (response.status_code, own_cluster.folder.name in response.text) == (503, False)
-        own_cluster.start()
+            assert (response.status_code, disposable_cluster.folder.name in response.text) == (
+                503,
+                False,
+            )
+        disposable_cluster.start()
         assert client.get("/api/v1/optima").json() == before

@@ -14,6 +14,7 @@ from catalog.planning.objectives.pv import usable_share_of_beam
 from catalog.solar.plane.curves import TILTS_DEG, peak
 from catalog.solar.plane.transposition import Transposition
 from catalog.solar.year.series import SeriesClimate
+from tests.effort import examples
 from tests.samples import GREENSBORO, as_records, greensboro
 from tests.solar.plane.rows_oracles import in_rows_kwh_m2, on_pairs_kwh_m2, weather_of
 
@@ -54,7 +55,7 @@ def test_a_tracker_in_rows_backtracks():
     assert ours == approx(in_rows_kwh_m2(WEATHER(), turned["tracker_theta"], 270, 0.45), rel=0.005)
 
 
-@settings(max_examples=15)
+@settings(max_examples=examples(15))
 @given(
     st.sampled_from([None, 0.1, 0.45, 1]),
     st.sampled_from([0, 0.7]),

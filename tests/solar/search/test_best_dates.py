@@ -11,6 +11,7 @@ import catalog
 from benchmarks import peer
 from catalog.solar.search.best_dates import best_cuts
 from catalog.timeseries.periods import BEST
+from tests.effort import examples
 from tests.samples import GREENSBORO, clear_sky, greensboro, real_file
 from tests.solar.search.test_strategies import climates
 
@@ -47,7 +48,7 @@ def assert_more_settings_never_lose(frame):
         )
 
 
-@settings(max_examples=6)
+@settings(max_examples=examples(6))
 @given(climates())
 @pytest.mark.filterwarnings("ignore::catalog.CatalogWarning")
 @pytest.mark.slow

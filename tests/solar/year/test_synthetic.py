@@ -16,6 +16,7 @@ from catalog.solar.sky.horizon import Horizon
 from catalog.solar.year.monthly import MonthlyClimate, extraterrestrial_kwh_m2_day
 from catalog.solar.year.synthetic_months import year_of_afternoons
 from scripts.reference_years import PVLIB_YEARS, sound_years
+from tests.effort import examples
 from tests.samples import DHAKA_KWH, real_file
 from tests.solar.oracle import DAYS
 
@@ -63,7 +64,7 @@ def test_anywhere_level_ground_gets_back_its_ghi(latitude, clearness, diffuse_sh
 
 
 @given(st.floats(-60, 60), st.floats(0.25, 0.9))
-@settings(max_examples=15)
+@settings(max_examples=examples(15))
 def test_a_given_diffuse_part_is_kept(latitude, share):
     ghi = 0.5 * extraterrestrial_kwh_m2_day(np.array([latitude]))[0]
     hours = year_of_afternoons(latitude, ghi, share * ghi)
