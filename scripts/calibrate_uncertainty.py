@@ -52,8 +52,8 @@ def misses(data: SiteData, sky: str, truth: Settings, *, of_weather: bool = Fals
     )
     year = columns_of(ours, "fixed")
     parts = [n for name in ("semiannual", "seasonal", "monthly") for n in columns_of(ours, name)]
-    scaled = (np.abs(error / own)[0] for error, own in zip(errors, shape, strict=True))
-    return [(own[year], own[parts][~np.isnan(own[parts])]) for own in scaled]
+    scaled = (np.abs(error / width)[0] for error, width in zip(errors, shape, strict=True))
+    return [(miss[year], miss[parts][~np.isnan(miss[parts])]) for miss in scaled]
 
 
 def weather_misses(data: SiteData, rows: MonthRows) -> Iterator[Misses]:
@@ -88,15 +88,15 @@ def calibrated(name: str, sites: Sequence[Misses]) -> list[float]:
     by_error = list(zip(*sites, strict=True))
     held = [
         [
-            [np.mean(part <= scale(own[:n] + own[n + 1 :])) for part in own[n]]
-            for n in range(len(own))
+            [np.mean(part <= scale(by_site[:n] + by_site[n + 1 :])) for part in by_site[n]]
+            for n in range(len(by_site))
         ]
-        for own in by_error
+        for by_site in by_error
     ]
     print(
         f"{name}, {len(sites)} sites; held, as year and parts:", np.mean(held, 1).round(2).tolist()
     )
-    return [round(scale(own), 2) for own in by_error]
+    return [round(scale(by_site), 2) for by_site in by_error]
 
 
 def climate_scales_of(library: Library) -> list[float]:
@@ -120,7 +120,7 @@ def main(folder: Path) -> None:
     for basis, sky, known in product((CLIMATE, MONTHLY, DAILY, HOURLY), SKIES, (False, True)):
         if (name := case_name(basis, sky, known)) not in scales:
             sites = [
-                misses(own.reduced(basis, with_diffuse=known), sky, own.truth) for own in years
+                misses(year.reduced(basis, with_diffuse=known), sky, year.truth) for year in years
             ]
             scales[name] = calibrated(name, sites)
     of_library = climate_scales_of(Library.read(folder / "library" / "years.csv"))
@@ -134,8 +134,8 @@ def main(folder: Path) -> None:
     by_year = filter(None, (list(weather_misses(data, rows)) for _, data, rows in long_records))
     pooled = [
         [
-            (np.hstack([y for y, _ in own]), np.hstack([p for _, p in own]))
-            for own in zip(*site, strict=True)
+            (np.hstack([whole for whole, _ in yearly]), np.hstack([parts for _, parts in yearly]))
+            for yearly in zip(*site, strict=True)
         ]
         for site in by_year
     ]

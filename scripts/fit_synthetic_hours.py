@@ -41,11 +41,11 @@ def beam_coefficients(years: Sequence[ReferenceYear], weights: Sequence[float]) 
         records, series = year.series.records, year.series
         times = ephemeris(records.start_s, records.duration_s)
         sun = sun_in_intervals(times, series.latitude_deg, series.longitude_deg)
-        own = (sun.up > np.sin(np.radians(5))) & (records.ghi > 0)
-        terms = beam_predictors(hourly_clearness(records.ghi, sun)[own], sun.up[own])
+        is_lit = (sun.up > np.sin(np.radians(5))) & (records.ghi > 0)
+        terms = beam_predictors(hourly_clearness(records.ghi, sun)[is_lit], sun.up[is_lit])
         predictors.append(np.column_stack(np.broadcast_arrays(*terms)))
-        most_dni.append(records.ghi[own] / sun.up[own])
-        dni.append(records.dni[own])
+        most_dni.append(records.ghi[is_lit] / sun.up[is_lit])
+        dni.append(records.dni[is_lit])
     x, most, true = map(np.concatenate, (predictors, most_dni, dni))
     weight = np.repeat(weights, list(map(len, dni)))
     return least_squares(lambda b: weight * (most * expit(x @ b) - true), np.zeros(x.shape[1])).x
@@ -56,12 +56,12 @@ def variability(years: Sequence[ReferenceYear], weights: Sequence[float]) -> Var
     days = [daily_means(year.series.records, year.series.longitude_deg) for year in years]
 
     def misses(values: Array) -> Array:
-        own, parts = Variability(*values.tolist()), []
+        trial, parts = Variability(*values.tolist()), []
         for year, means, weight in zip(years, days, weights, strict=True):
             latitude, ghi, true = year.data.latitude_deg, year.data.months.ghi, year.response
             measure = partial(table_kwh_m2, azimuths_deg=[float(true.azimuth_deg[0, 0])])
             day = nominal_day(means.solar_middle_s(year.series.longitude_deg))
-            hours = afternoons(latitude, day[:, None], means.ghi[:, None], np.nan * day, own)
+            hours = afternoons(latitude, day[:, None], means.ghi[:, None], np.nan * day, trial)
             weight_kh = np.full(len(day), KWH_DAY_PER_W)
             tables = (
                 measure(
@@ -74,7 +74,7 @@ def variability(years: Sequence[ReferenceYear], weights: Sequence[float]) -> Var
                     _EXPOSURE,
                     measure,
                     on_meridian=True,
-                    variability=own,
+                    variability=trial,
                 )[0],
             )
             wanted = np.hstack([true.curves[IRRADIATION][0, 0], true.tracked[IRRADIATION][0]])
@@ -90,7 +90,9 @@ def variability(years: Sequence[ReferenceYear], weights: Sequence[float]) -> Var
 
 
 if __name__ == "__main__":
-    sources = [sound_years(sorted(own.iterdir())) for own in sorted(Path(sys.argv[1]).iterdir())]
+    sources = [
+        sound_years(sorted(source.iterdir())) for source in sorted(Path(sys.argv[1]).iterdir())
+    ]
     fitted_on = [year for source in sources for year in source]
     root_weights = [len(source) ** -0.5 for source in sources for _ in source]
     print(len(fitted_on), "years:", *(year.name for year in fitted_on))

@@ -127,8 +127,8 @@ class Cluster:
 def server(settings: Mapping[str, str] | None = None) -> Iterator[Server]:
     """The named server, else one started here with these settings. No database of ours stays."""
     if (named := named_server()) is None:
-        with cluster(settings) as own:
-            yield own.server
+        with cluster(settings) as private:
+            yield private.server
         return
     try:
         yield named
@@ -145,13 +145,13 @@ def cluster(settings: Mapping[str, str] | None = None) -> Iterator[Cluster]:
         raise PostgresError(f"PostgreSQL is not found. `make test` tries to install it. {WAYS_OUT}")
     # Not in TMPDIR: a socket's path must be short, and the server's user must reach it.
     with tempfile.TemporaryDirectory(prefix="catalog-pg-", dir="/tmp") as folder:
-        own = Cluster(binaries, Path(folder))
+        private = Cluster(binaries, Path(folder))
         try:
-            own.create(settings or {})
-            own.start()
-            yield own
+            private.create(settings or {})
+            private.start()
+            yield private
         finally:
-            own.stop("immediate")
+            private.stop("immediate")
 
 
 def named_server() -> Server | None:

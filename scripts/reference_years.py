@@ -88,7 +88,7 @@ class ReferenceYear:
         coarse = [by_month(abs(t), 180 * ((t >= 0) == (latitude >= 0))) for t in tilts]
         turned = pvlib.tracking.singleaxis(zenith, azimuth, max_angle=60, backtrack=False)
         tracked = [
-            by_month(*(np.nan_to_num(turned[f"surface_{own}"]) for own in ("tilt", "azimuth"))),
+            by_month(*(np.nan_to_num(turned[f"surface_{angle}"]) for angle in ("tilt", "azimuth"))),
             by_month(zenith * (zenith < 90), azimuth),
         ]
         curves = np.transpose(coarse) @ refinement(_STEP_DEG)
@@ -145,8 +145,8 @@ def daily_means(records: Records, longitude_deg: float) -> Records:
     day = nominal_day(records.solar_middle_s(longitude_deg))
     seconds = np.bincount(day, records.duration_s, 365)
     ghi, dhi, temperature = (
-        np.bincount(day, own * records.duration_s, 365) / np.maximum(seconds, 1)
-        for own in (records.ghi.clip(0), records.dhi.clip(0), records.temperature)
+        np.bincount(day, values * records.duration_s, 365) / np.maximum(seconds, 1)
+        for values in (records.ghi.clip(0), records.dhi.clip(0), records.temperature)
     )
     first_s = np.datetime64(str(NOMINAL_YEAR), "s").astype(np.int64) - solar_offset_s(longitude_deg)
     days = Records.of(

@@ -108,10 +108,10 @@ def assert_same_results(one, other):
         ours, theirs = (
             [
                 cell if isinstance(cell, int | float | None) else str(cell)
-                for row in sorted(own.sql(f"SELECT * FROM {query}"), key=_words)
+                for row in sorted(shell.sql(f"SELECT * FROM {query}"), key=_words)
                 for cell in row
             ]
-            for own in (one, other)
+            for shell in (one, other)
         )
         assert ours == pytest.approx(theirs, abs=0.0011), query
 

@@ -80,8 +80,8 @@ def defined_names():
 def _flags(command, path):
     options = [p for p in command.params if isinstance(p, click.Option)]
     yield path, [flag for option in options for flag in option.opts]
-    for name, own in getattr(command, "commands", {}).items():
-        yield from _flags(own, f"{path} {name}")
+    for name, subcommand in getattr(command, "commands", {}).items():
+        yield from _flags(subcommand, f"{path} {name}")
 
 
 def _python():
@@ -103,7 +103,10 @@ def _routes(app):
     yield "routes", [route.path for route in app.routes]
     for path, methods in app.openapi()["paths"].items():
         operation = methods["get"]
-        yield f"parameters of {path}", [own["name"] for own in operation.get("parameters", ())]
+        yield (
+            f"parameters of {path}",
+            [parameter["name"] for parameter in operation.get("parameters", ())],
+        )
         body = operation["responses"]["200"]["content"]["application/json"]["schema"]
         row = body.get("properties", {}).get("rows", {}).get("items", body)
         yield f"fields of {path}", list(row.get("properties", ()))

@@ -50,11 +50,11 @@ if __name__ == "__main__":
         tempfile.TemporaryDirectory() as folder,
         patch("catalog.compute.monthly_means.is_long", lambda *_: True),
     ):
-        own = Shell(f"{folder}/catalog.db", Path(folder))
-        fill(own)
-        answers = {question: own.rows(*question.split()) for question in QUESTIONS}
+        shell = Shell(f"{folder}/catalog.db", Path(folder))
+        fill(shell)
+        answers = {question: shell.rows(*question.split()) for question in QUESTIONS}
         with kept.with_suffix(".db.gz").open("xb") as file:
-            file.write(gzip.compress(Path(own.url).read_bytes(), mtime=0))
+            file.write(gzip.compress(Path(shell.url).read_bytes(), mtime=0))
     kept.with_suffix(".json").write_text(
         json.dumps(answers, ensure_ascii=False) + "\n", encoding="utf-8"
     )
