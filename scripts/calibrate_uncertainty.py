@@ -143,7 +143,7 @@ def main(folder: Path) -> None:
     whole_years = network_half(folder / "network" / "brazil-2023", 0)
     hidden = [filling_misses(year.trials(turn)) for turn, year in enumerate(whole_years)]
     scales["filling"] = calibrated("filling", hidden)
-    lines = ",\n".join(f"  {json.dumps(name)}: {own}" for name, own in scales.items())
+    lines = ",\n".join(f"  {json.dumps(name)}: {values}" for name, values in scales.items())
     (SEEDS / "uncertainty.json").write_text(f"{{\n{lines}\n}}\n")
 
 
