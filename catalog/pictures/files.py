@@ -98,15 +98,17 @@ def report(
     checked_suffix(output or "site.html", ("html", "htm"))
     summary = SiteSummary.of(database, site, model, dataset, money)
     path = output or f"{summary.target.site}.html"
-    answer = _saved(
-        summary.target, summary.notes, path, report_html(summary, date.today()).encode()
-    )
+    html = report_html(summary, date.today(), shows_remedies=True)
+    answer = _saved(summary.target, summary.notes, path, html.encode())
     answer.notes.append(recommendation(summary)[0])
     return with_source(answer, site)
 
 
-def report_html(summary: SiteSummary, today: date | None) -> str:
-    """Return the report as one page, with its images embedded."""
+def report_html(summary: SiteSummary, today: date | None, *, shows_remedies: bool = False) -> str:
+    """Return the report as one page, with its images embedded.
+
+    With `shows_remedies`, it also gives the command that corrects each fault.
+    """
     template = environment().get_template("report.html")
     html = template.render(
         summary=summary,
@@ -115,7 +117,7 @@ def report_html(summary: SiteSummary, today: date | None) -> str:
         health_image=embedded_health(summary.health),
         today=today,
     )
-    return reworded_page(html)
+    return reworded_page(html, shows_remedies=shows_remedies)
 
 
 def _saved(target: Target, notes: list[str], path: FilePath, content: bytes) -> Answer:

@@ -136,11 +136,18 @@ def marked_remedy(command: str) -> Markup:
     return Markup("<remedy>{}</remedy>").format(command)
 
 
-def reworded_page(html: str, manual_url: str | None = None, given: Collection[str] = ()) -> str:
+def reworded_page(
+    html: str,
+    manual_url: str | None = None,
+    given: Collection[str] = (),
+    *,
+    shows_remedies: bool = False,
+) -> str:
     """Return a finished page with each marked message and remedy in the page's own words.
 
     `given` names the parameters in the page's address, which the reader evidently can set. A file
     that is read away from a server has no `manual_url`, and only names the manual's page.
+    `shows_remedies` keeps each remedy's command, for a reader who has the command line at hand.
     """
     if not _MARKED.search(html):
         return html
@@ -151,8 +158,10 @@ def reworded_page(html: str, manual_url: str | None = None, given: Collection[st
     )
 
     def reworded(marked: re.Match[str]) -> str:
-        reword = wording.message if marked[1] == "message" else wording.remedy
-        return reword(unescape(marked[2]))
+        text = unescape(marked[2])
+        if marked[1] == "message":
+            return wording.message(text)
+        return wording.remedy(text, shows_command=shows_remedies)
 
     return _MARKED.sub(reworded, html)
 
@@ -275,9 +284,11 @@ class _Wording:
             return f"{html} {remark}: {self._see(COMMANDS_PAGE)}."
         return html
 
-    def remedy(self, command: str) -> str:
+    def remedy(self, command: str, *, shows_command: bool = False) -> str:
         """Return, as HTML, what a remedy's command does and with which figures."""
         what = _remedy_words(command.removeprefix("catalog ")) or "correct the data"
+        if shows_command:
+            return f"Remedy: {what}, with <code>{escape(command)}</code>."
         return f"Remedy: {what}. That is done on the command line: {self._see(STATIONS_PAGE)}."
 
     def _aside(self, aside: re.Match[str]) -> str:

@@ -158,10 +158,7 @@ def test_the_health_plot_and_the_report_mark_the_finding(shell):
     assert (drawn.count("gain-step: still in"), "along the sun" in drawn) == (2, True)
     shell.rows("report", "roof", "-o", shell.folder / "r.html")
     page = (shell.folder / "r.html").read_text(encoding="utf-8")
-    assert all(
-        text in page
-        for text in ("The data are faulty", "multiply the values by 1.5", "data:image/png")
-    )
+    assert all(text in page for text in ("The data are faulty", "--scale 1.5", "data:image/png"))
 
 
 SAMPLES = {

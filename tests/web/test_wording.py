@@ -115,7 +115,7 @@ def test_no_page_shows_a_flag_or_a_command(demo, client, address, shown):
 
 
 @pytest.mark.slow
-def test_a_sick_stations_report_and_archive_show_no_flag(tmp_path):
+def test_a_sick_stations_archive_shows_no_flag_and_its_report_only_the_remedys(tmp_path):
     shell = Shell(str(tmp_path / "a.db"), tmp_path)
     year = greensboro()[["ghi"]].copy()
     year.loc["2001-07-01":] *= 0.65
@@ -125,8 +125,9 @@ def test_a_sick_stations_report_and_archive_show_no_flag(tmp_path):
     shell.rows("publish", tmp_path / "archive")
     for file in ("report.html", "archive/sites/roof.html"):
         html = (tmp_path / file).read_text(encoding="utf-8")
-        assert command_line_words(html) == []
         assert "Remedy: multiply the values by 1.5" in html
+        html, commands = re.subn(r"<code>catalog dataset correct roof .*?</code>", "", html)
+        assert (commands > 0, command_line_words(html)) == (file == "report.html", [])
 
 
 @pytest.mark.slow
