@@ -23,6 +23,8 @@ _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": 
 """Without these, glibc gives each task's arrays back to the system, and the next faults them in."""
 _AHEAD_PER_WORKER = 8
 MOST_BYTES_AHEAD = 256 * 2**20
+_FEEDER_WAIT_S = 0.5
+"""The queue's thread ends at once, unless it is stuck in writing to a worker that was killed."""
 _MOST_JOBS = 1024
 """More processes than this are likelier a slip than a machine's count of cores."""
 
@@ -106,6 +108,7 @@ def _in_order(
 def _processes(count: int) -> Iterator[Executor]:
     import loky
 
+    earlier_threads = set(threading.enumerate())
     executor = loky.ProcessPoolExecutor(
         count, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD | _KEEP_MEMORY
     )
@@ -119,6 +122,11 @@ def _processes(count: int) -> Iterator[Executor]:
         ) from None
     finally:
         executor.shutdown(kill_workers=True)
+        # The queue's thread frees its semaphores as it ends. If the process exits halfway through
+        # that, loky prints a warning of a leak.
+        for thread in set(threading.enumerate()) - earlier_threads:
+            if thread.name == "QueueFeederThread":
+                thread.join(_FEEDER_WAIT_S)
 
 
 @contextmanager
