@@ -1,6 +1,7 @@
 """The quick ways of cutting and parsing, against Python's own."""
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -8,6 +9,8 @@ from catalog.readers.reading import Notes
 from catalog.readers.tables.numbers import _plain_numbers, parse_numbers
 from catalog.readers.tables.rows import cut_rows
 from tests.effort import examples
+from tests.readers.loading import load
+from tests.samples import DHAKA_KWH, clear_sky, monthly_table, plain_series
 
 
 def python_number(cell):
@@ -33,3 +36,13 @@ def test_decimal_commas_give_the_floats_that_python_reads_with_points(texts):
     cells = cut_rows("".join(f"x;{text}\n" for text in texts).encode(), ";", 1).cells(1)
     numbers = parse_numbers(cells, np.arange(len(texts)), "ghi", Notes())
     np.testing.assert_array_equal(numbers, [python_number(t.replace(",", ".")) for t in texts])
+
+
+@pytest.mark.parametrize("largest", [1e308, -3.4e38, 9.97e36])
+def test_the_largest_float_is_a_missing_value(largest):
+    hours = clear_sky(dhaka := (23.7, 90.4), "2021-06-01", 14)
+    hours.iloc[100:110] = largest
+    with_gap = load(plain_series(hours.mask(hours == largest)), dhaka).data
+    np.testing.assert_array_equal(load(plain_series(hours), dhaka).data.ghi, with_gap.ghi)
+    months = load(monthly_table([largest, *DHAKA_KWH[1:]])).data
+    assert list(months.ghi) == DHAKA_KWH[1:]

@@ -17,6 +17,8 @@ _MISSING_CODES = np.array(
     [-99, -99.9, -99.99, -999, -999.9, -999.99, -6999, -7999, -8888, -32768, 32767]
     + [sign * code for sign in (-1, 1) for code in (9999, 9999.9, 9999.99, 99999, 99999.9, 999999)]
 )
+_AS_GOOD_AS_INFINITE = 1e30
+"""Programs write the largest float, 3.4e38 or 1.8e308, for a missing value. Its sums overflow."""
 _EXACT_DIGITS = 15
 """A double holds every whole number of this many digits exactly."""
 _POWERS_OF_TEN = np.array([10**power for power in range(_EXACT_DIGITS)], float)
@@ -46,7 +48,7 @@ def parse_numbers(cells: Array, lines: Array, heading: str, notes: Notes) -> Arr
     """Return a column of byte strings as floats, NaN where a word says that one is missing."""
     numbers = _plain_numbers(cells)
     if numbers is not None and not _hides_thousands(cells, numbers):
-        return np.where(np.isfinite(numbers), numbers, np.nan)
+        return _without_infinities(numbers)
     if (numbers := _with_decimal_commas(cells)) is not None:
         return numbers
     spellings, first_row, inverse = np.unique(cells, return_index=True, return_inverse=True)
@@ -65,15 +67,15 @@ def parse_numbers(cells: Array, lines: Array, heading: str, notes: Notes) -> Arr
                     line=int(lines[first_row[index]]),
                     column=heading,
                 )
-            values[index] = value if np.isfinite(value) else np.nan
-    return values[inverse]
+            values[index] = value
+    return _without_infinities(values)[inverse]
 
 
 def readable_numbers(cells: Array) -> Array:
     """Return the cells as floats, with NaN for each that is no number."""
     spellings, inverse = np.unique(cells, return_inverse=True)
     numbers = [parse_number(cell.decode(errors="replace")) for cell in spellings]
-    return np.array(numbers, float)[inverse]
+    return _without_infinities(np.array(numbers, float))[inverse]
 
 
 def holds_value(cells: Array) -> Array:
@@ -92,6 +94,11 @@ def without_missing_codes(numbers: Array) -> Array:
     numbers = numbers + 0.0
     numbers[extreme_rows[np.isin(numbers[extreme_rows], _MISSING_CODES)]] = np.nan
     return numbers
+
+
+def _without_infinities(numbers: Array) -> Array:
+    """Return the numbers with NaN for each that is infinite, or as good as infinite."""
+    return np.where(np.abs(numbers) < _AS_GOOD_AS_INFINITE, numbers, np.nan)
 
 
 def _plain_numbers(cells: Array) -> Array | None:
