@@ -43,3 +43,8 @@ def test_a_lone_column_with_decimal_commas_is_still_read(tmp_path):
 def test_hours_never_pass_for_values(tmp_path, heading, rows):
     with pytest.raises(FileError):
         load_of(tmp_path, heading, rows)
+
+
+def test_hours_may_end_in_a_capital_h(tmp_path):
+    rows = [f"{hour}H,{watts}" for hour, watts in enumerate(WATTS)]
+    assert load_of(tmp_path, "hour,load (W)", rows[::-1]) == KILOWATTS

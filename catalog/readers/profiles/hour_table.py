@@ -223,10 +223,10 @@ def _hours(cells: list[str]) -> list[int] | None:
 
 
 def _hour_of_24(label: re.Match[str]) -> int:
-    hour, suffix = int(label[1]), label[2]
-    if suffix in (None, "h"):
+    hour, suffix = int(label[1]), (label[2] or "h").lower()
+    if suffix == "h":
         return hour
-    return hour % 12 + (12 if suffix.lower() == "pm" else 0)
+    return hour % 12 + (12 if suffix == "pm" else 0)
 
 
 def _months(cells: list[str]) -> list[int] | None:
