@@ -49,6 +49,7 @@ def exclude(
     asked = Exclusion(_day(start, date.min), _day(end, date.max), plain_text(reason or "") or None)
     if asked.first_day > asked.last_day:
         raise UsageError("--from lies after --to.")
+    warnings: list[str] = []
     with database.writing(create=False) as connection:
         target = one_target(connection, site, dataset)
         (chosen,) = datasets_by_id(connection, [target.dataset_id])
@@ -64,7 +65,7 @@ def exclude(
         after.sort(key=lambda exclusion: exclusion.first_day)
         if after != before:
             set_exclusions(connection, chosen.id, after)
-            revise_from_store(connection, sites_by_id(connection, [chosen.site_id]), [chosen])
+            warnings = _revise(connection, target, chosen)
     fields = ("site", "dataset", "start", "end", "reason")
     rows: list[Row] = [
         {
@@ -79,7 +80,7 @@ def exclude(
     notes = [STALE_NOTE if after != before else "Nothing changed."]
     if not after:
         notes.append(f'No day is left out of "{chosen.name}".')
-    return Answer(fields, rows, notes)
+    return Answer(fields, rows, notes, warnings)
 
 
 def correct(
@@ -119,6 +120,7 @@ def correct(
     if not (undo or changes) and (start or end or reason):
         raise UsageError("Say what to change, with --scale, --offset, --shift or --plane.")
     writes = bool(undo or changes or switches)
+    warnings: list[str] = []
     with database.writing(create=False) if writes else database.reading() as connection:
         target = one_target(connection, site, dataset)
         (chosen,) = datasets_by_id(connection, [target.dataset_id])
@@ -138,13 +140,27 @@ def correct(
         is_changed = is_switched or after != before
         if is_changed:
             set_corrections(connection, chosen.id, after)
-            revise_from_store(connection, sites_by_id(connection, [chosen.site_id]), [chosen])
+            warnings = _revise(connection, target, chosen)
             _require_possible(connection, target)
         findings = findings_of(connection, [chosen.id])[chosen.id]
     answer = _in_force(target, after, findings, chosen.as_read)
     if writes:
         answer.notes.insert(0, STALE_NOTE if is_changed else "Nothing changed.")
+    answer.warnings.extend(warnings)
     return answer
+
+
+def _revise(connection: Connection, target: Target, changed: Dataset) -> list[str]:
+    """Diagnose a changed dataset anew, and return a warning if its site now prefers another."""
+    preferred_before = one_target(connection, target.site, None).dataset
+    revise_from_store(connection, sites_by_id(connection, [changed.site_id]), [changed])
+    preferred = one_target(connection, target.site, None).dataset
+    if preferred == preferred_before:
+        return []
+    return [
+        f'{target.site} now prefers the dataset "{preferred}" to "{preferred_before}". Commands '
+        f'that name no dataset will use "{preferred}", so name the one that you mean.'
+    ]
 
 
 def _with_added(
