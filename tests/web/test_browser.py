@@ -22,7 +22,9 @@ def browser():
         assert not os.environ.get("CATALOG_REQUIRE_BROWSER"), "Chromium is required and not found."
         pytest.skip("Chromium is not found.")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        # Without a graphics card, Chromium would emulate one, which costs more than the pages do.
+        flags = ["--disable-gpu", "--disable-software-rasterizer"]
+        yield playwright.chromium.launch(executable_path=path, args=flags)
 
 
 @contextmanager
