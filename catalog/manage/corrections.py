@@ -66,6 +66,8 @@ def exclude(
         if after != before:
             set_exclusions(connection, chosen.id, after)
             warnings = _revise(connection, target, chosen)
+        if not undo:
+            warnings += _on_days_without_records(connection, target, asked)
     fields = ("site", "dataset", "start", "end", "reason")
     rows: list[Row] = [
         {
@@ -160,6 +162,23 @@ def _revise(connection: Connection, target: Target, changed: Dataset) -> list[st
     return [
         f'{target.site} now prefers the dataset "{preferred}" to "{preferred_before}". Commands '
         f'that name no dataset will use "{preferred}", so name the one that you mean.'
+    ]
+
+
+def _on_days_without_records(connection: Connection, target: Target, asked: Exclusion) -> list[str]:
+    """Return a warning if no record lies on the days to leave out, as after a mistyped year.
+
+    It is no refusal, since the days may come with a later file.
+    """
+    if target.resolution == MONTHLY:
+        return []
+    day = load_light(connection, target.dataset_id).solar_middle_s(target.longitude) // DAY_S
+    if ((day >= day_of(asked.first_day)) & (day <= day_of(asked.last_day))).any():
+        return []
+    return [
+        f'"{target.dataset}" has no record on those days, so no result changes. It runs from '
+        f"{date_of(int(day[0]))} to {date_of(int(day[-1]))}. Check the dates; the same command "
+        "with --undo takes them back."
     ]
 
 

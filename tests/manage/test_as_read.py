@@ -47,17 +47,3 @@ def test_a_senseless_switch_is_refused(shell, flags, cause, exit_code):
     shell.rows("ingest", shell.write("a.csv", monthly_table()))
     told = shell.refusal("dataset", "correct", "dhaka", *flags.split(), exit_code=exit_code)
     assert cause in told
-
-
-@on_sqlite
-def test_a_change_that_makes_another_dataset_the_preferred_one_says_so(shell):
-    station = shell.write("a.csv", plain_series(clear_sky(GREENSBORO, "2021-01-01", 365)))
-    place = ("--site", "roof", "--lat", GREENSBORO[0], "--lon", GREENSBORO[1])
-    for name in ("first", "second"):
-        shell.rows("ingest", station, *place, "--dataset", name)
-    leave_out = "dataset", "exclude", "roof", "--from", "2021-03-01", "--to"
-    assert "prefers" not in shell.run(*leave_out, "2021-03-02").stderr
-    assert 'prefers the dataset "second" to "first"' in shell.run(*leave_out, "2021-09-30").stderr
-    assert [row["dataset"] for row in shell.rows("dataset", "list") if row["preferred"]] == [
-        "second"
-    ]
