@@ -40,6 +40,10 @@ _HALF_RING_DEG = RING_DEG[: len(RING_DEG) // 2].tolist()
 """Signed tilts toward these azimuths cover the whole ring."""
 _LEAST_SHARE = 1e-9
 """So that the days of a month under snow can still be scaled to its sum."""
+_ON_SYNTHETIC_HOURS = {
+    "mean days": "simulated on synthetic mean days",
+    "each day": "simulated on synthetic hours of each day",
+}
 _AIR_AS_GIVEN = "air temperature from --temperature"
 
 
@@ -171,8 +175,7 @@ class Planner:
             notes.append(f"east and west are uncertain, since {self._side_doubt}")
         if model.is_simulated and not is_subdaily(data.resolution):
             is_mean = data.resolution == MONTHLY and not self.exposure.needs_hours
-            kind = "mean days" if is_mean else "hours of each day"
-            notes.append(f"simulated on synthetic {kind}")
+            notes.append(_ON_SYNTHETIC_HOURS["mean days" if is_mean else "each day"])
         if model.temperature and data.has_temperature:
             notes.append("air temperature from the dataset, not --temperature")
         elif model.temperature:
@@ -197,7 +200,15 @@ class Planner:
         needless = [_AIR_AS_GIVEN]
         if self._cover and not self._cover.assumes_air:
             needless += self._cover.notes
-        return [note for note in self.notes if note not in needless]
+        return [self._with_way_out(note) for note in self.notes if note not in needless]
+
+    def _with_way_out(self, note: str) -> str:
+        """Return the note with its cost and what to do, if its stored words leave them out."""
+        if note in _ON_SYNTHETIC_HOURS.values():
+            return f"{note}, so the yield is less sure. A typical year has real hours"
+        if self._cover and note in self._cover.notes:
+            return f"{note}. Snow lies longer in colder air, so give --temperature by month"
+        return note
 
     @property
     def leaves_out_polar_night(self) -> bool:
