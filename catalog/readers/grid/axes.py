@@ -38,6 +38,9 @@ _DATE = re.compile(rf"(\d{{1,4}})[-/.](\d\d?)[-/.](\d{{1,4}})|({YEAR})(\d\d)(\d\
 """Matches a date in any order, such as "2010-01-15", "15.1.10" or "20100115"."""
 _NUMBERED = re.compile(r"(\D*?)[ _.-]?0?(\d\d?)(?:\.0?|月|월)?")
 """Matches a small number, perhaps after a word, such as "7", "M07" or "srad_7"."""
+_SHORTEST_STAMP_CHARS = len("201001")
+"""A shorter cell, such as "20101", is likelier a plain number than a year and its month."""
+_LONGEST_NUMERAL_CHARS = len("VIII.")
 _MOST_MISSPELT_MONTHS = 2
 """If more names are lacking, the words in their places are not taken for misspellings."""
 _LABEL_LIMIT_CHARS = 60
@@ -169,7 +172,7 @@ def _stamped(cells: Sequence[str]) -> dict[int, Month]:
     """Find months that are written with their year, such as "2010_01", "201001" and "01/2010"."""
     months = {}
     for at, cell in enumerate(cells):
-        match = _YEAR_AND_MONTH.fullmatch(cell) if len(cell) > 5 else None
+        match = _YEAR_AND_MONTH.fullmatch(cell) if len(cell) >= _SHORTEST_STAMP_CHARS else None
         if match and 1 <= (month := int(match["month"] or match["month_first"])) <= 12:
             year = int(match["year"] or match["year_last"])
             months[at] = Month(month, year, match["before"].strip(" _-"))
@@ -196,7 +199,7 @@ def _dated(cells: Sequence[str], date_order: str | None) -> dict[int, Month]:
 
 def _spelled_out(cells: Sequence[str]) -> dict[int, Month]:
     """Find whole years of initials or Roman numerals."""
-    keys = [name_key(cell) if len(cell) < 6 else "" for cell in cells]
+    keys = [name_key(cell) if len(cell) <= _LONGEST_NUMERAL_CHARS else "" for cell in cells]
     months: dict[int, Month] = {}
     for year in _SPELLED_OUT:
         if set(year) <= set(keys):
