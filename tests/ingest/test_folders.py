@@ -2,7 +2,14 @@
 
 import pytest
 
-from tests.samples import GREENSBORO, GREENSBORO_TMY3, clear_sky, monthly_table, plain_series
+from tests.samples import (
+    GREENSBORO,
+    GREENSBORO_TMY3,
+    clear_sky,
+    many_sites,
+    monthly_table,
+    plain_series,
+)
 from tests.shell import Shell, on_sqlite
 
 UNREAD = "The file's checksum is stored, so it was not read again."
@@ -63,3 +70,14 @@ def test_a_second_run_reads_only_what_may_bring_something(shell, folder):
     (folder / "e.csv").write_text(monthly_table(site="elsewhere"))
     assert unread() == "d"
     assert shell.sql("SELECT count(*) FROM records WHERE site IN ('roof', 'mast')") == [(1920,)]
+
+
+@on_sqlite
+def test_a_licence_is_passed_over_and_a_second_run_says_that_nothing_was_new(shell):
+    (folder := shell.folder / "download").mkdir()
+    (folder / "Maker_Copyright_and_License.txt").write_text("All rights reserved.\n")
+    for number in range(12):
+        (folder / f"{number}.csv").write_text(many_sites(1, f"s{number}-", 1, 23 + number / 5))
+    first, second = (shell.run("ingest", folder) for _ in range(2))
+    assert (first.exit_code, second.exit_code) == (0, 0)
+    assert ["No record was new" in run.stdout for run in (first, second)] == [False, True]

@@ -124,6 +124,8 @@ def _totals(answer: ManyFiles, datasets: Sequence[Row]) -> list[str]:
     if counts and healths[None]:
         counts.append(f"{healths[None]:,} not diagnosed")
     lines = [f"{text}: {', '.join(counts)}." if counts else f"{text}."]
+    if datasets and not any(row["records_added"] or row["records_replaced"] for row in datasets):
+        lines.append("No record was new: all were stored already.")
     if sentences := _on_missing_months(datasets):
         lines.append(" ".join(sentences))
     return lines

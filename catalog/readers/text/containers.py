@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import tempfile
 import zipfile
 import zlib
@@ -20,6 +21,8 @@ _NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n")
 _MOST_MEMBERS = 100
 _USUAL_PACKING_RATIO = 10
 _OLE_MARK = b"\xd0\xcf\x11\xe0"
+_DOCUMENT_NAME = re.compile(r"^(readme|metadat|licen|desktop\.ini)|[ _-]licen[cs]e\.")
+"""Matches names such as "readme.txt" and "ashrae_copyright_and_iwec_license.txt"."""
 # Documents, databases, and what comes beside an EPW file.
 _NOT_DATA = {
     ".pdf", ".html", ".htm", ".md", ".xml", ".png", ".jpg", ".doc", ".docx",
@@ -140,6 +143,4 @@ def likely_unpacked_bytes(path: Path) -> int:
 def may_be_data(name: str) -> bool:
     """Say by its name whether a file in an archive or a folder could hold data."""
     path = PurePosixPath(name.lower())
-    return path.suffix not in _NOT_DATA and not path.name.startswith(
-        ("readme", "metadat", "licen", "desktop.ini")
-    )
+    return path.suffix not in _NOT_DATA and not _DOCUMENT_NAME.search(path.name)
