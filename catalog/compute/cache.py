@@ -16,6 +16,7 @@ from catalog.store.database import Database
 from catalog.store.datasets import datasets_by_id, undiagnosed
 from catalog.store.findings import comparisons_are_pending
 from catalog.store.results.due import Due, due_by_id, due_in
+from catalog.store.results.runs import drop_stale_runs, stale_run_ids
 from catalog.store.sites import select_sites
 from catalog.text.names import Names
 from catalog.text.phrases import counted, listing
@@ -100,9 +101,10 @@ def _compute(
     ids_by_size, skipped = defaultdict(list), defaultdict(list)
     for pending in due:
         if reason := task.model.obstacle(pending):
-            skipped[reason].append(pending.site)
+            skipped[reason].append(pending)
         else:
             ids_by_size[_batch_size(pending, task)].append(pending.dataset_id)
+    _forget_results(task, [pending.dataset_id for group in skipped.values() for pending in group])
     todo = [batch for size, ids in ids_by_size.items() for batch in batches(sorted(ids), size)]
     total = sum(map(len, todo))
     done, computed, failures = 0, 0, []
@@ -114,13 +116,27 @@ def _compute(
             done, computed = done + len(batch), computed + outcome.computed
             failures += outcome.failures
             progress("Computing", done, total)
-    warnings = [f"Skipped {listing(sites)}: {reason}." for reason, sites in skipped.items()]
+    warnings = [
+        f"Skipped {listing([pending.site for pending in group])}: {reason}."
+        for reason, group in skipped.items()
+    ]
     if changed := total - computed - len(failures):
         warnings.append(
             f"{counted(changed, 'dataset')} changed during the run. Run `catalog compute` again."
         )
     row = {"computed": computed, "fresh": fresh, "skipped": len(due) - computed}
     return Answer(tuple(row), [row], warnings=warnings, failures=failures)
+
+
+def _forget_results(task: Task, dataset_ids: Sequence[int]) -> None:
+    """Drop the old results of datasets that can have none now, which would stay stale for ever."""
+    if not dataset_ids:
+        return
+    with task.database.reading() as connection:
+        has_results = bool(stale_run_ids(connection, dataset_ids, task.model))
+    if has_results:  # Otherwise there is no need to wait for other writers.
+        with task.database.writing() as connection:
+            drop_stale_runs(connection, dataset_ids, task.model)
 
 
 def _batch_size(due: Due, task: Task) -> int:

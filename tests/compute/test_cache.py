@@ -9,7 +9,14 @@ from catalog.assumptions.model import Model
 from catalog.compute import cache, runs
 from catalog.questions.selection import Selection
 from catalog.store.database import Database
-from tests.samples import DHAKA_KWH, GREENSBORO_TMY3, monthly_table
+from tests.samples import (
+    DHAKA_KWH,
+    GREENSBORO,
+    GREENSBORO_TMY3,
+    clear_sky,
+    monthly_table,
+    plain_series,
+)
 
 DIMMER = monthly_table([round(0.8 * value, 2) for value in DHAKA_KWH])
 QUERIES = [
@@ -94,6 +101,16 @@ def test_a_model_that_the_data_cannot_serve_is_skipped_with_the_reason(dhaka):
     assert counts(dhaka, "--objective", "hot-water") == (1, 0, 1)
     assert "--temperature" in dhaka.refusal("optima", "--site", "dhaka", "--objective", "hot-water")
     assert "no albedo" in dhaka.run("compute", "--albedo", "data").stderr
+
+
+def test_data_that_can_have_no_result_any_more_lose_their_old_one(dhaka):
+    june = dhaka.write("june.csv", plain_series(clear_sky(GREENSBORO, "2021-06-01", 30)))
+    dhaka.rows("ingest", june, "--site", "roof", "--lat", GREENSBORO[0], "--lon", GREENSBORO[1])
+    sites_with_optima = "SELECT DISTINCT site FROM all_optima ORDER BY site"
+    assert dhaka.sql(sites_with_optima) == [("dhaka",), ("roof",)]
+    dhaka.rows("dataset", "exclude", "roof", "--from", "2021-06-01", "--to", "2021-06-28")
+    assert dhaka.row("compute")["skipped"] == 1
+    assert dhaka.sql(sites_with_optima) == [("dhaka",)]
 
 
 def test_a_datasets_own_albedo(shell):

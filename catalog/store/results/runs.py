@@ -260,6 +260,23 @@ def save_runs(connection: Connection, runs: Runs) -> int:
     return count
 
 
+def stale_run_ids(connection: Connection, dataset_ids: Iterable[int], model: Model) -> list[int]:
+    """Return the ids of those datasets' runs under that model that are out of date."""
+    query = select(run.c.id).join(dataset).where(IS_STALE)
+    query = query.where(run.c.model_id == _model_id(connection, model.resolved()))
+    return [
+        run_id
+        for batch in batches(dataset_ids)
+        for run_id in connection.scalars(query.where(among(connection, dataset.c.id, batch)))
+    ]
+
+
+def drop_stale_runs(connection: Connection, dataset_ids: Iterable[int], model: Model) -> None:
+    """Delete those datasets' stale results under that model."""
+    for batch in batches(stale_run_ids(connection, dataset_ids, model)):
+        connection.execute(delete(run).where(among(connection, run.c.id, batch)))
+
+
 def load_optima(
     connection: Connection,
     run_ids: Iterable[int],
