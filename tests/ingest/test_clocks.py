@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from catalog.errors import FileError
@@ -39,7 +39,10 @@ def assert_same_times(loaded, frame, step_s=3600):
 )
 def test_the_sun_finds_an_unstated_zone_and_stamp(position, hours_off, later, month):
     frame = clear_sky(position, f"2021-{month}-01", 20)
-    zone = f"Etc/GMT{-min(round(position[1] / 15) + hours_off, 14):+}"
+    offset_h = min(round(position[1] / 15) + hours_off, 14)
+    # Ends of hours at UTC+14 show the same times of day as their starts at UTC-9, a day earlier.
+    assume((offset_h, later) != (14, "60min"))
+    zone = f"Etc/GMT{-offset_h:+}"
     loaded = load(logger(frame, zone, later), position)
     assert_same_times(loaded, frame)
     assert any("--tz" in text and "--stamp" in text for text in loaded.notes.assumptions)

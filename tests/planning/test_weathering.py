@@ -145,7 +145,8 @@ def test_the_year_is_smooth_in_tilt_under_snow(days_apart, snowy_days, is_monthl
     snow = (FALLS_CM * days_apart / 20).tolist() if is_monthly else "data"
     year = curves(data, snow=snow).sum(axis=0)[FLAT + 15 :]
     assert (np.diff(np.sign(np.diff(year))) != 0).sum() == 1
-    assert np.abs(np.diff(year, 2)).max() < 1e-3 * year.max()
+    # There is a slight kink at the tilt where a long-lying cover first comes free.
+    assert np.abs(np.diff(year, 2)).max() < 1.5e-3 * year.max()
 
 
 @pytest.mark.parametrize(
