@@ -296,3 +296,15 @@ def test_a_place_is_picked_from_a_column_whose_heading_we_do_not_know():
     ]
     text = text_of([["holding", "lat", "lon", "mth", "ghi"], *rows])
     assert means(text, pick="south farm") == approx(KWH)
+
+
+def test_months_with_and_without_a_year_are_refused(shell):
+    rows = [
+        *zip(MONTHS[:8], KWH, [""] * 8, strict=False),
+        *zip(MONTHS[8:], KWH[8:], [2020] * 4, strict=True),
+    ]
+    text = text_of([["Month", "kWh/m2", ""], *rows], "|").replace(
+        "Jun|4.53|\nJul|4.23|", "9999|9999|9999"
+    )
+    refused = shell.refusal("ingest", shell.write("t.txt", text), "--lat", 23.7, "--lon", 90.4)
+    assert "line 2: this month has no year" in refused

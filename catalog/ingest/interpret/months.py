@@ -37,6 +37,12 @@ def monthly_parts(
         months = estimated_months(months, latitudes_deg, options.angstrom, notes)
         labels, unit = labels.for_estimates(), None
     rows, line = means_of(months, latitudes_deg, unit, notes)
+    if rows.year.any() and not rows.year.all():
+        raise FileError(
+            "this month has no year, though others have one. Give every month its year, or load "
+            "the long-term means from a file of their own.",
+            line=int(line[rows.year.argmin()]),
+        )
     tell_as_read(rows, notes)
 
     leader_of_place, dataset_numbers, is_kept = agreeing_parts(rows, sites)
