@@ -138,9 +138,9 @@ def test_the_heaters_balance_closes(area, tank, load, hours):
     for name, total in frame.groupby("strategy")[HEAT].sum().iterrows():
         spent = total.delivered_kwh + total.dumped_kwh + total.tank_loss_kwh
         # Each month starts with the tank as its own tilt would have left it: a tankful at most.
-        # At a fixed tilt, only a tank of many days' load remembers its start, by a few kelvin.
-        fixed_k = 3 if tank > 10 * load else 0
-        carried_kwh = tank * 4.182 * (43 if name == "monthly" else fixed_k) / 3600
+        # At a fixed tilt, only what three weeks of warming up have not flushed out is carried.
+        unflushed = 1 if name == "monthly" else np.exp(-21 * load / tank)
+        carried_kwh = tank * 4.182 * 43 / 3600 * unflushed
         assert spent == approx(total.useful_kwh, rel=0.001, abs=carried_kwh), name
         assert total.delivered_kwh + total.auxiliary_kwh == approx(
             365 * load * 4.182 * 43 / 3600, rel=0.001

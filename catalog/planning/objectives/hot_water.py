@@ -32,7 +32,7 @@ def hot_water_yields(
     The hours make whole days, and each day's first is centred on the local time `first_hour`.
 
     The tank starts as the last weeks leave it, so that it ends with the heat it began with.
-    A tank that holds several weeks' load may end a kelvin or so off.
+    A tank that holds several weeks' load may end a few kelvin off.
     """
 
     def modifier(angle_deg: Array) -> Array:
