@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 import sqlalchemy as sa
 from alembic import context, op
-from catalog.terms.arrays import Array
 
 from catalog.errors import CatalogError
 from catalog.store.bulk import insert_rows
@@ -22,6 +21,7 @@ from catalog.store.radiation.bulk_arrays import insert_arrays
 from catalog.store.radiation.chunk_format import EncodedChunk, decoded, encoded, kind_of
 from catalog.store.radiation.packing import unpacked
 from catalog.store.radiation.postgresql_arrays import sent_expression
+from catalog.terms.arrays import Array
 
 revision = "0013"
 down_revision = "0012"
