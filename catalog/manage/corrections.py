@@ -23,6 +23,7 @@ from catalog.store.results.runs import Target
 from catalog.store.sites import sites_by_id
 from catalog.text.names import plain_text
 from catalog.text.phrases import counted
+from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAY_S, HOUR_S
 
 Day = date | str | None
@@ -173,13 +174,19 @@ def _on_days_without_records(connection: Connection, target: Target, asked: Excl
     if target.resolution == MONTHLY:
         return []
     day = load_light(connection, target.dataset_id).solar_middle_s(target.longitude) // DAY_S
-    if ((day >= day_of(asked.first_day)) & (day <= day_of(asked.last_day))).any():
-        return []
-    return [
-        f'"{target.dataset}" has no record on those days, so no result changes. It runs from '
-        f"{date_of(int(day[0]))} to {date_of(int(day[-1]))}. Check the dates; the same command "
-        "with --undo takes them back."
-    ]
+    if lack := _lack_of_records(target, day, day_of(asked.first_day), day_of(asked.last_day)):
+        return [f"{lack} So no result changes. Check the dates; --undo takes them back."]
+    return []
+
+
+def _lack_of_records(target: Target, day: Array, first: int, last: int) -> str | None:
+    """Return a sentence if no record's `day` lies from `first` to `last`, and otherwise None."""
+    if ((day >= first) & (day <= last)).any():
+        return None
+    return (
+        f'"{target.dataset}" has no record on those days. It runs from '
+        f"{date_of(int(day[0]))} to {date_of(int(day[-1]))}."
+    )
 
 
 def _with_added(
@@ -261,11 +268,8 @@ def _days_to_correct(
     if needs_hours and records.duration_s.max() > HOUR_S:
         raise CatalogError("--shift and --plane need records at steps of an hour or less.")
     day = records.solar_middle_s(target.longitude) // DAY_S
-    if not ((day >= first) & (day <= last)).any():
-        raise CatalogError(
-            f'"{target.dataset}" has no record on those days. It runs from '
-            f"{date_of(int(day[0]))} to {date_of(int(day[-1]))}."
-        )
+    if lack := _lack_of_records(target, day, first, last):
+        raise CatalogError(lack)
     if first == day_of(date.min):
         first = int(day[0])
     if last == day_of(date.max):
