@@ -29,7 +29,7 @@ from catalog.solar.search.strategies import Settings, best_settings
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.solar.year.series import SeriesClimate
 from catalog.store.database import Database
-from catalog.store.results.runs import select_targets
+from catalog.store.results.targets import select_targets
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import DAY_S, FIRST_DAY_OF_MONTH, nominal_day
 from catalog.timeseries.month_rows import MonthRows

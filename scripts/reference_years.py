@@ -29,7 +29,7 @@ from catalog.solar.year.series import SeriesClimate
 from catalog.standalone.sources import Place, of_climate
 from catalog.store.database import Database
 from catalog.store.radiation.monthly import load_months_by_year
-from catalog.store.results.runs import select_targets
+from catalog.store.results.targets import select_targets
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.calendar import (
     DAY_S,

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from catalog.assumptions.model import METHOD_VERSION, Model
 from catalog.errors import CatalogError, DatabaseError
 from catalog.store.database import Database
-from catalog.store.results.runs import Runs, Target, save_runs, targets_by_id
+from catalog.store.results.runs import Runs, save_runs
+from catalog.store.results.targets import Target, targets_by_id
 
 
 @dataclass

@@ -28,7 +28,7 @@ from catalog.store.findings import findings_of
 from catalog.store.radiation.chunks import record_counts
 from catalog.store.radiation.monthly import load_long_term_months, load_months_by_year
 from catalog.store.radiation.records import LIGHT_FIELDS, load_each
-from catalog.store.results.runs import Target
+from catalog.store.results.targets import Target
 from catalog.store.sites import horizon_of
 from catalog.store.snow import snow_depths_cm
 from catalog.timeseries.arrays import Array

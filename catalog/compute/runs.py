@@ -19,7 +19,8 @@ from catalog.solar.plane.curves import TILTS_DEG
 from catalog.solar.search.response import IRRADIATION, Response
 from catalog.solar.search.strategies import Settings, best_settings
 from catalog.store.database import Connection
-from catalog.store.results.runs import RunFacts, Runs, Target
+from catalog.store.results.runs import RunFacts, Runs
+from catalog.store.results.targets import Target
 from catalog.timeseries.arrays import nullable
 from catalog.timeseries.month_rows import month_masks
 from catalog.timeseries.periods import STRATEGIES, YEAR

@@ -12,7 +12,7 @@ from catalog.solar.search.strategies import Settings, best_settings
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.store.database import Connection
 from catalog.store.radiation.monthly import load_months_by_year
-from catalog.store.results.runs import Target
+from catalog.store.results.targets import Target
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.month_rows import MonthRows
 from catalog.timeseries.periods import STRATEGIES

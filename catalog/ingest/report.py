@@ -16,7 +16,8 @@ from catalog.quality.filled_months import (
 from catalog.query.caveats import FILLING, distrust
 from catalog.store.bulk import batches
 from catalog.store.database import Connection
-from catalog.store.results.runs import Target, load_optima, targets_by_id
+from catalog.store.results.runs import load_optima
+from catalog.store.results.targets import Target, targets_by_id
 from catalog.timeseries.periods import YEAR, months_named
 
 FIELDS = (

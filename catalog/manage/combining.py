@@ -27,7 +27,8 @@ from catalog.store.datasets import Dataset, add_datasets, datasets_by_id, datase
 from catalog.store.imports import COMBINE, FileImport, ImportPart, add_import
 from catalog.store.radiation.monthly import add_months, load_given_months
 from catalog.store.radiation.records import add_records
-from catalog.store.results.runs import Target, load_optima, targets_by_id
+from catalog.store.results.runs import load_optima
+from catalog.store.results.targets import Target, targets_by_id
 from catalog.store.sites import site_named
 from catalog.text.names import checked_slug
 from catalog.timeseries.arrays import Array

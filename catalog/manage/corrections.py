@@ -19,7 +19,7 @@ from catalog.store.datasets import Dataset, datasets_by_id, set_as_read
 from catalog.store.exclusions import Exclusion, exclusions_of, set_exclusions
 from catalog.store.findings import Reasoned, corrections_of, findings_of, set_corrections
 from catalog.store.radiation.records import load_light, load_records
-from catalog.store.results.runs import Target
+from catalog.store.results.targets import Target
 from catalog.store.sites import sites_by_id
 from catalog.text.names import plain_text
 from catalog.text.phrases import counted

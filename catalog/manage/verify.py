@@ -12,7 +12,8 @@ from catalog.manage.twins import twin_notes
 from catalog.planning.rows import rows_of
 from catalog.store import integrity
 from catalog.store.database import Connection, Database
-from catalog.store.results.runs import load_comparisons, load_optima, targets_by_id
+from catalog.store.results.runs import load_comparisons, load_optima
+from catalog.store.results.targets import targets_by_id
 from catalog.text.phrases import counted, listing
 from catalog.timeseries.periods import ALL_STRATEGIES, BEST, YEAR
 

@@ -28,7 +28,7 @@ from catalog.query.one_site import one_target
 from catalog.query.source import Subject, with_source
 from catalog.questions.selection import Selection
 from catalog.store.database import Database
-from catalog.store.results.runs import Target
+from catalog.store.results.targets import Target
 from catalog.text.names import Names, names
 from catalog.writers.atomic import FilePath, checked_suffix, saved_as
 

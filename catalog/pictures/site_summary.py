@@ -26,7 +26,7 @@ from catalog.query.source import Source, Subject
 from catalog.store.database import Connection, Database
 from catalog.store.findings import findings_of
 from catalog.store.radiation.records import load_light
-from catalog.store.results.runs import Target
+from catalog.store.results.targets import Target
 from catalog.store.sites import Site, site_named
 from catalog.timeseries.arrays import Array
 from catalog.timeseries.month_rows import month_flags

@@ -16,7 +16,7 @@ from catalog.store.datasets import Dataset, datasets_of
 from catalog.store.editions import aliases_of_sites, combined_dataset_ids, settled_site_ids
 from catalog.store.exclusions import exclusions_of
 from catalog.store.findings import corrections_of
-from catalog.store.results.runs import Target, targets_by_id
+from catalog.store.results.targets import Target, targets_by_id
 from catalog.store.sites import Site, regions_by_site, select_sites, sites_by_slug
 
 DATASET_FIELDS = (

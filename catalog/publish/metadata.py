@@ -14,7 +14,7 @@ from typing import Any
 
 from catalog.assumptions.model import METHOD_VERSION, Model
 from catalog.ingest.published import folder as layout
-from catalog.store.results.runs import Target
+from catalog.store.results.targets import Target
 
 PACKAGE_NAME, CITATION_NAME, PRODUCT = layout.PACKAGE_NAME, layout.CITATION_NAME, layout.PRODUCT
 _PROFILES = "https://datapackage.org/profiles/2.0"

@@ -21,7 +21,7 @@ from catalog.store.bulk import batches
 from catalog.store.database import Connection
 from catalog.store.radiation.monthly import load_given_months, load_months_by_year
 from catalog.store.radiation.records import load_records
-from catalog.store.results.runs import Target
+from catalog.store.results.targets import Target
 from catalog.writers.text import Chunks
 
 EVERY_STRATEGY = Question.parse("all")

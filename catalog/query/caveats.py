@@ -14,7 +14,7 @@ from catalog.quality.findings import DOUBTFUL, FAULTY
 from catalog.query.results import dated_on_demand, lacking_dates
 from catalog.questions.question import Question
 from catalog.questions.selection import Selection
-from catalog.store.results.runs import Target
+from catalog.store.results.targets import Target
 from catalog.text.phrases import listing
 from catalog.timeseries.periods import best_name, months_named
 

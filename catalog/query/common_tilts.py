@@ -15,7 +15,7 @@ from catalog.query.results import alike
 from catalog.solar.search.common_tilt import Merit, common_tilt, merits_of
 from catalog.store.database import Connection
 from catalog.store.results.ranking import TiltGroup
-from catalog.store.results.runs import Target, targets_by_id
+from catalog.store.results.targets import Target, targets_by_id
 from catalog.timeseries.periods import Period
 
 _MOST_FROM_RECORDS = 20

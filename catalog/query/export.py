@@ -16,7 +16,7 @@ from catalog.questions.selection import Selection
 from catalog.store.bulk import batches
 from catalog.store.database import Connection, Database
 from catalog.store.findings import corrections_of
-from catalog.store.results.runs import Target, select_targets
+from catalog.store.results.targets import Target, select_targets
 from catalog.text.phrases import listing
 from catalog.writers.atomic import FilePath, checked_suffix, saved_as
 from catalog.writers.table_files import WRITERS

@@ -16,7 +16,7 @@ from catalog.quality.findings import DOUBTFUL, FAULTY, SOUND
 from catalog.query.band_losses import estimated_common_tilt
 from catalog.store.database import Connection
 from catalog.store.results.ranking import TiltGroup
-from catalog.store.results.runs import Target
+from catalog.store.results.targets import Target
 from catalog.store.sites import sites_by_slug
 from catalog.text.names import name_key
 from catalog.timeseries.periods import BEST, YEAR, Period, season_period

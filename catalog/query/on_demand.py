@@ -32,7 +32,8 @@ from catalog.solar.search.strategies import Settings, Strategies, best_settings
 from catalog.solar.year.monthly import MonthlyClimate
 from catalog.store.bulk import batches
 from catalog.store.database import Connection
-from catalog.store.results.runs import Target, load_curves
+from catalog.store.results.runs import load_curves
+from catalog.store.results.targets import Target
 from catalog.timeseries.month_rows import month_masks
 from catalog.timeseries.periods import CUSTOM, STRATEGIES, Period
 

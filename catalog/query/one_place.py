@@ -16,7 +16,7 @@ from catalog.query.source import Subject, with_source
 from catalog.questions.question import Question
 from catalog.questions.selection import Selection
 from catalog.store.database import Database
-from catalog.store.results.runs import Target
+from catalog.store.results.targets import Target
 
 _UNSTORED_RUN_ID = -1
 

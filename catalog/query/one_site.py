@@ -27,7 +27,7 @@ from catalog.questions.selection import Selection
 from catalog.solar.plane.curves import equator_azimuth_deg
 from catalog.solar.search.strategies import best_settings, summed
 from catalog.store.database import Connection, Database
-from catalog.store.results.runs import Target, select_targets
+from catalog.store.results.targets import Target, select_targets
 from catalog.text import typed
 from catalog.timeseries.arrays import Array, nullable, ratio
 from catalog.timeseries.calendar import KWH_DAY_PER_W

@@ -29,7 +29,7 @@ from catalog.questions.selection import Selection
 from catalog.store.database import Connection, Database
 from catalog.store.region_filters import with_region_notes
 from catalog.store.results.ranking import Asked, Key, Ranking, knows
-from catalog.store.results.runs import Target, targets_by_id
+from catalog.store.results.targets import Target, targets_by_id
 from catalog.text.phrases import listing
 from catalog.timeseries.periods import ALL_STRATEGIES, BEST
 

@@ -19,7 +19,8 @@ from catalog.solar.search.strategies import best_settings
 from catalog.store.database import Connection
 from catalog.store.datasets import datasets_of
 from catalog.store.radiation.records import has_more_records
-from catalog.store.results.runs import Target, load_optima, targets_by_id
+from catalog.store.results.runs import load_optima
+from catalog.store.results.targets import Target, targets_by_id
 from catalog.store.sites import select_sites, sites_by_slug
 from catalog.timeseries.periods import STRATEGIES, YEAR
 from catalog.yardstick.neighbours import pairs_within

@@ -21,7 +21,7 @@ from catalog.store.database import Connection, Database
 from catalog.store.exclusions import Exclusion, exclusions_of
 from catalog.store.findings import corrections_of
 from catalog.store.radiation.records import load_records
-from catalog.store.results.runs import Target
+from catalog.store.results.targets import Target
 from catalog.timeseries.arrays import Array, nullable, ratio
 from catalog.timeseries.calendar import DAYS_IN_MONTH, HOUR_S, iso_minute, month_count
 from catalog.timeseries.periods import MONTHS, months_named

@@ -16,7 +16,7 @@ from catalog.store.exclusions import exclusions_of
 from catalog.store.findings import Reasoned, corrections_of
 from catalog.store.radiation.monthly import load_long_term_months
 from catalog.store.radiation.records import record_page
-from catalog.store.results.runs import Target
+from catalog.store.results.targets import Target
 from catalog.store.sites import sites_by_id, sites_by_slug
 from catalog.timeseries.arrays import blocks, nullable
 from catalog.timeseries.calendar import DAY_S, solar_offset_s

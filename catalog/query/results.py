@@ -10,7 +10,8 @@ from catalog.assumptions.model import Model
 from catalog.questions.question import Question
 from catalog.questions.selection import Selection
 from catalog.store.database import Connection
-from catalog.store.results.runs import Target, load_comparisons, load_optima, select_targets
+from catalog.store.results.runs import load_comparisons, load_optima
+from catalog.store.results.targets import Target, select_targets
 from catalog.timeseries.periods import ALL_STRATEGIES, BEST, CUSTOM, RULES, YEAR, Period
 
 MOST_DATED_ON_DEMAND = 25

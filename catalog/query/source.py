@@ -9,7 +9,7 @@ from catalog.assumptions.model import CLIMATE
 from catalog.geo.places import coordinate_slug, countries
 from catalog.planning.site_data import SiteData
 from catalog.planning.source_comparison import OtherSource
-from catalog.store.results.runs import Target
+from catalog.store.results.targets import Target
 from catalog.text.names import slugify
 
 SOURCE_FIELDS = ("source", "basis")

@@ -15,7 +15,7 @@ from catalog.questions.question import Question
 from catalog.questions.selection import Mark, Selection
 from catalog.store.database import Connection, Database
 from catalog.store.results.ranking import Ranking
-from catalog.store.results.runs import Target, is_stored
+from catalog.store.results.targets import Target, is_stored
 from catalog.store.sites import Site, select_sites
 from catalog.timeseries.periods import BEST, RULES, STRATEGIES, TRACKERS
 

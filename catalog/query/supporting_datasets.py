@@ -7,7 +7,7 @@ from catalog.assumptions.model import MONTHLY
 from catalog.quality.findings import FAULTY, SOUND
 from catalog.store.database import Connection
 from catalog.store.datasets import Dataset, datasets_of
-from catalog.store.results.runs import Target
+from catalog.store.results.targets import Target
 from catalog.store.sites import sites_by_slug
 from catalog.text.phrases import listing
 

@@ -27,7 +27,7 @@ from catalog.questions.selection import Selection
 from catalog.standalone.surroundings import Surroundings
 from catalog.standalone.typed_means import TypedTable
 from catalog.store.database import Connection, Database
-from catalog.store.results.runs import Target, select_targets
+from catalog.store.results.targets import Target, select_targets
 from catalog.store.sites import add_sites, horizon_of, set_horizon, sites_by_slug
 from catalog.text.names import slugify
 from catalog.text.phrases import listing

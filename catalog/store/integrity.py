@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import CheckConstraint, Connection, and_, exists, func, inspect, or_, select, text
 
 from catalog.store.radiation.chunk_checks import is_sound
-from catalog.store.results.runs import IS_STALE
+from catalog.store.results.targets import IS_STALE
 from catalog.store.schema import (
     RECORD_GUARD,
     VIEWS,

@@ -6,7 +6,7 @@ from catalog.query.one_site import one_target
 from catalog.store.database import Connection
 from catalog.store.radiation.monthly import load_months_by_year
 from catalog.store.radiation.records import has_more_records
-from catalog.store.results.runs import Target
+from catalog.store.results.targets import Target
 from catalog.web.archive import Archive
 
 MOST_RECORDS = 6_000_000

@@ -10,7 +10,7 @@ from catalog.assumptions.model import Model
 from catalog.compute.inputs import site_data
 from catalog.questions.selection import Selection
 from catalog.store.database import Database
-from catalog.store.results.runs import select_targets
+from catalog.store.results.targets import select_targets
 from tests.samples import GREENSBORO_TMY3, MIAMI_TMY2, real_file
 from tests.shell import on_sqlite
 

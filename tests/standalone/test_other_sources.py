@@ -10,7 +10,7 @@ from catalog.planning.source_comparison import FIELDS, OtherSource, SourceCompar
 from catalog.query.other_sources import other_sources, stored_other_sources
 from catalog.questions.selection import Selection
 from catalog.store.database import Database
-from catalog.store.results.runs import select_targets
+from catalog.store.results.targets import select_targets
 from tests.samples import DHAKA_KWH, monthly_table
 from tests.shell import Shell
 from tests.web.serving import served

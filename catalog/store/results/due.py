@@ -10,7 +10,7 @@ from catalog.questions.selection import Selection
 from catalog.store.bulk import among, batches
 from catalog.store.datasets import borrower_ids
 from catalog.store.filters import selected
-from catalog.store.results.runs import IS_STALE, target_query
+from catalog.store.results.targets import IS_STALE, target_query
 from catalog.store.schema import dataset, run, site
 
 

@@ -12,7 +12,7 @@ from catalog.quality.findings import DOUBTFUL, FAULTY
 from catalog.questions.conditions import OPERATORS, Condition
 from catalog.questions.selection import Selection
 from catalog.store.filters import selected
-from catalog.store.results.runs import Target, has_other_sky, target_query, targets_by_id
+from catalog.store.results.targets import Target, has_other_sky, target_query, targets_by_id
 from catalog.store.schema import comparison, dataset, optimum, run, site
 from catalog.timeseries.periods import ALL_STRATEGIES
 
